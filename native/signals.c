@@ -1,0 +1,90 @@
+/*
+ * Signals and the network watchdog. JavaScript handlers cannot run during a long synchronous
+ * call, so both live here and talk to the program through a few shared words.
+ */
+#include "fsvs.h"
+
+#include <pthread.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/time.h>
+#include <unistd.h>
+
+#define SVN_ERR_CANCELLED 200015
+#define GRACE_MICROSECONDS 700000
+#define TICKS_PER_SECOND 4
+
+/* Mirrored in src/sys/signals.ts. */
+static struct {
+  atomic_int stop_signal;
+  atomic_int verbosity; /* SIGUSR1s less SIGUSR2s */
+  atomic_int patience;  /* seconds that the server may stay silent; 0 while not waiting for it */
+  atomic_int heartbeat;
+} shared;
+
+static _Atomic(char *) timeout_message;
+
+bool interrupted(void) {
+  return atomic_load_explicit(&shared.stop_signal, memory_order_relaxed) != 0;
+}
+
+/* Ends the process with the signal that asked it to stop, as the calling shell expects. */
+EXPORT void fsvs_die_of_signal(int unused) {
+  (void)unused;
+  int number = shared.stop_signal;
+  signal(number, SIG_DFL);
+  raise(number);
+}
+
+/* A stop that is not noticed in time is a crash, which every writer is built to survive. */
+static void on_stop(int number) {
+  if (atomic_exchange(&shared.stop_signal, number) != 0) return;
+  signal(SIGALRM, fsvs_die_of_signal);
+  setitimer(ITIMER_REAL, &(struct itimerval){.it_value = {0, GRACE_MICROSECONDS}}, NULL);
+}
+
+static void on_verbosity(int number) { shared.verbosity += number == SIGUSR1 ? 1 : -1; }
+
+EXPORT void *fsvs_take_signals(void) {
+  struct sigaction verbosity = {.sa_handler = on_verbosity, .sa_flags = SA_RESTART};
+  struct sigaction stop = {.sa_handler = on_stop};
+  sigaction(SIGUSR1, &verbosity, NULL);
+  sigaction(SIGUSR2, &verbosity, NULL);
+  sigaction(SIGINT, &stop, NULL);
+  sigaction(SIGTERM, &stop, NULL);
+  return &shared;
+}
+
+/* An svn_cancel_func_t whose baton is svn_error_create. */
+EXPORT void *fsvs_cancel(void *(*create_error)(int, void *, const char *)) {
+  return interrupted() ? create_error(SVN_ERR_CANCELLED, NULL, "interrupted") : NULL;
+}
+
+/* An svn_ra_progress_notify_func_t. */
+EXPORT void fsvs_heartbeat(void) { shared.heartbeat++; }
+
+/* libsvn has no timeout for svn:// or tunnels, and retries an interrupted read: only exit helps. */
+static void *watch(void *unused) {
+  (void)unused;
+  for (long silent = 0, seen = 0;; usleep(1000000 / TICKS_PER_SECOND)) {
+    long patience = shared.patience, heartbeat = shared.heartbeat;
+    silent = patience > 0 && heartbeat == seen ? silent + 1 : 0;
+    seen = heartbeat;
+    if (silent <= patience * TICKS_PER_SECOND) continue;
+    const char *message = timeout_message;
+    ssize_t written = message ? write(STDERR_FILENO, message, strlen(message)) : 0;
+    (void)written;
+    _exit(2);
+  }
+  return NULL;
+}
+
+EXPORT int fsvs_start_watchdog(const char *message) {
+  /* An earlier message is not freed: the watching thread may be printing it. */
+  if (atomic_exchange(&timeout_message, strdup(message))) return 0;
+  pthread_t thread;
+  int error = pthread_create(&thread, NULL, watch, NULL);
+  return error ? error : pthread_detach(thread);
+}

@@ -1,0 +1,49 @@
+/* Starts a child with arguments and an environment that may hold any bytes. */
+#include "fsvs.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <spawn.h>
+#include <stdlib.h>
+#include <string.h>
+
+static char **split(char *packed, int count) {
+  char **strings = calloc((size_t)count + 1, sizeof *strings);
+  for (int i = 0; strings && i < count; i++, packed += strlen(packed) + 1) strings[i] = packed;
+  return strings;
+}
+
+/*
+ * `arguments` and `variables` are NUL-ended strings, end to end. A descriptor of -1 is inherited.
+ * Returns the process id, or minus an errno.
+ */
+EXPORT int fsvs_spawn(char *arguments, int argument_count, char *variables, int variable_count,
+                      int directory, int input, int output, bool own_group) {
+  char **argv = split(arguments, argument_count), **envp = split(variables, variable_count);
+  posix_spawn_file_actions_t actions;
+  posix_spawnattr_t attributes;
+  sigset_t all, none;
+  pid_t child = 0;
+
+  posix_spawn_file_actions_init(&actions);
+  if (directory >= 0) posix_spawn_file_actions_addfchdir_np(&actions, directory);
+  if (input >= 0) posix_spawn_file_actions_adddup2(&actions, input, 0);
+  if (output >= 0) posix_spawn_file_actions_adddup2(&actions, output, 1);
+
+  /* Node ignores SIGPIPE, and a child would inherit that. */
+  sigfillset(&all);
+  sigemptyset(&none);
+  posix_spawnattr_init(&attributes);
+  posix_spawnattr_setsigdefault(&attributes, &all);
+  posix_spawnattr_setsigmask(&attributes, &none);
+  posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGDEF | POSIX_SPAWN_SETSIGMASK |
+                                            (own_group ? POSIX_SPAWN_SETPGROUP : 0));
+
+  int error =
+      argv && envp ? posix_spawnp(&child, arguments, &actions, &attributes, argv, envp) : ENOMEM;
+  posix_spawnattr_destroy(&attributes);
+  posix_spawn_file_actions_destroy(&actions);
+  free(argv);
+  free(envp);
+  return error ? -error : child;
+}

@@ -1,0 +1,98 @@
+import type { Bytes } from "./bytes.ts";
+import type { LocalChange } from "./change.ts";
+import type { Entry } from "./entry.ts";
+import { present } from "./errors.ts";
+import type { Kind } from "./metadata.ts";
+import type { Path } from "./path.ts";
+
+/** One line of a status listing. */
+export interface EntryEvent {
+  readonly type: "entry";
+  readonly path: Path;
+  readonly kind: Kind;
+  readonly size: bigint;
+  /** Bits of `Change`. */
+  readonly changes: number;
+  readonly entry?: Entry | undefined;
+  readonly group?: Bytes | undefined;
+}
+
+export interface ProgressEvent {
+  readonly type: "progress";
+  readonly entries: number;
+  readonly totalEntries: number;
+  readonly bytes: number;
+  /** Undefined where sizes are not known in advance. */
+  readonly totalBytes: number | undefined;
+}
+
+/** Everything that the layers below cli/ have to tell. They never print. */
+export type Event =
+  | EntryEvent
+  | ProgressEvent
+  | { readonly type: "committing"; readonly url: Bytes }
+  | {
+      readonly type: "committed";
+      readonly revision: number;
+      readonly date: Bytes;
+      readonly author: Bytes;
+    }
+  | { readonly type: "updating"; readonly url: Bytes; readonly revision: number }
+  | { readonly type: "reverting"; readonly revision: number }
+  | { readonly type: "conflict-skipped"; readonly path: Path }
+  | { readonly type: "warning"; readonly name: string; readonly message: Bytes }
+  /** Something that a person should know, which is no part of the command's result. */
+  | { readonly type: "notice"; readonly message: Bytes }
+  | { readonly type: "debug"; readonly topic: string; readonly message: Bytes };
+
+export type Report = (event: Event) => void;
+
+export const entryEvent = (path: Path, entry: Entry, changes: number): EntryEvent => ({
+  type: "entry",
+  path,
+  kind: entry.kind,
+  size: entry.size,
+  changes,
+  entry,
+});
+
+export function changeEvent({ path, entry, stat, changes, group }: LocalChange): EntryEvent {
+  const kind = present(stat?.kind ?? entry?.kind, "kind");
+  return {
+    type: "entry",
+    path,
+    kind,
+    size: stat?.size ?? entry?.size ?? 0n,
+    changes,
+    entry,
+    group,
+  };
+}
+
+/** Counts finished work and reports it as progress. */
+export class ProgressCounter {
+  private entries = 0;
+  private bytes = 0;
+  private readonly report: Report;
+  private readonly totalEntries: number;
+  private readonly totalBytes: number | undefined;
+
+  constructor(report: Report, totalEntries: number, totalBytes?: number) {
+    this.report = report;
+    this.totalEntries = totalEntries;
+    this.totalBytes = totalBytes;
+  }
+
+  add(entries: number, bytes: number): void {
+    this.entries += entries;
+    this.bytes += bytes;
+    const { totalEntries, totalBytes } = this;
+    this.report({
+      type: "progress",
+      entries: this.entries,
+      bytes: this.bytes,
+      totalEntries,
+      totalBytes,
+    });
+  }
+}

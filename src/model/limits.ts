@@ -1,0 +1,25 @@
+import { FsvsError } from "./errors.ts";
+import { dotted, type Path } from "./path.ts";
+
+/** Levels of directories. Mirrored in native/fsvs.h. */
+export const MAX_DEPTH = 500;
+export const MAX_NAME_BYTES = 255;
+export const MAX_PROPERTY_BYTES = 1 << 20;
+export const MAX_PATTERN_BYTES = 4096;
+/** The repository's text for a link or a device. */
+export const MAX_SPECIAL_BYTES = 16384;
+
+export function checkDepth(path: Path): void {
+  if (path.length < 2 * MAX_DEPTH || path.split("/").length <= MAX_DEPTH) return;
+  throw new FsvsError(
+    `${dotted(path.slice(0, 60))}... is nested more than ${MAX_DEPTH} directories deep`,
+    "ignore that directory, or flatten it",
+  );
+}
+
+export function checkPropertySize(name: string, bytes: number, path: Path): void {
+  if (bytes <= MAX_PROPERTY_BYTES) return;
+  throw new FsvsError(
+    `property ${name} of ${dotted(path)} is larger than the limit of ${MAX_PROPERTY_BYTES} bytes`,
+  );
+}

@@ -1,0 +1,93 @@
+import type { Bytes } from "./bytes.ts";
+
+/** A path below the root of a tree, such as "ssh/config". The root itself is "". */
+export type Path = Bytes;
+
+export const ROOT: Path = "";
+
+export const join = (parent: Path, child: Path): Path =>
+  parent === ROOT ? child : child === ROOT ? parent : `${parent}/${child}`;
+
+export const parentOf = (path: Path): Path => path.slice(0, Math.max(path.lastIndexOf("/"), 0));
+
+export const nameOf = (path: Path): Bytes => path.slice(path.lastIndexOf("/") + 1);
+
+export const namesOf = (path: Path): Bytes[] => (path === ROOT ? [] : path.split("/"));
+
+/** Whether `path` is `ancestor` or lies below it. */
+export const isWithin = (path: Path, ancestor: Path): boolean =>
+  ancestor === ROOT ||
+  (path.startsWith(ancestor) && (path.length === ancestor.length || path[ancestor.length] === "/"));
+
+/** What is left of `path` below an `ancestor` that it is within. */
+export const below = (path: Path, ancestor: Path): Path =>
+  ancestor === ROOT ? path : path.slice(ancestor.length + 1);
+
+/** The directories above a path, from the root down. */
+export function ancestorsOf(path: Path): Path[] {
+  const ancestors = path === ROOT ? [] : [ROOT];
+  for (let at = path.indexOf("/"); at >= 0; at = path.indexOf("/", at + 1)) {
+    ancestors.push(path.slice(0, at));
+  }
+  return ancestors;
+}
+
+/** The spelling that patterns and messages use: "." or "./ssh/config". */
+export const dotted = (path: Path): Bytes => (path === ROOT ? "." : `./${path}`);
+
+export const isLegalName = (name: Bytes): boolean =>
+  name !== "" && name !== "." && name !== ".." && !name.includes("/") && !name.includes("\0");
+
+function sortedBy<T>(items: Iterable<T>, keyOf: (item: T) => string): T[] {
+  return Array.from(items, (item) => ({ item, key: keyOf(item) }))
+    .sort((a, b) => (a.key < b.key ? -1 : a.key > b.key ? 1 : 0))
+    .map(({ item }) => item);
+}
+
+/** Sorts a directory before its contents, and siblings by their bytes. */
+export const inTreeOrder = <T>(items: Iterable<T>, pathOf: (item: T) => Path): T[] =>
+  sortedBy(items, (item) => pathOf(item).replaceAll("/", "\0"));
+
+/** Sorts a directory after its contents. */
+export const contentsFirst = <T>(items: Iterable<T>, pathOf: (item: T) => Path): T[] =>
+  sortedBy(items, (item) => {
+    const path = pathOf(item);
+    return path === ROOT ? "\u0100" : `${path.replaceAll("/", "\0")}\0\u0100`;
+  });
+
+export const sortPaths = (paths: Iterable<Path>): Path[] => inTreeOrder(paths, (path) => path);
+
+/** The paths that lie below no other one, in tree order. */
+export function topmost(paths: Iterable<Path>): Path[] {
+  const tops: Path[] = [];
+  for (const path of sortPaths(paths)) {
+    const last = tops.at(-1);
+    if (last === undefined || !isWithin(path, last)) tops.push(path);
+  }
+  return tops;
+}
+
+/** A part of a tree: a path and `depth` levels below it. */
+export interface Scope {
+  readonly path: Path;
+  readonly depth: number;
+}
+
+export const WHOLE_TREE: readonly Scope[] = [{ path: ROOT, depth: Infinity }];
+
+export const inScopes = (path: Path, scopes: readonly Scope[]): boolean =>
+  scopes.some(
+    (scope) =>
+      isWithin(path, scope.path) &&
+      (scope.depth === Infinity || namesOf(below(path, scope.path)).length <= scope.depth),
+  );
+
+/** Joins an absolute directory and a path below it. */
+export const absolute = (directory: Bytes, path: Path): Bytes =>
+  path === ROOT ? directory : directory === "/" ? `/${path}` : `${directory}/${path}`;
+
+/** The path of `location` below an absolute `directory`, or undefined if it lies elsewhere. */
+export function relativeTo(location: Bytes, directory: Bytes): Path | undefined {
+  if (directory === "/") return location.slice(1);
+  return isWithin(location, directory) ? below(location, directory) : undefined;
+}

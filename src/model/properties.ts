@@ -1,0 +1,94 @@
+import type { Bytes } from "./bytes.ts";
+
+export type Properties = ReadonlyMap<Bytes, Bytes>;
+
+/** New values by name; null deletes. */
+export type PropertyChanges = ReadonlyMap<Bytes, Bytes | null>;
+
+export const NO_PROPERTIES: Properties = new Map();
+
+/** The properties that have a meaning for us. docs/repository-format.md gives their forms. */
+export const Property = {
+  owner: "svn:owner",
+  group: "svn:group",
+  mode: "svn:unix-mode",
+  mtime: "svn:text-time",
+  special: "svn:special",
+  commitPipe: "fsvs:commit-pipe",
+  updatePipe: "fsvs:update-pipe",
+  install: "fsvs:install",
+  store: "fsvs:store",
+  originalMd5: "fsvs:original-md5",
+  size: "fsvs:size",
+  xattrs: "fsvs:xattrs",
+  hardlink: "fsvs:hardlink",
+  fifo: "fsvs:fifo",
+  sparse: "fsvs:sparse",
+  name: "fsvs:name",
+  command: "fsvs:command",
+  exitCode: "fsvs:exit-code",
+} as const;
+
+/** Followed by a tag's name, on the directory that a URL names. */
+export const TAG_PREFIX = "fsvs:tag:";
+
+export const RevisionProperty = {
+  log: "svn:log",
+  author: "svn:author",
+  date: "svn:date",
+  commitId: "fsvs:commit-id",
+  host: "fsvs:host",
+  sudoUser: "fsvs:sudo-user",
+} as const;
+
+/** Properties whose value is a shell command. */
+export const COMMAND_PROPERTIES: readonly Bytes[] = [
+  Property.commitPipe,
+  Property.updatePipe,
+  Property.install,
+  Property.command,
+];
+
+const SET_BY_USERS: readonly Bytes[] = [
+  Property.commitPipe,
+  Property.updatePipe,
+  Property.install,
+  Property.store,
+];
+
+const DERIVED = new Set<Bytes>(
+  Object.values(Property).filter((name) => !SET_BY_USERS.includes(name)),
+);
+
+/** Whether fsvs itself maintains the property, so that the prop-* commands leave it alone. */
+export const isDerived = (name: Bytes): boolean => DERIVED.has(name) || name.startsWith(TAG_PREFIX);
+
+export const userProperties = (properties: Properties): Properties =>
+  new Map([...properties].filter(([name]) => !isDerived(name)));
+
+export function applyChanges(base: Properties, changes: PropertyChanges | undefined): Properties {
+  if (changes === undefined || changes.size === 0) return base;
+  const result = new Map(base);
+  for (const [name, value] of changes) {
+    if (value === null) result.delete(name);
+    else result.set(name, value);
+  }
+  return result;
+}
+
+export function changesBetween(from: Properties, to: Properties): Map<Bytes, Bytes | null> {
+  const changes = new Map<Bytes, Bytes | null>();
+  for (const name of from.keys()) if (!to.has(name)) changes.set(name, null);
+  for (const [name, value] of to) if (from.get(name) !== value) changes.set(name, value);
+  return changes;
+}
+
+export const STORE_VALUES: readonly Bytes[] = ["full", "checksum", "metadata"];
+
+/** An unknown value of fsvs:store keeps the content at home, which is the safe reading. */
+export const storesContent = (properties: Properties): boolean =>
+  (properties.get(Property.store) ?? "full") === "full";
+
+/** Whether sending the file without these properties would disclose what they hold back. */
+export const guardsContent = (properties: Properties): boolean =>
+  properties.has(Property.commitPipe) || !storesContent(properties);

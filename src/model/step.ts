@@ -1,0 +1,62 @@
+import type { Bytes } from "./bytes.ts";
+import type { Metadata } from "./metadata.ts";
+import type { Path } from "./path.ts";
+import type { Xattrs } from "./xattrs.ts";
+
+/** What a path held when the work was planned. Anything else there is the user's, and stays. */
+export interface Expectation {
+  readonly stamp: string;
+  /** Decides when the stamp differs or, as an empty string, could not be trusted. */
+  readonly content: string;
+}
+
+/** The attributes to give an entry; those left out stay as they are. */
+export interface Attributes extends Partial<Metadata> {
+  readonly xattrs?: Xattrs | undefined;
+}
+
+/**
+ * One change to the tree, ready to be made with no help from the repository. Steps are saved with
+ * the entry list that they lead to, and each can be repeated, so the next run finishes a crashed one.
+ */
+export type Step =
+  | {
+      /** Renames a staged entry over its target. It is done once the staged name is gone. */
+      readonly action: "place";
+      readonly path: Path;
+      readonly staged: Bytes;
+      readonly expected?: Expectation | undefined;
+      /** The name under which the old entry is kept. */
+      readonly keepAs?: Bytes | undefined;
+      /** The suffix that the staged entry gets if the target is not as expected. */
+      readonly suffix: Bytes;
+      /** The fsvs:install command, and its variables, to run in place of the rename. */
+      readonly install?:
+        | { readonly command: Bytes; readonly variables: Readonly<Record<string, Bytes>> }
+        | undefined;
+    }
+  | {
+      readonly action: "remove";
+      readonly path: Path;
+      readonly expected: Expectation;
+      readonly keepAs?: Bytes | undefined;
+    }
+  | {
+      readonly action: "attributes";
+      readonly path: Path;
+      readonly inode: bigint;
+      readonly attributes: Attributes;
+    };
+
+/** A directory in which entries are being staged, with what must be put back if that fails. */
+export interface StagingDirectory {
+  readonly path: Path;
+  readonly mode: number;
+  readonly mtime: bigint;
+}
+
+export const STAGED_PREFIX = ".fsvs-tmp-";
+
+/** Such a name is never versioned. */
+export const isStagedName = (name: Bytes): boolean =>
+  name.startsWith(STAGED_PREFIX) && /^[0-9a-f]{16}-\d+$/.test(name.slice(STAGED_PREFIX.length));

@@ -1,0 +1,32 @@
+import { getSystemErrorName } from "node:util";
+import type { Bytes } from "../model/bytes.ts";
+import { Interrupted, SystemError } from "../model/errors.ts";
+import { bind, koffi, libc, readCString, type Pointer } from "./ffi.ts";
+import { stopRequested } from "./signals.ts";
+
+const strerror = bind<[number], Pointer>(libc, "void* strerror(int)");
+
+export const EINTR = 4;
+export const ENOENT = 2;
+
+/** `action` completes "cannot ...". */
+export function systemError(action: Bytes, errno: number = koffi().errno()): Error {
+  if (errno === EINTR && stopRequested()) return new Interrupted();
+  return new SystemError(action, getSystemErrorName(-errno), readCString(strerror(errno)));
+}
+
+/** Passes on a libc result, or throws if it is -1. */
+export function checked(result: number, verb: string, subject: Bytes): number {
+  if (result < 0) throw systemError(`${verb} ${subject}`);
+  return result;
+}
+
+/** Runs calls into node:fs, whose own messages would damage a path that is not UTF-8. */
+export function attempt<T>(verb: string, subject: Bytes, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    const { errno } = error as NodeJS.ErrnoException;
+    throw typeof errno === "number" ? systemError(`${verb} ${subject}`, -errno) : error;
+  }
+}

@@ -1,0 +1,79 @@
+import type Koffi from "koffi";
+import type { Bytes } from "../model/bytes.ts";
+import { FsvsError } from "../model/errors.ts";
+import { lazy } from "../model/lazy.ts";
+
+export type Pointer = bigint;
+export type Library = ReturnType<typeof Koffi.load>;
+
+/** The folder that holds the bundle and the native libraries. */
+export const libraryFolder = (): string => __dirname;
+
+/** koffi's addon, loaded directly: its JavaScript wrapper would add 6 ms to every start. */
+export const koffi = lazy((): typeof Koffi => {
+  const addon = { exports: {} };
+  process.dlopen(addon, `${libraryFolder()}/koffi.node`);
+  const loaded = addon.exports as typeof Koffi;
+  // C code runs on a stack of koffi's, and both libsvn and the scanner recurse once per level.
+  loaded.config({ ...loaded.config(), sync_stack_size: 8 << 20 });
+  return loaded;
+});
+
+const PACKAGES: readonly (readonly [library: string, debianPackage: string])[] = [
+  ["libmd.so", "libmd0"],
+  ["libxxhash.so", "libxxhash0"],
+  ["libpcre2-8.so", "libpcre2-8-0"],
+  ["libgdbm.so", "libgdbm6"],
+  ["libsvn_", "libsvn1"],
+];
+
+/** `deep` keeps a library from binding to the OpenSSL and zlib that Node exports. */
+export function library(name: () => string, options: { deep?: boolean } = {}): () => Library {
+  return lazy(() => {
+    try {
+      return koffi().load(name(), options);
+    } catch (error) {
+      const cause = (error as Error).message.replace(/^Failed to load shared library: /, "");
+      const named = (text: string): string | undefined =>
+        PACKAGES.find(([file]) => text.includes(file))?.[1];
+      const wanted = named(cause) ?? named(name());
+      const remedy = wanted ? `install the package ${wanted}` : "build or install fsvs again";
+      throw new FsvsError(`cannot load a library (${cause}): ${remedy}`);
+    }
+  });
+}
+
+/** A C function, looked up at its first call so that start-up pays only for what is used. */
+export function bind<A extends unknown[], R>(
+  from: () => Library,
+  prototype: string,
+): (...args: A) => R {
+  let call: ((...args: A) => R) | undefined;
+  return (...args) => (call ??= from().func(prototype) as (...args: A) => R)(...args);
+}
+
+export const libc = library(() => "libc.so.6");
+export const native = library(() => `${libraryFolder()}/libfsvs.so`);
+
+export const cString = (bytes: Bytes): Buffer => Buffer.from(`${bytes}\0`, "latin1");
+
+const memcpy = bind<[Buffer, Pointer, number], undefined>(
+  libc,
+  "void memcpy(void*, void*, size_t)",
+);
+const strlen = bind<[Pointer], number>(libc, "size_t strlen(void*)");
+export const free = bind<[Pointer | null], undefined>(libc, "void free(void*)");
+
+/** A copy of C memory. With `reuse`, it lives in that buffer if it fits. */
+export function copyFrom(address: Pointer | null, length: number, reuse?: Buffer): Buffer {
+  const copy =
+    reuse && length <= reuse.length ? reuse.subarray(0, length) : Buffer.allocUnsafe(length);
+  if (address !== null && length > 0) memcpy(copy, address, length);
+  return copy;
+}
+
+export const readCString = (address: Pointer | null): Bytes =>
+  address === null ? "" : copyFrom(address, strlen(address)).toString("latin1");
+
+export const readPointer = (address: Pointer, offset = 0): Pointer | null =>
+  koffi().decode(address, offset, "void*") as Pointer | null;
