@@ -1,0 +1,31 @@
+import { ANY_CHANGE, Change, PERMISSIONS } from "../model/change.ts";
+import type { ValueOf } from "./option-table.ts";
+import type { Options } from "./options.ts";
+
+const CHANGED = Change.content | Change.maybe | Change.conflict;
+const NEW = Change.new | Change.added | Change.copied;
+const DELETED = Change.deleted | Change.unversioned;
+
+const MASKS: Record<ValueOf<"filter">, number> = {
+  any: ANY_CHANGE,
+  none: 0,
+  default: 0,
+  text: CHANGED | NEW | DELETED | Change.children,
+  new: NEW,
+  deleted: DELETED,
+  removed: DELETED,
+  changed: CHANGED,
+  meta: PERMISSIONS | Change.mtime | Change.properties,
+  mtime: Change.mtime,
+  mode: Change.mode,
+  owner: Change.owner,
+  user: Change.owner,
+  group: Change.group,
+};
+
+/** The bits of `Change` that the option `filter` lets through. */
+export function changeFilter(options: Options): number {
+  const words = options.words("filter");
+  const chosen = words.slice(words.lastIndexOf("default") + 1);
+  return chosen.reduce((mask, word) => mask | MASKS[word], 0) || ANY_CHANGE;
+}

@@ -1,0 +1,180 @@
+import { splitOnce, trim, type Bytes } from "../model/bytes.ts";
+import { FsvsError, inContext } from "../model/errors.ts";
+import { didYouMean } from "../model/suggestion.ts";
+import { parseLines } from "../model/text-file.ts";
+import { readIfPresent } from "../sys/files.ts";
+import { variable } from "../sys/process.ts";
+import {
+  isOptionName,
+  OPTIONS,
+  type OptionName,
+  type OptionOfType,
+  type OptionSpec,
+  type ValueOf,
+} from "./option-table.ts";
+import { parseWarningSettings } from "./warnings.ts";
+
+/** Where a setting comes from, weakest first. */
+export const Rank = {
+  default: 0,
+  system: 1,
+  user: 2,
+  workingCopy: 3,
+  userWorkingCopy: 4,
+  environment: 5,
+  commandLine: 6,
+} as const;
+
+export interface Setting {
+  readonly name: OptionName;
+  /** Checked, with abbreviations spelled out. */
+  readonly value: Bytes;
+  readonly rank: number;
+  /** For people: a file's path, a variable's name, "command line" or "default". */
+  readonly source: Bytes;
+}
+
+const YES = ["yes", "true", "on"];
+const NO = ["no", "false", "off"];
+
+/** The one word that `given` is, or is the start of. */
+function expand(given: Bytes, words: readonly string[], name: string): string {
+  const matches = words.includes(given)
+    ? [given]
+    : words.filter((word) => given && word.startsWith(given));
+  const [first] = matches;
+  if (first !== undefined && matches.every((word) => word.startsWith(first))) return first;
+  const problem = first === undefined ? "is not a value of" : "is ambiguous for";
+  throw new FsvsError(
+    `"${given}" ${problem} the option ${name}`,
+    `use one of: ${words.join(", ")}`,
+  );
+}
+
+const yesOrNo = (word: string): string =>
+  YES.includes(word) ? "yes" : NO.includes(word) ? "no" : word;
+
+function normalize(name: OptionName, value: Bytes): Bytes {
+  const spec: OptionSpec = OPTIONS[name];
+  switch (spec.type) {
+    case "flag":
+      return yesOrNo(expand(value, [...YES, ...NO], name));
+    case "number":
+      if (/^\d{1,9}$/.test(value)) return value;
+      throw new FsvsError(`the option ${name} needs a whole number, not "${value}"`);
+    case "choice":
+      return expand(value, spec.values, name);
+    case "words":
+    case "adds": {
+      const words = value.split(/[,;: \t]+/).filter((word) => word !== "");
+      return (words.length > 0 ? words : [""])
+        .map((word) =>
+          expand(spec.values.includes("yes") ? yesOrNo(word) : word, spec.values, name),
+        )
+        .join(",");
+    }
+    case "text":
+      if (name === "warning") parseWarningSettings(value);
+      return value;
+  }
+}
+
+/** Checks "name=value". A flag without a value is turned on. */
+export function parseSetting(text: Bytes, rank: number, source: Bytes): Setting {
+  const [left, right] = splitOnce(text, "=");
+  const name = trim(left).replaceAll("-", "_");
+  if (!isOptionName(name)) {
+    throw new FsvsError(
+      `there is no option "${name}"`,
+      didYouMean(name, Object.keys(OPTIONS)) ?? '"fsvs config" lists the options',
+    );
+  }
+  const spec: OptionSpec = OPTIONS[name];
+  if (right === undefined && spec.type !== "flag") {
+    throw new FsvsError(`the option ${name} needs a value`, `write ${name}=VALUE`);
+  }
+  const value =
+    rank >= Rank.environment && spec.type === "text" ? (right ?? "") : trim(right ?? "yes");
+  return { name, value: normalize(name, value), rank, source };
+}
+
+/** The settings of all sources. They may be added in any order. */
+export class Options {
+  private readonly settings = new Map<OptionName, Setting[]>();
+
+  add(setting: Setting): void {
+    const { name, value } = setting;
+    const resolved =
+      name === "author" && value.startsWith("$") ? (variable(value.slice(1)) ?? "") : value;
+    if (name === "author" && resolved === "") return;
+    const list = [...(this.settings.get(name) ?? []), { ...setting, value: resolved }];
+    this.settings.set(
+      name,
+      list.sort((a, b) => a.rank - b.rank),
+    );
+  }
+
+  addEnvironment(): void {
+    const variables = Object.keys(OPTIONS).map((name) => [name, `FSVS_${name.toUpperCase()}`]);
+    for (const [name, source = ""] of [["warning", "FSVS_WARNINGS"], ...variables]) {
+      const value = variable(source);
+      if (value === undefined) continue;
+      inContext(source, () => this.add(parseSetting(`${name}=${value}`, Rank.environment, source)));
+    }
+  }
+
+  /** A missing file is an empty one. Options that locate the file itself have no effect in it. */
+  addFile(location: Bytes, rank: number, onMisplaced: (setting: Setting) => void): void {
+    const data = readIfPresent(location);
+    if (!data) return;
+    for (const setting of parseLines(data, location, (line) =>
+      parseSetting(line, rank, location),
+    )) {
+      const { scope }: OptionSpec = OPTIONS[setting.name];
+      if (scope === "startup" || (scope === "global" && rank >= Rank.workingCopy))
+        onMisplaced(setting);
+      else this.add(setting);
+    }
+  }
+
+  /** The default, then every setting of the option, weakest first. */
+  all(name: OptionName): Setting[] {
+    const fallback = { name, value: OPTIONS[name].default, rank: Rank.default, source: "default" };
+    return [fallback, ...(this.settings.get(name) ?? [])];
+  }
+
+  strongest(name: OptionName): Setting {
+    return this.all(name).reduce((_, setting) => setting);
+  }
+
+  isSet(name: OptionName): boolean {
+    return this.settings.has(name);
+  }
+
+  isFromCommandLine(name: OptionName): boolean {
+    return this.strongest(name).rank === Rank.commandLine;
+  }
+
+  text(name: OptionOfType<"text">): Bytes {
+    return this.strongest(name).value;
+  }
+
+  flag(name: OptionOfType<"flag">): boolean {
+    return this.strongest(name).value === "yes";
+  }
+
+  number(name: OptionOfType<"number">): number {
+    return Number(this.strongest(name).value);
+  }
+
+  choice<N extends OptionOfType<"choice">>(name: N): ValueOf<N> {
+    return this.strongest(name).value as ValueOf<N>;
+  }
+
+  /** The words in force, in order. Nothing before a "none" counts. */
+  words<N extends OptionOfType<"words" | "adds">>(name: N): ValueOf<N>[] {
+    const settings = OPTIONS[name].type === "adds" ? this.all(name) : [this.strongest(name)];
+    const words = settings.flatMap(({ value }) => value.split(","));
+    return words.slice(words.lastIndexOf("none") + 1) as ValueOf<N>[];
+  }
+}

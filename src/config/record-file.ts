@@ -1,0 +1,37 @@
+/** The text form of the files Urls and Ign: records that end in a NUL and a newline. */
+import { fromBuffer, toBuffer, type Bytes } from "../model/bytes.ts";
+import { inContext } from "../model/errors.ts";
+import { parseLines } from "../model/text-file.ts";
+import { readIfPresent, replaceFile } from "../sys/files.ts";
+
+const HEADER = /^\d+\r?\n/;
+
+/** `counted` files start with a line that holds the number of records. */
+export function readRecords<T>(
+  location: Bytes,
+  counted: boolean,
+  parse: (record: Bytes) => T,
+): T[] {
+  const data = readIfPresent(location) ?? Buffer.alloc(0);
+  const text = fromBuffer(data).replace(/^\xef\xbb\xbf/, "");
+  if (!/\0\r?\n?$/.test(text) || /^(\xff\xfe|\xfe\xff|.\0.\0|\0)/s.test(text)) {
+    // An editor has dropped the NULs, so the records are plain lines.
+    const lines = parseLines(data, location, (line) =>
+      counted && /^\d+$/.test(line) ? [] : [parse(line)],
+    );
+    return lines.flat();
+  }
+  return (counted ? text.replace(HEADER, "") : text)
+    .split(/\0\r?\n?/)
+    .slice(0, -1)
+    .map((record, index) =>
+      inContext(`${location}, line ${index + (counted ? 2 : 1)}`, () => parse(record)),
+    );
+}
+
+export function writeRecords(location: Bytes, counted: boolean, records: readonly Bytes[]): void {
+  const header = counted ? `${records.length}\n` : "";
+  const text = header + records.map((record) => `${record}\0\n`).join("");
+  if (readIfPresent(location)?.equals(toBuffer(text))) return;
+  replaceFile(location, [toBuffer(text)], 0o644);
+}

@@ -1,0 +1,111 @@
+/** The shell patterns of FSVS: `*` and `?` within a name, `**` across names, and `[a-z]`. */
+import { byteFromHex, type Bytes } from "../model/bytes.ts";
+import { FsvsError } from "../model/errors.ts";
+
+type Token =
+  | { readonly type: "byte"; readonly byte: Bytes }
+  | { readonly type: "class"; readonly accepts: (byte: Bytes) => boolean }
+  /** "directories" is `**` with the slash after it, which also stands for no directory at all. */
+  | { readonly type: "star" | "anything" | "directories" };
+
+const ESCAPES: Readonly<Record<string, Bytes>> = { n: "\n", r: "\r", t: "\t" };
+const ONE_BYTE = /\\x[\da-fA-F]{2}|\\.|./gs;
+const TOKEN = /\*{2,}\/|\*+|\[[!^]?(?:\\.|[^\\])(?:\\.|[^\]\\])*\]|\\x[\da-fA-F]{2}|\\.|./gs;
+
+function literal(text: Bytes): Bytes {
+  if (text.length === 1) return text;
+  return text.length === 4
+    ? byteFromHex(text.slice(2))
+    : (ESCAPES[text.charAt(1)] ?? text.charAt(1));
+}
+
+const lowerCase = (text: Bytes): Bytes =>
+  text.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
+const upperCase = (text: Bytes): Bytes =>
+  text.replace(/[a-z]+/g, (letters) => letters.toUpperCase());
+
+function characterClass(text: Bytes, ignoreCase: boolean): Token {
+  const negated = /^\[[!^]./s.test(text) && text.length > 3;
+  const items = text.slice(negated ? 2 : 1, -1).match(ONE_BYTE) ?? [];
+  const ranges: [Bytes, Bytes][] = [];
+  for (let at = 0; at < items.length; at++) {
+    const low = literal(items[at] ?? "");
+    const isRange = items[at + 1] === "-" && at + 2 < items.length;
+    const high = isRange ? literal(items[(at += 2)] ?? "") : low;
+    if (high < low) throw new FsvsError(`the range ${low}-${high} runs backwards`);
+    ranges.push([low, high]);
+  }
+  const holds = (byte: Bytes): boolean => ranges.some(([low, high]) => low <= byte && byte <= high);
+  return {
+    type: "class",
+    accepts: (byte) => (holds(byte) || (ignoreCase && holds(upperCase(byte)))) !== negated,
+  };
+}
+
+function tokenize(glob: Bytes, ignoreCase: boolean): Token[] {
+  return (glob.match(TOKEN) ?? []).map((text): Token => {
+    if (text === "[") throw new FsvsError('a "[" has no "]" after it');
+    if (text === "\\") throw new FsvsError("it ends in a backslash");
+    if (text === "?") return { type: "class", accepts: (byte) => byte !== "/" };
+    if (text === "*") return { type: "star" };
+    if (text.startsWith("**")) return { type: text.endsWith("/") ? "directories" : "anything" };
+    if (text.startsWith("[")) return characterClass(text, ignoreCase);
+    return { type: "byte", byte: ignoreCase ? lowerCase(literal(text)) : literal(text) };
+  });
+}
+
+/** Given the places in the subject that the tokens so far can reach, finds those after one more. */
+function advance(token: Token, subject: Bytes, from: Uint8Array): Uint8Array {
+  const to = new Uint8Array(from.length);
+  let open = false;
+  for (let at = 0; at < from.length; at++) {
+    const byte = subject.charAt(at - 1);
+    if (token.type === "byte" || token.type === "class") {
+      const fits = token.type === "byte" ? byte === token.byte : at > 0 && token.accepts(byte);
+      to[at] = Number(from[at - 1] === 1 && fits);
+      continue;
+    }
+    if (token.type === "star" && byte === "/") open = false;
+    to[at] = Number(from[at] === 1 || (open && (token.type !== "directories" || byte === "/")));
+    open ||= from[at] === 1;
+  }
+  return to;
+}
+
+/** Takes the plain bytes off the start of the tokens. */
+function takeLiteral(tokens: Token[]): Bytes[] {
+  const count = tokens.findIndex(({ type }) => type !== "byte");
+  return tokens
+    .splice(0, count < 0 ? tokens.length : count)
+    .map((token) => (token.type === "byte" ? token.byte : ""));
+}
+
+/**
+ * A test for a whole path. A final slash also matches everything below. Nothing backtracks, so the
+ * time is at most the product of the two lengths.
+ */
+export function compileGlob(glob: Bytes, ignoreCase: boolean): (path: Bytes) => boolean {
+  const andBelow = glob.endsWith("/");
+  const tokens = tokenize(andBelow ? glob.slice(0, -1) : glob, ignoreCase);
+  const prefix = takeLiteral(tokens).join("");
+  const suffix = andBelow ? "" : takeLiteral(tokens.reverse()).reverse().join("");
+  if (!andBelow) tokens.reverse();
+
+  return (given) => {
+    const path = ignoreCase ? lowerCase(given) : given;
+    if (!path.startsWith(prefix) || !path.endsWith(suffix)) return false;
+    if (path.length < prefix.length + suffix.length) return false;
+    const subject = path.slice(prefix.length, path.length - suffix.length);
+    let reached: Uint8Array = new Uint8Array(subject.length + 1).fill(1, 0, 1);
+    for (const token of tokens) {
+      reached = advance(token, subject, reached);
+      if (!reached.includes(1)) return false;
+    }
+    return reached.some(
+      (is, at) => is === 1 && (at === subject.length || (andBelow && subject[at] === "/")),
+    );
+  };
+}
+
+/** A pattern that matches just this text. */
+export const escapeGlob = (text: Bytes): Bytes => text.replace(/[\\*?[]/g, "\\$&");

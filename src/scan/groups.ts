@@ -1,0 +1,91 @@
+/** Gives each new entry the group of the first pattern that matches it. */
+import type { Bytes } from "../model/bytes.ts";
+import { FsvsError } from "../model/errors.ts";
+import { NO_PROPERTIES, type Properties } from "../model/properties.ts";
+import { checkUserProperty } from "../model/user-property.ts";
+import { parseLines } from "../model/text-file.ts";
+import { readIfPresent } from "../sys/files.ts";
+import { IGNORE, TAKE, type Candidate, type Pattern } from "./pattern.ts";
+
+export interface Group {
+  readonly ignores: boolean;
+  /** Set on an entry when it is first versioned. */
+  readonly properties: Properties;
+}
+
+export interface PatternUse {
+  readonly pattern: Pattern;
+  tested: number;
+  matched: number;
+}
+
+function parseGroup(name: Bytes, data: Buffer, location: Bytes): Group {
+  const properties = new Map<Bytes, Bytes>();
+  let action: Bytes | undefined;
+  parseLines(data, location, (line) => {
+    const [, property, value = ""] =
+      /^auto-props?[ \t]+([^ \t]+)(?:[ \t]+(.*))?$/s.exec(line) ?? [];
+    if (property !== undefined) {
+      checkUserProperty(property, value);
+      properties.set(property, value);
+    } else if (line !== IGNORE && line !== TAKE) {
+      throw new FsvsError(`"${line}" is not "take", "ignore" or "auto-prop NAME VALUE"`);
+    } else if ((action ??= line) !== line) {
+      throw new FsvsError('a group cannot have both "take" and "ignore"');
+    }
+  });
+  return { ignores: (action ?? name) === IGNORE, properties };
+}
+
+function loadGroup(name: Bytes, folders: readonly Bytes[]): Group {
+  const files = folders.map((folder) => `${folder}/groups/${name}`);
+  for (const file of files) {
+    const data = readIfPresent(file);
+    if (data) return parseGroup(name, data, file);
+  }
+  if (name === IGNORE || name === TAKE)
+    return { ignores: name === IGNORE, properties: NO_PROPERTIES };
+  throw new FsvsError(
+    `a pattern names the group "${name}", which is not defined`,
+    `create ${files.join(" or ")}`,
+  );
+}
+
+export class Groups {
+  readonly uses: readonly PatternUse[];
+  private readonly groups = new Map<Bytes, Group>();
+
+  /** Group files are looked for below each of `folders` in turn. */
+  constructor(patterns: readonly Pattern[], folders: readonly Bytes[]) {
+    this.uses = patterns.map((pattern) => ({ pattern, tested: 0, matched: 0 }));
+    for (const { group } of patterns) {
+      if (!this.groups.has(group)) this.groups.set(group, loadGroup(group, folders));
+    }
+  }
+
+  match(candidate: Candidate): Pattern | undefined {
+    for (const use of this.uses) {
+      use.tested++;
+      if (!use.pattern.test()(candidate)) continue;
+      use.matched++;
+      return use.pattern;
+    }
+    return undefined;
+  }
+
+  ignores(group: Bytes | undefined): boolean {
+    return group !== undefined && this.groups.get(group)?.ignores === true;
+  }
+
+  propertiesOf(group: Bytes | undefined): Properties {
+    return (group !== undefined && this.groups.get(group)?.properties) || NO_PROPERTIES;
+  }
+
+  /** Equal for equal rules about what is ignored; undefined if those also look at modes. */
+  get rules(): Bytes | undefined {
+    if (this.uses.some(({ pattern }) => pattern.looksAtMode)) return undefined;
+    return this.uses
+      .map(({ pattern }) => `${this.ignores(pattern.group)}${pattern.text}\0`)
+      .join("");
+  }
+}

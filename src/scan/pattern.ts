@@ -1,0 +1,161 @@
+/** One grouping pattern: modifiers, then a shell pattern, `PCRE:`, `DEVICE:` or `INODE:`. */
+import type { Bytes } from "../model/bytes.ts";
+import { FsvsError, inContext } from "../model/errors.ts";
+import { MAX_PATTERN_BYTES } from "../model/limits.ts";
+import type { FileStat } from "../model/metadata.ts";
+import { lazy } from "../model/lazy.ts";
+import { compilePcre } from "../sys/pcre.ts";
+import { compileGlob, escapeGlob } from "./glob.ts";
+
+export const IGNORE = "ignore";
+export const TAKE = "take";
+
+export interface Candidate {
+  /** Starts with "./". */
+  readonly path: Bytes;
+  readonly stat: FileStat;
+  readonly parent: FileStat;
+}
+
+type Test = (candidate: Candidate) => boolean;
+
+export interface Pattern {
+  /** As it is stored and dumped, which always names the group. */
+  readonly text: Bytes;
+  readonly group: Bytes;
+  /** Whether it can start or stop matching while the entry's directory stays the same. */
+  readonly looksAtMode: boolean;
+  /** It is absolute, and can match nothing in this working copy. */
+  readonly outside: boolean;
+  /** Compiles at the first call; a clean status never needs to. */
+  readonly test: () => Test;
+}
+
+interface Modifiers {
+  group?: Bytes;
+  ignoreCase?: boolean;
+  directoriesOnly?: boolean;
+  mode?: readonly [mask: number, value: number];
+}
+
+const NUMBER = "(0x[\\da-fA-F]+|\\d+)";
+
+const cNumber = (text: string): bigint => BigInt(/^0[0-7]+$/.test(text) ? `0o${text}` : text);
+
+function modeModifier(value: Bytes): [number, number] {
+  const [, mask, wanted] = /^([0-7]{1,6}):([0-7]{1,6})$/.exec(value) ?? [];
+  if (mask === undefined || wanted === undefined)
+    throw new FsvsError("write a mode as mode:MASK:VALUE, in octal");
+  if (parseInt(wanted, 8) & ~parseInt(mask, 8)) {
+    throw new FsvsError(
+      `the value ${wanted} has bits outside the mask ${mask}, so it can never match`,
+    );
+  }
+  return [parseInt(mask, 8), parseInt(wanted, 8)];
+}
+
+/** A modifier may be shortened; the first that fits is meant. */
+function addModifier(modifiers: Modifiers, word: Bytes, value: Bytes | undefined): void {
+  const is = (...names: string[]): boolean => names.some((name) => name.startsWith(word));
+  const setGroup = (group: Bytes): void => {
+    if (modifiers.group !== undefined) throw new FsvsError("it names more than one group");
+    if (!/^\w+$/.test(group)) throw new FsvsError("a group's name has only letters, digits and _");
+    modifiers.group = group;
+  };
+  if (value !== undefined && is("group")) setGroup(value);
+  else if (value !== undefined && is("mode")) modifiers.mode = modeModifier(value);
+  else if (value !== undefined) throw new FsvsError(`there is no modifier "${word}:"`);
+  else if (is(TAKE)) setGroup(TAKE);
+  else if (is(IGNORE)) setGroup(IGNORE);
+  else if (is("insens", "nocase")) modifiers.ignoreCase = true;
+  else if (is("dironly", "dir-only")) modifiers.directoriesOnly = true;
+  else throw new FsvsError('a pattern starts with "./", "/", "PCRE:", "DEVICE:" or "INODE:"');
+}
+
+/** Takes the modifiers off the front of a pattern. */
+export function splitModifiers(text: Bytes): [Modifiers, body: Bytes] {
+  const modifiers: Modifiers = {};
+  let rest = text;
+  for (
+    let found;
+    (found = /^([a-z][a-z-]*)(?::([^,./]*))?(,[ \t]*|$|(?=\.?\/|[A-Z]+:))/.exec(rest));
+  ) {
+    const [taken, word = "", value] = found;
+    addModifier(modifiers, word, value);
+    rest = rest.slice(taken.length);
+  }
+  return [modifiers, rest];
+}
+
+function deviceTest(text: Bytes): Test {
+  const [, relation = "", major, minor] =
+    new RegExp(`^([<>]?=?)${NUMBER}(?::${NUMBER})?$`).exec(text) ?? [];
+  if (major === undefined) throw new FsvsError("write DEVICE:[<|<=|>|>=]MAJOR[:MINOR]");
+  const [wantedMajor, wantedMinor] = [Number(cNumber(major)), minor && Number(cNumber(minor))];
+  return ({ stat, parent }) => {
+    // A mount point counts as part of the filesystem around it, so that it is restored.
+    const { deviceMajor, deviceMinor } = stat.kind === "directory" ? parent : stat;
+    const order =
+      deviceMajor - wantedMajor ||
+      (typeof wantedMinor === "number" ? deviceMinor - wantedMinor : 0);
+    return (relation || "=").includes(order < 0 ? "<" : order > 0 ? ">" : "=");
+  };
+}
+
+function inodeTest(text: Bytes): Test {
+  const numbers = new RegExp(`^${NUMBER}:${NUMBER}:${NUMBER}$`).exec(text)?.slice(1).map(cNumber);
+  if (!numbers) throw new FsvsError("write INODE:MAJOR:MINOR:INODE");
+  const [major, minor, inode] = numbers;
+  return ({ stat }) =>
+    stat.inode === inode &&
+    stat.deviceMajor === Number(major) &&
+    stat.deviceMinor === Number(minor);
+}
+
+/** An absolute pattern as one from the root, which goes by any of the names in `roots`. */
+function fromRoot(glob: Bytes, roots: readonly Bytes[]): Bytes | undefined {
+  const root = roots
+    .flatMap((name) => (name === "/" ? [""] : [name, escapeGlob(name)]))
+    .find((name) => glob.startsWith(`${name}/`));
+  if (root !== undefined) return `.${glob.slice(root.length)}`;
+  return glob.startsWith("/**") ? `.${glob}` : undefined;
+}
+
+function bodyTest(body: Bytes, ignoreCase: boolean, roots: readonly Bytes[]): Test {
+  if (body === "") return () => true;
+  if (body.startsWith("DEVICE:")) return deviceTest(body.slice("DEVICE:".length));
+  if (body.startsWith("INODE:")) return inodeTest(body.slice("INODE:".length));
+  // An absolute pattern that lies outside is compiled as it is, and so matches nothing.
+  const matches = body.startsWith("PCRE:")
+    ? compilePcre(body.slice("PCRE:".length), ignoreCase)
+    : compileGlob((body.startsWith("/") && fromRoot(body, roots)) || body, ignoreCase);
+  return ({ path }) => matches(path);
+}
+
+export function parsePattern(text: Bytes, roots: readonly Bytes[]): Pattern {
+  const context = `bad pattern "${text.length > 200 ? `${text.slice(0, 200)}...` : text}"`;
+  return inContext(context, () => {
+    if (text.length > MAX_PATTERN_BYTES)
+      throw new FsvsError(`it is longer than ${MAX_PATTERN_BYTES} bytes`);
+    const [{ group, ignoreCase = false, directoriesOnly, mode }, body] = splitModifiers(text);
+    if (body === "" ? !directoriesOnly && !mode : !/^(\.?\/|PCRE:|DEVICE:|INODE:)./s.test(body)) {
+      throw new FsvsError(
+        'it needs "./", "/", "PCRE:", "DEVICE:" or "INODE:", and something after that',
+      );
+    }
+    const compile = (): Test => {
+      const test = inContext(context, () => bodyTest(body, ignoreCase, roots));
+      return (candidate) =>
+        (!directoriesOnly || candidate.stat.kind === "directory") &&
+        (!mode || (candidate.stat.mode & mode[0]) === mode[1]) &&
+        test(candidate);
+    };
+    return {
+      text: group === undefined ? `group:${IGNORE},${text}` : text,
+      group: group ?? IGNORE,
+      looksAtMode: mode !== undefined,
+      outside: body.startsWith("/") && fromRoot(body, roots) === undefined,
+      test: lazy(compile),
+    };
+  });
+}

@@ -1,0 +1,193 @@
+/** Finds how the disk differs from the entry list. */
+import { ANY_CHANGE, Change, marksOf, type LocalChange } from "../model/change.ts";
+import type { Entry } from "../model/entry.ts";
+import { FsvsError } from "../model/errors.ts";
+import { now } from "../model/metadata.ts";
+import {
+  below,
+  dotted,
+  inScopes,
+  inTreeOrder,
+  join,
+  namesOf,
+  parentOf,
+  ROOT,
+  type Path,
+  type Scope,
+} from "../model/path.ts";
+import { systemError } from "../sys/errno.ts";
+import { scanRecords, type Row } from "../sys/scanner.ts";
+import type { Tree } from "../sys/tree.ts";
+import type { EntryList } from "../waa/entry-list.ts";
+import { entryAt } from "../waa/table.ts";
+import { compareRow } from "./compare.ts";
+import { assignLinkTokens, linkTokenOf, mayBeLinked } from "./hardlinks.ts";
+import {
+  NewEntries,
+  type Listing,
+  type NewEntryRules,
+  type NewEntrySearch,
+} from "./new-entries.ts";
+
+export interface ScanRules extends NewEntryRules {
+  readonly xattrs: boolean;
+  readonly hardlinks: boolean;
+}
+
+export interface ScanRequest extends NewEntrySearch {
+  readonly scopes: readonly Scope[];
+  /** Bits of `ScanOption`. */
+  readonly options: number;
+  /** Read the extended attributes of unchanged entries too; needs `reportAll`. */
+  readonly allXattrs?: boolean;
+  /** Bits of `Change`: the new and deleted entries that make their directory count as changed. */
+  readonly filter?: number;
+}
+
+export interface ScanResult {
+  /** In tree order. Some have no bits set: their stamp differs, and nothing else. */
+  readonly changes: readonly LocalChange[];
+  /** The directories that were read. */
+  readonly listings: ReadonlyMap<Path, Listing>;
+  /** What could not be read. Those entries are unknown, not deleted. */
+  readonly failures: readonly Error[];
+  readonly startedAt: bigint;
+}
+
+export const notFound = (path: Path): FsvsError =>
+  new FsvsError(`${dotted(path)} is not versioned and does not exist`);
+
+class Scan {
+  readonly changes = new Map<Path, LocalChange>();
+  readonly found: NewEntries;
+  private readonly tree: Tree;
+  private readonly entries: EntryList;
+  private readonly rules: ScanRules;
+  private readonly request: ScanRequest;
+
+  constructor(tree: Tree, entries: EntryList, rules: ScanRules, request: ScanRequest) {
+    this.tree = tree;
+    this.entries = entries;
+    this.rules = rules;
+    this.request = request;
+    this.found = new NewEntries(tree, rules, request);
+  }
+
+  scope({ path, depth }: Scope): void {
+    const cursor = this.entries.cursorOf(path);
+    if (!cursor) return this.unlisted(path, depth);
+    const parent = this.tree.find(parentOf(path));
+    if (!parent) return this.gone(this.entries.walk(path, depth));
+
+    const scanned = scanRecords(this.entries.table, cursor, parent.fd, depth, this.request.options);
+    const depthAt = (at: Path): number =>
+      depth === Infinity ? depth : depth - namesOf(below(at, path)).length;
+    const rows = inTreeOrder(scanned, (row) => row.path);
+    for (const row of rows) {
+      const at = join(parentOf(path), row.path);
+      if (row.cursor) this.known(at, entryAt(this.entries.table, row.cursor), row, depthAt(at));
+      else this.unknown(at, row, depthAt(at));
+    }
+  }
+
+  private unlisted(path: Path, depth: number): void {
+    const stat = this.tree.stat(path);
+    if (!stat) throw notFound(path);
+    if (this.found.canBeVersioned(path, stat)) this.found.addNamed(path, stat, depth);
+  }
+
+  private unknown(path: Path, row: Row, depth: number): void {
+    const parent = this.changes.get(parentOf(path))?.stat;
+    if (parent) this.found.consider(path, row, parent, depth);
+  }
+
+  private gone(entries: readonly [Path, Entry][]): void {
+    for (const [path, entry] of entries) {
+      this.changes.set(path, {
+        path,
+        entry,
+        stat: undefined,
+        changes: marksOf(entry) | Change.deleted,
+      });
+    }
+  }
+
+  private known(path: Path, entry: Entry, row: Row, depth: number): void {
+    const failed = row.errno !== 0;
+    if (failed) this.found.failures.push(systemError(`read ${dotted(path)}`, row.errno));
+    const withXattrs = this.rules.xattrs && (!row.sameStamp || this.request.allXattrs === true);
+    const change = compareRow(this.tree, path, entry, row, withXattrs);
+    this.changes.set(path, change);
+    if (row.listed && !failed) this.found.listingOf(path);
+    if (failed || change.stat?.kind === entry.kind) return;
+    if (entry.kind === "directory") this.gone(this.entries.walk(path, depth).slice(1));
+    if (change.stat?.kind === "directory") this.found.enter(path, change.stat, depth);
+  }
+
+  /** Marks the directories that gained or lost an entry. */
+  markParents(): void {
+    const wanted = (this.request.filter ?? ANY_CHANGE) & (Change.new | Change.deleted);
+    for (const { path, changes } of [...this.changes.values()]) {
+      if (path === ROOT || !(changes & wanted)) continue;
+      const parent = this.changes.get(parentOf(path)) ?? this.unchanged(parentOf(path));
+      if (
+        !parent ||
+        parent.changes & (Change.new | Change.deleted | Change.added | Change.children)
+      )
+        continue;
+      this.changes.set(parent.path, { ...parent, changes: parent.changes | Change.children });
+    }
+  }
+
+  private unchanged(path: Path): LocalChange | undefined {
+    const entry = inScopes(path, this.request.scopes) ? this.entries.get(path) : undefined;
+    const stat = entry && this.tree.stat(path);
+    return stat && { path, entry, stat, changes: 0 };
+  }
+
+  /** Marks the names that were joined to a file or split from one. A new name is no change to the old. */
+  markRelinked(): void {
+    const linked = [...this.changes.values()].filter(mayBeLinked);
+    const moved = linked.filter(
+      ({ entry, stat }) => entry && entry.origin !== "added" && entry.stamp.inode !== stat?.inode,
+    );
+    if (moved.length === 0) return;
+    const tokens = assignLinkTokens(
+      this.tree,
+      this.entries,
+      linked.filter(({ entry }) => entry),
+    );
+    for (const change of moved) {
+      // Without a recorded inode, a missing value says only that the links were never stored.
+      const neverStored =
+        change.entry?.stamp.inode === 0n && linkTokenOf(change.entry) === undefined;
+      if (neverStored || tokens.get(change.path) === linkTokenOf(change.entry)) continue;
+      this.changes.set(change.path, { ...change, changes: change.changes | Change.hardlink });
+    }
+  }
+}
+
+export function scan(
+  tree: Tree,
+  entries: EntryList,
+  rules: ScanRules,
+  request: ScanRequest,
+): ScanResult {
+  const startedAt = now();
+  const run = new Scan(tree, entries, rules, request);
+  // Where scopes overlap, the one that looks deepest has the last word.
+  const byDepth = inTreeOrder(request.scopes, ({ path }) => path).sort(
+    (a, b) => a.depth - b.depth || 0,
+  );
+  for (const scope of byDepth) run.scope(scope);
+  for (const change of run.found.changes) run.changes.set(change.path, change);
+  run.markParents();
+  if (rules.hardlinks) run.markRelinked();
+  const { listings, failures } = run.found;
+  return {
+    changes: inTreeOrder(run.changes.values(), ({ path }) => path),
+    listings,
+    failures,
+    startedAt,
+  };
+}

@@ -1,0 +1,225 @@
+/** Loading libsvn, and the two directions of a call: into it, and back out through a callback. */
+import { encodeUtf8, type Bytes } from "../model/bytes.ts";
+import { FsvsError, present } from "../model/errors.ts";
+import { useUtf8Locale } from "../sys/charset.ts";
+import { lazy } from "../model/lazy.ts";
+import { bind, koffi, library, native, readCString, type Pointer } from "../sys/ffi.ts";
+import { setPatience, throwIfInterrupted } from "../sys/signals.ts";
+import { readStruct, writeStruct } from "./structs.ts";
+
+/** An `svn_error_t *`. */
+export type Status = Pointer | null;
+export type Out<T = Pointer> = [T | null];
+
+export const SvnCode = {
+  authorization: 170001,
+  cannotConnect: 170013,
+  notFound: 160013,
+  notDirectory: 160016,
+  alreadyExists: 160020,
+  conflict: 160024,
+  outOfDate: 160028,
+  noSuchRevision: 160006,
+  disabledFeature: 165006,
+  unsupported: 200007,
+  notImplemented: 170003,
+  raOutOfDate: 170004,
+  davAlreadyExists: 175005,
+  davNotFound: 175007,
+  checksumMismatch: 200014,
+  cancelled: 200015,
+} as const;
+
+export class SvnError extends FsvsError {
+  /** Those of the whole chain of causes. */
+  readonly codes: readonly number[];
+
+  constructor(message: Bytes, codes: readonly number[], hint?: Bytes) {
+    super(message, hint);
+    this.codes = codes;
+  }
+}
+
+export const hasSvnCode = (error: unknown, ...codes: number[]): error is SvnError =>
+  error instanceof SvnError && codes.some((code) => error.codes.includes(code));
+
+/** It depends on the other libraries, so their symbols are found through it. */
+const loaded = library(() => "libsvn_ra-1.so.1", { deep: true });
+
+const CACHE_BYTES = 64 << 20;
+
+const callbacks: (() => Pointer)[] = [];
+
+const svn = lazy(() => {
+  useUtf8Locale();
+  const lib = loaded();
+  const invoke = (prototype: string, ...args: unknown[]): unknown => lib.func(prototype)(...args);
+  invoke("int apr_initialize()");
+  invoke("void* svn_dso_initialize2()");
+  // Without this, a failed assertion inside libsvn aborts the process.
+  invoke(
+    "void* svn_error_set_malfunction_handler(void*)",
+    symbol("svn_error_raise_on_malfunction"),
+  );
+
+  const cache = Buffer.alloc(64);
+  const address = koffi().address(cache);
+  writeStruct("svn_cache_config_t", address, {
+    cache_size: CACHE_BYTES,
+    file_handle_count: 16,
+    single_threaded: 1,
+  });
+  invoke("void svn_cache_config_set(void*)", cache);
+  const pool = invoke("void* svn_pool_create_ex(void*, void*)", null, null);
+  invoke("void* svn_ra_initialize(void*)", pool);
+  // A callback that is registered from inside another one later runs on the wrong stack.
+  for (const register of callbacks) register();
+  return lib;
+});
+
+export const symbol = (name: string): Pointer => loaded().symbol(name) as Pointer;
+
+/** Binds a function of libsvn or APR. */
+export const plain = <A extends unknown[], R>(prototype: string): ((...args: A) => R) =>
+  bind<A, R>(svn, prototype);
+
+const createError = plain<[number, null, string], Pointer>(
+  "void* svn_error_create(int, void*, const char*)",
+);
+const clearError = plain<[Pointer], undefined>("void svn_error_clear(void*)");
+const purgeTracing = plain<[Pointer], Pointer>("void* svn_error_purge_tracing(void*)");
+const bestMessage = plain<[Pointer, Buffer, number], Pointer>(
+  "void* svn_err_best_message(void*, void*, size_t)",
+);
+
+function toError(status: Pointer): SvnError {
+  const messages = new Set<Bytes>();
+  const codes: number[] = [];
+  const scratch = Buffer.alloc(512);
+  for (let link: Status = purgeTracing(status); link !== null;) {
+    const { apr_err: code, child }: { apr_err: number; child: Status } = readStruct(
+      "svn_error_t",
+      link,
+    );
+    codes.push(code);
+    messages.add(readCString(bestMessage(link, scratch, scratch.length)).replace(/[:\n]+$/, ""));
+    link = child;
+  }
+  clearError(status);
+  return new SvnError([...messages].join(": "), codes);
+}
+
+let thrownInCallback: { error: unknown } | undefined;
+let patienceSeconds = 0;
+
+/** Sets how long the calls that `work` makes wait for a silent server; 0 is for ever. */
+export function withPatience<T>(seconds: number, work: () => T): T {
+  const outer = patienceSeconds;
+  patienceSeconds = seconds;
+  try {
+    return work();
+  } finally {
+    patienceSeconds = outer;
+  }
+}
+
+/** Makes a call that returns an `svn_error_t *`, and throws what it or a callback reported. */
+export function check(call: () => Status): void {
+  setPatience(patienceSeconds);
+  const status = call();
+  setPatience(0);
+  const failure = status === null ? undefined : toError(status);
+  const thrown = thrownInCallback;
+  thrownInCallback = undefined;
+  if (thrown) throw thrown.error;
+  if (!failure) return;
+  throwIfInterrupted();
+  throw failure;
+}
+
+/** Binds a function that returns an `svn_error_t *`, given as "name(parameters)". */
+export function checkedCall<A extends unknown[]>(declaration: string): (...args: A) => void {
+  const call = plain<A, Status>(`void* ${declaration}`);
+  return (...args) => check(() => call(...args));
+}
+
+let functionTypes = 0;
+
+const functionType = (parameters: string): ReturnType<ReturnType<typeof koffi>["proto"]> =>
+  koffi().proto(`void* function${++functionTypes}(${parameters})`);
+
+/** Calls through a function pointer that returns an `svn_error_t *`. */
+export function indirectCall<A extends unknown[]>(
+  parameters: string,
+): (address: Pointer | null, ...args: A) => void {
+  const type = lazy(() => functionType(parameters));
+  const known = new Map<Pointer | null, (...args: A) => Status>();
+  return (address, ...args) => {
+    const call = known.get(address) ?? (koffi().decode(address, type()) as (...args: A) => Status);
+    known.set(address, call);
+    check(() => call(...args));
+  };
+}
+
+/**
+ * A callback for libsvn, registered once. koffi would turn an exception into NULL, which libsvn
+ * takes for success; this returns an error instead, and `check` throws the exception afterwards.
+ */
+export function callback<A extends unknown[]>(
+  parameters: string,
+  work: (...args: A) => void,
+): () => Pointer {
+  const guarded = (...args: A): Status => {
+    const patience = setPatience(0);
+    try {
+      throwIfInterrupted();
+      work(...args);
+      return null;
+    } catch (error) {
+      thrownInCallback ??= { error };
+      return createError(SvnCode.cancelled, null, "stopped by the client");
+    } finally {
+      setPatience(patience);
+    }
+  };
+  const address = lazy(() => koffi().register(guarded, koffi().pointer(functionType(parameters))));
+  callbacks.push(address);
+  return address;
+}
+
+/** Values that a callback finds again by the number that it gets as its baton. */
+export class Batons<T> {
+  private readonly values = new Map<number, T>();
+  private last = 0;
+
+  add(value: T): number {
+    this.values.set(++this.last, value);
+    return this.last;
+  }
+
+  get(baton: number): T {
+    return present(this.values.get(baton), "baton");
+  }
+
+  delete(baton: number): void {
+    this.values.delete(baton);
+  }
+
+  during<R>(value: T, work: (baton: number) => R): R {
+    const baton = this.add(value);
+    try {
+      return work(baton);
+    } finally {
+      this.delete(baton);
+    }
+  }
+}
+
+/** Strings that koffi decoded for a callback are UTF-8 by libsvn's contract. */
+export const received = encodeUtf8;
+
+/** An svn_cancel_func_t and its baton, which notice SIGINT without entering JavaScript. */
+export const cancellation = lazy((): [Pointer, Pointer] => [
+  native().symbol("fsvs_cancel") as Pointer,
+  symbol("svn_error_create"),
+]);

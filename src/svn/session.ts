@@ -1,0 +1,235 @@
+import type { Bytes } from "../model/bytes.ts";
+import { join, type Path } from "../model/path.ts";
+import type { Properties } from "../model/properties.ts";
+import { readCString, type Pointer } from "../sys/ffi.ts";
+import type { Sink } from "../sys/file.ts";
+import { startWatchdog } from "../sys/signals.ts";
+import { prepareAccess, type Access } from "./access.ts";
+import {
+  Batons,
+  callback,
+  cancellation,
+  checkedCall,
+  hasSvnCode,
+  received,
+  SvnCode,
+  withPatience,
+  type Out,
+} from "./library.ts";
+import {
+  createPool,
+  destroyPool,
+  output,
+  poolString,
+  readHash,
+  readSvnString,
+  svnString,
+  withPool,
+  type Pool,
+} from "./pool.ts";
+import { sinks, writeStream } from "./stream.ts";
+import { readStruct } from "./structs.ts";
+import { canonicalUrl, decodeUrlPath, isLocalUrl } from "./url.ts";
+
+export interface NodeInfo {
+  readonly isDirectory: boolean;
+  readonly size: bigint;
+  /** The last revision that changed it, or anything below it. */
+  readonly changedIn: number;
+}
+
+export const DEPTH_INFINITY = 3;
+export const NODE_DIRECTORY = 2;
+const DIRENT_KIND_SIZE_REVISION = 0x1 | 0x2 | 0x8;
+/** A person at a prompt is slower than a server. */
+const PROMPT_ALLOWANCE = 5;
+
+const open = checkedCall<[Out, null, Pointer, null, Pointer, Pointer, Pointer, Pool]>(
+  "svn_ra_open4(_Out_ void**, void*, void*, void*, void*, void*, void*, void*)",
+);
+const reparent = checkedCall<[Pointer, Pointer, Pool]>("svn_ra_reparent(void*, void*, void*)");
+const latest = checkedCall<[Pointer, [number], Pool]>(
+  "svn_ra_get_latest_revnum(void*, _Out_ long*, void*)",
+);
+const dated = checkedCall<[Pointer, [number], bigint, Pool]>(
+  "svn_ra_get_dated_revision(void*, _Out_ long*, int64_t, void*)",
+);
+const reposRoot = checkedCall<[Pointer, Out, Pool]>(
+  "svn_ra_get_repos_root2(void*, _Out_ void**, void*)",
+);
+const stat = checkedCall<[Pointer, Pointer, number, Out, Pool]>(
+  "svn_ra_stat(void*, void*, long, _Out_ void**, void*)",
+);
+const getFile = checkedCall<[Pointer, Pointer, number, Pointer | null, null, Out, Pool]>(
+  "svn_ra_get_file(void*, void*, long, void*, void*, _Out_ void**, void*)",
+);
+const getDirectory = checkedCall<[Pointer, Out | null, null, Out, Pointer, number, number, Pool]>(
+  "svn_ra_get_dir2(void*, _Out_ void**, void*, _Out_ void**, void*, long, uint32_t, void*)",
+);
+const list = checkedCall<[Pointer, Pointer, number, null, number, number, Pointer, number, Pool]>(
+  "svn_ra_list(void*, void*, long, void*, int, uint32_t, void*, intptr_t, void*)",
+);
+const changeRevisionProperty = checkedCall<[Pointer, number, string, null, Pointer, Pool]>(
+  "svn_ra_change_rev_prop2(void*, long, const char*, void*, void*, void*)",
+);
+
+function readNodeInfo(dirent: Pointer): NodeInfo {
+  const { kind, size, created_rev: changedIn } = readStruct("svn_dirent_t", dirent);
+  return { isDirectory: kind === NODE_DIRECTORY, size: BigInt(size), changedIn };
+}
+
+const listings = new Batons<(path: Bytes, node: NodeInfo) => void>();
+const onListed = callback<[string, Pointer, number]>(
+  "const char*, void*, intptr_t, void*",
+  (path, dirent, baton) => listings.get(baton)(received(path), readNodeInfo(dirent)),
+);
+
+/**
+ * A connection to one URL. Paths are relative to it and spelled as the repository stores them.
+ * One request runs at a time: a receiver must not use the session that drives it.
+ */
+export class Session {
+  readonly url: Bytes;
+  readonly patience: number;
+  private readonly pool = createPool();
+  private readonly handle: Pointer;
+
+  constructor(url: Bytes, access: Access) {
+    this.url = canonicalUrl(url);
+    const seconds = access.timeoutSeconds * (access.interactive ? PROMPT_ALLOWANCE : 1);
+    this.patience = isLocalUrl(url) ? 0 : seconds;
+    if (this.patience > 0) {
+      startWatchdog(
+        "fsvs: timed out: the server does not answer\n" +
+          `hint: check the network, or raise the option "timeout" (${access.timeoutSeconds} seconds)\n`,
+      );
+    }
+    const { config, callbacks } = prepareAccess(this.url, access, this.pool);
+    const address = poolString(this.pool, this.url);
+    this.handle = withPatience(this.patience, () =>
+      output((out) =>
+        open(out, null, address, null, callbacks, cancellation()[1], config, this.pool),
+      ),
+    );
+  }
+
+  /** Runs libsvn calls on this session, with a pool that ends when they do. */
+  request<T>(work: (handle: Pointer, pool: Pool) => T): T {
+    return withPatience(this.patience, () =>
+      withPool((pool) => work(this.handle, pool), this.pool),
+    );
+  }
+
+  /** Runs `work` with paths relative to another canonical URL in the same repository. */
+  at<T>(url: Bytes, work: () => T): T {
+    if (url === this.url) return work();
+    const move = (to: Bytes): void =>
+      this.request((handle, pool) => reparent(handle, poolString(pool, to), pool));
+    move(url);
+    try {
+      return work();
+    } finally {
+      move(this.url);
+    }
+  }
+
+  latestRevision(): number {
+    const revision: [number] = [0];
+    this.request((handle, pool) => latest(handle, revision, pool));
+    return revision[0];
+  }
+
+  revisionAt(date: Date): number {
+    const revision: [number] = [0];
+    this.request((handle, pool) => dated(handle, revision, BigInt(date.getTime()) * 1000n, pool));
+    return revision[0];
+  }
+
+  rootUrl(): Bytes {
+    return this.request((handle, pool) =>
+      readCString(output((out) => reposRoot(handle, out, pool))),
+    );
+  }
+
+  /** The URL's path from the root of its repository, with no leading slash. */
+  pathFromRoot(): Path {
+    return decodeUrlPath(this.url.slice(this.rootUrl().length + 1));
+  }
+
+  stat(path: Path, revision: number): NodeInfo | undefined {
+    return this.request((handle, pool) => {
+      const dirent: Out = [null];
+      stat(handle, poolString(pool, path), revision, dirent, pool);
+      return dirent[0] === null ? undefined : readNodeInfo(dirent[0]);
+    });
+  }
+
+  /** Returns a file's properties, and streams its text if there is a sink. */
+  getFile(path: Path, revision: number, sink?: Sink): Properties {
+    return this.request((handle, pool) => {
+      const properties: Out = [null];
+      const get = (stream: Pointer | null): void =>
+        getFile(handle, poolString(pool, path), revision, stream, null, properties, pool);
+      if (sink) sinks.during(sink, (baton) => get(writeStream(baton, pool)));
+      else get(null);
+      return readHash(properties[0], readSvnString);
+    });
+  }
+
+  directoryProperties(path: Path, revision: number): Properties {
+    return this.request((handle, pool) => {
+      const name = poolString(pool, path);
+      const properties = output((out) =>
+        getDirectory(handle, null, null, out, name, revision, 0, pool),
+      );
+      return readHash(properties, readSvnString);
+    });
+  }
+
+  children(path: Path, revision: number): Map<Bytes, NodeInfo> {
+    return this.request((handle, pool) => {
+      const name = poolString(pool, path);
+      const dirents = output((out) =>
+        getDirectory(handle, out, null, [null], name, revision, DIRENT_KIND_SIZE_REVISION, pool),
+      );
+      return readHash(dirents, readNodeInfo);
+    });
+  }
+
+  /** Visits everything below a directory: in one request, or before Subversion 1.10 in one per directory. */
+  listTree(path: Path, revision: number, visit: (path: Path, node: NodeInfo) => void): void {
+    const skip = join(this.pathFromRoot(), path).length;
+    const onNode = (fromRoot: Bytes, node: NodeInfo): void => {
+      const rest = fromRoot.replace(/^\//, "").slice(skip).replace(/^\//, "");
+      if (rest !== "") visit(join(path, rest), node);
+    };
+    const walk = (directory: Path): void => {
+      for (const [name, node] of this.children(directory, revision)) {
+        visit(join(directory, name), node);
+        if (node.isDirectory) walk(join(directory, name));
+      }
+    };
+    try {
+      this.request((handle, pool) =>
+        listings.during(onNode, (baton) => {
+          const name = poolString(pool, path);
+          const fields = DIRENT_KIND_SIZE_REVISION;
+          list(handle, name, revision, null, DEPTH_INFINITY, fields, onListed(), baton, pool);
+        }),
+      );
+    } catch (error) {
+      if (!hasSvnCode(error, SvnCode.unsupported, SvnCode.notImplemented)) throw error;
+      walk(path);
+    }
+  }
+
+  setRevisionProperty(revision: number, name: string, value: Bytes): void {
+    this.request((handle, pool) =>
+      changeRevisionProperty(handle, revision, name, null, svnString(pool, value), pool),
+    );
+  }
+
+  close(): void {
+    destroyPool(this.pool);
+  }
+}

@@ -1,0 +1,55 @@
+/** What a writer is about to do outside the entry list, so that the next one can clean up after a crash. */
+import type { Location } from "../config/location.ts";
+import type { Bytes } from "../model/bytes.ts";
+import type { Path } from "../model/path.ts";
+import type { StagingDirectory } from "../model/step.ts";
+import { readIfPresent, removeFile, replaceFile } from "../sys/files.ts";
+import { decodeJson, encodeJson, pack, unpack } from "./container.ts";
+import { decodeLoose, encodeLoose, type LooseEntry } from "./loose-entries.ts";
+
+/** What a commit means for the entry list, once its revision is known. */
+export interface CommitRecord {
+  readonly id: string;
+  readonly url: number;
+  /** The repository's latest revision before the commit. */
+  readonly after: number;
+  readonly deleted: readonly Path[];
+  /** The tops of what was added, and the files that were changed. */
+  readonly replaced: readonly Path[];
+  /** Directories that existed before and got new properties. */
+  readonly directories: readonly Path[];
+  /** The entries as committed. */
+  readonly entries: readonly LooseEntry[];
+}
+
+export type Intent =
+  | { readonly action: "stage"; readonly directories: readonly StagingDirectory[] }
+  | { readonly action: "commit"; readonly commit: CommitRecord };
+
+const journalFile = (location: Location): Bytes => `${location.waa}/journal`;
+
+export function writeJournal(location: Location, intent: Intent): void {
+  const sections =
+    intent.action === "commit"
+      ? [
+          encodeJson({ ...intent, commit: { ...intent.commit, entries: [] } }),
+          encodeLoose(intent.commit.entries),
+        ]
+      : [encodeJson(intent)];
+  replaceFile(journalFile(location), pack(sections));
+}
+
+/** A damaged journal reads as none: an update then finds out what it would have told. */
+export function readJournal(location: Location): Intent | undefined {
+  const data = readIfPresent(journalFile(location));
+  const sections = data && unpack(data);
+  const [summary, entries] = Array.isArray(sections) ? sections : [];
+  if (!summary || !entries) return undefined;
+  const intent = decodeJson(summary) as Intent;
+  if (intent.action !== "commit") return intent;
+  return { ...intent, commit: { ...intent.commit, entries: decodeLoose(entries) } };
+}
+
+export function clearJournal(location: Location): void {
+  removeFile(journalFile(location));
+}

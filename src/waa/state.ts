@@ -1,0 +1,73 @@
+/** Everything about a working copy that must change together, and the one file that holds it. */
+import type { Bytes } from "../model/bytes.ts";
+import { FsvsError } from "../model/errors.ts";
+import type { Step } from "../model/step.ts";
+import { isValidTable } from "../sys/scanner.ts";
+import { decodeJson, encodeJson, FORMAT_VERSION, pack, unpack } from "./container.ts";
+import { EntryList } from "./entry-list.ts";
+import { RECORD_BYTES } from "./record.ts";
+import type { UrlState } from "./url-state.ts";
+
+interface Summary {
+  /** By the URL's number. */
+  readonly urls: ReadonlyMap<number, UrlState>;
+  /** Stands for the patterns under which every directory's `unlisted` was last found. */
+  readonly patterns: string;
+  /** Changes to the tree that the entries already describe, and that may not have been made yet. */
+  readonly steps: readonly Step[];
+  /** The id of the last commit that the entries include. */
+  readonly lastCommit: string;
+}
+
+export interface State extends Summary {
+  readonly entries: EntryList;
+  /** Entries that a higher URL hides, as loose entries. Most commands never decode them. */
+  readonly hidden: Buffer;
+}
+
+export class DamagedList extends FsvsError {
+  constructor(location: Bytes, cause = "is damaged") {
+    super(
+      `the entry list ${location} ${cause}`,
+      'run "fsvs sync-repos" to rebuild it from the repository',
+    );
+  }
+}
+
+export const emptyState = (): State => ({
+  entries: EntryList.empty(),
+  hidden: Buffer.alloc(0),
+  urls: new Map(),
+  patterns: "",
+  steps: [],
+  lastCommit: "",
+});
+
+export function encodeState({
+  entries,
+  hidden,
+  urls,
+  patterns,
+  steps,
+  lastCommit,
+}: State): Buffer[] {
+  const summary: Summary = { urls, patterns, steps, lastCommit };
+  return pack([entries.table.records, entries.table.text, hidden, encodeJson(summary)]);
+}
+
+export function decodeState(data: Buffer, location: Bytes): State {
+  const sections = unpack(data);
+  if (typeof sections === "number") {
+    throw new FsvsError(
+      `the entry list ${location} has format ${sections}, and this fsvs reads up to ${FORMAT_VERSION}`,
+      "use the newer fsvs that wrote it",
+    );
+  }
+  const [records, text, hidden, summary] = sections ?? [];
+  if (!records || !text || !hidden || !summary || records.length % RECORD_BYTES !== 0) {
+    throw new DamagedList(location);
+  }
+  if (!isValidTable({ records, text }, records.length / RECORD_BYTES))
+    throw new DamagedList(location);
+  return { ...(decodeJson(summary) as Summary), entries: new EntryList({ records, text }), hidden };
+}

@@ -1,0 +1,40 @@
+import type { Bytes } from "../model/bytes.ts";
+import { parentOf, ROOT, type Path } from "../model/path.ts";
+
+/** Which revisions of one URL the entries come from. */
+export interface UrlState {
+  readonly url: Bytes;
+  /** The revision of the whole tree; 0 if none of it was fetched. */
+  readonly base: number;
+  /** The revision of the last update or commit. */
+  readonly current: number;
+  /**
+   * Subtrees at another revision, or with null missing: those committed while the base was out
+   * of date, and those that an update could not fetch.
+   */
+  readonly exceptions: ReadonlyMap<Path, number | null>;
+  /** Directories whose properties, and nothing else, were committed in that situation. */
+  readonly aheadDirectories: readonly Path[];
+  /**
+   * The entries may be older than the base, so the next update compares whole trees. FSVS 1.2
+   * moves a URL's revision at each commit, even past other people's changes.
+   */
+  readonly inexact?: boolean | undefined;
+}
+
+export const urlStateAt = (url: Bytes, revision: number): UrlState => ({
+  url,
+  base: revision,
+  current: revision,
+  exceptions: new Map(),
+  aheadDirectories: [],
+});
+
+/** The revision in which the repository has a path as the entry list does. */
+export function revisionOf(state: UrlState, path: Path): number {
+  for (let at = path; state.exceptions.size > 0 && at !== ROOT; at = parentOf(at)) {
+    const exception = state.exceptions.get(at);
+    if (typeof exception === "number") return exception;
+  }
+  return state.base;
+}
