@@ -1,0 +1,97 @@
+/** Fetches files as they belong on disk, which for some means through their update pipe. */
+import type { Source } from "../model/entry.ts";
+import { isWithin, topmost, type Path } from "../model/path.ts";
+import { Property, type Properties } from "../model/properties.ts";
+import { Md5 } from "../sys/hash.ts";
+import { fetchTexts, type TextReceiver } from "./content.ts";
+import { Pipe, type Surroundings } from "./pipe.ts";
+import type { Repository } from "./repository.ts";
+
+export interface ContentRequest {
+  /** Where the file belongs, which for a copy is not where it comes from. */
+  readonly path: Path;
+  readonly source: Source;
+  /** Those of the node at the source. Its pipe must have been approved. */
+  readonly properties: Properties;
+  /** A directory above the source, of which all files are requested. */
+  readonly within?: Path | undefined;
+  open(): TextReceiver;
+}
+
+export interface ContentSources {
+  repository(url: number): Repository;
+  readonly surroundings: Surroundings;
+}
+
+function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, [T, ...T[]]> {
+  const groups = new Map<K, [T, ...T[]]>();
+  for (const item of items) {
+    const group = groups.get(keyOf(item));
+    if (group) group.push(item);
+    else groups.set(keyOf(item), [item]);
+  }
+  return groups;
+}
+
+function openClear(
+  request: ContentRequest,
+  sources: ContentSources,
+  running: Set<Pipe>,
+): TextReceiver {
+  const receiver = request.open();
+  const command = request.properties.get(Property.updatePipe);
+  if (command === undefined) return receiver;
+  const md5 = new Md5();
+  const surroundings = sources.surroundings(request.path, request.source.revision);
+  const pipe = new Pipe(Property.updatePipe, command, request.path, surroundings, (chunk) => {
+    md5.update(chunk);
+    receiver.write(chunk);
+  });
+  running.add(pipe);
+  return {
+    write: pipe.write,
+    close() {
+      running.delete(pipe);
+      pipe.finish();
+      receiver.close(md5.hex());
+    },
+  };
+}
+
+/** One request to the server for each URL and revision. */
+export function fetchClearContent(
+  sources: ContentSources,
+  requests: readonly ContentRequest[],
+): void {
+  const running = new Set<Pipe>();
+  try {
+    for (const batch of groupBy(
+      requests,
+      ({ source }) => `${source.url}@${source.revision}`,
+    ).values()) {
+      const { url, revision } = batch[0].source;
+      const byPath = groupBy(batch, ({ source }) => source.path);
+      const tops = batch.map(({ source, within }) =>
+        within !== undefined && isWithin(source.path, within) ? within : source.path,
+      );
+      const open = (path: Path): TextReceiver => {
+        const receivers = (byPath.get(path) ?? []).map((request) =>
+          openClear(request, sources, running),
+        );
+        return {
+          write: (chunk) => receivers.forEach((receiver) => receiver.write(chunk)),
+          close: (md5) => receivers.forEach((receiver) => receiver.close(md5)),
+        };
+      };
+      fetchTexts(
+        sources.repository(url),
+        revision,
+        [...byPath.keys()],
+        open,
+        topmost(new Set(tops)),
+      );
+    }
+  } finally {
+    for (const pipe of running) pipe.abort();
+  }
+}

@@ -1,0 +1,118 @@
+/** Owner, group, mode and time, to and from their four properties. */
+import type { WarningName, Warnings } from "../config/warnings.ts";
+import type { Bytes } from "../model/bytes.ts";
+import { Change } from "../model/change.ts";
+import {
+  dateOf,
+  MICROSECOND,
+  MILLISECOND,
+  SECOND,
+  wholeUnits,
+  type Kind,
+  type Metadata,
+} from "../model/metadata.ts";
+import { dotted, type Path } from "../model/path.ts";
+import { Property, type PropertyChanges } from "../model/properties.ts";
+import type { Accounts } from "../sys/accounts.ts";
+import { groupId, userId } from "../sys/process.ts";
+import { formatOwner, parseOwner } from "./owners.ts";
+
+export const ALL_METADATA = Change.owner | Change.group | Change.mode | Change.mtime;
+
+/** The properties that an entry's kind and metadata stand for. */
+export const METADATA_PROPERTIES: readonly Bytes[] = [
+  Property.owner,
+  Property.group,
+  Property.mode,
+  Property.mtime,
+  Property.special,
+  Property.fifo,
+  Property.name,
+];
+
+export interface MetadataRules {
+  /** Undefined to go by numbers alone. */
+  readonly accounts: Accounts | undefined;
+  readonly warnings: Warnings;
+}
+
+/** The years that the repository's form can spell. */
+const EARLIEST = -62135596800n * SECOND;
+const LATEST = 253402300799n * SECOND;
+
+export function formatTime(time: bigint): Bytes {
+  const clamped = time < EARLIEST ? EARLIEST : time > LATEST ? LATEST : time;
+  const fraction = (clamped - wholeUnits(clamped, SECOND) * SECOND) / MICROSECOND;
+  return `${dateOf(clamped).toISOString().slice(0, 19)}.${String(fraction).padStart(6, "0")}Z`;
+}
+
+export function parseTime(value: Bytes): bigint | undefined {
+  const [, whole, fraction = ""] =
+    /^(\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d)(?:\.(\d{1,9}))?Z/.exec(value) ?? [];
+  const milliseconds = Date.parse(`${whole}Z`);
+  if (Number.isNaN(milliseconds)) return undefined;
+  return BigInt(milliseconds) * MILLISECOND + BigInt(fraction.padEnd(9, "0"));
+}
+
+/** Always with a leading zero, without which FSVS 1.2 reads the number as decimal. */
+const formatMode = (mode: number): Bytes => `0${mode.toString(8).padStart(3, "0")}`;
+
+function parseMode(value: Bytes): number | undefined {
+  return /^[ \t]*0*[0-7]{1,4}[ \t\n]*$/.test(value) ? parseInt(value, 8) : undefined;
+}
+
+/** The properties for the fields that the bits of `changes` name. */
+export function metadataProperties(
+  kind: Kind,
+  metadata: Metadata,
+  changes: number,
+  accounts: Accounts,
+): Map<Bytes, Bytes> {
+  const properties = new Map<Bytes, Bytes>();
+  if (changes & Change.mtime) properties.set(Property.mtime, formatTime(metadata.mtime));
+  if (changes & Change.mode && kind !== "link")
+    properties.set(Property.mode, formatMode(metadata.mode));
+  if (changes & Change.owner)
+    properties.set(Property.owner, formatOwner(metadata.uid, accounts.users));
+  if (changes & Change.group)
+    properties.set(Property.group, formatOwner(metadata.gid, accounts.groups));
+  return properties;
+}
+
+/** What a node without these properties gets: private to the caller. */
+export const fallbackMetadata = (kind: Kind, mtime: bigint): Metadata => ({
+  mode: kind === "directory" ? 0o700 : 0o600,
+  uid: userId(),
+  gid: groupId(),
+  mtime,
+});
+
+/** Applies the properties that a node sent. One that cannot be read warns, and leaves the old value. */
+export function applyMetadata(
+  old: Metadata,
+  kind: Kind,
+  path: Path,
+  sent: PropertyChanges,
+  { accounts, warnings }: MetadataRules,
+): Metadata {
+  function read<T>(
+    name: Bytes,
+    warning: WarningName,
+    parse: (value: Bytes) => T | undefined,
+  ): T | undefined {
+    const value = sent.get(name);
+    if (value === undefined || value === null) return undefined;
+    const parsed = parse(value);
+    if (parsed === undefined)
+      warnings.warn(warning, `${dotted(path)} has the unreadable ${name} "${value.slice(0, 80)}"`);
+    return parsed;
+  }
+  return {
+    mode: kind === "link" ? 0o777 : (read(Property.mode, "meta-umask", parseMode) ?? old.mode),
+    uid:
+      read(Property.owner, "meta-user", (value) => parseOwner(value, accounts?.users)) ?? old.uid,
+    gid:
+      read(Property.group, "meta-group", (value) => parseOwner(value, accounts?.groups)) ?? old.gid,
+    mtime: read(Property.mtime, "meta-mtime", parseTime) ?? old.mtime,
+  };
+}

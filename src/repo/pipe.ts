@@ -1,0 +1,37 @@
+/** The commands in fsvs:commit-pipe and fsvs:update-pipe. */
+import type { Bytes } from "../model/bytes.ts";
+import { FsvsError } from "../model/errors.ts";
+import { dotted, type Path } from "../model/path.ts";
+import { Filter, shell, type Program } from "../sys/child.ts";
+import type { Sink } from "../sys/file.ts";
+
+/** Where a command runs for an entry, and what it finds in its environment. */
+export type Surroundings = (path: Path, revision?: number) => Omit<Program, "argv">;
+
+/** Content on its way through a pipe. Either `finish` or `abort` must be called. */
+export class Pipe {
+  private readonly filter: Filter;
+  private readonly description: Bytes;
+
+  constructor(
+    property: Bytes,
+    command: Bytes,
+    path: Path,
+    surroundings: Omit<Program, "argv">,
+    sink: Sink,
+  ) {
+    this.filter = new Filter({ argv: shell(command), ...surroundings }, sink);
+    this.description = `the ${property} of ${dotted(path)} ("${command}")`;
+  }
+
+  readonly write: Sink = (chunk) => this.filter.write(chunk);
+
+  finish(): void {
+    const code = this.filter.finish();
+    if (code !== 0) throw new FsvsError(`${this.description} failed with exit code ${code}`);
+  }
+
+  abort(): void {
+    this.filter.abort();
+  }
+}

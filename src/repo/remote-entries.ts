@@ -1,0 +1,192 @@
+/** Turns the nodes that a repository sent into entries. */
+import type { Bytes } from "../model/bytes.ts";
+import { baseOf, blankEntry, EMPTY_MD5, NO_MD5, UNKNOWN_SIZE, type Entry } from "../model/entry.ts";
+import { FsvsError } from "../model/errors.ts";
+import { isDevice, now, type Kind } from "../model/metadata.ts";
+import { dotted, ROOT, topmost, type Path } from "../model/path.ts";
+import {
+  applyChanges,
+  guardsContent,
+  NO_PROPERTIES,
+  Property,
+  storesContent,
+  type Properties,
+} from "../model/properties.ts";
+import { md5Of } from "../sys/hash.ts";
+import {
+  applyMetadata,
+  fallbackMetadata,
+  METADATA_PROPERTIES,
+  type MetadataRules,
+} from "./metadata-properties.ts";
+import {
+  readRemoteChanges,
+  readSpecialTexts,
+  type RemoteChanges,
+  type RemoteNode,
+} from "./remote-changes.ts";
+import type { Repository } from "./repository.ts";
+import { parseSpecial } from "./special.ts";
+
+export interface RemoteEntries {
+  /** In tree order. The root is left out as long as the repository has no properties for it. */
+  readonly entries: ReadonlyMap<Path, Entry>;
+  /** The texts of the links and devices among them, where those were fetched. */
+  readonly specialTexts: ReadonlyMap<Path, Bytes>;
+}
+
+export interface EntryOrigin {
+  readonly url: number;
+  readonly revision: number;
+  readonly rules: MetadataRules;
+  /** The entry that a node's changes apply to. */
+  readonly previous?: (path: Path) => Entry | undefined;
+}
+
+const isSpecialKind = (kind: Kind | undefined): boolean => kind === "link" || isDevice(kind);
+
+function isMarked(node: RemoteNode, property: Bytes, before: boolean): boolean {
+  const sent = node.properties.get(property);
+  return !node.isDirectory && (sent === undefined ? before : sent !== null);
+}
+
+function needsText(node: RemoteNode, old: Entry | undefined): boolean {
+  const wasSpecial = isSpecialKind(old?.kind);
+  return isMarked(node, Property.special, wasSpecial) && (!wasSpecial || node.textChanged);
+}
+
+type Content = Pick<Entry, "kind" | "size" | "md5">;
+
+function fileContent(node: RemoteNode, old: Entry | undefined, properties: Properties): Content {
+  const described = [Property.originalMd5, Property.size].some((name) => node.properties.has(name));
+  if (old?.kind === "file" && !node.textChanged && !described) return old;
+  const original = guardsContent(properties) ? properties.get(Property.originalMd5) : undefined;
+  const size = storesContent(properties) ? undefined : properties.get(Property.size);
+  const stored = storesContent(properties) ? node.md5 : undefined;
+  // A text that another client changed comes without a new digest of its clear form.
+  const current = !old || node.properties.has(Property.originalMd5) || old.md5 === original;
+  return {
+    kind: "file",
+    size: size && /^\d{1,18}$/.test(size) ? BigInt(size) : UNKNOWN_SIZE,
+    md5: current && original && /^[0-9a-f]{32}$/.test(original) ? original : (stored ?? NO_MD5),
+  };
+}
+
+function contentOf(
+  node: RemoteNode,
+  old: Entry | undefined,
+  properties: Properties,
+  text: Bytes | undefined,
+): Content {
+  if (node.isDirectory) return { kind: "directory", size: old?.size ?? 0n, md5: NO_MD5 };
+  if (text !== undefined) {
+    const special = parseSpecial(text);
+    if (special) return { ...special, md5: md5Of(text) };
+    throw new FsvsError(
+      `${dotted(node.path)} has svn:special in the repository, but is no link or device`,
+    );
+  }
+  if (old && isMarked(node, Property.special, isSpecialKind(old.kind))) return old;
+  // Another client sees a FIFO as an empty file; once it writes into that, it is a file.
+  const empty = (node.md5 ?? EMPTY_MD5) === EMPTY_MD5;
+  if (empty && isMarked(node, Property.fifo, old?.kind === "fifo"))
+    return { kind: "fifo", size: 0n, md5: EMPTY_MD5 };
+  return fileContent(node, old, properties);
+}
+
+function entryFor(
+  node: RemoteNode,
+  old: Entry | undefined,
+  text: Bytes | undefined,
+  origin: EntryOrigin,
+): Entry {
+  const others = new Map(
+    [...node.properties].filter(([name]) => !METADATA_PROPERTIES.includes(name)),
+  );
+  const properties = applyChanges(old?.properties ?? NO_PROPERTIES, others);
+  const { kind, size, md5 } = contentOf(node, old, properties, text);
+  const sentTime = node.properties.get(Property.mtime);
+  const untimed = sentTime === undefined ? (old?.untimed ?? !old) : sentTime === null;
+  const fallback = fallbackMetadata(kind, node.date ?? now());
+  const kept = !old
+    ? fallback
+    : old.kind === "link"
+      ? { ...old.metadata, mode: fallback.mode }
+      : old.metadata;
+  const before = untimed && node.textChanged ? { ...kept, mtime: fallback.mtime } : kept;
+  return {
+    ...(old ? baseOf(old) : blankEntry(kind)),
+    kind,
+    size,
+    md5,
+    metadata: applyMetadata(before, kind, node.path, node.properties, origin.rules),
+    url: origin.url,
+    revision: origin.revision,
+    properties,
+    untimed,
+    wholeSeconds: old?.wholeSeconds && sentTime === undefined,
+  };
+}
+
+/** `previous` is asked only for nodes that were not added. */
+export function toEntries(
+  repository: Repository,
+  { nodes }: RemoteChanges,
+  origin: EntryOrigin,
+): RemoteEntries {
+  const changed = nodes
+    .filter((node) => node.added || node.textChanged || node.properties.size > 0)
+    .map((node) => ({ node, old: node.added ? undefined : origin.previous?.(node.path) }))
+    // Without a mode, the root would get the private one that is meant for new directories.
+    .filter(({ node, old }) => node.path !== ROOT || old || node.properties.get(Property.mode));
+  const special = changed
+    .filter(({ node, old }) => needsText(node, old))
+    .map(({ node }) => node.path);
+  const specialTexts = readSpecialTexts(repository, special, origin.revision);
+  const entries = new Map(
+    changed.map(({ node, old }) => [
+      node.path,
+      entryFor(node, old, specialTexts.get(node.path), origin),
+    ]),
+  );
+  return { entries, specialTexts };
+}
+
+/** Everything at and below some paths, all of which must exist in the revision. */
+export function readTree(
+  repository: Repository,
+  paths: readonly Path[],
+  revision: number,
+): RemoteChanges {
+  const tops = topmost(paths);
+  const have = tops.includes(ROOT)
+    ? { revision: undefined }
+    : { revision, exceptions: new Map(tops.map((path) => [path, null])) };
+  return readRemoteChanges(repository, have, revision, () =>
+    tops.flatMap((path) => path.split("/")),
+  );
+}
+
+/** Gives files the sizes that the repository knows. Behind a pipe, the clear size stays unknown. */
+export function withSizes(
+  repository: Repository,
+  entries: ReadonlyMap<Path, Entry>,
+  top: Path,
+  revision: number,
+): Map<Path, Entry> {
+  const sizes = new Map<Path, bigint>();
+  const stored = repository.names.storePath(top);
+  const node = repository.require(top, revision);
+  if (node.isDirectory)
+    repository.session.listTree(stored, revision, (path, { size }) => sizes.set(path, size));
+  else sizes.set(stored, node.size);
+  return new Map(
+    Array.from(entries, ([path, entry]) => {
+      const size =
+        entry.kind === "file" && !guardsContent(entry.properties)
+          ? sizes.get(repository.names.storePath(path))
+          : undefined;
+      return [path, size === undefined ? entry : { ...entry, size }];
+    }),
+  );
+}

@@ -1,0 +1,106 @@
+import type { Context } from "../config/context.ts";
+import { absoluteLocation } from "../config/areas.ts";
+import type { Bytes } from "../model/bytes.ts";
+import { FsvsError } from "../model/errors.ts";
+import { dotted, ROOT, type Path } from "../model/path.ts";
+import { TAG_PREFIX } from "../model/properties.ts";
+import type { RevisionSpec } from "../model/revision.ts";
+import type { Access } from "../svn/access.ts";
+import { hasSvnCode, SvnCode, SvnError } from "../svn/library.ts";
+import { Session, type NodeInfo } from "../svn/session.ts";
+import { encodeUrlPath } from "../svn/url.ts";
+import type { Names } from "./names.ts";
+
+function accessOf({ options, areas, confirm }: Context): Access {
+  return {
+    configDirectory: absoluteLocation(options.text("config_dir") || `${areas.conf}/svn`).replace(
+      /\/(\.?\/)+/g,
+      "/",
+    ),
+    user: options.text("author") || undefined,
+    password: options.text("password") || undefined,
+    interactive: confirm !== undefined,
+    timeoutSeconds: options.number("timeout"),
+  };
+}
+
+export class UnknownRevision extends FsvsError {}
+
+/** One URL, spoken to in local paths. */
+export class Repository {
+  /** As the user wrote it. */
+  readonly url: Bytes;
+  readonly session: Session;
+  readonly names: Names;
+
+  constructor(url: Bytes, names: Names, context: Context) {
+    this.url = url;
+    this.names = names;
+    context.report({ type: "debug", topic: "repo_open", message: url });
+    try {
+      this.session = new Session(url, accessOf(context));
+    } catch (error) {
+      if (!(error instanceof SvnError)) throw error;
+      const causes = error.message.replace(
+        /^Unable to connect to a repository at URL '[^']*': /,
+        "",
+      );
+      throw new SvnError(`cannot open ${url}: ${causes}`, error.codes);
+    }
+  }
+
+  urlOf(path: Path): Bytes {
+    return path === ROOT
+      ? this.session.url
+      : `${this.session.url}/${encodeUrlPath(this.names.storePath(path))}`;
+  }
+
+  stat(path: Path, revision: number): NodeInfo | undefined {
+    try {
+      return this.session.stat(this.names.storePath(path), revision);
+    } catch (error) {
+      if (hasSvnCode(error, SvnCode.notFound, SvnCode.notDirectory)) return undefined;
+      throw error;
+    }
+  }
+
+  /** Throws unless the path is in the revision. */
+  require(path: Path, revision: number): NodeInfo {
+    const node = this.stat(path, revision);
+    if (node) return node;
+    throw new FsvsError(
+      `${path === ROOT ? this.url : dotted(path)} does not exist in revision ${revision}`,
+    );
+  }
+
+  /** Revisions by tag, as of the latest revision. */
+  tags(head = this.session.latestRevision()): Map<Bytes, number> {
+    const properties = this.stat(ROOT, head)
+      ? [...this.session.directoryProperties(ROOT, head)]
+      : [];
+    return new Map(
+      properties
+        .filter(([name, value]) => name.startsWith(TAG_PREFIX) && /^\d+$/.test(value))
+        .map(([name, value]) => [name.slice(TAG_PREFIX.length), Number(value)]),
+    );
+  }
+
+  /** The number of a revision that exists. */
+  resolve(spec: RevisionSpec): number {
+    const head = this.session.latestRevision();
+    if (spec === "HEAD") return head;
+    if (typeof spec === "number") {
+      if (spec <= head) return spec;
+      throw new UnknownRevision(
+        `there is no revision ${spec} in ${this.url}: the latest is ${head}`,
+      );
+    }
+    if ("date" in spec) return this.session.revisionAt(spec.date);
+    const tagged = this.tags(head).get(spec.tag);
+    if (tagged !== undefined) return tagged;
+    throw new UnknownRevision(
+      `"${spec.tag}" is neither a revision nor a tag of ${this.url}`,
+      '"fsvs tag" lists the tags',
+    );
+  }
+}

@@ -1,0 +1,25 @@
+/** The text that stands for a link or a device in the repository. */
+import type { Bytes } from "../model/bytes.ts";
+import { deviceNumber, deviceParts, type Kind } from "../model/metadata.ts";
+
+export const linkText = (target: Bytes): Bytes => `link ${target}`;
+
+export const linkTarget = (text: Bytes): Bytes => text.slice("link ".length);
+
+export function deviceText(kind: Kind, device: bigint): Bytes {
+  const [major, minor] = deviceParts(device);
+  return `${kind === "char-device" ? "cdev" : "bdev"} 0x${major.toString(16)}:0x${minor.toString(16)}`;
+}
+
+/** The kind and size of what the text stands for; undefined if it is neither. */
+export function parseSpecial(text: Bytes): { kind: Kind; size: bigint } | undefined {
+  if (/^link [^\0]{1,4095}$/.test(text))
+    return { kind: "link", size: BigInt(linkTarget(text).length) };
+  const [, type, major, minor] =
+    /^([cb])dev (0x[\da-f]{1,8}):(0x[\da-f]{1,8})\n?$/i.exec(text) ?? [];
+  if (major === undefined || minor === undefined) return undefined;
+  return {
+    kind: type === "c" ? "char-device" : "block-device",
+    size: deviceNumber(BigInt(major), BigInt(minor)),
+  };
+}

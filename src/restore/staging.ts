@@ -1,0 +1,175 @@
+/**
+ * Builds new entries beside their targets, under temporary names, without changing any existing
+ * one. A new directory is built whole and private, so that one rename puts all of it in place.
+ */
+import type { Warnings } from "../config/warnings.ts";
+import type { Bytes } from "../model/bytes.ts";
+import { present } from "../model/errors.ts";
+import type { FileStat, Kind } from "../model/metadata.ts";
+import { contentsFirst, dotted, join, nameOf, parentOf, type Path } from "../model/path.ts";
+import { STAGED_PREFIX, type Attributes } from "../model/step.ts";
+import { encodeXattrs, type Xattrs } from "../model/xattrs.ts";
+import { attributesOf, xattrsAt } from "../sys/attributes.ts";
+import type { Directory } from "../sys/directory.ts";
+import type { OpenFile, Sink } from "../sys/file.ts";
+import { randomHex } from "../sys/process.ts";
+import type { Tree } from "../sys/tree.ts";
+import { applyAttributes, applyAttributesAt, dropInheritedAcls } from "./attributes.ts";
+import { FileWriter } from "./file-writer.ts";
+
+/** What a staged entry really got, which may be less than was asked for. */
+export interface Staged {
+  readonly stat: FileStat;
+  /** Undefined if none were asked for. */
+  readonly xattrs: Xattrs | undefined;
+}
+
+export interface StagedFile {
+  readonly write: Sink;
+  finish(attributes: Attributes): Staged;
+}
+
+export class Staging {
+  /** The temporary name of each entry that needs a rename of its own. */
+  readonly names = new Map<Path, Bytes>();
+  private readonly tree: Tree;
+  private readonly warnings: Warnings;
+  private readonly prefix = `${STAGED_PREFIX}${randomHex(8)}-`;
+  /** Where each new directory is for now. */
+  private readonly directories = new Map<
+    Path,
+    { at: Path; inode: bigint; attributes: Attributes }
+  >();
+  private readonly openFiles = new Set<OpenFile>();
+
+  constructor(tree: Tree, warnings: Warnings) {
+    this.tree = tree;
+    this.warnings = warnings;
+  }
+
+  /** Gives the entry a temporary name even if its directory is new. */
+  setApart(path: Path): void {
+    this.names.set(path, this.prefix + String(this.names.size));
+  }
+
+  /** Where the entry is while it is staged. */
+  pathOf(path: Path): Path {
+    const parent = this.directories.get(parentOf(path));
+    if (!parent && !this.names.has(path)) this.setApart(path);
+    return join(parent?.at ?? parentOf(path), this.names.get(path) ?? nameOf(path));
+  }
+
+  private locate(path: Path): [Directory, Bytes] {
+    return this.tree.locate(this.pathOf(path));
+  }
+
+  /** Inside a new directory, an entry starts with no attributes to remove. */
+  private needed(path: Path, attributes: Attributes): Attributes {
+    const bare = attributes.xattrs === "" && this.directories.has(parentOf(path));
+    return bare ? { ...attributes, xattrs: undefined } : attributes;
+  }
+
+  /** Its attributes are set by `finishDirectories`. */
+  directory(path: Path, attributes: Attributes): void {
+    const [parent, name] = this.locate(path);
+    parent.createDirectory(name, dotted(path));
+    if (attributes.xattrs !== undefined && this.names.has(path))
+      dropInheritedAcls(xattrsAt(parent, name));
+    const { inode } = present(parent.statOf(name), "new directory");
+    this.directories.set(path, { at: this.pathOf(path), inode, attributes });
+  }
+
+  file(path: Path, sparse: boolean): StagedFile {
+    const [parent, name] = this.locate(path);
+    const file = parent.createFile(name, dotted(path));
+    const writer = new FileWriter(file, sparse);
+    this.openFiles.add(file);
+    const finish = (attributes: Attributes): Staged => {
+      writer.finish();
+      const access = attributesOf(file, dotted(path));
+      applyAttributes(
+        access,
+        { ...file.stat(), size: 0n },
+        this.needed(path, attributes),
+        this.warnings,
+      );
+      const xattrs =
+        attributes.xattrs === undefined ? undefined : encodeXattrs(access.xattrs.read());
+      this.openFiles.delete(file);
+      return file.use(() => ({ stat: file.stat(), xattrs }));
+    };
+    return { write: writer.write, finish };
+  }
+
+  link(path: Path, target: Bytes, attributes: Attributes): Staged {
+    const [parent, name] = this.locate(path);
+    parent.createLink(name, target, dotted(path));
+    return this.finishNode(path, attributes);
+  }
+
+  node(path: Path, kind: Kind, device: bigint, attributes: Attributes): Staged {
+    const [parent, name] = this.locate(path);
+    parent.createNode(name, kind, device, dotted(path));
+    return this.finishNode(path, attributes);
+  }
+
+  /** `existing` is where the file is now, which for a staged one is its `pathOf`. */
+  hardLink(path: Path, existing: Path): Staged {
+    const [from, existingName] = this.tree.locate(existing);
+    from.enter(".").use((source) => {
+      const [parent, name] = this.locate(path);
+      parent.createHardLink(name, source, existingName);
+    });
+    return this.inspect(path, true);
+  }
+
+  private finishNode(path: Path, attributes: Attributes): Staged {
+    const [parent, name] = this.locate(path);
+    const { inode } = present(parent.statOf(name), "new entry");
+    applyAttributesAt(
+      parent,
+      name,
+      dotted(path),
+      inode,
+      this.needed(path, attributes),
+      this.warnings,
+    );
+    return this.inspect(path, attributes.xattrs !== undefined);
+  }
+
+  private inspect(path: Path, withXattrs: boolean): Staged {
+    const [parent, name] = this.locate(path);
+    const stat = present(parent.statOf(name), "new entry");
+    return { stat, xattrs: withXattrs ? encodeXattrs(xattrsAt(parent, name).read()) : undefined };
+  }
+
+  /**
+   * Sets the attributes of new directories, on the way out. Those that are renamed, or in which
+   * something is, stay private and are returned, to get theirs once they are in place.
+   */
+  finishDirectories(
+    onStaged: (path: Path, staged: Staged) => void,
+  ): Map<Path, { inode: bigint; attributes: Attributes }> {
+    const later = new Set([...this.names.keys()].flatMap((path) => [path, parentOf(path)]));
+    for (const [path, { inode, attributes }] of contentsFirst(this.directories, ([key]) => key)) {
+      if (later.has(path)) continue;
+      const [parent, name] = this.locate(path);
+      applyAttributesAt(
+        parent,
+        name,
+        dotted(path),
+        inode,
+        this.needed(path, attributes),
+        this.warnings,
+      );
+      onStaged(path, this.inspect(path, attributes.xattrs !== undefined));
+    }
+    return new Map([...this.directories].filter(([path]) => later.has(path)));
+  }
+
+  /** Closes the files that an error left unfinished. */
+  abandon(): void {
+    for (const file of this.openFiles) file.close();
+    this.openFiles.clear();
+  }
+}

@@ -1,0 +1,47 @@
+import type { Context } from "../config/context.ts";
+import { isWorkingCopy, type Location } from "../config/location.ts";
+import { applyUrlSpec, type Url, type UrlSpec } from "../config/urls.ts";
+import { FsvsError } from "../model/errors.ts";
+import type { RevisionSpec } from "../model/revision.ts";
+import { exists, removeFile } from "../sys/files.ts";
+import { listFile } from "../waa/store.ts";
+import { defineUrls } from "./create.ts";
+import { recover, withLock } from "./recovery.ts";
+import { update } from "./update/update.ts";
+
+/** Returns the revision of each URL. Run again after a crash, it finishes the work. */
+export function checkout(
+  context: Context,
+  location: Location,
+  specs: readonly UrlSpec[],
+  revision: RevisionSpec | undefined,
+): ReadonlyMap<Url, number> {
+  const wanted = specs.reduce<Url[]>((list, spec) => applyUrlSpec(list, spec, new Map()), []);
+  return withLock(context, location, (wc) => {
+    const existed = isWorkingCopy(context.areas, location.root);
+    const names = (urls: readonly Url[]): string =>
+      urls
+        .map(({ url }) => url)
+        .sort()
+        .join("\n");
+    if (wc.urls.length > 0 && names(wc.urls) !== names(wanted)) {
+      throw new FsvsError(
+        `${location.root} is already a working copy of ${wc.urls[0]?.url}`,
+        'change its URLs with "fsvs urls"',
+      );
+    }
+    // The URLs come first, so that "update" too can finish an interrupted checkout.
+    defineUrls(wc, [], specs);
+    try {
+      recover(wc);
+      const targets = wc.urls.map((url) => ({ url, revision: revision ?? url.target }));
+      const { revisions } = update(wc, { targets, conflict: "refuse", silent: true });
+      // A restored system may have brought its own list, with other numbers than our entries use.
+      wc.setUrls(wc.urls);
+      return revisions;
+    } catch (error) {
+      if (!existed && !exists(listFile(location))) removeFile(`${location.conf}/Urls`);
+      throw error;
+    }
+  });
+}

@@ -1,0 +1,93 @@
+/** The properties that a committed node gets, and which of them have to be sent. */
+import type { Bytes } from "../../model/bytes.ts";
+import { Change, metadataChanges } from "../../model/change.ts";
+import { baseXattrs, currentProperties, storedXattrs } from "../../model/entry.ts";
+import { checkPropertySize } from "../../model/limits.ts";
+import { isDevice, type FileStat } from "../../model/metadata.ts";
+import { nameOf, ROOT } from "../../model/path.ts";
+import {
+  changesBetween,
+  NO_PROPERTIES,
+  Property,
+  TAG_PREFIX,
+  userProperties,
+  type Properties,
+} from "../../model/properties.ts";
+import { carryOver, type Xattrs } from "../../model/xattrs.ts";
+import { ALL_METADATA, metadataProperties } from "../../repo/metadata-properties.ts";
+import { Names } from "../../repo/names.ts";
+import { readXattrs } from "../../scan/compare.ts";
+import type { WorkingCopy } from "../working-copy.ts";
+import type { CommitItem } from "./planner.ts";
+
+export function setOrDelete(
+  properties: Map<Bytes, Bytes>,
+  name: Bytes,
+  value: Bytes | undefined,
+): void {
+  if (value) properties.set(name, value);
+  else properties.delete(name);
+}
+
+/** The properties that the user has chosen for the node, directly or through its group. */
+export function chosenProperties(
+  wc: WorkingCopy,
+  { change: { entry, changes, group } }: CommitItem,
+): Properties {
+  if (!entry) return wc.rules().groups.propertiesOf(group);
+  return changes & Change.deleted
+    ? userProperties(currentProperties(entry))
+    : currentProperties(entry);
+}
+
+/** All but those about the content. `localXattrs` is for the entry. */
+export function nodeProperties(
+  wc: WorkingCopy,
+  item: CommitItem,
+): { properties: Map<Bytes, Bytes>; localXattrs: Xattrs | undefined } {
+  const { change, base } = item;
+  const properties = new Map(chosenProperties(wc, item));
+  if (change.path === ROOT) {
+    // Tags belong to one URL.
+    for (const name of properties.keys()) if (name.startsWith(TAG_PREFIX)) properties.delete(name);
+    for (const [name, value] of base?.properties ?? [])
+      if (name.startsWith(TAG_PREFIX)) properties.set(name, value);
+  }
+  if (change.changes & Change.hardlink) setOrDelete(properties, Property.hardlink, change.hardlink);
+
+  const old = change.changes & Change.deleted ? undefined : change.entry;
+  const unread = (!base || change.entry?.origin === "added") && !change.output;
+  const disk =
+    change.xattrs ?? (wc.rules().xattrs && unread ? readXattrs(wc.tree, change.path) : undefined);
+  if (disk === undefined) return { properties, localXattrs: old?.localXattrs };
+  const stored = old ? carryOver(baseXattrs(old), disk, storedXattrs(old)) : disk;
+  checkPropertySize(Property.xattrs, stored.length, change.path);
+  setOrDelete(properties, Property.xattrs, stored);
+  return { properties, localXattrs: disk === stored ? undefined : disk };
+}
+
+/** Each property costs the repository time, so only those that change are sent. */
+export function propertiesToSend(
+  wc: WorkingCopy,
+  item: CommitItem,
+  properties: Properties,
+  stat: FileStat,
+): Map<Bytes, Bytes | null> {
+  const { change, base, action } = item;
+  const { kind = "file" } = stat;
+  const sent = changesBetween(base?.properties ?? NO_PROPERTIES, properties);
+  for (const [name, value] of base ? (change.entry?.pendingProperties ?? []) : []) {
+    if (value === null && !properties.has(name)) sent.set(name, null);
+  }
+  const changed = base
+    ? metadataChanges(base.metadata, stat, base.wholeSeconds && !(change.changes & Change.content))
+    : ALL_METADATA;
+  for (const [name, value] of metadataProperties(kind, stat, changed, wc.remotes.accounts()))
+    sent.set(name, value);
+  if (!base && (kind === "link" || isDevice(kind))) sent.set(Property.special, "*");
+  if (!base && kind === "fifo") sent.set(Property.fifo, "*");
+  const name = nameOf(change.path);
+  if (action === "add" && Names.isDigest(wc.remotes.names().storePath(name)))
+    sent.set(Property.name, name);
+  return sent;
+}

@@ -1,0 +1,206 @@
+/** Turns local changes into operations on one URL's tree. */
+import type { Url } from "../../config/urls.ts";
+import { Change, type LocalChange } from "../../model/change.ts";
+import { isCopied, NO_URL, type Entry, type EntryEdits, type Source } from "../../model/entry.ts";
+import { FsvsError } from "../../model/errors.ts";
+import { metadataOf } from "../../model/metadata.ts";
+import {
+  ancestorsOf,
+  dotted,
+  inScopes,
+  inTreeOrder,
+  parentOf,
+  ROOT,
+  type Path,
+  type Scope,
+} from "../../model/path.ts";
+import { Layers } from "../layers.ts";
+import type { WorkingCopy } from "../working-copy.ts";
+import type { Selection } from "./selection.ts";
+
+export interface CommitItem {
+  readonly change: LocalChange;
+  /** The node at the path is deleted first. */
+  readonly removes: boolean;
+  /** "pass" only goes through a directory. */
+  readonly action: "add" | "change" | "pass" | "none";
+  /** What the node holds before our changes; undefined for a plain addition. */
+  readonly base: Entry | undefined;
+  readonly copyFrom?: Source | undefined;
+  /** It lies inside a copy that this commit makes, so it cannot be out of date. */
+  readonly inCopy: boolean;
+}
+
+const TIME_ONLY = Change.mtime | Change.children;
+
+export class CommitPlanner {
+  readonly layers: Layers;
+  /** Changes to the entry list that the repository takes no part in. */
+  readonly localEdits: EntryEdits = new Map();
+  private readonly planned = new Map<Path, CommitItem>();
+  private readonly wc: WorkingCopy;
+  private readonly url: Url;
+  private readonly selection: Selection;
+  private readonly scopes: readonly Scope[];
+  /** Directories below which there is nothing more to do. */
+  private readonly closed = new Set<Path>();
+
+  constructor(wc: WorkingCopy, url: Url, selection: Selection, scopes: readonly Scope[]) {
+    this.wc = wc;
+    this.url = url;
+    this.selection = selection;
+    this.scopes = scopes;
+    this.layers = new Layers(wc.state, wc.urls);
+    const changes = new Map(selection.changes.map((change) => [change.path, change]));
+    for (const change of this.withoutUrl())
+      if (!changes.has(change.path)) changes.set(change.path, change);
+    for (const change of inTreeOrder(changes.values(), ({ path }) => path)) {
+      if (change.path !== ROOT && this.closed.has(parentOf(change.path)))
+        this.closed.add(change.path);
+      else if (!this.planned.has(change.path)) this.consider(change);
+    }
+    if (!this.planned.has(ROOT) && this.layers.rank(wc.entries.root.url) === Infinity)
+      this.consider(selection.directory(ROOT));
+  }
+
+  /** In tree order. */
+  get items(): CommitItem[] {
+    return inTreeOrder(this.planned.values(), ({ change }) => change.path);
+  }
+
+  /** Entries whose URL has left the list are in no repository that we know, so they are sent as new. */
+  private withoutUrl(): LocalChange[] {
+    const { entries, tree, urls } = this.wc;
+    return entries.outsideUrls(new Set(urls.map(({ id }) => id))).flatMap(([path, entry]) => {
+      const stat =
+        path !== ROOT && entry.origin === "repository" && inScopes(path, this.scopes)
+          ? tree.stat(path)
+          : undefined;
+      return stat?.kind === entry.kind ? [{ path, entry, stat, changes: Change.new }] : [];
+    });
+  }
+
+  private leaveOut({ path, entry }: LocalChange): void {
+    const other = this.wc.url(entry?.url ?? NO_URL);
+    const message = `${dotted(path)} belongs to ${other?.name || other?.url}, and is not committed to ${this.url.name || this.url.url}`;
+    if (this.scopes.some((scope) => scope.path === path) && entry?.kind !== "directory") {
+      throw new FsvsError(message, "choose that URL with -o commit_to=NAME");
+    }
+    this.wc.context.warnings.warn("other-url", message);
+  }
+
+  /** The entry that the target URL has at a path, at this point of the commit. */
+  private baseAt({ path, entry }: LocalChange): Entry | undefined {
+    const parent = path === ROOT ? undefined : this.planned.get(parentOf(path));
+    if (entry?.origin === "copied") return parent?.copyFrom || parent?.inCopy ? entry : undefined;
+    return parent?.action === "add" || parent?.inCopy
+      ? undefined
+      : this.layers.get(this.url.id, path);
+  }
+
+  private plan(change: LocalChange, item: Omit<CommitItem, "change" | "inCopy">): void {
+    const parent = change.path === ROOT ? undefined : this.planned.get(parentOf(change.path));
+    const inCopy =
+      change.entry?.origin === "copied" &&
+      (parent?.copyFrom !== undefined || parent?.inCopy === true) &&
+      item.action !== "add";
+    this.planned.set(change.path, { change, inCopy, ...item });
+    if (change.stat?.kind !== "directory" || item.action === "none") this.closed.add(change.path);
+  }
+
+  /** Makes sure that the directories above a path are in the target URL, and are opened. */
+  private enterParents(path: Path): void {
+    if (path === ROOT || this.planned.has(parentOf(path))) return;
+    for (const parent of ancestorsOf(path)) {
+      if (this.planned.has(parent)) continue;
+      const listed = this.wc.entries.get(parent);
+      const change = { path: parent, entry: listed, stat: undefined, changes: 0 };
+      const base = this.baseAt(change);
+      const stat = this.wc.tree.stat(parent);
+      if (
+        parent === ROOT ||
+        (base?.kind === "directory" && listed?.kind === "directory" && listed.origin !== "copy")
+      ) {
+        this.plan({ ...change, stat }, { removes: false, action: "pass", base });
+      } else if (stat?.kind === "directory") this.send(this.selection.directory(parent));
+      else
+        throw new FsvsError(
+          `cannot commit ${dotted(path)} alone: ${dotted(parent)} is missing too`,
+          "commit that directory",
+        );
+    }
+  }
+
+  private remove(change: LocalChange): void {
+    const { path, entry } = change;
+    this.closed.add(path);
+    if (entry?.origin === "copy") {
+      throw new FsvsError(
+        `cannot commit the copy ${dotted(path)}: it does not exist`,
+        'create it, or undo the mark with "fsvs uncopy"',
+      );
+    }
+    const known =
+      entry &&
+      entry.origin !== "added" &&
+      (isCopied(entry) || this.layers.rank(entry.url) < Infinity);
+    if (!known) return void this.localEdits.set(path, null);
+    if (!isCopied(entry) && entry.url !== this.url.id) return this.leaveOut(change);
+    this.enterParents(path);
+    this.plan(change, { removes: true, action: "none", base: entry });
+  }
+
+  private send(change: LocalChange): void {
+    const { path, entry, stat, changes } = change;
+    this.enterParents(path);
+    const old = this.baseAt(change);
+    const replaced =
+      (changes & Change.deleted) !== 0 || (old !== undefined && old.kind !== stat?.kind);
+    if (entry?.origin === "copy" && !replaced) {
+      this.plan(change, {
+        removes: old !== undefined,
+        action: "add",
+        base: entry,
+        copyFrom: entry.copyFrom,
+      });
+    } else if (path === ROOT || (old && !replaced)) {
+      const passes =
+        old && stat?.kind === "directory" && (changes & ~(Change.children | Change.copied)) === 0;
+      this.plan(change, { removes: false, action: passes ? "pass" : "change", base: old });
+    } else this.plan(change, { removes: old !== undefined, action: "add", base: undefined });
+  }
+
+  private consider(change: LocalChange): void {
+    const { path, entry, stat, changes } = change;
+    if (changes & Change.unversioned || (!stat && changes & Change.deleted))
+      return this.remove(change);
+    if (
+      !stat ||
+      (entry?.origin === "copied" && changes === Change.copied && stat.kind !== "directory")
+    )
+      return;
+
+    const rank =
+      entry && !isCopied(entry) && entry.url !== this.url.id
+        ? this.layers.rank(entry.url)
+        : Infinity;
+    if (rank === Infinity || !entry) return this.send(change);
+    if (
+      entry.origin === "repository" &&
+      entry.kind === "directory" &&
+      (changes & ~TIME_ONLY) === 0
+    ) {
+      // Several layers fill such a directory, so its time is nobody's change.
+      return void this.localEdits.set(path, {
+        ...entry,
+        metadata: metadataOf(stat),
+        unlisted: "new",
+      });
+    }
+    if (entry.origin === "repository" && rank > this.layers.rank(this.url.id))
+      return this.send(change);
+    if (entry.origin === "added" || entry.kind !== "directory" || stat.kind !== "directory")
+      this.closed.add(path);
+    this.leaveOut(change);
+  }
+}

@@ -1,0 +1,35 @@
+import type { Url } from "../../config/urls.ts";
+import { dotted } from "../../model/path.ts";
+import { guardsContent } from "../../model/properties.ts";
+import { isLocalUrl } from "../../svn/url.ts";
+import { exists, replaceFile } from "../../sys/files.ts";
+import { md5Of } from "../../sys/hash.ts";
+import type { LockedWorkingCopy } from "../locked-working-copy.ts";
+import { chosenProperties } from "./node-properties.ts";
+import type { CommitItem } from "./planner.ts";
+import { needsText } from "./text.ts";
+
+const OTHERS_MAY_READ = 0o004;
+
+/** Warns before the content of private files goes to a server as it is. */
+export function warnOfSecrets(wc: LockedWorkingCopy, url: Url, items: readonly CommitItem[]): void {
+  const { warnings } = wc.context;
+  const marker = `${wc.location.waa}/warned-of-secrets-${md5Of(url.url)}`;
+  const once = warnings.actionOf("secret-in-clear") === "once";
+  if (isLocalUrl(url.url) || (once && exists(marker))) return;
+  const [first, ...others] = items.filter((item) => {
+    const { stat, output } = item.change;
+    if (item.action === "none" || output || stat?.kind !== "file" || stat.mode & OTHERS_MAY_READ)
+      return false;
+    const properties = chosenProperties(wc, item);
+    return !guardsContent(properties) && needsText(item, properties);
+  });
+  if (!first) return;
+  const subject = others.length === 0 ? "is" : `and ${others.length} more are`;
+  warnings.warn(
+    "secret-in-clear",
+    `${dotted(first.change.path)} ${subject} not world-readable, but sent unencrypted to ${url.url}; ` +
+      'to encrypt such files, run "fsvs groups group:secrets,mode:04:0" with the secrets group set up for age',
+  );
+  if (once) replaceFile(marker, []);
+}

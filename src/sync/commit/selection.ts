@@ -1,0 +1,125 @@
+/** Finds the local changes that a commit is to send. */
+import type { Bytes } from "../../model/bytes.ts";
+import { Change, type LocalChange } from "../../model/change.ts";
+import { FsvsError, present } from "../../model/errors.ts";
+import { identityOf } from "../../model/metadata.ts";
+import { ancestorsOf, dotted, inTreeOrder, type Path, type Scope } from "../../model/path.ts";
+import { assignLinkTokens, linkTokenOf, mayBeLinked, otherNames } from "../../scan/hardlinks.ts";
+import type { ScanResult } from "../../scan/scan.ts";
+import { ScanOption } from "../../sys/scanner.ts";
+import { withCommandOutputs } from "../registered.ts";
+import type { WorkingCopy } from "../working-copy.ts";
+
+export interface SelectionRequest {
+  readonly scopes: readonly Scope[];
+  /** Bits of `ScanOption`, and of `Change`. */
+  readonly checks: number;
+  readonly filter: number;
+  /** New directories to leave out. */
+  readonly skip?: ((path: Path) => boolean) | undefined;
+}
+
+export interface Selection {
+  /** In tree order. */
+  readonly changes: readonly LocalChange[];
+  /** The state of any directory above them, and of the root. */
+  readonly directory: (path: Path) => LocalChange;
+  readonly scan: ScanResult;
+}
+
+function checked(result: ScanResult): ScanResult {
+  const [failure] = result.failures;
+  if (failure instanceof FsvsError)
+    throw new FsvsError(
+      failure.message,
+      'make it readable, or leave it out with "fsvs ignore" or "fsvs unversion"',
+    );
+  if (failure) throw failure;
+  return result;
+}
+
+const scanPaths = (wc: WorkingCopy, paths: readonly Path[]): readonly LocalChange[] =>
+  checked(
+    wc.scan({
+      scopes: paths.map((path) => ({ path, depth: 0 })),
+      options: ScanOption.hashSuspects | ScanOption.reportAll,
+    }),
+  ).changes;
+
+/** The names of one file are committed together, or the repository would show them as separate files. */
+function withHardLinks(
+  wc: WorkingCopy,
+  changes: readonly LocalChange[],
+  all: readonly LocalChange[],
+): LocalChange[] {
+  const candidates = changes.filter(
+    (change) => mayBeLinked(change) && !(change.changes & Change.unversioned),
+  );
+  if (candidates.length === 0) return [...changes];
+  const selected = new Set(changes.map(({ path }) => path));
+  const identities = new Set(candidates.flatMap(({ stat }) => (stat ? identityOf(stat) : [])));
+  const filteredOut = all.filter(
+    ({ path, entry, stat }) =>
+      entry && stat && !selected.has(path) && identities.has(identityOf(stat)),
+  );
+  const matePaths = [
+    ...filteredOut,
+    ...otherNames(wc.tree, wc.entries, [...candidates, ...filteredOut]),
+  ].map(({ path }) => path);
+  const mates = scanPaths(
+    wc,
+    matePaths.filter((path) => !selected.has(path)),
+  );
+  const tokens = assignLinkTokens(wc.tree, wc.entries, [...candidates, ...mates]);
+  return [...changes, ...mates].map((change) => {
+    if (!tokens.has(change.path)) return change;
+    const hardlink = tokens.get(change.path);
+    const bit = hardlink === linkTokenOf(change.entry) ? 0 : Change.hardlink;
+    return { ...change, hardlink, changes: (change.changes & ~Change.hardlink) | bit };
+  });
+}
+
+/** `scratch` is a private folder that lasts until the commit is sent. */
+export function selectChanges(
+  wc: WorkingCopy,
+  { scopes, checks, filter, skip }: SelectionRequest,
+  scratch: Bytes,
+): Selection {
+  // Comparing all files also records attributes and links that are older than the entry list.
+  const thorough = (checks & ScanOption.hashAll) !== 0;
+  const options =
+    checks | ScanOption.hashSuspects | ScanOption.listAll | (thorough ? ScanOption.reportAll : 0);
+  const scan = checked(wc.scan({ scopes, options, filter, skip, allXattrs: thorough }));
+  const conflict = scan.changes.find(({ changes }) => changes & Change.conflict);
+  if (conflict) {
+    throw new FsvsError(
+      `cannot commit ${dotted(conflict.path)}: it is still in conflict`,
+      'settle that, and run "fsvs resolved"',
+    );
+  }
+
+  // A directory at the edge of a scope was not read, which is no change to the directory itself.
+  const definite = (change: LocalChange): LocalChange =>
+    change.stat?.kind === "directory"
+      ? { ...change, changes: change.changes & ~Change.maybe }
+      : change;
+  const all = withCommandOutputs(wc, scopes, scan.changes, scratch).map(definite);
+  const wanted = all.filter(({ changes }) => changes === 0 || changes & filter);
+  const changes = (wc.rules().hardlinks ? withHardLinks(wc, wanted, all) : wanted).filter(
+    (change) => change.changes !== 0,
+  );
+  const known = new Map(all.map((change) => [change.path, change]));
+  return {
+    changes: inTreeOrder(changes, ({ path }) => path),
+    scan,
+    directory(path) {
+      if (!known.has(path))
+        for (const change of scanPaths(
+          wc,
+          [...ancestorsOf(path), path].filter((at) => !known.has(at)),
+        ))
+          known.set(change.path, definite(change));
+      return present(known.get(path), "directory");
+    },
+  };
+}

@@ -1,0 +1,166 @@
+/** Drives the commit editor through the planned items. */
+import type { Url } from "../../config/urls.ts";
+import type { Bytes } from "../../model/bytes.ts";
+import { baseOf, type Entry, type Source } from "../../model/entry.ts";
+import { FsvsError, present } from "../../model/errors.ts";
+import { ProgressCounter } from "../../model/events.ts";
+import { metadataOf } from "../../model/metadata.ts";
+import { dotted, isWithin, join, namesOf, parentOf, ROOT, type Path } from "../../model/path.ts";
+import { Property } from "../../model/properties.ts";
+import type { Repository } from "../../repo/repository.ts";
+import { ANY_REVISION, type CommitEditor, type CopySource } from "../../svn/commit-editor.ts";
+import { throwIfInterrupted } from "../../sys/signals.ts";
+import { revisionOf, type UrlState } from "../../waa/url-state.ts";
+import type { WorkingCopy } from "../working-copy.ts";
+import { checkDirectory, deletionRevisions } from "./freshness.ts";
+import { chosenProperties, nodeProperties, propertiesToSend } from "./node-properties.ts";
+import type { CommitItem } from "./planner.ts";
+import { needsText, sendText, type TextChannel } from "./text.ts";
+
+const NEVER_SET = "fsvs:empty-commit";
+
+export class CommitSender {
+  /** The entries as they were sent; their revision is not yet known. */
+  readonly entries = new Map<Path, Entry>();
+  /** The path that is being sent. */
+  current: Path = ROOT;
+  private readonly wc: WorkingCopy;
+  private readonly url: Url;
+  private readonly repository: Repository;
+  private readonly state: UrlState;
+  private readonly items: readonly CommitItem[];
+  private readonly scannedAt: bigint;
+  private readonly deletions: ReadonlyMap<Path, number>;
+  private readonly copies = new Map<Path, CopySource>();
+
+  /** Asks the server all that must be asked beforehand, since an open editor has the session to itself. */
+  constructor(
+    wc: WorkingCopy,
+    url: Url,
+    items: readonly CommitItem[],
+    scannedAt: bigint,
+    head: number,
+  ) {
+    this.wc = wc;
+    this.url = url;
+    this.repository = wc.remotes.repository(url.id);
+    this.state = wc.urlState(url);
+    this.items = items;
+    this.scannedAt = scannedAt;
+    this.deletions = deletionRevisions(this.repository, this.state, head, items);
+    for (const item of items) {
+      const { path, stat } = item.change;
+      if (item.copyFrom) this.copies.set(path, this.copySource(path, item.copyFrom));
+      if (item.action !== "change" || stat?.kind !== "directory") continue;
+      checkDirectory(
+        this.repository,
+        this.state,
+        head,
+        item,
+        propertiesToSend(wc, item, nodeProperties(wc, item).properties, stat),
+      );
+    }
+  }
+
+  private copySource(path: Path, source: Source): CopySource {
+    const from = this.wc.remotes.repository(source.url);
+    if (from.session.rootUrl() === this.repository.session.rootUrl())
+      return { url: from.urlOf(source.path), revision: source.revision };
+    throw new FsvsError(
+      `cannot commit the copy ${dotted(path)}: its source is in another repository`,
+      'undo the mark with "fsvs uncopy"',
+    );
+  }
+
+  /** `newBase` is the URL's path below the editor's root, if that has to be created. */
+  send(editor: CommitEditor, newBase: Path): void {
+    const { wc, items } = this;
+    const withText = items.filter(
+      (item) =>
+        item.change.stat?.kind === "file" &&
+        item.action !== "none" &&
+        needsText(item, chosenProperties(wc, item)),
+    );
+    const bytes = withText.reduce((sum, { change }) => sum + Number(change.stat?.size ?? 0), 0);
+    const progress = new ProgressCounter(wc.context.report, items.length, bytes);
+    const channel = { wc, editor, progress, checkBase: this.state.inexact === true };
+
+    for (const name of namesOf(newBase)) editor.add(join(editor.currentPath, name), true);
+    // An empty commit must touch the URL, or its log would not show that fsvs has run.
+    if (items.every(({ action }) => action === "pass")) editor.setProperty(NEVER_SET, null);
+    for (const item of items) {
+      throwIfInterrupted();
+      this.current = item.change.path;
+      const stored = join(newBase, this.repository.names.storePath(this.current));
+      while (!isWithin(stored, editor.currentPath)) editor.close();
+      this.sendItem(channel, item, stored);
+      progress.add(1, 0);
+    }
+  }
+
+  private sendItem(channel: TextChannel, item: CommitItem, stored: Bytes): void {
+    const { editor } = channel;
+    const { change, action, removes, inCopy } = item;
+    const { path } = change;
+    const isDirectory = change.stat?.kind === "directory" || action === "pass";
+    if (removes) editor.delete(stored, present(this.deletions.get(path), "revision"));
+    if (action === "none") return;
+    if (action === "add") editor.add(stored, isDirectory, this.copies.get(path));
+    else if (path !== ROOT)
+      editor.open(
+        stored,
+        isDirectory,
+        isDirectory || inCopy ? ANY_REVISION : revisionOf(this.state, path),
+      );
+    if (action === "pass") return;
+
+    const { properties, localXattrs } = nodeProperties(this.wc, item);
+    const { stat, stamp, size, md5, sentMd5 } = sendText(channel, item, properties, this.scannedAt);
+    const sent = propertiesToSend(this.wc, item, properties, stat);
+    for (const [name, value] of sent) editor.setProperty(name, value);
+    if (!isDirectory) editor.close(sentMd5);
+    this.entries.set(path, {
+      kind: present(stat.kind, "kind"),
+      metadata: metadataOf(stat),
+      size,
+      md5,
+      stamp,
+      url: this.url.id,
+      revision: 0,
+      origin: "repository",
+      properties,
+      localXattrs,
+      absent: change.output !== undefined,
+      untimed: item.base?.untimed && !sent.has(Property.mtime),
+      unlisted: isDirectory ? "new" : undefined,
+    });
+  }
+
+  /** What a copy brought along and this commit neither changes nor deletes. */
+  copiedEntries(): Map<Path, Entry> {
+    const removed = new Set(
+      this.items
+        .filter(({ removes, copyFrom }) => removes && !copyFrom)
+        .map(({ change }) => change.path),
+    );
+    const entries = new Map<Path, Entry>();
+    for (const top of this.copies.keys()) {
+      const inside = new Set([top]);
+      for (const [path, entry] of this.wc.entries.walk(top).slice(1)) {
+        if (entry.origin !== "copied" || !inside.has(parentOf(path)) || removed.has(path)) continue;
+        inside.add(path);
+        const { stamp, pendingProperties, unversioned, unlisted } = entry;
+        if (!this.entries.has(path))
+          entries.set(path, {
+            ...baseOf(entry),
+            stamp,
+            pendingProperties,
+            unversioned,
+            unlisted,
+            url: this.url.id,
+          });
+      }
+    }
+    return entries;
+  }
+}

@@ -1,0 +1,203 @@
+/** Sends the text of one node: a file's content, or what stands for a link or a device. */
+import { toBuffer, type Bytes } from "../../model/bytes.ts";
+import { Change } from "../../model/change.ts";
+import { EMPTY_MD5, NO_MD5, stampOf, type Entry, type Stamp } from "../../model/entry.ts";
+import { FsvsError, hasCode, present } from "../../model/errors.ts";
+import type { ProgressCounter } from "../../model/events.ts";
+import { isDevice, now, type FileStat } from "../../model/metadata.ts";
+import { dotted, type Path } from "../../model/path.ts";
+import { guardsContent, Property, storesContent, type Properties } from "../../model/properties.ts";
+import { Pipe } from "../../repo/pipe.ts";
+import { deviceText, linkText } from "../../repo/special.ts";
+import type { CommitEditor } from "../../svn/commit-editor.ts";
+import type { OpenFile, Sink } from "../../sys/file.ts";
+import { openFile } from "../../sys/files.ts";
+import { Md5, md5Of } from "../../sys/hash.ts";
+import { BlockSummer, LARGE_FILE_BYTES, loadBlockSums } from "../../waa/block-sums.ts";
+import type { WorkingCopy } from "../working-copy.ts";
+import { setOrDelete } from "./node-properties.ts";
+import type { CommitItem } from "./planner.ts";
+
+/** A node's content as it was read. */
+export interface ReadContent {
+  readonly stat: FileStat;
+  readonly stamp: Stamp;
+  readonly size: bigint;
+  readonly md5: string;
+  /** Of the text that was sent, if any was. */
+  readonly sentMd5: string | undefined;
+}
+
+export interface TextChannel {
+  readonly wc: WorkingCopy;
+  readonly editor: CommitEditor;
+  readonly progress: ProgressCounter;
+  /** Have the server check that the text it has is the one that we started from. */
+  readonly checkBase: boolean;
+}
+
+/** Whether the stored text changes: with the content, or with the way in which that is stored. */
+export function needsText({ change, base }: CommitItem, properties: Properties): boolean {
+  const kind = change.stat?.kind;
+  if (kind === "directory") return false;
+  if (!base || base.md5 !== change.entry?.md5 || change.changes & (Change.content | Change.maybe))
+    return true;
+  return (
+    kind === "file" &&
+    [Property.commitPipe, Property.store].some(
+      (name) => base.properties.get(name) !== properties.get(name),
+    )
+  );
+}
+
+function sendPlain(
+  { wc, editor, checkBase }: TextChannel,
+  base: Entry | undefined,
+  size: number,
+  read: (sink: Sink) => string,
+): void {
+  const known = base && !guardsContent(base.properties) ? base : undefined;
+  const oldSums =
+    known && known.size >= LARGE_FILE_BYTES ? loadBlockSums(wc.location, known.md5) : undefined;
+  const sender = editor.text(
+    known && (oldSums || checkBase)
+      ? { md5: known.md5, size: oldSums ? Number(known.size) : 0 }
+      : undefined,
+  );
+  const summer = size >= LARGE_FILE_BYTES ? new BlockSummer() : undefined;
+  const md5 = read((chunk) => {
+    summer?.write(chunk);
+    if (oldSums && summer?.lastBlockIsIn(oldSums)) sender.keep(chunk.length);
+    else sender.write(chunk);
+  });
+  sender.end();
+  summer?.save(wc.location, md5);
+}
+
+function sendPiped(
+  { wc, editor }: TextChannel,
+  path: Path,
+  command: Bytes,
+  read: (sink: Sink) => string,
+): string {
+  const sender = editor.text();
+  const sent = new Md5();
+  const pipe = new Pipe(
+    Property.commitPipe,
+    command,
+    path,
+    wc.remotes.surroundings(path),
+    (chunk) => {
+      sent.update(chunk);
+      sender.write(chunk);
+    },
+  );
+  try {
+    read(pipe.write);
+    pipe.finish();
+  } finally {
+    pipe.abort();
+  }
+  sender.end();
+  return sent.hex();
+}
+
+/** Also sets the properties that describe the content. */
+export function sendFile(
+  channel: TextChannel,
+  { change, base }: CommitItem,
+  file: OpenFile,
+  properties: Map<Bytes, Bytes>,
+): ReadContent {
+  const readAt = now();
+  const stat = file.stat();
+  const content = { size: 0, md5: NO_MD5 };
+  const read = (sink: Sink): string => {
+    const md5 = new Md5();
+    // What is appended from now on changes the stamp, and waits for the next commit.
+    file.readInto((chunk) => {
+      md5.update(chunk);
+      content.size += chunk.length;
+      sink(chunk);
+      channel.progress.add(0, chunk.length);
+    }, Number(stat.size));
+    return (content.md5 = md5.hex());
+  };
+
+  const command = properties.get(Property.commitPipe);
+  let sentMd5: string | undefined;
+  if (!storesContent(properties)) {
+    read(() => undefined);
+    channel.editor.text().end();
+    sentMd5 = EMPTY_MD5;
+  } else if (command !== undefined) sentMd5 = sendPiped(channel, change.path, command, read);
+  else sendPlain(channel, base, Number(stat.size), read);
+
+  const tellsMd5 = guardsContent(properties) && properties.get(Property.store) !== "metadata";
+  setOrDelete(properties, Property.originalMd5, tellsMd5 ? content.md5 : undefined);
+  setOrDelete(
+    properties,
+    Property.size,
+    storesContent(properties) ? undefined : String(content.size),
+  );
+  if (channel.wc.context.options.words("keep").length > 0)
+    setOrDelete(properties, Property.sparse, file.hasHoles(stat) ? "*" : undefined);
+  return {
+    stat,
+    stamp: stampOf(stat, readAt),
+    size: BigInt(content.size),
+    md5: content.md5,
+    sentMd5: sentMd5 ?? content.md5,
+  };
+}
+
+function sendSpecial(
+  { wc, editor }: TextChannel,
+  path: Path,
+  stat: FileStat,
+  scannedAt: bigint,
+): ReadContent {
+  const { kind = "fifo" } = stat;
+  const target = kind === "link" ? wc.tree.readLink(path) : undefined;
+  const text =
+    target !== undefined ? linkText(target) : isDevice(kind) ? deviceText(kind, stat.size) : "";
+  const stored = wc.remotes.names().storeText(text);
+  const sender = editor.text();
+  sender.write(toBuffer(stored));
+  sender.end();
+  const size = target === undefined ? stat.size : BigInt(target.length);
+  return { stat, stamp: stampOf(stat, scannedAt), size, md5: md5Of(text), sentMd5: md5Of(stored) };
+}
+
+export function sendText(
+  channel: TextChannel,
+  item: CommitItem,
+  properties: Map<Bytes, Bytes>,
+  scannedAt: bigint,
+): ReadContent {
+  const { path, entry } = item.change;
+  const stat = present(item.change.stat, "state on disk");
+  if (!needsText(item, properties)) {
+    return {
+      stat,
+      stamp: stampOf(stat, scannedAt),
+      size: stat.size,
+      md5: entry?.md5 ?? NO_MD5,
+      sentMd5: undefined,
+    };
+  }
+  try {
+    if (stat.kind !== "file") return sendSpecial(channel, path, stat, scannedAt);
+    const { output } = item.change;
+    if (output) properties.set(Property.exitCode, String(output.exitCode));
+    return (output ? openFile(output.file, "r") : channel.wc.tree.openFile(path)).use((file) =>
+      sendFile(channel, item, file, properties),
+    );
+  } catch (error) {
+    if (!hasCode(error, "ENOENT", "ELOOP", "EINVAL", "ENXIO")) throw error;
+    throw new FsvsError(
+      `cannot commit ${dotted(path)}: it vanished or was replaced during the commit`,
+      "nothing was committed; commit again",
+    );
+  }
+}

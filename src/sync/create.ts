@@ -1,0 +1,136 @@
+/** Making a directory a working copy, and changing its URLs. */
+import { localRepository, prepareRepositoryParent } from "../config/areas.ts";
+import { applyUrlSpec, type Url, type UrlSpec } from "../config/urls.ts";
+import { toBuffer, type Bytes } from "../model/bytes.ts";
+import { FsvsError, hasCode } from "../model/errors.ts";
+import { absolute, nameOf, namesOf } from "../model/path.ts";
+import { STAGED_PREFIX } from "../model/step.ts";
+import { Names } from "../repo/names.ts";
+import { createRepository } from "../svn/create-repository.ts";
+import { encodeUrlPath } from "../svn/url.ts";
+import { localeEncoding, UTF8 } from "../sys/charset.ts";
+import {
+  exists,
+  folderOf,
+  isFolder,
+  listFolder,
+  makeFolders,
+  readIfPresent,
+  realPath,
+  removeFolder,
+  renameFile,
+  replaceFile,
+} from "../sys/files.ts";
+import { hostName, randomHex } from "../sys/process.ts";
+import { DamagedList } from "../waa/state.ts";
+import type { LockedWorkingCopy } from "./locked-working-copy.ts";
+import { Rank } from "../config/options.ts";
+import type { Context } from "../config/context.ts";
+
+/** The encoding of names on disk, for a directory that has none fixed yet. */
+export function adoptLocaleEncoding({ options, warnings }: Context): Bytes {
+  if (options.text("encoding") !== "") return options.text("encoding");
+  const found = localeEncoding();
+  if (found === undefined)
+    warnings.warn(
+      "charset-invalid",
+      "the locale is not installed, so file names are taken as UTF-8",
+    );
+  options.add({
+    name: "encoding",
+    value: found ?? UTF8,
+    rank: Rank.workingCopy,
+    source: "the locale",
+  });
+  return found ?? UTF8;
+}
+
+/** Names must mean the same to a login shell and to cron, so any encoding but UTF-8 is written down. */
+function fixEncoding({ context, location }: LockedWorkingCopy): void {
+  const encoding = adoptLocaleEncoding(context);
+  if (
+    encoding === UTF8 ||
+    context.options.strongest("encoding").source === `${location.conf}/config`
+  )
+    return;
+  // Throws if the system does not know the encoding.
+  new Names(encoding);
+  const file = `${location.conf}/config`;
+  replaceFile(
+    file,
+    [toBuffer(`encoding=${encoding}\n`), readIfPresent(file) ?? Buffer.alloc(0)],
+    0o644,
+  );
+}
+
+/** The URL behind each number that the entries use. A damaged list must not keep anyone from setting URLs. */
+function usedIds(wc: LockedWorkingCopy): Map<number, Bytes> {
+  const listed = wc.urls.map(({ id, url }): [number, Bytes] => [id, url]);
+  try {
+    return new Map([
+      ...Array.from(wc.state.urls, ([id, { url }]): [number, Bytes] => [id, url]),
+      ...(wc.entries.size > 1 ? listed : []),
+    ]);
+  } catch (error) {
+    if (error instanceof DamagedList) return new Map(listed);
+    throw error;
+  }
+}
+
+/** Applies the specs to `start`, and stores the result. This is what makes a directory a working copy. */
+export function defineUrls(
+  wc: LockedWorkingCopy,
+  start: readonly Url[],
+  specs: readonly UrlSpec[],
+): void {
+  const known = usedIds(wc);
+  const urls = specs.reduce((list, spec) => applyUrlSpec(list, spec, known), [...start]);
+  if (!exists(`${wc.location.conf}/Urls`)) {
+    makeFolders(wc.location.conf);
+    fixEncoding(wc);
+    replaceFile(
+      `${wc.location.conf}/README.txt`,
+      [toBuffer(`fsvs keeps the settings of this working copy here:\n\t${wc.location.ownRoot}\n`)],
+      0o644,
+    );
+  }
+  wc.setUrls(urls);
+}
+
+/** Builds it under another name first, so that a crash leaves no half-made repository in its place. */
+function ensureRepository({ options, areas }: Context): Bytes {
+  const given = localRepository(options, areas);
+  if (exists(`${given}/format`)) return realPath(given);
+  prepareRepositoryParent(options, given);
+  const location = isFolder(given)
+    ? realPath(given)
+    : absolute(realPath(folderOf(given)), nameOf(given));
+  if (exists(location) && (!isFolder(location) || listFolder(location).length > 0)) {
+    throw new FsvsError(
+      `${given} is not a repository, and not an empty folder`,
+      "name another place with -o local_repo=DIR",
+    );
+  }
+  const temporary = `${folderOf(location)}/${STAGED_PREFIX}${randomHex(8)}-0`;
+  try {
+    makeFolders(temporary, 0o700);
+    createRepository(temporary);
+    renameFile(temporary, location);
+  } catch (error) {
+    removeFolder(temporary);
+    // Another save was quicker.
+    if (!hasCode(error, "ENOTEMPTY", "EEXIST")) throw error;
+  }
+  return location;
+}
+
+/**
+ * The URL of a directory in the local repository: HOST/PATH/trunk. The last name keeps the tree of
+ * a working copy apart from that of one inside it.
+ */
+export function localUrl(wc: LockedWorkingCopy): Bytes {
+  const names = new Names();
+  const steps = [hostName() || "localhost", ...namesOf(wc.location.ownRoot.slice(1))];
+  const path = steps.map((name) => names.store(name.replace(/^trunk_*$/, "$&_"))).join("/");
+  return `file://${encodeUrlPath(`${ensureRepository(wc.context)}/${path}/trunk`)}`;
+}

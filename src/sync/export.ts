@@ -1,0 +1,110 @@
+/** Writes entries into a directory that is no working copy. Nothing that exists is overwritten. */
+import type { Context } from "../config/context.ts";
+import { locationOf } from "../config/location.ts";
+import { applyUrlSpec, type UrlSpec } from "../config/urls.ts";
+import type { Bytes } from "../model/bytes.ts";
+import { FsvsError } from "../model/errors.ts";
+import { dotted, parentOf, ROOT, type Path } from "../model/path.ts";
+import type { RevisionSpec } from "../model/revision.ts";
+import { discardStaged, flush, openUp } from "../restore/staging-directories.ts";
+import { runSteps } from "../restore/steps.ts";
+import type { Observation } from "../scan/observation.ts";
+import { Tree } from "../sys/tree.ts";
+import { Plan } from "./plan.ts";
+import { Remotes } from "./remotes.ts";
+import { ownPathTest, type Site } from "./site.ts";
+import { contentAt, readSnapshot, reportHidden, type Snapshot } from "./snapshot.ts";
+import { approveCommands, directoriesOf, stagePlan } from "./stage-plan.ts";
+
+export const inTheWay = (path: Path): FsvsError =>
+  new FsvsError(`cannot create ${dotted(path)}: it already exists`, "use an empty directory");
+
+/** Runs `work` for a directory and one URL, which gets the number 1. */
+export function withSite<T>(
+  context: Context,
+  root: Bytes,
+  spec: UrlSpec,
+  work: (site: Site, url: number) => T,
+): T {
+  const urls = applyUrlSpec([], spec, new Map());
+  const location = locationOf(context.areas, root);
+  const tree = new Tree(root);
+  const remotes = new Remotes(context, location, () => urls);
+  try {
+    return work(
+      { context, location, tree, remotes, isOwn: ownPathTest(context, root, () => []) },
+      1,
+    );
+  } finally {
+    remotes.close();
+    tree.close();
+  }
+}
+
+/** Without an entry list there is no next run, so a failure removes all that is not yet in place. */
+export function applyWithoutState(site: Site, plan: Plan): void {
+  const { tree, context } = site;
+  approveCommands(site, plan);
+  const directories = directoriesOf(site, plan);
+  try {
+    openUp(tree, directories);
+    const { steps } = stagePlan(site, plan, directories);
+    const { notices, failures } = runSteps(tree, steps, context.warnings, false);
+    for (const message of notices) context.report({ type: "notice", message });
+    if (failures[0]) throw failures[0];
+  } catch (error) {
+    discardStaged(tree, directories);
+    throw error;
+  }
+  flush(
+    tree,
+    directories.map(({ path }) => path),
+  );
+}
+
+/** An empty directory, such as a mount point, is filled and takes the stored metadata. */
+const isVacant = ({ tree }: Site, path: Path): boolean =>
+  tree
+    .directory(path)
+    .list()
+    .every(({ path: name }) => name === "lost+found");
+
+export function planExport(site: Site, { entries, specialTexts }: Snapshot): Plan {
+  const plan = new Plan(site, true);
+  const reuse = (path: Path, found: Observation): boolean =>
+    found.stat.kind === "directory" && isVacant(site, path);
+  for (const [path, entry] of entries) {
+    if (site.isOwn(parentOf(path)) || !plan.canCreate(path, entry)) continue;
+    const found = plan.observe(path);
+    const attributes = plan.attributesOf(entry);
+    if (!found) {
+      plan.write({
+        path,
+        entry,
+        content: contentAt(path, entry, specialTexts.get(path)),
+        attributes,
+        expected: undefined,
+        isBase: false,
+      });
+    } else if (entry.kind === "directory" && reuse(path, found))
+      plan.adjust(path, found, attributes);
+    else if (path !== ROOT) throw inTheWay(path);
+  }
+  return plan;
+}
+
+/** Returns the revision that was exported. */
+export function exportTree(
+  context: Context,
+  root: Bytes,
+  spec: UrlSpec,
+  revision: RevisionSpec,
+): number {
+  return withSite(context, root, spec, (site, url) => {
+    const number = site.remotes.repository(url).resolve(revision);
+    const snapshot = readSnapshot(site, url, number, [ROOT], true);
+    applyWithoutState(site, planExport(site, snapshot));
+    reportHidden(site, snapshot.absent);
+    return number;
+  });
+}

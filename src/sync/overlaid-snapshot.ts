@@ -1,0 +1,92 @@
+/** What a working copy's paths were at some revision, with all its URLs laid over each other. */
+import type { Bytes } from "../model/bytes.ts";
+import { blankEntry, type Entry } from "../model/entry.ts";
+import { FsvsError, present } from "../model/errors.ts";
+import { now } from "../model/metadata.ts";
+import { dotted, inTreeOrder, parentOf, ROOT, type Path } from "../model/path.ts";
+import type { RevisionSpec } from "../model/revision.ts";
+import { applyMetadata, fallbackMetadata } from "../repo/metadata-properties.ts";
+import { UnknownRevision } from "../repo/repository.ts";
+import { readSnapshot, type Snapshot } from "./snapshot.ts";
+import type { WorkingCopy } from "./working-copy.ts";
+
+export interface OverlaidSnapshot extends Snapshot {
+  /** The revision of the highest URL that has any of the paths. */
+  readonly revision: number;
+  /** A directory above one of the paths, as it was. */
+  directoryAbove(path: Path): Entry;
+}
+
+/** The revision that a spec means for each URL. A number counts for those whose repository has got that far. */
+export function resolveForUrls(wc: WorkingCopy, spec: RevisionSpec): Map<number, number> {
+  const revisions = new Map<number, number>();
+  let failure: FsvsError | undefined;
+  for (const { id } of wc.requireUrls()) {
+    const repository = wc.remotes.repository(id);
+    try {
+      revisions.set(id, repository.resolve(spec));
+    } catch (error) {
+      if (!(error instanceof UnknownRevision)) throw error;
+      failure ??= error;
+    }
+  }
+  if (failure && revisions.size === 0) throw failure;
+  return revisions;
+}
+
+/** Throws if a path is in none of the URLs at that revision, unless `optional`. */
+export function readOverlaidSnapshot(
+  wc: WorkingCopy,
+  spec: RevisionSpec,
+  paths: readonly Path[],
+  optional = false,
+): OverlaidSnapshot {
+  const revisions = resolveForUrls(wc, spec);
+  const entries = new Map<Path, Entry>();
+  const specialTexts = new Map<Path, Bytes>();
+  const absent: Path[] = [];
+  const holders: [url: number, revision: number][] = [];
+  const unseen = new Set(paths);
+  for (const [url, revision] of revisions) {
+    const held = paths.filter((path) => wc.remotes.repository(url).stat(path, revision));
+    if (held.length === 0) continue;
+    holders.push([url, revision]);
+    held.forEach((path) => unseen.delete(path));
+    const snapshot = readSnapshot(wc, url, revision, held);
+    const covered = new Set<Path>();
+    for (const [path, entry] of snapshot.entries) {
+      const higher = entries.get(path);
+      const isCovered = path !== ROOT && covered.has(parentOf(path));
+      if (isCovered || (higher && higher.kind !== "directory")) covered.add(path);
+      if (isCovered || higher) continue;
+      entries.set(path, entry);
+      const text = snapshot.specialTexts.get(path);
+      if (text !== undefined) specialTexts.set(path, text);
+    }
+    absent.push(...snapshot.absent);
+  }
+  const [, revision] = present(holders[0] ?? [...revisions][0], "revision");
+  for (const path of optional ? [] : unseen)
+    throw new FsvsError(`${dotted(path)} does not exist in revision ${revision}`);
+
+  function directoryAbove(path: Path): Entry {
+    const [url, at] = present(
+      holders.find(([id, number]) => wc.remotes.repository(id).stat(path, number)),
+      "directory",
+    );
+    const { session, names } = wc.remotes.repository(url);
+    const properties = session.directoryProperties(names.storePath(path), at);
+    const fallback = fallbackMetadata("directory", now());
+    return {
+      ...blankEntry("directory"),
+      metadata: applyMetadata(fallback, "directory", path, properties, wc.remotes.metadataRules()),
+    };
+  }
+  return {
+    entries: new Map(inTreeOrder(entries, ([path]) => path)),
+    specialTexts,
+    absent,
+    revision,
+    directoryAbove,
+  };
+}

@@ -1,0 +1,151 @@
+/** What is to be done to a tree, decided before anything is fetched or written. */
+import type { Bytes } from "../model/bytes.ts";
+import { changedFields, metadataChanges } from "../model/change.ts";
+import { baseXattrs, isRegistered, type Entry, type Source } from "../model/entry.ts";
+import type { FileStat } from "../model/metadata.ts";
+import { ancestorsOf, dotted, join, nameOf, parentOf, ROOT, type Path } from "../model/path.ts";
+import { storesContent } from "../model/properties.ts";
+import type { Attributes, Expectation, Step } from "../model/step.ts";
+import type { Xattrs } from "../model/xattrs.ts";
+import { sideName } from "../restore/side-name.ts";
+import { Observation } from "../scan/observation.ts";
+import { userId } from "../sys/process.ts";
+import type { Site } from "./site.ts";
+
+/** From the repository, from a file of ours, or given: a link's text, or an empty file. */
+export type Content =
+  { readonly source: Source } | { readonly file: Bytes } | { readonly text: Bytes };
+
+export interface Write {
+  readonly path: Path;
+  /** Says what to create. */
+  readonly entry: Entry;
+  /** Undefined for what has none: a directory, a device or a FIFO. */
+  readonly content: Content | undefined;
+  readonly attributes: Attributes;
+  /** What is there now; undefined if nothing is. */
+  readonly expected: Expectation | undefined;
+  readonly keepAs?: Bytes | undefined;
+  /** The entry is the path's base, and is to record what it gets on disk. */
+  readonly isBase: boolean;
+  /** A file in the tree that already is what this is to be another name of. */
+  readonly linkTo?: Path | undefined;
+}
+
+export class Plan {
+  /** A directory comes before what is in it. */
+  readonly writes = new Map<Path, Write>();
+  readonly removals: Extract<Step, { action: "remove" }>[] = [];
+  readonly adjustments = new Map<Path, Extract<Step, { action: "attributes" }>>();
+  /** Every file of a new directory is wanted, so it can be fetched as a whole. */
+  readonly wholeDirectories: boolean;
+  private readonly site: Site;
+  private readonly sidePaths = new Set<Path>();
+
+  constructor(site: Site, wholeDirectories: boolean) {
+    this.site = site;
+    this.wholeDirectories = wholeDirectories;
+  }
+
+  get isEmpty(): boolean {
+    return this.writes.size + this.removals.length + this.adjustments.size === 0;
+  }
+
+  /** What is on disk; nothing, inside a directory that is yet to be made. */
+  observe(path: Path, known?: Entry): Observation | undefined {
+    return path !== ROOT && this.writes.get(parentOf(path))?.entry.kind === "directory"
+      ? undefined
+      : Observation.of(this.site.tree, path, known);
+  }
+
+  /** Without the option, attributes are left alone, unless the repository has some. */
+  xattrsToSet(wanted: Xattrs, ...stored: readonly Xattrs[]): Xattrs | undefined {
+    const kept = this.site.context.options.words("keep").includes("xattrs");
+    return kept || stored.some((text) => text !== "") ? wanted : undefined;
+  }
+
+  attributesOf(entry: Entry): Attributes {
+    const { mode, uid, gid, mtime } = entry.metadata;
+    return {
+      mode,
+      uid,
+      gid,
+      mtime,
+      xattrs: this.xattrsToSet(baseXattrs(entry), baseXattrs(entry)),
+    };
+  }
+
+  write(write: Write): void {
+    this.writes.set(write.path, write);
+  }
+
+  remove(path: Path, found: Observation, keepAs?: Bytes): void {
+    this.removals.push({ action: "remove", path, expected: found.expectation, keepAs });
+  }
+
+  /** Sets those of the attributes that the entry on disk does not have. Returns the bits of the metadata among them. */
+  adjust(path: Path, found: Observation, wanted: Attributes): number {
+    const target = { ...found.stat, ...wanted };
+    const changes = metadataChanges(found.stat, target);
+    const xattrs =
+      wanted.xattrs === undefined || wanted.xattrs === found.xattrs() ? undefined : wanted.xattrs;
+    if (changes !== 0 || xattrs !== undefined) {
+      const attributes = { ...changedFields(target, changes), xattrs };
+      this.adjustments.set(path, {
+        action: "attributes",
+        path,
+        inode: found.stat.inode,
+        attributes,
+      });
+    }
+    return changes;
+  }
+
+  /** Reserves a free name beside a path. */
+  sideName(path: Path, suffix: Bytes, isVersioned: (path: Path) => boolean): Bytes {
+    const pathOf = (name: Bytes): Path => join(parentOf(path), name);
+    const name = sideName(nameOf(path), suffix, (candidate) => {
+      const side = pathOf(candidate);
+      return this.sidePaths.has(side) || isVersioned(side) || this.observe(side) !== undefined;
+    });
+    this.sidePaths.add(pathOf(name));
+    return name;
+  }
+
+  /** The directories above a path that are neither on disk nor planned, from the top down. */
+  missingParents(path: Path): Path[] {
+    const isThere = (at: Path): boolean =>
+      this.writes.has(at) ||
+      (!this.writes.has(parentOf(at)) && this.site.tree.find(at) !== undefined);
+    return path === ROOT || isThere(parentOf(path))
+      ? []
+      : ancestorsOf(path).filter((at) => at !== ROOT && !isThere(at));
+  }
+
+  /** Whether the entry has content that can be restored here. If not, it says why, where that is news. */
+  canCreate(path: Path, entry: Entry): boolean {
+    if (entry.kind !== "file" || storesContent(entry.properties))
+      return !isRegistered(entry) && !this.site.isOwn(path);
+    const message = `${dotted(path)} cannot be restored: the repository does not have its content`;
+    this.site.context.warnings.warn("restore-content", message);
+    return false;
+  }
+
+  /** Why the path cannot be replaced or removed, if it cannot. */
+  lockOn(path: Path): string | undefined {
+    const parent = path === ROOT ? undefined : this.site.tree.find(parentOf(path))?.stat();
+    const stat = parent && this.site.tree.stat(path);
+    if (parent?.immutable) return "its directory is immutable";
+    if (parent && !mayWriteIn(parent)) return "its directory belongs to someone else";
+    if (!stat || stat.kind === "directory") return undefined;
+    return stat.immutable ? "it is immutable" : stat.mounted ? "it is a mount point" : undefined;
+  }
+
+  warnOfLock(path: Path, cause: string): void {
+    this.site.context.warnings.warn("restore-locked", `${dotted(path)} stays as it is: ${cause}`);
+  }
+}
+
+/** Errs on the side of trying, since groups and ACLs may allow it. */
+const mayWriteIn = ({ uid, mode }: FileStat): boolean =>
+  userId() === 0 || uid === userId() || (mode & 0o022) !== 0;

@@ -1,0 +1,51 @@
+/** Every writer starts here, and first finishes or undoes what a crashed one left. */
+import type { Context } from "../config/context.ts";
+import type { Location } from "../config/location.ts";
+import { discardStaged } from "../restore/staging-directories.ts";
+import { removeFolder } from "../sys/files.ts";
+import { clearJournal, readJournal } from "../waa/journal.ts";
+import { finishSteps, scratchFolder } from "./apply-plan.ts";
+import { recoverCommit } from "./commit/record.ts";
+import { LockedWorkingCopy } from "./locked-working-copy.ts";
+import type { CommitResult } from "../svn/commit-editor.ts";
+
+/** Returns the commit that turned out to have landed, if any. */
+export function recover(wc: LockedWorkingCopy): CommitResult | undefined {
+  const { location, context } = wc;
+  removeFolder(scratchFolder(location));
+  if (wc.state.steps.length > 0) {
+    context.report({
+      type: "notice",
+      message: "finishing an interrupted change to the working copy",
+    });
+    finishSteps(wc);
+  }
+  const intent = readJournal(location);
+  if (intent?.action === "stage") discardStaged(wc.tree, intent.directories);
+  const landed = intent?.action === "commit" ? recoverCommit(wc, intent.commit) : undefined;
+  clearJournal(location);
+  return landed;
+}
+
+/** Runs `work` with the lock, but without reading the entry list. For changes to the configuration. */
+export function withLock<T>(
+  context: Context,
+  location: Location,
+  work: (wc: LockedWorkingCopy) => T,
+): T {
+  const wc = new LockedWorkingCopy(context, location);
+  try {
+    return work(wc);
+  } finally {
+    wc.close();
+  }
+}
+
+/** Runs `work` with the lock, on a working copy in which nothing is half done. */
+export function changeWorkingCopy<T>(
+  context: Context,
+  location: Location,
+  work: (wc: LockedWorkingCopy, recovered: CommitResult | undefined) => T,
+): T {
+  return withLock(context, location, (wc) => work(wc, recover(wc)));
+}

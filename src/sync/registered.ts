@@ -1,0 +1,97 @@
+/** Entries that hold the output of a command, and have no file on disk. */
+import type { Bytes } from "../model/bytes.ts";
+import { Change, marksOf, type LocalChange } from "../model/change.ts";
+import {
+  blankEntry,
+  currentProperties,
+  isRegistered,
+  NO_URL,
+  type Entry,
+  type EntryEdits,
+} from "../model/entry.ts";
+import { FsvsError, present } from "../model/errors.ts";
+import {
+  dotted,
+  inScopes,
+  inTreeOrder,
+  parentOf,
+  ROOT,
+  type Path,
+  type Scope,
+} from "../model/path.ts";
+import { Property } from "../model/properties.ts";
+import { checkUserProperty } from "../model/user-property.ts";
+import { Filter, shell, TimedOut } from "../sys/child.ts";
+import { openFile } from "../sys/files.ts";
+import { Md5 } from "../sys/hash.ts";
+import { Flag } from "../waa/record.ts";
+import type { LockedWorkingCopy } from "./locked-working-copy.ts";
+import { markParentsAdded } from "./marks.ts";
+import type { WorkingCopy } from "./working-copy.ts";
+
+/** Sets the command of a new or registered entry. The next commit stores its output. */
+export function register(wc: LockedWorkingCopy, path: Path, command: Bytes, url = NO_URL): void {
+  checkUserProperty(Property.command, command);
+  const known = wc.entries.get(path);
+  if (path === ROOT || (known ? !isRegistered(known) : wc.tree.stat(path))) {
+    throw new FsvsError(
+      `cannot register ${dotted(path)}: a file of that name exists or is versioned`,
+    );
+  }
+  if (!wc.tree.find(parentOf(path)))
+    throw new FsvsError(`cannot register ${dotted(path)}: its directory does not exist`);
+  const edits: EntryEdits = new Map();
+  markParentsAdded(wc, edits, path);
+  const entry: Entry = known ?? { ...blankEntry("file"), origin: "added", absent: true, url };
+  const pendingProperties = new Map(entry.pendingProperties).set(Property.command, command);
+  wc.remotes.approveLocal(new Map([[Property.command, command]]));
+  wc.save(edits.set(path, { ...entry, pendingProperties, unversioned: false }));
+}
+
+function runCommand(wc: WorkingCopy, path: Path, entry: Entry, file: Bytes): LocalChange {
+  const argv = shell(present(currentProperties(entry).get(Property.command), "command"));
+  const seconds = wc.context.options.number("command_timeout");
+  return openFile(file, "wx").use((output) => {
+    const md5 = new Md5();
+    const exitCode = new Filter({ ...wc.remotes.surroundings(path), argv, seconds }, (chunk) => {
+      md5.update(chunk);
+      output.write(chunk);
+    }).finish();
+    const same =
+      md5.hex() === entry.md5 && String(exitCode) === entry.properties.get(Property.exitCode);
+    const content = same || entry.origin === "added" ? 0 : Change.content;
+    const stat = same ? { ...output.stat(), ...entry.metadata } : output.stat();
+    return { path, entry, stat, changes: marksOf(entry) | content, output: { file, exitCode } };
+  });
+}
+
+/** Runs the registered commands in the scopes, and adds what they say to the changes of a scan. Their output goes to `folder`. */
+export function withCommandOutputs(
+  wc: WorkingCopy,
+  scopes: readonly Scope[],
+  scanned: readonly LocalChange[],
+  folder: Bytes,
+): readonly LocalChange[] {
+  const wanted = wc.entries
+    .withFlag(Flag.command)
+    .filter(
+      ([path, entry]) =>
+        inScopes(path, scopes) && !entry.unversioned && wc.tree.find(parentOf(path)),
+    );
+  if (wanted.length === 0) return scanned;
+  for (const [path, entry] of wanted)
+    wc.remotes.requireApproval(path, currentProperties(entry), Property.command);
+  const changes = new Map(scanned.map((change) => [change.path, change]));
+  wanted.forEach(([path, entry], index) => {
+    try {
+      changes.set(path, runCommand(wc, path, entry, `${folder}/output-${index}`));
+    } catch (error) {
+      if (!(error instanceof TimedOut)) throw error;
+      wc.context.warnings.warn(
+        "command-timeout",
+        `the command registered as ${dotted(path)} ${error.message} (option command_timeout)`,
+      );
+    }
+  });
+  return inTreeOrder(changes.values(), ({ path }) => path);
+}

@@ -1,0 +1,81 @@
+/** Plans to make paths on disk exactly like given entries, whatever they hold now. */
+import { Change, metadataChanges, REPLACED } from "../model/change.ts";
+import { isRegistered, NO_STAMP, type Entry, type EntryEdits } from "../model/entry.ts";
+import type { Path } from "../model/path.ts";
+import { storesContent } from "../model/properties.ts";
+import { MINE } from "../restore/side-name.ts";
+import { Plan, type Content } from "./plan.ts";
+import type { WorkingCopy } from "./working-copy.ts";
+
+export interface RestoreTarget {
+  readonly entry: Entry;
+  /** Asked only if the content is needed. */
+  readonly content: () => Content;
+  /** The entry is the one in the list, and not one from another revision. */
+  readonly isBase: boolean;
+  /** Write it even if the content is right, since it must become, or stop being, a hard link. */
+  readonly relink?: boolean;
+}
+
+export class RestorePlanner {
+  readonly plan: Plan;
+  readonly edits: EntryEdits = new Map();
+  private readonly wc: WorkingCopy;
+  private readonly parentTarget: (path: Path) => RestoreTarget;
+
+  /** `parentTarget` gives a directory that is missing above a restored path. */
+  constructor(wc: WorkingCopy, parentTarget: (path: Path) => RestoreTarget) {
+    this.wc = wc;
+    this.parentTarget = parentTarget;
+    this.plan = new Plan(wc, false);
+  }
+
+  /** Call in tree order. Returns the bits of `Change` by which the disk differs, as far as that is put right. */
+  restore(path: Path, target: RestoreTarget): number {
+    const { plan, wc } = this;
+    const { entry, isBase, relink = false } = target;
+    if (isRegistered(entry) || plan.writes.has(path)) return 0;
+    const listed = wc.entries.get(path);
+    const found = plan.observe(path, listed);
+    const contentStays = entry.kind === "file" && !storesContent(entry.properties);
+    const keeps =
+      found?.stat.kind === entry.kind && (contentStays || (found.holds(entry) && !relink));
+    const lock = keeps && entry.kind === "directory" ? undefined : plan.lockOn(path);
+
+    if (keeps) {
+      const changes = plan.adjust(path, found, plan.attributesOf(entry));
+      if (!plan.adjustments.has(path)) return 0;
+      if (!found.stat.immutable) return changes || Change.xattrs;
+      plan.adjustments.delete(path);
+    }
+    if (keeps || lock !== undefined) {
+      plan.warnOfLock(path, lock ?? "it is immutable");
+      return 0;
+    }
+    if (!plan.canCreate(path, entry)) return 0;
+    for (const parent of plan.missingParents(path)) this.restore(parent, this.parentTarget(parent));
+    if (plan.missingParents(path).length > 0) return 0;
+
+    // What is replaced is discarded, unless the repository could not give it back for lack of its content.
+    const precious =
+      found?.stat.kind === "file" && listed !== undefined && !storesContent(listed.properties);
+    const keepAs = precious
+      ? plan.sideName(path, MINE, (side) => wc.entries.get(side) !== undefined)
+      : undefined;
+    const content = entry.kind === "file" || entry.kind === "link" ? target.content() : undefined;
+    plan.write({
+      path,
+      entry,
+      content,
+      attributes: plan.attributesOf(entry),
+      expected: found?.expectation,
+      keepAs,
+      isBase,
+    });
+    if (isBase) this.edits.set(path, { ...(this.edits.get(path) ?? entry), stamp: NO_STAMP });
+    if (!found) return Change.deleted;
+    return found.stat.kind === entry.kind
+      ? Change.content | metadataChanges(entry.metadata, found.stat)
+      : REPLACED;
+  }
+}

@@ -1,0 +1,185 @@
+/** Undoes local changes, back to the base or to the content of another revision. */
+import { Change, type LocalChange } from "../model/change.ts";
+import { currentProperties, type Entry } from "../model/entry.ts";
+import { FsvsError } from "../model/errors.ts";
+import { entryEvent, type EntryEvent } from "../model/events.ts";
+import {
+  ancestorsOf,
+  contentsFirst,
+  dotted,
+  inScopes,
+  inTreeOrder,
+  ROOT,
+  type Path,
+  type Scope,
+} from "../model/path.ts";
+import { guardsContent, userProperties } from "../model/properties.ts";
+import type { RevisionSpec } from "../model/revision.ts";
+import { linkTokenOf, otherNames } from "../scan/hardlinks.ts";
+import { ScanOption } from "../sys/scanner.ts";
+import { Flag } from "../waa/record.ts";
+import { applyPlan } from "./apply-plan.ts";
+import type { LockedWorkingCopy } from "./locked-working-copy.ts";
+import { dropEditsBelowRemovals, markAdded, removeSideFiles } from "./marks.ts";
+import { RestorePlanner, type RestoreTarget } from "./restore-planner.ts";
+import { readOverlaidSnapshot } from "./overlaid-snapshot.ts";
+import { contentAt, reportHidden } from "./snapshot.ts";
+import type { WorkingCopy } from "./working-copy.ts";
+
+export interface RevertRequest {
+  readonly scopes: readonly Scope[];
+  /** Bits of `ScanOption`, and of `Change`. */
+  readonly checks: number;
+  readonly filter: number;
+  readonly dryRun: boolean;
+}
+
+const NOT_REVERTED = Change.children | Change.copied | Change.properties;
+
+function baseTarget(wc: WorkingCopy, path: Path, entry: Entry, relink = false): RestoreTarget {
+  const content = () => {
+    const source = wc.sourceOf(path, entry);
+    if (source) return { source };
+    throw new FsvsError(
+      `cannot revert ${dotted(path)}: no repository has it`,
+      'commit it, or run "fsvs sync-repos"',
+    );
+  };
+  return { entry, content, isBase: true, relink };
+}
+
+/** The changes in the scopes, with the other names of the same files, and entries that could not be created before. */
+function changesToRevert(
+  wc: WorkingCopy,
+  { scopes, checks, filter }: RevertRequest,
+): LocalChange[] {
+  const options = checks | ScanOption.hashSuspects;
+  const found = wc
+    .scan({ scopes, options, filter })
+    .changes.filter(({ entry, changes }) => entry && changes & filter);
+  const linked = found.filter(
+    ({ entry, changes }) => linkTokenOf(entry) !== undefined && changes & ~NOT_REVERTED,
+  );
+  const tokens = new Set(linked.map(({ entry }) => linkTokenOf(entry)));
+  const mates = otherNames(wc.tree, wc.entries, linked).filter(({ entry }) =>
+    tokens.has(linkTokenOf(entry)),
+  );
+  const absent = wc.entries
+    .withFlag(Flag.absent)
+    .filter(([path]) => inScopes(path, scopes) && !wc.tree.stat(path));
+  const all = [
+    ...(mates.length > 0
+      ? wc.scan({ scopes: mates.map(({ path }) => ({ path, depth: 0 })), options }).changes
+      : []),
+    ...absent.map(([path, entry]) => ({ path, entry, stat: undefined, changes: Change.deleted })),
+    ...found,
+  ];
+  return inTreeOrder(
+    new Map(all.map((change) => [change.path, change])).values(),
+    ({ path }) => path,
+  );
+}
+
+function finish(
+  wc: LockedWorkingCopy,
+  planner: RestorePlanner,
+  events: readonly EntryEvent[],
+  dryRun: boolean,
+): void {
+  const { plan, edits } = planner;
+  if (!dryRun && (edits.size > 0 || !plan.isEmpty)) applyPlan(wc, plan, edits);
+  contentsFirst(events, ({ path }) => path).forEach(wc.context.report);
+}
+
+/** Properties that wait for a commit stay: dropping a pipe would let the next commit send a secret. */
+export function revert(wc: LockedWorkingCopy, request: RevertRequest): void {
+  const planner = new RestorePlanner(wc, (path) => baseTarget(wc, path, wc.entry(path)));
+  const events: EntryEvent[] = [];
+  let revision: number | undefined;
+  for (const { path, entry, changes } of changesToRevert(wc, request)) {
+    // Until the first commit, the root has no base to go back to.
+    if (!entry || (path === ROOT && entry.stamp.inode === 0n && !wc.url(entry.url))) continue;
+    const marks = changes & (Change.added | Change.unversioned | Change.conflict);
+    if (entry.origin === "added") {
+      const keepsOthers = wc.entries.walk(path).some(([inner]) => !inScopes(inner, request.scopes));
+      if (keepsOthers) continue;
+      planner.edits.set(path, null);
+      if (guardsContent(currentProperties(entry))) {
+        wc.context.report({
+          type: "notice",
+          message: `${dotted(path)} is a new entry again, and has lost its properties`,
+        });
+      }
+    } else if (marks)
+      planner.edits.set(path, { ...entry, unversioned: false, conflict: undefined });
+    removeSideFiles(wc, planner.plan, path, entry);
+    const differs = entry.origin !== "added" && changes & ~(NOT_REVERTED | marks);
+    const restored = differs
+      ? planner.restore(path, baseTarget(wc, path, entry, (changes & Change.hardlink) !== 0))
+      : 0;
+    if (restored) revision ??= wc.sourceOf(path, entry)?.revision;
+    if (restored || marks || planner.plan.writes.has(path))
+      events.push(entryEvent(path, entry, changes & ~Change.conflict));
+  }
+  dropEditsBelowRemovals(planner.edits);
+  if (revision !== undefined) wc.context.report({ type: "reverting", revision });
+  finish(wc, planner, events, request.dryRun);
+}
+
+/**
+ * Plans to give the scopes the content and metadata of a revision. The base stays, so the result
+ * is a local change. Entries that the revision does not have are left alone.
+ */
+export function planRevertTo(wc: WorkingCopy, scopes: readonly Scope[], revision: RevisionSpec) {
+  const snapshot = readOverlaidSnapshot(
+    wc,
+    revision,
+    scopes.map(({ path }) => path),
+  );
+  const targetOf = (path: Path, entry: Entry): RestoreTarget => ({
+    entry,
+    content: () => contentAt(path, entry, snapshot.specialTexts.get(path)),
+    isBase: false,
+    relink: linkTokenOf(entry) !== linkTokenOf(wc.entries.get(path)) && entry.kind !== "directory",
+  });
+  const planner = new RestorePlanner(wc, (path) => {
+    const listed = wc.entries.get(path);
+    if (listed?.kind === "directory" && listed.origin !== "added")
+      return baseTarget(wc, path, listed);
+    return targetOf(path, snapshot.directoryAbove(path));
+  });
+  const events: EntryEvent[] = [];
+  for (const [path, entry] of snapshot.entries) {
+    const changes = inScopes(path, scopes) ? planner.restore(path, targetOf(path, entry)) : 0;
+    if (changes === 0) continue;
+    const listed = wc.entries.get(path);
+    events.push(
+      entryEvent(path, entry, changes === Change.deleted && !listed ? Change.new : changes),
+    );
+    // A secret that comes back must come back with its pipe.
+    const blocked = ancestorsOf(path).some(
+      (above) => (wc.entries.get(above)?.kind ?? "directory") !== "directory",
+    );
+    if (!listed && !blocked && guardsContent(entry.properties)) {
+      markAdded(wc, planner.edits, path, {
+        properties: userProperties(entry.properties),
+        kind: entry.kind,
+      });
+    }
+  }
+  reportHidden(wc, snapshot.absent);
+  return { planner, events, snapshot };
+}
+
+export function revertTo(
+  wc: LockedWorkingCopy,
+  { scopes, dryRun }: RevertRequest,
+  revision: RevisionSpec,
+): void {
+  const { planner, events } = planRevertTo(wc, scopes, revision);
+  wc.context.warnings.warn(
+    "mixed-rev-wc",
+    "the entries keep their base revision, so they will show as changed",
+  );
+  finish(wc, planner, events, dryRun);
+}

@@ -1,0 +1,41 @@
+import { hasLocalRepository, localRepository } from "../config/areas.ts";
+import type { Context } from "../config/context.ts";
+import type { Location } from "../config/location.ts";
+import type { Bytes } from "../model/bytes.ts";
+import { unless } from "../model/errors.ts";
+import { isWithin, relativeTo, ROOT, type Path } from "../model/path.ts";
+import { realPath } from "../sys/files.ts";
+import type { Tree } from "../sys/tree.ts";
+import type { Remotes } from "./remotes.ts";
+
+/** A directory that entries are restored into: a working copy, or the target of an export. */
+export interface Site {
+  readonly context: Context;
+  readonly location: Location;
+  readonly tree: Tree;
+  readonly remotes: Remotes;
+  /** Whether a path lies in our own WAA or repository, which are neither versioned nor overwritten. */
+  readonly isOwn: (path: Path) => boolean;
+}
+
+/** `repositories` are further folders to count as our own. */
+export function ownPathTest(
+  { areas, options }: Context,
+  root: Bytes,
+  repositories: () => readonly Bytes[],
+): (path: Path) => boolean {
+  let own: Path[] | undefined;
+  const find = (): Path[] =>
+    [
+      areas.waa,
+      ...(hasLocalRepository(options) ? [localRepository(options, areas)] : []),
+      ...repositories(),
+    ].flatMap((folder) => {
+      const path = relativeTo(
+        unless(["ENOENT", "ENOTDIR", "EACCES"], () => realPath(folder)) ?? folder,
+        root,
+      );
+      return path === undefined || path === ROOT ? [] : [path];
+    });
+  return (path) => (own ??= find()).some((folder) => isWithin(path, folder));
+}

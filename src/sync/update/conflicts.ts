@@ -1,0 +1,141 @@
+/** Plans what happens to an entry that differs both here and in the repository. */
+import type { Bytes } from "../../model/bytes.ts";
+import { EMPTY_MD5, type Entry } from "../../model/entry.ts";
+import { present } from "../../model/errors.ts";
+import { now } from "../../model/metadata.ts";
+import { join, parentOf, type Path } from "../../model/path.ts";
+import { NO_PROPERTIES, Property, storesContent } from "../../model/properties.ts";
+import type { Attributes } from "../../model/step.ts";
+import { MINE, revisionSuffix } from "../../restore/side-name.ts";
+import type { Observation } from "../../scan/observation.ts";
+import { scratchFolder } from "../apply-plan.ts";
+import type { Content, Plan, Write } from "../plan.ts";
+import type { WorkingCopy } from "../working-copy.ts";
+import { mergeFile } from "./merge.ts";
+
+export interface Conflict {
+  /** How the repository's version would be written if nothing were in the way. */
+  readonly write: Write;
+  readonly from: Entry | undefined;
+  readonly found: Observation;
+  readonly freeName: (suffix: Bytes) => Bytes;
+}
+
+/** Neither a side file nor a merge result is linked, piped or installed. */
+const plain = (entry: Entry): Entry => ({ ...entry, properties: NO_PROPERTIES });
+
+/** No more readable than either version, and never setuid. */
+function sideAttributes(plan: Plan, { write, found }: Conflict): Attributes {
+  const { mode, uid, gid, mtime } = write.entry.metadata;
+  const sameReaders =
+    uid === found.stat.uid &&
+    gid === found.stat.gid &&
+    found.xattrs() === "" &&
+    !write.attributes.xattrs;
+  const shared = found.stat.kind === "file" ? found.stat.mode & mode : mode;
+  return {
+    mode: shared & (sameReaders ? 0o777 : 0o700),
+    uid,
+    gid,
+    mtime,
+    xattrs: plan.xattrsToSet(""),
+  };
+}
+
+function writeSide(
+  plan: Plan,
+  conflict: Conflict,
+  name: Bytes,
+  content: Content | undefined,
+  entry = plain(conflict.write.entry),
+): Bytes {
+  const path: Path = join(parentOf(conflict.write.path), name);
+  plan.write({
+    path,
+    entry,
+    content,
+    attributes: sideAttributes(plan, conflict),
+    expected: undefined,
+    isBase: false,
+  });
+  return name;
+}
+
+/** Puts the repository's version beside the path. From the repository, it passes its update pipe. */
+function writeTheirs(plan: Plan, conflict: Conflict): Bytes {
+  const { entry, content } = conflict.write;
+  const properties = new Map(
+    [...entry.properties].filter(([name]) => name === Property.updatePipe),
+  );
+  return writeSide(plan, conflict, conflict.freeName(revisionSuffix(entry.revision)), content, {
+    ...entry,
+    properties,
+  });
+}
+
+/** Returns the side files. The local file becomes NAME.mine, and an empty one takes its place. */
+export function keepBoth(plan: Plan, conflict: Conflict): Bytes[] {
+  const { write, found, freeName } = conflict;
+  if (write.entry.kind !== "file" || found.stat.kind !== "file")
+    return keepLocalInPlace(plan, conflict);
+  const keepAs = freeName(MINE);
+  plan.write({
+    ...write,
+    entry: { ...plain(write.entry), md5: EMPTY_MD5 },
+    content: { text: "" },
+    keepAs,
+    isBase: false,
+  });
+  return [keepAs, writeTheirs(plan, conflict)];
+}
+
+/** For what cannot be merged: the system goes on running with what it has. */
+export const keepLocalInPlace = (plan: Plan, conflict: Conflict): Bytes[] => [
+  writeTheirs(plan, conflict),
+];
+
+/** Returns the side files, or undefined after a clean merge. */
+export function merge(wc: WorkingCopy, plan: Plan, conflict: Conflict): Bytes[] | undefined {
+  const { write, from, found, freeName } = conflict;
+  const { path, entry, content } = write;
+  const source = from && wc.sourceOf(path, from);
+  const allFiles = [from?.kind, entry.kind, found.stat.kind].every((kind) => kind === "file");
+  if (!from || !source || !allFiles || !storesContent(from.properties))
+    return keepLocalInPlace(plan, conflict);
+
+  const [mine, base, theirs] = [
+    freeName(MINE),
+    freeName(revisionSuffix(from.revision)),
+    freeName(revisionSuffix(entry.revision)),
+  ];
+  const result = mergeFile(
+    wc,
+    {
+      path,
+      mineName: mine,
+      base: { name: base, entry: from, source },
+      theirs: {
+        name: theirs,
+        entry,
+        source: present(content && "source" in content ? content.source : undefined, "source"),
+      },
+    },
+    `${scratchFolder(wc.location)}/${plan.writes.size}`,
+  );
+  if (result.outcome === "binary")
+    return [writeSide(plan, conflict, theirs, { file: result.theirs })];
+  const merged = {
+    ...write,
+    entry: plain(entry),
+    content: { file: result.merged },
+    attributes: { ...write.attributes, mtime: now() },
+    isBase: false,
+  };
+  plan.write(result.outcome === "clean" ? merged : { ...merged, keepAs: mine });
+  if (result.outcome === "clean") return undefined;
+  return [
+    mine,
+    writeSide(plan, conflict, base, { file: result.base }),
+    writeSide(plan, conflict, theirs, { file: result.theirs }),
+  ];
+}

@@ -1,0 +1,194 @@
+/** Reads what changed in each URL, and applies that to the layers. Nothing is written. */
+import type { Url } from "../../config/urls.ts";
+import type { Bytes } from "../../model/bytes.ts";
+import { FsvsError } from "../../model/errors.ts";
+import { inTreeOrder, isWithin, nameOf, parentOf, ROOT, type Path } from "../../model/path.ts";
+import { changesBetween, NO_PROPERTIES } from "../../model/properties.ts";
+import type { RevisionSpec } from "../../model/revision.ts";
+import {
+  readRemoteChanges,
+  type RemoteChanges,
+  type RemoteNode,
+} from "../../repo/remote-changes.ts";
+import { toEntries } from "../../repo/remote-entries.ts";
+import type { Repository } from "../../repo/repository.ts";
+import { isBookkeeping } from "../../svn/receive-editor.ts";
+import { revisionOf, urlStateAt, type UrlState } from "../../waa/url-state.ts";
+import { incomingAccounts, type IncomingTree } from "../incoming-accounts.ts";
+import { Layers } from "../layers.ts";
+import type { WorkingCopy } from "../working-copy.ts";
+
+export interface UrlTarget {
+  readonly url: Url;
+  readonly revision: RevisionSpec;
+}
+
+const NO_CHANGES: RemoteChanges = { nodes: [], deleted: [], absent: [] };
+
+/** The server compares a directory with the base, and so misses a change that undoes our own. */
+function withAheadDirectories(
+  repository: Repository,
+  layers: Layers,
+  url: Url,
+  state: UrlState,
+  revision: number,
+  changes: RemoteChanges,
+): RemoteChanges {
+  const nodes = new Map(changes.nodes.map((node) => [node.path, node]));
+  for (const path of state.aheadDirectories) {
+    const gone = [...changes.deleted, ...changes.absent].some((top) => isWithin(path, top));
+    if (gone || (path !== ROOT && !layers.get(url.id, path))) continue;
+    const stored = repository.session.directoryProperties(
+      repository.names.storePath(path),
+      revision,
+    );
+    const current = new Map([...stored].filter(([name]) => !isBookkeeping(name)));
+    const properties = changesBetween(
+      layers.get(url.id, path)?.properties ?? NO_PROPERTIES,
+      current,
+    );
+    const node: RemoteNode = {
+      path,
+      isDirectory: true,
+      added: false,
+      properties,
+      textChanged: false,
+      md5: undefined,
+      date: undefined,
+    };
+    nodes.set(path, node);
+  }
+  return { ...changes, nodes: inTreeOrder(nodes.values(), ({ path }) => path) };
+}
+
+/** Compares whole trees, for a layer whose revision says nothing certain about its entries. */
+function readWholeTree(
+  repository: Repository,
+  layers: Layers,
+  url: Url,
+  revision: number,
+): RemoteChanges {
+  const changes = readRemoteChanges(repository, { revision: undefined }, revision);
+  const kinds = new Map(changes.nodes.map(({ path, isDirectory }) => [path, isDirectory]));
+  const deleted = [...layers.within(url.id, ROOT)]
+    .filter(([path, { kind }]) => kinds.get(path) !== (kind === "directory"))
+    .filter(
+      ([path]) => kinds.get(parentOf(path)) && !changes.absent.some((top) => isWithin(path, top)),
+    );
+  return { ...changes, deleted: deleted.map(([path]) => path) };
+}
+
+function readChanges(wc: WorkingCopy, layers: Layers, url: Url, revision: number): RemoteChanges {
+  if (revision === 0) return { ...NO_CHANGES, deleted: [ROOT] };
+  const state = wc.urlState(url);
+  if (
+    state.base === revision &&
+    state.exceptions.size === 0 &&
+    state.aheadDirectories.length === 0 &&
+    !state.inexact
+  ) {
+    return NO_CHANGES;
+  }
+  const repository = wc.remotes.repository(url.id);
+  // A layer that nothing was committed to yet need not exist.
+  if (state.current === 0 && wc.urls.length > 1 && !repository.stat(ROOT, revision))
+    return NO_CHANGES;
+  if (!repository.require(ROOT, revision).isDirectory)
+    throw new FsvsError(`${url.url} is a file, not a directory`);
+  if (state.base === 0 || state.inexact) return readWholeTree(repository, layers, url, revision);
+
+  const knownNames = (directory: Path): Bytes[] =>
+    [...layers.within(url.id, directory).keys()]
+      .filter((path) => parentOf(path) === directory)
+      .map(nameOf);
+  const changes = readRemoteChanges(
+    repository,
+    { revision: state.base, exceptions: state.exceptions },
+    revision,
+    knownNames,
+  );
+  return withAheadDirectories(repository, layers, url, state, revision, changes);
+}
+
+/** The layers at their target revisions. */
+export class Incoming {
+  readonly layers: Layers;
+  readonly urls: Map<number, UrlState>;
+  /** The revision that each URL was asked for, in the order of the targets. */
+  readonly revisions = new Map<Url, number>();
+  readonly absent: Path[] = [];
+  private readonly wc: WorkingCopy;
+  private readonly before: Layers;
+  private readonly specialTexts = new Map<number, ReadonlyMap<Path, Bytes>>();
+
+  /** `onRevision` is told each URL's revision before its changes are read. */
+  constructor(
+    wc: WorkingCopy,
+    targets: readonly UrlTarget[],
+    onRevision?: (url: Url, revision: number) => void,
+  ) {
+    this.wc = wc;
+    this.layers = new Layers(wc.state, wc.urls);
+    this.before = new Layers(wc.state, wc.urls);
+    this.urls = new Map(wc.state.urls);
+    const trees = targets.map(({ url, revision: spec }): IncomingTree & { target: Url } => {
+      const revision = spec === 0 ? 0 : wc.remotes.repository(url.id).resolve(spec);
+      this.revisions.set(url, revision);
+      onRevision?.(url, revision);
+      const changes = readChanges(wc, this.before, url, revision);
+      const propertiesOf = (path: Path) => this.before.get(url.id, path)?.properties;
+      return { target: url, url: url.id, revision, changes, propertiesOf };
+    });
+    const rules = wc.remotes.metadataRules(incomingAccounts(wc, trees));
+    for (const { target, url, revision, changes } of trees) {
+      const unborn = changes === NO_CHANGES && wc.urlState(target).current === 0;
+      this.urls.set(url, urlStateAt(target.url, unborn ? 0 : revision));
+      for (const path of changes.deleted) this.layers.remove(url, path);
+      if (changes.nodes.length > 0) {
+        const previous = (path: Path) => this.before.get(url, path);
+        const { entries, specialTexts } = toEntries(wc.remotes.repository(url), changes, {
+          url,
+          revision,
+          rules,
+          previous,
+        });
+        for (const [path, entry] of entries) this.layers.set(url, path, entry);
+        this.specialTexts.set(url, specialTexts);
+      }
+      for (const path of changes.absent) this.holdBack(target, path);
+      this.absent.push(...changes.absent);
+    }
+  }
+
+  specialText(url: number, path: Path): Bytes | undefined {
+    return this.specialTexts.get(url)?.get(path);
+  }
+
+  /** The revision from which to fetch a path of a layer. */
+  revisionOf(url: number, path: Path): number {
+    const state = this.urls.get(url);
+    return state ? revisionOf(state, path) : 0;
+  }
+
+  /** Leaves a subtree of one URL as it was, and notes that, so that the next update asks for it again. */
+  holdBack(url: Url, top: Path): void {
+    const [old, state] = [this.wc.urlState(url), this.urls.get(url.id)];
+    if (!state || !this.revisions.has(url)) return;
+    const held = this.before.get(url.id, top);
+    if (held?.kind === "directory" || this.layers.get(url.id, top)) this.layers.remove(url.id, top);
+    const entries =
+      held?.kind === "directory"
+        ? this.before.within(url.id, top)
+        : held
+          ? [[top, held] as const]
+          : [];
+    for (const [path, entry] of entries) this.layers.set(url.id, path, entry);
+    const inner = [...old.exceptions].filter(([path]) => held && isWithin(path, top));
+    const exceptions = new Map([
+      ...state.exceptions,
+      [top, held ? revisionOf(old, top) : null],
+      ...inner,
+    ]);
+    this.urls.set(url.id, { ...state, exceptions });
+  }
+}

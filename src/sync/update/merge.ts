@@ -1,0 +1,93 @@
+/** Merges a file that changed on both sides, with an outside program. */
+import { absoluteLocation } from "../../config/areas.ts";
+import type { Bytes } from "../../model/bytes.ts";
+import type { Entry, Source } from "../../model/entry.ts";
+import { FsvsError } from "../../model/errors.ts";
+import { dotted, type Path } from "../../model/path.ts";
+import { Property } from "../../model/properties.ts";
+import { fetchClearContent } from "../../repo/clear-content.ts";
+import { run } from "../../sys/child.ts";
+import type { OpenFile } from "../../sys/file.ts";
+import { makeFolders, openFile } from "../../sys/files.ts";
+import type { Site } from "../site.ts";
+
+export interface MergeSide {
+  /** The name that the merge program sees, and puts in its conflict marks. */
+  readonly name: Bytes;
+  readonly entry: Entry;
+  readonly source: Source;
+}
+
+export interface MergeRequest {
+  readonly path: Path;
+  readonly mineName: Bytes;
+  readonly base: MergeSide;
+  readonly theirs: MergeSide;
+}
+
+export interface MergeResult {
+  readonly outcome: "clean" | "conflict" | "binary";
+  /** Files in the private folder. */
+  readonly merged: Bytes;
+  readonly base: Bytes;
+  readonly theirs: Bytes;
+}
+
+/** `folder` must be private and not yet exist; the caller removes it. */
+export function mergeFile(
+  site: Site,
+  { path, mineName, base, theirs }: MergeRequest,
+  folder: Bytes,
+): MergeResult {
+  const inputs = `${folder}/in`;
+  makeFolders(folder, 0o700);
+  makeFolders(inputs, 0o700);
+  const seen = { binary: false };
+  const writeTo = (file: OpenFile) => (chunk: Buffer) => {
+    seen.binary ||= chunk.includes(0);
+    file.write(chunk);
+  };
+  // A copy, so that the program cannot be led elsewhere by a link that takes the file's place.
+  site.tree
+    .openFile(path)
+    .use((local) =>
+      openFile(`${inputs}/${mineName}`, "wx").use((copy) =>
+        local.readInto(writeTo(copy), Number(local.stat().size)),
+      ),
+    );
+  for (const { name, entry, source } of [base, theirs]) {
+    site.remotes.requireApproval(path, entry.properties, Property.updatePipe);
+    openFile(`${inputs}/${name}`, "wx").use((file) => {
+      const open = () => ({ write: writeTo(file), close: () => undefined });
+      fetchClearContent(site.remotes, [{ path, source, properties: entry.properties, open }]);
+    });
+  }
+
+  const files = {
+    merged: `${folder}/merged`,
+    base: `${inputs}/${base.name}`,
+    theirs: `${inputs}/${theirs.name}`,
+  };
+  const { options } = site.context;
+  // A program that the user chose may well know the format.
+  if (seen.binary && !options.isSet("merge_prg")) return { ...files, outcome: "binary" };
+  const names = [mineName, base.name, theirs.name].map((name) =>
+    /^[-+]/.test(name) ? `./${name}` : name,
+  );
+  const program = options.text("merge_prg");
+  const argv = [
+    program.includes("/") ? absoluteLocation(program) : program,
+    ...[options.text("merge_opt")].filter(Boolean),
+    ...names,
+  ];
+  const surroundings = site.remotes.surroundings(path, theirs.source.revision);
+  const code = openFile(files.merged, "wx").use(({ fd }) =>
+    run({ ...surroundings, argv, directory: inputs }, { output: fd }),
+  );
+  if (code <= 1) return { ...files, outcome: code === 0 ? "clean" : "conflict" };
+  if (seen.binary) return { ...files, outcome: "binary" };
+  throw new FsvsError(
+    `cannot merge ${dotted(path)}: ${program} failed with exit code ${code}`,
+    "choose another way with -o conflict=both",
+  );
+}

@@ -1,0 +1,156 @@
+import type { Context } from "../config/context.ts";
+import type { Location } from "../config/location.ts";
+import { readUrls, type Url } from "../config/urls.ts";
+import { currentProperties, type Entry, type Source } from "../model/entry.ts";
+import { FsvsError, present } from "../model/errors.ts";
+import { ancestorsOf, below, dotted, join, type Path } from "../model/path.ts";
+import { COMMAND_PROPERTIES } from "../model/properties.ts";
+import { Groups } from "../scan/groups.ts";
+import { readPatterns } from "../scan/pattern-list.ts";
+import { scan, type ScanRequest, type ScanResult, type ScanRules } from "../scan/scan.ts";
+import { decodeUrlPath, isLocalUrl } from "../svn/url.ts";
+import { lazy } from "../model/lazy.ts";
+import { exists, folderOf } from "../sys/files.ts";
+import { md5Of } from "../sys/hash.ts";
+import { ScanOption } from "../sys/scanner.ts";
+import { Tree } from "../sys/tree.ts";
+import type { EntryList } from "../waa/entry-list.ts";
+import type { State } from "../waa/state.ts";
+import { loadState, type LoadedState } from "../waa/store.ts";
+import { revisionOf, urlStateAt, type UrlState } from "../waa/url-state.ts";
+import { Remotes } from "./remotes.ts";
+import { ownPathTest, type Site } from "./site.ts";
+
+/** The folder of the repository that a file:// URL points into. */
+function repositoryFolder(url: Url): string[] {
+  if (!isLocalUrl(url.url)) return [];
+  for (
+    let folder = decodeUrlPath(url.url.replace(/^file:\/\/[^/]*/i, ""));
+    folder !== "/";
+    folder = folderOf(folder)
+  ) {
+    if (exists(`${folder}/format`) && exists(`${folder}/db`)) return [folder];
+  }
+  return [];
+}
+
+/** A working copy as any command may see it. It takes no lock, and cannot change anything. */
+export class WorkingCopy implements Site {
+  readonly context: Context;
+  readonly location: Location;
+  readonly tree: Tree;
+  readonly remotes: Remotes;
+  readonly isOwn: (path: Path) => boolean;
+  /** Highest layer first. */
+  urls: readonly Url[];
+  protected loaded: LoadedState | undefined;
+
+  readonly rules = lazy((): ScanRules => {
+    const { options, areas, warnings } = this.context;
+    const keep = options.words("keep");
+    return {
+      groups: new Groups(readPatterns(this.location, warnings), [this.location.conf, areas.conf]),
+      excluded: this.isOwn,
+      xattrs: keep.includes("xattrs"),
+      hardlinks: keep.includes("hardlinks"),
+      fifos: keep.includes("fifos"),
+    };
+  });
+
+  constructor(context: Context, location: Location) {
+    this.context = context;
+    this.location = location;
+    this.tree = new Tree(location.root);
+    this.urls = readUrls(location);
+    this.remotes = new Remotes(context, location, () => this.urls);
+    this.isOwn = ownPathTest(context, location.root, () => this.urls.flatMap(repositoryFolder));
+  }
+
+  protected load(): LoadedState {
+    const loaded = loadState(this.context.areas, this.location, this.urls);
+    const { entries } = loaded.state;
+    this.context.report({
+      type: "debug",
+      topic: "waa_load",
+      message: `${entries.size} entries in ${this.location.waa}`,
+    });
+    // FSVS 1.2 has been running these commands all along.
+    for (const [, entry] of loaded.converted ? entries.walk() : []) {
+      for (const [name, value] of currentProperties(entry)) {
+        if (COMMAND_PROPERTIES.includes(name)) this.remotes.trusted.add(value);
+      }
+    }
+    return loaded;
+  }
+
+  get state(): State {
+    return (this.loaded ??= this.load()).state;
+  }
+
+  get entries(): EntryList {
+    return this.state.entries;
+  }
+
+  /** Throws unless the path is versioned, or marked to be. */
+  entry(path: Path): Entry {
+    const entry = this.entries.get(path);
+    if (entry) return entry;
+    throw new FsvsError(`${dotted(path)} is not versioned`);
+  }
+
+  url(id: number): Url | undefined {
+    return this.urls.find((url) => url.id === id);
+  }
+
+  /** The URLs, of which there must be one at least. */
+  requireUrls(): readonly [Url, ...Url[]] {
+    const [first, ...rest] = this.urls;
+    if (first) return [first, ...rest];
+    throw new FsvsError(
+      `the working copy ${this.location.root} has no URL`,
+      'set one with "fsvs urls URL"',
+    );
+  }
+
+  urlState({ id, url }: Url): UrlState {
+    return this.state.urls.get(id) ?? urlStateAt(url, 0);
+  }
+
+  /** Where the base of an entry is. Undefined if no repository has it yet. */
+  sourceOf(path: Path, entry: Entry): Source | undefined {
+    if (entry.origin === "copy") return entry.copyFrom;
+    if (entry.origin === "copied") {
+      const top = present(
+        ancestorsOf(path).findLast((at) => this.entries.get(at)?.origin === "copy"),
+        "top of a copy",
+      );
+      const source = present(this.entries.get(top)?.copyFrom, "source of a copy");
+      return { ...source, path: join(source.path, below(path, top)) };
+    }
+    const url = entry.origin === "repository" ? this.url(entry.url) : undefined;
+    return url && { url: url.id, path, revision: revisionOf(this.urlState(url), path) };
+  }
+
+  /** Stands for the rules by which entries are ignored; empty if no scan can be trusted for the next. */
+  get ignoreRules(): string {
+    const { groups, fifos } = this.rules();
+    return groups.rules === undefined ? "" : md5Of(`${fifos}${groups.rules}`);
+  }
+
+  scan(request: ScanRequest): ScanResult {
+    const sameRules = this.state.patterns !== "" && this.state.patterns === this.ignoreRules;
+    const options = request.options | (sameRules ? 0 : ScanOption.listIgnoring);
+    const result = scan(this.tree, this.entries, this.rules(), { ...request, options });
+    this.context.report({
+      type: "debug",
+      topic: "scan_tree",
+      message: `${result.changes.length} entries to look at`,
+    });
+    return result;
+  }
+
+  close(): void {
+    this.remotes.close();
+    this.tree.close();
+  }
+}
