@@ -1,0 +1,43 @@
+import type { Context } from "../config/context.ts";
+import type { Bytes } from "../model/bytes.ts";
+import type { CommandTable } from "./command-table.ts";
+import type { Flags } from "./flags.ts";
+import type { Terminal } from "./output/terminal.ts";
+
+export interface FlagSpec {
+  /** Given as --name. */
+  readonly name: string;
+  readonly short?: string;
+  /** What its value is called in help; without it, the flag takes none. */
+  readonly value?: string;
+  readonly summary: string;
+}
+
+/** One run of a command. */
+export interface Invocation {
+  readonly context: Context;
+  readonly terminal: Terminal;
+  /** The words after the command that are no flags. */
+  readonly args: readonly Bytes[];
+  readonly flags: Flags;
+  readonly commands: CommandTable;
+}
+
+/** A command, with what help, completion and the manual page say about it. */
+export interface Command {
+  readonly name: string;
+  readonly aliases?: readonly string[];
+  /** This is another form of the command of the same name, chosen by giving any of these flags. */
+  readonly selectedBy?: readonly string[];
+  /** One line, with no full stop. */
+  readonly summary: string;
+  /** What follows the name, one line for each way to call it. */
+  readonly usage: readonly string[];
+  /** Paragraphs. */
+  readonly description: readonly string[];
+  readonly examples: readonly string[];
+  /** Its flags beyond those that every command has. */
+  readonly flags?: readonly FlagSpec[];
+  /** Returns the exit code, if that is not 0. */
+  readonly run: ((invocation: Invocation) => void) | ((invocation: Invocation) => number);
+}

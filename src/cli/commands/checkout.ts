@@ -1,0 +1,43 @@
+import { checkNamedAreas } from "../../config/areas.ts";
+import { existingFolder, locationOf } from "../../config/location.ts";
+import { parseUrlSpec, looksLikeUrl } from "../../config/urls.ts";
+import { FsvsError } from "../../model/errors.ts";
+import { ROOT } from "../../model/path.ts";
+import { checkout } from "../../sync/checkout.ts";
+import type { Command } from "../command.ts";
+import { delayAfter, enter } from "../targets.ts";
+
+export const checkoutCommand: Command = {
+  name: "checkout",
+  aliases: ["co"],
+  summary: "Make a working copy from one or more URLs",
+  usage: ["[-r REV] [DIR] URL..."],
+  description: [
+    "Sets the URLs of a directory that exists, by default the current one, and restores their entries with all metadata. Directories that are already there, such as mount points, are filled. If a file with other content is in the way, nothing is written.",
+    "To restore a system that is mounted below another, give its mount point as the option softroot.",
+  ],
+  examples: [
+    "fsvs checkout /srv/www svn://server/www/trunk",
+    "fsvs checkout -o softroot=/mnt /mnt svn://server/hosts/mail",
+  ],
+  run(invocation) {
+    const { context, terminal, args, flags } = invocation;
+    const specs = args.filter(looksLikeUrl).map(parseUrlSpec);
+    const [folder, another] = args.filter((argument) => !looksLikeUrl(argument));
+    if (specs.length === 0 || another !== undefined) {
+      throw new FsvsError(
+        another === undefined
+          ? "a URL is missing"
+          : `neither "${folder}" nor "${another}" is a URL`,
+        "usage: fsvs checkout [DIR] URL...",
+      );
+    }
+    checkNamedAreas(context.areas, context.options);
+    const location = locationOf(context.areas, existingFolder(folder ?? "."));
+    enter(invocation, location, [[ROOT, folder]]);
+    for (const [{ url }, revision] of checkout(context, location, specs, flags.revision)) {
+      terminal.summary(`Checked out ${url} at revision\t${revision}.`);
+    }
+    delayAfter(invocation, "checkout");
+  },
+};

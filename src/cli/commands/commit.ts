@@ -1,0 +1,73 @@
+import { changeFilter } from "../../config/filter.ts";
+import type { Location } from "../../config/location.ts";
+import type { CommitResult } from "../../svn/commit-editor.ts";
+import { commit, type CommitRequest } from "../../sync/commit/commit.ts";
+import { runHooks } from "../../sync/hooks.ts";
+import type { Command, Invocation } from "../command.ts";
+import { JSON_FLAG, DRY_RUN_FLAG } from "../flags.ts";
+import { givenMessage, editedMessage, revisionProperties } from "../message.ts";
+import { detailsOf } from "../output/entry-details.ts";
+import { findTargets, changing, scopesOf, checksOf, delayAfter } from "../targets.ts";
+
+/** Commits between the user's hooks. Returns the revision that holds the changes, if there is one. */
+export function commitWithHooks(
+  invocation: Invocation,
+  location: Location,
+  request: CommitRequest,
+): CommitResult | undefined {
+  const { context, terminal } = invocation;
+  if (!request.dryRun) runHooks(context, location, "pre-commit");
+  const result = changing(invocation, location, (wc, recovered) => {
+    terminal.details = detailsOf(wc);
+    // Repeating a commit that was cut short must not make a second revision.
+    const made = commit(
+      wc,
+      recovered
+        ? {
+            ...request,
+            avoid: request.avoid === "never" ? "empty" : request.avoid,
+            onAvoided: undefined,
+          }
+        : request,
+    );
+    if (!made && recovered) context.report({ type: "committed", ...recovered });
+    return made ?? recovered;
+  });
+  if (result) runHooks(context, location, "post-commit", result.revision);
+  delayAfter(invocation, "commit");
+  return result;
+}
+
+export const commitCommand: Command = {
+  name: "commit",
+  aliases: ["checkin", "ci"],
+  summary: "Send changes to the repository",
+  usage: ["[-m TEXT | -F FILE] [-C [-C]] [-f KINDS] [-N [-N]] [PATH...]"],
+  description: [
+    "Makes one revision from the changes at and below the paths, by default the current directory. New entries that no pattern ignores are added, and missing ones are deleted. Without -m or -F, $EDITOR is started for the log message.",
+    "A path on the command line is committed even if a pattern ignores it. New directories above it, and the other names of a file with hard links, go with it. With several writable URLs, the option commit_to chooses one.",
+    "If someone else has changed one of the entries in the repository, nothing is committed; update first.",
+  ],
+  examples: ['fsvs commit -m "Add the new name server" /etc/resolv.conf'],
+  flags: [DRY_RUN_FLAG, JSON_FLAG],
+  run(invocation) {
+    const { context, terminal, flags } = invocation;
+    const { location, paths } = findTargets(invocation);
+    const message = givenMessage(invocation);
+    const dryRun = flags.has("dry-run");
+    const avoid = context.options.flag("empty_commit") ? "never" : "empty";
+    commitWithHooks(invocation, location, {
+      scopes: scopesOf(invocation, paths, 2),
+      checks: checksOf(invocation),
+      filter: changeFilter(context.options),
+      describe: () => revisionProperties(message ?? editedMessage(invocation)),
+      avoid,
+      onAvoided: (url) => {
+        context.report({ type: "committing", url: url.url });
+        terminal.summary("Avoiding empty commit as requested.");
+      },
+      createBase: context.options.flag("mkdir_base"),
+      dryRun,
+    });
+  },
+};

@@ -1,0 +1,57 @@
+import { changeFilter } from "../../config/filter.ts";
+import {
+  compareBaseWithDisk,
+  compareRevisionWithDisk,
+  compareRevisions,
+  type Difference,
+} from "../../history/comparison.ts";
+import type { Bytes } from "../../model/bytes.ts";
+import type { Path } from "../../model/path.ts";
+import type { WorkingCopy } from "../../sync/working-copy.ts";
+import { withPrivateFolder } from "../../sys/files.ts";
+import type { Command, Invocation } from "../command.ts";
+import { printDifferences } from "../output/diff-printer.ts";
+import { findTargets, reading, scopesOf, checksOf } from "../targets.ts";
+
+/** What -r asks to compare: the base, or one revision, with the disk; or two revisions. */
+export function findDifferences(
+  invocation: Invocation,
+  wc: WorkingCopy,
+  paths: readonly Path[],
+  folder: Bytes,
+): Difference[] {
+  const scopes = scopesOf(invocation, paths, 2);
+  const [from, to] = invocation.flags.revisionRange;
+  const filter = changeFilter(invocation.context.options);
+  const differences =
+    from === undefined
+      ? compareBaseWithDisk(wc, scopes, checksOf(invocation), folder)
+      : to === undefined
+        ? compareRevisionWithDisk(wc, from, scopes, folder)
+        : compareRevisions(wc, from, to, scopes);
+  return differences.filter(({ changes }) => changes & filter);
+}
+
+export const diffCommand: Command = {
+  name: "diff",
+  summary: "Show how files differ from the repository",
+  usage: ["[-v] [-r REV[:REV]] [-N] [PATH...]"],
+  description: [
+    "Compares the base with the disk; with one revision, that revision with the disk; and with two, the first with the second. Only the files that differ are fetched. With -v, owner, mode, time, ACLs, capabilities and other extended attributes are shown too.",
+    "The lines are compared by the program that the options diff_prg, diff_opt and diff_extra describe.",
+  ],
+  examples: ["fsvs diff /etc/hosts", "fsvs diff -v -r 12:HEAD /etc"],
+  run(invocation) {
+    const { location, paths } = findTargets(invocation);
+    reading(invocation, location, (wc) =>
+      withPrivateFolder((folder) =>
+        printDifferences(
+          wc,
+          invocation.terminal,
+          findDifferences(invocation, wc, paths, folder),
+          folder,
+        ),
+      ),
+    );
+  },
+};

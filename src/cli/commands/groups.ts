@@ -1,0 +1,131 @@
+import type { Location } from "../../config/location.ts";
+import type { Bytes } from "../../model/bytes.ts";
+import { FsvsError } from "../../model/errors.ts";
+import { WHOLE_TREE, dotted, type Path } from "../../model/path.ts";
+import { parseLines } from "../../model/text-file.ts";
+import { Groups } from "../../scan/groups.ts";
+import { checkedPattern, readPatterns, writePatterns } from "../../scan/pattern-list.ts";
+import type { Pattern } from "../../scan/pattern.ts";
+import { scan } from "../../scan/scan.ts";
+import { withLock } from "../../sync/recovery.ts";
+import type { WorkingCopy } from "../../sync/working-copy.ts";
+import { ScanOption } from "../../sys/scanner.ts";
+import { readStandardInput } from "../../sys/streams.ts";
+import type { Command, Invocation } from "../command.ts";
+import { Level } from "../output/verbosity.ts";
+import { findTargets, reading, expectArguments } from "../targets.ts";
+
+export function printGroupStatistics({ context, terminal }: Invocation, groups: Groups): void {
+  if (!context.options.flag("group_stats")) return;
+  terminal.line("\nGrouping statistics (tested, matched, groupname, pattern):\n");
+  for (const { pattern, tested, matched } of groups.uses)
+    terminal.line(`${tested}\t${matched}\t${pattern.group}\t${terminal.safe(pattern.text)}`);
+}
+
+/** Inserts patterns where "prepend", "append" or "at=N" among the arguments says. `toText` makes a pattern of an argument. */
+export function editPatterns(
+  invocation: Invocation,
+  location: Location,
+  toText: (argument: Bytes) => Bytes,
+): Pattern[] {
+  const { context, args } = invocation;
+  const [first = ""] = args;
+  const place = /^(prepend|append|at=.*)$/s.test(first) ? first : undefined;
+  expectArguments(
+    invocation,
+    "ignore [prepend | append | at=N] PATTERN...",
+    place === undefined ? 1 : 2,
+  );
+  const added = args
+    .slice(place === undefined ? 0 : 1)
+    .map((argument) => checkedPattern(location, toText(argument), context.warnings));
+  withLock(context, location, () => {
+    const patterns = readPatterns(location, context.warnings);
+    const at =
+      place === "prepend"
+        ? 0
+        : place?.startsWith("at=")
+          ? Number(/^at=(\d+)$/.exec(place)?.[1])
+          : patterns.length;
+    if (!(at <= patterns.length))
+      throw new FsvsError(`"${place}" is no place in a list of ${patterns.length} patterns`);
+    writePatterns(location, patterns.toSpliced(at, 0, ...added));
+  });
+  return added;
+}
+
+function load({ context, terminal }: Invocation, location: Location): void {
+  const patterns = parseLines(readStandardInput(), "standard input", (line) =>
+    checkedPattern(location, line, context.warnings),
+  );
+  withLock(context, location, () => writePatterns(location, patterns));
+  terminal.summary(`${patterns.length} pattern${patterns.length === 1 ? "" : "s"} loaded.`);
+}
+
+function dump({ context, terminal }: Invocation, location: Location): void {
+  readPatterns(location, context.warnings).forEach(({ text }, index) => {
+    terminal.line(
+      (terminal.isVerbose ? `${String(index).padStart(3)}: ` : "") + terminal.safe(text),
+    );
+  });
+}
+
+function test(invocation: Invocation, wc: WorkingCopy, texts: readonly Bytes[]): void {
+  const { context, terminal } = invocation;
+  const given = texts.map((text) => checkedPattern(wc.location, text, context.warnings));
+  const groups =
+    given.length > 0
+      ? new Groups(given, [wc.location.conf, context.areas.conf])
+      : wc.rules().groups;
+  const onMatch = (path: Path, pattern: Pattern | undefined): void => {
+    const cells =
+      given.length > 0
+        ? []
+        : [pattern?.group ?? "(none)", ...(terminal.isVerbose ? [pattern?.text ?? "(none)"] : [])];
+    if (terminal.level >= Level.normal && (pattern || given.length === 0))
+      terminal.line([...cells, dotted(path)].map((cell) => terminal.safe(cell)).join("\t"));
+  };
+  scan(
+    wc.tree,
+    wc.entries,
+    { ...wc.rules(), groups },
+    { scopes: WHOLE_TREE, options: ScanOption.listAll, onMatch },
+  );
+  printGroupStatistics(invocation, groups);
+}
+
+function run(invocation: Invocation): void {
+  const [first, ...rest] = invocation.args;
+  const { location } = findTargets(invocation, []);
+  if (first === "dump" || first === "load") expectArguments(invocation, `groups ${first}`, 1, 1);
+  if (first === "dump") dump(invocation, location);
+  else if (first === "load") load(invocation, location);
+  else if (first === "test") reading(invocation, location, (wc) => test(invocation, wc, rest));
+  else editPatterns(invocation, location, (argument) => argument);
+}
+
+const USAGE = ["[prepend | append | at=N] PATTERN...", "dump", "load", "test [PATTERN...]"];
+
+export const groupsCommand: Command = {
+  name: "groups",
+  aliases: ["groupings", "grps"],
+  summary: "Sort new entries into groups by patterns",
+  usage: USAGE,
+  description: [
+    "Adds patterns to the working copy's list: at its end, at its start, or before position N, counted from 0. A new entry gets the group of the first pattern that matches it; a group can ignore it or give it properties. See fsvs-groups(5).",
+    "dump prints the list, with -v numbered. load replaces it with the lines of standard input. test prints the group of each entry that is not versioned, with -v also the pattern; given patterns, it prints the entries that match those.",
+  ],
+  examples: ["fsvs groups 'group:secrets,./ssl/private/**'", "fsvs groups test -v"],
+  run,
+};
+
+export const ignoreCommand: Command = {
+  name: "ignore",
+  summary: "Keep new entries that match a pattern out of the repository",
+  usage: USAGE,
+  description: [
+    "The same as groups: a pattern that names no group ignores what it matches. Patterns apply to new entries only, so what is versioned stays so until it is unversioned.",
+  ],
+  examples: ["fsvs ignore './**~' ./mtab", "fsvs ignore prepend 'take,./**.conf~'"],
+  run,
+};

@@ -1,0 +1,160 @@
+import { waaFolderOf } from "../../config/location.ts";
+import type { Bytes } from "../../model/bytes.ts";
+import { Change, type LocalChange } from "../../model/change.ts";
+import { blankEntry, currentProperties, type Entry } from "../../model/entry.ts";
+import { changeEvent } from "../../model/events.ts";
+import {
+  deviceNumber,
+  TYPE_BITS,
+  isDevice,
+  deviceParts,
+  octalMode,
+  type Kind,
+} from "../../model/metadata.ts";
+import { ROOT, absolute, contentsFirst, type Path } from "../../model/path.ts";
+import { userProperties } from "../../model/properties.ts";
+import { formatTime } from "../../repo/metadata-properties.ts";
+import type { WorkingCopy } from "../../sync/working-copy.ts";
+import { ScanOption } from "../../sys/scanner.ts";
+import type { Command } from "../command.ts";
+import { JSON_FLAG } from "../flags.ts";
+import { ownerText } from "../output/diff-printer.ts";
+import { detailsOf, shownUrl, urlOfEntry } from "../output/entry-details.ts";
+import { entryObject } from "../output/status-line.ts";
+import type { Terminal } from "../output/terminal.ts";
+import { timeText } from "../output/time-text.ts";
+import { findTargets, reading, scopesOf, checksOf } from "../targets.ts";
+
+const KINDS: Readonly<Record<Kind, string>> = {
+  file: "file",
+  directory: "directory",
+  link: "symlink",
+  "char-device": "char-dev",
+  "block-device": "block-dev",
+  fifo: "pipe",
+};
+
+/** The numbers and names that FSVS 1.2 prints, each with the bits of `Change` that it stands for. */
+type BitNames = readonly (readonly [value: number, name: string, isSet: boolean])[];
+
+function bitsText(bits: BitNames, none: string): string {
+  const set = bits.filter(([, , isSet]) => isSet);
+  return `0x${set.reduce((sum, [value]) => sum + value, 0).toString(16)} (${set.map(([, name]) => name).join(", ") || none})`;
+}
+
+function statusText(changes: number): string {
+  const has = (bits: number): boolean => (changes & bits) !== 0;
+  return bitsText(
+    [
+      [0x1, "new", has(Change.new)],
+      [0x2, "removed", has(Change.deleted)],
+      [0x4, "changed", has(Change.content | Change.children)],
+      [0x8, "likely", has(Change.maybe)],
+      [0x10, "owner", has(Change.owner)],
+      [0x20, "mtime", has(Change.mtime)],
+      [0x40, "group", has(Change.group)],
+      [0x80, "umode", has(Change.mode | Change.xattrs | Change.hardlink)],
+    ],
+    "unmodified",
+  );
+}
+
+const flagsText = (entry: Entry): string =>
+  bitsText(
+    [
+      [0x1, "unversion", entry.unversioned === true],
+      [0x2, "add", entry.origin === "added"],
+      [0x8, "push_props", entry.pendingProperties !== undefined],
+      [0x10, "copy_base", entry.origin === "copy"],
+      [0x20, "copy_sub", entry.origin === "copied"],
+      [0x40, "conflict", entry.conflict !== undefined],
+    ],
+    "none",
+  );
+
+function revisionOf(wc: WorkingCopy, path: Path, entry: Entry): number {
+  const [top] = wc.urls;
+  if (path === ROOT) return top ? wc.urlState(top).current : 0;
+  return entry.origin === "copy" || entry.origin === "copied" ? -1 : entry.revision;
+}
+
+function printText(terminal: Terminal, wc: WorkingCopy, change: LocalChange, entry: Entry): void {
+  const { path, stat, changes } = change;
+  const { kind, metadata, stamp } = entry;
+  const { users, groups } = wc.remotes.accounts();
+  const { deviceMajor, deviceMinor } = stat ?? wc.tree.root.stat();
+  const source = entry.copyFrom && shownUrl(wc, entry.copyFrom.url, entry.copyFrom.path);
+  const rows: [label: string, value: Bytes | number | bigint | false | undefined][] = [
+    ["Type:   ", KINDS[kind]],
+    ["ChildCount:", kind === "directory" && wc.entries.childNames(path).length],
+    ["URL:   ", urlOfEntry(wc, path, entry) ?? "(none)"],
+    ["Status:", statusText(changes)],
+    ["Flags:", flagsText(entry)],
+    ["Copyfrom:", terminal.isVerbose && source && `rev. ${entry.copyFrom.revision} of ${source}`],
+    ["Dev:  ", deviceNumber(BigInt(deviceMajor), BigInt(deviceMinor))],
+    ["Inode:  ", stamp.inode || stat?.inode || 0n],
+    ["Mode:  ", `0${(TYPE_BITS[kind] | metadata.mode).toString(8)}`],
+    ["UID/GID:", `${ownerText(metadata.uid, users)}/${ownerText(metadata.gid, groups)}`],
+    ["MTime:  ", timeText(metadata.mtime)],
+    ["CTime:  ", timeText(stamp.ctime || stat?.ctime || 0n)],
+    ["WAA-Path:", `${waaFolderOf(wc.context.areas, absolute(wc.location.root, path))}/`],
+    ["Conf-Path:", path === ROOT && `${wc.location.conf}/`],
+    ["Revision:", revisionOf(wc, path, entry)],
+    ["Repos-MD5:", kind === "file" && entry.md5],
+    isDevice(kind)
+      ? ["Device nr.:", deviceParts(entry.size).join(":")]
+      : ["Size:  ", kind === "directory" ? (stat ?? entry).size : entry.size],
+  ];
+  terminal.report(changeEvent(change));
+  for (const [label, value] of rows)
+    if (value !== false && value !== undefined)
+      terminal.line(`   ${label}\t${terminal.safe(String(value))}`);
+  terminal.line("");
+}
+
+function printJson(terminal: Terminal, wc: WorkingCopy, change: LocalChange, entry: Entry): void {
+  const { mode, uid, gid, mtime } = entry.metadata;
+  const { users, groups } = wc.remotes.accounts();
+  terminal.json({
+    ...entryObject(changeEvent(change), terminal.rawPath(change.path)),
+    url: urlOfEntry(wc, change.path, entry) ?? null,
+    revision: revisionOf(wc, change.path, entry),
+    mode: octalMode(mode),
+    uid,
+    gid,
+    user: users.nameOf(uid) ?? null,
+    group: groups.nameOf(gid) ?? null,
+    mtime: formatTime(mtime),
+    md5: entry.kind === "file" ? entry.md5 : undefined,
+    device: isDevice(entry.kind) ? deviceParts(entry.size) : undefined,
+    properties: Object.fromEntries(userProperties(currentProperties(entry))),
+  });
+}
+
+export const infoCommand: Command = {
+  name: "info",
+  summary: "Show what is recorded about entries",
+  usage: ["[-R [-R]] [PATH...]"],
+  description: [
+    "Prints the status line of each entry, then its URL, revision, checksum and metadata as they are in the base. One -R adds the entries of a directory, and two everything below it.",
+  ],
+  examples: ["fsvs info /etc/shadow"],
+  flags: [JSON_FLAG],
+  run(invocation) {
+    const { context, terminal } = invocation;
+    const { location, paths } = findTargets(invocation);
+    reading(invocation, location, (wc) => {
+      if (wc.urls.length === 0)
+        context.warnings.warn("no-urllist", `the working copy ${location.root} has no URL`);
+      terminal.details = detailsOf(wc);
+      const { changes } = wc.scan({
+        scopes: scopesOf(invocation, paths, 0),
+        options: checksOf(invocation) | ScanOption.reportAll,
+      });
+      for (const change of contentsFirst(changes, ({ path }) => path)) {
+        const entry = change.entry ?? blankEntry(change.stat?.kind ?? "file", change.stat);
+        (terminal.format === "json" ? printJson : printText)(terminal, wc, change, entry);
+      }
+    });
+  },
+};

@@ -1,0 +1,102 @@
+import { readRevisions, type Revision } from "../../history/log.ts";
+import { ROOT } from "../../model/path.ts";
+import type { Command } from "../command.ts";
+import { JSON_FLAG } from "../flags.ts";
+import { Color } from "../output/status-line.ts";
+import type { Terminal } from "../output/terminal.ts";
+import { findTargets, reading, expectArguments, chosenUrl } from "../targets.ts";
+
+const RULE = "-".repeat(72);
+const USUAL_LIMIT = 100;
+
+/** The root's metadata changes with most commits, and FSVS 1.2 never shows it. */
+const shownChanges = ({ changes }: Revision): Revision["changes"] =>
+  changes.filter(({ path, action }) => path !== ROOT || action !== "M");
+
+function printJson(terminal: Terminal, revision: Revision): void {
+  const { number, author = null, date = null, message, host, sudoUser } = revision;
+  const paths = shownChanges(revision).map(({ path, action, copiedFrom }) => ({
+    path: path || ".",
+    action,
+    from: copiedFrom?.path,
+    from_revision: copiedFrom?.revision,
+  }));
+  terminal.json({
+    type: "revision",
+    revision: number,
+    author,
+    date,
+    message,
+    host,
+    sudo_user: sudoUser,
+    paths: terminal.isVerbose ? paths : undefined,
+  });
+}
+
+function printText(
+  terminal: Terminal,
+  revision: Revision,
+  paint: (color: string) => string,
+  indent: string,
+): void {
+  const { number, author = "(no author)", date = "(no date)", message, host, sudoUser } = revision;
+  const lines = terminal.safe(message, "\n\t").split("\n");
+  const count = `${lines.length} line${lines.length === 1 ? "" : "s"}`;
+  terminal.write(
+    `${paint(Color.blue)}${RULE}\n${paint(Color.green)}${terminal.safe(`r${number} | ${author} | ${date}`)} | ${count}\n${paint(Color.reset)}`,
+  );
+  if (terminal.isVerbose) {
+    if (host !== undefined)
+      terminal.line(
+        terminal.safe(`Host: ${host}${sudoUser === undefined ? "" : `, sudo by ${sudoUser}`}`),
+      );
+    terminal.line("Changed paths:");
+    for (const { path } of shownChanges(revision)) terminal.line(`  ${terminal.safe(path || ".")}`);
+  }
+  terminal.line("");
+  for (const line of lines.at(-1) === "" ? lines.slice(0, -1) : lines) terminal.line(indent + line);
+}
+
+export const logCommand: Command = {
+  name: "log",
+  summary: "Show the revisions that changed a path",
+  usage: ["[-v] [-r REV[:REV]] [-u NAME] [PATH]"],
+  description: [
+    "Prints the number, author, date and message of each revision, the latest first, and at most 100 unless -r or the option limit says otherwise. With -v it adds the host, the person behind sudo, and the changed paths. It reads the URL that holds the path, or the one named with -u.",
+  ],
+  examples: ["fsvs log -v /etc/hosts", "fsvs log -r '{2026-01-01}:HEAD' /etc"],
+  flags: [
+    { name: "stop-on-copy", summary: "Do not follow the path to where it was copied from." },
+    JSON_FLAG,
+  ],
+  run(invocation) {
+    const { context, terminal, flags } = invocation;
+    const { options } = context;
+    expectArguments(invocation, "log [-v] [-r REV[:REV]] [PATH]", 0, 1);
+    const { location, paths } = findTargets(invocation);
+    const style = options.words("log_output");
+    const words = style.slice(style.lastIndexOf("normal") + 1);
+    const paint = (color: string): string =>
+      words.includes("color") && terminal.allowsColor("log_output") ? color : "";
+    const range = flags.revisionRange;
+    const limit =
+      options.isSet("limit") || range.length > 0 ? options.number("limit") : USUAL_LIMIT;
+    reading(invocation, location, (wc) => {
+      const query = {
+        path: paths[0],
+        url: chosenUrl(invocation, wc),
+        range,
+        limit,
+        withPaths: terminal.isVerbose,
+        stopOnCopy: flags.has("stop-on-copy"),
+      };
+      readRevisions(wc, query, (revision) =>
+        terminal.format === "json"
+          ? printJson(terminal, revision)
+          : printText(terminal, revision, paint, words.includes("indent") ? "  " : ""),
+      );
+    });
+    if (terminal.format === "text")
+      terminal.write(`${paint(Color.blue)}${RULE}\n${paint(Color.reset)}`);
+  },
+};

@@ -1,0 +1,26 @@
+import type { Command } from "../command.ts";
+import { findTargets, reading, expectArguments } from "../targets.ts";
+import { propertiesAt } from "../../sync/entry-properties.ts";
+
+export const propGetCommand: Command = {
+  name: "prop-get",
+  aliases: ["pg"],
+  summary: "Print the value of a property",
+  usage: ["PROPERTY PATH..."],
+  description: [
+    "Prints the value and a newline for each path that has the property, with changes that wait for a commit.",
+  ],
+  examples: ["fsvs prop-get fsvs:commit-pipe /etc/shadow"],
+  run(invocation) {
+    expectArguments(invocation, "prop-get PROPERTY PATH...", 2);
+    const { terminal, args } = invocation;
+    const [name = "", ...given] = args;
+    const { location, paths } = findTargets(invocation, given);
+    reading(invocation, location, (wc) => {
+      for (const path of paths) {
+        const value = propertiesAt(wc, path).get(name);
+        if (value !== undefined) terminal.line(terminal.safe(value, "\n\t"));
+      }
+    });
+  },
+};

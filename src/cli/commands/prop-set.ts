@@ -1,0 +1,22 @@
+import { changeProperty } from "../../sync/entry-properties.ts";
+import type { Command } from "../command.ts";
+import { findTargets, changing, expectArguments, chosenUrl } from "../targets.ts";
+
+export const propSetCommand: Command = {
+  name: "prop-set",
+  aliases: ["ps"],
+  summary: "Set a property",
+  usage: ["[-u NAME] PROPERTY VALUE PATH..."],
+  description: [
+    "The next commit sends it. A path that is not versioned is marked to be added, and with -u pinned to that URL. fsvs-properties(5) lists the properties that have a meaning; setting a command here approves it for this machine.",
+  ],
+  examples: ["fsvs prop-set fsvs:commit-pipe 'gpg -er backup' /etc/shadow"],
+  run(invocation) {
+    expectArguments(invocation, "prop-set PROPERTY VALUE PATH...", 3);
+    const [name = "", value = "", ...given] = invocation.args;
+    const { location, paths } = findTargets(invocation, given);
+    changing(invocation, location, (wc) =>
+      changeProperty(wc, paths, name, value, chosenUrl(invocation, wc)?.id),
+    );
+  },
+};

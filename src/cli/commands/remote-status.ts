@@ -1,0 +1,41 @@
+import { changeFilter } from "../../config/filter.ts";
+import { Change } from "../../model/change.ts";
+import { isWithin } from "../../model/path.ts";
+import { Incoming } from "../../sync/update/incoming.ts";
+import { describeTransitions } from "../../sync/update/update.ts";
+import type { Command } from "../command.ts";
+import { JSON_FLAG } from "../flags.ts";
+import { detailsOf } from "../output/entry-details.ts";
+import { findTargets, reading, urlTargets } from "../targets.ts";
+
+export const remoteStatusCommand: Command = {
+  name: "remote-status",
+  aliases: ["rs"],
+  summary: "List what an update would bring",
+  usage: ["[-r REV] [-u NAME[@REV]]... [PATH...]"],
+  description: [
+    "Prints a status line for each entry that differs between the working copy's base and the repository. No content is fetched, so the sizes are those of the base. Local changes play no part; update --dry-run also shows conflicts.",
+  ],
+  examples: ["fsvs remote-status /etc"],
+  flags: [JSON_FLAG],
+  run(invocation) {
+    const { context, terminal } = invocation;
+    const { location, paths } = findTargets(invocation);
+    reading(invocation, location, (wc) => {
+      const incoming = new Incoming(wc, urlTargets(invocation, wc));
+      const filter = changeFilter(context.options);
+      terminal.details = detailsOf(wc);
+      for (const event of describeTransitions(incoming.layers.overlay().transitions, (path) =>
+        wc.entries.get(path),
+      )) {
+        const size = event.changes & Change.new ? -1n : event.size;
+        if (event.changes & filter && paths.some((path) => isWithin(event.path, path)))
+          context.report({ ...event, size });
+      }
+      for (const [{ url }, revision] of incoming.revisions) {
+        if (terminal.format === "json") terminal.json({ type: "remote", url, revision });
+        terminal.summary(`Remote-status against revision\t${revision}.`);
+      }
+    });
+  },
+};

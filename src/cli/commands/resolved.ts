@@ -1,0 +1,18 @@
+import { resolveConflicts } from "../../sync/resolve.ts";
+import type { Command } from "../command.ts";
+import { findTargets, changing, scopesOf, expectArguments } from "../targets.ts";
+
+export const resolvedCommand: Command = {
+  name: "resolved",
+  summary: "Mark conflicts as settled",
+  usage: ["[-R] PATH..."],
+  description: [
+    "Takes what is now at each path as the outcome of its conflict, and removes the side files that the update left: NAME.mine and NAME.rREV. For a directory this covers its direct entries, and with -R everything below it.",
+  ],
+  examples: ["fsvs resolved /etc/hosts"],
+  run(invocation) {
+    expectArguments(invocation, "resolved PATH...", 1);
+    const { location, paths } = findTargets(invocation);
+    changing(invocation, location, (wc) => resolveConflicts(wc, scopesOf(invocation, paths, 1)));
+  },
+};

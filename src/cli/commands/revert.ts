@@ -1,0 +1,44 @@
+import { changeFilter } from "../../config/filter.ts";
+import { revert, revertTo } from "../../sync/revert.ts";
+import type { Command } from "../command.ts";
+import { DRY_RUN_FLAG } from "../flags.ts";
+import { detailsOf } from "../output/entry-details.ts";
+import {
+  findTargets,
+  changing,
+  scopesOf,
+  checksOf,
+  expectArguments,
+  delayAfter,
+} from "../targets.ts";
+
+export const revertCommand: Command = {
+  name: "revert",
+  aliases: ["undo"],
+  summary: "Undo local changes",
+  usage: ["[-r REV] [-R | -N] PATH..."],
+  description: [
+    "Gives entries the content and metadata of their base back, with any missing directories above them, and clears the marks of add, unversion and a conflict. New entries, and properties that wait for a commit, stay. For a directory this covers its direct entries; with -R everything below it, and with -N the directory alone.",
+    "With -r, the entries are taken from that revision, even if they were deleted since. The base stays as it is, so they show as changed and the next commit stores them.",
+  ],
+  examples: ["fsvs revert /etc/hosts", "fsvs revert -R -r 12 /etc/apache2"],
+  flags: [DRY_RUN_FLAG],
+  run(invocation) {
+    const { context, terminal, flags } = invocation;
+    expectArguments(invocation, "revert [-r REV] [-R] PATH...", 1);
+    const { location, paths } = findTargets(invocation);
+    const { revision } = flags;
+    const request = {
+      scopes: scopesOf(invocation, paths, 1),
+      checks: checksOf(invocation),
+      filter: changeFilter(context.options),
+      dryRun: flags.has("dry-run"),
+    };
+    changing(invocation, location, (wc) => {
+      terminal.details = detailsOf(wc);
+      if (revision === undefined) revert(wc, request);
+      else revertTo(wc, request, revision);
+    });
+    delayAfter(invocation, "revert");
+  },
+};

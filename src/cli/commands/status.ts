@@ -1,0 +1,86 @@
+import { changeFilter } from "../../config/filter.ts";
+import { Change, ANY_CHANGE } from "../../model/change.ts";
+import { changeEvent } from "../../model/events.ts";
+import { contentsFirst, parentOf, type Scope } from "../../model/path.ts";
+import { withCommandOutputs } from "../../sync/registered.ts";
+import type { WorkingCopy } from "../../sync/working-copy.ts";
+import { withPrivateFolder } from "../../sys/files.ts";
+import { ScanOption } from "../../sys/scanner.ts";
+import { Flag } from "../../waa/record.ts";
+import type { Command, Invocation } from "../command.ts";
+import { JSON_FLAG, NULL_FLAG } from "../flags.ts";
+import { detailsOf } from "../output/entry-details.ts";
+import { findTargets, reading, scopesOf, checksOf } from "../targets.ts";
+import { printGroupStatistics } from "./groups.ts";
+
+/** With -C -C, registered commands are run too. */
+function findChanges(wc: WorkingCopy, scopes: readonly Scope[], options: number, filter: number) {
+  const { changes, failures } = wc.scan({ scopes, options, filter });
+  const runsCommands = options & ScanOption.hashAll && wc.entries.withFlag(Flag.command).length > 0;
+  return {
+    failures,
+    changes: runsCommands
+      ? withPrivateFolder((folder) => withCommandOutputs(wc, scopes, changes, folder))
+      : changes,
+  };
+}
+
+function status(invocation: Invocation, wc: WorkingCopy, scopes: readonly Scope[]): number {
+  const { context, terminal, flags } = invocation;
+  const { options } = context;
+  const stops = options.flag("stop_change");
+  const filter = flags.has("verbose") && !stops ? ANY_CHANGE : changeFilter(options);
+  const showsAll = terminal.isVerbose && filter === ANY_CHANGE && !stops;
+  const extra =
+    (showsAll ? ScanOption.reportAll : 0) |
+    (stops && filter === ANY_CHANGE ? ScanOption.stopEarly : 0);
+  const { changes, failures } = findChanges(wc, scopes, checksOf(invocation) | extra, filter);
+
+  const [allRemoved, hideTimes] = [options.flag("all_removed"), options.flag("dir_exclude_mtime")];
+  const removed = new Set(
+    allRemoved
+      ? []
+      : changes.filter((change) => change.changes & Change.deleted).map(({ path }) => path),
+  );
+  const shown = changes.filter(({ path, stat, changes: bits }) => {
+    if (bits & Change.deleted && removed.has(parentOf(path))) return false;
+    const timeAlone = stat?.kind === "directory" && (bits & ~Change.maybe) === Change.mtime;
+    return showsAll || ((bits & filter) !== 0 && !(hideTimes && timeAlone));
+  });
+  if (stops && shown.length > 0) return 1;
+
+  if (wc.state.steps.length > 0)
+    context.report({
+      type: "notice",
+      message:
+        'a change to this working copy is not finished; if none is running, "fsvs update" finishes it',
+    });
+  terminal.details = detailsOf(wc);
+  for (const change of options.flag("dir_sort") ? shown : contentsFirst(shown, ({ path }) => path))
+    context.report(changeEvent(change));
+  printGroupStatistics(invocation, wc.rules().groups);
+  for (const { message } of failures.slice(0, -1)) context.report({ type: "notice", message });
+  const failure = failures.at(-1);
+  if (failure) throw failure;
+  return 0;
+}
+
+export const statusCommand: Command = {
+  name: "status",
+  summary: "List what has changed since the last commit",
+  usage: ["[-C [-C]] [-v] [-f KINDS] [-N [-N]] [PATH...]"],
+  description: [
+    "Prints four letters, the size and the path of each changed entry. It changes nothing and does not contact the repository.",
+    "The first letter is N for new, D for deleted, R for replaced by another kind of entry, n for marked to be added and d for marked to be unversioned. The second is m for changed metadata, or P for changed properties alone. The third is C for changed content or x for a conflict. The last is ? if the content was not compared, + for a copy, and ! for a marked entry that is missing.",
+    "With -v, all entries are listed, and the second letter becomes three: t for the time, p for owner, mode, extended attributes and hard links, and P. One -N stops below the direct entries of a directory, and two at the directory itself.",
+    "With -o stop_change=yes nothing is printed, and the exit code is 1 if anything has changed.",
+  ],
+  examples: ["fsvs status /etc", "fsvs status -o stop_change=yes /etc || echo changed"],
+  flags: [JSON_FLAG, NULL_FLAG],
+  run(invocation) {
+    const { location, paths } = findTargets(invocation);
+    return reading(invocation, location, (wc) =>
+      status(invocation, wc, scopesOf(invocation, paths, 2)),
+    );
+  },
+};

@@ -1,0 +1,37 @@
+import { runHooks } from "../../sync/hooks.ts";
+import { update } from "../../sync/update/update.ts";
+import type { Command } from "../command.ts";
+import { DRY_RUN_FLAG } from "../flags.ts";
+import { detailsOf } from "../output/entry-details.ts";
+import { findTargets, changing, expectArguments, urlTargets, delayAfter } from "../targets.ts";
+
+export const updateCommand: Command = {
+  name: "update",
+  summary: "Bring the working copy to a revision",
+  usage: ["[-r REV] [-u NAME[@REV]]... [DIR]"],
+  description: [
+    "Fetches what has changed in each URL, or in those named with -u, lays the URLs over each other, and changes the whole working copy to match. Without -r, each URL goes to its target revision, which is normally HEAD. Everything is fetched before the first entry is replaced.",
+    "Local changes are kept. Where an entry changed on both sides, the option conflict decides; by default files are merged.",
+    "Updating a URL to revision 0 removes its entries, and takes it off the list of URLs.",
+  ],
+  examples: ["fsvs update /etc", "fsvs update -u base@120 -o conflict=stop /"],
+  flags: [DRY_RUN_FLAG],
+  run(invocation) {
+    const { context, terminal, flags } = invocation;
+    expectArguments(invocation, "update [-r REV] [DIR]", 0, 1);
+    const { location } = findTargets(invocation);
+    const dryRun = flags.has("dry-run");
+    const { revisions } = changing(invocation, location, (wc) => {
+      terminal.details = detailsOf(wc);
+      return update(wc, {
+        targets: urlTargets(invocation, wc),
+        conflict: context.options.choice("conflict"),
+        dryRun,
+      });
+    });
+    if (dryRun) return;
+    terminal.flush();
+    runHooks(context, location, "post-update", [...revisions.values()][0]);
+    delayAfter(invocation, "update");
+  },
+};

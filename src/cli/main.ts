@@ -1,0 +1,95 @@
+import { Options } from "../config/options.ts";
+import { Warnings } from "../config/warnings.ts";
+import { encodeUtf8, toBuffer } from "../model/bytes.ts";
+import { FsvsError, Interrupted, OutputClosed } from "../model/errors.ts";
+import { commandLine } from "../sys/process.ts";
+import { dieOfSignal, stopRequested, takeOverSignals } from "../sys/signals.ts";
+import { STDERR, writeAll } from "../sys/streams.ts";
+import { showHelp } from "./commands/help.ts";
+import { splitCommandLine } from "./flags.ts";
+
+import { Terminal } from "./output/terminal.ts";
+import { addSettings, createContext } from "./settings.ts";
+import { COMMANDS } from "./tables/all.ts";
+import { VERSION_LINE } from "./version.ts";
+
+const FAILURE = 2;
+
+function dispatch(options: Options, warnings: Warnings, terminal: Terminal): number {
+  const { flags, positionals } = splitCommandLine(commandLine(), COMMANDS.flags);
+  const [word, ...args] = positionals;
+  if (flags.has("version")) {
+    terminal.line(VERSION_LINE);
+    return 0;
+  }
+  // As in FSVS 1.2, a command line with flags alone means status.
+  const wantsHelp = flags.has("help") || (word === undefined && flags.given.length === 0);
+  if (wantsHelp) {
+    showHelp(terminal, COMMANDS, word);
+    return 0;
+  }
+  const command = COMMANDS.find(word ?? "status", flags);
+  addSettings(options, flags);
+  terminal.configure(flags);
+  terminal.report({ type: "debug", topic: "main", message: `running ${command.name}` });
+  return (
+    command.run({
+      context: createContext(options, warnings, terminal),
+      terminal,
+      args,
+      flags,
+      commands: COMMANDS,
+    }) ?? 0
+  );
+}
+
+function describeBug(error: unknown): FsvsError {
+  const text = error instanceof Error ? (error.stack ?? error.message) : String(error);
+  return new FsvsError(
+    `internal error: ${encodeUtf8(text)}`,
+    "this is a fault in fsvs; please report it",
+  );
+}
+
+function run(): number {
+  const options = new Options();
+  const warnings = new Warnings(
+    () =>
+      options
+        .all("warning")
+        .map(({ value }) => value)
+        .join(" "),
+    (event) => terminal.report(event),
+  );
+  const terminal: Terminal = new Terminal(options);
+  let failure: FsvsError | undefined;
+  let code: number;
+  try {
+    code = dispatch(options, warnings, terminal);
+    terminal.flush();
+  } catch (error) {
+    if (error instanceof OutputClosed) return 0;
+    code = FAILURE;
+    failure =
+      error instanceof Interrupted
+        ? new FsvsError("interrupted")
+        : error instanceof FsvsError
+          ? error
+          : describeBug(error);
+  }
+  terminal.finish(warnings.counts, failure);
+  return code;
+}
+
+export function main(): never {
+  let code = FAILURE;
+  try {
+    takeOverSignals();
+    code = run();
+  } catch (error) {
+    // Without the native library or a standard error, nothing better can be done.
+    if (error instanceof FsvsError) writeAll(STDERR, toBuffer(`fsvs: ${error.message}\n`));
+  }
+  if (stopRequested()) dieOfSignal();
+  process.exit(code);
+}

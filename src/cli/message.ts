@@ -1,0 +1,81 @@
+/** The log message of a commit, and the other properties of its revision. */
+import { isUtf8, type Bytes } from "../model/bytes.ts";
+import { FsvsError } from "../model/errors.ts";
+import { RevisionProperty, type Properties } from "../model/properties.ts";
+import { decodeText, withUnixNewlines } from "../model/text-file.ts";
+import { converter, localeEncoding, UTF8 } from "../sys/charset.ts";
+import { run, shell } from "../sys/child.ts";
+import { openFile, readFile, withPrivateFolder } from "../sys/files.ts";
+import { hostName, variable } from "../sys/process.ts";
+import { readStandardInput } from "../sys/streams.ts";
+import type { Invocation } from "./command.ts";
+
+/** A repository takes only UTF-8 with LF line ends. */
+function storable({ context }: Invocation, text: Bytes, source: Bytes): Bytes {
+  if (text.includes("\0")) throw new FsvsError(`${source} holds a NUL byte, so it is not text`);
+  const encodings = [localeEncoding(), context.options.text("encoding")].filter(
+    (name) => name && name !== UTF8,
+  );
+  const [encoding] = encodings;
+  const unicode = isUtf8(text) ? text : encoding && converter(encoding, UTF8)(text);
+  if (unicode === undefined) {
+    const line =
+      withUnixNewlines(text)
+        .split("\n")
+        .findIndex((part) => !isUtf8(part)) + 1;
+    throw new FsvsError(
+      `${source} is not UTF-8 in line ${line}`,
+      "save it as UTF-8, or run fsvs in the locale that it was written in",
+    );
+  }
+  if (unicode === "" && !context.options.flag("empty_message"))
+    throw new FsvsError("the log message is empty, which the option empty_message forbids");
+  return withUnixNewlines(unicode);
+}
+
+/** The message from -m or -F, if there is one. */
+export function givenMessage(invocation: Invocation): Bytes | undefined {
+  const [text, file] = [invocation.flags.value("message"), invocation.flags.value("file")];
+  if (text !== undefined && file !== undefined)
+    throw new FsvsError("give the log message with -m or with -F, not both");
+  if (file === undefined)
+    return text === undefined ? undefined : storable(invocation, text, "the log message");
+  return storable(
+    invocation,
+    decodeText(file === "-" ? readStandardInput() : readFile(file), file),
+    `the log message in ${file}`,
+  );
+}
+
+export function editedMessage(invocation: Invocation): Bytes {
+  const editor =
+    variable("EDITOR") ??
+    variable("VISUAL") ??
+    (invocation.terminal.isInteractive ? "vi" : undefined);
+  if (editor === undefined)
+    throw new FsvsError(
+      "a log message is needed, and there is no terminal for an editor",
+      "give one with -m or -F",
+    );
+  return withPrivateFolder((folder) => {
+    const file = `${folder}/message`;
+    openFile(file, "wx").close();
+    invocation.terminal.flush();
+    const code = run({ argv: shell(`${editor} "$1"`, file) });
+    if (code !== 0)
+      throw new FsvsError(
+        `nothing was committed: the editor (${editor}) failed with exit code ${code}`,
+      );
+    return storable(invocation, decodeText(readFile(file), "the log message"), "the log message");
+  });
+}
+
+/** The message, with the machine and the person behind sudo. */
+export function revisionProperties(message: Bytes): Properties {
+  const properties = new Map<Bytes, Bytes>([
+    [RevisionProperty.log, message],
+    [RevisionProperty.host, hostName()],
+  ]);
+  const person = variable("SUDO_USER") ?? variable("DOAS_USER");
+  return person === undefined ? properties : properties.set(RevisionProperty.sudoUser, person);
+}

@@ -1,0 +1,210 @@
+/** Prints differences, with an outside program for the lines. */
+import { toBuffer, type Bytes } from "../../model/bytes.ts";
+import { Change, REPLACED } from "../../model/change.ts";
+import { absoluteLocation } from "../../config/areas.ts";
+import type { Difference, Version } from "../../history/comparison.ts";
+import { writeVersionFiles } from "../../history/version-files.ts";
+import { describeXattrs } from "../../history/xattr-text.ts";
+import { FsvsError, hasCode, OutputClosed } from "../../model/errors.ts";
+import { octalMode } from "../../model/metadata.ts";
+import { dotted, type Path } from "../../model/path.ts";
+import { Property, storesContent } from "../../model/properties.ts";
+import type { Site } from "../../sync/site.ts";
+import type { AccountTable } from "../../sys/accounts.ts";
+import { Filter, run } from "../../sys/child.ts";
+import { removeFile } from "../../sys/files.ts";
+import type { Terminal } from "./terminal.ts";
+import { timeText } from "./time-text.ts";
+
+/** How many pairs of files are fetched before they are printed and removed. */
+const BATCH = 500;
+
+interface Pair extends Difference {
+  readonly before: Version;
+  readonly after: Version;
+}
+
+const isPair = (difference: Difference): difference is Pair =>
+  difference.before !== undefined &&
+  difference.after !== undefined &&
+  !(difference.changes & REPLACED);
+
+const hasTexts = (difference: Difference): difference is Pair =>
+  isPair(difference) &&
+  (difference.changes & Change.content) !== 0 &&
+  storesContent(difference.before.properties) &&
+  storesContent(difference.after.properties);
+
+export const ownerText = (id: number, table: AccountTable): Bytes =>
+  `${id} (${table.nameOf(id) ?? "undefined"})`;
+
+function metadataLines(
+  { remotes }: Site,
+  { metadata, xattrs, properties }: Version,
+): Map<Bytes, Bytes> {
+  const accounts = remotes.accounts();
+  const exitCode = properties.get(Property.exitCode);
+  return new Map([
+    ["Mode", octalMode(metadata.mode)],
+    ["MTime", timeText(metadata.mtime)],
+    ["Owner", ownerText(metadata.uid, accounts.users)],
+    ["Group", ownerText(metadata.gid, accounts.groups)],
+    ...describeXattrs(xattrs, accounts),
+    ...(exitCode === undefined ? [] : [["Exit code", exitCode] as const]),
+  ]);
+}
+
+class DiffPrinter {
+  private readonly site: Site;
+  private readonly terminal: Terminal;
+  private readonly colors: Filter | undefined;
+
+  constructor(site: Site, terminal: Terminal) {
+    this.site = site;
+    this.terminal = terminal;
+    this.colors = this.startColors();
+  }
+
+  private startColors(): Filter | undefined {
+    const program = this.site.context.options.text("colordiff");
+    if (["no", "off", "false"].includes(program) || !this.terminal.allowsColor("colordiff"))
+      return undefined;
+    this.terminal.flush();
+    try {
+      return new Filter({ argv: [program || "colordiff"] });
+    } catch (error) {
+      if (program === "" && hasCode(error, "ENOENT")) return undefined;
+      throw error;
+    }
+  }
+
+  private line(text: Bytes): void {
+    if (this.colors) this.colors.write(toBuffer(`${text}\n`));
+    else this.terminal.line(text);
+  }
+
+  private metadata({ before, after }: Pair, all: boolean): void {
+    const [old, current] = [metadataLines(this.site, before), metadataLines(this.site, after)];
+    for (const label of new Set([...old.keys(), ...current.keys()])) {
+      if (!all && label !== "Exit code") continue;
+      const [from, to] = [old.get(label), current.get(label)];
+      const lines =
+        from === to
+          ? [[all ? " " : undefined, from]]
+          : [
+              ["-", from],
+              ["+", to],
+            ];
+      for (const [sign, value] of lines)
+        if (sign && value !== undefined) this.line(this.terminal.safe(`${sign}${label}: ${value}`));
+    }
+  }
+
+  private texts({ path, before, after }: Pair, files: ReadonlyMap<Version, Bytes>): void {
+    const { context, remotes } = this.site;
+    const { options } = context;
+    const side = (version: Version): Bytes[] => {
+      const name = version.revision === undefined ? "Local version" : `Rev. ${version.revision}`;
+      return [
+        files.get(version) ?? "",
+        "--label",
+        `${this.terminal.path(path)}  \t${name}  \t(${timeText(version.metadata.mtime)})`,
+      ];
+    };
+    const name = options.text("diff_prg");
+    const optional = (text: Bytes): Bytes[] => (text === "" ? [] : [text]);
+    const argv = [
+      name.includes("/") ? absoluteLocation(name) : name,
+      ...optional(options.text("diff_opt")),
+      ...side(before),
+      ...side(after),
+      ...optional(options.text("diff_extra")),
+    ];
+    const program = { ...remotes.surroundings(path, after.revision ?? before.revision), argv };
+    this.terminal.flush();
+    const { colors } = this;
+    const code = colors
+      ? new Filter(program, (chunk) => colors.write(chunk)).finish()
+      : run(program);
+    if (code === 128 + 13) throw new OutputClosed();
+    if (code > 1)
+      context.warnings.warn("diff-status", `${name} exited with ${code} for ${dotted(path)}`);
+  }
+
+  private unpaired({ path, before, after, changes }: Difference): void {
+    const shown = this.terminal.safe(dotted(path));
+    if (before && before.kind !== "directory") this.line(`Only in repository: ${shown}`);
+    if (
+      after &&
+      after.kind !== "directory" &&
+      (after.revision !== undefined || changes & Change.added)
+    ) {
+      this.line(
+        `Only in ${after.revision === undefined ? "local filesystem" : `r${after.revision}`}: ${shown}`,
+      );
+    }
+  }
+
+  print(difference: Difference, files: ReadonlyMap<Version, Bytes>): void {
+    if (!isPair(difference)) return this.unpaired(difference);
+    const { path, before, after, changes } = difference;
+    const { isVerbose } = this.terminal;
+    const visible =
+      after.kind === "directory"
+        ? isVerbose
+          ? Change.xattrs | Change.mode | Change.owner | Change.group
+          : 0
+        : ~(
+            Change.copied |
+            Change.unversioned |
+            (after.revision === undefined ? Change.properties : 0)
+          );
+    if (!(changes & visible)) return;
+    const shown = this.terminal.path(path);
+    if (after.kind === "link" && changes & Change.content)
+      this.line(`Special entry changed: ${this.terminal.safe(dotted(path))}`);
+    this.line(
+      `diff -u ${shown}.r${before.revision} ${shown}.${after.revision === undefined ? "local" : `r${after.revision}`}`,
+    );
+    this.metadata(difference, isVerbose);
+    if (hasTexts(difference)) this.texts(difference, files);
+    else if (changes & Change.content)
+      this.line(`The content differs, but the repository does not have it (${Property.store}).`);
+  }
+
+  finish(): void {
+    const code = this.colors?.finish() ?? 0;
+    if (code > 1) throw new FsvsError(`the colordiff program failed with exit code ${code}`);
+  }
+
+  abort(): void {
+    this.colors?.abort();
+  }
+}
+
+/** `folder` is private, and takes the files that are compared. */
+export function printDifferences(
+  site: Site,
+  terminal: Terminal,
+  differences: readonly Difference[],
+  folder: Bytes,
+): void {
+  const printer = new DiffPrinter(site, terminal);
+  try {
+    for (let start = 0; start < differences.length; start += BATCH) {
+      const batch = differences.slice(start, start + BATCH);
+      const versions = batch
+        .filter(hasTexts)
+        .flatMap(({ path, before, after }): [Path, Version][] => [
+          [path, before],
+          [path, after],
+        ]);
+      const files = writeVersionFiles(site, versions, folder);
+      for (const difference of batch) printer.print(difference, files);
+      files.forEach(removeFile);
+    }
+    printer.finish();
+  } finally {
+    printer.abort();
+  }
+}

@@ -1,0 +1,15 @@
+import { hexByte, UTF8_SEQUENCE, type Bytes } from "../../model/bytes.ts";
+
+/** Control characters, also in their UTF-8 form, and the marks that reverse the direction of text. */
+const UNSAFE = new RegExp(
+  `(\\xc2[\\x80-\\x9f]|\\xe2\\x80[\\xaa-\\xae]|\\xe2\\x81[\\xa6-\\xa9])|(${UTF8_SEQUENCE})|[\\0-\\x1f\\x7f-\\x9f]`,
+  "g",
+);
+
+/** Makes text harmless to a terminal. The characters in `keep` stay. */
+export const escapeControls = (text: Bytes, keep = ""): Bytes =>
+  text.replace(UNSAFE, (found, _control?: string, printable?: string) =>
+    printable !== undefined || keep.includes(found)
+      ? found
+      : found.replace(/./gs, (byte) => `\\x${hexByte(byte)}`),
+  );

@@ -1,0 +1,48 @@
+/** How paths are printed: the option `path`. */
+import type { ValueOf } from "../../config/option-table.ts";
+import type { Bytes } from "../../model/bytes.ts";
+import { absolute, ancestorsOf, below, dotted, relativeTo, type Path } from "../../model/path.ts";
+import { environment } from "../../sys/process.ts";
+
+export type PathFormat = (path: Path) => Bytes;
+
+/** The path of each argument, with the way in which it was written; undefined for the current directory by default. */
+export type GivenPaths = readonly (readonly [Path, Bytes | undefined])[];
+
+function fromArguments(root: Bytes, given: GivenPaths): PathFormat {
+  const spellings = new Map([...given].reverse());
+  return (path) => {
+    const start = spellings.has(path)
+      ? path
+      : ancestorsOf(path).findLast((above) => spellings.has(above));
+    if (start === undefined) return absolute(root, path);
+    const [argument, rest] = [spellings.get(start), below(path, start)];
+    if (argument === undefined) return rest || ".";
+    return rest === "" || argument.endsWith("/") ? argument + rest : `${argument}/${rest}`;
+  };
+}
+
+/** With `anywhere`, a variable may also name a directory above the root. */
+function fromVariables(root: Bytes, anywhere: boolean): PathFormat {
+  const variables = [...environment()]
+    .filter(([name, value]) => name.startsWith("WC") && value.startsWith("/"))
+    .map(([name, value]) => ({ name, folder: value.replace(/(.)\/+$/s, "$1") }))
+    .filter(({ folder }) => anywhere || relativeTo(folder, root) !== undefined)
+    .sort((a, b) => b.folder.length - a.folder.length);
+  return (path) => {
+    const location = absolute(root, path);
+    for (const { name, folder } of variables) {
+      const rest = relativeTo(location, folder);
+      if (rest !== undefined) return rest === "" ? `$${name}` : `$${name}/${rest}`;
+    }
+    return location;
+  };
+}
+
+export function pathFormat(style: ValueOf<"path">, root: Bytes, given: GivenPaths): PathFormat {
+  if (style === "wcroot") return dotted;
+  if (style === "absolute") return (path) => absolute(root, path);
+  if (style === "environment" || style === "full-environment")
+    return fromVariables(root, style === "full-environment");
+  return fromArguments(root, given);
+}

@@ -1,0 +1,116 @@
+/** One entry as a line of text, to the column as FSVS 1.2 prints it, and as JSON. */
+import type { Bytes } from "../../model/bytes.ts";
+import { Change, PERMISSIONS, REPLACED } from "../../model/change.ts";
+import type { EntryEvent } from "../../model/events.ts";
+import { isDevice } from "../../model/metadata.ts";
+import type { JsonObject } from "./json.ts";
+import { Level, type Verbosity } from "./verbosity.ts";
+
+/** What only the working copy knows about an entry. */
+export interface EntryDetails {
+  urls(event: EntryEvent): Bytes[];
+  copiedFrom(event: EntryEvent): Bytes | undefined;
+  readonly groupWidth: () => number;
+}
+
+export const Color = {
+  red: "\x1b[1;31m",
+  green: "\x1b[1;32m",
+  blue: "\x1b[1;34m",
+  reset: "\x1b[0;0m",
+} as const;
+
+function firstLetter(changes: number): string {
+  if (changes & Change.added) return "n";
+  if (changes & Change.unversioned) return "d";
+  if ((changes & REPLACED) === REPLACED) return "R";
+  return changes & Change.new ? "N" : changes & Change.deleted ? "D" : ".";
+}
+
+function lastLetter(changes: number): string {
+  if (changes & (Change.added | Change.unversioned) && (changes & REPLACED) === Change.deleted)
+    return "!";
+  return changes & Change.copied ? "+" : changes & Change.maybe ? "?" : ".";
+}
+
+export function statusLetters(changes: number, verbose: boolean): string {
+  const letter = (bits: number, shown: string): string =>
+    changes & bits && !(changes & REPLACED) ? shown : ".";
+  const properties = changes & Change.properties ? "P" : ".";
+  const metadata = verbose
+    ? letter(Change.mtime, "t") + letter(PERMISSIONS, "p") + properties
+    : letter(Change.mtime | PERMISSIONS, "m").replace(".", properties);
+  const content = changes & Change.conflict ? "x" : letter(Change.content | Change.children, "C");
+  return firstLetter(changes) + metadata + content + lastLetter(changes);
+}
+
+/** The size of a file behind a pipe is not known until it has been seen here. */
+const sizeText = ({ kind, size }: EntryEvent): string =>
+  kind === "directory" ? "dir" : isDevice(kind) ? "dev" : String(size < 0n ? 0n : size);
+
+function colorOf(changes: number): string {
+  if (changes & Change.new) return Color.green;
+  return changes & Change.deleted
+    ? Color.red
+    : changes & (Change.content | Change.children)
+      ? Color.blue
+      : "";
+}
+
+/** `path` is ready to print, and `safe` makes any other text so. */
+export function statusLine(
+  event: EntryEvent,
+  path: Bytes,
+  { level, columns }: Verbosity,
+  details: EntryDetails | undefined,
+  safe: (text: Bytes) => Bytes,
+): Bytes {
+  const cells: Bytes[] = [];
+  if (columns.has("changes")) cells.push(statusLetters(event.changes, level >= Level.verbose));
+  if (columns.has("size")) cells.push(sizeText(event).padStart(8));
+  if (columns.has("group"))
+    cells.push((event.group ?? "(none)").padEnd(details?.groupWidth() ?? 0));
+  if (columns.has("path")) cells.push(path);
+  if (columns.has("url") || columns.has("urls")) {
+    const urls = details?.urls(event) ?? [];
+    cells.push(safe(urls.slice(0, columns.has("urls") ? undefined : 1).join("  ")) || "(none)");
+  }
+  if (columns.has("copyfrom") && event.changes & Change.copied) {
+    const source = details?.copiedFrom(event);
+    cells.push(source === undefined ? "(inherited)" : `(copied from ${safe(source)})`);
+  }
+  return cells.join("  ");
+}
+
+export const colored = (line: Bytes, { changes }: EntryEvent): Bytes =>
+  colorOf(changes) + line + Color.reset;
+
+const STATES: Readonly<Record<string, string>> = {
+  n: "added",
+  d: "unversioned",
+  R: "replaced",
+  N: "new",
+  D: "deleted",
+};
+
+export function entryObject({ kind, size, changes }: EntryEvent, path: Bytes): JsonObject {
+  const relevant =
+    changes & REPLACED
+      ? changes &
+        (REPLACED |
+          Change.properties |
+          Change.added |
+          Change.unversioned |
+          Change.copied |
+          Change.conflict)
+      : changes;
+  return {
+    type: "entry",
+    path,
+    kind,
+    size: (kind === "file" || kind === "link") && size >= 0n ? size : undefined,
+    status: STATES[firstLetter(changes)] ?? (changes === 0 ? "unchanged" : "changed"),
+    changes: Object.entries(Change).flatMap(([name, bit]) => (relevant & bit ? [name] : [])),
+    flags: statusLetters(changes, true),
+  };
+}

@@ -1,0 +1,219 @@
+/** Everything that the program prints goes through here. */
+import type { OptionName } from "../../config/option-table.ts";
+import type { Options } from "../../config/options.ts";
+import { encodeUtf8, toBuffer, type Bytes } from "../../model/bytes.ts";
+import { FsvsError, OutputClosed } from "../../model/errors.ts";
+import type { EntryEvent, Event } from "../../model/events.ts";
+import { dotted, type Path } from "../../model/path.ts";
+import { isTerminal, variable } from "../../sys/process.ts";
+import { verbosityShift } from "../../sys/signals.ts";
+import { BufferedOutput, readAnswer, STDERR, STDIN, STDOUT, writeAll } from "../../sys/streams.ts";
+import type { Flags } from "../flags.ts";
+import { DebugLog } from "./debug-log.ts";
+import { escapeControls } from "./escape.ts";
+import { milestoneObject, milestoneText, type Milestone } from "./event-text.ts";
+import { toJson, type JsonObject } from "./json.ts";
+import { pathFormat, type GivenPaths, type PathFormat } from "./paths.ts";
+import { ProgressLine } from "./progress.ts";
+import { colored, entryObject, statusLine, type EntryDetails } from "./status-line.ts";
+import { Level, verbosityOf, type Verbosity } from "./verbosity.ts";
+
+const BUFFER_BYTES = 32768;
+
+export class Terminal {
+  /** Whether standard output is a terminal. */
+  readonly isScreen = isTerminal(STDOUT);
+  format: "text" | "json" | "null" = "text";
+  /** Set by a command whose status lines may show URLs and groups. */
+  details: EntryDetails | undefined;
+  private readonly options: Options;
+  private readonly errorsOnScreen = isTerminal(STDERR);
+  private readonly output = new BufferedOutput(
+    (data) => this.send(data),
+    this.isScreen ? 0 : BUFFER_BYTES,
+  );
+  private readonly progress = new ProgressLine((text) => this.sendError(text));
+  private debugLog: DebugLog | undefined;
+  private pathFormat: PathFormat = dotted;
+  private steps = 0;
+  private style: { shift: number; verbosity: Verbosity; colors: boolean } | undefined;
+  private needsReader = true;
+
+  constructor(options: Options) {
+    this.options = options;
+  }
+
+  configure(flags: Flags): void {
+    this.format = flags.has("json") ? "json" : flags.has("null") ? "null" : "text";
+    if (flags.has("json") && flags.has("null")) throw new FsvsError("give --json or -0, not both");
+    this.steps = flags.count("verbose") - flags.count("quiet");
+    this.debugLog = new DebugLog(this.options, flags, (text) => this.write(this.safe(text, "\n")));
+    this.style = undefined;
+  }
+
+  /** Call once all options are read. */
+  showPathsOf(root: Bytes, given: GivenPaths): void {
+    this.pathFormat = pathFormat(this.options.choice("path"), root, given);
+    this.style = undefined;
+  }
+
+  private get currentStyle(): NonNullable<Terminal["style"]> {
+    const shift = verbosityShift();
+    if (this.style?.shift === shift) return this.style;
+    const colors = this.options.flag("stat_color") && this.allowsColor("stat_color");
+    return (this.style = {
+      shift,
+      verbosity: verbosityOf(this.options, this.steps + shift),
+      colors,
+    });
+  }
+
+  /** A value of `Level`. */
+  get level(): number {
+    return this.currentStyle.verbosity.level;
+  }
+
+  get isVerbose(): boolean {
+    return this.level >= Level.verbose;
+  }
+
+  get isInteractive(): boolean {
+    return this.errorsOnScreen && isTerminal(STDIN);
+  }
+
+  /** An option may colour a pipe, or go against NO_COLOR, only from the command line. */
+  allowsColor(option: OptionName): boolean {
+    return (
+      this.options.isFromCommandLine(option) ||
+      (this.isScreen && variable("NO_COLOR") === undefined)
+    );
+  }
+
+  /** Other people's text, ready for standard output: escaped for a terminal, and raw for a pipe. */
+  readonly safe = (text: Bytes, keep = ""): Bytes =>
+    this.isScreen ? escapeControls(text, keep) : text;
+
+  /** A path as the option `path` wants it, with nothing escaped. */
+  rawPath(path: Path): Bytes {
+    return this.pathFormat(path);
+  }
+
+  path(path: Path): Bytes {
+    return this.safe(this.pathFormat(path));
+  }
+
+  /** From now on, output that nobody reads is dropped and does not end the run. */
+  outliveReader(): void {
+    this.needsReader = false;
+  }
+
+  private send(data: Buffer): void {
+    if (this.isScreen) this.progress.clear();
+    try {
+      writeAll(STDOUT, data);
+    } catch (error) {
+      if (this.needsReader || !(error instanceof OutputClosed)) throw error;
+    }
+  }
+
+  private sendError(text: Bytes): void {
+    try {
+      writeAll(STDERR, toBuffer(text));
+    } catch (error) {
+      // There is nowhere left to complain, and the work matters more than the message.
+      if (!(error instanceof OutputClosed || error instanceof FsvsError)) throw error;
+    }
+  }
+
+  /** Prints as it is; pass what others wrote through `safe` or `path` first. */
+  write(text: Bytes): void {
+    this.output.write(text);
+  }
+
+  line(text: Bytes): void {
+    this.output.write(`${text}\n`);
+  }
+
+  writeBuffer(data: Buffer): void {
+    this.output.writeBuffer(data);
+  }
+
+  json(object: JsonObject): void {
+    this.line(toJson(object));
+  }
+
+  /** A line about the work as a whole, which one -q leaves and a second removes. */
+  summary(text: Bytes): void {
+    if (this.format === "text" && this.level >= Level.quiet) this.line(this.safe(text, "\t"));
+    this.flush();
+  }
+
+  flush(): void {
+    this.output.flush();
+  }
+
+  private complain(text: Bytes): void {
+    this.progress.clear();
+    this.sendError(this.errorsOnScreen ? escapeControls(text, "\n\t") : text);
+  }
+
+  confirm(question: Bytes): boolean {
+    this.flush();
+    this.complain(`${question} [y/N] `);
+    return /^y(es)?\s*$/i.test(readAnswer());
+  }
+
+  private entry(event: EntryEvent): void {
+    const { verbosity, colors } = this.currentStyle;
+    if (this.format === "json") this.json(entryObject(event, this.rawPath(event.path)));
+    else if (this.format === "null") this.write(`${this.path(event.path)}\0`);
+    else if (verbosity.level >= Level.normal) {
+      const line = statusLine(event, this.path(event.path), verbosity, this.details, this.safe);
+      this.line(colors ? colored(line, event) : line);
+    }
+  }
+
+  private milestone(event: Milestone): void {
+    const object = this.format === "json" ? milestoneObject(event) : undefined;
+    if (object) this.json(object);
+    this.summary(milestoneText(event));
+  }
+
+  readonly report = (event: Event): void => {
+    if (event.type === "entry") this.entry(event);
+    else if (event.type === "debug") this.debugLog?.add(event.topic, event.message);
+    else if (event.type === "progress") {
+      if (this.errorsOnScreen && this.level >= Level.normal) this.progress.update(event);
+    } else if (event.type === "warning" || event.type === "notice") {
+      this.flush();
+      this.complain(
+        event.type === "warning"
+          ? `fsvs: warning (${event.name}): ${event.message}\n`
+          : `fsvs: ${event.message}\n`,
+      );
+    } else this.milestone(event);
+  };
+
+  /** Prints what is left to say at the end of a run. */
+  finish(warnings: ReadonlyMap<string, number>, failure: FsvsError | undefined): void {
+    this.outliveReader();
+    this.debugLog?.close(failure !== undefined);
+    if (failure) {
+      try {
+        this.flush();
+      } catch {
+        // The failure to tell may be this very one.
+      }
+      this.complain(
+        `fsvs: ${failure.message}\n${failure.hint === undefined ? "" : `hint: ${failure.hint}\n`}`,
+      );
+      if (this.currentStyle.verbosity.stackTraces)
+        this.complain(`${encodeUtf8(failure.stack ?? "")}\n`);
+    } else this.flush();
+    const counts = Array.from(
+      warnings,
+      ([name, count]) => `\t${name} occurred ${count} time${count === 1 ? "" : "s"}\n`,
+    );
+    this.complain(counts.length > 0 ? `Warning summary:\n${counts.join("")}` : "");
+  }
+}

@@ -1,0 +1,41 @@
+import type { ValueOf } from "../../config/option-table.ts";
+import type { Options } from "../../config/options.ts";
+
+export const Level = { silent: -2, quiet: -1, normal: 0, verbose: 1 } as const;
+
+export type Column = "changes" | "size" | "path" | "url" | "urls" | "copyfrom" | "group";
+
+export interface Verbosity {
+  readonly level: number;
+  readonly columns: ReadonlySet<Column>;
+  readonly stackTraces: boolean;
+}
+
+const USUAL: readonly Column[] = ["changes", "size", "path"];
+const EXTRA: readonly Column[] = ["url", "urls", "copyfrom", "group"];
+
+/** `steps` is the number of -v and SIGUSR1, less that of -q and SIGUSR2. */
+export function verbosityOf(options: Options, steps: number): Verbosity {
+  const all = options.words("verbose");
+  const words = new Set<ValueOf<"verbose">>(
+    all.slice(Math.max(all.lastIndexOf("veryquiet"), all.lastIndexOf("quiet"), 0)),
+  );
+  const usual = USUAL.filter(
+    (column) => words.has(column) || words.has("default") || words.has("all"),
+  );
+  const extra = EXTRA.filter((column) => words.has(column) || words.has("all"));
+  const stackTraces = words.has("stacktrace") || words.has("all");
+  const detailed = extra.length > 0 || words.has("meta") || stackTraces;
+  const start = detailed
+    ? Level.verbose
+    : usual.length > 0
+      ? Level.normal
+      : words.has("quiet")
+        ? Level.quiet
+        : Level.silent;
+  return {
+    level: Math.min(Math.max(start + steps, Level.silent), Level.verbose),
+    columns: new Set([...(start < Level.normal ? USUAL : usual), ...extra]),
+    stackTraces,
+  };
+}

@@ -1,0 +1,221 @@
+/** Finds the entries that differ between two states of a tree: the base, a revision, or the disk. */
+import type { Bytes } from "../model/bytes.ts";
+import {
+  Change,
+  entryChanges,
+  metadataChanges,
+  REPLACED,
+  type LocalChange,
+} from "../model/change.ts";
+import { baseXattrs, isRegistered, storedXattrs, type Entry, type Source } from "../model/entry.ts";
+import { FsvsError } from "../model/errors.ts";
+import type { Kind, Metadata } from "../model/metadata.ts";
+import { dotted, inScopes, inTreeOrder, sortPaths, type Path, type Scope } from "../model/path.ts";
+import { NO_PROPERTIES, Property, type Properties } from "../model/properties.ts";
+import type { RevisionSpec } from "../model/revision.ts";
+import type { Xattrs } from "../model/xattrs.ts";
+import { Observation } from "../scan/observation.ts";
+import { readOverlaidSnapshot } from "../sync/overlaid-snapshot.ts";
+import { withCommandOutputs } from "../sync/registered.ts";
+import type { WorkingCopy } from "../sync/working-copy.ts";
+import { ScanOption } from "../sys/scanner.ts";
+
+/** One state of an entry. */
+export interface Version {
+  readonly kind: Kind;
+  readonly metadata: Metadata;
+  /** The device number, for a device. */
+  readonly size: bigint;
+  readonly xattrs: Xattrs;
+  readonly properties: Properties;
+  /** Undefined for what is on disk. */
+  readonly revision: number | undefined;
+  /** In a repository, in a file of ours, or with neither in the tree. */
+  readonly source?: Source | undefined;
+  readonly file?: Bytes | undefined;
+}
+
+export interface Difference {
+  readonly path: Path;
+  readonly before: Version | undefined;
+  readonly after: Version | undefined;
+  /** Bits of `Change`. */
+  readonly changes: number;
+}
+
+export const storedVersion = (entry: Entry, source: Source | undefined): Version => ({
+  kind: entry.kind,
+  metadata: entry.metadata,
+  size: entry.size,
+  xattrs: storedXattrs(entry),
+  properties: entry.properties,
+  revision: entry.revision,
+  source,
+});
+
+export const versionAt = (path: Path, entry: Entry | undefined): Version | undefined =>
+  entry && storedVersion(entry, { url: entry.url, path, revision: entry.revision });
+
+function localVersion({ entry, stat, xattrs, output }: LocalChange): Version | undefined {
+  if (!stat?.kind) return undefined;
+  const properties = output
+    ? new Map([[Property.exitCode, String(output.exitCode)]])
+    : NO_PROPERTIES;
+  const attributes = xattrs ?? (entry ? baseXattrs(entry) : "");
+  return {
+    kind: stat.kind,
+    metadata: stat,
+    size: stat.size,
+    xattrs: attributes,
+    properties,
+    revision: undefined,
+    file: output?.file,
+  };
+}
+
+function localChanges(
+  wc: WorkingCopy,
+  scopes: readonly Scope[],
+  checks: number,
+  folder: Bytes,
+): readonly LocalChange[] {
+  const { changes, failures } = wc.scan({ scopes, options: checks | ScanOption.hashSuspects });
+  if (failures[0]) throw failures[0];
+  return withCommandOutputs(wc, scopes, changes, folder);
+}
+
+/** The output of registered commands goes to the private `folder`. `checks` has bits of `ScanOption`. */
+export function compareBaseWithDisk(
+  wc: WorkingCopy,
+  scopes: readonly Scope[],
+  checks: number,
+  folder: Bytes,
+): Difference[] {
+  return localChanges(wc, scopes, checks, folder).flatMap((change) => {
+    const { path, entry, changes } = change;
+    const source = entry && wc.sourceOf(path, entry);
+    const before = entry &&
+      source && { ...storedVersion(entry, source), xattrs: baseXattrs(entry) };
+    return changes === 0 ? [] : [{ path, before, after: localVersion(change), changes }];
+  });
+}
+
+/** Compares entries from any repository with the disk. What only the disk has counts if it is versioned. */
+export function compareEntriesWithDisk(
+  wc: WorkingCopy,
+  entries: ReadonlyMap<Path, Entry>,
+  scopes: readonly Scope[],
+  folder: Bytes,
+): Difference[] {
+  const listed = new Map(scopes.flatMap(({ path, depth }) => wc.entries.walk(path, depth)));
+  const outputs = new Map(
+    withCommandOutputs(wc, scopes, [], folder).map((change) => [change.path, change]),
+  );
+  const paths = sortPaths(
+    new Set([...listed.keys(), ...[...entries.keys()].filter((path) => inScopes(path, scopes))]),
+  );
+  return paths.flatMap((path): Difference[] => {
+    const [entry, known, output] = [entries.get(path), listed.get(path), outputs.get(path)];
+    const before = versionAt(path, entry);
+    if (output) {
+      const same =
+        entry &&
+        known &&
+        entry.md5 === known.md5 &&
+        !(output.changes & (Change.content | Change.added));
+      return same
+        ? []
+        : [
+            {
+              path,
+              before,
+              after: localVersion(output),
+              changes: entry ? Change.content : Change.new,
+            },
+          ];
+    }
+    const found = known && isRegistered(known) ? undefined : Observation.of(wc.tree, path, known);
+    const xattrs = wc.rules().xattrs ? found?.xattrs() : entry && storedXattrs(entry);
+    const after = localVersion({ path, entry: known, stat: found?.stat, xattrs, changes: 0 });
+    if (!entry || !found || !after)
+      return entry || after
+        ? [{ path, before, after, changes: entry ? Change.deleted : Change.new }]
+        : [];
+    const content = found.holds(entry)
+      ? 0
+      : entry.kind === after.kind && ["file", "link"].includes(entry.kind)
+        ? Change.content
+        : REPLACED;
+    const changes =
+      content |
+      metadataChanges(entry.metadata, found.stat) |
+      (after.xattrs === storedXattrs(entry) ? 0 : Change.xattrs);
+    return changes === 0 ? [] : [{ path, before, after, changes }];
+  });
+}
+
+export function compareRevisionWithDisk(
+  wc: WorkingCopy,
+  revision: RevisionSpec,
+  scopes: readonly Scope[],
+  folder: Bytes,
+): Difference[] {
+  const { entries, revision: number } = readOverlaidSnapshot(
+    wc,
+    revision,
+    scopes.map(({ path }) => path),
+    true,
+  );
+  for (const { path } of scopes) {
+    if (!entries.has(path) && !wc.entries.get(path))
+      throw new FsvsError(
+        `${dotted(path)} is not versioned, and does not exist in revision ${number}`,
+      );
+  }
+  return compareEntriesWithDisk(wc, entries, scopes, folder);
+}
+
+export function compareEntries(
+  from: ReadonlyMap<Path, Entry>,
+  to: ReadonlyMap<Path, Entry>,
+): Difference[] {
+  const differences = [...new Set([...from.keys(), ...to.keys()])].map((path) => {
+    const [before, after] = [from.get(path), to.get(path)];
+    const exitCodes =
+      before?.properties.get(Property.exitCode) === after?.properties.get(Property.exitCode)
+        ? 0
+        : Change.properties;
+    return {
+      path,
+      before: versionAt(path, before),
+      after: versionAt(path, after),
+      changes: entryChanges(before, after) | exitCodes,
+    };
+  });
+  return inTreeOrder(
+    differences.filter(({ changes }) => changes !== 0),
+    ({ path }) => path,
+  );
+}
+
+/** Reads the metadata of both revisions, and no file's content. */
+export function compareRevisions(
+  wc: WorkingCopy,
+  from: RevisionSpec,
+  to: RevisionSpec,
+  scopes: readonly Scope[],
+): Difference[] {
+  const paths = scopes.map(({ path }) => path);
+  const [before, after] = [
+    readOverlaidSnapshot(wc, from, paths, true),
+    readOverlaidSnapshot(wc, to, paths, true),
+  ];
+  for (const path of paths.filter(
+    (at) => at !== "" && !before.entries.has(at) && !after.entries.has(at),
+  )) {
+    throw new FsvsError(
+      `${dotted(path)} exists neither in revision ${before.revision} nor in ${after.revision}`,
+    );
+  }
+  return compareEntries(before.entries, after.entries).filter(({ path }) => inScopes(path, scopes));
+}
