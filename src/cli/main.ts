@@ -2,6 +2,7 @@ import { Options } from "../config/options.ts";
 import { Warnings } from "../config/warnings.ts";
 import { encodeUtf8, toBuffer } from "../model/bytes.ts";
 import { FsvsError, Interrupted, OutputClosed } from "../model/errors.ts";
+import { shareStandardStreams } from "../sys/child.ts";
 import { commandLine } from "../sys/process.ts";
 import { dieOfSignal, stopRequested, takeOverSignals } from "../sys/signals.ts";
 import { STDERR, writeAll } from "../sys/streams.ts";
@@ -85,6 +86,7 @@ export function main(): never {
   let code = FAILURE;
   try {
     takeOverSignals();
+    shareStandardStreams();
     code = run();
   } catch (error) {
     // Without the native library or a standard error, nothing better can be done.

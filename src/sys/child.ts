@@ -19,6 +19,7 @@ const pipe2 = bind<[Int32Array, number], number>(libc, "int pipe2(void*, int)");
 const fcntl = bind<[number, number, number], number>(libc, "int fcntl(int, int, int)");
 const kill = bind<[number, number], number>(libc, "int kill(int, int)");
 
+const F_SETFD = 2;
 const F_SETFL = 4;
 const WNOHANG = 1;
 const SIGKILL = 9;
@@ -44,6 +45,11 @@ export const shell = (command: Bytes, ...words: Bytes[]): Bytes[] => [
 ];
 
 export class TimedOut extends FsvsError {}
+
+/** Node marks the standard streams close-on-exec, which would leave our children and libsvn's without any. */
+export function shareStandardStreams(): void {
+  for (const fd of [0, 1, 2]) fcntl(fd, F_SETFD, 0);
+}
 
 const packed = (strings: readonly Bytes[]): Buffer => toBuffer(`${strings.join("\0")}\0`);
 
