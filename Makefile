@@ -1,28 +1,100 @@
+PREFIX ?= /usr/local
+DESTDIR ?=
+# Where `make deb` and `make rescue` leave their files.
+OUT ?= out
+# Files or folders, for `make test`.
+TESTS ?= test
+# With APT=no, missing Debian packages are named but not installed.
+APT ?= yes
+
+# Paths reach the scripts through the environment, so that neither make nor a shell expands them.
+override DIR := $(value DIR)
+override PREFIX := $(value PREFIX)
+override DESTDIR := $(value DESTDIR)
+override OUT := $(value OUT)
+export DIR PREFIX DESTDIR OUT APT
+MAKEOVERRIDES =
+
+# None of these packages starts a service.
 BUILD_PACKAGES = gcc libc6-dev libmd0 libxxhash0 libsvn1 libpcre2-8-0 libgdbm6 diffutils
-TEST_PACKAGES = subversion libsvn-dev rsync attr acl libcap2-bin age strace
+DEB_PACKAGES = binutils dpkg-dev
+RESCUE_PACKAGES = ca-certificates age
+TEST_PACKAGES = $(DEB_PACKAGES) $(RESCUE_PACKAGES) git subversion libsvn-dev rsync attr acl \
+  libcap2-bin strace
+SLOW_TEST_PACKAGES = lintian
+BENCH_PACKAGES = git subversion time
+LINT_PACKAGES = shellcheck
 
-SOURCES = $(shell find src native -type f) scripts/build.js package.json
+MODULES = node_modules/.package-lock.json
+PROGRAM = dist/lib/main.cache
+# The folders count too, as deleting a file changes only them.
+SOURCES = $(shell find src native) scripts/build.js package.json
 
-.PHONY: build test lint clean
+.PHONY: build run install test test-slow test-tools bench docs lint deb rescue clean node packages
+.NOTPARALLEL:
+.DELETE_ON_ERROR:
+.SILENT:
 
-build: dist/lib/main.cache
+build: node packages dist/licences.txt
 
-dist/lib/main.cache: $(SOURCES) node_modules/.package-lock.json
-	scripts/install-packages.sh $(BUILD_PACKAGES)
-	node scripts/build.js
+run: build
+	scripts/first-run.sh
 
-node_modules/.package-lock.json: package-lock.json
-	npm ci --ignore-scripts --no-audit --no-fund
+install: build
+	scripts/install.sh
 
-test: build
+test: test-tools
+	node scripts/run-tests.js $(TESTS)
+
+test-slow: test-tools
+	scripts/install-packages.sh $(SLOW_TEST_PACKAGES)
+	node scripts/run-tests.js test/slow/*.js
+
+test-tools: build
 	scripts/install-packages.sh $(TEST_PACKAGES)
 	scripts/unpack-original.sh
-	node_modules/.bin/tap
 
-lint: node_modules/.package-lock.json
+bench: build
+	scripts/install-packages.sh $(BENCH_PACKAGES)
+	scripts/unpack-original.sh
+	node bench/run.js
+
+docs: build
+	node scripts/generate-docs.js
+
+lint: node $(MODULES)
+	scripts/install-packages.sh $(LINT_PACKAGES)
 	node_modules/.bin/tsc
 	node_modules/.bin/eslint .
-	node_modules/.bin/prettier --check .
+	node_modules/.bin/prettier --check --log-level warn .
+	shellcheck .ci/run scripts/*.sh packaging/debian/p* packaging/rescue/fsvs packaging/rescue/age
+
+deb: build
+	scripts/install-packages.sh $(DEB_PACKAGES)
+	scripts/build-deb.sh
+
+rescue: build
+	scripts/install-packages.sh $(RESCUE_PACKAGES)
+	scripts/build-rescue.sh
 
 clean:
-	rm -rf dist .cache .tap
+	rm -rf dist out .cache
+
+node:
+	scripts/check-node.sh
+
+packages:
+	scripts/install-packages.sh $(BUILD_PACKAGES)
+
+$(PROGRAM): $(SOURCES) $(MODULES)
+	echo "Building dist/fsvs"
+	node scripts/build.js
+
+dist/licences.txt: $(PROGRAM) scripts/collect-licences.js
+	node scripts/collect-licences.js >$@
+
+# The flags overrule what `npm install -g` and NODE_ENV=production hand down.
+$(MODULES): package-lock.json
+	command -v npm >/dev/null || scripts/install-packages.sh npm
+	echo "Fetching the npm packages that build and test fsvs"
+	npm ci --global=false --include=dev --ignore-scripts --no-audit --no-fund --loglevel=error

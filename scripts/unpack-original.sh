@@ -3,19 +3,17 @@
 set -eu
 
 target=.cache/original
-[ -x "$target/fsvs" ] && exit 0
+[ ! -x "$target/fsvs" ] || exit 0
 rm -rf "$target"
-mkdir -p "$target"
-cd "$target"
-apt-get download -qq fsvs 2>/dev/null
-depends=$(dpkg-deb -f fsvs_*.deb Depends | grep -oE 'libpcre3|libgdbm6[a-z0-9]*' || true)
-# shellcheck disable=SC2086
-[ -z "$depends" ] || apt-get download -qq $depends 2>/dev/null
-for package in *.deb; do dpkg-deb -x "$package" root; done
-mkdir lib
-find root -name 'lib*.so.*' -exec cp -a {} lib \;
-cat >fsvs <<'SCRIPT'
+scripts/unpack-packages.sh "$target/root" fsvs
+# Its other libraries are among our own.
+if grep -q '^Depends:.*libpcre3' "$target/root/.unpacked/fsvs"; then
+  scripts/unpack-packages.sh "$target/root" libpcre3
+fi
+mkdir "$target/lib"
+find "$target/root" -name 'lib*.so.*' -exec cp -a {} "$target/lib" \;
+cat >"$target/fsvs" <<'SCRIPT'
 #!/bin/sh
 LD_LIBRARY_PATH=${0%/*}/lib exec "${0%/*}/root/usr/bin/fsvs" "$@"
 SCRIPT
-chmod +x fsvs
+chmod +x "$target/fsvs"

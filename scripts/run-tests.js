@@ -1,0 +1,63 @@
+// Runs test files, one per core, and prints a line for each; only a file that fails shows more.
+// tap's own runner puts TypeScript and coverage loaders into every file, at over a second each.
+import { execFile } from "node:child_process";
+import * as fs from "node:fs";
+import { availableParallelism } from "node:os";
+import { join } from "node:path";
+
+const TIMEOUT_SECONDS = 900;
+
+function testFiles(path) {
+  if (!fs.statSync(path, { throwIfNoEntry: false })?.isDirectory()) return [path];
+  const names = fs.readdirSync(path, { recursive: true });
+  return names.filter((name) => name.endsWith(".test.js")).map((name) => join(path, name));
+}
+
+function execute(file) {
+  const options = {
+    env: { ...process.env, TAP_TIMEOUT: String(TIMEOUT_SECONDS) },
+    timeout: TIMEOUT_SECONDS * 1000,
+    killSignal: "SIGKILL",
+    maxBuffer: Infinity,
+  };
+  return new Promise((resolve) => {
+    const done = (error, stdout, stderr) => resolve({ error, stdout, stderr });
+    execFile(process.execPath, [file], options, done).stdin.end();
+  });
+}
+
+/** Counts the tests at the top of a file, not their assertions. A skip counts at any depth. */
+function tally({ error, stdout }) {
+  const lines = (pattern) => stdout.match(pattern) ?? [];
+  const skips = lines(/^( *ok \d+|1\.\.0) (.* )?# (SKIP|TODO).*/gm);
+  const passed = lines(/^ok \d+(?!.* # (SKIP|TODO))/gm).length;
+  const broken = error !== null || !/^1\.\.\d+/m.test(stdout) || passed + skips.length === 0;
+  return { passed, failed: lines(/^not ok \d+/gm).length || Number(broken), skips };
+}
+
+const withoutPassedTests = (output) =>
+  output.replace(/^# Subtest: .*\n(?: .*\n|\n)*ok \d+.*\n+/gm, "");
+
+const total = { passed: 0, failed: 0, skipped: 0 };
+
+async function runFile(file) {
+  const start = performance.now();
+  const result = await execute(file);
+  const { passed, failed, skips } = tally(result);
+  const seconds = ((performance.now() - start) / 1000).toFixed(1);
+  console.log(`${failed > 0 ? "FAIL" : "ok  "} ${file} (${passed} passed, ${seconds} s)`);
+  for (const skip of skips) console.log(`     ${skip.replace(/^ *(ok \d+ -|1\.\.0) /, "")}`);
+  if (failed > 0) console.log(withoutPassedTests(result.stdout) + result.stderr);
+  if (result.error?.signal) console.log(`${file} was ended by ${result.error.signal}`);
+  total.passed += passed;
+  total.failed += failed;
+  total.skipped += skips.length;
+}
+
+const waiting = process.argv.slice(2).flatMap(testFiles).sort();
+const worker = async () => {
+  while (waiting.length > 0) await runFile(waiting.shift());
+};
+await Promise.all(Array.from({ length: availableParallelism() }, worker));
+console.log(`${total.passed} passed, ${total.failed} failed, ${total.skipped} skipped`);
+process.exitCode = total.failed > 0 || total.passed + total.skipped === 0 ? 1 : 0;
