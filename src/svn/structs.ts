@@ -24,6 +24,13 @@ export const STRUCTS = {
     copyfrom_rev: "long",
     node_kind: "int",
   },
+  svn_fs_path_change2_t: {
+    node_rev_id: P,
+    change_kind: "int",
+    text_mod: "int",
+    prop_mod: "int",
+    node_kind: "int",
+  },
   svn_txdelta_op_t: { action_code: "int", offset: "size_t", length: "size_t" },
   svn_txdelta_window_t: {
     sview_offset: "int64_t",
