@@ -1,5 +1,17 @@
 import type { Command } from "../command.ts";
+import { autosaveCommand } from "../commands/autosave.ts";
+import { configCommand } from "../commands/config.ts";
+import { encryptCommand } from "../commands/encrypt.ts";
+import { ignorePresetCommand } from "../commands/ignore-preset.ts";
+import { listCommand } from "../commands/list.ts";
 import { saveCommand } from "../commands/save.ts";
 
 /** Commands for setting up and looking after a machine. */
-export const ADMINISTRATION_COMMANDS: readonly Command[] = [saveCommand];
+export const ADMINISTRATION_COMMANDS: readonly Command[] = [
+  saveCommand,
+  autosaveCommand,
+  listCommand,
+  configCommand,
+  encryptCommand,
+  ignorePresetCommand,
+];

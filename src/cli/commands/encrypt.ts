@@ -1,0 +1,29 @@
+import { encryptPrivateFiles, provideKey } from "../../sync/encryption.ts";
+import type { Command } from "../command.ts";
+import { counted } from "../output/counted.ts";
+import { changing, expectArguments, findTargets } from "../targets.ts";
+
+export const encryptCommand: Command = {
+  name: "encrypt",
+  summary: "Encrypt the files that not everybody may read, from the next commit on",
+  usage: ["[DIR]"],
+  description: [
+    "Adds a pattern that puts each new entry that is not world-readable into the group secrets, whose files pass through age on their way to the repository and back. Private files that are already versioned are marked in the same way, but their older revisions stay as they are. This covers the whole working copy, and can be repeated.",
+    "Files are encrypted to the public keys in age-recipients in the configuration folder. If there is no such file, a key is made and stored beside it as age-identity. That key is never versioned: keep a copy elsewhere, since nothing can be restored without it. The variable FSVS_AGE_IDENTITY names another file to decrypt with.",
+  ],
+  examples: ["fsvs encrypt /etc"],
+  run(invocation) {
+    const { context, terminal } = invocation;
+    const say = (message: string): void => context.report({ type: "notice", message });
+    expectArguments(invocation, "encrypt [DIR]", 0, 1);
+    const { location } = findTargets(invocation);
+    changing(invocation, location, (wc) => {
+      const key = provideKey(context);
+      if (key) say(`keep a copy of ${key} on another machine: it alone can decrypt the files`);
+      const marked = encryptPrivateFiles(wc);
+      terminal.summary(`Private files in ${location.root} are encrypted from the next commit on.`);
+      const known = marked.filter((path) => wc.entry(path).origin !== "added").length;
+      if (known > 0) say(`older revisions still hold ${counted(known, "private file")} in clear`);
+    });
+  },
+};

@@ -1,0 +1,40 @@
+import type { Context } from "../../config/context.ts";
+import type { Location } from "../../config/location.ts";
+import { readPatterns, writePatterns } from "../../scan/pattern-list.ts";
+import type { Pattern } from "../../scan/pattern.ts";
+import { presetNamed, withPreset, type PresetName } from "../../scan/presets.ts";
+import { withLock } from "../../sync/recovery.ts";
+import type { Command } from "../command.ts";
+import { counted } from "../output/counted.ts";
+import { noteStillVersioned } from "../still-versioned.ts";
+import { expectArguments, findTargets } from "../targets.ts";
+
+/** Returns the patterns that were missing. */
+export function addPreset(context: Context, location: Location, name: PresetName): Pattern[] {
+  return withLock(context, location, () => {
+    const { patterns, added } = withPreset(readPatterns(location, context.warnings), name);
+    writePatterns(location, patterns);
+    return added;
+  });
+}
+
+export const ignorePresetCommand: Command = {
+  name: "ignore",
+  selectedBy: ["preset"],
+  summary: "Add a ready-made list of patterns",
+  usage: ["--preset etc|root|home [DIR]"],
+  description: [
+    "With --preset, a maintained list is added: etc for the leftovers of editors and package managers, locks and caches in /etc; home for those in a home folder; root for a whole machine, with both of these and the contents of the virtual filesystems. Patterns that are already there are not added again.",
+  ],
+  examples: ["fsvs ignore --preset etc /etc"],
+  flags: [{ name: "preset", value: "etc|root|home", summary: "The list of patterns to add." }],
+  run(invocation) {
+    const { context, terminal, flags } = invocation;
+    expectArguments(invocation, "ignore --preset etc|root|home [DIR]", 0, 1);
+    const names = flags.values("preset").map(presetNamed);
+    const { location } = findTargets(invocation);
+    const added = names.flatMap((name) => addPreset(context, location, name));
+    terminal.summary(`${counted(added.length, "pattern")} added.`);
+    noteStillVersioned(invocation, location, added);
+  },
+};

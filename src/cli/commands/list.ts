@@ -1,0 +1,62 @@
+import type { Bytes } from "../../model/bytes.ts";
+import type { Entry } from "../../model/entry.ts";
+import { FsvsError } from "../../model/errors.ts";
+import { octalMode } from "../../model/metadata.ts";
+import { inTreeOrder, ROOT, type Path } from "../../model/path.ts";
+import { formatTime } from "../../repo/metadata-properties.ts";
+import type { Command } from "../command.ts";
+import { JSON_FLAG, NULL_FLAG } from "../flags.ts";
+import type { Terminal } from "../output/terminal.ts";
+import { findTargets, reading, scopesOf } from "../targets.ts";
+
+const sizeOf = ({ kind, size }: Entry): bigint | undefined =>
+  (kind === "file" || kind === "link") && size >= 0n ? size : undefined;
+
+function columns(entry: Entry): Bytes {
+  const { mode, uid, gid, mtime } = entry.metadata;
+  const size = String(sizeOf(entry) ?? (entry.kind === "directory" ? "dir" : "-"));
+  return `${octalMode(mode)}  ${`${uid}:${gid}`.padEnd(11)} ${size.padStart(10)}  ${formatTime(mtime)}  `;
+}
+
+function print(terminal: Terminal, path: Path, entry: Entry): void {
+  const { mode, uid, gid, mtime } = entry.metadata;
+  if (terminal.format === "null") terminal.write(`${terminal.path(path)}\0`);
+  else if (terminal.format === "text")
+    terminal.line((terminal.isVerbose ? columns(entry) : "") + terminal.path(path));
+  else
+    terminal.json({
+      type: "entry",
+      path: terminal.rawPath(path),
+      kind: entry.kind,
+      size: sizeOf(entry),
+      mode: octalMode(mode),
+      uid,
+      gid,
+      mtime: formatTime(mtime),
+    });
+}
+
+export const listCommand: Command = {
+  name: "list",
+  summary: "Print the versioned entries",
+  usage: ["[-v] [-N [-N]] [PATH...]"],
+  description: [
+    "Prints the path of each entry at and below the paths that is versioned or marked to be, but not the root itself. With -v it adds the recorded mode, owner, size and time. It reads neither the files nor the repository.",
+  ],
+  examples: ["fsvs list /etc/ssh", "fsvs list -0 /etc | xargs -0 ls -ld"],
+  flags: [JSON_FLAG, NULL_FLAG],
+  run(invocation) {
+    if (invocation.flags.has("revision"))
+      throw new FsvsError("list shows only the working copy", 'for a revision, use "fsvs find"');
+    const { location, paths } = findTargets(invocation);
+    reading(invocation, location, (wc) => {
+      for (const path of paths) wc.entry(path);
+      const found = new Map(
+        scopesOf(invocation, paths, 2).flatMap(({ path, depth }) => wc.entries.walk(path, depth)),
+      );
+      found.delete(ROOT);
+      for (const [path, entry] of paths.length > 1 ? inTreeOrder(found, ([at]) => at) : found)
+        print(invocation.terminal, path, entry);
+    });
+  },
+};

@@ -1,0 +1,63 @@
+/** Tells that a new pattern does not reach what is already versioned. */
+import type { Location } from "../config/location.ts";
+import type { FileStat } from "../model/metadata.ts";
+import { absolute, dotted, parentOf, ROOT, topmost, type Path } from "../model/path.ts";
+import { readPatterns } from "../scan/pattern-list.ts";
+import { IGNORE, type Candidate, type Pattern } from "../scan/pattern.ts";
+import type { WorkingCopy } from "../sync/working-copy.ts";
+import { DamagedList } from "../waa/state.ts";
+import type { Invocation } from "./command.ts";
+import { Level } from "./output/verbosity.ts";
+import { reading } from "./targets.ts";
+
+const MOST_NAMED = 10;
+
+/** Few patterns look at more than the path, so the disk is asked only for those. */
+function candidateAt({ tree }: WorkingCopy, path: Path): Candidate {
+  const statOf = (at: Path): FileStat => tree.stat(at) ?? tree.root.stat();
+  return {
+    path: dotted(path),
+    get stat() {
+      return statOf(path);
+    },
+    get parent() {
+      return statOf(parentOf(path));
+    },
+  };
+}
+
+function versionedMatches(wc: WorkingCopy, ignoring: readonly Pattern[]): Path[] {
+  const all = readPatterns(wc.location, wc.context.warnings);
+  const matches = wc.entries.walk().filter(([path, entry]) => {
+    const candidate = candidateAt(wc, path);
+    const fits = (pattern: Pattern): boolean => pattern.test()(candidate);
+    if (path === ROOT || entry.unversioned || !ignoring.some(fits)) return false;
+    return all.find(fits)?.group === IGNORE && wc.tree.stat(path) !== undefined;
+  });
+  return topmost(matches.map(([path]) => path));
+}
+
+const quoted = (word: string): string =>
+  /^[\w./@+-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+
+/** Call once the `added` patterns are stored. */
+export function noteStillVersioned(
+  invocation: Invocation,
+  location: Location,
+  added: readonly Pattern[],
+): void {
+  const ignoring = added.filter(({ group }) => group === IGNORE);
+  if (ignoring.length === 0 || invocation.terminal.level < Level.normal) return;
+  const say = (message: string): void => invocation.context.report({ type: "notice", message });
+  try {
+    const paths = reading(invocation, location, (wc) => versionedMatches(wc, ignoring));
+    for (const path of paths.slice(0, MOST_NAMED)) {
+      const command = `fsvs unversion ${quoted(absolute(location.root, path))}`;
+      say(`${dotted(path)} is already versioned, and stays so; to drop it, run: ${command}`);
+    }
+    if (paths.length > MOST_NAMED) say(`the same goes for ${paths.length - MOST_NAMED} more`);
+  } catch (error) {
+    // The patterns are stored all the same, and the next command that needs the list will say so.
+    if (!(error instanceof DamagedList)) throw error;
+  }
+}

@@ -1,0 +1,75 @@
+/** Sets a working copy up to encrypt its private files with age. */
+import type { Context } from "../config/context.ts";
+import type { Bytes } from "../model/bytes.ts";
+import { currentProperties, isRegistered, type EntryEdits } from "../model/entry.ts";
+import { FsvsError, hasCode } from "../model/errors.ts";
+import type { Path } from "../model/path.ts";
+import { guardsContent, Property } from "../model/properties.ts";
+import { readPatterns, writePatterns } from "../scan/pattern-list.ts";
+import { parsePattern } from "../scan/pattern.ts";
+import { SECRETS } from "../scan/presets.ts";
+import { Filter } from "../sys/child.ts";
+import { exists, makeFolders, readFile, replaceFile } from "../sys/files.ts";
+import { shippedFile } from "../sys/installation.ts";
+import type { LockedWorkingCopy } from "./locked-working-copy.ts";
+
+const OTHERS_MAY_READ = 0o004;
+const PRIVATE_ENTRIES = `group:${SECRETS},mode:04:0`;
+
+/** Runs one of age's programs with no input, and returns what it prints. */
+function age(...argv: Bytes[]): Buffer {
+  const chunks: Buffer[] = [];
+  try {
+    const code = new Filter({ argv }, (chunk) => chunks.push(Buffer.from(chunk))).finish();
+    if (code !== 0) throw new FsvsError(`"${argv.join(" ")}" failed with exit code ${code}`);
+    return Buffer.concat(chunks);
+  } catch (error) {
+    if (!hasCode(error, "ENOENT")) throw error;
+    throw new FsvsError(`${argv[0]} is not installed`, "install the package age");
+  }
+}
+
+/** Makes sure that there are recipients that age accepts. Returns the key's file if it had to be made. */
+export function provideKey({ areas }: Context): Bytes | undefined {
+  const [identity, recipients] = [`${areas.conf}/age-identity`, `${areas.conf}/age-recipients`];
+  const isNeeded = !exists(recipients) && !exists(identity);
+  if (isNeeded) age("age-keygen", "-o", identity);
+  if (!exists(recipients)) replaceFile(recipients, [age("age-keygen", "-y", identity)], 0o644);
+  age("age", "--encrypt", "-R", recipients);
+  return isNeeded ? identity : undefined;
+}
+
+/** A group of that name that the user has defined stays as it is. */
+function provideGroup({ context, location }: LockedWorkingCopy): void {
+  const folder = `${context.areas.conf}/groups`;
+  if (!exists(`${folder}/${SECRETS}`)) {
+    makeFolders(folder);
+    replaceFile(`${folder}/${SECRETS}`, [readFile(shippedFile(`groups/${SECRETS}`))], 0o644);
+  }
+  const patterns = readPatterns(location, context.warnings);
+  if (!patterns.some(({ text }) => text === PRIVATE_ENTRIES))
+    writePatterns(location, [...patterns, parsePattern(PRIVATE_ENTRIES, [])]);
+}
+
+/** Patterns reach only new entries, so those that are versioned get the group's properties here. Returns them. */
+export function encryptPrivateFiles(wc: LockedWorkingCopy): Path[] {
+  provideGroup(wc);
+  const properties = wc.rules().groups.propertiesOf(SECRETS);
+  if (!properties.has(Property.commitPipe))
+    throw new FsvsError(
+      `the group ${SECRETS} that is already defined has no ${Property.commitPipe}`,
+      `compare it with ${shippedFile(`groups/${SECRETS}`)}`,
+    );
+  const edits: EntryEdits = new Map();
+  for (const [path, entry] of wc.entries.walk()) {
+    if (entry.kind !== "file" || isRegistered(entry) || guardsContent(currentProperties(entry)))
+      continue;
+    const stat = wc.tree.stat(path);
+    if (stat?.kind !== "file" || stat.mode & OTHERS_MAY_READ) continue;
+    const pendingProperties = new Map([...(entry.pendingProperties ?? []), ...properties]);
+    edits.set(path, { ...entry, pendingProperties });
+  }
+  wc.remotes.approveLocal(properties);
+  if (edits.size > 0) wc.save(edits);
+  return [...edits.keys()];
+}
