@@ -4,12 +4,13 @@
  */
 import { byteFromHex, hexByte, isUtf8, UTF8_SEQUENCE, type Bytes } from "../model/bytes.ts";
 import { FsvsError } from "../model/errors.ts";
-import { MAX_NAME_BYTES } from "../model/limits.ts";
 import { isLegalName, type Path } from "../model/path.ts";
 import { converter, UTF8, type Converter } from "../sys/charset.ts";
 import { md5Of } from "../sys/hash.ts";
 
 const MARK = "%fsvs";
+/** FSVS 1.2 adds seven bytes to a name while it writes the file. */
+const MAX_ESCAPED_BYTES = 248;
 const DIGEST_FORM = /%%[0-9a-f]{32}%fsvs$/;
 const PLAIN_PATH = /^[ -$&-~]*$/;
 const ESCAPED_BYTE = new RegExp(`(${UTF8_SEQUENCE})|[^ -$&-~]`, "g");
@@ -21,6 +22,14 @@ const percentEncode = (name: Bytes): Bytes =>
     ESCAPED_BYTE,
     (text, sequence?: string) => sequence ?? `%${hexByte(text).toUpperCase()}`,
   );
+
+/** Undoes `percentEncode` and the mark, for nothing but the very text that those give. */
+function decodeMarked(stored: Bytes): Bytes | undefined {
+  if (!stored.endsWith(MARK)) return undefined;
+  const body = stored.slice(0, -MARK.length);
+  const text = body.replace(/%([0-9A-F]{2})/g, (_, hex: string) => byteFromHex(hex));
+  return percentEncode(text) === body ? text : undefined;
+}
 
 export class Names {
   private readonly encoding: Bytes;
@@ -35,26 +44,34 @@ export class Names {
     this.fromUtf8 = isUnicode ? same : converter(UTF8, encoding);
   }
 
-  private needsEscape(name: Bytes): boolean {
-    const unicode = this.toUtf8(name);
-    if (unicode === undefined || !isUtf8(unicode) || /[\0-\x1f\x7f]/.test(unicode)) return true;
-    return DIGEST_FORM.test(unicode) || this.unescape(unicode) !== undefined;
+  /** Undefined unless the same bytes come back: some encodings spell a character in two ways. */
+  private unicodeOf(text: Bytes): Bytes | undefined {
+    const unicode = this.toUtf8(text);
+    return unicode !== undefined && isUtf8(unicode) && this.fromUtf8(unicode) === text
+      ? unicode
+      : undefined;
+  }
+
+  /** The stored form of a name that needs no escape. */
+  private plainName(name: Bytes): Bytes | undefined {
+    const unicode = this.unicodeOf(name);
+    if (unicode === undefined || /[\0-\x1f\x7f]/.test(unicode)) return undefined;
+    return DIGEST_FORM.test(unicode) || this.unescape(unicode) !== undefined ? undefined : unicode;
   }
 
   /** Only the very text that `store` would give counts as an escape; all else is a plain name. */
   private unescape(stored: Bytes): Bytes | undefined {
-    if (!stored.endsWith(MARK)) return undefined;
-    const body = stored.slice(0, -MARK.length);
-    const name = body.replace(/%([0-9A-F]{2})/g, (_, hex: string) => byteFromHex(hex));
-    return isLegalName(name) && percentEncode(name) === body && this.needsEscape(name)
+    const name = stored.length <= MAX_ESCAPED_BYTES ? decodeMarked(stored) : undefined;
+    return name !== undefined && isLegalName(name) && this.plainName(name) === undefined
       ? name
       : undefined;
   }
 
   store(name: Bytes): Bytes {
-    if (!this.needsEscape(name)) return this.toUtf8(name) ?? name;
+    const plain = this.plainName(name);
+    if (plain !== undefined) return plain;
     const escaped = percentEncode(name) + MARK;
-    if (escaped.length <= MAX_NAME_BYTES) return escaped;
+    if (escaped.length <= MAX_ESCAPED_BYTES) return escaped;
     // Other clients could not check out a longer name.
     return `${name.slice(0, 40).replace(/[^\w.-]/g, "_")}%%${md5Of(name)}${MARK}`;
   }
@@ -93,12 +110,25 @@ export class Names {
       .join("/");
   }
 
-  /** Link targets and log messages may hold anything, so what cannot be converted stays. */
-  storeText(text: Bytes): Bytes {
-    return this.toUtf8(text) ?? text;
+  /** svn cannot create a link whose target is not UTF-8, or has an empty first line. */
+  private plainText(text: Bytes): Bytes | undefined {
+    const unicode = this.unicodeOf(text);
+    if (unicode === undefined || text.startsWith("link \n")) return undefined;
+    return this.unescapeText(unicode) === undefined ? unicode : undefined;
   }
 
-  restoreText(text: Bytes): Bytes {
-    return this.fromUtf8(text) ?? text;
+  private unescapeText(stored: Bytes): Bytes | undefined {
+    const text = decodeMarked(stored);
+    return text !== undefined && this.plainText(text) === undefined ? text : undefined;
+  }
+
+  /** The text that stands for a link or a device. */
+  storeText(text: Bytes): Bytes {
+    return this.plainText(text) ?? percentEncode(text) + MARK;
+  }
+
+  /** What cannot be converted stays: FSVS 1.2 stores any target as it is. */
+  restoreText(stored: Bytes): Bytes {
+    return this.unescapeText(stored) ?? this.fromUtf8(stored) ?? stored;
   }
 }
