@@ -1,0 +1,176 @@
+/** The history of a URL as a stream for `git fast-import`. A commit's mark is its revision. */
+import type { Bytes } from "../../model/bytes.ts";
+import type { Entry } from "../../model/entry.ts";
+import { SECOND } from "../../model/metadata.ts";
+import {
+  ancestorsOf,
+  dotted,
+  nameOf,
+  namesOf,
+  parentOf,
+  ROOT,
+  type Path,
+} from "../../model/path.ts";
+import { Property, RevisionProperty, storesContent } from "../../model/properties.ts";
+import { isTagName } from "../../model/revision.ts";
+import { parseTime } from "../../repo/metadata-properties.ts";
+import { readRemoteChanges, type RemoteChanges } from "../../repo/remote-changes.ts";
+import { linkTarget } from "../../repo/special.ts";
+import { withSite } from "../../sync/export.ts";
+import { Spool } from "../../sys/spool.ts";
+import { lineageOf, type Era, type LoggedRevision } from "./lineage.ts";
+import { ExportSource, type Output } from "./source.ts";
+
+const BRANCH = "refs/heads/main";
+/** git refuses to check out a path with such a name in it. */
+const RESERVED_NAME = /^(\.git|git~1)[. ]*$/i;
+const ILLEGAL_REF = /\.\.|\.$|\.lock$/;
+
+const data = (text: Bytes): Bytes => `data ${text.length}\n${text}\n`;
+
+const quoted = (path: Path): Bytes =>
+  `"${path.replace(/["\\\0-\x1f]/g, (byte) => `\\${byte.charCodeAt(0).toString(8).padStart(3, "0")}`)}"`;
+
+function modeOf({ kind, metadata, properties }: Entry): string {
+  if (kind === "link") return "120000";
+  return metadata.mode & 0o100 || properties.has("svn:executable") ? "100755" : "100644";
+}
+
+function commitHeader({ revision, properties }: LoggedRevision): Bytes {
+  const word = (name: string): Bytes => (properties.get(name) ?? "").replace(/[<>\0-\x1f]/g, "");
+  const author = word(RevisionProperty.author) || "unknown";
+  const host = word(RevisionProperty.host);
+  const address = host === "" || author.includes("@") ? author : `${author}@${host}`;
+  const time = parseTime(word(RevisionProperty.date)) ?? 0n;
+  return (
+    `commit ${BRANCH}\nmark :${revision}\n` +
+    `committer ${author} <${address}> ${time < 0n ? 0n : time / SECOND} +0000\n` +
+    data(properties.get(RevisionProperty.log) ?? "")
+  );
+}
+
+class GitWriter {
+  private readonly output: Output;
+  private readonly spool = new Spool();
+  /** The tree as of the last commit, and the mark of each blob in it. */
+  private readonly entries = new Map<Path, Entry>();
+  private readonly blobs = new Map<Path, number>();
+  private readonly mentioned = new Set<Path>();
+  private lastMark: number;
+
+  constructor(output: Output, lastRevision: number) {
+    this.output = output;
+    this.lastMark = lastRevision;
+  }
+
+  private beginBlob(path: Path): void {
+    this.blobs.set(path, ++this.lastMark);
+    this.output.write(`blob\nmark :${this.lastMark}\n`);
+  }
+
+  private forget(tops: ReadonlySet<Path>): void {
+    for (const path of tops.size > 0 ? this.entries.keys() : []) {
+      if (!tops.has(path) && !ancestorsOf(path).some((above) => tops.has(above))) continue;
+      this.entries.delete(path);
+      this.blobs.delete(path);
+    }
+  }
+
+  private fitsGit(source: ExportSource, path: Path, entry: Entry): boolean {
+    const isReserved = RESERVED_NAME.test(nameOf(path));
+    const lacksContent = entry.kind === "file" && !storesContent(entry.properties);
+    if (namesOf(parentOf(path)).some((name) => RESERVED_NAME.test(name))) return false;
+    if (!isReserved && !lacksContent) return entry.kind === "file" || entry.kind === "link";
+    if (this.mentioned.has(path)) return false;
+    this.mentioned.add(path);
+    const message = `${dotted(path)} is left out: git keeps that name for itself`;
+    if (isReserved) source.site.context.report({ type: "notice", message });
+    else source.warnOfNoContent(path);
+    return false;
+  }
+
+  private writeFiles(source: ExportSource, files: ReadonlyMap<Path, Entry>, all: boolean): void {
+    source.fetch(files, all, (path) => {
+      const held = this.spool.open();
+      const close = (): void => {
+        this.beginBlob(path);
+        this.output.write(`data ${held.size()}\n`);
+        held.drain((chunk) => this.output.writeBuffer(chunk));
+        this.output.write("\n");
+      };
+      return { write: held.write, close };
+    });
+  }
+
+  /** Writes the blobs that a revision needs, and returns the lines of its commit. */
+  private apply(source: ExportSource, changes: RemoteChanges, isWhole: boolean): Bytes[] {
+    const lines = isWhole ? ["deleteall"] : changes.deleted.map((path) => `D ${quoted(path)}`);
+    this.forget(new Set(isWhole ? [ROOT] : changes.deleted));
+    const { entries, specialTexts } = source.entriesOf(changes, this.entries);
+    const files = new Map<Path, Entry>();
+    for (const { path, textChanged, properties } of changes.nodes) {
+      const [old, entry] = [this.entries.get(path), entries.get(path)];
+      if (!entry) continue;
+      this.entries.set(path, entry);
+      const text = specialTexts.get(path);
+      if (!this.fitsGit(source, path, entry)) {
+        if (this.blobs.delete(path)) lines.push(`D ${quoted(path)}`);
+      } else if (text !== undefined) {
+        this.beginBlob(path);
+        this.output.write(data(linkTarget(text)));
+      } else if (entry.kind === "file") {
+        const isNew = old?.kind !== "file" || !this.blobs.has(path);
+        if (isNew || textChanged || properties.has(Property.updatePipe)) files.set(path, entry);
+      }
+    }
+    this.writeFiles(source, files, isWhole);
+    for (const [path, entry] of entries) {
+      const mark = this.blobs.get(path);
+      if (mark !== undefined) lines.push(`M ${modeOf(entry)} :${mark} ${quoted(path)}`);
+    }
+    return lines;
+  }
+
+  commit(source: ExportSource, logged: LoggedRevision, previous: number | undefined): void {
+    const knownNames = (directory: Path): Bytes[] =>
+      [...this.entries.keys()].filter((path) => parentOf(path) === directory).map(nameOf);
+    const have = { revision: previous };
+    const changes = readRemoteChanges(source.repository, have, logged.revision, knownNames);
+    const lines = this.apply(source, changes, previous === undefined);
+    this.output.write(commitHeader(logged));
+    for (const line of [...lines, ""]) this.output.write(`${line}\n`);
+  }
+}
+
+function writeTags(source: ExportSource, eras: readonly Era[], output: Output): void {
+  const revisions = eras.flatMap((era) => era.revisions.map(({ revision }) => revision));
+  for (const [name, tagged] of source.repository.tags()) {
+    const mark = revisions.findLast((revision) => revision <= tagged);
+    if (mark === undefined || tagged > source.revision) continue;
+    if (isTagName(name) && !ILLEGAL_REF.test(name))
+      output.write(`reset refs/tags/${name}\nfrom :${mark}\n\n`);
+    else {
+      const message = `the tag ${name} is left out: git does not allow that name`;
+      source.site.context.report({ type: "notice", message });
+    }
+  }
+}
+
+export function writeGitHistory(source: ExportSource, output: Output): void {
+  source.requireDirectory();
+  const { context, location } = source.site;
+  const eras = lineageOf(source.repository, source.revision);
+  const writer = new GitWriter(output, source.revision);
+  // With this, git refuses a stream that breaks off.
+  output.write("feature done\n");
+  for (const { url, revisions } of eras) {
+    withSite(context, location.root, { url }, (site, id) => {
+      revisions.forEach((logged, index) => {
+        const at = new ExportSource(site, id, logged.revision);
+        writer.commit(at, logged, revisions[index - 1]?.revision);
+      });
+    });
+  }
+  writeTags(source, eras, output);
+  output.write("done\n");
+}
