@@ -25,7 +25,7 @@ import type { Terminal } from "../output/terminal.ts";
 import { timeText } from "../output/time-text.ts";
 import { findTargets, reading, scopesOf, checksOf } from "../targets.ts";
 
-const KINDS: Readonly<Record<Kind, string>> = {
+export const KIND_NAMES: Readonly<Record<Kind, string>> = {
   file: "file",
   directory: "directory",
   link: "symlink",
@@ -85,7 +85,7 @@ function printText(terminal: Terminal, wc: WorkingCopy, change: LocalChange, ent
   const { deviceMajor, deviceMinor } = stat ?? wc.tree.root.stat();
   const source = entry.copyFrom && shownUrl(wc, entry.copyFrom.url, entry.copyFrom.path);
   const rows: [label: string, value: Bytes | number | bigint | false | undefined][] = [
-    ["Type:   ", KINDS[kind]],
+    ["Type:   ", KIND_NAMES[kind]],
     ["ChildCount:", kind === "directory" && wc.entries.childNames(path).length],
     ["URL:   ", urlOfEntry(wc, path, entry) ?? "(none)"],
     ["Status:", statusText(changes)],

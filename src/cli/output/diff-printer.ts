@@ -57,11 +57,13 @@ function metadataLines(
 class DiffPrinter {
   private readonly site: Site;
   private readonly terminal: Terminal;
+  private readonly withMetadata: boolean;
   private readonly colors: Filter | undefined;
 
-  constructor(site: Site, terminal: Terminal) {
+  constructor(site: Site, terminal: Terminal, withMetadata: boolean) {
     this.site = site;
     this.terminal = terminal;
+    this.withMetadata = withMetadata;
     this.colors = this.startColors();
   }
 
@@ -148,10 +150,10 @@ class DiffPrinter {
   print(difference: Difference, files: ReadonlyMap<Version, Bytes>): void {
     if (!isPair(difference)) return this.unpaired(difference);
     const { path, before, after, changes } = difference;
-    const { isVerbose } = this.terminal;
+    const { withMetadata } = this;
     const visible =
       after.kind === "directory"
-        ? isVerbose
+        ? withMetadata
           ? Change.xattrs | Change.mode | Change.owner | Change.group
           : 0
         : ~(
@@ -166,7 +168,7 @@ class DiffPrinter {
     this.line(
       `diff -u ${shown}.r${before.revision} ${shown}.${after.revision === undefined ? "local" : `r${after.revision}`}`,
     );
-    this.metadata(difference, isVerbose);
+    this.metadata(difference, withMetadata);
     if (hasTexts(difference)) this.texts(difference, files);
     else if (changes & Change.content)
       this.line(`The content differs, but the repository does not have it (${Property.store}).`);
@@ -188,8 +190,9 @@ export function printDifferences(
   terminal: Terminal,
   differences: readonly Difference[],
   folder: Bytes,
+  withMetadata = terminal.isVerbose,
 ): void {
-  const printer = new DiffPrinter(site, terminal);
+  const printer = new DiffPrinter(site, terminal, withMetadata);
   try {
     for (let start = 0; start < differences.length; start += BATCH) {
       const batch = differences.slice(start, start + BATCH);

@@ -5,6 +5,7 @@ import { catCommand } from "../commands/cat.ts";
 import { checkoutCommand } from "../commands/checkout.ts";
 import { commitCommand } from "../commands/commit.ts";
 import { copyCommand } from "../commands/copy.ts";
+import { copyfromDetectCommand } from "../commands/copyfrom-detect.ts";
 import { delayCommand } from "../commands/delay.ts";
 import { diffCommand } from "../commands/diff.ts";
 import { exportCommand } from "../commands/export.ts";
@@ -48,6 +49,7 @@ export const ORIGINAL_COMMANDS: readonly Command[] = [
   unversionCommand,
   copyCommand,
   uncopyCommand,
+  copyfromDetectCommand,
   resolvedCommand,
   propSetCommand,
   propGetCommand,
