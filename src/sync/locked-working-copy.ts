@@ -38,7 +38,14 @@ export class LockedWorkingCopy extends WorkingCopy {
   save(edits: EntryEdits, changes: Partial<State> = {}): void {
     const entries = changes.entries ?? this.entries;
     markParentsOfRemoved(entries, edits);
-    const state = { ...this.state, ...changes, entries: entries.with(edits) };
+    // Other URLs may take over the entries of one that has left the list, should it ever come back.
+    const urls = new Map(
+      Array.from(changes.urls ?? this.state.urls, ([id, url]) => [
+        id,
+        this.url(id) ? url : { ...url, inexact: true },
+      ]),
+    );
+    const state = { ...this.state, ...changes, urls, entries: entries.with(edits) };
     if (this.loaded?.converted)
       for (const command of this.remotes.trusted) approve(this.context.areas, command);
     this.lock.save(state);

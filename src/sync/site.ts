@@ -1,10 +1,10 @@
-import { hasLocalRepository, localRepository } from "../config/areas.ts";
+import { hasLocalRepository, localRepository, type Areas } from "../config/areas.ts";
 import type { Context } from "../config/context.ts";
 import type { Location } from "../config/location.ts";
 import type { Bytes } from "../model/bytes.ts";
 import { unless } from "../model/errors.ts";
-import { isWithin, relativeTo, ROOT, type Path } from "../model/path.ts";
-import { realPath } from "../sys/files.ts";
+import { absolute, isWithin, nameOf, relativeTo, ROOT, type Path } from "../model/path.ts";
+import { folderOf, realPath } from "../sys/files.ts";
 import type { Tree } from "../sys/tree.ts";
 import type { Remotes } from "./remotes.ts";
 
@@ -14,8 +14,17 @@ export interface Site {
   readonly location: Location;
   readonly tree: Tree;
   readonly remotes: Remotes;
-  /** Whether a path lies in our own WAA or repository, which are neither versioned nor overwritten. */
+  /** Whether a path lies in our own WAA or repository, or is our secret key, which are neither versioned nor overwritten. */
   readonly isOwn: (path: Path) => boolean;
+}
+
+/** The key that decrypts secrets. It lies in the configuration folder, which is often versioned. */
+export const secretKeyFile = (areas: Areas): Bytes => `${areas.conf}/age-identity`;
+
+/** A file that does not exist yet is placed by the folder that will hold it. */
+function withoutLinks(location: Bytes): Bytes {
+  const found = unless(["ENOENT", "ENOTDIR", "EACCES"], () => realPath(location));
+  return found ?? absolute(withoutLinks(folderOf(location)), nameOf(location));
 }
 
 /** `repositories` are further folders to count as our own. */
@@ -28,13 +37,11 @@ export function ownPathTest(
   const find = (): Path[] =>
     [
       areas.waa,
+      secretKeyFile(areas),
       ...(hasLocalRepository(options) ? [localRepository(options, areas)] : []),
       ...repositories(),
     ].flatMap((folder) => {
-      const path = relativeTo(
-        unless(["ENOENT", "ENOTDIR", "EACCES"], () => realPath(folder)) ?? folder,
-        root,
-      );
+      const path = relativeTo(withoutLinks(folder), root);
       return path === undefined || path === ROOT ? [] : [path];
     });
   return (path) => (own ??= find()).some((folder) => isWithin(path, folder));

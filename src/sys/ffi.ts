@@ -12,7 +12,13 @@ export const libraryFolder = (): string => __dirname;
 /** koffi's addon, loaded directly: its JavaScript wrapper would add 6 ms to every start. */
 export const koffi = lazy((): typeof Koffi => {
   const addon = { exports: {} };
-  process.dlopen(addon, `${libraryFolder()}/koffi.node`);
+  try {
+    process.dlopen(addon, `${libraryFolder()}/koffi.node`);
+  } catch (error) {
+    const remedy =
+      "if this fsvs was built for another architecture or system, build it again on this machine";
+    throw new FsvsError(`cannot load a library (${(error as Error).message}): ${remedy}`);
+  }
   const loaded = addon.exports as typeof Koffi;
   // C code runs on a stack of koffi's, and both libsvn and the scanner recurse once per level.
   loaded.config({ ...loaded.config(), sync_stack_size: 8 << 20 });
@@ -38,7 +44,7 @@ export function library(name: () => string, options: { deep?: boolean } = {}): (
         PACKAGES.find(([file]) => text.includes(file))?.[1];
       const wanted = named(cause) ?? named(name());
       const remedy = wanted ? `install the package ${wanted}` : "build or install fsvs again";
-      throw new FsvsError(`cannot load a library (${cause}): ${remedy}`);
+      throw new FsvsError(`cannot load ${name()} (${cause}): ${remedy}`);
     }
   });
 }

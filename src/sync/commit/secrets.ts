@@ -29,7 +29,7 @@ export function warnOfSecrets(wc: LockedWorkingCopy, url: Url, items: readonly C
   warnings.warn(
     "secret-in-clear",
     `${dotted(first.change.path)} ${subject} not world-readable, but sent unencrypted to ${url.url}; ` +
-      'to encrypt such files, run "fsvs groups group:secrets,mode:04:0" with the secrets group set up for age',
+      'to encrypt such files with age, run "fsvs encrypt"',
   );
   if (once) replaceFile(marker, []);
 }

@@ -3,7 +3,15 @@ import type { Bytes } from "../../model/bytes.ts";
 import { Change, type LocalChange } from "../../model/change.ts";
 import { FsvsError, present } from "../../model/errors.ts";
 import { identityOf } from "../../model/metadata.ts";
-import { ancestorsOf, dotted, inTreeOrder, type Path, type Scope } from "../../model/path.ts";
+import {
+  ancestorsOf,
+  dotted,
+  inTreeOrder,
+  parentOf,
+  ROOT,
+  type Path,
+  type Scope,
+} from "../../model/path.ts";
 import { assignLinkTokens, linkTokenOf, mayBeLinked, otherNames } from "../../scan/hardlinks.ts";
 import type { ScanResult } from "../../scan/scan.ts";
 import { ScanOption } from "../../sys/scanner.ts";
@@ -15,7 +23,7 @@ export interface SelectionRequest {
   /** Bits of `ScanOption`, and of `Change`. */
   readonly checks: number;
   readonly filter: number;
-  /** New directories to leave out. */
+  /** Directories to leave out. */
   readonly skip?: ((path: Path) => boolean) | undefined;
 }
 
@@ -74,9 +82,30 @@ function withHardLinks(
   return [...changes, ...mates].map((change) => {
     if (!tokens.has(change.path)) return change;
     const hardlink = tokens.get(change.path);
-    const bit = hardlink === linkTokenOf(change.entry) ? 0 : Change.hardlink;
+    // A replaced entry starts without the properties that fsvs maintains.
+    const old = change.changes & Change.deleted ? undefined : linkTokenOf(change.entry);
+    const bit = hardlink === old ? 0 : Change.hardlink;
     return { ...change, hardlink, changes: (change.changes & ~Change.hardlink) | bit };
   });
+}
+
+/** The scan leaves out such a directory only while it is new. One that is versioned can still be dropped. */
+function withoutSkipped(
+  changes: readonly LocalChange[],
+  skip: (path: Path) => boolean,
+): LocalChange[] {
+  const verdicts = new Map([[ROOT, false]]);
+  const isSkipped = (directory: Path): boolean => {
+    const verdict = verdicts.get(directory) ?? (isSkipped(parentOf(directory)) || skip(directory));
+    verdicts.set(directory, verdict);
+    return verdict;
+  };
+  return changes.filter(
+    ({ path, stat, changes: bits }) =>
+      !isSkipped(
+        stat?.kind === "directory" && !(bits & Change.unversioned) ? path : parentOf(path),
+      ),
+  );
 }
 
 /** `scratch` is a private folder that lasts until the commit is sent. */
@@ -103,7 +132,8 @@ export function selectChanges(
     change.stat?.kind === "directory"
       ? { ...change, changes: change.changes & ~Change.maybe }
       : change;
-  const all = withCommandOutputs(wc, scopes, scan.changes, scratch).map(definite);
+  const found = skip ? withoutSkipped(scan.changes, skip) : scan.changes;
+  const all = withCommandOutputs(wc, scopes, found, scratch).map(definite);
   const wanted = all.filter(({ changes }) => changes === 0 || changes & filter);
   const changes = (wc.rules().hardlinks ? withHardLinks(wc, wanted, all) : wanted).filter(
     (change) => change.changes !== 0,
