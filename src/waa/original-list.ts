@@ -50,6 +50,10 @@ function parseRecord(
 
   const changedAt = BigInt.asIntN(64, secondsFromHex(ctime));
   const copied = flags & (OriginalFlag.copyBase | OriginalFlag.copyChild);
+  // A change in the second in which the entry was read would not show in its times.
+  const settled = changedAt + 2n * SECOND < writtenAt && !(flags & OriginalFlag.check);
+  // _build-new-list reads no file, so there the times are all that can be compared.
+  const unread = md5 === NO_MD5 && revision === "-1";
   const entry: Entry = {
     kind,
     metadata: {
@@ -63,8 +67,7 @@ function parseRecord(
     stamp: {
       inode: BigInt.asUintN(64, BigInt(inode)),
       ctime: changedAt,
-      // A change in the second in which the entry was read would not show in its times.
-      verified: changedAt + 2n * SECOND < writtenAt && !copied && !(flags & OriginalFlag.check),
+      verified: !copied && (settled || unread),
     },
     url: copied ? NO_URL : Number(url),
     revision: Math.max(Number(revision), 0),

@@ -28,7 +28,8 @@ import {
 import { DamagedList, emptyState, type State } from "./state.ts";
 import { urlStateAt, type UrlState } from "./url-state.ts";
 
-const PENDING_DELETION = "FSVS:INTERNAL-to-be-removed";
+/** How the value of a property starts while its deletion waits for a commit. */
+const PENDING_DELETION = "FSVS:INTERNAL-\nto-be-removed\n";
 const KEPT_SUFFIX = ".fsvs-1.2";
 
 const cannotCarry = (what: Bytes): FsvsError =>
@@ -47,7 +48,10 @@ function readRevisions(location: Location, urls: readonly Url[]): Map<number, Ur
   }
   if (revisions.size === 0 && urls.length > 0) throw new DamagedList(file, "is missing or empty");
   return new Map(
-    urls.map(({ id, url }) => [id, { ...urlStateAt(url, revisions.get(id) ?? 0), inexact: true }]),
+    urls.map(({ id, url }) => [
+      id,
+      { ...urlStateAt(url, revisions.get(id) ?? 0), inexact: true, unchecked: true },
+    ]),
   );
 }
 
