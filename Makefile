@@ -19,8 +19,9 @@ MAKEOVERRIDES =
 BUILD_PACKAGES = gcc libc6-dev libmd0 libxxhash0 libsvn1 libpcre2-8-0 libgdbm6 diffutils
 DEB_PACKAGES = binutils dpkg-dev
 RESCUE_PACKAGES = ca-certificates age
-TEST_PACKAGES = $(DEB_PACKAGES) $(RESCUE_PACKAGES) git subversion libsvn-dev rsync attr acl \
-  libcap2-bin strace
+TEST_PACKAGES = $(DEB_PACKAGES) $(RESCUE_PACKAGES) git subversion libsvn-dev libapr1-dev rsync \
+  attr acl libcap2-bin strace util-linux bsdutils openssl apache2-bin libapache2-mod-svn zsh \
+  shellcheck mandoc jq
 SLOW_TEST_PACKAGES = lintian
 BENCH_PACKAGES = git subversion time
 LINT_PACKAGES = shellcheck
@@ -53,6 +54,7 @@ test-slow: test-tools
 test-tools: build
 	scripts/install-packages.sh $(TEST_PACKAGES)
 	scripts/unpack-original.sh
+	scripts/unpack-node.sh
 
 bench: build
 	scripts/install-packages.sh $(BENCH_PACKAGES)

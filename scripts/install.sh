@@ -3,7 +3,7 @@
 set -eu
 umask 022
 
-case $PREFIX in
+case ${PREFIX:?} in
 /*) ;;
 *)
   echo "PREFIX must be an absolute path, not: $PREFIX" >&2
