@@ -30,11 +30,14 @@ export class CommandTable {
       )
       .map(({ name }) => name);
     if (matches.length > 1)
-      throw new FsvsError(`Action "${word}" is ambiguous.`, `it could be ${matches.join(", ")}`);
+      throw new FsvsError(
+        `Action "${word}" is ambiguous. Try "help".`,
+        `it could be ${matches.join(", ")}`,
+      );
     if (matches[0] !== undefined) return matches[0];
     throw new FsvsError(
-      `Action "${word}" not found.`,
-      didYouMean(word, this.all.flatMap(namesOfCommand)) ?? '"fsvs help" lists the commands',
+      `Action "${word}" not found. Try "help".`,
+      didYouMean(word, this.all.flatMap(namesOfCommand)),
     );
   }
 

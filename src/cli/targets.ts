@@ -10,7 +10,7 @@ import {
 import { urlNamed, type Url } from "../config/urls.ts";
 import { splitOnce, type Bytes } from "../model/bytes.ts";
 import { FsvsError, present } from "../model/errors.ts";
-import { relativeTo, type Path, type Scope } from "../model/path.ts";
+import { relativeTo, ROOT, type Path, type Scope } from "../model/path.ts";
 import { parseRevision } from "../model/revision.ts";
 import type { CommitResult } from "../svn/commit-editor.ts";
 import type { LockedWorkingCopy } from "../sync/locked-working-copy.ts";
@@ -67,6 +67,14 @@ export function findTargets(
     paths.map((path, index) => [path, given[index]]),
   );
   return { location, paths };
+}
+
+/** For a command that works on the whole working copy: without a path, that is its root. */
+export function findTargetsOrRoot(invocation: Invocation): Targets {
+  const targets = findTargets(invocation);
+  if (invocation.args.length > 0) return targets;
+  invocation.terminal.showPathsOf(targets.location.root, [[ROOT, undefined]]);
+  return { location: targets.location, paths: [ROOT] };
 }
 
 /** Runs `work` on a working copy that is only read. */

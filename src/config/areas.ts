@@ -3,6 +3,7 @@ import type { Bytes } from "../model/bytes.ts";
 import { FsvsError } from "../model/errors.ts";
 import { isWithin } from "../model/path.ts";
 import { folderOf, isFolder, isWritable, makeFolders, realPath } from "../sys/files.ts";
+import { homeFolder } from "../sys/home.ts";
 import { userId, variable } from "../sys/process.ts";
 import { Rank, type Options, type Setting } from "./options.ts";
 
@@ -23,7 +24,7 @@ export const absoluteLocation = (location: Bytes): Bytes =>
 function xdgFolder(name: string, belowHome: string): Bytes {
   const named = variable(name);
   if (named?.startsWith("/")) return `${named}/fsvs`;
-  const home = variable("HOME");
+  const home = homeFolder();
   if (home) return `${home}/${belowHome}/fsvs`;
   throw new FsvsError(`cannot place the fsvs folders: neither HOME nor ${name} is set`);
 }
@@ -81,7 +82,7 @@ export function createAreas(areas: Areas): void {
 export const hasLocalRepository = (options: Options): boolean =>
   options.isSet("local_repo") ||
   userId() === 0 ||
-  (variable("HOME") ?? variable("XDG_DATA_HOME")) !== undefined;
+  (variable("XDG_DATA_HOME") ?? homeFolder()) !== undefined;
 
 export function localRepository(options: Options, areas: Areas): Bytes {
   const named = options.text("local_repo");

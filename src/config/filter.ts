@@ -29,3 +29,15 @@ export function changeFilter(options: Options): number {
   const chosen = words.slice(words.lastIndexOf("default") + 1);
   return chosen.reduce((mask, word) => mask | MASKS[word], 0) || ANY_CHANGE;
 }
+
+/**
+ * The same for status. As in FSVS 1.2, a mark or a waiting property is no change of any one kind,
+ * so only "any" lists it.
+ */
+export function statusFilter(options: Options): number {
+  const words = options.isSet("filter") ? options.words("filter") : [];
+  const marks = Change.added | Change.unversioned | Change.copied | Change.properties;
+  return (
+    changeFilter(options) & (words.length === 0 || words.includes("any") ? ANY_CHANGE : ~marks)
+  );
+}

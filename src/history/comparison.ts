@@ -7,7 +7,14 @@ import {
   REPLACED,
   type LocalChange,
 } from "../model/change.ts";
-import { baseXattrs, isRegistered, storedXattrs, type Entry, type Source } from "../model/entry.ts";
+import {
+  baseXattrs,
+  isCopied,
+  isRegistered,
+  storedXattrs,
+  type Entry,
+  type Source,
+} from "../model/entry.ts";
 import { FsvsError } from "../model/errors.ts";
 import type { Kind, Metadata } from "../model/metadata.ts";
 import { dotted, inScopes, inTreeOrder, sortPaths, type Path, type Scope } from "../model/path.ts";
@@ -33,6 +40,8 @@ export interface Version {
   /** In a repository, in a file of ours, or with neither in the tree. */
   readonly source?: Source | undefined;
   readonly file?: Bytes | undefined;
+  /** For the base of a copy: the URL of its source. */
+  readonly copyOf?: Bytes | undefined;
 }
 
 export interface Difference {
@@ -41,6 +50,8 @@ export interface Difference {
   readonly after: Version | undefined;
   /** Bits of `Change`. */
   readonly changes: number;
+  /** How many of the sides are revisions that were asked for, and not the base or the disk. */
+  readonly revisions?: 1 | 2;
 }
 
 export const storedVersion = (entry: Entry, source: Source | undefined): Version => ({
@@ -95,7 +106,11 @@ export function compareBaseWithDisk(
     const { path, entry, changes } = change;
     const source = entry && wc.sourceOf(path, entry);
     const before = entry &&
-      source && { ...storedVersion(entry, source), xattrs: baseXattrs(entry) };
+      source && {
+        ...storedVersion(entry, source),
+        xattrs: baseXattrs(entry),
+        copyOf: isCopied(entry) ? `${wc.url(source.url)?.url}/${source.path}` : undefined,
+      };
     return changes === 0 ? [] : [{ path, before, after: localVersion(change), changes }];
   });
 }
@@ -172,7 +187,10 @@ export function compareRevisionWithDisk(
         `${dotted(path)} is not versioned, and does not exist in revision ${number}`,
       );
   }
-  return compareEntriesWithDisk(wc, entries, scopes, folder);
+  return compareEntriesWithDisk(wc, entries, scopes, folder).map((difference) => ({
+    ...difference,
+    revisions: 1,
+  }));
 }
 
 export function compareEntries(
@@ -217,5 +235,7 @@ export function compareRevisions(
       `${dotted(path)} exists neither in revision ${before.revision} nor in ${after.revision}`,
     );
   }
-  return compareEntries(before.entries, after.entries).filter(({ path }) => inScopes(path, scopes));
+  return compareEntries(before.entries, after.entries)
+    .filter(({ path }) => inScopes(path, scopes))
+    .map((difference) => ({ ...difference, revisions: 2 }));
 }

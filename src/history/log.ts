@@ -32,7 +32,7 @@ export interface LogQuery {
   readonly path: Path;
   /** By default, the URL that holds the path. */
   readonly url?: Url | undefined;
-  /** None for all of them from the latest down, one for just that, or the two ends of a range. */
+  /** None for all of them from the latest down, one for the last change up to it, or the two ends of a range. */
   readonly range: readonly RevisionSpec[];
   /** 0 is no limit. */
   readonly limit: number;
@@ -77,7 +77,7 @@ export function readRevisions(
   const repository = wc.remotes.repository(query.url?.id ?? source?.url ?? wc.requireUrls()[0].id);
   const path = source?.path ?? query.path;
   const [first, second] = query.range.map((spec) => repository.resolve(spec));
-  let [from, to] = first === undefined ? [repository.resolve("HEAD"), 0] : [first, second ?? first];
+  let [from, to] = first === undefined ? [repository.resolve("HEAD"), 0] : [first, second ?? 0];
 
   // The server looks the path up in the younger revision. If it has gone since, ours is the last one we know.
   if (!repository.stat(path, Math.max(from, to))) {
@@ -89,12 +89,17 @@ export function readRevisions(
     [from, to] = [Math.min(from, source.revision), Math.min(to, source.revision)];
   }
   const base = repository.session.pathFromRoot();
-  const { limit, withPaths, stopOnCopy } = query;
+  const { withPaths, stopOnCopy } = query;
+  const limit = query.range.length === 1 ? 1 : query.limit;
   readLog(
     repository.session,
     { path: repository.names.storePath(path), from, to, limit, withPaths, stopOnCopy },
     (logged) => {
-      if (logged.revision > 0) receive(toRevision(repository, base, logged));
+      if (logged.revision === 0) return;
+      const revision = toRevision(repository, base, logged);
+      // Before a copy, the path went by another name, so none of the changes lies within it.
+      const within = revision.changes.filter((change) => isWithin(change.path, path));
+      receive(within.length > 0 ? { ...revision, changes: within } : revision);
     },
   );
 }

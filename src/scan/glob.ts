@@ -1,16 +1,16 @@
-/** The shell patterns of FSVS: `*` and `?` within a name, `**` across names, and `[a-z]`. */
+/** The shell patterns of FSVS: `*` within a name, `**` across names, `?` for any byte, and `[a-z]`. */
 import { byteFromHex, type Bytes } from "../model/bytes.ts";
 import { FsvsError } from "../model/errors.ts";
 
 type Token =
   | { readonly type: "byte"; readonly byte: Bytes }
   | { readonly type: "class"; readonly accepts: (byte: Bytes) => boolean }
-  /** "directories" is `**` with the slash after it, which also stands for no directory at all. */
+  /** "directories" is `**` between two slashes, with the second; it also stands for no directory at all. */
   | { readonly type: "star" | "anything" | "directories" };
 
 const ESCAPES: Readonly<Record<string, Bytes>> = { n: "\n", r: "\r", t: "\t" };
 const ONE_BYTE = /\\x[\da-fA-F]{2}|\\.|./gs;
-const TOKEN = /\*{2,}\/|\*+|\[[!^]?(?:\\.|[^\\])(?:\\.|[^\]\\])*\]|\\x[\da-fA-F]{2}|\\.|./gs;
+const TOKEN = /(?<=\/)\*{2,}\/|\*+|\[[!^]?(?:\\.|[^\\])(?:\\.|[^\]\\])*\]|\\x[\da-fA-F]{2}|\\.|./gs;
 
 function literal(text: Bytes): Bytes {
   if (text.length === 1) return text;
@@ -46,7 +46,7 @@ function tokenize(glob: Bytes, ignoreCase: boolean): Token[] {
   return (glob.match(TOKEN) ?? []).map((text): Token => {
     if (text === "[") throw new FsvsError('a "[" has no "]" after it');
     if (text === "\\") throw new FsvsError("it ends in a backslash");
-    if (text === "?") return { type: "class", accepts: (byte) => byte !== "/" };
+    if (text === "?") return { type: "class", accepts: () => true };
     if (text === "*") return { type: "star" };
     if (text.startsWith("**")) return { type: text.endsWith("/") ? "directories" : "anything" };
     if (text.startsWith("[")) return characterClass(text, ignoreCase);
@@ -85,7 +85,8 @@ function takeLiteral(tokens: Token[]): Bytes[] {
  * time is at most the product of the two lengths.
  */
 export function compileGlob(glob: Bytes, ignoreCase: boolean): (path: Bytes) => boolean {
-  const andBelow = glob.endsWith("/");
+  // In FSVS 1.2, a pattern that ends in "/**/" matches nothing; it must not start to hide files.
+  const andBelow = glob.endsWith("/") && !glob.endsWith("/**/");
   const tokens = tokenize(andBelow ? glob.slice(0, -1) : glob, ignoreCase);
   const prefix = takeLiteral(tokens).join("");
   const suffix = andBelow ? "" : takeLiteral(tokens.reverse()).reverse().join("");

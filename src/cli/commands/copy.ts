@@ -16,6 +16,7 @@ import type { WorkingCopy } from "../../sync/working-copy.ts";
 import { readStandardInput } from "../../sys/streams.ts";
 import type { Command, Invocation } from "../command.ts";
 import { shownUrl } from "../output/entry-details.ts";
+import { counted } from "../output/counted.ts";
 import { findTargets, reading, changing, expectArguments } from "../targets.ts";
 
 function dump(invocation: Invocation): void {
@@ -26,8 +27,8 @@ function dump(invocation: Invocation): void {
         `${terminal.safe(shownUrl(wc, source.url, source.path) ?? "(none)")}\n${terminal.safe(path)}\n`,
     );
     terminal.write(pairs.join(".\n"));
-    if (terminal.isVerbose)
-      terminal.line(`${pairs.length} copyfrom relation${pairs.length === 1 ? "" : "s"}.`);
+    if (pairs.length === 0) terminal.line("No copyfrom information was written.");
+    else if (terminal.isVerbose) terminal.line(`${counted(pairs.length, "copyfrom relation")}.`);
   });
 }
 
@@ -84,9 +85,7 @@ export const copyCommand: Command = {
       return changing(invocation, findTargets(invocation, []).location, (wc) => {
         const requests = readPairs(invocation, wc);
         markCopies(wc, requests);
-        terminal.summary(
-          `${requests.length} copyfrom relation${requests.length === 1 ? "" : "s"} loaded.`,
-        );
+        terminal.remark(`${counted(requests.length, "copyfrom relation")} loaded.`);
       });
     }
     expectArguments(invocation, "copy [-r REV] SOURCE DESTINATION", 2, 2);

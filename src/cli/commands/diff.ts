@@ -43,6 +43,9 @@ export const diffCommand: Command = {
   examples: ["fsvs diff /etc/hosts", "fsvs diff -v -r 12:HEAD /etc"],
   run(invocation) {
     const { location, paths } = findTargets(invocation);
+    // Between two revisions, FSVS 1.2 does not start a path with its argument.
+    if (invocation.flags.revisionRange.length === 2)
+      invocation.terminal.showPathsOf(location.root, []);
     reading(invocation, location, (wc) =>
       withPrivateFolder((folder) =>
         printDifferences(

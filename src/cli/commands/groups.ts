@@ -1,7 +1,7 @@
 import type { Location } from "../../config/location.ts";
 import type { Bytes } from "../../model/bytes.ts";
 import { FsvsError } from "../../model/errors.ts";
-import { WHOLE_TREE, dotted, type Path } from "../../model/path.ts";
+import { dotted, type Path } from "../../model/path.ts";
 import { parseLines } from "../../model/text-file.ts";
 import { Groups } from "../../scan/groups.ts";
 import { checkedPattern, readPatterns, writePatterns } from "../../scan/pattern-list.ts";
@@ -12,7 +12,9 @@ import type { WorkingCopy } from "../../sync/working-copy.ts";
 import { ScanOption } from "../../sys/scanner.ts";
 import { readStandardInput } from "../../sys/streams.ts";
 import type { Command, Invocation } from "../command.ts";
+import { counted } from "../output/counted.ts";
 import { Level } from "../output/verbosity.ts";
+import { noteStillVersioned } from "../still-versioned.ts";
 import { findTargets, reading, expectArguments } from "../targets.ts";
 
 export function printGroupStatistics({ context, terminal }: Invocation, groups: Groups): void {
@@ -51,15 +53,18 @@ export function editPatterns(
       throw new FsvsError(`"${place}" is no place in a list of ${patterns.length} patterns`);
     writePatterns(location, patterns.toSpliced(at, 0, ...added));
   });
+  noteStillVersioned(invocation, location, added);
   return added;
 }
 
-function load({ context, terminal }: Invocation, location: Location): void {
+function load(invocation: Invocation, location: Location): void {
+  const { context, terminal } = invocation;
   const patterns = parseLines(readStandardInput(), "standard input", (line) =>
     checkedPattern(location, line, context.warnings),
   );
   withLock(context, location, () => writePatterns(location, patterns));
-  terminal.summary(`${patterns.length} pattern${patterns.length === 1 ? "" : "s"} loaded.`);
+  terminal.remark(`${counted(patterns.length, "pattern")} loaded.`);
+  noteStillVersioned(invocation, location, patterns);
 }
 
 function dump({ context, terminal }: Invocation, location: Location): void {
@@ -70,7 +75,7 @@ function dump({ context, terminal }: Invocation, location: Location): void {
   });
 }
 
-function test(invocation: Invocation, wc: WorkingCopy, texts: readonly Bytes[]): void {
+function test(invocation: Invocation, wc: WorkingCopy, here: Path, texts: readonly Bytes[]): void {
   const { context, terminal } = invocation;
   const given = texts.map((text) => checkedPattern(wc.location, text, context.warnings));
   const groups =
@@ -89,18 +94,19 @@ function test(invocation: Invocation, wc: WorkingCopy, texts: readonly Bytes[]):
     wc.tree,
     wc.entries,
     { ...wc.rules(), groups },
-    { scopes: WHOLE_TREE, options: ScanOption.listAll, onMatch },
+    { scopes: [{ path: here, depth: Infinity }], options: ScanOption.listAll, onMatch },
   );
   printGroupStatistics(invocation, groups);
 }
 
 function run(invocation: Invocation): void {
   const [first, ...rest] = invocation.args;
-  const { location } = findTargets(invocation, []);
+  const { location, paths } = findTargets(invocation, []);
   if (first === "dump" || first === "load") expectArguments(invocation, `groups ${first}`, 1, 1);
   if (first === "dump") dump(invocation, location);
   else if (first === "load") load(invocation, location);
-  else if (first === "test") reading(invocation, location, (wc) => test(invocation, wc, rest));
+  else if (first === "test")
+    reading(invocation, location, (wc) => test(invocation, wc, paths[0], rest));
   else editPatterns(invocation, location, (argument) => argument);
 }
 
@@ -113,7 +119,7 @@ export const groupsCommand: Command = {
   usage: USAGE,
   description: [
     "Adds patterns to the working copy's list: at its end, at its start, or before position N, counted from 0. A new entry gets the group of the first pattern that matches it; a group can ignore it or give it properties. See fsvs-groups(5).",
-    "dump prints the list, with -v numbered. load replaces it with the lines of standard input. test prints the group of each entry that is not versioned, with -v also the pattern; given patterns, it prints the entries that match those.",
+    "dump prints the list, with -v numbered. load replaces it with the lines of standard input. test prints the group of each entry below the current directory that is not versioned, with -v also the pattern; given patterns, it prints the entries that match those.",
   ],
   examples: ["fsvs groups 'group:secrets,./ssl/private/**'", "fsvs groups test -v"],
   run,

@@ -1,7 +1,7 @@
 import { waaFolderOf } from "../../config/location.ts";
 import type { Bytes } from "../../model/bytes.ts";
 import { Change, type LocalChange } from "../../model/change.ts";
-import { blankEntry, currentProperties, type Entry } from "../../model/entry.ts";
+import { blankEntry, currentProperties, isCopied, type Entry } from "../../model/entry.ts";
 import { changeEvent } from "../../model/events.ts";
 import {
   deviceNumber,
@@ -11,7 +11,7 @@ import {
   octalMode,
   type Kind,
 } from "../../model/metadata.ts";
-import { ROOT, absolute, contentsFirst, type Path } from "../../model/path.ts";
+import { ROOT, absolute, ancestorsOf, contentsFirst, type Path } from "../../model/path.ts";
 import { userProperties } from "../../model/properties.ts";
 import { formatTime } from "../../repo/metadata-properties.ts";
 import type { WorkingCopy } from "../../sync/working-copy.ts";
@@ -42,22 +42,25 @@ function bitsText(bits: BitNames, none: string): string {
   return `0x${set.reduce((sum, [value]) => sum + value, 0).toString(16)} (${set.map(([, name]) => name).join(", ") || none})`;
 }
 
-function statusText(changes: number): string {
+function statusText(changes: number, changedBelow: boolean): string {
   const has = (bits: number): boolean => (changes & bits) !== 0;
   return bitsText(
     [
       [0x1, "new", has(Change.new)],
       [0x2, "removed", has(Change.deleted)],
       [0x4, "changed", has(Change.content | Change.children)],
-      [0x8, "likely", has(Change.maybe)],
-      [0x10, "owner", has(Change.owner)],
+      [0x40, "owner", has(Change.owner)],
+      [0x80, "group", has(Change.group)],
       [0x20, "mtime", has(Change.mtime)],
-      [0x40, "group", has(Change.group)],
-      [0x80, "umode", has(Change.mode | Change.xattrs | Change.hardlink)],
+      [0x100, "umode", has(Change.mode | Change.xattrs | Change.hardlink)],
+      [0x8, "likely", has(Change.maybe)],
+      [0x200, "child", changedBelow],
     ],
     "unmodified",
   );
 }
+
+const UNVERSIONED_FLAGS = "0x80002 (add)";
 
 const flagsText = (entry: Entry): string =>
   bitsText(
@@ -75,10 +78,18 @@ const flagsText = (entry: Entry): string =>
 function revisionOf(wc: WorkingCopy, path: Path, entry: Entry): number {
   const [top] = wc.urls;
   if (path === ROOT) return top ? wc.urlState(top).current : 0;
-  return entry.origin === "copy" || entry.origin === "copied" ? -1 : entry.revision;
+  if (isCopied(entry)) return -1;
+  // As in Subversion, a directory changes with all that is below it.
+  return wc.entries.walk(path).reduce((last, [, { revision }]) => Math.max(last, revision), 0);
 }
 
-function printText(terminal: Terminal, wc: WorkingCopy, change: LocalChange, entry: Entry): void {
+function printText(
+  terminal: Terminal,
+  wc: WorkingCopy,
+  change: LocalChange,
+  entry: Entry,
+  changedBelow: boolean,
+): void {
   const { path, stat, changes } = change;
   const { kind, metadata, stamp } = entry;
   const { users, groups } = wc.remotes.accounts();
@@ -88,9 +99,12 @@ function printText(terminal: Terminal, wc: WorkingCopy, change: LocalChange, ent
     ["Type:   ", KIND_NAMES[kind]],
     ["ChildCount:", kind === "directory" && wc.entries.childNames(path).length],
     ["URL:   ", urlOfEntry(wc, path, entry) ?? "(none)"],
-    ["Status:", statusText(changes)],
-    ["Flags:", flagsText(entry)],
-    ["Copyfrom:", terminal.isVerbose && source && `rev. ${entry.copyFrom.revision} of ${source}`],
+    ["Status:", statusText(changes, changedBelow)],
+    ["Flags:", change.entry ? flagsText(entry) : UNVERSIONED_FLAGS],
+    [
+      "Copyfrom:",
+      terminal.shows("copyfrom") && source && `rev. ${entry.copyFrom.revision} of ${source}`,
+    ],
     ["Dev:  ", deviceNumber(BigInt(deviceMajor), BigInt(deviceMinor))],
     ["Inode:  ", stamp.inode || stat?.inode || 0n],
     ["Mode:  ", `0${(TYPE_BITS[kind] | metadata.mode).toString(8)}`],
@@ -151,9 +165,13 @@ export const infoCommand: Command = {
         scopes: scopesOf(invocation, paths, 0),
         options: checksOf(invocation) | ScanOption.reportAll,
       });
+      const aboveChanges = new Set(
+        changes.flatMap((change) => (change.changes ? ancestorsOf(change.path) : [])),
+      );
       for (const change of contentsFirst(changes, ({ path }) => path)) {
         const entry = change.entry ?? blankEntry(change.stat?.kind ?? "file", change.stat);
-        (terminal.format === "json" ? printJson : printText)(terminal, wc, change, entry);
+        if (terminal.format === "json") printJson(terminal, wc, change, entry);
+        else printText(terminal, wc, change, entry, aboveChanges.has(change.path));
       }
     });
   },

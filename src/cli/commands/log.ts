@@ -1,10 +1,12 @@
 import { readRevisions, type Revision } from "../../history/log.ts";
+import type { Url } from "../../config/urls.ts";
+import type { WorkingCopy } from "../../sync/working-copy.ts";
 import { ROOT } from "../../model/path.ts";
-import type { Command } from "../command.ts";
+import type { Command, Invocation } from "../command.ts";
 import { JSON_FLAG } from "../flags.ts";
 import { Color } from "../output/status-line.ts";
 import type { Terminal } from "../output/terminal.ts";
-import { findTargets, reading, expectArguments, chosenUrl } from "../targets.ts";
+import { findTargetsOrRoot, reading, expectArguments, chosenUrl } from "../targets.ts";
 
 const RULE = "-".repeat(72);
 const USUAL_LIMIT = 100;
@@ -51,10 +53,23 @@ function printText(
         terminal.safe(`Host: ${host}${sudoUser === undefined ? "" : `, sudo by ${sudoUser}`}`),
       );
     terminal.line("Changed paths:");
-    for (const { path } of shownChanges(revision)) terminal.line(`  ${terminal.safe(path || ".")}`);
+    for (const { path } of shownChanges(revision)) terminal.line(`  ${terminal.safe(path)}`);
   }
   terminal.line("");
-  for (const line of lines.at(-1) === "" ? lines.slice(0, -1) : lines) terminal.line(indent + line);
+  lines.forEach((line, at) =>
+    terminal.line(line === "" && at === lines.length - 1 ? "" : indent + line),
+  );
+}
+
+/** The most revisions to show; 0 is no limit. */
+export const logLimit = ({ context: { options }, flags }: Invocation): number =>
+  options.isSet("limit") || flags.has("revision") ? options.number("limit") : USUAL_LIMIT;
+
+/** Undefined stands for the URL that holds the path. */
+function urlsToLog(invocation: Invocation, wc: WorkingCopy): (Url | undefined)[] {
+  const chosen = chosenUrl(invocation, wc);
+  const inUse = wc.urls.filter((url) => wc.urlState(url).current > 0);
+  return chosen || invocation.args.length > 0 || inUse.length === 0 ? [chosen] : inUse;
 }
 
 export const logCommand: Command = {
@@ -62,7 +77,7 @@ export const logCommand: Command = {
   summary: "Show the revisions that changed a path",
   usage: ["[-v] [-r REV[:REV]] [-u NAME] [PATH]"],
   description: [
-    "Prints the number, author, date and message of each revision, the latest first, and at most 100 unless -r or the option limit says otherwise. With -v it adds the host, the person behind sudo, and the changed paths. It reads the URL that holds the path, or the one named with -u.",
+    "Prints the number, author, date and message of each revision, the latest first, and at most 100 unless -r or the option limit says otherwise. With -v it adds the host, the person behind sudo, and the changed paths. It reads the URL that holds the path, or the one named with -u; without either, each URL of the working copy in turn. A single revision stands for the last change up to it.",
   ],
   examples: ["fsvs log -v /etc/hosts", "fsvs log -r '{2026-01-01}:HEAD' /etc"],
   flags: [
@@ -73,30 +88,31 @@ export const logCommand: Command = {
     const { context, terminal, flags } = invocation;
     const { options } = context;
     expectArguments(invocation, "log [-v] [-r REV[:REV]] [PATH]", 0, 1);
-    const { location, paths } = findTargets(invocation);
+    const { location, paths } = findTargetsOrRoot(invocation);
     const style = options.words("log_output");
     const words = style.slice(style.lastIndexOf("normal") + 1);
     const paint = (color: string): string =>
       words.includes("color") && terminal.allowsColor("log_output") ? color : "";
     const range = flags.revisionRange;
-    const limit =
-      options.isSet("limit") || range.length > 0 ? options.number("limit") : USUAL_LIMIT;
+
     reading(invocation, location, (wc) => {
       const query = {
         path: paths[0],
-        url: chosenUrl(invocation, wc),
+
         range,
-        limit,
+        limit: logLimit(invocation),
         withPaths: terminal.isVerbose,
         stopOnCopy: flags.has("stop-on-copy"),
       };
-      readRevisions(wc, query, (revision) =>
-        terminal.format === "json"
-          ? printJson(terminal, revision)
-          : printText(terminal, revision, paint, words.includes("indent") ? "  " : ""),
-      );
+      for (const url of urlsToLog(invocation, wc)) {
+        readRevisions(wc, { ...query, url }, (revision) =>
+          terminal.format === "json"
+            ? printJson(terminal, revision)
+            : printText(terminal, revision, paint, words.includes("indent") ? "  " : ""),
+        );
+        if (terminal.format === "text")
+          terminal.write(`${paint(Color.blue)}${RULE}\n${paint(Color.reset)}`);
+      }
     });
-    if (terminal.format === "text")
-      terminal.write(`${paint(Color.blue)}${RULE}\n${paint(Color.reset)}`);
   },
 };

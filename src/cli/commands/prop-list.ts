@@ -26,9 +26,9 @@ export const propListCommand: Command = {
     const indent = paths.length > 1 ? "    " : "";
     reading(invocation, location, (wc) => {
       for (const path of paths) {
-        const properties = [...userProperties(propertiesAt(wc, path))].sort(([a], [b]) =>
-          a < b ? -1 : 1,
-        );
+        const properties = [
+          ...(wc.entries.get(path) ? userProperties(propertiesAt(wc, path)) : []),
+        ].sort(([a], [b]) => (a < b ? -1 : 1));
         if (properties.length === 0) terminal.line(`${terminal.path(path)} has no properties.`);
         else if (paths.length > 1) terminal.line(`Properties of ${terminal.path(path)}:`);
         for (const [name, value] of properties)

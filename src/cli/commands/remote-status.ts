@@ -6,7 +6,7 @@ import { describeTransitions } from "../../sync/update/update.ts";
 import type { Command } from "../command.ts";
 import { JSON_FLAG } from "../flags.ts";
 import { detailsOf } from "../output/entry-details.ts";
-import { findTargets, reading, urlTargets } from "../targets.ts";
+import { findTargetsOrRoot, reading, urlTargets } from "../targets.ts";
 
 export const remoteStatusCommand: Command = {
   name: "remote-status",
@@ -20,7 +20,7 @@ export const remoteStatusCommand: Command = {
   flags: [JSON_FLAG],
   run(invocation) {
     const { context, terminal } = invocation;
-    const { location, paths } = findTargets(invocation);
+    const { location, paths } = findTargetsOrRoot(invocation);
     reading(invocation, location, (wc) => {
       const incoming = new Incoming(wc, urlTargets(invocation, wc));
       const filter = changeFilter(context.options);

@@ -1,5 +1,5 @@
-import { changeFilter } from "../../config/filter.ts";
-import { Change, ANY_CHANGE } from "../../model/change.ts";
+import { statusFilter } from "../../config/filter.ts";
+import { Change, ANY_CHANGE, type LocalChange } from "../../model/change.ts";
 import { changeEvent } from "../../model/events.ts";
 import { contentsFirst, parentOf, type Scope } from "../../model/path.ts";
 import { withCommandOutputs } from "../../sync/registered.ts";
@@ -25,22 +25,41 @@ function findChanges(wc: WorkingCopy, scopes: readonly Scope[], options: number,
   };
 }
 
+/** When new entries are filtered out, a directory's line leaves open whether it has any. */
+function withoutNewEntries(change: LocalChange): LocalChange {
+  const isOpen =
+    change.stat?.kind === "directory" && !(change.changes & (Change.children | Change.new));
+  return isOpen ? { ...change, changes: change.changes | Change.maybe } : change;
+}
+
 function status(invocation: Invocation, wc: WorkingCopy, scopes: readonly Scope[]): number {
   const { context, terminal, flags } = invocation;
   const { options } = context;
   const stops = options.flag("stop_change");
-  const filter = flags.has("verbose") && !stops ? ANY_CHANGE : changeFilter(options);
+  // A -v lifts the filter, unless that was given before it on the command line.
+  const first = flags.given.find(
+    ({ name, value }) =>
+      name === "verbose" || name === "filter" || (name === "option" && value.startsWith("filter=")),
+  );
+  const filter = first?.name === "verbose" && !stops ? ANY_CHANGE : statusFilter(options);
   const showsAll = terminal.isVerbose && filter === ANY_CHANGE && !stops;
   const extra =
     (showsAll ? ScanOption.reportAll : 0) |
     (stops && filter === ANY_CHANGE ? ScanOption.stopEarly : 0);
-  const { changes, failures } = findChanges(wc, scopes, checksOf(invocation) | extra, filter);
+  const { changes, failures } = findChanges(
+    wc,
+    scopes,
+    checksOf(invocation) | extra,
+    filter | Change.deleted,
+  );
 
   const [allRemoved, hideTimes] = [options.flag("all_removed"), options.flag("dir_exclude_mtime")];
   const removed = new Set(
     allRemoved
       ? []
-      : changes.filter((change) => change.changes & Change.deleted).map(({ path }) => path),
+      : changes
+          .filter(({ stat, changes: bits }) => bits & Change.deleted && !stat)
+          .map(({ path }) => path),
   );
   const shown = changes.filter(({ path, stat, changes: bits }) => {
     if (bits & Change.deleted && removed.has(parentOf(path))) return false;
@@ -57,7 +76,7 @@ function status(invocation: Invocation, wc: WorkingCopy, scopes: readonly Scope[
     });
   terminal.details = detailsOf(wc);
   for (const change of options.flag("dir_sort") ? shown : contentsFirst(shown, ({ path }) => path))
-    context.report(changeEvent(change));
+    context.report(changeEvent(filter & Change.new ? change : withoutNewEntries(change)));
   printGroupStatistics(invocation, wc.rules().groups);
   for (const { message } of failures.slice(0, -1)) context.report({ type: "notice", message });
   const failure = failures.at(-1);

@@ -1,9 +1,19 @@
+import { Change, REPLACED } from "../../model/change.ts";
+import type { Report } from "../../model/events.ts";
+import { parentOf } from "../../model/path.ts";
 import { runHooks } from "../../sync/hooks.ts";
 import { update } from "../../sync/update/update.ts";
+import type { WorkingCopy } from "../../sync/working-copy.ts";
 import type { Command } from "../command.ts";
 import { DRY_RUN_FLAG } from "../flags.ts";
 import { detailsOf } from "../output/entry-details.ts";
-import { findTargets, changing, expectArguments, urlTargets, delayAfter } from "../targets.ts";
+import {
+  findTargetsOrRoot,
+  changing,
+  expectArguments,
+  urlTargets,
+  delayAfter,
+} from "../targets.ts";
 
 export const updateCommand: Command = {
   name: "update",
@@ -19,16 +29,30 @@ export const updateCommand: Command = {
   run(invocation) {
     const { context, terminal, flags } = invocation;
     expectArguments(invocation, "update [-r REV] [DIR]", 0, 1);
-    const { location } = findTargets(invocation);
+    const { location } = findTargetsOrRoot(invocation);
     const dryRun = flags.has("dry-run");
-    const { revisions } = changing(invocation, location, (wc) => {
-      terminal.details = detailsOf(wc);
-      return update(wc, {
-        targets: urlTargets(invocation, wc),
-        conflict: context.options.choice("conflict"),
-        dryRun,
-      });
-    });
+    let updated: WorkingCopy | undefined;
+    // Of a directory that went, FSVS 1.2 lists only the top.
+    const report: Report = (event) => {
+      const wentWithParent =
+        event.type === "entry" &&
+        (event.changes & REPLACED) === Change.deleted &&
+        updated?.entries.get(parentOf(event.path))?.kind !== "directory";
+      if (!wentWithParent) context.report(event);
+    };
+    const { revisions } = changing(
+      { ...invocation, context: { ...context, report } },
+      location,
+      (wc) => {
+        updated = wc;
+        terminal.details = detailsOf(wc);
+        return update(wc, {
+          targets: urlTargets(invocation, wc),
+          conflict: context.options.choice("conflict"),
+          dryRun,
+        });
+      },
+    );
     if (dryRun) return;
     terminal.flush();
     runHooks(context, location, "post-update", [...revisions.values()][0]);

@@ -9,6 +9,7 @@ import { withLock } from "../../sync/recovery.ts";
 import type { WorkingCopy } from "../../sync/working-copy.ts";
 import { readStandardInput } from "../../sys/streams.ts";
 import type { Command, Invocation } from "../command.ts";
+import { counted } from "../output/counted.ts";
 import { findTargets, reading, expectArguments, enter } from "../targets.ts";
 
 const PLAIN_FORMAT = "name:%n,prio:%p,target:%t,ro:%R,%u\\n";
@@ -82,7 +83,6 @@ export const urlsCommand: Command = {
     const location = locationOf(context.areas, existingFolder("."));
     enter(invocation, location, []);
     withLock(context, location, (wc) => defineUrls(wc, first === "load" ? [] : wc.urls, specs));
-    if (first === "load")
-      terminal.summary(`${specs.length} URL${specs.length === 1 ? "" : "s"} loaded.`);
+    if (first === "load") terminal.remark(`${counted(specs.length, "URL")} loaded.`);
   },
 };

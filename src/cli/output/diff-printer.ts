@@ -110,7 +110,7 @@ class DiffPrinter {
       return [
         files.get(version) ?? "",
         "--label",
-        `${this.terminal.path(path)}  \t${name}  \t(${timeText(version.metadata.mtime)})`,
+        `${this.nameOf(path, version)}  \t${name}  \t(${timeText(version.metadata.mtime)})`,
       ];
     };
     const name = options.text("diff_prg");
@@ -133,18 +133,22 @@ class DiffPrinter {
       context.warnings.warn("diff-status", `${name} exited with ${code} for ${dotted(path)}`);
   }
 
-  private unpaired({ path, before, after, changes }: Difference): void {
-    const shown = this.terminal.safe(dotted(path));
-    if (before && before.kind !== "directory") this.line(`Only in repository: ${shown}`);
-    if (
-      after &&
-      after.kind !== "directory" &&
-      (after.revision !== undefined || changes & Change.added)
-    ) {
-      this.line(
-        `Only in ${after.revision === undefined ? "local filesystem" : `r${after.revision}`}: ${shown}`,
-      );
-    }
+  /** FSVS 1.2 has other words for each kind of comparison. */
+  private unpaired({ path, before, after, revisions }: Difference): void {
+    const isRange = revisions === 2;
+    const shown = isRange ? this.terminal.path(path) : this.terminal.safe(dotted(path));
+    const [old, local] = revisions
+      ? ["in the repository", "locally"]
+      : ["in repository", this.withMetadata ? "in local filesystem" : undefined];
+    if (before && before.kind !== "directory")
+      this.line(`Only ${isRange ? `in r${before.revision}` : old}: ${shown}`);
+    const place = after?.revision === undefined ? local : `in r${after.revision}`;
+    if (after && after.kind !== "directory" && place) this.line(`Only ${place}: ${shown}`);
+  }
+
+  /** The base of a copy goes by the URL of its source. */
+  private nameOf(path: Path, { copyOf }: Version): Bytes {
+    return copyOf === undefined ? this.terminal.path(path) : this.terminal.safe(copyOf);
   }
 
   print(difference: Difference, files: ReadonlyMap<Version, Bytes>): void {
@@ -166,7 +170,7 @@ class DiffPrinter {
     if (after.kind === "link" && changes & Change.content)
       this.line(`Special entry changed: ${this.terminal.safe(dotted(path))}`);
     this.line(
-      `diff -u ${shown}.r${before.revision} ${shown}.${after.revision === undefined ? "local" : `r${after.revision}`}`,
+      `diff -u ${this.nameOf(path, before)}.r${before.revision} ${shown}.${after.revision === undefined ? "local" : `r${after.revision}`}`,
     );
     this.metadata(difference, withMetadata);
     if (hasTexts(difference)) this.texts(difference, files);

@@ -22,7 +22,7 @@ function fromArguments(root: Bytes, given: GivenPaths): PathFormat {
   };
 }
 
-/** With `anywhere`, a variable may also name a directory above the root. */
+/** With `anywhere`, a variable may also name a directory above the root, but never the entry itself. */
 function fromVariables(root: Bytes, anywhere: boolean): PathFormat {
   const variables = [...environment()]
     .filter(([name, value]) => name.startsWith("WC") && value.startsWith("/"))
@@ -33,7 +33,8 @@ function fromVariables(root: Bytes, anywhere: boolean): PathFormat {
     const location = absolute(root, path);
     for (const { name, folder } of variables) {
       const rest = relativeTo(location, folder);
-      if (rest !== undefined) return rest === "" ? `$${name}` : `$${name}/${rest}`;
+      if (rest !== undefined && !(anywhere && rest === ""))
+        return rest === "" ? `$${name}` : `$${name}/${rest}`;
     }
     return location;
   };

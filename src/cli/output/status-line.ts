@@ -70,14 +70,15 @@ export function statusLine(
   if (columns.has("size")) cells.push(sizeText(event).padStart(8));
   if (columns.has("group"))
     cells.push((event.group ?? "(none)").padEnd(details?.groupWidth() ?? 0));
-  if (columns.has("path")) cells.push(path);
-  if (columns.has("url") || columns.has("urls")) {
-    const urls = details?.urls(event) ?? [];
-    cells.push(safe(urls.slice(0, columns.has("urls") ? undefined : 1).join("  ")) || "(none)");
-  }
+  // The columns before the path end in two blanks, and those after it start with two.
+  cells.push(columns.has("path") ? path : "");
   if (columns.has("copyfrom") && event.changes & Change.copied) {
     const source = details?.copiedFrom(event);
     cells.push(source === undefined ? "(inherited)" : `(copied from ${safe(source)})`);
+  }
+  if (columns.has("url") || columns.has("urls")) {
+    const urls = details?.urls(event) ?? [];
+    cells.push(safe(urls.slice(0, columns.has("urls") ? undefined : 1).join("  ")) || "(none)");
   }
   return cells.join("  ");
 }

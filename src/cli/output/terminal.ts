@@ -16,7 +16,7 @@ import { toJson, type JsonObject } from "./json.ts";
 import { pathFormat, type GivenPaths, type PathFormat } from "./paths.ts";
 import { ProgressLine } from "./progress.ts";
 import { colored, entryObject, statusLine, type EntryDetails } from "./status-line.ts";
-import { Level, verbosityOf, type Verbosity } from "./verbosity.ts";
+import { Level, verbosityOf, type Column, type Verbosity } from "./verbosity.ts";
 
 const BUFFER_BYTES = 32768;
 
@@ -66,6 +66,11 @@ export class Terminal {
       verbosity: verbosityOf(this.options, this.steps + shift),
       colors,
     });
+  }
+
+  /** Whether the option verbose asks for this column. */
+  shows(column: Column): boolean {
+    return this.currentStyle.verbosity.columns.has(column);
   }
 
   /** A value of `Level`. */
@@ -140,6 +145,11 @@ export class Terminal {
 
   json(object: JsonObject): void {
     this.line(toJson(object));
+  }
+
+  /** A line that one -q removes. */
+  remark(text: Bytes): void {
+    if (this.level >= Level.normal) this.summary(text);
   }
 
   /** A line about the work as a whole, which one -q leaves and a second removes. */
