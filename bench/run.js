@@ -1,0 +1,23 @@
+// Usage: node bench/run.js [ROW...]. docs/performance.md describes the rows and the method.
+import { cpus, release, totalmem } from "node:os";
+import { LIMIT_ROWS } from "./limits.js";
+import { NETWORK_ROWS } from "./network.js";
+import { STATUS_ROWS } from "./status.js";
+import { TRANSFER_ROWS } from "./transfer.js";
+
+const ROWS = { ...STATUS_ROWS, ...TRANSFER_ROWS, ...NETWORK_ROWS, ...LIMIT_ROWS };
+const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(ROWS);
+const unknown = wanted.find((name) => !Object.hasOwn(ROWS, name));
+if (unknown) {
+  console.error(`there is no row "${unknown}"; the rows are: ${Object.keys(ROWS).join(", ")}`);
+  process.exit(2);
+}
+
+const memory = Math.round(totalmem() / 2 ** 30);
+console.log(
+  `${cpus().length} × ${cpus()[0].model}, ${memory} GB, Linux ${release()}, Node ${process.version}`,
+);
+for (const name of wanted) {
+  console.log(`\n${name}`);
+  await ROWS[name]();
+}
