@@ -115,6 +115,8 @@ export function unversion(wc: LockedWorkingCopy, paths: readonly Path[]): void {
   const edits: EntryEdits = new Map();
   const events = paths.map((path) => {
     if (path === ROOT) throw new FsvsError("the root of a working copy cannot be unversioned");
+    const stat = wc.entries.get(path) ? undefined : wc.tree.stat(path);
+    if (stat?.kind) return entryEvent(path, blankEntry(stat.kind, stat), Change.unversioned);
     const entry = wc.entry(path);
     edits.set(
       path,

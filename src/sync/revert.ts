@@ -1,6 +1,6 @@
 /** Undoes local changes, back to the base or to the content of another revision. */
 import { Change, type LocalChange } from "../model/change.ts";
-import { currentProperties, type Entry } from "../model/entry.ts";
+import { currentProperties, UNKNOWN_SIZE, type Entry } from "../model/entry.ts";
 import { FsvsError } from "../model/errors.ts";
 import { entryEvent, type EntryEvent } from "../model/events.ts";
 import {
@@ -21,6 +21,7 @@ import { Flag } from "../waa/record.ts";
 import { applyPlan } from "./apply-plan.ts";
 import type { LockedWorkingCopy } from "./locked-working-copy.ts";
 import { dropEditsBelowRemovals, markAdded, removeSideFiles } from "./marks.ts";
+import { completeTakeover } from "./takeover.ts";
 import { RestorePlanner, type RestoreTarget } from "./restore-planner.ts";
 import { readOverlaidSnapshot } from "./overlaid-snapshot.ts";
 import { contentAt, reportHidden } from "./snapshot.ts";
@@ -88,11 +89,15 @@ function finish(
 ): void {
   const { plan, edits } = planner;
   if (!dryRun && (edits.size > 0 || !plan.isEmpty)) applyPlan(wc, plan, edits);
-  contentsFirst(events, ({ path }) => path).forEach(wc.context.report);
+  for (const event of contentsFirst(events, ({ path }) => path)) {
+    const written = event.size === UNKNOWN_SIZE && !dryRun ? wc.tree.stat(event.path) : undefined;
+    wc.context.report({ ...event, size: written?.size ?? event.size });
+  }
 }
 
 /** Properties that wait for a commit stay: dropping a pipe would let the next commit send a secret. */
 export function revert(wc: LockedWorkingCopy, request: RevertRequest): void {
+  if (!request.dryRun) completeTakeover(wc);
   const planner = new RestorePlanner(wc, (path) => baseTarget(wc, path, wc.entry(path)));
   const events: EntryEvent[] = [];
   let revision: number | undefined;
@@ -117,7 +122,7 @@ export function revert(wc: LockedWorkingCopy, request: RevertRequest): void {
     const restored = differs
       ? planner.restore(path, baseTarget(wc, path, entry, (changes & Change.hardlink) !== 0))
       : 0;
-    if (restored) revision ??= wc.sourceOf(path, entry)?.revision;
+    if (restored) revision ??= entry.revision;
     if (restored || marks || planner.plan.writes.has(path))
       events.push(entryEvent(path, entry, changes & ~Change.conflict));
   }
@@ -176,6 +181,7 @@ export function revertTo(
   { scopes, dryRun }: RevertRequest,
   revision: RevisionSpec,
 ): void {
+  if (!dryRun) completeTakeover(wc);
   const { planner, events } = planRevertTo(wc, scopes, revision);
   wc.context.warnings.warn(
     "mixed-rev-wc",

@@ -20,6 +20,8 @@ export interface UrlState {
    * moves a URL's revision at each commit, even past other people's changes.
    */
   readonly inexact?: boolean | undefined;
+  /** The entries come from FSVS 1.2, and were not yet compared with the repository. */
+  readonly unchecked?: boolean | undefined;
 }
 
 export const urlStateAt = (url: Bytes, revision: number): UrlState => ({

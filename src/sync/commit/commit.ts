@@ -25,6 +25,7 @@ import { dropBlockSums, LARGE_FILE_BYTES } from "../../waa/block-sums.ts";
 import { clearJournal, writeJournal, type CommitRecord } from "../../waa/journal.ts";
 import type { LockedWorkingCopy } from "../locked-working-copy.ts";
 import { dropEditsBelowRemovals } from "../marks.ts";
+import { completeTakeover } from "../takeover.ts";
 import type { WorkingCopy } from "../working-copy.ts";
 import { explainFailure } from "./freshness.ts";
 import { chosenProperties } from "./node-properties.ts";
@@ -218,6 +219,7 @@ function commitWith(
 ): CommitResult | undefined {
   const { report } = wc.context;
   const url = commitTarget(wc);
+  if (!request.dryRun) completeTakeover(wc);
   const selection = selectChanges(wc, request, scratch);
   const planner = new CommitPlanner(wc, url, selection, request.scopes);
   const { items } = planner;

@@ -12,6 +12,7 @@ import {
   type EntryEdits,
 } from "../../model/entry.ts";
 import { FsvsError, present } from "../../model/errors.ts";
+import { metadataOf } from "../../model/metadata.ts";
 import { absolute, dotted, isWithin, join, parentOf, ROOT, type Path } from "../../model/path.ts";
 import { guardsContent, storesContent, userProperties } from "../../model/properties.ts";
 import { MINE } from "../../restore/side-name.ts";
@@ -68,6 +69,10 @@ export class UpdatePlanner {
       if (to) this.change(path, from, to);
       else if (from) this.remove(path, from);
     }
+    // Where the repository has no metadata for the root, what it has here is its base.
+    const { root } = wc.entries;
+    if (root.stamp.inode === 0n && !this.edits.has(ROOT))
+      this.edits.set(ROOT, { ...root, metadata: metadataOf(wc.tree.root.stat()) });
     for (const path of this.contested) this.learnSize(path);
     // A file that stays behind as a new one must not lose the pipe that keeps it secret.
     for (const [path, entry] of this.guarded)

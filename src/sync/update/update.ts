@@ -6,6 +6,7 @@ import { removeFolder } from "../../sys/files.ts";
 import { applyPlan, scratchFolder } from "../apply-plan.ts";
 import type { Overlay, Transition } from "../layers.ts";
 import type { LockedWorkingCopy } from "../locked-working-copy.ts";
+import { completeTakeover } from "../takeover.ts";
 import { Plan } from "../plan.ts";
 import { reportHidden } from "../snapshot.ts";
 import type { WorkingCopy } from "../working-copy.ts";
@@ -88,6 +89,7 @@ export function update(
   { targets, conflict, dryRun = false, silent = false }: UpdateRequest,
 ): Incoming {
   const { report } = wc.context;
+  if (!dryRun) completeTakeover(wc);
   const incoming = new Incoming(wc, targets, ({ url }, revision) => {
     if (!silent) report({ type: "updating", url, revision });
   });
