@@ -37,7 +37,7 @@ add_hooks() {
 }
 
 add_documents() {
-  install -D -m 644 -t "$doc" README.md docs/*.md
+  install -D -m 644 -t "$doc" docs/*.md
   cat packaging/debian/copyright "$home/dist/licences.txt" >"$doc/copyright"
   rm "$home/dist/licences.txt"
   cat >"$doc/changelog" <<TEXT
