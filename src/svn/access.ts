@@ -1,9 +1,9 @@
 /** Configuration and authentication for a session, through libsvn's own providers. */
 import type { Bytes } from "../model/bytes.ts";
+import { present } from "../model/errors.ts";
 import { native, type Pointer } from "../sys/ffi.ts";
-import { exists } from "../sys/files.ts";
 import { cancellation, checkedCall, plain, type Out } from "./library.ts";
-import { output, poolString, readHash, type Pool } from "./pool.ts";
+import { createPool, output, poolString, readHash, type Pool } from "./pool.ts";
 import { writeStruct } from "./structs.ts";
 
 export interface Access {
@@ -13,6 +13,8 @@ export interface Access {
   readonly password: Bytes | undefined;
   /** Whether a person is there to answer prompts. */
   readonly interactive: boolean;
+  /** Whether libsvn may keep those answers in the folder. */
+  readonly storesAnswers?: boolean;
   /** How long the server may stay silent; 0 is for ever. */
   readonly timeoutSeconds: number;
 }
@@ -21,6 +23,9 @@ type Optional = Pointer | null;
 
 const getConfig = checkedCall<[Out, Pointer, Pool]>(
   "svn_config_get_config(_Out_ void**, void*, void*)",
+);
+const getSetting = plain<[Pointer, Out, string, string, null], undefined>(
+  "void svn_config_get(void*, _Out_ void**, const char*, const char*, void*)",
 );
 const setConfig = plain<[Pointer, string, string, string], undefined>(
   "void svn_config_set(void*, const char*, const char*, const char*)",
@@ -49,23 +54,35 @@ const createAuthBaton = checkedCall<
 );
 const createCallbacks = checkedCall<[Out, Pool]>("svn_ra_create_callbacks(_Out_ void**, void*)");
 
-/** The configuration hash and the callbacks for `svn_ra_open4`. */
-export function prepareAccess(
-  url: Bytes,
-  access: Access,
-  pool: Pool,
-): { config: Pointer; callbacks: Pointer } {
-  const directory = poolString(pool, access.configDirectory);
+const canonicalFolder = plain<[Pointer, Pool], Pointer>(
+  "void* svn_dirent_canonicalize(void*, void*)",
+);
+
+/** The defaults that differ from libsvn's, for the file `servers`. */
+const SERVER_DEFAULTS = {
+  // One response for a whole tree, in place of a request per file.
+  "http-bulk-updates": "yes",
+  // The watchdog times all transports alike, and knows when a server may take longer.
+  "http-timeout": "0",
+};
+
+/** What `svn_ra_open4` takes. */
+interface Prepared {
+  readonly config: Pointer;
+  readonly callbacks: Pointer;
+}
+
+function prepare(access: Access, mayStore: boolean, pool: Pool): Prepared {
+  const directory = canonicalFolder(poolString(pool, access.configDirectory), pool);
   const config = output((out) => getConfig(out, directory, pool));
   const files = readHash(config, (file) => file);
-  const servers = files.get("servers");
-  // One response for a whole tree, in place of a request per file.
-  if (servers) setConfig(servers, "global", "http-bulk-updates", "yes");
+  const servers = present(files.get("servers"), "configuration of servers");
+  for (const [name, value] of Object.entries(SERVER_DEFAULTS)) {
+    const configured: Out = [null];
+    getSetting(servers, configured, "global", name, null);
+    if (configured[0] === null) setConfig(servers, "global", name, value);
+  }
 
-  // The folder is often versioned itself, so only a person's answers are saved, and only where
-  // an `auth` folder shows that this is wanted.
-  const save =
-    access.interactive && /^(https?|svn):/.test(url) && exists(`${access.configDirectory}/auth`);
   const optional = (text: Bytes | undefined): Optional => (text ? poolString(pool, text) : null);
   const auth = output((out) =>
     createAuthBaton(
@@ -74,7 +91,7 @@ export function prepareAccess(
       optional(access.user),
       optional(access.password),
       directory,
-      Number(!save),
+      Number(!mayStore),
       ...([0, 0, 0, 0, 0] as const), // No fault of a certificate is accepted unasked.
       files.get("config") ?? null,
       ...cancellation(),
@@ -89,4 +106,20 @@ export function prepareAccess(
     progress_func: native().symbol("fsvs_heartbeat") as Pointer,
   });
   return { config, callbacks };
+}
+
+const prepared = new Map<string, Prepared>();
+
+/** Sessions share the result for the whole run, so that a person is asked for a password once. */
+export function prepareAccess(url: Bytes, access: Access): Prepared {
+  // Only a person's answers are worth storing; the options are there again in the next run.
+  const mayStore =
+    access.storesAnswers === true &&
+    access.interactive &&
+    access.password === undefined &&
+    /^(https?|svn):/.test(url);
+  const key = JSON.stringify([access, mayStore]);
+  const result = prepared.get(key) ?? prepare(access, mayStore, createPool());
+  prepared.set(key, result);
+  return result;
 }

@@ -1,6 +1,6 @@
 import type { Bytes } from "../model/bytes.ts";
-import { present } from "../model/errors.ts";
-import { ROOT, type Path } from "../model/path.ts";
+import { FsvsError, present } from "../model/errors.ts";
+import { dotted, ROOT, type Path } from "../model/path.ts";
 import type { Properties } from "../model/properties.ts";
 import { readCString, type Pointer } from "../sys/ffi.ts";
 import { DeltaSender } from "./delta.ts";
@@ -33,7 +33,7 @@ export interface CopySource {
 /** In place of a base revision: the server does not check whether the node is up to date. */
 export const ANY_REVISION = -1;
 /** The server is silent while it writes the revision and runs its hooks. */
-const FINISH_ALLOWANCE = 60;
+const FINISH_ALLOWANCE = 10;
 
 type Baton = Pointer | null;
 
@@ -82,9 +82,17 @@ interface OpenNode {
 export class CommitEditor {
   private readonly table: Struct<"svn_delta_editor_t">;
   private readonly stack: OpenNode[] = [];
+  private readonly overHttp: boolean;
 
-  constructor(table: Struct<"svn_delta_editor_t">, baton: Baton, baseRevision: number, pool: Pool) {
+  constructor(
+    table: Struct<"svn_delta_editor_t">,
+    baton: Baton,
+    baseRevision: number,
+    pool: Pool,
+    overHttp: boolean,
+  ) {
     this.table = table;
+    this.overHttp = overHttp;
     this.push(ROOT, true, pool, (own, out) =>
       openRoot(table.open_root, baton, baseRevision, own, out),
     );
@@ -141,7 +149,14 @@ export class CommitEditor {
   }
 
   setProperty(name: Bytes, value: Bytes | null): void {
-    const { baton, pool, isDirectory } = this.current;
+    const { baton, pool, isDirectory, path } = this.current;
+    // libsvn makes an XML tag of the name as it is.
+    if (this.overHttp && /[^\w:.\x80-\xff-]/.test(name)) {
+      throw new FsvsError(
+        `cannot commit ${dotted(path)}: HTTP cannot carry the property name "${name}"`,
+        "use letters, digits and : . _ -",
+      );
+    }
     const change = isDirectory ? this.table.change_dir_prop : this.table.change_file_prop;
     const text = value === null ? null : svnString(pool, value);
     changeProperty(change, baton, poolString(pool, name), text, pool);
@@ -191,7 +206,13 @@ export function commitEdit(
       );
       const [baton] = out;
       try {
-        const editor = new CommitEditor(table, baton, rootRevision, pool);
+        const editor = new CommitEditor(
+          table,
+          baton,
+          rootRevision,
+          pool,
+          session.url.startsWith("http"),
+        );
         describe(editor);
         editor.closeAll();
         withPatience(session.patience * FINISH_ALLOWANCE, () =>

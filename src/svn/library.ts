@@ -5,6 +5,7 @@ import { useUtf8Locale } from "../sys/charset.ts";
 import { lazy } from "../model/lazy.ts";
 import { bind, koffi, library, native, readCString, type Pointer } from "../sys/ffi.ts";
 import { setPatience, throwIfInterrupted } from "../sys/signals.ts";
+import { explain } from "./refusals.ts";
 import { readStruct, writeStruct } from "./structs.ts";
 
 /** An `svn_error_t *`. */
@@ -28,6 +29,7 @@ export const SvnCode = {
   davNotFound: 175007,
   checksumMismatch: 200014,
   cancelled: 200015,
+  connectionClosed: 210002,
 } as const;
 
 export class SvnError extends FsvsError {
@@ -102,11 +104,14 @@ function toError(status: Pointer): SvnError {
       link,
     );
     codes.push(code);
-    messages.add(readCString(bestMessage(link, scratch, scratch.length)).replace(/[:\n]+$/, ""));
+    const text = readCString(bestMessage(link, scratch, scratch.length)).replace(/[:\n]+$/, "");
+    // That only repeats the URL, which the caller names anyway.
+    if (code !== SvnCode.cannotConnect || child === null) messages.add(text);
     link = child;
   }
   clearError(status);
-  return new SvnError([...messages].join(": "), codes);
+  const { message, hint } = explain(codes, [...messages].join(": "));
+  return new SvnError(message, codes, hint);
 }
 
 let thrownInCallback: { error: unknown } | undefined;

@@ -13,6 +13,7 @@ import {
   hasSvnCode,
   received,
   SvnCode,
+  SvnError,
   withPatience,
   type Out,
 } from "./library.ts";
@@ -41,8 +42,14 @@ export interface NodeInfo {
 export const DEPTH_INFINITY = 3;
 export const NODE_DIRECTORY = 2;
 const DIRENT_KIND_SIZE_REVISION = 0x1 | 0x2 | 0x8;
-/** A person at a prompt is slower than a server. */
-const PROMPT_ALLOWANCE = 5;
+/** ssh may be asking a person about a host key, which we cannot tell from a silent server. */
+const TUNNEL_PROMPT_ALLOWANCE = 5;
+
+interface Connection {
+  readonly handle: Pointer;
+  readonly pool: Pool;
+  url: Bytes;
+}
 
 const open = checkedCall<[Out, null, Pointer, null, Pointer, Pointer, Pointer, Pool]>(
   "svn_ra_open4(_Out_ void**, void*, void*, void*, void*, void*, void*, void*)",
@@ -91,45 +98,75 @@ const onListed = callback<[string, Pointer, number]>(
 export class Session {
   readonly url: Bytes;
   readonly patience: number;
-  private readonly pool = createPool();
-  private readonly handle: Pointer;
+  private readonly access: Access;
+  /** What paths are relative to, which `at` changes for a while. */
+  private base: Bytes;
+  private connection: Connection | undefined;
+  private busy = false;
 
   constructor(url: Bytes, access: Access) {
-    this.url = canonicalUrl(url);
-    const seconds = access.timeoutSeconds * (access.interactive ? PROMPT_ALLOWANCE : 1);
+    this.url = this.base = canonicalUrl(url);
+    this.access = access;
+    const seconds = access.timeoutSeconds;
     this.patience = isLocalUrl(url) ? 0 : seconds;
     if (this.patience > 0) {
       startWatchdog(
         "fsvs: timed out: the server does not answer\n" +
-          `hint: check the network, or raise the option "timeout" (${access.timeoutSeconds} seconds)\n`,
+          `hint: check the network, or raise the option "timeout" (now ${seconds})\n`,
       );
     }
-    const { config, callbacks } = prepareAccess(this.url, access, this.pool);
-    const address = poolString(this.pool, this.url);
-    this.handle = withPatience(this.patience, () =>
-      output((out) =>
-        open(out, null, address, null, callbacks, cancellation()[1], config, this.pool),
-      ),
-    );
+    this.connection = this.connect();
+  }
+
+  private connect(): Connection {
+    const { base: url, access } = this;
+    const { config, callbacks } = prepareAccess(url, access);
+    const allowance = access.interactive && url.startsWith("svn+") ? TUNNEL_PROMPT_ALLOWANCE : 1;
+    const pool = createPool();
+    try {
+      const address = poolString(pool, url);
+      const handle = withPatience(this.patience * allowance, () =>
+        output((out) => open(out, null, address, null, callbacks, cancellation()[1], config, pool)),
+      );
+      return { handle, pool, url };
+    } catch (error) {
+      destroyPool(pool);
+      throw error;
+    }
   }
 
   /** Runs libsvn calls on this session, with a pool that ends when they do. */
   request<T>(work: (handle: Pointer, pool: Pool) => T): T {
-    return withPatience(this.patience, () =>
-      withPool((pool) => work(this.handle, pool), this.pool),
-    );
+    const connection = (this.connection ??= this.connect());
+    const run = (pool: Pool): T => {
+      if (connection.url !== this.base) {
+        reparent(connection.handle, poolString(pool, this.base), pool);
+        connection.url = this.base;
+      }
+      return work(connection.handle, pool);
+    };
+    const nested = this.busy;
+    this.busy = true;
+    try {
+      return withPatience(this.patience, () => withPool(run, connection.pool));
+    } catch (error) {
+      // The rest of an answer that we broke off would be read as the answer to the next request.
+      const broken = !(error instanceof SvnError) || hasSvnCode(error, SvnCode.connectionClosed);
+      if (broken && !nested) this.close();
+      throw error;
+    } finally {
+      this.busy = nested;
+    }
   }
 
   /** Runs `work` with paths relative to another canonical URL in the same repository. */
   at<T>(url: Bytes, work: () => T): T {
-    if (url === this.url) return work();
-    const move = (to: Bytes): void =>
-      this.request((handle, pool) => reparent(handle, poolString(pool, to), pool));
-    move(url);
+    const outer = this.base;
+    this.base = url;
     try {
       return work();
     } finally {
-      move(this.url);
+      this.base = outer;
     }
   }
 
@@ -229,7 +266,9 @@ export class Session {
     );
   }
 
+  /** A later request connects again. */
   close(): void {
-    destroyPool(this.pool);
+    if (this.connection) destroyPool(this.connection.pool);
+    this.connection = undefined;
   }
 }

@@ -1,0 +1,66 @@
+/** Our words for a server's refusals, which libsvn words differently for each transport. */
+import type { Bytes } from "../model/bytes.ts";
+
+interface Refusal {
+  readonly codes: readonly number[];
+  /** For a code that has several meanings. */
+  readonly text?: RegExp;
+  readonly cause: string;
+  readonly hint: string;
+}
+
+const NOT_AUTHORIZED = 170001;
+const AUTHENTICATION_FAILED = 215004;
+const DAV_FORBIDDEN = 175013;
+const UNREADABLE_OR_UNWRITABLE = [220000, 220001, 220002, 220004];
+const CERTIFICATE_UNTRUSTED = 230001;
+const TLS_FAILED = 120171;
+const EACCES = 13;
+const EROFS = 30;
+
+const LOGIN = {
+  cause: "the login failed",
+  hint: "set the options author and password, or keep the credentials in config_dir",
+};
+
+/** The first that fits applies. */
+const REFUSALS: readonly Refusal[] = [
+  { codes: [AUTHENTICATION_FAILED], ...LOGIN },
+  { codes: [NOT_AUTHORIZED], text: /^Authentication error|^Can't get|credentials/, ...LOGIN },
+  {
+    codes: [NOT_AUTHORIZED, DAV_FORBIDDEN, ...UNREADABLE_OR_UNWRITABLE],
+    cause: "access rules on the server forbid this",
+    hint: "log in as another user with the option author, or have the server's rules changed",
+  },
+  {
+    codes: [CERTIFICATE_UNTRUSTED],
+    cause: "the server's certificate is not accepted",
+    hint:
+      "check the host name; trust its authority system-wide, " +
+      'or with ssl-authority-files in the file "servers" of config_dir',
+  },
+  {
+    codes: [TLS_FAILED],
+    cause: "the secure connection failed",
+    hint: 'if the server wants a certificate, set ssl-client-cert-file in the file "servers" of config_dir',
+  },
+  {
+    codes: [EACCES, EROFS],
+    text: /\/db\/(txn-current-lock|write-lock|transactions\/)/,
+    cause: "the repository is read-only",
+    hint: "whoever opens its folder (you for file://, otherwise the server) must be able to write there",
+  },
+];
+
+/** The resources through which HTTP reaches a revision or a transaction. */
+const PROTOCOL_PATH = /\/!svn\/(me|(rvr|txr|txn|bc)\/[^/']+)/g;
+
+/** `codes` and `text` are those of a chain of libsvn's errors. */
+export function explain(codes: readonly number[], text: Bytes): { message: Bytes; hint?: Bytes } {
+  const refusal = REFUSALS.find(
+    (known) => known.codes.some((code) => codes.includes(code)) && (known.text?.test(text) ?? true),
+  );
+  if (!refusal) return { message: text };
+  const details = text.replace(PROTOCOL_PATH, "").replaceAll("\n", " ");
+  return { message: `${refusal.cause} (${details})`, hint: refusal.hint };
+}
