@@ -12,6 +12,7 @@ import { Filter } from "../sys/child.ts";
 import { exists, makeFolders, readFile, replaceFile } from "../sys/files.ts";
 import { shippedFile } from "../sys/installation.ts";
 import type { LockedWorkingCopy } from "./locked-working-copy.ts";
+import { secretKeyFile } from "./site.ts";
 
 const OTHERS_MAY_READ = 0o004;
 const PRIVATE_ENTRIES = `group:${SECRETS},mode:04:0`;
@@ -31,7 +32,7 @@ function age(...argv: Bytes[]): Buffer {
 
 /** Makes sure that there are recipients that age accepts. Returns the key's file if it had to be made. */
 export function provideKey({ areas }: Context): Bytes | undefined {
-  const [identity, recipients] = [`${areas.conf}/age-identity`, `${areas.conf}/age-recipients`];
+  const [identity, recipients] = [secretKeyFile(areas), `${areas.conf}/age-recipients`];
   const isNeeded = !exists(recipients) && !exists(identity);
   if (isNeeded) age("age-keygen", "-o", identity);
   if (!exists(recipients)) replaceFile(recipients, [age("age-keygen", "-y", identity)], 0o644);

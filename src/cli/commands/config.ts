@@ -22,6 +22,7 @@ import { parseSetting, Rank, type Setting } from "../../config/options.ts";
 import { splitOnce, type Bytes } from "../../model/bytes.ts";
 import { FsvsError } from "../../model/errors.ts";
 import { didYouMean } from "../../model/suggestion.ts";
+import { isFolder } from "../../sys/files.ts";
 import { acquireLock } from "../../sys/lock.ts";
 import { hideCommandLine } from "../../sys/process.ts";
 import type { Command, Invocation } from "../command.ts";
@@ -85,6 +86,9 @@ function change(
     );
   if (/[\r\n]/.test(given ?? "")) throw new FsvsError(`the value of ${name} must be one line`);
   const value = given === undefined ? given : parseSetting(`${name}=${given}`, rank, file).value;
+  // No command would start any more, not even the one to correct it.
+  if (name === "softroot" && value && !(value.startsWith("/") && isFolder(value)))
+    throw new FsvsError(`the softroot ${value} is not a folder that exists, named from /`);
 
   createAreas(areas);
   const wait = { subject: file, seconds: options.number("lock_timeout"), onWait: () => undefined };
@@ -116,6 +120,9 @@ export const configCommand: Command = {
     const [word, attached] = args[0] === undefined ? [] : splitOnce(args[0], "=");
     const unsets = flags.has("unset");
     if (word === "password") hideCommandLine();
+    // The usual message would print the word that is too many.
+    if (word === "password" && args.length > (attached === undefined ? 2 : 1))
+      throw new FsvsError("the password must be one argument", "put it in quotes");
     expectArguments(invocation, USAGE, Number(unsets), unsets || attached !== undefined ? 1 : 2);
     const name = word === undefined ? undefined : optionNamed(word);
     const value = attached ?? args[1];
@@ -123,11 +130,11 @@ export const configCommand: Command = {
       throw new FsvsError("--unset takes a name and no value", `usage: fsvs ${USAGE}`);
 
     checkNamedAreas(context.areas, context.options);
-    const location = flags.has("global")
-      ? undefined
-      : enclosingWorkingCopy(context.areas, existingFolder("."));
-    if (location) loadWorkingCopyOptions(context, location);
-    if (name && (unsets || value !== undefined)) change(invocation, location, name, value);
+    const here = enclosingWorkingCopy(context.areas, existingFolder("."));
+    const location = flags.has("global") ? undefined : here;
+    const changes = name !== undefined && (unsets || value !== undefined);
+    if (here && (location || changes)) loadWorkingCopyOptions(context, here);
+    if (changes) change(invocation, location, name, value);
     else show(invocation, name);
   },
 };
