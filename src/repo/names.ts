@@ -13,7 +13,13 @@ const MARK = "%fsvs";
 const MAX_ESCAPED_BYTES = 248;
 const DIGEST_FORM = /%%[0-9a-f]{32}%fsvs$/;
 const PLAIN_PATH = /^[ -$&-~]*$/;
-const ESCAPED_BYTE = new RegExp(`(${UTF8_SEQUENCE})|[^ -$&-~]`, "g");
+/** XML has no U+FFFE and U+FFFF, so one such name would break every update over HTTP. */
+const NOT_XML = "\\xef\\xbf[\\xbe\\xbf]";
+const REFUSED = new RegExp(`[\\0-\\x1f\\x7f]|${NOT_XML}`);
+const ESCAPED_BYTE = new RegExp(`(?!${NOT_XML})(${UTF8_SEQUENCE})|[^ -$&-~]`, "g");
+
+/** Whether Subversion takes the text as a name, and can send it over every protocol. */
+export const isStorable = (text: Bytes): boolean => isUtf8(text) && !REFUSED.test(text);
 
 const same: Converter = (text) => text;
 
@@ -55,7 +61,7 @@ export class Names {
   /** The stored form of a name that needs no escape. */
   private plainName(name: Bytes): Bytes | undefined {
     const unicode = this.unicodeOf(name);
-    if (unicode === undefined || /[\0-\x1f\x7f]/.test(unicode)) return undefined;
+    if (unicode === undefined || !isStorable(unicode)) return undefined;
     return DIGEST_FORM.test(unicode) || this.unescape(unicode) !== undefined ? undefined : unicode;
   }
 
@@ -70,7 +76,7 @@ export class Names {
   store(name: Bytes): Bytes {
     const plain = this.plainName(name);
     if (plain !== undefined) return plain;
-    const escaped = percentEncode(name) + MARK;
+    const escaped = Names.spellOut(name);
     if (escaped.length <= MAX_ESCAPED_BYTES) return escaped;
     // Other clients could not check out a longer name.
     return `${name.slice(0, 40).replace(/[^\w.-]/g, "_")}%%${md5Of(name)}${MARK}`;
@@ -89,11 +95,18 @@ export class Names {
     return DIGEST_FORM.test(stored);
   }
 
-  /** For a digest, `candidates` gives the names that it may stand for. */
+  /** The value of fsvs:name: the escape that was too long to be the name itself. */
+  static spellOut(name: Bytes): Bytes {
+    return percentEncode(name) + MARK;
+  }
+
+  /** For a digest, `candidates` gives the names that it may stand for, as they are or spelled out. */
   restore(stored: Bytes, candidates: () => readonly Bytes[] = () => []): Bytes {
     if (PLAIN_PATH.test(stored)) return stored;
     const name = Names.isDigest(stored)
-      ? candidates().find((candidate) => isLegalName(candidate) && this.store(candidate) === stored)
+      ? candidates()
+          .flatMap((text) => [text, decodeMarked(text) ?? text])
+          .find((candidate) => isLegalName(candidate) && this.store(candidate) === stored)
       : (this.unescape(stored) ?? this.fromUtf8(stored));
     if (name !== undefined && isLegalName(name)) return name;
     const cause = Names.isDigest(stored)

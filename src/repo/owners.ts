@@ -1,5 +1,5 @@
 /** Owners and groups, to and from the form "NUMBER NAME". */
-import { isUtf8, type Bytes } from "../model/bytes.ts";
+import type { Bytes } from "../model/bytes.ts";
 import { unless } from "../model/errors.ts";
 import {
   parseAccountTable,
@@ -8,6 +8,7 @@ import {
   type AccountTable,
 } from "../sys/accounts.ts";
 import { Tree } from "../sys/tree.ts";
+import { isStorable } from "./names.ts";
 
 /** Below the root of a system. */
 export const ACCOUNT_FILES = { users: "etc/passwd", groups: "etc/group" } as const;
@@ -40,14 +41,17 @@ export function accountsOf(softroot: Bytes): Accounts {
 export function formatOwner(id: number, table: AccountTable): Bytes {
   const name = table.nameOf(id) ?? "";
   // Subversion refuses an svn: property that is not UTF-8.
-  return `${id} ${isUtf8(name) && !name.includes("\r") ? name : ""}`;
+  return `${id} ${isStorable(name) ? name : ""}`;
 }
+
+/** An id may have been written as a signed 32-bit number. */
+const unsigned = (id: number): number | undefined =>
+  id < -(2 ** 31) ? undefined : id < 0 ? id >>> 0 : id;
 
 /** The local number, or undefined if the value gives none. Without a table, only its number counts. */
 export function parseOwner(value: Bytes, table: AccountTable | undefined): number | undefined {
   const [, number, name] = /^[ \t]*(-?\d{1,10})?(?:[ \t]+|$|(?<!\d))([^\r\n]*)/.exec(value) ?? [];
-  const id =
-    number === undefined ? undefined : Number(number) < 0 ? Number(number) >>> 0 : Number(number);
+  const id = number === undefined ? undefined : unsigned(Number(number));
   // Where two numbers share a name, the stored one is the better guess.
   if (id !== undefined && name && table?.nameOf(id) === name) return id;
   const found = (name ? table?.idOf(name) : undefined) ?? id;
