@@ -9,7 +9,9 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/prctl.h>
 #include <sys/time.h>
+#include <termios.h>
 #include <unistd.h>
 
 #define SVN_ERR_CANCELLED 200015
@@ -65,12 +67,22 @@ EXPORT void *fsvs_cancel(void *(*create_error)(int, void *, const char *)) {
 /* An svn_ra_progress_notify_func_t. */
 EXPORT void fsvs_heartbeat(void) { shared.heartbeat++; }
 
+/* libsvn turns the echo off for each of its prompts, and ssh for a password. */
+static bool is_prompting(void) {
+  struct termios mode;
+  return tcgetpgrp(STDIN_FILENO) == getpgrp() && tcgetattr(STDIN_FILENO, &mode) == 0 &&
+         !(mode.c_lflag & ECHO);
+}
+
+/* Only libsvn forks. A stuck tunnel that outlived us would keep our caller waiting on its stderr. */
+static void end_with_parent(void) { prctl(PR_SET_PDEATHSIG, SIGTERM); }
+
 /* libsvn has no timeout for svn:// or tunnels, and retries an interrupted read: only exit helps. */
 static void *watch(void *unused) {
   (void)unused;
   for (long silent = 0, seen = 0;; usleep(1000000 / TICKS_PER_SECOND)) {
     long patience = shared.patience, heartbeat = shared.heartbeat;
-    silent = patience > 0 && heartbeat == seen ? silent + 1 : 0;
+    silent = patience > 0 && heartbeat == seen && !is_prompting() ? silent + 1 : 0;
     seen = heartbeat;
     if (silent <= patience * TICKS_PER_SECOND) continue;
     const char *message = timeout_message;
@@ -84,6 +96,7 @@ static void *watch(void *unused) {
 EXPORT int fsvs_start_watchdog(const char *message) {
   /* An earlier message is not freed: the watching thread may be printing it. */
   if (atomic_exchange(&timeout_message, strdup(message))) return 0;
+  pthread_atfork(NULL, NULL, end_with_parent);
   pthread_t thread;
   int error = pthread_create(&thread, NULL, watch, NULL);
   return error ? error : pthread_detach(thread);

@@ -186,8 +186,8 @@ export const OPTIONS = {
   stop_change: flag("no", "Let status print nothing, and exit with 1 at the first change."),
   timeout: number(
     60,
-    "Seconds that a server may stay silent; 0 waits for ever. Five times as long is allowed on " +
-      "a terminal, and sixty times as long while the server finishes a commit.",
+    "Seconds that a server may stay silent; 0 waits for ever. Ten times as long is allowed " +
+      "while the server finishes a commit.",
   ),
   trust_pipes: flag(
     "no",

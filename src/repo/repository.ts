@@ -12,11 +12,11 @@ import { encodeUrlPath } from "../svn/url.ts";
 import type { Names } from "./names.ts";
 
 function accessOf({ options, areas, confirm }: Context): Access {
+  const configDirectory = absoluteLocation(options.text("config_dir") || `${areas.conf}/svn`);
   return {
-    configDirectory: absoluteLocation(options.text("config_dir") || `${areas.conf}/svn`).replace(
-      /\/(\.?\/)+/g,
-      "/",
-    ),
+    configDirectory,
+    // The configuration folder is often versioned itself.
+    storesAnswers: !`${configDirectory}/`.startsWith(`${absoluteLocation(areas.conf)}/`),
     user: options.text("author") || undefined,
     password: options.text("password") || undefined,
     interactive: confirm !== undefined,
@@ -41,11 +41,7 @@ export class Repository {
       this.session = new Session(url, accessOf(context));
     } catch (error) {
       if (!(error instanceof SvnError)) throw error;
-      const causes = error.message.replace(
-        /^Unable to connect to a repository at URL '[^']*': /,
-        "",
-      );
-      throw new SvnError(`cannot open ${url}: ${causes}`, error.codes);
+      throw new SvnError(`cannot open ${url}: ${error.message}`, error.codes, error.hint);
     }
   }
 

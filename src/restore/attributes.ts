@@ -90,7 +90,7 @@ export function applyAttributes(
   // A new owner must not meet old, wider rights; and it clears setuid bits and capabilities.
   if (newOwner && !isLink && current.mode & ~mode & 0o077) chmod(current.mode & mode);
   const capability =
-    newOwner && xattrs === undefined && current.size > 0n
+    newOwner && xattrs === undefined && current.kind === "file" && current.links > 0
       ? access.xattrs.read().get(CAPABILITY)
       : undefined;
   const withheld = newOwner ? setOwner(access, current, wanted, warnings) : 0;

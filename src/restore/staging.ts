@@ -89,7 +89,8 @@ export class Staging {
       const access = attributesOf(file, dotted(path));
       applyAttributes(
         access,
-        { ...file.stat(), size: 0n },
+        // Without a name of its own yet, it has no capability to keep.
+        { ...file.stat(), links: 0 },
         this.needed(path, attributes),
         this.warnings,
       );

@@ -22,7 +22,6 @@ import {
   replaceFile,
 } from "../sys/files.ts";
 import { hostName, randomHex } from "../sys/process.ts";
-import { DamagedList } from "../waa/state.ts";
 import type { LockedWorkingCopy } from "./locked-working-copy.ts";
 import { Rank } from "../config/options.ts";
 import type { Context } from "../config/context.ts";
@@ -66,15 +65,9 @@ function fixEncoding({ context, location }: LockedWorkingCopy): void {
 /** The URL behind each number that the entries use. A damaged list must not keep anyone from setting URLs. */
 function usedIds(wc: LockedWorkingCopy): Map<number, Bytes> {
   const listed = wc.urls.map(({ id, url }): [number, Bytes] => [id, url]);
-  try {
-    return new Map([
-      ...Array.from(wc.state.urls, ([id, { url }]): [number, Bytes] => [id, url]),
-      ...(wc.entries.size > 1 ? listed : []),
-    ]);
-  } catch (error) {
-    if (error instanceof DamagedList) return new Map(listed);
-    throw error;
-  }
+  const state = wc.readableState();
+  const stored = Array.from(state?.urls ?? [], ([id, { url }]): [number, Bytes] => [id, url]);
+  return new Map([...stored, ...(state?.entries.size === 1 ? [] : listed)]);
 }
 
 /** Applies the specs to `start`, and stores the result. This is what makes a directory a working copy. */

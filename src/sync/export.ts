@@ -10,6 +10,7 @@ import { discardStaged, flush, openUp } from "../restore/staging-directories.ts"
 import { runSteps } from "../restore/steps.ts";
 import type { Observation } from "../scan/observation.ts";
 import { Tree } from "../sys/tree.ts";
+import { adoptLocaleEncoding } from "./create.ts";
 import { Plan } from "./plan.ts";
 import { Remotes } from "./remotes.ts";
 import { ownPathTest, type Site } from "./site.ts";
@@ -100,6 +101,7 @@ export function exportTree(
   spec: UrlSpec,
   revision: RevisionSpec,
 ): number {
+  adoptLocaleEncoding(context);
   return withSite(context, root, spec, (site, url) => {
     const number = site.remotes.repository(url).resolve(revision);
     const snapshot = readSnapshot(site, url, number, [ROOT], true);

@@ -5,7 +5,7 @@ import { byPriority, writeUrls, type Url } from "../config/urls.ts";
 import type { EntryEdits } from "../model/entry.ts";
 import { markParentsOfRemoved } from "../scan/refresh.ts";
 import { approve } from "../waa/approvals.ts";
-import { emptyState, type State } from "../waa/state.ts";
+import { DamagedList, emptyState, type State } from "../waa/state.ts";
 import { WaaLock } from "../waa/store.ts";
 import { WorkingCopy } from "./working-copy.ts";
 
@@ -29,8 +29,20 @@ export class LockedWorkingCopy extends WorkingCopy {
     this.lock = lock;
   }
 
+  /** The state, or undefined if the entry list is damaged. */
+  readableState(): State | undefined {
+    try {
+      return this.state;
+    } catch (error) {
+      if (error instanceof DamagedList) return undefined;
+      throw error;
+    }
+  }
+
   /** Goes on as if there were no entry list. The old one stays until the next `save`. */
   forgetState(): void {
+    // Throws for a list in a newer format, which must not be overwritten.
+    this.readableState();
     this.loaded = { state: emptyState(), converted: false };
   }
 

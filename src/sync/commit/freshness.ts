@@ -119,7 +119,8 @@ export function explainFailure(
   const item = hasSvnCode(error, ...OUT_OF_DATE_CODES)
     ? culprit(repository, items, error.message, current)
     : undefined;
-  if (!item) return new FsvsError(`cannot commit to ${repository.url}: ${error.message}`);
+  if (!item)
+    return new FsvsError(`cannot commit to ${repository.url}: ${error.message}`, error.hint);
   const { path, changes } = item.change;
   try {
     const node = repository.stat(path, repository.session.latestRevision());

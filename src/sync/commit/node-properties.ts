@@ -88,6 +88,8 @@ export function propertiesToSend(
   if (!base && kind === "fifo") sent.set(Property.fifo, "*");
   const name = nameOf(change.path);
   if (action === "add" && Names.isDigest(wc.remotes.names().storePath(name)))
-    sent.set(Property.name, name);
+    sent.set(Property.name, Names.spellOut(name));
+  else if (item.copyFrom && Names.isDigest(wc.remotes.names().storePath(item.copyFrom.path)))
+    sent.set(Property.name, null);
   return sent;
 }

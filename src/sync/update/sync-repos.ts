@@ -15,7 +15,6 @@ import { refreshedEntries } from "../../scan/refresh.ts";
 import { ScanOption } from "../../sys/scanner.ts";
 import { clearJournal, readJournal } from "../../waa/journal.ts";
 import { Flag } from "../../waa/record.ts";
-import { DamagedList } from "../../waa/state.ts";
 import { finishSteps } from "../apply-plan.ts";
 import type { LockedWorkingCopy } from "../locked-working-copy.ts";
 import { markAdded } from "../marks.ts";
@@ -24,15 +23,11 @@ import { Incoming, type UrlTarget } from "./incoming.ts";
 
 /** From a list that can still be read: the pipes that were set here and not yet committed. */
 function pendingGuards(wc: LockedWorkingCopy): [Path, Entry][] {
-  try {
-    if (wc.state.steps.length > 0) finishSteps(wc);
-    return wc.entries
-      .withFlag(Flag.pending)
-      .filter(([, entry]) => guardsContent(currentProperties(entry)));
-  } catch (error) {
-    if (error instanceof DamagedList) return [];
-    throw error;
-  }
+  if (!wc.readableState()) return [];
+  if (wc.state.steps.length > 0) finishSteps(wc);
+  return wc.entries
+    .withFlag(Flag.pending)
+    .filter(([, entry]) => guardsContent(currentProperties(entry)));
 }
 
 function keepGuards(wc: LockedWorkingCopy, guards: readonly [Path, Entry][]): EntryEdits {
