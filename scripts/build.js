@@ -30,10 +30,14 @@ function bundle() {
   const common = { bundle: true, platform: "node", target: "node20", format: "cjs" };
   buildSync({
     ...common,
-    entryPoints: ["src/cli/main.ts"],
-    outfile: "dist/lib/main.cjs",
+    entryPoints: ["src/cli/bundles/main.ts", "src/cli/bundles/status.ts"],
+    outdir: "dist/lib",
+    outExtension: { ".js": ".cjs" },
     minifyWhitespace: true,
     minifySyntax: true,
+    // The launcher runs a bundle as a script, which must evaluate to this function.
+    banner: { js: "(function (module, require, __dirname) {" },
+    footer: { js: "})" },
   });
   buildSync({
     ...common,
@@ -70,33 +74,43 @@ function copyAddon() {
   fs.copyFileSync(join(folder, build, "koffi.node"), "dist/lib/koffi.node");
 }
 
-/** The cache holds the functions that a run has compiled, so it is taken from a real status. */
+/** The cache holds the functions that a run has compiled, so it is taken from real commands. */
 function writeCodeCache() {
   const scratch = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), "fsvs-build-")));
   const program = resolve("dist/fsvs");
-  const env = { PATH: process.env.PATH, FSVS_WAA: `${scratch}/waa`, FSVS_CONF: `${scratch}/conf` };
+  const env = {
+    PATH: process.env.PATH,
+    FSVS_WAA: `${scratch}/waa`,
+    FSVS_CONF: `${scratch}/conf`,
+    FSVS_LOCAL_REPO: `${scratch}/local`,
+  };
+  const attempt = (...args) =>
+    spawnSync(process.execPath, args, { cwd: `${scratch}/tree`, env, encoding: "utf8" });
   const run = (...args) => {
-    const result = spawnSync(process.execPath, args, {
-      cwd: `${scratch}/tree`,
-      env,
-      encoding: "utf8",
-    });
-    if (result.status !== 0) throw new Error(`the built program does not run:\n${result.stderr}`);
+    const { status, stderr } = attempt(...args);
+    if (status !== 0) throw new Error(`the built program does not run:\n${stderr}`);
   };
   try {
     for (const folder of ["waa", "conf", "tree/folder"])
       fs.mkdirSync(`${scratch}/${folder}`, { recursive: true });
     fs.writeFileSync(`${scratch}/tree/folder/changed`, "old");
-    fs.writeFileSync(
-      `${scratch}/cache.cjs`,
-      `require(${JSON.stringify(program)}).runAndSaveCache();`,
-    );
+    fs.writeFileSync(`${scratch}/cache.cjs`, `require(${JSON.stringify(program)}).launch(true);`);
     run(program, "urls", `file://${scratch}/repository`);
     run(program, "ignore", "./**~");
     run(program, "_build-new-list");
     for (const name of ["changed", "new", "ignored~"])
       fs.writeFileSync(`${scratch}/tree/folder/${name}`, "new");
     run(`${scratch}/cache.cjs`, "status", "-o", "change_check=dir", ".");
+
+    // These need libsvn. Where that is missing, they still leave a cache of what ran before it.
+    for (const folder of ["waa", "conf", "tree"]) {
+      fs.rmSync(`${scratch}/${folder}`, { recursive: true, force: true });
+      fs.mkdirSync(`${scratch}/${folder}`);
+    }
+    for (const words of [["save"], ["commit", "-m", "again"], ["update"]]) {
+      fs.appendFileSync(`${scratch}/tree/file`, "more");
+      attempt(`${scratch}/cache.cjs`, ...words);
+    }
   } finally {
     fs.rmSync(scratch, { recursive: true });
   }

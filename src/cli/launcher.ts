@@ -1,38 +1,36 @@
-/** The program's entry point. It runs the bundle with V8's code cache, which saves compiling it at every start. */
-import { readFileSync, realpathSync, writeFileSync } from "node:fs";
-import { Script } from "node:vm";
+/** The program's entry point. It runs a bundle with V8's code cache, which saves compiling it at every start. */
+import fs from "node:fs";
+import vm from "node:vm";
 
-type Bundle = (
-  exports: object,
-  require: NodeJS.Require,
-  module: object,
-  filename: string,
-  dirname: string,
-) => void;
+interface Bundle {
+  main(beforeExit?: () => void): never;
+}
 
-const self = realpathSync.native(__filename);
-const folder = `${self.slice(0, self.lastIndexOf("/"))}/lib`;
-const filename = `${folder}/main.cjs`;
-const cacheFile = `${folder}/main.cache`;
+type Wrapper = (module: object, require: NodeJS.Require, dirname: string) => void;
 
-function readCache(): { cachedData?: Buffer } {
+function readCache(file: string): { cachedData?: Buffer } {
   try {
-    return { cachedData: readFileSync(cacheFile) };
+    return { cachedData: fs.readFileSync(file) };
   } catch {
     return {};
   }
 }
 
-// V8 checks the cache against its own version, and compiles as usual if another Node made it.
-const source = `(function (exports, require, module, __filename, __dirname) {${readFileSync(filename, "latin1")}\n})`;
-const script = new Script(source, { filename, ...readCache() });
-const bundle = { exports: {} as { main(): never } };
-(script.runInThisContext() as Bundle)(bundle.exports, require, bundle, filename, folder);
-
-/** For the build: runs the program, and then saves all that it has compiled. */
-export function runAndSaveCache(): never {
-  process.on("exit", () => writeFileSync(cacheFile, script.createCachedData()));
-  return bundle.exports.main();
+/** The build passes `saveCache`, to keep all that a run has compiled. */
+export function launch(saveCache = false): never {
+  const folder = `${__dirname}/lib`;
+  const name = ["status", "st"].includes(process.argv[2] ?? "") ? "status" : "main";
+  const [filename, cacheFile] = [`${folder}/${name}.cjs`, `${folder}/${name}.cache`];
+  // V8 checks the cache against its own version, and compiles as usual if another Node made it.
+  const script = new vm.Script(fs.readFileSync(filename, "latin1"), {
+    filename,
+    ...readCache(cacheFile),
+  });
+  const bundle = { exports: {} as Bundle };
+  (script.runInThisContext() as Wrapper)(bundle, require, folder);
+  return bundle.exports.main(
+    saveCache ? () => fs.writeFileSync(cacheFile, script.createCachedData()) : undefined,
+  );
 }
 
-if (require.main?.filename === __filename) bundle.exports.main();
+if (require.main?.filename === __filename) launch();

@@ -3,21 +3,27 @@ import { Warnings } from "../config/warnings.ts";
 import { encodeUtf8, toBuffer } from "../model/bytes.ts";
 import { FsvsError, Interrupted, OutputClosed } from "../model/errors.ts";
 import { shareStandardStreams } from "../sys/child.ts";
-import { commandLine } from "../sys/process.ts";
+import { commandLine, exitAtOnce } from "../sys/process.ts";
 import { dieOfSignal, stopRequested, takeOverSignals } from "../sys/signals.ts";
 import { STDERR, writeAll } from "../sys/streams.ts";
+import type { CommandTable } from "./command-table.ts";
 import { showHelp } from "./commands/help.ts";
 import { splitCommandLine } from "./flags.ts";
 
 import { Terminal } from "./output/terminal.ts";
 import { addSettings, createContext } from "./settings.ts";
-import { COMMANDS } from "./tables/all.ts";
+
 import { VERSION_LINE } from "./version.ts";
 
 const FAILURE = 2;
 
-function dispatch(options: Options, warnings: Warnings, terminal: Terminal): number {
-  const { flags, positionals } = splitCommandLine(commandLine(), COMMANDS.flags);
+function dispatch(
+  commands: CommandTable,
+  options: Options,
+  warnings: Warnings,
+  terminal: Terminal,
+): number {
+  const { flags, positionals } = splitCommandLine(commandLine(), commands.flags);
   const [word, ...args] = positionals;
   if (flags.has("version")) {
     terminal.line(VERSION_LINE);
@@ -26,10 +32,10 @@ function dispatch(options: Options, warnings: Warnings, terminal: Terminal): num
   // As in FSVS 1.2, a command line with flags alone means status.
   const wantsHelp = flags.has("help") || (word === undefined && flags.given.length === 0);
   if (wantsHelp) {
-    showHelp(terminal, COMMANDS, word);
+    showHelp(terminal, commands, word);
     return 0;
   }
-  const command = COMMANDS.find(word ?? "status", flags);
+  const command = commands.find(word ?? "status", flags);
   addSettings(options, flags);
   terminal.configure(flags);
   terminal.report({ type: "debug", topic: "main", message: `running ${command.name}` });
@@ -39,7 +45,7 @@ function dispatch(options: Options, warnings: Warnings, terminal: Terminal): num
       terminal,
       args,
       flags,
-      commands: COMMANDS,
+      commands,
     }) ?? 0
   );
 }
@@ -52,7 +58,7 @@ function describeBug(error: unknown): FsvsError {
   );
 }
 
-function run(): number {
+function run(commands: CommandTable): number {
   const options = new Options();
   const warnings = new Warnings(
     () =>
@@ -66,7 +72,7 @@ function run(): number {
   let failure: FsvsError | undefined;
   let code: number;
   try {
-    code = dispatch(options, warnings, terminal);
+    code = dispatch(commands, options, warnings, terminal);
     terminal.flush();
   } catch (error) {
     if (error instanceof OutputClosed) return 0;
@@ -82,16 +88,18 @@ function run(): number {
   return code;
 }
 
-export function main(): never {
-  let code = FAILURE;
+export function runProgram(commands: CommandTable, beforeExit?: () => void): never {
+  let code: number;
   try {
     takeOverSignals();
     shareStandardStreams();
-    code = run();
+    code = run(commands);
   } catch (error) {
     // Without the native library or a standard error, nothing better can be done.
     if (error instanceof FsvsError) writeAll(STDERR, toBuffer(`fsvs: ${error.message}\n`));
+    process.exit(FAILURE);
   }
   if (stopRequested()) dieOfSignal();
-  process.exit(code);
+  beforeExit?.();
+  exitAtOnce(code);
 }

@@ -6,6 +6,7 @@ import { bind, libc } from "./ffi.ts";
 
 const gethostname = bind<[Buffer, number], number>(libc, "int gethostname(void*, size_t)");
 const getrandom = bind<[Buffer, number, number], number>(libc, "int getrandom(void*, size_t, int)");
+const exit = bind<[number], undefined>(libc, "void _exit(int)");
 const isatty = bind<[number], number>(libc, "int isatty(int)");
 const affinity = bind<[number, number, Buffer], number>(
   libc,
@@ -51,6 +52,11 @@ export function removeVariable(name: string): void {
 /** Overwrites the arguments that `ps` shows. */
 export function hideCommandLine(): void {
   process.title = "fsvs";
+}
+
+/** All our writes are synchronous, so Node's orderly shutdown would only cost time. */
+export function exitAtOnce(code: number): never {
+  for (;;) exit(code);
 }
 
 export function hostName(): Bytes {
