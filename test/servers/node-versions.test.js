@@ -64,5 +64,10 @@ for (const [version, bin] of NODES) {
     t.match(folder.read("arguments"), /ann@127.0.0.1 svnserve -t\n$/);
     t.match(folder.read("environment"), /^AGENT_OF_THE_TEST=a b$/m);
     t.notMatch(folder.read("environment"), "open-sesame");
+
+    const batch = wc.with({ cwd: "../exported", env: { SVN_SSH: "ssh -o BatchMode=yes" } });
+    batch.ok("urls", overSsh);
+    batch.ok("log");
+    t.match(folder.read("arguments"), /^-o BatchMode=yes /);
   });
 }
