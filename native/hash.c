@@ -63,6 +63,13 @@ int fsvs_hash_entry(int directory, const char *name, uint32_t mode, uint8_t dige
   return error;
 }
 
+void md5_of(const void *data, size_t length, uint8_t digest[16]) {
+  struct md5 md5;
+  MD5Init(&md5);
+  MD5Update(&md5, data, length);
+  MD5Final(digest, &md5);
+}
+
 EXPORT bool fsvs_is_zero(const uint8_t *bytes, size_t length) {
   return length == 0 || (bytes[0] == 0 && memcmp(bytes, bytes + 1, length - 1) == 0);
 }

@@ -78,6 +78,7 @@ export function fetchClearContent(
         const receivers = (byPath.get(path) ?? []).map((request) =>
           openClear(request, sources, running),
         );
+        if (receivers[0] && receivers.length === 1) return receivers[0];
         return {
           write: (chunk) => receivers.forEach((receiver) => receiver.write(chunk)),
           close: (md5) => receivers.forEach((receiver) => receiver.close(md5)),

@@ -10,6 +10,55 @@ export interface TextReceiver {
   readonly write: Sink;
   /** The text is complete, and has this verified digest. */
   close(md5: string): void;
+  /**
+   * If there is this, a text of up to SHORT_TEXT_BYTES comes here in one piece instead. The receiver
+   * hashes it when that suits it, and must not use it unless `verify` accepts the digest.
+   */
+  readonly takeWhole?: ((text: Buffer, verify: (md5: string) => void) => void) | undefined;
+}
+
+export const SHORT_TEXT_BYTES = 1 << 20;
+
+class IncomingText {
+  private readonly path: Path;
+  private readonly receiver: TextReceiver;
+  private readonly held: Buffer[] = [];
+  private size = 0;
+  private md5: Md5 | undefined;
+
+  constructor(path: Path, receiver: TextReceiver) {
+    this.path = path;
+    this.receiver = receiver;
+  }
+
+  private get isHeld(): boolean {
+    return this.receiver.takeWhole !== undefined && this.size <= SHORT_TEXT_BYTES;
+  }
+
+  readonly write: Sink = (chunk) => {
+    this.size += chunk.length;
+    if (this.isHeld) return void this.held.push(Buffer.from(chunk));
+    for (const piece of [...this.held.splice(0), chunk]) {
+      (this.md5 ??= new Md5()).update(piece);
+      this.receiver.write(piece);
+    }
+  };
+
+  close(expected: string | undefined): void {
+    const { path, receiver, held } = this;
+    const verify = (md5: string): void => {
+      if (expected !== undefined && md5 !== expected)
+        throw new FsvsError(`${dotted(path)} arrived damaged: its checksum differs`);
+    };
+    if (this.isHeld)
+      return receiver.takeWhole?.(
+        held[0]?.length === this.size ? held[0] : Buffer.concat(held),
+        verify,
+      );
+    const md5 = (this.md5 ?? new Md5()).hex();
+    verify(md5);
+    receiver.close(md5);
+  }
 }
 
 /**
@@ -26,11 +75,11 @@ export function fetchTexts(
   if (paths.length === 0) return;
   const { names, session } = repository;
   const wanted = new Map(paths.map((path) => [names.storePath(path), path]));
-  const active = new Map<Path, { receiver: TextReceiver; md5: Md5 }>();
-  const start = (stored: Path): { receiver: TextReceiver; md5: Md5 } | undefined => {
+  const active = new Map<Path, IncomingText>();
+  const start = (stored: Path): IncomingText | undefined => {
     const path = wanted.get(stored);
     if (path !== undefined && !active.has(stored))
-      active.set(stored, { receiver: open(path), md5: new Md5() });
+      active.set(stored, new IncomingText(path, open(path)));
     return active.get(stored);
   };
   const missing = topmost(tops).map((path): [Path, null] => [names.storePath(path), null]);
@@ -39,26 +88,13 @@ export function fetchTexts(
     : { revision, exceptions: new Map(missing) };
 
   receiveDifference(session, have, revision, {
-    text(stored) {
-      const file = start(stored);
-      if (!file) return undefined;
-      return (chunk) => {
-        file.md5.update(chunk);
-        file.receiver.write(chunk);
-      };
-    },
+    text: (stored) => start(stored)?.write,
     node({ path: stored, isDirectory, added, md5 }) {
-      const file = isDirectory || !added ? undefined : start(stored);
-      if (!file) return;
-      const received = file.md5.hex();
-      if (md5 !== undefined && md5 !== received) {
-        throw new FsvsError(
-          `${dotted(wanted.get(stored) ?? stored)} arrived damaged: its checksum differs`,
-        );
-      }
+      const text = isDirectory || !added ? undefined : start(stored);
+      if (!text) return;
       active.delete(stored);
       wanted.delete(stored);
-      file.receiver.close(received);
+      text.close(md5);
     },
   });
   for (const path of wanted.values()) {

@@ -5,17 +5,18 @@
 import type { Warnings } from "../config/warnings.ts";
 import type { Bytes } from "../model/bytes.ts";
 import { present } from "../model/errors.ts";
-import type { FileStat, Kind } from "../model/metadata.ts";
+import type { FileStat, Kind, Metadata } from "../model/metadata.ts";
 import { contentsFirst, dotted, join, nameOf, parentOf, type Path } from "../model/path.ts";
 import { STAGED_PREFIX, type Attributes } from "../model/step.ts";
 import { encodeXattrs, type Xattrs } from "../model/xattrs.ts";
 import { attributesOf, xattrsAt } from "../sys/attributes.ts";
 import type { Directory } from "../sys/directory.ts";
 import type { OpenFile, Sink } from "../sys/file.ts";
-import { randomHex } from "../sys/process.ts";
+import { randomHex, userId } from "../sys/process.ts";
 import type { Tree } from "../sys/tree.ts";
 import { applyAttributes, applyAttributesAt, dropInheritedAcls } from "./attributes.ts";
 import { FileWriter } from "./file-writer.ts";
+import { WriteBehind } from "./write-behind.ts";
 
 /** What a staged entry really got, which may be less than was asked for. */
 export interface Staged {
@@ -41,6 +42,7 @@ export class Staging {
     { at: Path; inode: bigint; attributes: Attributes }
   >();
   private readonly openFiles = new Set<OpenFile>();
+  private writeBehind: WriteBehind | undefined;
 
   constructor(tree: Tree, warnings: Warnings) {
     this.tree = tree;
@@ -100,6 +102,42 @@ export class Staging {
       return file.use(() => ({ stat: file.stat(), xattrs }));
     };
     return { write: writer.write, finish };
+  }
+
+  /** Whether `smallFile` can give a file these attributes. */
+  static isPlain(attributes: Attributes): attributes is Attributes & Metadata {
+    const { mode, uid, gid, mtime, xattrs } = attributes;
+    const complete = mode !== undefined && gid !== undefined && mtime !== undefined;
+    return complete && !xattrs && (userId() === 0 ? uid !== undefined : uid === userId());
+  }
+
+  /** Writes a whole file on another thread, and tells the listener by the time `drain` returns. */
+  smallFile(
+    path: Path,
+    content: Buffer,
+    attributes: Attributes & Metadata,
+    listener: (staged: Staged, md5: string) => void,
+  ): void {
+    this.behind().add(
+      () => this.locate(path),
+      content,
+      attributes,
+      ({ stat, md5, content: held }) => {
+        if (stat) return listener({ stat, xattrs: attributes.xattrs }, md5);
+        // The usual way finds out what is wrong, and warns or fails as it should.
+        const file = this.file(path, false);
+        file.write(held());
+        listener(file.finish(attributes), md5);
+      },
+    );
+  }
+
+  drain(): void {
+    this.writeBehind?.drain();
+  }
+
+  private behind(): WriteBehind {
+    return (this.writeBehind ??= new WriteBehind());
   }
 
   link(path: Path, target: Bytes, attributes: Attributes): Staged {
@@ -170,6 +208,7 @@ export class Staging {
 
   /** Closes the files that an error left unfinished. */
   abandon(): void {
+    this.writeBehind?.abandon();
     for (const file of this.openFiles) file.close();
     this.openFiles.clear();
   }

@@ -2,7 +2,7 @@
 import { toBuffer, type Bytes } from "../model/bytes.ts";
 import { present } from "../model/errors.ts";
 import type { Properties } from "../model/properties.ts";
-import { copyFrom, cString, koffi, readCString, type Pointer } from "../sys/ffi.ts";
+import { cString, koffi, readBytes, readCString, type Pointer } from "../sys/ffi.ts";
 import { plain, type Out } from "./library.ts";
 import { readStruct } from "./structs.ts";
 
@@ -51,11 +51,9 @@ export const poolString = (pool: Pool, text: Bytes): Pointer => duplicate(pool, 
 export const svnString = (pool: Pool, value: Bytes): Pointer =>
   stringCreate(toBuffer(value), value.length, pool);
 
-const scratch = Buffer.allocUnsafeSlow(1024);
-
 export function readSvnString(address: Pointer): Bytes {
   const { data, len } = readStruct("svn_string_t", address);
-  return copyFrom(data, len, scratch).toString("latin1");
+  return readBytes(data, len);
 }
 
 export function stringArray(pool: Pool, strings: readonly Bytes[]): Pointer {

@@ -40,10 +40,12 @@ export class Plan {
   /** Every file of a new directory is wanted, so it can be fetched as a whole. */
   readonly wholeDirectories: boolean;
   private readonly site: Site;
+  private readonly keepsXattrs: boolean;
   private readonly sidePaths = new Set<Path>();
 
   constructor(site: Site, wholeDirectories: boolean) {
     this.site = site;
+    this.keepsXattrs = site.context.options.words("keep").includes("xattrs");
     this.wholeDirectories = wholeDirectories;
   }
 
@@ -60,8 +62,7 @@ export class Plan {
 
   /** Without the option, attributes are left alone, unless the repository has some. */
   xattrsToSet(wanted: Xattrs, ...stored: readonly Xattrs[]): Xattrs | undefined {
-    const kept = this.site.context.options.words("keep").includes("xattrs");
-    return kept || stored.some((text) => text !== "") ? wanted : undefined;
+    return this.keepsXattrs || stored.some((text) => text !== "") ? wanted : undefined;
   }
 
   attributesOf(entry: Entry): Attributes {

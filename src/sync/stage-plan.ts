@@ -3,6 +3,7 @@ import { toBuffer, type Bytes } from "../model/bytes.ts";
 import { storedXattrs, type Entry } from "../model/entry.ts";
 import { FsvsError, hasCode, present } from "../model/errors.ts";
 import { ProgressCounter } from "../model/events.ts";
+import { lazy } from "../model/lazy.ts";
 import { dateOf, octalMode } from "../model/metadata.ts";
 import { contentsFirst, dotted, inTreeOrder, parentOf, type Path } from "../model/path.ts";
 import { Property, storesContent } from "../model/properties.ts";
@@ -34,7 +35,7 @@ export interface StagedPlan {
   readonly staged: ReadonlyMap<Path, StagedWrite | null>;
 }
 
-/** Sees the content of each file that is written, and then its digest. */
+/** Sees the content of each large file that is written, and then its digest. */
 export type ContentTap = (write: Write) => { write: Sink; close(md5: string): void } | undefined;
 
 const installCommand = ({ entry, content }: Write): Bytes | undefined =>
@@ -92,18 +93,30 @@ class Stager {
   private receiver(write: Write): TextReceiver {
     const { path, entry, attributes } = write;
     if (entry.kind === "link") return this.linkReceiver(write);
-    const file = this.staging.file(path, entry.properties.has(Property.sparse));
-    const tap = this.tap?.(write);
+    const sparse = entry.properties.has(Property.sparse);
+    const file = lazy(() => this.staging.file(path, sparse));
+    const tap = lazy(() => this.tap?.(write));
+    const takeWhole: TextReceiver["takeWhole"] =
+      sparse || !Staging.isPlain(attributes)
+        ? undefined
+        : (text, verify) => {
+            this.progress.add(0, text.length);
+            this.staging.smallFile(path, text, attributes, (staged, md5) => {
+              verify(md5);
+              this.done(path, staged, md5);
+            });
+          };
     return {
       write: (chunk) => {
-        file.write(chunk);
-        tap?.write(chunk);
+        file().write(chunk);
+        tap()?.write(chunk);
         this.progress.add(0, chunk.length);
       },
       close: (md5) => {
-        this.done(path, file.finish(attributes), md5);
-        tap?.close(md5);
+        this.done(path, file().finish(attributes), md5);
+        tap()?.close(md5);
       },
+      takeWhole,
     };
   }
 
@@ -170,6 +183,7 @@ class Stager {
       }
     }
     fetchClearContent(this.site.remotes, requests);
+    this.staging.drain();
   }
 
   /** Returns whether the name could be made. */

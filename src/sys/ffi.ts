@@ -78,8 +78,17 @@ export function copyFrom(address: Pointer | null, length: number, reuse?: Buffer
   return copy;
 }
 
+const scratch = Buffer.allocUnsafeSlow(256);
+
+export function readBytes(address: Pointer | null, length: number): Bytes {
+  if (address === null || length > scratch.length)
+    return copyFrom(address, length).toString("latin1");
+  memcpy(scratch, address, length);
+  return scratch.toString("latin1", 0, length);
+}
+
 export const readCString = (address: Pointer | null): Bytes =>
-  address === null ? "" : copyFrom(address, strlen(address)).toString("latin1");
+  address === null ? "" : readBytes(address, strlen(address));
 
 export const readPointer = (address: Pointer, offset = 0): Pointer | null =>
   koffi().decode(address, offset, "void*") as Pointer | null;

@@ -73,9 +73,9 @@ export function randomHex(bytes: number): string {
 
 export const isTerminal = (fd: number): boolean => isatty(fd) === 1;
 
-export const userId = (): number => process.geteuid?.() ?? 0;
+export const userId = lazy((): number => process.geteuid?.() ?? 0);
 
-export const groupId = (): number => process.getegid?.() ?? 0;
+export const groupId = lazy((): number => process.getegid?.() ?? 0);
 
 export const usableCores = lazy((): number => {
   const mask = Buffer.alloc(128);

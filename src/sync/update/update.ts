@@ -57,13 +57,17 @@ function overlayWithoutLocked(wc: WorkingCopy, incoming: Incoming): Overlay {
     overlay.transitions.filter(({ to }) => to?.kind !== "directory").map(({ path }) => path),
   );
   const causes = new Map<Path, string>();
+  const missing = new Set<Path>();
   for (const { path, from, to } of overlay.transitions) {
+    const isInMissing = missing.has(parentOf(path));
+    if (to?.kind === "directory" && (isInMissing || !wc.tree.find(path))) missing.add(path);
+    if (isInMissing) continue;
     const relevant = to?.kind === "directory" ? NEEDS_NEW_CONTENT : ~Change.properties;
     const cause =
       entryChanges(from, to) & relevant && !leaving.has(parentOf(path))
         ? probe.lockOn(path)
         : undefined;
-    if (cause !== undefined && !(to?.kind === "directory" && wc.tree.find(path)))
+    if (cause !== undefined && (to?.kind !== "directory" || missing.has(path)))
       causes.set(path, cause);
   }
   for (const path of topmost(causes.keys())) {

@@ -1,0 +1,69 @@
+/* Creates a batch of small files on a thread, while the program fetches the next. */
+#include "fsvs.h"
+
+#include <fcntl.h>
+#include <pthread.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <sys/xattr.h>
+#include <unistd.h>
+
+/* Mirrored in src/sys/file-batch.ts. `name` and `data` are offsets into the batch's bytes. */
+struct new_file {
+  struct file_stat stat;
+  uint8_t md5[16];
+  int64_t mtime_sec;
+  uint32_t mtime_nsec, mode, uid, gid;
+  int32_t directory;
+  uint32_t name, data, length;
+  uint32_t written; /* 0 if any call failed; the file is then not there */
+  uint32_t unused;
+};
+
+_Static_assert(sizeof(struct new_file) == 128, "struct new_file is mirrored in TypeScript");
+
+struct batch {
+  pthread_t thread;
+  struct new_file *files;
+  int count;
+  const char *bytes;
+};
+
+static bool fill(int fd, struct new_file *file, const char *data) {
+  /* An inherited ACL or label needs decisions that are not made here. */
+  if (flistxattr(fd, NULL, 0) > 0) return false;
+  struct timespec times[2] = {{.tv_nsec = UTIME_OMIT}, {file->mtime_sec, file->mtime_nsec}};
+  return write(fd, data, file->length) == (ssize_t)file->length &&
+         fchown(fd, file->uid, file->gid) == 0 && fchmod(fd, file->mode) == 0 &&
+         futimens(fd, times) == 0 && fsvs_stat(fd, "", &file->stat) == 0;
+}
+
+static void *write_batch(void *argument) {
+  const struct batch *batch = argument;
+  for (struct new_file *file = batch->files; file < batch->files + batch->count; file++) {
+    const char *name = batch->bytes + file->name, *data = batch->bytes + file->data;
+    md5_of(data, file->length, file->md5);
+    int fd = openat(file->directory, name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
+    file->written = fd >= 0 && fill(fd, file, data);
+    if (fd < 0) continue;
+    if (close(fd) != 0) file->written = false;
+    if (!file->written) unlinkat(file->directory, name, 0);
+  }
+  return NULL;
+}
+
+/* Returns what to wait for; or NULL if there was no thread to be had, and the work is done. */
+EXPORT struct batch *fsvs_start_batch(struct new_file *files, int count, const char *bytes) {
+  struct batch own = {.files = files, .count = count, .bytes = bytes};
+  struct batch *batch = malloc(sizeof *batch);
+  if (batch) *batch = own;
+  if (batch && pthread_create(&batch->thread, NULL, write_batch, batch) == 0) return batch;
+  free(batch);
+  write_batch(&own);
+  return NULL;
+}
+
+EXPORT void fsvs_await_batch(struct batch *batch) {
+  if (batch) pthread_join(batch->thread, NULL);
+  free(batch);
+}
