@@ -177,6 +177,8 @@ function send(
       );
       return [result, present(record, "record of the commit")];
     } catch (error) {
+      // After a refusal there is nothing to ask about, and the next writer need not reach the server.
+      if (hasSvnCode(error, SvnCode.conflict, SvnCode.outOfDate)) clearJournal(wc.location);
       const raced =
         hasSvnCode(error, SvnCode.conflict) ||
         (base.missing !== ROOT &&
