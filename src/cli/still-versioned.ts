@@ -1,9 +1,10 @@
-/** Tells that a new pattern does not reach what is already versioned. */
+/** Tells what a new pattern does not reach: the entries that are versioned, or taken as secrets. */
 import type { Location } from "../config/location.ts";
 import type { FileStat } from "../model/metadata.ts";
 import { absolute, dotted, parentOf, ROOT, topmost, type Path } from "../model/path.ts";
 import { readPatterns } from "../scan/pattern-list.ts";
 import { IGNORE, type Candidate, type Pattern } from "../scan/pattern.ts";
+import { SECRETS } from "../scan/presets.ts";
 import type { WorkingCopy } from "../sync/working-copy.ts";
 import { DamagedList } from "../waa/state.ts";
 import type { Invocation } from "./command.ts";
@@ -26,8 +27,11 @@ function candidateAt({ tree }: WorkingCopy, path: Path): Candidate {
   };
 }
 
-function versionedMatches(wc: WorkingCopy, ignoring: readonly Pattern[]): Path[] {
-  const all = readPatterns(wc.location, wc.context.warnings);
+function versionedMatches(
+  wc: WorkingCopy,
+  all: readonly Pattern[],
+  ignoring: readonly Pattern[],
+): Path[] {
   const matches = wc.entries.walk().filter(([path, entry]) => {
     const candidate = candidateAt(wc, path);
     const fits = (pattern: Pattern): boolean => pattern.test()(candidate);
@@ -49,8 +53,16 @@ export function noteStillVersioned(
   const ignoring = added.filter(({ group }) => group === IGNORE);
   if (ignoring.length === 0 || invocation.terminal.level < Level.normal) return;
   const say = (message: string): void => invocation.context.report({ type: "notice", message });
+  const all = readPatterns(location, invocation.context.warnings);
+  const secrets = all.findIndex(({ group, looksAtMode }) => group === SECRETS && looksAtMode);
+  const isBehind = ({ text }: Pattern): boolean =>
+    all.findIndex((old) => old.text === text) > secrets;
+  if (secrets >= 0 && ignoring.some(isBehind))
+    say(
+      'private entries are still taken as secrets; to ignore them too, use "fsvs ignore prepend"',
+    );
   try {
-    const paths = reading(invocation, location, (wc) => versionedMatches(wc, ignoring));
+    const paths = reading(invocation, location, (wc) => versionedMatches(wc, all, ignoring));
     for (const path of paths.slice(0, MOST_NAMED)) {
       const command = `fsvs unversion ${quoted(absolute(location.root, path))}`;
       say(`${dotted(path)} is already versioned, and stays so; to drop it, run: ${command}`);

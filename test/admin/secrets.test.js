@@ -1,0 +1,111 @@
+import * as fs from "node:fs";
+import t from "tap";
+import { sandbox, workingCopy } from "../fixtures/sandbox.js";
+import { file } from "../fixtures/tree.js";
+
+const secret = (text) => file(text, { mode: 0o600 });
+const stored = (wc, path) => wc.must("svn", "cat", `${wc.url}/${path}`);
+const ENCRYPTED = /^age-encryption\.org\/v1\n/;
+
+t.test("private files are encrypted with age, and come back with the key", async (t) => {
+  const literal = { shadow: secret("hash"), "ssh/key": secret(""), hosts: "public" };
+  const wc = workingCopy(t, literal, { commit: false });
+  const { box } = wc;
+  wc.chmod("ssh", 0o700);
+  t.match(wc.fsvs("encrypt"), { status: 0, stderr: /keep a copy of \S+\/conf\/age-identity/ });
+  t.equal(box.stat("conf/age-identity").mode & 0o777, 0o600);
+  wc.commit();
+  t.match(stored(wc, "shadow"), ENCRYPTED);
+  t.match(stored(wc, "ssh/key"), ENCRYPTED);
+  t.equal(stored(wc, "hosts"), "public");
+  t.equal(wc.ok("status", "-C", "-C"), "");
+  t.equal(box.sh(`svn cat ${wc.url}/shadow | age -d -i conf/age-identity`), "hash");
+
+  wc.write({ shadow: "new" });
+  t.match(wc.ok("diff", "shadow"), /^-hash$.*^\+new$/ms);
+  wc.ok("revert", "shadow");
+  t.equal(wc.read("shadow"), "hash");
+
+  const elsewhere = sandbox(t).folder("restored");
+  const trusting = ["checkout", "-otrust_pipes=yes", wc.url];
+  t.match(elsewhere.fails("checkout", wc.url), "trust_pipes");
+  t.match(elsewhere.fails(...trusting), "age-identity");
+  t.strictSame(elsewhere.tree(), {});
+  elsewhere.with({ env: { FSVS_AGE_IDENTITY: `${box.path}/conf/age-identity` } }).ok(...trusting);
+  t.strictSame(elsewhere.snapshot(), wc.snapshot());
+});
+
+t.test("files that are already versioned follow, and the key never does", async (t) => {
+  const box = sandbox(t);
+  box.write({ shadow: secret("hash"), later: "public" });
+  box.ok("save");
+  box.url = box.ok("urls", "dump", "%u");
+  t.match(box.fsvs("encrypt").stderr, "older revisions still hold 1 private file in clear");
+  const key = box.read("conf/age-identity");
+  box.ok("ignore", "--preset", "etc");
+  box.write({ "shadow-": secret("old") });
+  box.chmod("later", 0o640);
+  box.ok("encrypt");
+  box.ok("save");
+  t.match(stored(box, "shadow"), ENCRYPTED);
+  t.match(stored(box, "later"), ENCRYPTED);
+  t.notMatch(box.ok("list"), /age-identity|shadow-/);
+  t.equal(box.read("conf/age-identity"), key);
+  t.equal(box.ok("ignore", "dump").match(/secrets/g).length, 1);
+  t.match(box.fsvs("ignore", "./keytab").stderr, "still taken as secrets");
+  t.equal(box.fsvs("ignore", "prepend", "./keytab").stderr, "");
+});
+
+t.test("given recipients, the machine needs no key", async (t) => {
+  const wc = workingCopy(t, { shadow: secret("hash") }, { commit: false });
+  wc.box.write({ "conf/age-recipients": "not a key\n" });
+  t.match(wc.fails("encrypt"), "age-recipients");
+  t.equal(wc.ok("ignore", "dump"), "");
+
+  wc.box.sh("age-keygen -o safe; age-keygen -y safe > conf/age-recipients");
+  wc.ok("encrypt");
+  wc.commit();
+  t.notOk(fs.existsSync(`${wc.box.path}/conf/age-identity`));
+  t.equal(wc.box.sh(`svn cat ${wc.url}/shadow | age -d -i safe`), "hash");
+});
+
+t.test("without age, the error names the package", async (t) => {
+  const wc = workingCopy(t, {}, { commit: false });
+  const bare = wc.with({ env: { PATH: `${wc.box.path}/tmp` } });
+  t.match(bare.run(process.execPath, wc.program, "encrypt"), {
+    status: 2,
+    stderr: "install the package age",
+  });
+});
+
+/** A working copy whose URL is not file://, through a tunnel to svnserve. */
+function served(t, literal) {
+  const box = sandbox(t);
+  box.repository();
+  box.write({
+    "conf/svn/config": `[tunnels]\ntest = sh -c 'exec svnserve -t -r ${box.path}/repository'\n`,
+  });
+  const wc = box.folder("wc", literal);
+  wc.ok("urls", "svn+test://localhost/trunk");
+  return wc;
+}
+
+t.test("a warning comes once before private files go to a server in clear", async (t) => {
+  const wc = served(t, { hosts: "", shadow: secret("1"), gshadow: secret("1") });
+  t.equal(wc.fsvs("commit", "-m", "public", "hosts").stderr, "");
+  t.match(wc.fails("save", "-Wsecret-in-clear=stop"), /gshadow and 1 more .*"fsvs encrypt"/);
+  t.equal(wc.ok("list"), "hosts\n");
+  t.match(wc.fsvs("save"), { status: 0, stderr: /warning \(secret-in-clear\).*"fsvs encrypt"/ });
+  wc.write({ shadow: "2" });
+  t.match(wc.fsvs("save"), { status: 0, stderr: /^$/ });
+
+  wc.write({ shadow: "3" });
+  wc.fails("save", "-Wsecret-in-clear=stop");
+  wc.ok("encrypt");
+  t.match(wc.fsvs("save", "-Wsecret-in-clear=stop"), { status: 0, stderr: /^$/ });
+});
+
+t.test("there is none for a repository on this machine", async (t) => {
+  const wc = workingCopy(t, { shadow: secret("1") }, { commit: false });
+  t.match(wc.fsvs("save", "-Wsecret-in-clear=stop"), { status: 0, stderr: /^$/ });
+});
