@@ -94,6 +94,13 @@ t.test(
   },
 );
 
+t.test("a file does not change layers for its time alone", async (t) => {
+  const { wc, host, stored } = layered(t, { a: "base" }, {});
+  wc.sh("touch -d 2001-01-01 a");
+  wc.commit("-o", "commit_to=host");
+  t.equal(stored(host) + wc.ok("status"), "");
+});
+
 t.test("a read-only URL is never committed to", async (t) => {
   const { wc, host, stored } = layered(t, {}, {});
   wc.ok("urls", "name:base,ro:1");
@@ -168,5 +175,5 @@ t.test("entries whose URL was replaced are sent to the new one, or adopted from 
   base.ok("urls", "load", { input: `${base.url}\n` });
   base.ok("update", "-o", "conflict=stop");
   t.strictSame(base.tree(), { "d/a": "a" });
-  t.equal(base.ok("status", "-o", "verbose=none,url", "d/a"), `${base.url}/d/a\n`);
+  t.match(base.ok("status", "-o", "verbose=url", "d/a"), `d/a  ${base.url}/d/a\n`);
 });

@@ -80,10 +80,14 @@ export class CommitPlanner {
     });
   }
 
+  private isNamed(path: Path): boolean {
+    return this.scopes.some((scope) => scope.path === path);
+  }
+
   private leaveOut({ path, entry }: LocalChange): void {
     const other = this.wc.url(entry?.url ?? NO_URL);
     const message = `${dotted(path)} belongs to ${other?.name || other?.url}, and is not committed to ${this.url.name || this.url.url}`;
-    if (this.scopes.some((scope) => scope.path === path) && entry?.kind !== "directory") {
+    if (this.isNamed(path) && entry?.kind !== "directory") {
       throw new FsvsError(message, "choose that URL with -o commit_to=NAME");
     }
     this.wc.context.warnings.warn("other-url", message);
@@ -185,16 +189,18 @@ export class CommitPlanner {
         ? this.layers.rank(entry.url)
         : Infinity;
     if (rank === Infinity || !entry) return this.send(change);
+    const isDirectory = entry.kind === "directory";
     if (
       entry.origin === "repository" &&
-      entry.kind === "directory" &&
-      (changes & ~TIME_ONLY) === 0
+      (changes & ~TIME_ONLY) === 0 &&
+      (isDirectory || !this.isNamed(path))
     ) {
-      // Several layers fill such a directory, so its time is nobody's change.
+      // Several layers fill a directory, so its time is nobody's change. And a file that moved to
+      // this layer for its time alone would hide every later change to it in the other.
       return void this.localEdits.set(path, {
         ...entry,
         metadata: metadataOf(stat),
-        unlisted: "new",
+        unlisted: isDirectory ? "new" : undefined,
       });
     }
     if (entry.origin === "repository" && rank > this.layers.rank(this.url.id))
