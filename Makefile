@@ -15,14 +15,16 @@ override OUT := $(value OUT)
 export DIR PREFIX DESTDIR OUT APT
 MAKEOVERRIDES =
 
-# None of these packages starts a service.
+# Servers come from packages that hold only their programs, so that no service starts.
 BUILD_PACKAGES = gcc libc6-dev libmd0 libxxhash0 libsvn1 libpcre2-8-0 libgdbm6 diffutils
 DEB_PACKAGES = binutils dpkg-dev
 RESCUE_PACKAGES = ca-certificates age
 TEST_PACKAGES = $(DEB_PACKAGES) $(RESCUE_PACKAGES) git subversion libsvn-dev libapr1-dev rsync \
   attr acl libcap2-bin strace util-linux bsdutils openssl apache2-bin libapache2-mod-svn zsh \
-  shellcheck mandoc jq
-SLOW_TEST_PACKAGES = lintian
+  shellcheck mandoc jq locales e2fsprogs
+# Not every release has these. The tests that need one are skipped without it.
+OPTIONAL_TEST_PACKAGES = dnf rpm pacman-package-manager
+SLOW_TEST_PACKAGES = lintian debootstrap
 BENCH_PACKAGES = git subversion time
 LINT_PACKAGES = shellcheck
 
@@ -53,6 +55,7 @@ test-slow: test-tools
 
 test-tools: build
 	scripts/install-packages.sh $(TEST_PACKAGES)
+	for package in $(OPTIONAL_TEST_PACKAGES); do scripts/install-packages.sh $$package || true; done
 	scripts/unpack-original.sh
 	scripts/unpack-node.sh
 

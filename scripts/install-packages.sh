@@ -42,8 +42,9 @@ log=$(mktemp)
 trap 'rm -f "$log"' EXIT
 # One source that cannot be reached fails the update, though the others may hold all that we need.
 as_root apt-get update -qq >"$log" 2>&1 || true
+# The variables keep dpkg from asking, and from starting or restarting any service.
 # shellcheck disable=SC2046
-as_root env DEBIAN_FRONTEND=noninteractive NEEDRESTART_SUSPEND=1 \
+as_root env DEBIAN_FRONTEND=noninteractive NEEDRESTART_SUSPEND=1 SYSTEMD_OFFLINE=1 \
   apt-get install -y -qq --no-install-recommends --no-remove -o DPkg::Lock::Timeout=300 \
   $(with_local_names "$@") </dev/null >>"$log" 2>&1 || {
   cat "$log" >&2

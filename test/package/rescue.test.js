@@ -1,6 +1,7 @@
 import * as fs from "node:fs";
 import t from "tap";
 import { PROJECT, sandbox } from "../fixtures/sandbox.js";
+import { serve } from "../fixtures/servers.js";
 import { device, directory, file, link, needsRoot } from "../fixtures/tree.js";
 import { mustMake } from "./make.js";
 
@@ -98,31 +99,50 @@ t.test("a broken /etc is repaired from a live CD", needsRoot("use chroot"), asyn
   t.equal(live.with({ cwd: "mnt/etc" }).snapshot().fstab, before);
 });
 
-t.test(
-  "the bundle loads nothing from this machine, and its children nothing from it",
-  async (t) => {
-    const moved = box.folder("a; b $LIB");
-    moved.must("cp", "-al", "../fsvs-rescue", ".");
-    const wc = box
-      .folder("wc", { maps: "", environment: "" })
-      .with({ program: `${moved.path}/fsvs-rescue/fsvs` });
-    wc.ok("urls", `${box.repository()}/trunk`);
-    wc.ok("ignore", "PCRE:./never");
-    wc.ok("prop-set", "fsvs:commit-pipe", "cat /proc/$PPID/maps", "maps");
-    wc.ok("prop-set", "fsvs:commit-pipe", "env; cat /proc/$$/maps", "environment");
-    wc.commit();
-    const stored = (name) => box.must("svn", "cat", `file://${box.path}/repository/trunk/${name}`);
+t.test("it loads no library of this machine, and its children none of its own", async (t) => {
+  const moved = box.folder("a; b $HOME");
+  moved.must("cp", "-al", "../fsvs-rescue", ".");
+  const wc = box.folder("wc", { maps: "", environment: "", unmarked: "" }).with({
+    program: `${moved.path}/fsvs-rescue/fsvs`,
+    env: { FSVS_AUTHOR: "admin", FSVS_PASSWORD: "word" },
+  });
+  const server = await serve(t, box, "svn", { users: { admin: "word" } });
+  wc.ok("urls", `${server.url}/trunk`);
+  wc.ok("ignore", "PCRE:./never");
+  wc.ok("prop-set", "fsvs:commit-pipe", "cat /proc/$PPID/maps", "maps");
+  wc.ok("prop-set", "fsvs:commit-pipe", "env; cat /proc/$$/maps", "environment");
+  wc.commit();
+  const stored = (name) => box.must("svn", "cat", `file://${box.path}/repository/trunk/${name}`);
 
-    const libraries = stored("maps").match(/\/.*\.so\b.*/g);
-    for (const name of ["libsvn_ra", "libpcre2", "gconv/"]) t.match(libraries.join(), name);
-    t.strictSame(
-      libraries.filter((path) => !path.startsWith(moved.path)),
-      [],
-    );
-    t.match(stored("environment"), /libc\.so/);
-    t.notMatch(stored("environment"), /^(LD_|GCONV_PATH|LOCPATH)|fsvs-rescue\/lib/m);
-  },
-);
+  const libraries = stored("maps").match(/\/.*\.so\b.*/g);
+  for (const name of ["libsvn_ra", "libpcre2", "gconv/", "sasl2/"])
+    t.ok(libraries.join().includes(name), name);
+  t.strictSame(
+    libraries.filter((path) => !path.startsWith(moved.path)),
+    [],
+  );
+  t.match(stored("environment"), /libc\.so/);
+  t.notMatch(stored("environment"), /^(LD_|GCONV_PATH|LOCPATH)|fsvs-rescue\/lib/m);
+});
+
+t.test("from a live CD, it reaches an https server by name", needsRoot("use chroot"), async (t) => {
+  const server = await serve(t, box, "https", { name: "served", certificateFor: "backup" });
+  const live = smallRoot("third-live", "", {
+    "etc/hosts": "127.0.0.1 backup\n",
+    "etc/nsswitch.conf": "hosts: myhostname\n",
+    mnt: directory(),
+  });
+  live.must("cp", "-al", "../fsvs-rescue", ".");
+  const command = `cd /mnt; /fsvs-rescue/fsvs export https://backup:${server.port}/served/trunk`;
+  t.throws(() => live.inside(command), /certificate/);
+  live.must(
+    "cp",
+    "--remove-destination",
+    server.authority.certificate,
+    "fsvs-rescue/ca-certificates.crt",
+  );
+  t.equal(live.inside(command), "Exported revision\t1.\n");
+});
 
 t.test("a folder that no search path can name is refused", async (t) => {
   const folder = box.folder("a:b");
