@@ -1,0 +1,35 @@
+import { once } from "node:events";
+import t from "tap";
+import { runWithFault } from "../fixtures/faults.js";
+import { workingCopy } from "../fixtures/sandbox.js";
+
+t.test("after SIGINT, the rest of a large file is not read", async (t) => {
+  const wc = workingCopy(t, { large: Buffer.alloc(4 << 20) });
+  const fault = { action: "interrupt", calls: "read", path: "wc/large", at: 3 };
+  const assertStops = (...words) => {
+    const { signal, calls } = runWithFault(wc, fault, ...words);
+    t.strictSame([signal, calls.length], ["SIGINT", 3], words[0]);
+  };
+  assertStops("status", "-o", "change_check=allfiles");
+  wc.write({ large: Buffer.alloc(5 << 20) });
+  assertStops("commit", "-m", "large");
+  t.equal(wc.box.read("repository/db/current"), "2\n");
+});
+
+for (const stop of ["SIGINT", "SIGTERM"]) {
+  t.test(`${stop} ends a commit whose pipe is stuck`, async (t) => {
+    const wc = workingCopy(t, { secret: "s" });
+    // It ends when its reader does, so that it cannot outlive the test.
+    wc.ok(
+      "prop-set",
+      "fsvs:commit-pipe",
+      "echo stuck >&2; while echo; do sleep 0.1; done",
+      "secret",
+    );
+    const commit = wc.start("commit", "-m", "stuck");
+    while (!commit.output.stderr.includes("stuck")) await once(commit.stderr, "data");
+    commit.kill(stop);
+    t.equal((await commit.done).signal, stop);
+    t.equal(wc.box.read("repository/db/current"), "2\n");
+  });
+}
