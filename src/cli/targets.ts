@@ -73,7 +73,11 @@ export function findTargets(
 export function findTargetsOrRoot(invocation: Invocation): Targets {
   const targets = findTargets(invocation);
   if (invocation.args.length > 0) return targets;
-  invocation.terminal.showPathsOf(targets.location.root, [[ROOT, undefined]]);
+  // As in FSVS 1.2, a path starts from the current directory if it lies there, and else from the root.
+  invocation.terminal.showPathsOf(targets.location.root, [
+    [targets.paths[0], undefined],
+    [ROOT, undefined],
+  ]);
   return { location: targets.location, paths: [ROOT] };
 }
 

@@ -4,7 +4,7 @@ import { Change, type LocalChange } from "../model/change.ts";
 import { NO_MD5, type Entry } from "../model/entry.ts";
 import { FsvsError, unless } from "../model/errors.ts";
 import type { FileStat } from "../model/metadata.ts";
-import { nameOf, parentOf, ROOT, type Path, type Scope } from "../model/path.ts";
+import { join, nameOf, parentOf, ROOT, type Path, type Scope } from "../model/path.ts";
 import { guardsContent, Property } from "../model/properties.ts";
 import { fetchClearContent, type ContentRequest } from "../repo/clear-content.ts";
 import { Observation } from "../scan/observation.ts";
@@ -69,14 +69,17 @@ function matchByKeys(known: ReadonlyMap<Path, Entry>, fresh: readonly NewEntry[]
   const withInode = indexBy(known, (_, { stamp }) => stamp.inode);
   const withMd5 = indexBy<string | undefined>(known, (_, { md5 }) => md5);
   const oldNames = namesByDirectory(known.keys());
+  const newKinds = new Map(fresh.map(({ path, stat }) => [path, stat.kind]));
   const newNames = namesByDirectory(fresh.map(({ path }) => path));
 
   for (const entry of fresh) {
     const { path, stat, md5 } = entry;
     const names = [...(newNames.get(path) ?? [])];
     const votes = new Map<Path, number>();
-    for (const holder of names.flatMap(named).map(parentOf))
-      votes.set(holder, (votes.get(holder) ?? 0) + 1);
+    const namesakes = names
+      .flatMap(named)
+      .filter((other) => known.get(other)?.kind === newKinds.get(join(path, nameOf(other))));
+    for (const holder of namesakes.map(parentOf)) votes.set(holder, (votes.get(holder) ?? 0) + 1);
     const holders = [...votes].sort(([, a], [, b]) => b - a).slice(0, MOST_SOURCES + 1);
     const candidates = [withInode(stat.inode), withMd5(md5), named(nameOf(path))].flat();
 

@@ -1,5 +1,5 @@
 import type { Bytes } from "../model/bytes.ts";
-import { bind, koffi, libc, readCString, type Pointer } from "./ffi.ts";
+import { bind, koffi, libc, readCString, readPointer, type Pointer } from "./ffi.ts";
 import { userId, variable } from "./process.ts";
 
 const getpwuid = bind<[number], Pointer | null>(libc, "void* getpwuid(uint32_t)");
@@ -10,6 +10,6 @@ export function homeFolder(): Bytes | undefined {
   const account = named === undefined ? getpwuid(userId()) : null;
   if (account === null) return named;
   // In `struct passwd`, three strings and two 32-bit numbers come before it.
-  const folder = koffi().decode(account, 3 * koffi().sizeof("void*") + 8, "void*") as Pointer;
+  const folder = readPointer(account, 3 * koffi().sizeof("void*") + 8);
   return readCString(folder) || undefined;
 }

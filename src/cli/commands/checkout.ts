@@ -2,10 +2,12 @@ import { checkNamedAreas } from "../../config/areas.ts";
 import { existingFolder, locationOf } from "../../config/location.ts";
 import { parseUrlSpec, looksLikeUrl } from "../../config/urls.ts";
 import { FsvsError } from "../../model/errors.ts";
-import { ROOT } from "../../model/path.ts";
+import { entryEvent } from "../../model/events.ts";
+import { contentsFirst, ROOT } from "../../model/path.ts";
 import { checkout } from "../../sync/checkout.ts";
 import type { Command } from "../command.ts";
-import { delayAfter, enter } from "../targets.ts";
+import { detailsOf } from "../output/entry-details.ts";
+import { reading, delayAfter, enter } from "../targets.ts";
 
 export const checkoutCommand: Command = {
   name: "checkout",
@@ -35,7 +37,16 @@ export const checkoutCommand: Command = {
     checkNamedAreas(context.areas, context.options);
     const location = locationOf(context.areas, existingFolder(folder ?? "."));
     enter(invocation, location, [[ROOT, folder]]);
-    for (const [{ url }, revision] of checkout(context, location, specs, flags.revision)) {
+    const revisions = checkout(context, location, specs, flags.revision);
+    if (terminal.isVerbose) {
+      terminal.showPathsOf(location.root, [[ROOT, "."]]);
+      reading(invocation, location, (wc) => {
+        terminal.details = detailsOf(wc);
+        for (const [path, entry] of contentsFirst(wc.entries.walk(), ([at]) => at))
+          context.report(entryEvent(path, entry, 0));
+      });
+    }
+    for (const [{ url }, revision] of revisions) {
       terminal.summary(`Checked out ${url} at revision\t${revision}.`);
     }
     delayAfter(invocation, "checkout");

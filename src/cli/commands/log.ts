@@ -1,6 +1,5 @@
 import { readRevisions, type Revision } from "../../history/log.ts";
-import type { Url } from "../../config/urls.ts";
-import type { WorkingCopy } from "../../sync/working-copy.ts";
+
 import { ROOT } from "../../model/path.ts";
 import type { Command, Invocation } from "../command.ts";
 import { JSON_FLAG } from "../flags.ts";
@@ -65,19 +64,12 @@ function printText(
 export const logLimit = ({ context: { options }, flags }: Invocation): number =>
   options.isSet("limit") || flags.has("revision") ? options.number("limit") : USUAL_LIMIT;
 
-/** Undefined stands for the URL that holds the path. */
-function urlsToLog(invocation: Invocation, wc: WorkingCopy): (Url | undefined)[] {
-  const chosen = chosenUrl(invocation, wc);
-  const inUse = wc.urls.filter((url) => wc.urlState(url).current > 0);
-  return chosen || invocation.args.length > 0 || inUse.length === 0 ? [chosen] : inUse;
-}
-
 export const logCommand: Command = {
   name: "log",
   summary: "Show the revisions that changed a path",
   usage: ["[-v] [-r REV[:REV]] [-u NAME] [PATH]"],
   description: [
-    "Prints the number, author, date and message of each revision, the latest first, and at most 100 unless -r or the option limit says otherwise. With -v it adds the host, the person behind sudo, and the changed paths. It reads the URL that holds the path, or the one named with -u; without either, each URL of the working copy in turn. A single revision stands for the last change up to it.",
+    "Prints the number, author, date and message of each revision, the latest first, and at most 100 unless -r or the option limit says otherwise. With -v it adds the host, the person behind sudo, and the changed paths. It reads the URL that holds the path, or the one named with -u; without a path, the whole of the highest URL. A single revision stands for the last change up to it.",
   ],
   examples: ["fsvs log -v /etc/hosts", "fsvs log -r '{2026-01-01}:HEAD' /etc"],
   flags: [
@@ -98,21 +90,20 @@ export const logCommand: Command = {
     reading(invocation, location, (wc) => {
       const query = {
         path: paths[0],
+        url: chosenUrl(invocation, wc),
 
         range,
         limit: logLimit(invocation),
         withPaths: terminal.isVerbose,
         stopOnCopy: flags.has("stop-on-copy"),
       };
-      for (const url of urlsToLog(invocation, wc)) {
-        readRevisions(wc, { ...query, url }, (revision) =>
-          terminal.format === "json"
-            ? printJson(terminal, revision)
-            : printText(terminal, revision, paint, words.includes("indent") ? "  " : ""),
-        );
-        if (terminal.format === "text")
-          terminal.write(`${paint(Color.blue)}${RULE}\n${paint(Color.reset)}`);
-      }
+      readRevisions(wc, query, (revision) =>
+        terminal.format === "json"
+          ? printJson(terminal, revision)
+          : printText(terminal, revision, paint, words.includes("indent") ? "  " : ""),
+      );
     });
+    if (terminal.format === "text")
+      terminal.write(`${paint(Color.blue)}${RULE}\n${paint(Color.reset)}`);
   },
 };

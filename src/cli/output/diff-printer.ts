@@ -135,6 +135,7 @@ class DiffPrinter {
 
   /** FSVS 1.2 has other words for each kind of comparison. */
   private unpaired({ path, before, after, revisions }: Difference): void {
+    if (!revisions && after?.kind === "directory" && !this.withMetadata) return;
     const isRange = revisions === 2;
     const shown = isRange ? this.terminal.path(path) : this.terminal.safe(dotted(path));
     const [old, local] = revisions
