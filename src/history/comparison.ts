@@ -156,11 +156,15 @@ export function compareEntriesWithDisk(
       return entry || after
         ? [{ path, before, after, changes: entry ? Change.deleted : Change.new }]
         : [];
-    const content = found.holds(entry)
-      ? 0
-      : entry.kind === after.kind && ["file", "link"].includes(entry.kind)
-        ? Change.content
-        : REPLACED;
+    // Of such a file the repository knows the size, and no checksum.
+    const sizeDecides =
+      entry.properties.get(Property.store) === "metadata" && after.kind === "file";
+    const content =
+      found.holds(entry) || (sizeDecides && after.size === entry.size)
+        ? 0
+        : entry.kind === after.kind && ["file", "link"].includes(entry.kind)
+          ? Change.content
+          : REPLACED;
     const changes =
       content |
       metadataChanges(entry.metadata, found.stat) |

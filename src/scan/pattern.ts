@@ -135,9 +135,10 @@ function bodyTest(body: Bytes, ignoreCase: boolean, roots: readonly Bytes[]): Te
 export function parsePattern(text: Bytes, roots: readonly Bytes[]): Pattern {
   const context = `bad pattern "${text.length > 200 ? `${text.slice(0, 200)}...` : text}"`;
   return inContext(context, () => {
-    if (text.length > MAX_PATTERN_BYTES)
-      throw new FsvsError(`it is longer than ${MAX_PATTERN_BYTES} bytes`);
     const [{ group, ignoreCase = false, directoriesOnly, mode }, body] = splitModifiers(text);
+    // Modifiers do not count, since one is added when the pattern is stored.
+    if (body.length > MAX_PATTERN_BYTES)
+      throw new FsvsError(`it is longer than ${MAX_PATTERN_BYTES} bytes`);
     if (body === "" ? !directoriesOnly && !mode : !/^(\.?\/|PCRE:|DEVICE:|INODE:)./s.test(body)) {
       throw new FsvsError(
         'it needs "./", "/", "PCRE:", "DEVICE:" or "INODE:", and something after that',

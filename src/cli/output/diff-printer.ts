@@ -141,7 +141,7 @@ class DiffPrinter {
     const [old, local] = revisions
       ? ["in the repository", "locally"]
       : ["in repository", this.withMetadata ? "in local filesystem" : undefined];
-    if (before && before.kind !== "directory")
+    if (before && (before.kind !== "directory" || (after && !revisions)))
       this.line(`Only ${isRange ? `in r${before.revision}` : old}: ${shown}`);
     const place = after?.revision === undefined ? local : `in r${after.revision}`;
     if (after && after.kind !== "directory" && place) this.line(`Only ${place}: ${shown}`);
