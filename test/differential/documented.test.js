@@ -1,0 +1,12 @@
+import * as fs from "node:fs";
+import t from "tap";
+import { PROJECT } from "../fixtures/sandbox.js";
+import { DIFFERENCES } from "./differences.js";
+
+t.test("every difference that the comparison allows is in the manual", async (t) => {
+  const page = fs.readFileSync(`${PROJECT}/docs/migrating.md`, "utf8");
+  const missing = Object.keys(DIFFERENCES).filter(
+    (name) => !RegExp(`^\\| ${name} +\\|`, "m").test(page),
+  );
+  t.strictSame(missing, []);
+});

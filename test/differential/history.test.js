@@ -1,0 +1,4 @@
+import t from "tap";
+import { compareScripts } from "./harness.js";
+
+compareScripts(t, "history");
