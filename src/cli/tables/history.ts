@@ -1,5 +1,28 @@
 import type { Command } from "../command.ts";
+import { diffAgainstCommand } from "../commands/diff-against.ts";
+import { diffListCommand } from "../commands/diff-list.ts";
+import { findCommand } from "../commands/find.ts";
+import { historyCommand } from "../commands/history.ts";
+import { infoRevisionCommand } from "../commands/info-revision.ts";
+import { logHtmlCommand } from "../commands/log-html.ts";
+import { messageCommand } from "../commands/message.ts";
 import { registerCommand } from "../commands/register.ts";
+import { revertElsewhereCommand } from "../commands/revert-elsewhere.ts";
+import { rollbackCommand } from "../commands/rollback.ts";
+import { tagCommand } from "../commands/tag.ts";
 
 /** Commands that use the history, and further forms of the original ones that do. */
-export const HISTORY_COMMANDS: readonly Command[] = [registerCommand];
+export const HISTORY_COMMANDS: readonly Command[] = [
+  tagCommand,
+  rollbackCommand,
+  revertElsewhereCommand,
+  historyCommand,
+  logHtmlCommand,
+  findCommand,
+  infoRevisionCommand,
+  // It takes -l too, so it must be tried first.
+  diffAgainstCommand,
+  diffListCommand,
+  messageCommand,
+  registerCommand,
+];

@@ -1,0 +1,48 @@
+import { changeFilter } from "../../config/filter.ts";
+import { parseUrlSpec } from "../../config/urls.ts";
+import { compareWithOtherTree } from "../../history/other-tree.ts";
+import { FsvsError } from "../../model/errors.ts";
+import { withSite } from "../../sync/export.ts";
+import { withPrivateFolder } from "../../sys/files.ts";
+import type { Command } from "../command.ts";
+import { printDifferences } from "../output/diff-printer.ts";
+import { findTargets, reading, scopesOf } from "../targets.ts";
+import { NAME_LIST_FLAGS, printNames } from "./diff-list.ts";
+
+export const diffAgainstCommand: Command = {
+  name: "diff",
+  selectedBy: ["against"],
+  summary: "Compare the tree with another host's",
+  usage: ["--against URL [-r REV] [-v] [-l] [PATH...]"],
+  description: [
+    "With --against, the other URL, at its latest revision or the given one, is compared with the disk: content, mode, owner and extended attributes. An entry that differs only in its time is shown only with -v.",
+  ],
+  examples: ["fsvs diff --against svn://server/hosts/mail2/etc /etc/postfix"],
+  flags: [
+    { name: "against", value: "URL", summary: "The URL that stands for the root of the tree." },
+    ...NAME_LIST_FLAGS,
+  ],
+  run(invocation) {
+    const { context, terminal, flags } = invocation;
+    if (terminal.format !== "text" && !flags.has("list"))
+      throw new FsvsError("--json and -0 need -l");
+    const spec = parseUrlSpec(flags.value("against") ?? "");
+    if (spec.url === undefined) throw new FsvsError("--against needs a URL, not the name of one");
+    const { location, paths } = findTargets(invocation);
+    const scopes = scopesOf(invocation, paths, 2);
+    const filter = changeFilter(context.options);
+    reading(invocation, location, (wc) =>
+      withSite(context, location.root, spec, (site, url) =>
+        withPrivateFolder((folder) => {
+          const at = flags.revision ?? spec.target ?? "HEAD";
+          const other = { site, url, revision: site.remotes.repository(url).resolve(at) };
+          const found = compareWithOtherTree(wc, other, scopes, terminal.isVerbose, folder).filter(
+            ({ changes }) => changes & filter,
+          );
+          if (flags.has("list")) printNames(terminal, found);
+          else printDifferences(site, terminal, found, folder, true);
+        }),
+      ),
+    );
+  },
+};

@@ -1,0 +1,49 @@
+import type { Difference } from "../../history/comparison.ts";
+import { Change } from "../../model/change.ts";
+import { withPrivateFolder } from "../../sys/files.ts";
+import type { Command, FlagSpec } from "../command.ts";
+import { JSON_FLAG, NULL_FLAG } from "../flags.ts";
+import type { Terminal } from "../output/terminal.ts";
+import { findTargets, reading } from "../targets.ts";
+import { findDifferences } from "./diff.ts";
+
+export const NAME_LIST_FLAGS: readonly FlagSpec[] = [
+  { name: "list", short: "l", summary: "Print only the names of the entries that differ." },
+  NULL_FLAG,
+  JSON_FLAG,
+];
+
+/** As in a full diff, a directory's time and what nobody has added yet do not count. */
+function isListed({ before, after, changes, revisions }: Difference): boolean {
+  if (!before) return revisions !== undefined || (changes & Change.added) !== 0;
+  const noise = after?.kind === "directory" ? Change.mtime | Change.children | Change.maybe : 0;
+  return (changes & ~(noise | Change.copied)) !== 0;
+}
+
+export function printNames(terminal: Terminal, differences: readonly Difference[]): void {
+  for (const { path, before, after, changes } of differences.filter(isListed)) {
+    const { kind = "file", size = 0n } = after ?? before ?? {};
+    if (terminal.format === "text") terminal.line(terminal.path(path));
+    else terminal.report({ type: "entry", path, kind, size, changes });
+  }
+}
+
+export const diffListCommand: Command = {
+  name: "diff",
+  selectedBy: ["list"],
+  summary: "List the entries that differ",
+  usage: ["-l [-0 | --json] [-r REV[:REV]] [PATH...]"],
+  description: [
+    "With -l, only the names of the entries that differ in content or metadata are printed, and no content is fetched.",
+  ],
+  examples: ["fsvs diff -l -r before-upgrade:HEAD /etc"],
+  flags: NAME_LIST_FLAGS,
+  run(invocation) {
+    const { location, paths } = findTargets(invocation);
+    reading(invocation, location, (wc) =>
+      withPrivateFolder((folder) =>
+        printNames(invocation.terminal, findDifferences(invocation, wc, paths, folder)),
+      ),
+    );
+  },
+};

@@ -1,0 +1,36 @@
+import { absoluteLocation } from "../../config/areas.ts";
+import { FsvsError } from "../../model/errors.ts";
+import { ROOT } from "../../model/path.ts";
+import { restoreElsewhere } from "../../sync/restore-elsewhere.ts";
+import type { Command } from "../command.ts";
+import { expectArguments, findTargets, reading, scopesOf } from "../targets.ts";
+
+const USAGE = "[-r REV] --to DIR [-N [-N]] PATH...";
+
+export const revertElsewhereCommand: Command = {
+  name: "revert",
+  selectedBy: ["to"],
+  summary: "Restore entries into another directory",
+  usage: [USAGE],
+  description: [
+    "With --to, the entries and everything below them are written into DIR with their metadata, under their paths from the root of the working copy, which is left alone. The revision is by default the latest. DIR is created if it is missing, and nothing in it is overwritten.",
+  ],
+  examples: ["fsvs revert -r 12 --to /root/old /etc/ssh"],
+  flags: [{ name: "to", value: "DIR", summary: "Restore into this directory." }],
+  run(invocation) {
+    const { terminal, flags } = invocation;
+    expectArguments(invocation, `revert ${USAGE}`, 1);
+    const given = flags.value("to");
+    if (!given) throw new FsvsError("--to needs a directory");
+    const { location, paths } = findTargets(invocation);
+    const request = {
+      scopes: scopesOf(invocation, paths, 2),
+      revision: flags.revision ?? "HEAD",
+      folder: absoluteLocation(given),
+    };
+    terminal.outliveReader();
+    reading(invocation, location, (wc) =>
+      restoreElsewhere(wc, request, (root) => terminal.showPathsOf(root, [[ROOT, given]])),
+    );
+  },
+};

@@ -1,0 +1,273 @@
+/** What each revision did to one entry. */
+import type { Url } from "../config/urls.ts";
+import type { Bytes } from "../model/bytes.ts";
+import { Change, REPLACED } from "../model/change.ts";
+import { FsvsError } from "../model/errors.ts";
+import { octalMode } from "../model/metadata.ts";
+import { below, dotted, isWithin, join, ROOT, type Path } from "../model/path.ts";
+import {
+  changesBetween,
+  NO_PROPERTIES,
+  Property,
+  storesContent,
+  userProperties,
+  type Properties,
+} from "../model/properties.ts";
+import type { RevisionSpec } from "../model/revision.ts";
+import { ALL_METADATA, metadataProperties } from "../repo/metadata-properties.ts";
+import { Pipe } from "../repo/pipe.ts";
+import type { Repository } from "../repo/repository.ts";
+import { isBookkeeping } from "../svn/receive-editor.ts";
+import type { WorkingCopy } from "../sync/working-copy.ts";
+import { openFile, removeFile } from "../sys/files.ts";
+import { ScanOption } from "../sys/scanner.ts";
+import { compareBaseWithDisk, type Difference } from "./comparison.ts";
+import { diffLines } from "./line-diff.ts";
+import { Lineage, type LifeEvent, type Place } from "./lineage.ts";
+import { toRevision, type Revision } from "./log.ts";
+import { writeVersionFiles } from "./version-files.ts";
+
+export interface HistoryQuery {
+  readonly path: Path;
+  /** By default, the URL that holds the path, or else the highest that ever did. */
+  readonly url: Url | undefined;
+  /** None for all; one for those up to it; two for those between them. */
+  readonly range: readonly RevisionSpec[];
+  /** 0 is no limit. */
+  readonly limit: number;
+}
+
+export type Transition = readonly [from: Bytes | undefined, to: Bytes | undefined];
+
+export interface HistoryLine {
+  /** Undefined for the changes that are not committed. */
+  readonly revision: Revision | undefined;
+  readonly action: LifeEvent["action"];
+  /** The other end of a copy or a move, spelled as in `PathChange`. */
+  readonly from?: Bytes | undefined;
+  readonly to?: Bytes | undefined;
+  /** Undefined for a directory. */
+  readonly lines:
+    { readonly added: number; readonly removed: number } | "binary" | "not stored" | undefined;
+  /** For a directory: how many entries below it changed. */
+  readonly entries?: number | undefined;
+  /** By "mode", "owner", "group", "exit code" or "checksum". */
+  readonly transitions: ReadonlyMap<string, Transition>;
+  /** The names of other properties that changed. */
+  readonly properties: readonly Bytes[];
+}
+
+/** One side of a comparison. */
+interface Side {
+  readonly properties: Properties;
+  readonly isDirectory: boolean;
+  /** Holds the text, if that is to be had. */
+  readonly file?: Bytes | undefined;
+}
+
+const ownerName = (value: Bytes): Bytes => value.replace(/^\d+ (?=.)| $/, "");
+
+function transitionsOf(before: Properties, after: Properties): Map<string, Transition> {
+  const same = (value: Bytes): Bytes => value;
+  const fields: [string, Bytes, (value: Bytes) => Bytes][] = [
+    [
+      "mode",
+      Property.mode,
+      (value) => (/^[0-7]+$/.test(value) ? octalMode(parseInt(value, 8)) : value),
+    ],
+    ["owner", Property.owner, ownerName],
+    ["group", Property.group, ownerName],
+    ["exit code", Property.exitCode, same],
+  ];
+  if (!storesContent(before) && !storesContent(after))
+    fields.push(["checksum", Property.originalMd5, same], ["size", Property.size, same]);
+  return new Map(
+    fields.flatMap(([label, name, spell]): [string, Transition][] => {
+      const values = [before.get(name), after.get(name)];
+      const [from, to] = values.map((value) => value && spell(value));
+      if (from !== to) return [[label, [from, to]]];
+      // An owner may keep its name and change its number.
+      return spell === ownerName && values[0] !== values[1]
+        ? [[label, [values[0], values[1]]]]
+        : [];
+    }),
+  );
+}
+
+function compareSides(before: Side | undefined, after: Side | undefined) {
+  const sides = [before, after].filter((side) => side !== undefined);
+  const counted = (): HistoryLine["lines"] => {
+    if (sides.some(({ isDirectory }) => isDirectory)) return undefined;
+    if (sides.some(({ file }) => file === undefined)) return "not stored";
+    return diffLines(before?.file, after?.file, 0) ?? "binary";
+  };
+  const [old, current] =
+    before && after ? [before.properties, after.properties] : [NO_PROPERTIES, NO_PROPERTIES];
+  const others = [Property.xattrs, Property.command].filter(
+    (name) => old.get(name) !== current.get(name),
+  );
+  const changed = changesBetween(userProperties(old), userProperties(current));
+  return {
+    lines: counted(),
+    transitions: transitionsOf(old, current),
+    properties: [...others, ...changed.keys()].filter((name) => !isBookkeeping(name)).sort(),
+  };
+}
+
+class HistoryReader {
+  private readonly wc: WorkingCopy;
+  private readonly repository: Repository;
+  private readonly lineage: Lineage;
+  private readonly path: Path;
+  private readonly folder: Bytes;
+  private files = 0;
+
+  constructor(wc: WorkingCopy, repository: Repository, path: Path, folder: Bytes) {
+    this.wc = wc;
+    this.repository = repository;
+    this.lineage = new Lineage(repository);
+    this.path = path;
+    this.folder = folder;
+  }
+
+  trace(path: Path, revision: number, limit: number): LifeEvent[] {
+    const stored = join(this.lineage.base, this.repository.names.storePath(path));
+    return this.lineage.trace({ path: stored, revision }, limit);
+  }
+
+  private unpipe(file: Bytes, properties: Properties, revision: number): Bytes {
+    const { remotes } = this.wc;
+    const command = properties.get(Property.updatePipe);
+    if (command === undefined) return file;
+    remotes.requireApproval(this.path, properties, Property.updatePipe);
+    openFile(`${file}.clear`, "wx").use((clear) => {
+      const surroundings = remotes.surroundings(this.path, revision);
+      const pipe = new Pipe(Property.updatePipe, command, this.path, surroundings, (chunk) =>
+        clear.write(chunk),
+      );
+      try {
+        openFile(file, "r").use((stored) => stored.readInto(pipe.write));
+        pipe.finish();
+      } finally {
+        pipe.abort();
+      }
+    });
+    removeFile(file);
+    return `${file}.clear`;
+  }
+
+  private fetch({ path, revision }: Place): Side {
+    const { session } = this.repository;
+    return this.lineage.reach(path, (relative) => {
+      if (session.stat(relative, revision)?.isDirectory)
+        return { isDirectory: true, properties: session.directoryProperties(relative, revision) };
+      const file = `${this.folder}/version-${this.files++}`;
+      const properties = openFile(file, "wx").use((output) =>
+        session.getFile(relative, revision, (chunk) => output.write(chunk)),
+      );
+      const clear = storesContent(properties) ? this.unpipe(file, properties, revision) : undefined;
+      return { isDirectory: false, properties, file: clear };
+    });
+  }
+
+  private spell(path: Path | undefined): Bytes | undefined {
+    const { base } = this.lineage;
+    if (path === undefined) return undefined;
+    return this.repository.names.displayPath(isWithin(path, base) ? below(path, base) : `/${path}`);
+  }
+
+  /** Each version is fetched once: what one event started from is what the next older one left. */
+  describe(events: readonly LifeEvent[], receive: (line: HistoryLine) => void): void {
+    let carried: Side | undefined;
+    for (const { logged, action, before, after, movedTo } of events) {
+      const newer = after && (carried ?? this.fetch(after));
+      carried = before && this.fetch(before);
+      const top = `/${after?.path}`;
+      const inside = [...logged.paths.keys()].filter((path) => path !== top && isWithin(path, top));
+      receive({
+        revision: toRevision(this.repository, this.lineage.base, { ...logged, paths: new Map() }),
+        action,
+        from: action === "copied" || action === "moved" ? this.spell(before?.path) : undefined,
+        to: this.spell(movedTo),
+        entries: newer?.isDirectory ? inside.length : undefined,
+        ...compareSides(carried, newer),
+      });
+      if (newer?.file !== undefined) removeFile(newer.file);
+    }
+  }
+}
+
+function unsavedLine(wc: WorkingCopy, path: Path, folder: Bytes): HistoryLine | undefined {
+  if (!wc.entries.get(path) && !wc.tree.stat(path)) return undefined;
+  const scopes = [{ path, depth: Infinity }];
+  const differences = compareBaseWithDisk(wc, scopes, ScanOption.listAll, folder);
+  if (differences.length === 0) return undefined;
+  const own: Difference | undefined = differences.find((difference) => difference.path === path);
+  const { before, after, changes = 0 } = own ?? {};
+  const stored = storesContent(before?.properties ?? NO_PROPERTIES);
+  const versions = [before, after].filter((version) => version !== undefined);
+  const withText = versions.filter(({ kind }) => stored && kind !== "directory");
+  const files = writeVersionFiles(
+    wc,
+    withText.map((version) => [path, version]),
+    folder,
+  );
+  const [old, current] = [before, after].map((version): Side | undefined => {
+    if (!version) return undefined;
+    const { kind, metadata, xattrs, properties } = version;
+    const shown = metadataProperties(kind, metadata, ALL_METADATA, wc.remotes.accounts());
+    const exitCode = properties.get(Property.exitCode);
+    if (exitCode !== undefined) shown.set(Property.exitCode, exitCode);
+    shown.set(Property.xattrs, xattrs);
+    return { isDirectory: kind === "directory", properties: shown, file: files.get(version) };
+  });
+  const compared = compareSides(old, current);
+  const entry = wc.entries.get(path);
+  const isDirectory = !own || (after ?? before)?.kind === "directory";
+  const copiedFrom = entry && changes & Change.copied ? wc.sourceOf(path, entry)?.path : undefined;
+  const isNew = own && !before && !(changes & Change.deleted);
+  const isGone = changes & Change.unversioned || (changes & REPLACED) === Change.deleted;
+  return {
+    ...compared,
+    revision: undefined,
+    action: isGone ? "deleted" : isNew ? "added" : copiedFrom === undefined ? "changed" : "copied",
+    from: copiedFrom,
+    lines: isDirectory ? undefined : compared.lines,
+    entries: isDirectory ? differences.length - Number(own !== undefined) : undefined,
+    properties: [...compared.properties, ...(entry?.pendingProperties?.keys() ?? [])],
+  };
+}
+
+/** The latest first. Without a range, it starts with what is not committed. `folder` is private. */
+export function readHistory(
+  wc: WorkingCopy,
+  { path, url, range, limit }: HistoryQuery,
+  folder: Bytes,
+  receive: (line: HistoryLine) => void,
+): void {
+  const entry = wc.entries.get(path);
+  const source = entry && path !== ROOT && !url ? wc.sourceOf(path, entry) : undefined;
+  const ids = source ? [source.url] : (url ? [url] : wc.requireUrls()).map(({ id }) => id);
+  const unsaved = range.length === 0 ? unsavedLine(wc, path, folder) : undefined;
+  let last = 0;
+  for (const id of ids) {
+    const repository = wc.remotes.repository(id);
+    const [first = repository.resolve("HEAD"), second = 0] = range.map((spec) =>
+      repository.resolve(spec),
+    );
+    const reader = new HistoryReader(wc, repository, path, folder);
+    // The past of a copy that is not committed yet is that of its source.
+    const isCopy = source && source.path !== path;
+    last = Math.min(Math.max(first, second), isCopy ? source.revision : Infinity);
+    const events = reader.trace(source?.path ?? path, last, limit);
+    if (events.length === 0) continue;
+    if (unsaved) receive(unsaved);
+    const oldest = Math.min(first, second);
+    return reader.describe(
+      events.filter(({ logged }) => logged.revision >= oldest),
+      receive,
+    );
+  }
+  if (unsaved && entry) return receive(unsaved);
+  throw new FsvsError(`${dotted(path)} has no history: it is in no revision up to ${last}`);
+}

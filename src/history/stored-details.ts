@@ -1,0 +1,43 @@
+/** What a revision holds about entries, beyond what a restore needs. */
+import type { Bytes } from "../model/bytes.ts";
+import type { Entry } from "../model/entry.ts";
+import { FsvsError } from "../model/errors.ts";
+import { contentsFirst, dotted, inScopes, ROOT, type Path, type Scope } from "../model/path.ts";
+import type { RevisionSpec } from "../model/revision.ts";
+import { withSizes } from "../repo/remote-entries.ts";
+import { linkTarget } from "../repo/special.ts";
+import { readOverlaidSnapshot } from "../sync/overlaid-snapshot.ts";
+import type { WorkingCopy } from "../sync/working-copy.ts";
+
+export interface StoredDetails {
+  readonly path: Path;
+  /** With its size, unless a pipe hides that. */
+  readonly entry: Entry;
+  readonly target: Bytes | undefined;
+}
+
+/** A directory comes after its contents. */
+export function readStoredDetails(
+  wc: WorkingCopy,
+  spec: RevisionSpec,
+  scopes: readonly Scope[],
+): StoredDetails[] {
+  const paths = scopes.map(({ path }) => path);
+  const snapshot = readOverlaidSnapshot(wc, spec, paths);
+  const entries = new Map([...snapshot.entries].filter(([path]) => inScopes(path, scopes)));
+  if (entries.size === 0)
+    throw new FsvsError(`revision ${snapshot.revision} has no metadata for ${dotted(ROOT)}`);
+  const files = [...entries].filter(([, { kind }]) => kind === "file");
+  for (const [url, revision] of new Map(files.map(([, entry]) => [entry.url, entry.revision]))) {
+    const repository = wc.remotes.repository(url);
+    for (const top of paths.filter((path) => repository.stat(path, revision))) {
+      const own = new Map([...entries].filter(([, entry]) => entry.url === url));
+      for (const [path, entry] of withSizes(repository, own, top, revision))
+        entries.set(path, entry);
+    }
+  }
+  return contentsFirst(entries, ([path]) => path).map(([path, entry]) => {
+    const text = entry.kind === "link" ? snapshot.specialTexts.get(path) : undefined;
+    return { path, entry, target: text && linkTarget(text) };
+  });
+}

@@ -1,0 +1,181 @@
+/** Goes back to a revision by adding to the history: one commit saves the present, and one stores the past. */
+import type { Url } from "../config/urls.ts";
+import type { Bytes } from "../model/bytes.ts";
+import { ANY_CHANGE, Change } from "../model/change.ts";
+import { blankEntry, currentProperties, type Entry } from "../model/entry.ts";
+import { FsvsError } from "../model/errors.ts";
+import {
+  ancestorsOf,
+  contentsFirst,
+  dotted,
+  isWithin,
+  ROOT,
+  topmost,
+  type Path,
+  type Scope,
+} from "../model/path.ts";
+import { Property, type Properties } from "../model/properties.ts";
+import type { RevisionSpec } from "../model/revision.ts";
+import { readRemoteChanges } from "../repo/remote-changes.ts";
+import { NewEntries } from "../scan/new-entries.ts";
+import type { CommitResult } from "../svn/commit-editor.ts";
+import { ScanOption } from "../sys/scanner.ts";
+import { applyPlan } from "./apply-plan.ts";
+import { commit, commitTarget } from "./commit/commit.ts";
+import { latestChange } from "./latest-change.ts";
+import type { LockedWorkingCopy } from "./locked-working-copy.ts";
+import { readOverlaidSnapshot } from "./overlaid-snapshot.ts";
+import { RollbackPlanner, type RollbackGoal } from "./rollback-planner.ts";
+import { reportHidden } from "./snapshot.ts";
+import { approveCommands } from "./stage-plan.ts";
+import type { WorkingCopy } from "./working-copy.ts";
+
+export interface RollbackRequest {
+  readonly paths: readonly Path[];
+  /** By default, the one before the latest commit that changed the paths. */
+  readonly revision: RevisionSpec | undefined;
+  /** Bits of `ScanOption`. */
+  readonly checks: number;
+  readonly dryRun: boolean;
+  /** Of the second commit; by default it names the revision. */
+  readonly message: Bytes | undefined;
+  readonly describe: (message: Bytes) => Properties;
+  readonly onCommitted: (result: CommitResult) => void;
+  /** Called once the unsaved changes are dealt with. */
+  readonly onStart: (revision: number) => void;
+}
+
+function revisionToUndo(wc: WorkingCopy, url: Url, paths: readonly Path[]): number {
+  const repository = wc.remotes.repository(url.id);
+  const latest = latestChange(repository, paths, wc.urlState(url).current);
+  if (latest === undefined)
+    throw new FsvsError(`there is no commit of ${paths.map(dotted).join(", ")} to undo`);
+  const before = latest - 1;
+  if (repository.stat(ROOT, before) && repository.session.children(ROOT, before).size > 0)
+    return latest;
+  throw new FsvsError(
+    `revision ${latest} is the first commit, and undoing it would remove everything`,
+    "name the revision to go back to with -r",
+  );
+}
+
+/** The last commit must not fail once the tree has been changed. */
+function requireUpToDate(wc: WorkingCopy, url: Url, paths: readonly Path[]): void {
+  const repository = wc.remotes.repository(url.id);
+  const { base, exceptions } = wc.urlState(url);
+  const head = repository.session.latestRevision();
+  if (base === head) return;
+  const have = { revision: base || undefined, exceptions };
+  const { nodes, deleted } = readRemoteChanges(repository, have, head);
+  const changed = nodes.filter(
+    (node) => node.added || (!node.isDirectory && (node.textChanged || node.properties.size > 0)),
+  );
+  const stale = [...changed.map(({ path }) => path), ...deleted].find((path) =>
+    paths.some((top) => isWithin(path, top) || isWithin(top, path)),
+  );
+  if (stale === undefined) return;
+  throw new FsvsError(
+    `cannot roll back: ${dotted(stale)} was changed in the repository`,
+    'run "fsvs update" first',
+  );
+}
+
+/** What lies above the paths is not saved first, so it must not be replaced. */
+function requireDirectoriesAbove(wc: WorkingCopy, paths: readonly Path[]): void {
+  for (const path of new Set(paths.flatMap(ancestorsOf))) {
+    const [stat, entry] = [wc.tree.stat(path), wc.entries.get(path)];
+    if (entry ? entry.kind === "directory" && stat?.kind === "directory" : !stat) continue;
+    if (!entry && stat?.kind === "directory") continue;
+    throw new FsvsError(
+      `cannot roll back below ${dotted(path)}: it is no longer a directory`,
+      "roll that back as a whole",
+    );
+  }
+}
+
+function findGoal(wc: WorkingCopy, request: RollbackRequest): RollbackGoal & { revision: number } {
+  const url = commitTarget(wc);
+  const paths = topmost(request.paths);
+  const revision =
+    request.revision === undefined
+      ? revisionToUndo(wc, url, paths) - 1
+      : wc.remotes.repository(url.id).resolve(request.revision);
+  // To undo the commit that added a path is to remove it.
+  const snapshot = readOverlaidSnapshot(wc, revision, paths, request.revision === undefined);
+  requireUpToDate(wc, url, paths);
+  requireDirectoriesAbove(wc, paths);
+  return { url: url.id, paths, snapshot, revision };
+}
+
+/** A commit would refuse a path that is nowhere, and take one that is ignored. */
+function scopesToCommit(wc: WorkingCopy, paths: readonly Path[]): Scope[] {
+  const isNew = (path: Path): boolean => {
+    const stat = wc.tree.stat(path);
+    const rules = wc.rules();
+    return (
+      stat !== undefined &&
+      !rules.groups.ignores(new NewEntries(wc.tree, rules).groupOf(path, stat))
+    );
+  };
+  const isKnown = (path: Path): boolean =>
+    wc.entries.get(path) !== undefined ||
+    [...ancestorsOf(path), path].every((at) => wc.entries.get(at) !== undefined || isNew(at));
+  return paths.filter(isKnown).map((path) => ({ path, depth: Infinity }));
+}
+
+function newEntries(wc: WorkingCopy, paths: readonly Path[]): Map<Path, Entry> {
+  const { changes } = wc.scan({ scopes: scopesToCommit(wc, paths), options: ScanOption.listAll });
+  return new Map(
+    changes.flatMap(({ path, entry, stat, group }): [Path, Entry][] => {
+      if (entry || !stat?.kind) return [];
+      const properties = wc.rules().groups.propertiesOf(group);
+      return [[path, { ...blankEntry(stat.kind, stat), properties }]];
+    }),
+  );
+}
+
+function requireApprovals(wc: WorkingCopy, { plan, edits }: RollbackPlanner): void {
+  approveCommands(wc, plan);
+  const entries = [
+    ...Array.from(plan.writes, ([path, { entry }]) => [path, entry] as const),
+    ...edits,
+  ];
+  for (const [path, entry] of entries) {
+    if (!entry || entry.unversioned) continue;
+    for (const name of [Property.commitPipe, Property.command])
+      wc.remotes.requireApproval(path, currentProperties(entry), name);
+  }
+}
+
+/** Returns whether there was anything to roll back. */
+export function rollback(wc: LockedWorkingCopy, request: RollbackRequest): boolean {
+  const { checks, dryRun } = request;
+  const { report } = wc.context;
+  const goal = findGoal(wc, request);
+  const preview = new RollbackPlanner(wc, goal, newEntries(wc, goal.paths));
+  if (!dryRun) requireApprovals(wc, preview);
+
+  const store = (message: Bytes, filter: number, avoid: "trivial" | "empty"): boolean => {
+    const scopes = scopesToCommit(wc, goal.paths);
+    const describe = (): Properties => request.describe(message);
+    const made =
+      scopes.length > 0 &&
+      commit(wc, { scopes, checks, filter, describe, avoid, createBase: false, dryRun });
+    if (made) request.onCommitted(made);
+    return Boolean(made);
+  };
+  store(`Save changes before the rollback to revision ${goal.revision}`, ANY_CHANGE, "trivial");
+
+  request.onStart(goal.revision);
+  const planner = dryRun ? preview : new RollbackPlanner(wc, goal);
+  for (const message of planner.notices) report({ type: "notice", message });
+  reportHidden(wc, goal.snapshot.absent);
+  if (dryRun) {
+    contentsFirst(planner.events, ({ path }) => path).forEach(report);
+    return planner.events.length > 0;
+  }
+  applyPlan(wc, planner.plan, planner.edits, { hidden: planner.hidden });
+  // All that came back is marked. What is new besides was unversioned on purpose a moment ago.
+  const message = request.message ?? `Roll back to revision ${goal.revision}`;
+  return store(message, ANY_CHANGE & ~Change.new, "empty");
+}

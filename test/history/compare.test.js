@@ -1,0 +1,96 @@
+import t from "tap";
+import { workingCopy } from "../fixtures/sandbox.js";
+import { directory, file, link } from "../fixtures/tree.js";
+
+t.test("info -r shows metadata as it was", async (t) => {
+  const wc = workingCopy(t, {
+    "d/key": file("abc", { mode: 0o600, mtime: 1e9 }),
+    "d/l": link("key"),
+  });
+  wc.ok("prop-set", "note", "old", "d/key");
+  wc.commit();
+  wc.remove("d");
+  wc.commit();
+  const [user, group] = wc
+    .sh('echo "$(id -u) ($(id -un))"; echo "$(id -g) ($(id -gn))"')
+    .split("\n");
+  t.strictSame(wc.ok("info", "-r", "3", "d/key").split("\n"), [
+    "....         3  d/key",
+    "   Type:   \tfile",
+    `   URL:   \t${wc.url}/d/key`,
+    "   Mode:  \t0100600",
+    `   UID/GID:\t${user}/${group}`,
+    "   MTime:  \tSun Sep  9 01:46:40 2001",
+    "   Revision:\t3",
+    "   Repos-MD5:\t900150983cd24fb0d6963f7d28e17f72",
+    "   Size:  \t3",
+    "   note:\told",
+    "",
+    "",
+  ]);
+  t.match(wc.ok("info", "-r", "2", "-R", "--json", "d").trim().split("\n").map(JSON.parse), [
+    { path: "d/key", mode: "0600", size: 3, mtime: "2001-09-09T01:46:40.000000Z" },
+    { path: "d/l", kind: "link", target: "key" },
+    { path: "d", kind: "directory", mode: "0755" },
+  ]);
+  t.match(wc.fails("info", "-r", "4", "d"), "./d does not exist in revision 4");
+});
+
+t.test("diff -l lists names only", async (t) => {
+  const wc = workingCopy(t, {
+    "d/edited": "1",
+    "d/gone": "1",
+    mode: "1",
+    same: "1",
+    e: directory(),
+  });
+  t.equal(wc.ok("diff", "-l"), "");
+  wc.write({ "d/edited": "2", "d/added": "2", unknown: "2" });
+  wc.ok("add", "d/added");
+  wc.remove("d/gone");
+  wc.sh("chmod 700 mode e");
+  const names = "d/added\nd/edited\nd/gone\ne\nmode\n";
+  t.equal(wc.ok("diff", "-l"), names);
+  t.equal(wc.ok("diff", "-l0", "d"), "d/added\0d/edited\0d/gone\0");
+  wc.commit();
+  t.equal(wc.ok("diff", "-l", "-r", "2:3"), `${names}unknown\n`);
+  t.equal(wc.ok("diff", "-l", "-r", "2"), `${names}unknown\n`);
+  t.match(JSON.parse(wc.ok("diff", "-l", "--json", "-r", "2:3", "mode")), { changes: ["mode"] });
+});
+
+t.test("diff --against compares with another host, in content and metadata", async (t) => {
+  const wc = workingCopy(t, {
+    hosts: "a\nours\n",
+    mode: "m",
+    same: file("s", { mtime: 5 }),
+    ours: "",
+  });
+  const other = wc.box.checkout("other", `${wc.box.repository("second")}/trunk`);
+  other.write({ hosts: "a\ntheirs\n", mode: file("m", { mode: 0o600 }), same: "s", theirs: "" });
+  other.commit();
+  other.write({ same: "later" });
+  other.commit();
+  wc.write({ unsaved: "" });
+  const before = wc.box.folder("waa").snapshot();
+  const against = (...words) => wc.ok("diff", "--against", other.url, ...words);
+
+  const output = against("-r", "2");
+  for (const part of [
+    " a\n-theirs\n+ours\n",
+    "-Mode: 0600\n+Mode: 0644\n",
+    "Only in local filesystem: ./ours\n",
+    "Only in local filesystem: ./unsaved\n",
+    "Only in repository: ./theirs\n",
+  ])
+    t.match(output, part);
+  t.notMatch(output, "same");
+  t.equal(against("-l", "-r", "2"), "hosts\nmode\nours\ntheirs\nunsaved\n");
+  t.equal(against("-l", "-r", "2", "-v", "same"), "same\n");
+  t.equal(against("-l", "same", "theirs"), "same\ntheirs\n");
+  t.equal(against("-l", "ours"), "ours\n");
+  t.strictSame(wc.box.folder("waa").snapshot(), before);
+
+  t.match(wc.fails("diff", "--against", other.url, "never"), "./never exists neither here nor in");
+  t.match(wc.fails("diff", "--against", `${other.url}/no`), "does not exist in revision 3");
+  t.match(wc.fails("diff", "--against", "nonsense"), "nonsense");
+});
