@@ -89,6 +89,12 @@ export const STORE_VALUES: readonly Bytes[] = ["full", "checksum", "metadata"];
 export const storesContent = (properties: Properties): boolean =>
   (properties.get(Property.store) ?? "full") === "full";
 
+/** Whether the file on disk has the very bytes that the repository stores. */
+export const isStoredAsIs = (properties: Properties): boolean =>
+  !guardsContent(properties) &&
+  !properties.has(Property.updatePipe) &&
+  !properties.has(Property.install);
+
 /** Whether sending the file without these properties would disclose what they hold back. */
 export const guardsContent = (properties: Properties): boolean =>
   properties.has(Property.commitPipe) || !storesContent(properties);

@@ -19,7 +19,7 @@ import {
 } from "../model/entry.ts";
 import { CLOCK_TICK, metadataOf, MILLISECOND, now, type FileStat } from "../model/metadata.ts";
 import { parentOf, WHOLE_TREE, type Path } from "../model/path.ts";
-import { guardsContent } from "../model/properties.ts";
+import { isStoredAsIs } from "../model/properties.ts";
 import type { Attributes, Step } from "../model/step.ts";
 import { carryOver, type Xattrs } from "../model/xattrs.ts";
 import { discardStaged, flush, openUp } from "../restore/staging-directories.ts";
@@ -99,7 +99,7 @@ function findExistingLinks(wc: LockedWorkingCopy, plan: Plan, edits: EntryEdits)
 
 function blockSumTap(wc: LockedWorkingCopy): ContentTap {
   return ({ path, entry, isBase }) => {
-    if (!isBase || guardsContent(entry.properties)) return undefined;
+    if (!isBase || !isStoredAsIs(entry.properties)) return undefined;
     const summer = new BlockSummer();
     let size = 0;
     return {

@@ -1,9 +1,18 @@
 /** Plans to make paths on disk exactly like given entries, whatever they hold now. */
+import type { Bytes } from "../model/bytes.ts";
 import { Change, metadataChanges, REPLACED } from "../model/change.ts";
-import { isRegistered, NO_STAMP, type Entry, type EntryEdits } from "../model/entry.ts";
-import type { Path } from "../model/path.ts";
-import { storesContent } from "../model/properties.ts";
+import {
+  currentProperties,
+  isRegistered,
+  NO_STAMP,
+  type Entry,
+  type EntryEdits,
+} from "../model/entry.ts";
+import { dotted, join, parentOf, type Path } from "../model/path.ts";
+import { guardsContent, storesContent, userProperties } from "../model/properties.ts";
 import { MINE } from "../restore/side-name.ts";
+import type { Observation } from "../scan/observation.ts";
+import { markAdded } from "./marks.ts";
 import { Plan, type Content } from "./plan.ts";
 import type { WorkingCopy } from "./working-copy.ts";
 
@@ -31,7 +40,7 @@ export class RestorePlanner {
   }
 
   /** Call in tree order. Returns the bits of `Change` by which the disk differs, as far as that is put right. */
-  restore(path: Path, target: RestoreTarget): number {
+  restore(path: Path, target: RestoreTarget, asParent = false): number {
     const { plan, wc } = this;
     const { entry, isBase, relink = false } = target;
     if (isRegistered(entry) || plan.writes.has(path)) return 0;
@@ -53,15 +62,11 @@ export class RestorePlanner {
       return 0;
     }
     if (!plan.canCreate(path, entry)) return 0;
-    for (const parent of plan.missingParents(path)) this.restore(parent, this.parentTarget(parent));
+    for (const parent of plan.missingParents(path))
+      this.restore(parent, this.parentTarget(parent), true);
     if (plan.missingParents(path).length > 0) return 0;
 
-    // What is replaced is discarded, unless the repository could not give it back for lack of its content.
-    const precious =
-      found?.stat.kind === "file" && listed !== undefined && !storesContent(listed.properties);
-    const keepAs = precious
-      ? plan.sideName(path, MINE, (side) => wc.entries.get(side) !== undefined)
-      : undefined;
+    const keepAs = found && this.keepName(path, found, listed, asParent);
     const content = entry.kind === "file" || entry.kind === "link" ? target.content() : undefined;
     plan.write({
       path,
@@ -77,5 +82,26 @@ export class RestorePlanner {
     return found.stat.kind === entry.kind
       ? Change.content | metadataChanges(entry.metadata, found.stat)
       : REPLACED;
+  }
+
+  /** Only local changes that the user has named are discarded. Anything else in the way is kept beside it. */
+  private keepName(
+    path: Path,
+    found: Observation,
+    listed: Entry | undefined,
+    asParent: boolean,
+  ): Bytes | undefined {
+    const { wc } = this;
+    const irreplaceable = listed && found.stat.kind === "file" && !storesContent(listed.properties);
+    if (listed && listed.origin !== "added" && !asParent && !irreplaceable) return undefined;
+    const name = this.plan.sideName(path, MINE, (side) => wc.entries.get(side) !== undefined);
+    const properties = listed && userProperties(currentProperties(listed));
+    if (properties && guardsContent(properties))
+      markAdded(wc, this.edits, join(parentOf(path), name), { properties, kind: listed.kind });
+    wc.context.report({
+      type: "notice",
+      message: `${dotted(path)} is in the way, and is kept as ${name}`,
+    });
+    return name;
   }
 }

@@ -107,7 +107,7 @@ function approvePipes(wc: WorkingCopy, items: readonly CommitItem[]): void {
   for (const item of items) {
     if (item.action === "none" || item.action === "pass") continue;
     const properties = chosenProperties(wc, item);
-    if (!item.change.entry) wc.remotes.approveLocal(properties);
+    wc.remotes.approveLocal(wc.rules().groups.propertiesOf(item.change.group));
     if (
       item.change.stat?.kind === "file" &&
       storesContent(properties) &&

@@ -7,6 +7,7 @@ import { isDevice, type FileStat } from "../../model/metadata.ts";
 import { nameOf, ROOT } from "../../model/path.ts";
 import {
   changesBetween,
+  guardsContent,
   NO_PROPERTIES,
   Property,
   TAG_PREFIX,
@@ -34,10 +35,11 @@ export function chosenProperties(
   wc: WorkingCopy,
   { change: { entry, changes, group } }: CommitItem,
 ): Properties {
-  if (!entry) return wc.rules().groups.propertiesOf(group);
-  return changes & Change.deleted
-    ? userProperties(currentProperties(entry))
-    : currentProperties(entry);
+  const automatic = wc.rules().groups.propertiesOf(group);
+  if (!entry) return automatic;
+  const own =
+    changes & Change.deleted ? userProperties(currentProperties(entry)) : currentProperties(entry);
+  return automatic.size === 0 || guardsContent(own) ? own : new Map([...automatic, ...own]);
 }
 
 /** All but those about the content. `localXattrs` is for the entry. */

@@ -109,7 +109,9 @@ export class CommitPlanner {
       (parent?.copyFrom !== undefined || parent?.inCopy === true) &&
       item.action !== "add";
     this.planned.set(change.path, { change, inCopy, ...item });
-    if (change.stat?.kind !== "directory" || item.action === "none") this.closed.add(change.path);
+    const isEntered =
+      item.action === "pass" || (item.action !== "none" && change.stat?.kind === "directory");
+    if (!isEntered) this.closed.add(change.path);
   }
 
   /** Makes sure that the directories above a path are in the target URL, and are opened. */

@@ -7,14 +7,17 @@ import {
   ancestorsOf,
   dotted,
   inTreeOrder,
+  join,
   parentOf,
   ROOT,
   type Path,
   type Scope,
 } from "../../model/path.ts";
 import { assignLinkTokens, linkTokenOf, mayBeLinked, otherNames } from "../../scan/hardlinks.ts";
+import { NewEntries } from "../../scan/new-entries.ts";
 import type { ScanResult } from "../../scan/scan.ts";
 import { ScanOption } from "../../sys/scanner.ts";
+import { Flag } from "../../waa/record.ts";
 import { withCommandOutputs } from "../registered.ts";
 import type { WorkingCopy } from "../working-copy.ts";
 
@@ -108,6 +111,35 @@ function withoutSkipped(
   );
 }
 
+/** A file that has replaced another kind of entry, or a copy with other content, is as new to its group. */
+function withGroup(wc: WorkingCopy, change: LocalChange): LocalChange {
+  const { path, stat, changes } = change;
+  const isFresh = changes & Change.deleted || (changes & Change.copied && changes & Change.content);
+  if (!isFresh || stat?.kind !== "file" || change.output) return change;
+  return { ...change, group: new NewEntries(wc.tree, wc.rules()).groupOf(path, stat) };
+}
+
+/** A side file holds the content of its entry, but has none of its pipes. */
+function refuseConflicts(wc: WorkingCopy, changes: readonly LocalChange[]): void {
+  const owners = new Map(
+    wc.entries
+      .withFlag(Flag.pending)
+      .flatMap(([path, { conflict }]) =>
+        conflict
+          ? [path, ...conflict.map((name) => join(parentOf(path), name))].map(
+              (file) => [file, path] as const,
+            )
+          : [],
+      ),
+  );
+  const [path] = changes.flatMap((change) => owners.get(change.path) ?? []);
+  if (path === undefined) return;
+  throw new FsvsError(
+    `cannot commit ${dotted(path)}: it is still in conflict`,
+    'settle that, and run "fsvs resolved"',
+  );
+}
+
 /** `scratch` is a private folder that lasts until the commit is sent. */
 export function selectChanges(
   wc: WorkingCopy,
@@ -119,13 +151,7 @@ export function selectChanges(
   const options =
     checks | ScanOption.hashSuspects | ScanOption.listAll | (thorough ? ScanOption.reportAll : 0);
   const scan = checked(wc.scan({ scopes, options, filter, skip, allXattrs: thorough }));
-  const conflict = scan.changes.find(({ changes }) => changes & Change.conflict);
-  if (conflict) {
-    throw new FsvsError(
-      `cannot commit ${dotted(conflict.path)}: it is still in conflict`,
-      'settle that, and run "fsvs resolved"',
-    );
-  }
+  refuseConflicts(wc, scan.changes);
 
   // A directory at the edge of a scope was not read, which is no change to the directory itself.
   const definite = (change: LocalChange): LocalChange =>
@@ -133,7 +159,9 @@ export function selectChanges(
       ? { ...change, changes: change.changes & ~Change.maybe }
       : change;
   const found = skip ? withoutSkipped(scan.changes, skip) : scan.changes;
-  const all = withCommandOutputs(wc, scopes, found, scratch).map(definite);
+  const all = withCommandOutputs(wc, scopes, found, scratch).map((change) =>
+    withGroup(wc, definite(change)),
+  );
   const wanted = all.filter(({ changes }) => changes === 0 || changes & filter);
   const changes = (wc.rules().hardlinks ? withHardLinks(wc, wanted, all) : wanted).filter(
     (change) => change.changes !== 0,

@@ -6,7 +6,13 @@ import { FsvsError, hasCode, present } from "../../model/errors.ts";
 import type { ProgressCounter } from "../../model/events.ts";
 import { isDevice, now, type FileStat } from "../../model/metadata.ts";
 import { dotted, type Path } from "../../model/path.ts";
-import { guardsContent, Property, storesContent, type Properties } from "../../model/properties.ts";
+import {
+  guardsContent,
+  isStoredAsIs,
+  Property,
+  storesContent,
+  type Properties,
+} from "../../model/properties.ts";
 import { Pipe } from "../../repo/pipe.ts";
 import { deviceText, linkText } from "../../repo/special.ts";
 import type { CommitEditor } from "../../svn/commit-editor.ts";
@@ -56,7 +62,7 @@ function sendPlain(
   size: number,
   read: (sink: Sink) => string,
 ): void {
-  const known = base && !guardsContent(base.properties) ? base : undefined;
+  const known = base && isStoredAsIs(base.properties) ? base : undefined;
   const oldSums =
     known && known.size >= LARGE_FILE_BYTES ? loadBlockSums(wc.location, known.md5) : undefined;
   const sender = editor.text(

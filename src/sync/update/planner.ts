@@ -3,7 +3,6 @@ import type { ValueOf } from "../../config/option-table.ts";
 import type { Bytes } from "../../model/bytes.ts";
 import { Change, entryChanges, metadataChanges, REPLACED } from "../../model/change.ts";
 import {
-  currentProperties,
   isRegistered,
   NO_STAMP,
   NO_URL,
@@ -14,18 +13,19 @@ import {
 import { FsvsError, present } from "../../model/errors.ts";
 import { metadataOf } from "../../model/metadata.ts";
 import { absolute, dotted, isWithin, join, parentOf, ROOT, type Path } from "../../model/path.ts";
-import { guardsContent, storesContent, userProperties } from "../../model/properties.ts";
+import { guardsContent, storesContent } from "../../model/properties.ts";
 import { MINE } from "../../restore/side-name.ts";
 import { linkTokenOf } from "../../scan/hardlinks.ts";
 import type { Observation } from "../../scan/observation.ts";
 import { inTheWay } from "../export.ts";
 import type { Transition } from "../layers.ts";
-import { markAdded } from "../marks.ts";
+
 import { Plan, type Write } from "../plan.ts";
 import type { WorkingCopy } from "../working-copy.ts";
 import { carriedAttributes, contestedRights, nextEntry } from "./carry-local.ts";
 import { keepBoth, merge, type Conflict } from "./conflicts.ts";
 import type { Incoming } from "./incoming.ts";
+import { keepGuards } from "./left-behind.ts";
 
 /** With "refuse", as in a checkout, anything that is in the way is an error. */
 export type ConflictChoice = ValueOf<"conflict"> | "refuse";
@@ -44,7 +44,9 @@ export class UpdatePlanner {
   private readonly choice: ConflictChoice;
   private readonly dryRun: boolean;
   private readonly targets: ReadonlyMap<Path, Entry | undefined>;
-  private readonly guarded = new Map<Path, Entry>();
+  private readonly leftBehind = new Map<Path, Entry>();
+  /** What is marked to be unversioned, or lies below such a directory. */
+  private readonly unversioned = new Set<Path>();
 
   constructor(
     wc: WorkingCopy,
@@ -74,12 +76,7 @@ export class UpdatePlanner {
     if (root.stamp.inode === 0n && !this.edits.has(ROOT))
       this.edits.set(ROOT, { ...root, metadata: metadataOf(wc.tree.root.stat()) });
     for (const path of this.contested) this.learnSize(path);
-    // A file that stays behind as a new one must not lose the pipe that keeps it secret.
-    for (const [path, entry] of this.guarded)
-      markAdded(wc, this.edits, path, {
-        properties: userProperties(currentProperties(entry)),
-        kind: entry.kind,
-      });
+    keepGuards(wc, this.plan, this.edits, this.leftBehind, (path) => this.freeName(path, MINE));
   }
 
   /** A size is otherwise learned when the file is written, which after a conflict it may not be. */
@@ -117,11 +114,12 @@ export class UpdatePlanner {
   private remove(path: Path, from: Entry): void {
     if (path === ROOT) return void this.edits.set(ROOT, { ...from, url: NO_URL });
     this.edits.set(path, null);
+    if (from.unversioned || this.unversioned.has(parentOf(path)))
+      return void this.unversioned.add(path);
     const found = this.plan.observe(path, from);
     if (!found || from.absent) return;
-    // Neither is in the repository to get back.
-    const stays =
-      from.unversioned === true || (from.kind === "file" && !storesContent(from.properties));
+    // The repository could not give it back.
+    const stays = from.kind === "file" && !storesContent(from.properties);
     let left: Path | undefined = path;
     if (!stays && found.holds(from)) {
       this.plan.remove(path, found);
@@ -137,8 +135,7 @@ export class UpdatePlanner {
       this.plan.remove(path, found, keepAs);
       left = keepAs === undefined ? undefined : join(parentOf(path), keepAs);
     }
-    if (left !== undefined && !from.unversioned && guardsContent(currentProperties(from)))
-      this.guarded.set(left, from);
+    if (left !== undefined) this.leftBehind.set(left, from);
   }
 
   private writeFor(path: Path, entry: Entry, found: Observation | undefined): Write {
@@ -246,8 +243,12 @@ export class UpdatePlanner {
     if (!this.meetConflict(path, cause)) return;
     if (this.choice === "remote")
       return this.plan.write({ ...write, attributes: this.plan.attributesOf(entry) });
-    if (entry.kind === "directory")
-      return this.plan.write({ ...write, keepAs: this.freeName(path, MINE) });
+    if (entry.kind === "directory") {
+      const keepAs = this.freeName(path, MINE);
+      const listed = this.wc.entries.get(path);
+      if (listed) this.leftBehind.set(join(parentOf(path), keepAs), listed);
+      return this.plan.write({ ...write, keepAs });
+    }
     if (this.dryRun) return;
 
     const conflict: Conflict = {
