@@ -102,4 +102,5 @@ dist/licences.txt: $(PROGRAM) scripts/collect-licences.js
 $(MODULES): package-lock.json
 	command -v npm >/dev/null || scripts/install-packages.sh npm
 	echo "Fetching the npm packages that build and test fsvs"
-	npm ci --global=false --include=dev --ignore-scripts --no-audit --no-fund --loglevel=error
+	npm ci --global=false --include=dev --ignore-scripts --no-audit --no-fund --loglevel=error \
+	  --no-update-notifier

@@ -1,4 +1,3 @@
-import * as fs from "node:fs";
 import t from "tap";
 import { PROJECT, workingCopy } from "../fixtures/sandbox.js";
 
@@ -11,14 +10,14 @@ function altered(name, file, change) {
   const copy = wc.box.folder(name);
   copy.must("cp", "-R", `${PROJECT}/dist`, ".");
   copy.write({ [`dist/lib/${file}`]: change(copy.read(`dist/lib/${file}`)) });
-  fs.rmSync(`${copy.path}/dist/lib/main.cache`);
+  copy.sh("rm dist/lib/*.cache");
   return wc.with({ program: `${copy.path}/dist/fsvs` });
 }
 
 for (const [library, wantedBy, debianPackage, command] of [
   ["libmd.so.0", "libfsvs.so", "libmd0", "status"],
   ["libxxhash.so.0", "libfsvs.so", "libxxhash0", "status"],
-  ["libpcre2-8.so.0", "main.cjs", "libpcre2-8-0", "status"],
+  ["libpcre2-8.so.0", "status.cjs", "libpcre2-8-0", "status"],
   ["libsvn_ra-1.so.1", "main.cjs", "libsvn1", "log"],
 ]) {
   t.test(`without ${library}, one line names ${debianPackage}`, async (t) => {
