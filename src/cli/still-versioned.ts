@@ -6,7 +6,7 @@ import { readPatterns } from "../scan/pattern-list.ts";
 import { IGNORE, type Candidate, type Pattern } from "../scan/pattern.ts";
 import { SECRETS } from "../scan/presets.ts";
 import type { WorkingCopy } from "../sync/working-copy.ts";
-import { DamagedList } from "../waa/state.ts";
+import { DamagedList } from "../waa/damaged-list.ts";
 import type { Invocation } from "./command.ts";
 import { Level } from "./output/verbosity.ts";
 import { reading } from "./targets.ts";

@@ -5,7 +5,8 @@ import { byPriority, writeUrls, type Url } from "../config/urls.ts";
 import type { EntryEdits } from "../model/entry.ts";
 import { markParentsOfRemoved } from "../scan/refresh.ts";
 import { approve } from "../waa/approvals.ts";
-import { DamagedList, emptyState, type State } from "../waa/state.ts";
+import { DamagedList } from "../waa/damaged-list.ts";
+import { emptyState, type State } from "../waa/state.ts";
 import { WaaLock } from "../waa/store.ts";
 import { WorkingCopy } from "./working-copy.ts";
 

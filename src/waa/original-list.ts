@@ -5,7 +5,7 @@ import { MAX_DEPTH } from "../model/limits.ts";
 import { deviceNumber, isDevice, kindOfMode, SECOND } from "../model/metadata.ts";
 import { isLegalName, join, ROOT, type Path } from "../model/path.ts";
 import { NO_PROPERTIES } from "../model/properties.ts";
-import { DamagedList } from "./state.ts";
+import { DamagedList } from "./damaged-list.ts";
 
 export const OriginalFlag = {
   unversion: 1,

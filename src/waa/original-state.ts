@@ -25,7 +25,8 @@ import {
   parseOriginalList,
   type OriginalRecord,
 } from "./original-list.ts";
-import { DamagedList, emptyState, type State } from "./state.ts";
+import { DamagedList } from "./damaged-list.ts";
+import { emptyState, type State } from "./state.ts";
 import { urlStateAt, type UrlState } from "./url-state.ts";
 
 /** How the value of a property starts while its deletion waits for a commit. */

@@ -4,6 +4,7 @@ import { NO_MD5, type Entry, type Source } from "../model/entry.ts";
 import { present } from "../model/errors.ts";
 import { kindOfMode, SECOND, TYPE_BITS, wholeUnits } from "../model/metadata.ts";
 import { NO_PROPERTIES, Property } from "../model/properties.ts";
+import { decodeOrDamaged } from "./damaged-list.ts";
 
 export const RECORD_BYTES = 72;
 
@@ -112,12 +113,22 @@ export function encodeRecord(into: Buffer, at: number, entry: Entry, textLength:
   into.writeUInt16LE(flagsOf(entry), at + Field.flags);
 }
 
+const decodeSideData = (text: Bytes): Partial<Entry> =>
+  decodeOrDamaged("of this working copy", () => {
+    const { properties = [], pending, ...rest } = JSON.parse(text) as SideData;
+    return {
+      ...rest,
+      properties: new Map(properties),
+      pendingProperties: pending && new Map(pending),
+    };
+  });
+
 /** `sideData` is the text after the name's NUL. */
 export function decodeRecord(records: Buffer, at: number, sideData: Bytes): Entry {
   const mode = records.readUInt16LE(at + Field.mode);
   const flags = records.readUInt16LE(at + Field.flags);
   const kind = present(kindOfMode(mode), "kind of entry");
-  const side = sideData === "" ? {} : (JSON.parse(sideData) as SideData);
+  const side: Partial<Entry> = sideData === "" ? {} : decodeSideData(sideData);
   const seconds = BigInt(records.readIntLE(at + Field.mtimeSeconds, 6));
   return {
     kind,
@@ -138,8 +149,8 @@ export function decodeRecord(records: Buffer, at: number, sideData: Bytes): Entr
     url: records.readUInt16LE(at + Field.url),
     revision: records.readUInt32LE(at + Field.revision),
     origin: ORIGINS[flags >> ORIGIN_SHIFT] ?? "repository",
-    properties: side.properties ? new Map(side.properties) : NO_PROPERTIES,
-    pendingProperties: side.pending && new Map(side.pending),
+    properties: side.properties ?? NO_PROPERTIES,
+    pendingProperties: side.pendingProperties,
     unversioned: (flags & Flag.unversioned) !== 0,
     copyFrom: side.copyFrom,
     conflict: side.conflict,

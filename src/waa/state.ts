@@ -4,6 +4,7 @@ import { FsvsError } from "../model/errors.ts";
 import type { Step } from "../model/step.ts";
 import { isValidTable } from "../sys/scanner.ts";
 import { decodeJson, encodeJson, FORMAT_VERSION, pack, unpack } from "./container.ts";
+import { DamagedList, decodeOrDamaged } from "./damaged-list.ts";
 import { EntryList } from "./entry-list.ts";
 import { RECORD_BYTES } from "./record.ts";
 import type { UrlState } from "./url-state.ts";
@@ -23,15 +24,6 @@ export interface State extends Summary {
   readonly entries: EntryList;
   /** Entries that a higher URL hides, as loose entries. Most commands never decode them. */
   readonly hidden: Buffer;
-}
-
-export class DamagedList extends FsvsError {
-  constructor(location: Bytes, cause = "is damaged") {
-    super(
-      `the entry list ${location} ${cause}`,
-      'run "fsvs sync-repos" to rebuild it from the repository',
-    );
-  }
 }
 
 export const emptyState = (): State => ({
@@ -69,5 +61,6 @@ export function decodeState(data: Buffer, location: Bytes): State {
   }
   if (!isValidTable({ records, text }, records.length / RECORD_BYTES))
     throw new DamagedList(location);
-  return { ...(decodeJson(summary) as Summary), entries: new EntryList({ records, text }), hidden };
+  const decoded = decodeOrDamaged(location, () => decodeJson(summary) as Summary);
+  return { ...decoded, entries: new EntryList({ records, text }), hidden };
 }
