@@ -1,0 +1,75 @@
+// Bare-metal recovery of a real system. The first run downloads a minimal Debian into .cache.
+import * as fs from "node:fs";
+import { join } from "node:path";
+import t from "tap";
+import { differences, linkGroups } from "../exact/judge.js";
+import { PROJECT, sandbox } from "../fixtures/sandbox.js";
+import { needsRoot } from "../fixtures/tree.js";
+
+const BOOTSTRAPPED = join(PROJECT, ".cache/debian-root");
+const HALF_AN_HOUR = 30 * 60 * 1000;
+
+/** The suite and the mirror that this machine takes Debian from. */
+function debianSource(box) {
+  const format = "$(CODENAME) $(REPO_URI)";
+  const sources = box.must("apt-get", "indextargets", "--format", format, "Label: Debian");
+  const source = sources.split("\n").find((line) => /^[a-z]+ /.test(line));
+  if (!source) throw new Error('apt knows no Debian mirror; has "apt-get update" been run?');
+  return source.split(" ");
+}
+
+function bootstrap(box) {
+  if (fs.existsSync(BOOTSTRAPPED)) return;
+  const [suite, mirror] = debianSource(box);
+  const partial = `${BOOTSTRAPPED}.partial`;
+  box.must("rm", "-rf", "--one-file-system", partial);
+  // In a namespace of its own, what debootstrap mounts cannot outlive it.
+  const words = [
+    "unshare",
+    "--mount",
+    "debootstrap",
+    "--variant=minbase",
+    "--include=iputils-ping",
+  ];
+  box.must(...words, suite, partial, mirror, { env: process.env, timeout: HALF_AN_HOUR });
+  fs.renameSync(partial, BOOTSTRAPPED);
+}
+
+t.setTimeout(2 * HALF_AN_HOUR);
+
+t.test("a Debian root is restored and runs", needsRoot("bootstrap and chroot"), async (t) => {
+  t.setTimeout(2 * HALF_AN_HOUR);
+  const box = sandbox(t);
+  bootstrap(box);
+  const url = `${box.repository()}/trunk`;
+  box.must("cp", "-a", BOOTSTRAPPED, "system");
+  const system = box.folder("system");
+  // The rescue system has this name too, under another number.
+  system.sh(`sed -i 's/^mail:x:8:8:/mail:x:808:8:/' etc/passwd; chown 808 var/mail`);
+  t.not(linkGroups(system.path).length, 0, "it has hard links");
+
+  const below = (folder) => {
+    const env = { FSVS_SOFTROOT: folder.path, FSVS_WAA: "/waa", FSVS_CONF: "/conf" };
+    folder.sh("mkdir waa conf");
+    return folder.with({ env });
+  };
+  const versioned = below(system);
+  versioned.ok("urls", url);
+  versioned.ok("ignore", "./waa", "./conf");
+  versioned.ok("commit", "-m", "test", { timeout: HALF_AN_HOUR });
+  t.equal(versioned.ok("status"), "");
+
+  const restored = below(box.folder("restored"));
+  restored.ok("checkout", url, { timeout: HALF_AN_HOUR });
+  restored.ok("ignore", "./waa", "./conf");
+  t.equal(restored.ok("status"), "");
+  for (const folder of [system, restored])
+    folder.sh('t=$(stat -c %y .); rm -r waa conf; touch -d "$t" .');
+  t.equal(differences(system, restored), "");
+
+  const inside = (...words) => box.must("chroot", restored.path, ...words);
+  t.equal(inside("stat", "-c", "%U %u", "/var/mail"), "mail 808\n");
+  t.equal(inside("getcap", "/usr/bin/ping"), "/usr/bin/ping cap_net_raw=ep\n");
+  t.equal(inside("dpkg", "--verify"), "");
+  t.equal(inside("perl", "-e", "print 6 * 7"), "42");
+});
