@@ -1,6 +1,16 @@
 import type { Command } from "../command.ts";
+import { archiveCommand, archiveLoadCommand } from "../commands/archive.ts";
 import { exportFormatCommand } from "../commands/export-format.ts";
 import { exportLinkDestCommand } from "../commands/export-link-dest.ts";
+import { pruneCommand } from "../commands/prune.ts";
+import { purgeCommand } from "../commands/purge.ts";
 
 /** Commands that take data out of a repository, or rewrite it. */
-export const REPOSITORY_COMMANDS: readonly Command[] = [exportFormatCommand, exportLinkDestCommand];
+export const REPOSITORY_COMMANDS: readonly Command[] = [
+  exportFormatCommand,
+  exportLinkDestCommand,
+  archiveCommand,
+  archiveLoadCommand,
+  purgeCommand,
+  pruneCommand,
+];

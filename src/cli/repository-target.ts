@@ -1,0 +1,80 @@
+/** From a command line to the local repository that archive, purge or prune works on. */
+import { existingFolder } from "../config/location.ts";
+import { looksLikeUrl, parseUrlSpec } from "../config/urls.ts";
+import type { Bytes } from "../model/bytes.ts";
+import { FsvsError } from "../model/errors.ts";
+import { ROOT } from "../model/path.ts";
+import { isRepository, localPlaceOf, type LocalPlace } from "../repo/local-folder.ts";
+import { encodeUrlPath, isLocalUrl } from "../svn/url.ts";
+import type { WorkingCopy } from "../sync/working-copy.ts";
+import type { FlagSpec, Invocation } from "./command.ts";
+import { chosenUrl, findTargets, reading } from "./targets.ts";
+
+export const YES_FLAG: FlagSpec = { name: "yes", summary: "Do not ask first." };
+
+export const urlOfFolder = (location: Bytes): Bytes => `file://${encodeUrlPath(location)}`;
+
+/** The URL that -u names, or the only one. */
+export function soleUrl(invocation: Invocation, wc: WorkingCopy): Bytes {
+  const [first, second] = wc.requireUrls();
+  const url = chosenUrl(invocation, wc) ?? (second ? undefined : first);
+  if (url) return url.url;
+  throw new FsvsError("the working copy has several URLs", "choose one with -u NAME");
+}
+
+export function givenUrl({ flags }: Invocation, argument: Bytes): Bytes {
+  const { url } = parseUrlSpec(argument);
+  if (url === undefined || flags.has("url")) throw new FsvsError("give a URL or -u, not both");
+  return url;
+}
+
+/** The argument is a URL, a repository, or the root of a working copy; without one, we are in a working copy. */
+export function targetUrl(invocation: Invocation): Bytes {
+  const [argument] = invocation.args;
+  if (argument !== undefined && looksLikeUrl(argument)) return givenUrl(invocation, argument);
+  if (argument !== undefined && isRepository(existingFolder(argument)))
+    return givenUrl(invocation, urlOfFolder(existingFolder(argument)));
+  const { location, paths } = findTargets(invocation);
+  if (argument !== undefined && paths[0] !== ROOT)
+    throw new FsvsError(`${argument} is neither a repository nor the root of a working copy`);
+  return reading(invocation, location, (wc) => soleUrl(invocation, wc));
+}
+
+/** `remedy` completes "on the server, its administrator can ...". */
+export function refuseRemote(url: Bytes, verb: string, remedy: string): void {
+  if (isLocalUrl(url)) return;
+  throw new FsvsError(
+    `cannot ${verb} ${url}: that needs the repository's own files, and they are on a server`,
+    `on the server, its administrator can ${remedy}`,
+  );
+}
+
+export function requireLocal(url: Bytes, verb: string, remedy: string): LocalPlace {
+  refuseRemote(url, verb, remedy);
+  const place = localPlaceOf(url);
+  if (place) return place;
+  throw new FsvsError(`cannot ${verb} ${url}: there is no repository`);
+}
+
+/** A flag that seems to limit what is lost must not be passed over. */
+export function refuseLimits({ flags }: Invocation, command: string): void {
+  const limit = flags.given.find(({ name }) =>
+    ["revision", "non-recursive", "filter"].includes(name),
+  );
+  if (limit)
+    throw new FsvsError(`${command} has no flag ${limit.spelling}`, `see "fsvs help ${command}"`);
+}
+
+/** Prints what is about to be lost, and throws unless the user agrees. */
+export function askFirst({ context, terminal, flags }: Invocation, lines: readonly Bytes[]): void {
+  for (const line of lines) {
+    if (flags.has("yes")) terminal.summary(line);
+    else terminal.line(terminal.safe(line));
+  }
+  terminal.flush();
+  terminal.outliveReader();
+  if (flags.has("yes") || context.confirm?.("This cannot be undone. Go on?")) return;
+  throw context.confirm
+    ? new FsvsError("nothing was changed")
+    : new FsvsError("nothing was changed: there is no terminal to ask on", "to go on, add --yes");
+}

@@ -1,0 +1,136 @@
+/** Takes what a purge has erased out of the working copies on this machine. Their files stay. */
+import type { Context } from "../../config/context.ts";
+import { loadWorkingCopyOptions, locationOf, type Location } from "../../config/location.ts";
+import { Options, Rank } from "../../config/options.ts";
+import { readUrls, type Url } from "../../config/urls.ts";
+import { fromBuffer, hexByte, type Bytes } from "../../model/bytes.ts";
+import type { Source } from "../../model/entry.ts";
+import { FsvsError, unless } from "../../model/errors.ts";
+import { absolute, dotted, join, ROOT, topmost, type Path } from "../../model/path.ts";
+import { localPlaceOf } from "../../repo/local-folder.ts";
+import { Names } from "../../repo/names.ts";
+import { escapeGlob } from "../../scan/glob.ts";
+import { checkedPattern, readPatterns, writePatterns } from "../../scan/pattern-list.ts";
+import { Layers } from "../../sync/layers.ts";
+import type { LockedWorkingCopy } from "../../sync/locked-working-copy.ts";
+import { changeWorkingCopy } from "../../sync/recovery.ts";
+import { WorkingCopy } from "../../sync/working-copy.ts";
+import { isFolder, listFolder, readIfPresent } from "../../sys/files.ts";
+import { decodeLoose, encodeLoose } from "../../waa/loose-entries.ts";
+import { revisionOf } from "../../waa/url-state.ts";
+import { Spans, type Span } from "./spans.ts";
+
+/** A working copy with one of its URLs, which leads into the repository. */
+interface User {
+  readonly location: Location;
+  readonly url: Url;
+  readonly isErased: (path: Path, revision: number) => boolean;
+}
+
+/** A folder of settings is named by a digest; both we and FSVS 1.2 put the root in its README.txt. */
+function knownLocations({ areas }: Context): Location[] {
+  return listFolder(areas.conf).flatMap((name) => {
+    const conf = `${areas.conf}/${name}`;
+    const text = unless(["EACCES"], () => readIfPresent(`${conf}/README.txt`));
+    const root = text && /\n\t(\/.*)\n$/s.exec(fromBuffer(text))?.[1];
+    if (root === undefined) return [];
+    const location = locationOf(
+      areas,
+      areas.softroot ? absolute(areas.softroot, root.slice(1)) : root,
+    );
+    return location.conf === conf && isFolder(location.root) ? [location] : [];
+  });
+}
+
+/** Each working copy may have an encoding of its own. */
+function namesOf(context: Context, location: Location): Names {
+  const options = new Options();
+  options.addEnvironment();
+  options.addFile(`${context.areas.conf}/config`, Rank.system, () => undefined);
+  loadWorkingCopyOptions({ ...context, options }, location);
+  return new Names(options.text("encoding") || undefined);
+}
+
+/** One working copy that cannot be read or changed does not keep the others from their turn. */
+function eachUser(context: Context, folder: Bytes, spans: Spans, work: (user: User) => void): void {
+  for (const location of knownLocations(context)) {
+    try {
+      for (const url of readUrls(location)) {
+        const place = localPlaceOf(url.url);
+        if (place?.folder !== folder) continue;
+        const names = namesOf(context, location);
+        const isErased = (path: Path, revision: number): boolean =>
+          path !== ROOT && spans.cover(join(place.path, names.storePath(path)), revision);
+        work({ location, url, isErased });
+      }
+    } catch (error) {
+      if (!(error instanceof FsvsError)) throw error;
+      const message = `the working copy ${location.root} is left as it is: ${error.message}`;
+      context.report({ type: "notice", message });
+    }
+  }
+}
+
+/** Also those that are marked as copies of something erased. */
+function erasedEntries(wc: WorkingCopy, { url, isErased }: User): Path[] {
+  const isGone = (source: Source | undefined): boolean =>
+    source?.url === url.id && isErased(source.path, source.revision);
+  const listed = wc.entries.walk().filter(([path, entry]) => isGone(wc.sourceOf(path, entry)));
+  return topmost(listed.map(([path]) => path));
+}
+
+function ignore({ location, context }: LockedWorkingCopy, paths: readonly Path[]): void {
+  const old = readPatterns(location, context.warnings);
+  const added = paths
+    .map((path) => escapeGlob(dotted(path)).replace(/[\0- \x7f]/g, (byte) => `\\x${hexByte(byte)}`))
+    .map((text) => checkedPattern(location, text, context.warnings));
+  const others = old.filter(({ text }) => !added.some((pattern) => pattern.text === text));
+  writePatterns(location, [...added, ...others]);
+}
+
+function forget(wc: LockedWorkingCopy, user: User): void {
+  const { url, isErased } = user;
+  const state = wc.urlState(url);
+  const stays = (path: Path): boolean => !isErased(path, revisionOf(state, path));
+  const paths = erasedEntries(wc, user);
+  const { edits, hidden } = new Layers(wc.state, wc.urls).afterCommit(url.id, paths, []);
+  const exceptions = new Map(
+    [...state.exceptions].filter(([path, at]) => at === null || stays(path)),
+  );
+  const aheadDirectories = state.aheadDirectories.filter(stays);
+  const kept = encodeLoose(
+    decodeLoose(hidden).filter(([path, entry]) => entry.url !== url.id || stays(path)),
+  );
+  if (paths.length === 0 && kept.equals(hidden)) return;
+
+  // The pattern comes first: a file that is neither listed nor ignored would be in the next commit.
+  const onDisk = paths.filter((path) => wc.tree.stat(path));
+  if (onDisk.length > 0) ignore(wc, onDisk);
+  const urls = new Map(wc.state.urls).set(url.id, { ...state, exceptions, aheadDirectories });
+  wc.save(edits, { hidden: kept, urls });
+  for (const path of onDisk) {
+    const message = `${absolute(wc.location.root, path)} stays on disk, and is ignored from now on`;
+    wc.context.report({ type: "notice", message });
+  }
+}
+
+export function forgetErased(context: Context, folder: Bytes, erased: readonly Span[]): void {
+  if (erased.length === 0) return;
+  eachUser(context, folder, new Spans(erased), (user) =>
+    changeWorkingCopy(context, user.location, (wc) => forget(wc, user)),
+  );
+}
+
+/** Whether a working copy on this machine still lists something of the span. */
+export function isListed(context: Context, folder: Bytes, span: Span): boolean {
+  let found = false;
+  eachUser(context, folder, new Spans([span]), (user) => {
+    const wc = new WorkingCopy(context, user.location);
+    try {
+      found ||= erasedEntries(wc, user).length > 0;
+    } finally {
+      wc.close();
+    }
+  });
+  return found;
+}

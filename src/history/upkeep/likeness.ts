@@ -1,0 +1,83 @@
+/** Makes a new repository's db folder like an old one's in all but its history. */
+import type { Warnings } from "../../config/warnings.ts";
+import { fromBuffer, toBuffer, type Bytes } from "../../model/bytes.ts";
+import { FsvsError, present } from "../../model/errors.ts";
+import { dotted, join, ROOT, type Path } from "../../model/path.ts";
+import { applyAttributesAt } from "../../restore/attributes.ts";
+import { readXattrs } from "../../scan/compare.ts";
+import { createDatabase } from "../../svn/fs-repository.ts";
+import {
+  isFolder,
+  listFolder,
+  makeFolders,
+  readFile,
+  readIfPresent,
+  removeFolder,
+  replaceFile,
+} from "../../sys/files.ts";
+import { Tree } from "../../sys/tree.ts";
+
+/** The oldest Subversion that reads each format of FSFS. */
+const RELEASES = ["1.1", "1.4", "1.5", "1.6", "1.8", "1.8", "1.9", "1.10"];
+
+const textOf = (location: Bytes): Bytes => fromBuffer(readIfPresent(location) ?? Buffer.alloc(0));
+
+function copyIfPresent(from: Bytes, to: Bytes): void {
+  if (isFolder(from)) {
+    makeFolders(to);
+    for (const name of listFolder(from)) copyIfPresent(`${from}/${name}`, `${to}/${name}`);
+  } else if (readIfPresent(from)) replaceFile(to, [readFile(from)]);
+}
+
+/** Creates an empty repository that the same releases of Subversion can read, with the same settings. */
+export function createLike(oldDb: Bytes, folder: Bytes): void {
+  const type = textOf(`${oldDb}/fs-type`).trim();
+  if (type !== "fsfs")
+    throw new FsvsError(`cannot rewrite ${oldDb}: its type is "${type}", not "fsfs"`);
+  const format = textOf(`${oldDb}/format`);
+  const settings = Object.entries({
+    "compatible-version": RELEASES[parseInt(format || "1") - 1],
+    "fsfs-shard-size": /^layout sharded (\d+)/m.exec(format)?.[1],
+    "fsfs-log-addressing": format.includes("addressing physical") ? "0" : undefined,
+  }).filter((setting): setting is [string, string] => setting[1] !== undefined);
+  // libsvn creates no whole repository inside another, and opens one that has just these two parts.
+  makeFolders(folder);
+  replaceFile(`${folder}/format`, [toBuffer("5\n")]);
+  createDatabase(`${folder}/db`, new Map(settings));
+  copyIfPresent(`${oldDb}/fsfs.conf`, `${folder}/db/fsfs.conf`);
+}
+
+export const isPacked = (db: Bytes): boolean => parseInt(textOf(`${db}/min-unpacked-rev`)) > 0;
+
+/** A client with a transaction in the old one must not find another's under that name in the new. */
+function keepTransactionCounter(oldDb: Bytes, newDb: Bytes): void {
+  const [old, fresh] = [textOf(`${oldDb}/txn-current`), textOf(`${newDb}/txn-current`)];
+  if (parseInt(old, 36) > parseInt(fresh, 36)) replaceFile(`${newDb}/txn-current`, [toBuffer(old)]);
+}
+
+/** What has no counterpart is made like its folder, or like another file that is as writable. */
+function keepAccess(old: Tree, fresh: Tree, path: Path, above: Path, warnings: Warnings): void {
+  const stat = present(fresh.stat(path), "file of the new repository");
+  const standIn = stat.kind === "directory" ? above : stat.mode & 0o200 ? "current" : "format";
+  const model = old.stat(path)?.kind === stat.kind ? path : standIn;
+  for (const row of stat.kind === "directory" ? fresh.directory(path).list() : [])
+    keepAccess(old, fresh, join(path, row.path), model, warnings);
+  const { mode, uid, gid } = old.stat(model) ?? stat;
+  const wanted = { mode, uid, gid, xattrs: readXattrs(old, model) };
+  const label = fresh.location + dotted(path).slice(1);
+  applyAttributesAt(...fresh.locate(path), label, stat.inode, wanted, warnings);
+}
+
+/** Carries over the locks on paths, and the owner, mode and ACL of every file. Nobody may write to either. */
+export function finishLike(oldDb: Bytes, newDb: Bytes, warnings: Warnings): void {
+  removeFolder(`${newDb}/locks`);
+  copyIfPresent(`${oldDb}/locks`, `${newDb}/locks`);
+  keepTransactionCounter(oldDb, newDb);
+  const [old, fresh] = [new Tree(oldDb), new Tree(newDb)];
+  try {
+    keepAccess(old, fresh, ROOT, ROOT, warnings);
+  } finally {
+    old.close();
+    fresh.close();
+  }
+}

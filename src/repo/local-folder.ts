@@ -1,0 +1,28 @@
+/** The repository behind a file:// URL, as a folder. */
+import type { Bytes } from "../model/bytes.ts";
+import { below, type Path } from "../model/path.ts";
+import { decodeUrlPath, isLocalUrl } from "../svn/url.ts";
+import { exists, folderOf, realPath } from "../sys/files.ts";
+
+export interface LocalPlace {
+  /** Absolute, without links. */
+  readonly folder: Bytes;
+  /** From the root of the repository, spelled as that stores it. */
+  readonly path: Path;
+}
+
+export const isRepository = (folder: Bytes): boolean =>
+  exists(`${folder}/format`) && exists(`${folder}/db`);
+
+export const locationOfUrl = (url: Bytes): Bytes =>
+  decodeUrlPath(url.replace(/^file:\/\/[^/]*/i, "")).replace(/(\/+\.?(?=\/|$))+/g, "") || "/";
+
+/** Undefined for the URL of a server, and for one that leads into no repository. */
+export function localPlaceOf(url: Bytes): LocalPlace | undefined {
+  if (!isLocalUrl(url)) return undefined;
+  const location = locationOfUrl(url);
+  for (let folder = location; folder !== "/"; folder = folderOf(folder)) {
+    if (isRepository(folder)) return { folder: realPath(folder), path: below(location, folder) };
+  }
+  return undefined;
+}
