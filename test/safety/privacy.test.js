@@ -1,7 +1,7 @@
 import t from "tap";
 import { EVERY_CALL, runWithFault } from "../fixtures/faults.js";
 import { workingCopy } from "../fixtures/sandbox.js";
-import { directory, file } from "../fixtures/tree.js";
+import { directory, file, isRoot } from "../fixtures/tree.js";
 
 /** Lists, in ../exposed, each file with a secret that others could reach and read. */
 const LOOK = `find . ../waa ../tmp -type d ! -perm /011 -prune -o -type f -perm /044 \
@@ -12,6 +12,7 @@ const secret = (text) => file(`SECRET\n${text}\n`, { mode: 0o600 });
 /** Runs fsvs under the umask, and looks before each of its writing calls. */
 function exposedBy(wc, umask, ...words) {
   const fault = { action: LOOK, at: EVERY_CALL, path: "[wt][acm]*" };
+  wc.box.sh("touch exposed");
   const usual = process.umask(umask);
   const { status, stderr } = runWithFault(wc, fault, ...words);
   process.umask(usual);
@@ -23,7 +24,8 @@ function exposedBy(wc, umask, ...words) {
 for (const [umask, conflict] of [
   [0, "merge"],
   [0, "both"],
-  [0o777, "merge"],
+  // Only root can use files that its own umask has closed to it.
+  [isRoot ? 0o777 : 0o077, "merge"],
 ]) {
   t.test(`umask ${umask.toString(8)}, conflict=${conflict}: no secret is readable`, async (t) => {
     const wc = workingCopy(t, {

@@ -1,5 +1,5 @@
 import t from "tap";
-import { Scene, sweep } from "../fixtures/scenes.js";
+import { Scene, sweep, testFullDisksAndSigint } from "../fixtures/scenes.js";
 
 const scene = new Scene(t, "commit");
 
@@ -10,6 +10,8 @@ t.test("killed while the repository writes, a commit is made exactly once", asyn
 t.test("killed while it writes its own state, a commit is made exactly once", async (t) => {
   sweep(t, scene, { action: "kill", path: "waa/*" }, 18);
 });
+
+testFullDisksAndSigint(t, scene, { waa: 4, repository: 3 });
 
 const justAfterLanding = { at: scene.calls({}).indexOf("rename repository/db/current") + 2 };
 
@@ -35,4 +37,13 @@ t.test("an edit and another's commit after such a crash cause no conflict", asyn
   t.equal(wc.commit(), 5);
   other.ok("update");
   t.strictSame(other.snapshot(), wc.snapshot());
+});
+
+t.test("even with the journal lost, an update finds no conflict with that commit", async (t) => {
+  const { wc } = scene;
+  scene.run({ calls: "create", path: "waa/*/dir.new" });
+  wc.box.sh("rm waa/*/*/*/journal");
+  wc.ok("update");
+  t.strictSame(scene.outcome().status, scene.after.status);
+  t.strictSame(Object.keys(wc.snapshot()), Object.keys(scene.after.tree));
 });
