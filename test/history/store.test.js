@@ -24,7 +24,7 @@ t.test("changes are detected and logged, but the content stays at home", async (
   t.match(wc.ok("history", "sum"), /^r3 .* not stored +\[content changed\]/);
   t.match(wc.ok("history", "meta"), /^r3 .* not stored +\[size 10 -> 12\]/);
   t.equal(wc.ok("diff", "-l", "-r", "2:3"), "meta\nsum\n");
-  t.equal(wc.ok("diff", "-l", "-r", "3", "sum"), "");
+  t.equal(wc.ok("diff", "-l", "-r", "3"), "");
   t.equal(wc.ok("find", "--size", "12c") + wc.ok("find", "--empty"), "meta\n");
   t.match(wc.fails("cat", "sum"), "does not have the content of ./sum");
   wc.sh("mv sum moved; echo SECRET >> moved");
