@@ -9,7 +9,7 @@ import {
   type Metadata,
 } from "./metadata.ts";
 import type { Path } from "./path.ts";
-import { changesBetween, Property, userProperties } from "./properties.ts";
+import { changesBetween, Property, userProperties, type Properties } from "./properties.ts";
 import type { Xattrs } from "./xattrs.ts";
 
 /** The ways in which two states of an entry differ, as bits. A replaced entry is new and deleted. */
@@ -54,6 +54,8 @@ export interface LocalChange {
   readonly hardlink?: Bytes | undefined;
   /** For a registered command: what it has just printed, and how it ended. */
   readonly output?: { readonly file: Bytes; readonly exitCode: number } | undefined;
+  /** For a new name of a file: what holds the content back under its other names. */
+  readonly guards?: Properties | undefined;
   /** The group that the patterns give a new entry. */
   readonly group?: Bytes | undefined;
 }

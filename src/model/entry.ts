@@ -3,6 +3,8 @@ import { isSafelyOlder, metadataOf, type FileStat, type Kind, type Metadata } fr
 import type { Path } from "./path.ts";
 import {
   applyChanges,
+  guardsContent,
+  guardsOf,
   NO_PROPERTIES,
   Property,
   type Properties,
@@ -114,6 +116,15 @@ export const baseOf = (entry: Entry): Entry => ({
 /** The properties that the next commit would leave. */
 export const currentProperties = (entry: Entry): Properties =>
   applyChanges(entry.properties, entry.pendingProperties);
+
+/** For an entry whose file is about to hold what `properties` kept secret: marks it to be kept secret too. */
+export function withGuardsOf(entry: Entry, properties: Properties): Entry {
+  if (!guardsContent(properties) || guardsContent(currentProperties(entry))) return entry;
+  return {
+    ...entry,
+    pendingProperties: new Map([...(entry.pendingProperties ?? []), ...guardsOf(properties)]),
+  };
+}
 
 export const storedXattrs = (entry: Entry): Xattrs => entry.properties.get(Property.xattrs) ?? "";
 

@@ -32,6 +32,13 @@ export function ancestorsOf(path: Path): Path[] {
   return ancestors;
 }
 
+/** A test for being at or below any of many paths. */
+export function withinAny(tops: Iterable<Path>): (path: Path) => boolean {
+  const set = new Set(tops);
+  return (path) =>
+    set.has(path) || (set.size > 0 && ancestorsOf(path).some((above) => set.has(above)));
+}
+
 /** The spelling that patterns and messages use: "." or "./ssh/config". */
 export const dotted = (path: Path): Bytes => (path === ROOT ? "." : `./${path}`);
 

@@ -95,6 +95,14 @@ export const isStoredAsIs = (properties: Properties): boolean =>
   !properties.has(Property.updatePipe) &&
   !properties.has(Property.install);
 
+/** The properties that hold a file's content back, with the one that brings it back; none if it is not held back. */
+export function guardsOf(properties: Properties): Properties {
+  const names: readonly Bytes[] = [Property.commitPipe, Property.updatePipe, Property.store];
+  return guardsContent(properties)
+    ? new Map([...properties].filter(([name]) => names.includes(name)))
+    : NO_PROPERTIES;
+}
+
 /** Whether sending the file without these properties would disclose what they hold back. */
 export const guardsContent = (properties: Properties): boolean =>
   properties.has(Property.commitPipe) || !storesContent(properties);

@@ -9,6 +9,7 @@ import type { Access } from "../svn/access.ts";
 import { hasSvnCode, SvnCode, SvnError } from "../svn/library.ts";
 import { Session, type NodeInfo } from "../svn/session.ts";
 import { encodeUrlPath } from "../svn/url.ts";
+import { holdRepository } from "./local-lock.ts";
 import type { Names } from "./names.ts";
 
 function accessOf({ options, areas, confirm }: Context): Access {
@@ -37,6 +38,7 @@ export class Repository {
     this.url = url;
     this.names = names;
     context.report({ type: "debug", topic: "repo_open", message: url });
+    holdRepository(url, context);
     try {
       this.session = new Session(url, accessOf(context));
     } catch (error) {

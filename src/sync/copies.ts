@@ -14,7 +14,12 @@ import { withSizes } from "../repo/remote-entries.ts";
 import { Flag } from "../waa/record.ts";
 import { Layers } from "./layers.ts";
 import type { LockedWorkingCopy } from "./locked-working-copy.ts";
-import { dropEditsBelowRemovals, editedEntry, markParentsAdded } from "./marks.ts";
+import {
+  dropEditsBelowRemovals,
+  editedEntry,
+  markParentsAdded,
+  reportLostGuards,
+} from "./marks.ts";
 import { readSnapshot } from "./snapshot.ts";
 import type { WorkingCopy } from "./working-copy.ts";
 
@@ -54,7 +59,7 @@ function sourceEntries(wc: WorkingCopy, source: Source): ReadonlyMap<Path, Entry
   );
   const listed =
     state?.base === source.revision && !mixed
-      ? new Layers(wc.state, wc.urls).within(source.url, source.path)
+      ? new Layers(wc.state, wc.urls).within(source.url, [source.path])
       : undefined;
   if (listed?.has(source.path)) return listed;
   const { entries } = readSnapshot(wc, source.url, source.revision, [source.path]);
@@ -100,6 +105,7 @@ export function uncopy(wc: LockedWorkingCopy, paths: readonly Path[]): void {
         "only the top of a copy can be uncopied",
       );
     if (origin !== "copy") throw new FsvsError(`${dotted(path)} is not marked as a copy`);
+    reportLostGuards(wc, path);
     edits.set(path, null);
   }
   dropEditsBelowRemovals(edits);

@@ -2,7 +2,15 @@
 import type { Url } from "../config/urls.ts";
 import { baseOf, isCopied, type Entry, type EntryEdits } from "../model/entry.ts";
 import { FsvsError } from "../model/errors.ts";
-import { dotted, isWithin, parentOf, ROOT, sortPaths, type Path } from "../model/path.ts";
+import {
+  dotted,
+  isWithin,
+  parentOf,
+  ROOT,
+  sortPaths,
+  withinAny,
+  type Path,
+} from "../model/path.ts";
 import type { EntryList } from "../waa/entry-list.ts";
 import { decodeLoose, encodeLoose, type LooseEntry } from "../waa/loose-entries.ts";
 import type { State } from "../waa/state.ts";
@@ -53,14 +61,15 @@ export class Layers {
     return visible?.origin === "repository" && visible.url === url ? visible : undefined;
   }
 
-  /** One URL's entries at and below a path, in no order. */
-  within(url: number, top: Path): Map<Path, Entry> {
-    const listed = this.entries
-      .walk(top)
+  /** One URL's entries at and below some paths, in no order. */
+  within(url: number, tops: readonly Path[]): Map<Path, Entry> {
+    const isWanted = withinAny(tops);
+    const listed = tops
+      .flatMap((top) => this.entries.walk(top))
       .filter(([, entry]) => entry.origin === "repository" && entry.url === url);
     const found = new Map(listed);
     for (const [path, entry] of this.of(url)) {
-      if (!isWithin(path, top)) continue;
+      if (!isWanted(path)) continue;
       if (entry) found.set(path, entry);
       else found.delete(path);
     }
@@ -71,17 +80,8 @@ export class Layers {
     this.of(url).set(path, entry);
   }
 
-  /** Removes one path, and leaves what is below it. */
-  unset(url: number, path: Path): void {
-    this.of(url).set(path, null);
-  }
-
-  remove(url: number, top: Path): void {
-    const paths =
-      this.get(url, top)?.kind === "directory" || top === ROOT
-        ? this.within(url, top).keys()
-        : [top];
-    for (const path of paths) this.unset(url, path);
+  remove(url: number, tops: readonly Path[]): void {
+    for (const path of this.within(url, tops).keys()) this.of(url).set(path, null);
   }
 
   private candidates(path: Path): Entry[] {
@@ -154,11 +154,9 @@ export class Layers {
         edits.set(path, null);
       }
     };
-    for (const path of deleted) {
-      if (this.of(url).size > 0)
-        for (const inner of this.within(url, path).keys()) this.of(url).delete(inner);
-      clear(path);
-    }
+    const isDeleted = withinAny(deleted);
+    for (const path of this.of(url).keys()) if (isDeleted(path)) this.of(url).delete(path);
+    deleted.forEach(clear);
     for (const [path, entry] of committed) {
       const listed = edits.get(path) === null ? undefined : this.entries.get(path);
       if (listed?.origin === "repository" && this.rank(listed.url) < this.rank(url)) {

@@ -1,11 +1,17 @@
 /** Marks on entries that the next commit acts on, and those that an update leaves. */
 import { Change } from "../model/change.ts";
-import { blankEntry, NO_URL, type Entry, type EntryEdits } from "../model/entry.ts";
+import {
+  blankEntry,
+  currentProperties,
+  NO_URL,
+  type Entry,
+  type EntryEdits,
+} from "../model/entry.ts";
 import { FsvsError } from "../model/errors.ts";
 import { entryEvent } from "../model/events.ts";
 import type { Kind } from "../model/metadata.ts";
 import { ancestorsOf, dotted, join, parentOf, ROOT, type Path } from "../model/path.ts";
-import { NO_PROPERTIES, type Properties } from "../model/properties.ts";
+import { guardsContent, NO_PROPERTIES, type Properties } from "../model/properties.ts";
 import { NewEntries } from "../scan/new-entries.ts";
 import { notFound } from "../scan/scan.ts";
 import type { LockedWorkingCopy } from "./locked-working-copy.ts";
@@ -118,15 +124,23 @@ export function unversion(wc: LockedWorkingCopy, paths: readonly Path[]): void {
     const stat = wc.entries.get(path) ? undefined : wc.tree.stat(path);
     if (stat?.kind) return entryEvent(path, blankEntry(stat.kind, stat), Change.unversioned);
     const entry = wc.entry(path);
-    edits.set(
-      path,
-      entry.origin === "added" || entry.origin === "copy" ? null : { ...entry, unversioned: true },
-    );
+    const isOnlyMarked = entry.origin === "added" || entry.origin === "copy";
+    if (isOnlyMarked) reportLostGuards(wc, path);
+    edits.set(path, isOnlyMarked ? null : { ...entry, unversioned: true });
     return entryEvent(path, entry, Change.unversioned);
   });
   dropEditsBelowRemovals(edits);
   wc.save(edits);
   events.forEach(wc.context.report);
+}
+
+/** Says which files lose a pipe when the marks at and below a path are dropped. */
+export function reportLostGuards(wc: WorkingCopy, top: Path, depth = Infinity): void {
+  for (const [path, entry] of wc.entries.walk(top, depth)) {
+    if (!guardsContent(currentProperties(entry))) continue;
+    const message = `${dotted(path)} is a new entry again, and has lost the properties that kept its content back`;
+    wc.context.report({ type: "notice", message });
+  }
 }
 
 export function dropEditsBelowRemovals(edits: EntryEdits): void {

@@ -1,8 +1,9 @@
 /** Undoes local changes, back to the base or to the content of another revision. */
 import { Change, type LocalChange } from "../model/change.ts";
-import { currentProperties, UNKNOWN_SIZE, type Entry } from "../model/entry.ts";
+import { UNKNOWN_SIZE, withGuardsOf, type Entry } from "../model/entry.ts";
 import { FsvsError } from "../model/errors.ts";
 import { entryEvent, type EntryEvent } from "../model/events.ts";
+import { identityOf } from "../model/metadata.ts";
 import {
   ancestorsOf,
   contentsFirst,
@@ -16,15 +17,17 @@ import {
 import { guardsContent, userProperties } from "../model/properties.ts";
 import type { RevisionSpec } from "../model/revision.ts";
 import { linkTokenOf, otherNames } from "../scan/hardlinks.ts";
+import { Observation } from "../scan/observation.ts";
 import { ScanOption } from "../sys/scanner.ts";
 import { Flag } from "../waa/record.ts";
 import { applyPlan } from "./apply-plan.ts";
 import type { LockedWorkingCopy } from "./locked-working-copy.ts";
-import { dropEditsBelowRemovals, markAdded, removeSideFiles } from "./marks.ts";
+import { dropEditsBelowRemovals, markAdded, removeSideFiles, reportLostGuards } from "./marks.ts";
 import { completeTakeover } from "./takeover.ts";
 import { RestorePlanner, type RestoreTarget } from "./restore-planner.ts";
 import { readOverlaidSnapshot } from "./overlaid-snapshot.ts";
 import { contentAt, reportHidden } from "./snapshot.ts";
+import { linkKey } from "./stage-plan.ts";
 import type { WorkingCopy } from "./working-copy.ts";
 
 export interface RevertRequest {
@@ -106,15 +109,12 @@ export function revert(wc: LockedWorkingCopy, request: RevertRequest): void {
     if (!entry || (path === ROOT && entry.stamp.inode === 0n && !wc.url(entry.url))) continue;
     const marks = changes & (Change.added | Change.unversioned | Change.conflict);
     if (entry.origin === "added") {
-      const keepsOthers = wc.entries.walk(path).some(([inner]) => !inScopes(inner, request.scopes));
+      const keepsOthers = wc.entries
+        .walk(path)
+        .some(([inner, { origin }]) => origin !== "added" || !inScopes(inner, request.scopes));
       if (keepsOthers) continue;
       planner.edits.set(path, null);
-      if (guardsContent(currentProperties(entry))) {
-        wc.context.report({
-          type: "notice",
-          message: `${dotted(path)} is a new entry again, and has lost its properties`,
-        });
-      }
+      reportLostGuards(wc, path, 0);
     } else if (marks)
       planner.edits.set(path, { ...entry, unversioned: false, conflict: undefined });
     removeSideFiles(wc, planner.plan, path, entry);
@@ -131,6 +131,28 @@ export function revert(wc: LockedWorkingCopy, request: RevertRequest): void {
   finish(wc, planner, events, request.dryRun);
 }
 
+/** The paths to write anew, so that just those names share a file that were stored as one. */
+function wronglyLinked(wc: WorkingCopy, wanted: readonly [Path, Entry][]): Set<Path> {
+  const names = wanted.flatMap(([path, entry]) => {
+    if (entry.kind === "directory") return [];
+    const key = linkKey(entry);
+    const found = Observation.of(wc.tree, path, wc.entries.get(path));
+    // A name with other content gets a new file, and so leaves its group.
+    const stays = found && (key === undefined || found.holds(entry));
+    return [{ path, group: key ?? `/${path}`, file: stays ? identityOf(found.stat) : "" }];
+  });
+  const fileOfGroup = new Map<string, string>();
+  const groupOfFile = new Map<string, string>();
+  const wrong = new Set<string>();
+  for (const { group, file } of names) {
+    if (file === "" || (fileOfGroup.get(group) ?? file) !== file) wrong.add(group);
+    else if ((groupOfFile.get(file) ?? group) !== group) wrong.add(group);
+    else groupOfFile.set(file, group);
+    fileOfGroup.set(group, file);
+  }
+  return new Set(names.filter(({ group }) => wrong.has(group)).map(({ path }) => path));
+}
+
 /**
  * Plans to give the scopes the content and metadata of a revision. The base stays, so the result
  * is a local change. Entries that the revision does not have are left alone.
@@ -141,11 +163,17 @@ export function planRevertTo(wc: WorkingCopy, scopes: readonly Scope[], revision
     revision,
     scopes.map(({ path }) => path),
   );
+  const misplaced = wronglyLinked(
+    wc,
+    [...snapshot.entries].filter(([path]) => inScopes(path, scopes)),
+  );
   const targetOf = (path: Path, entry: Entry): RestoreTarget => ({
     entry,
     content: () => contentAt(path, entry, snapshot.specialTexts.get(path)),
     isBase: false,
-    relink: linkTokenOf(entry) !== linkTokenOf(wc.entries.get(path)) && entry.kind !== "directory",
+    relink:
+      misplaced.has(path) ||
+      (linkTokenOf(entry) !== linkTokenOf(wc.entries.get(path)) && entry.kind !== "directory"),
   });
   const planner = new RestorePlanner(wc, (path) => {
     const listed = wc.entries.get(path);
@@ -165,6 +193,8 @@ export function planRevertTo(wc: WorkingCopy, scopes: readonly Scope[], revision
     const blocked = ancestorsOf(path).some(
       (above) => (wc.entries.get(above)?.kind ?? "directory") !== "directory",
     );
+    if (listed && guardsContent(entry.properties))
+      planner.edits.set(path, withGuardsOf(listed, entry.properties));
     if (!listed && !blocked && guardsContent(entry.properties)) {
       markAdded(wc, planner.edits, path, {
         properties: userProperties(entry.properties),

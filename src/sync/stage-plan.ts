@@ -4,7 +4,7 @@ import { storedXattrs, type Entry } from "../model/entry.ts";
 import { FsvsError, hasCode, present } from "../model/errors.ts";
 import { ProgressCounter } from "../model/events.ts";
 import { lazy } from "../model/lazy.ts";
-import { dateOf, octalMode } from "../model/metadata.ts";
+import { dateOf, MICROSECOND, octalMode, wholeUnits } from "../model/metadata.ts";
 import { contentsFirst, dotted, inTreeOrder, parentOf, type Path } from "../model/path.ts";
 import { Property, storesContent } from "../model/properties.ts";
 import type { StagingDirectory, Step } from "../model/step.ts";
@@ -49,9 +49,16 @@ export function linkKey(entry: Entry): string | undefined {
   if (token === undefined || entry.kind === "directory" || !storesContent(entry.properties))
     return undefined;
   const { mode, uid, gid, mtime } = entry.metadata;
-  return [token, entry.kind, entry.md5, mode, uid, gid, mtime / 1000n, storedXattrs(entry)].join(
-    " ",
-  );
+  return [
+    token,
+    entry.kind,
+    entry.md5,
+    mode,
+    uid,
+    gid,
+    wholeUnits(mtime, MICROSECOND),
+    storedXattrs(entry),
+  ].join(" ");
 }
 
 /** The existing directories whose contents the plan changes. */

@@ -44,6 +44,22 @@ t.test(
 const GROUP = `mkdir "$FSVS_CONF/groups"; echo 'auto-prop fsvs:commit-pipe base64' >"$FSVS_CONF/groups/private"; fsvs groups group:private,mode:04:0`;
 
 for (const [name, path, script] of [
+  ["it is a new name of a piped file", "t", "echo SECRET >p; pipe p; fsvs ci -m x; ln p t"],
+  [
+    "the directory that holds its copy is reverted",
+    "n/d/f",
+    "echo SECRET >d/f; pipe d/f; fsvs ci -m x; mkdir n; cp -a d n; fsvs cp d n/d; fsvs revert -R .",
+  ],
+  [
+    "it wins over a file without a pipe",
+    "p",
+    "pipe p; fsvs ci -m x; elsewhere 'rm p; fsvs ci -m x; echo pub >p'; echo SECRET >p; fsvs up -o conflict=local",
+  ],
+  [
+    "it comes back over a file without a pipe",
+    "p",
+    "echo SECRET >p; pipe p; fsvs ci -m x; rm p; fsvs ci -m x; echo pub >p; fsvs ci -m x; fsvs revert -r3 p",
+  ],
   [
     "its directory is deleted elsewhere",
     "d/s",

@@ -1,6 +1,6 @@
 /** Makes sure that a commit overwrites nobody's work, and explains it when it would. */
 import { FsvsError } from "../../model/errors.ts";
-import { dotted, isWithin, ROOT, type Path } from "../../model/path.ts";
+import { ancestorsOf, dotted, ROOT, type Path } from "../../model/path.ts";
 import { Property, type PropertyChanges } from "../../model/properties.ts";
 import { Change } from "../../model/change.ts";
 import { readRemoteChanges } from "../../repo/remote-changes.ts";
@@ -60,8 +60,10 @@ export function deletionRevisions(
   head: number,
   items: readonly CommitItem[],
 ): Map<Path, number> {
-  const ahead = [...state.exceptions.keys(), ...state.aheadDirectories];
-  let remote: Path[] | undefined;
+  const withAncestors = (paths: readonly Path[]): Set<Path> =>
+    new Set(paths.flatMap((path) => [...ancestorsOf(path), path]));
+  const ahead = withAncestors([...state.exceptions.keys(), ...state.aheadDirectories]);
+  let remote: Set<Path> | undefined;
   const changedByOthers = (top: Path): boolean => {
     if (!remote) {
       const { nodes, deleted, absent } = readRemoteChanges(
@@ -73,9 +75,9 @@ export function deletionRevisions(
         (node) =>
           node.added || (!node.isDirectory && (node.textChanged || node.properties.size > 0)),
       );
-      remote = [...others.map(({ path }) => path), ...deleted, ...absent];
+      remote = withAncestors([...others.map(({ path }) => path), ...deleted, ...absent]);
     }
-    return remote.some((path) => isWithin(path, top));
+    return remote.has(top);
   };
   return new Map(
     items
@@ -83,8 +85,7 @@ export function deletionRevisions(
       .map(({ change: { path, entry }, inCopy }) => {
         if (inCopy || entry?.origin === "copied") return [path, ANY_REVISION];
         // Our own commits below a directory would count against us.
-        const ownCommits =
-          entry?.kind === "directory" && ahead.some((inner) => isWithin(inner, path));
+        const ownCommits = entry?.kind === "directory" && ahead.has(path);
         return [path, ownCommits && !changedByOthers(path) ? head : revisionOf(state, path)];
       }),
   );

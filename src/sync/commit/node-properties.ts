@@ -6,6 +6,7 @@ import { checkPropertySize } from "../../model/limits.ts";
 import { isDevice, type FileStat } from "../../model/metadata.ts";
 import { nameOf, ROOT } from "../../model/path.ts";
 import {
+  applyChanges,
   changesBetween,
   guardsContent,
   NO_PROPERTIES,
@@ -33,9 +34,9 @@ export function setOrDelete(
 /** The properties that the user has chosen for the node, directly or through its group. */
 export function chosenProperties(
   wc: WorkingCopy,
-  { change: { entry, changes, group } }: CommitItem,
+  { change: { entry, changes, group, guards } }: CommitItem,
 ): Properties {
-  const automatic = wc.rules().groups.propertiesOf(group);
+  const automatic = applyChanges(wc.rules().groups.propertiesOf(group), guards);
   if (!entry) return automatic;
   const own =
     changes & Change.deleted ? userProperties(currentProperties(entry)) : currentProperties(entry);

@@ -180,11 +180,10 @@ export class CommitPlanner {
     const { path, entry, stat, changes } = change;
     if (changes & Change.unversioned || (!stat && changes & Change.deleted))
       return this.remove(change);
-    if (
-      !stat ||
-      (entry?.origin === "copied" && changes === Change.copied && stat.kind !== "directory")
-    )
-      return;
+    if (!stat) return;
+    // It comes along with the copy that it lies in.
+    if (entry?.origin === "copied" && changes === Change.copied && stat.kind !== "directory")
+      return this.enterParents(path);
 
     const rank =
       entry && !isCopied(entry) && entry.url !== this.url.id

@@ -1,7 +1,7 @@
 /** Brings a commit that has landed into the state, in the same run or after a crash. */
 import type { Url } from "../../config/urls.ts";
 import type { EntryEdits } from "../../model/entry.ts";
-import { ancestorsOf, ROOT, type Path } from "../../model/path.ts";
+import { ROOT, withinAny, type Path } from "../../model/path.ts";
 import { RevisionProperty } from "../../model/properties.ts";
 import type { Repository } from "../../repo/repository.ts";
 import type { CommitResult } from "../../svn/commit-editor.ts";
@@ -36,9 +36,8 @@ export function urlStateAfter(
   const state = wc.urlState(url);
   if (nobodyElseCommitted(wc.remotes.repository(url.id), state, revision))
     return { ...urlStateAt(url.url, revision), inexact: state.inexact };
-  const touched = new Set([...deleted, ...replaced]);
-  const stays = (path: Path): boolean =>
-    ![...ancestorsOf(path), path].some((at) => touched.has(at));
+  const isTouched = withinAny([...deleted, ...replaced]);
+  const stays = (path: Path): boolean => !isTouched(path);
   const exceptions = new Map([...state.exceptions].filter(([path]) => stays(path)));
   for (const path of deleted) exceptions.set(path, null);
   for (const path of replaced) exceptions.set(path, revision);

@@ -1,6 +1,8 @@
 /** Finds the local changes that a commit is to send. */
 import type { Bytes } from "../../model/bytes.ts";
 import { Change, type LocalChange } from "../../model/change.ts";
+import { currentProperties } from "../../model/entry.ts";
+import { guardsContent, guardsOf } from "../../model/properties.ts";
 import { FsvsError, present } from "../../model/errors.ts";
 import { identityOf } from "../../model/metadata.ts";
 import {
@@ -82,13 +84,26 @@ function withHardLinks(
     matePaths.filter((path) => !selected.has(path)),
   );
   const tokens = assignLinkTokens(wc.tree, wc.entries, [...candidates, ...mates]);
+  const guards = new Map(
+    [...candidates, ...mates].flatMap(({ entry, stat }) =>
+      entry && stat && guardsContent(currentProperties(entry))
+        ? [[identityOf(stat), guardsOf(currentProperties(entry))] as const]
+        : [],
+    ),
+  );
   return [...changes, ...mates].map((change) => {
     if (!tokens.has(change.path)) return change;
     const hardlink = tokens.get(change.path);
     // A replaced entry starts without the properties that fsvs maintains.
     const old = change.changes & Change.deleted ? undefined : linkTokenOf(change.entry);
     const bit = hardlink === old ? 0 : Change.hardlink;
-    return { ...change, hardlink, changes: (change.changes & ~Change.hardlink) | bit };
+    const isNewName = change.changes & (Change.new | Change.added | Change.hardlink);
+    return {
+      ...change,
+      guards: isNewName && change.stat ? guards.get(identityOf(change.stat)) : undefined,
+      hardlink,
+      changes: (change.changes & ~Change.hardlink) | bit,
+    };
   });
 }
 
@@ -151,7 +166,6 @@ export function selectChanges(
   const options =
     checks | ScanOption.hashSuspects | ScanOption.listAll | (thorough ? ScanOption.reportAll : 0);
   const scan = checked(wc.scan({ scopes, options, filter, skip, allXattrs: thorough }));
-  refuseConflicts(wc, scan.changes);
 
   // A directory at the edge of a scope was not read, which is no change to the directory itself.
   const definite = (change: LocalChange): LocalChange =>
@@ -166,6 +180,7 @@ export function selectChanges(
   const changes = (wc.rules().hardlinks ? withHardLinks(wc, wanted, all) : wanted).filter(
     (change) => change.changes !== 0,
   );
+  refuseConflicts(wc, [...found, ...changes]);
   const known = new Map(all.map((change) => [change.path, change]));
   return {
     changes: inTreeOrder(changes, ({ path }) => path),

@@ -2,7 +2,15 @@
 import type { Url } from "../../config/urls.ts";
 import type { Bytes } from "../../model/bytes.ts";
 import { FsvsError } from "../../model/errors.ts";
-import { inTreeOrder, isWithin, nameOf, parentOf, ROOT, type Path } from "../../model/path.ts";
+import {
+  inTreeOrder,
+  isWithin,
+  nameOf,
+  parentOf,
+  ROOT,
+  withinAny,
+  type Path,
+} from "../../model/path.ts";
 import { changesBetween, NO_PROPERTIES } from "../../model/properties.ts";
 import type { RevisionSpec } from "../../model/revision.ts";
 import {
@@ -35,9 +43,9 @@ function withAheadDirectories(
   changes: RemoteChanges,
 ): RemoteChanges {
   const nodes = new Map(changes.nodes.map((node) => [node.path, node]));
+  const isGone = withinAny([...changes.deleted, ...changes.absent]);
   for (const path of state.aheadDirectories) {
-    const gone = [...changes.deleted, ...changes.absent].some((top) => isWithin(path, top));
-    if (gone || (path !== ROOT && !layers.get(url.id, path))) continue;
+    if (isGone(path) || (path !== ROOT && !layers.get(url.id, path))) continue;
     const stored = repository.session.directoryProperties(
       repository.names.storePath(path),
       revision,
@@ -70,7 +78,7 @@ function readWholeTree(
 ): RemoteChanges {
   const changes = readRemoteChanges(repository, { revision: undefined }, revision);
   const kinds = new Map(changes.nodes.map(({ path, isDirectory }) => [path, isDirectory]));
-  const deleted = [...layers.within(url.id, ROOT)]
+  const deleted = [...layers.within(url.id, [ROOT])]
     .filter(([path, { kind }]) => kinds.get(path) !== (kind === "directory"))
     .filter(
       ([path]) => kinds.get(parentOf(path)) && !changes.absent.some((top) => isWithin(path, top)),
@@ -98,7 +106,7 @@ function readChanges(wc: WorkingCopy, layers: Layers, url: Url, revision: number
   if (state.base === 0 || state.inexact) return readWholeTree(repository, layers, url, revision);
 
   const knownNames = (directory: Path): Bytes[] =>
-    [...layers.within(url.id, directory).keys()]
+    [...layers.within(url.id, [directory]).keys()]
       .filter((path) => parentOf(path) === directory)
       .map(nameOf);
   const changes = readRemoteChanges(
@@ -143,7 +151,7 @@ export class Incoming {
     for (const { target, url, revision, changes } of trees) {
       const unborn = changes === NO_CHANGES && wc.urlState(target).current === 0;
       this.urls.set(url, urlStateAt(target.url, unborn ? 0 : revision));
-      for (const path of changes.deleted) this.layers.remove(url, path);
+      this.layers.remove(url, changes.deleted);
       if (changes.nodes.length > 0) {
         const previous = (path: Path) => this.before.get(url, path);
         const { entries, specialTexts } = toEntries(wc.remotes.repository(url), changes, {
@@ -155,8 +163,10 @@ export class Incoming {
         for (const [path, entry] of entries) this.layers.set(url, path, entry);
         this.specialTexts.set(url, specialTexts);
       }
-      for (const path of changes.absent) this.holdBack(target, path);
-      this.absent.push(...changes.absent);
+      for (const path of changes.absent) {
+        this.holdBack(target, path);
+        this.absent.push(path);
+      }
     }
   }
 
@@ -175,10 +185,11 @@ export class Incoming {
     const [old, state] = [this.wc.urlState(url), this.urls.get(url.id)];
     if (!state || !this.revisions.has(url)) return;
     const held = this.before.get(url.id, top);
-    if (held?.kind === "directory" || this.layers.get(url.id, top)) this.layers.remove(url.id, top);
+    if (held?.kind === "directory" || this.layers.get(url.id, top))
+      this.layers.remove(url.id, [top]);
     const entries =
       held?.kind === "directory"
-        ? this.before.within(url.id, top)
+        ? this.before.within(url.id, [top])
         : held
           ? [[top, held] as const]
           : [];

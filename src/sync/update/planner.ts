@@ -3,10 +3,12 @@ import type { ValueOf } from "../../config/option-table.ts";
 import type { Bytes } from "../../model/bytes.ts";
 import { Change, entryChanges, metadataChanges, REPLACED } from "../../model/change.ts";
 import {
+  currentProperties,
   isRegistered,
   NO_STAMP,
   NO_URL,
   UNKNOWN_SIZE,
+  withGuardsOf,
   type Entry,
   type EntryEdits,
 } from "../../model/entry.ts";
@@ -240,6 +242,12 @@ export class UpdatePlanner {
     const cause = from
       ? "it was changed both here and in the repository"
       : "an entry that is not versioned is in the way";
+    // What was written here was written with the old entry's pipe in mind.
+    const guarded =
+      from && entry.kind === "file" && this.choice !== "remote"
+        ? withGuardsOf(entry, currentProperties(from))
+        : entry;
+    this.edits.set(path, guarded);
     if (!this.meetConflict(path, cause)) return;
     if (this.choice === "remote")
       return this.plan.write({ ...write, attributes: this.plan.attributesOf(entry) });
@@ -259,6 +267,6 @@ export class UpdatePlanner {
     };
     const sideFiles =
       this.choice === "both" ? keepBoth(this.plan, conflict) : merge(this.wc, this.plan, conflict);
-    this.edits.set(path, { ...entry, conflict: sideFiles });
+    this.edits.set(path, { ...guarded, conflict: sideFiles });
   }
 }

@@ -55,7 +55,7 @@ export function syncRepos(
 
   const incoming = new Incoming(wc, targets, onRevision);
   for (const [url, revision] of incoming.revisions) {
-    const entries = incoming.layers.within(url.id, ROOT);
+    const entries = incoming.layers.within(url.id, [ROOT]);
     if (entries.size === 0) continue;
     for (const [path, entry] of withSizes(wc.remotes.repository(url.id), entries, ROOT, revision))
       incoming.layers.set(url.id, path, entry);
