@@ -3,7 +3,7 @@
 
 _fsvs_takes_value() {
   case $1 in
-    -o|--option|-W|--warning|-f|--filter|-r|--revision|-u|--url|-m|--message|-F|--file|-D|--debug-only|--to|--format|--link-dest|--against|--preset|--time-limit|--name|--iname|--path|--ipath|--regex|--iregex|--user|--uid|--group|--gid|--type|--perm|--lname|--ilname|--size|--logmsg) return 0 ;;
+    -o|--option|-W|--warning|-f|--filter|-r|--revision|-u|--url|-m|--message|-F|--file|-D|--debug-only|--to|--format|--link-dest|--against|--preset|--time-limit|--name|--iname|--path|--ipath|--regex|--iregex|--user|--uid|--group|--gid|--type|--perm|--lname|--ilname|--size|--logmsg|--before) return 0 ;;
   esac
   return 1
 }
@@ -28,6 +28,9 @@ _fsvs_flags() {
     'rollback') found='--dry-run' ;;
     'history') found='--json' ;;
     'find') found='--all-revisions -l --list -0 --null --json --name --iname --path --ipath --regex --iregex --user --uid --nouser --group --gid --nogroup --empty --type --perm --lname --ilname --size --logmsg' ;;
+    'archive') found='--load' ;;
+    'purge') found='--yes' ;;
+    'prune') found='--before --yes' ;;
     *) found= ;;
   esac
 }
@@ -39,7 +42,7 @@ _fsvs_keywords() {
     'rel-ignore'|'ri'|'r-i') found='prepend append' ;;
     'groups'|'groupings'|'grps') found='prepend append dump load test' ;;
     'copy'|'move'|'cp'|'mv') found='dump load' ;;
-    'help'|'?') found='urls status commit update remote-status revert checkout export diff log cat info ignore rel-ignore groups add unversion copy uncopy copyfrom-detect resolved prop-set prop-get prop-del prop-list sync-repos delay _build-new-list help save autosave list config encrypt tag rollback history find message register' ;;
+    'help'|'?') found='urls status commit update remote-status revert checkout export diff log cat info ignore rel-ignore groups add unversion copy uncopy copyfrom-detect resolved prop-set prop-get prop-del prop-list sync-repos delay _build-new-list help save autosave list config encrypt tag rollback history find message register archive purge prune' ;;
     'autosave') found='before after apt dnf pacman' ;;
     'config') found='all_removed= author= change_check= colordiff= command_timeout= commit_to= conf= config_dir= conflict= copyfrom_exp= debug_buffer= debug_output= delay= diff_extra= diff_opt= diff_prg= dir_exclude_mtime= dir_sort= empty_commit= empty_message= encoding= filter= group_stats= keep= limit= local_repo= lock_timeout= log_output= merge_opt= merge_prg= mkdir_base= owners= password= path= softroot= stat_color= stop_change= timeout= trust_pipes= verbose= waa= warning=' ;;
     *) found= ;;
@@ -106,7 +109,7 @@ _fsvs() {
     _fsvs_keywords "$command"
     [[ $command == help || $command == config ]] || files=yes
   else
-    found='urls status commit update remote-status revert checkout export diff log cat info ignore rel-ignore groups add unversion copy uncopy copyfrom-detect resolved prop-set prop-get prop-del prop-list sync-repos delay _build-new-list help save autosave list config encrypt tag rollback history find message register'
+    found='urls status commit update remote-status revert checkout export diff log cat info ignore rel-ignore groups add unversion copy uncopy copyfrom-detect resolved prop-set prop-get prop-del prop-list sync-repos delay _build-new-list help save autosave list config encrypt tag rollback history find message register archive purge prune'
   fi
   mapfile -t COMPREPLY < <(compgen -W "$found" -- "$current")
   if [[ ${COMPREPLY[0]-} == *= ]]; then
