@@ -5,12 +5,13 @@ import { currentProperties, type Entry, type Source } from "../model/entry.ts";
 import { FsvsError, present } from "../model/errors.ts";
 import { ancestorsOf, below, dotted, join, type Path } from "../model/path.ts";
 import { COMMAND_PROPERTIES } from "../model/properties.ts";
+import { localPlaceOf } from "../repo/local-folder.ts";
 import { Groups } from "../scan/groups.ts";
 import { readPatterns } from "../scan/pattern-list.ts";
 import { scan, type ScanRequest, type ScanResult, type ScanRules } from "../scan/scan.ts";
-import { decodeUrlPath, isLocalUrl } from "../svn/url.ts";
+
 import { lazy } from "../model/lazy.ts";
-import { exists, folderOf } from "../sys/files.ts";
+
 import { md5Of } from "../sys/hash.ts";
 import { ScanOption } from "../sys/scanner.ts";
 import { Tree } from "../sys/tree.ts";
@@ -20,19 +21,6 @@ import { loadState, type LoadedState } from "../waa/store.ts";
 import { revisionOf, urlStateAt, type UrlState } from "../waa/url-state.ts";
 import { Remotes } from "./remotes.ts";
 import { ownPathTest, type Site } from "./site.ts";
-
-/** The folder of the repository that a file:// URL points into. */
-function repositoryFolder(url: Url): string[] {
-  if (!isLocalUrl(url.url)) return [];
-  for (
-    let folder = decodeUrlPath(url.url.replace(/^file:\/\/[^/]*/i, ""));
-    folder !== "/";
-    folder = folderOf(folder)
-  ) {
-    if (exists(`${folder}/format`) && exists(`${folder}/db`)) return [folder];
-  }
-  return [];
-}
 
 /** A working copy as any command may see it. It takes no lock, and cannot change anything. */
 export class WorkingCopy implements Site {
@@ -63,7 +51,9 @@ export class WorkingCopy implements Site {
     this.tree = new Tree(location.root);
     this.urls = readUrls(location);
     this.remotes = new Remotes(context, location, () => this.urls);
-    this.isOwn = ownPathTest(context, location.root, () => this.urls.flatMap(repositoryFolder));
+    this.isOwn = ownPathTest(context, location.root, () =>
+      this.urls.flatMap(({ url }) => localPlaceOf(url)?.folder ?? []),
+    );
   }
 
   protected load(): LoadedState {

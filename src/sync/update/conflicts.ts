@@ -102,6 +102,9 @@ export function merge(wc: WorkingCopy, plan: Plan, conflict: Conflict): Bytes[] 
   const allFiles = [from?.kind, entry.kind, found.stat.kind].every((kind) => kind === "file");
   if (!from || !source || !allFiles || !storesContent(from.properties))
     return keepLocalInPlace(plan, conflict);
+  // A prune may have dropped the common ancestor.
+  if (!wc.remotes.repository(source.url).stat(source.path, source.revision))
+    return keepLocalInPlace(plan, conflict);
 
   const [mine, base, theirs] = [
     freeName(MINE),

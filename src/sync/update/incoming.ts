@@ -103,7 +103,9 @@ function readChanges(wc: WorkingCopy, layers: Layers, url: Url, revision: number
     return NO_CHANGES;
   if (!repository.require(ROOT, revision).isDirectory)
     throw new FsvsError(`${url.url} is a file, not a directory`);
-  if (state.base === 0 || state.inexact) return readWholeTree(repository, layers, url, revision);
+  // A prune may have dropped the base.
+  if (state.base === 0 || state.inexact || !repository.stat(ROOT, state.base))
+    return readWholeTree(repository, layers, url, revision);
 
   const knownNames = (directory: Path): Bytes[] =>
     [...layers.within(url.id, [directory]).keys()]
