@@ -10,7 +10,7 @@ t.test("a list with a bad line is refused, and the stored one stays", async (t) 
     ["urls", `N:one,${wc.url}\n`, `${wc.url}\nftp://host/x\n`, /line 2: .*scheme is unknown/],
     ["copy", "a\nb\n", "a\nc\n.\na\n", /line 4: the source has no destination/],
   ]) {
-    wc.ok(command, "load", { input: `\xef\xbb\xbf${good.replaceAll("\n", "\r\n")}\r\n` });
+    wc.ok(command, "load", { input: `\xef\xbb\xbf${good.replaceAll("\n", " \r\n")}\r\n` });
     const stored = wc.ok(command, "dump");
     t.match(
       stored,

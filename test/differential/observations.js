@@ -82,7 +82,7 @@ export const withoutChance = (text, box) =>
     .replace(/(Inode: +\t)[1-9]\d*/g, "$1INODE");
 
 /** FSVS 1.2 works in the order of the inodes, and promises an order only for these. */
-const ORDERED = /dir_sort=y|\b(log|cat|dump|urls|pg|prop-get)\b/;
+const ORDERED = /dir_sort=y|fsvs (log|cat|urls|pg|prop-get)\b| dump\b/;
 
 const sorted = (text, separator) => text.split(separator).sort().join("");
 

@@ -1,5 +1,5 @@
 import { resolveArgument } from "../../config/location.ts";
-import type { Bytes } from "../../model/bytes.ts";
+import { trim, type Bytes } from "../../model/bytes.ts";
 import { FsvsError, inContext } from "../../model/errors.ts";
 import {
   ROOT,
@@ -34,6 +34,13 @@ function dump(invocation: Invocation): void {
 
 /** The source may also be a URL, as dump prints it. */
 function parsePair(invocation: Invocation, wc: WorkingCopy, from: Bytes, to: Bytes): CopyRequest {
+  // Blanks around a path are stray, unless something has just that name.
+  const meant = (text: Bytes, read: (text: Bytes) => Path): Path => {
+    const path = read(text);
+    return text === trim(text) || wc.entries.get(path) || wc.tree.stat(path)
+      ? path
+      : read(trim(text));
+  };
   const pathOf = (text: Bytes): Path => {
     const path = relativeTo(resolveArgument(invocation.context.areas, text), wc.location.root);
     if (path === undefined)
@@ -43,10 +50,10 @@ function parsePair(invocation: Invocation, wc: WorkingCopy, from: Bytes, to: Byt
   const url = wc.urls
     .filter((known) => isWithin(from, known.url))
     .sort((a, b) => b.url.length - a.url.length)[0];
-  const source = url ? below(from, url.url) : pathOf(from);
+  const source = meant(from, url ? (text) => below(text, url.url) : pathOf);
   if (!namesOf(source).every(isLegalName))
     throw new FsvsError(`${from} is not a path in the repository`);
-  return { from: source, to: pathOf(to), url: url?.id, revision: invocation.flags.revision };
+  return { from: source, to: meant(to, pathOf), url: url?.id, revision: invocation.flags.revision };
 }
 
 /** Pairs of lines, with a line that holds a dot between two pairs. */

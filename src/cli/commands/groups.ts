@@ -1,7 +1,7 @@
 import type { Location } from "../../config/location.ts";
 import type { Bytes } from "../../model/bytes.ts";
 import { FsvsError } from "../../model/errors.ts";
-import { dotted, type Path } from "../../model/path.ts";
+import { dotted, isWithin, WHOLE_TREE, type Path } from "../../model/path.ts";
 import { parseLines } from "../../model/text-file.ts";
 import { Groups } from "../../scan/groups.ts";
 import { checkedPattern, readPatterns, writePatterns } from "../../scan/pattern-list.ts";
@@ -83,6 +83,7 @@ function test(invocation: Invocation, wc: WorkingCopy, here: Path, texts: readon
       ? new Groups(given, [wc.location.conf, context.areas.conf])
       : wc.rules().groups;
   const onMatch = (path: Path, pattern: Pattern | undefined): void => {
+    if (!isWithin(path, here)) return;
     const cells =
       given.length > 0
         ? []
@@ -94,7 +95,7 @@ function test(invocation: Invocation, wc: WorkingCopy, here: Path, texts: readon
     wc.tree,
     wc.entries,
     { ...wc.rules(), groups },
-    { scopes: [{ path: here, depth: Infinity }], options: ScanOption.listAll, onMatch },
+    { scopes: WHOLE_TREE, options: ScanOption.listAll, onMatch },
   );
   printGroupStatistics(invocation, groups);
 }

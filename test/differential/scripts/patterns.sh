@@ -84,7 +84,7 @@ fsvs groups test -q -o group_stats=yes
 fsvs st -o group_stats=yes
 fsvs st -o verbose=group
 cd wc/a
-fsvs groups test
+fsvs groups test | cut -f2
 fsvs rel-ignore 'b/*' ../q "$BOX/wc/r*"
 fsvs ri prepend ./s
 fsvs r-i /elsewhere

@@ -17,7 +17,7 @@ fsvs revert missing
 fsvs revert prop
 fsvs revert -q -q copied
 fsvs st
-fsvs revert -N d
+fsvs revert -N d # differs: Revert of a directory
 fsvs revert d
 fsvs st d
 fsvs revert -R d
