@@ -72,7 +72,10 @@ class StepRunner {
     const stagedStat = directory.statOf(staged);
     if (!stagedStat) return;
     const found = Observation.of(this.tree, path);
-    if (found && !(expected && found.meets(expected))) {
+    // The second name that a crashed run gave it has changed its stamp, and keeps it safe.
+    const isKept =
+      step.keepAs !== undefined && directory.statOf(step.keepAs)?.inode === found?.stat.inode;
+    if (found && !isKept && !(expected && found.meets(expected))) {
       const kept = this.divert(step);
       this.results.notices.push(
         `${dotted(path)} changed at the last moment and stays; the repository's version is ${kept}`,

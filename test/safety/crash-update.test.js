@@ -32,3 +32,8 @@ t.test("an edit between the crash and the next run is kept", async (t) => {
   t.match(wc.fsvs("update").stderr, "./ssh/config changed at the last moment");
   t.has(wc.tree(), { "ssh/config": "edited after the crash", "ssh/config.r3": "the new config" });
 });
+
+t.test("killed between keeping NAME.mine and replacing NAME", async (t) => {
+  scene.run({ calls: "rename", path: "wc/contested" });
+  scene.assertRecovers(t, "the merge result still takes its place");
+});
