@@ -80,3 +80,25 @@ t.test("a name outside the tree is not recorded", async (t) => {
   t.notMatch(wc.must("svn", "proplist", `${wc.url}/a`), "fsvs:");
   t.equal(wc.ok("status"), "");
 });
+
+t.test("revert -r joins and splits names, whatever the base has", async (t) => {
+  const [wc, other] = linked(t);
+  wc.sh("chmod 600 a");
+  wc.commit();
+  for (const script of ["rm b", "cp -p a new; mv new a", "ln -f a dir/single"]) {
+    wc.sh(script);
+    wc.ok("revert", "-R", "-r", "2", ".");
+    t.equal(differences(other, wc), "", script);
+  }
+});
+
+t.test("a new name for a file from before 1970", async (t) => {
+  const wc = workingCopy(t, { a: "text" }, { commit: false });
+  wc.sh("touch -d @-1.0000005 a");
+  wc.commit();
+  const other = wc.box.checkout("other", wc.url);
+  other.sh("ln a b");
+  other.commit();
+  wc.ok("update");
+  t.strictSame(linkGroups(wc.path), [["./a", "./b"]]);
+});
