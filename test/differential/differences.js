@@ -50,6 +50,11 @@ export const DIFFERENCES = {
       { on: COMMIT, from: /\?(?= +dir {2})/g, to: "." },
     ],
   },
+  "Directory size": {
+    hide: [
+      { on: command("info"), from: /(\tdirectory\n(?: {3}.*\n)*? {3}Size: +\t)\d+/g, to: "$1" },
+    ],
+  },
   "Copy revision": { hide: [{ on: command("info"), from: /(?<=Copyfrom:\trev\. )\d+/g }] },
   "Side files": { hide: [{ part: "tree", from: /^(tree \S+\.r\d+ \S+ \S+) \S+/gm, to: "$1" }] },
   "Child variables": { hide: [{ on: command("diff"), from: /^FSVS_TARGET_REVISION=.*\n/gm }] },
