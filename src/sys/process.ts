@@ -77,6 +77,10 @@ export const userId = lazy((): number => process.geteuid?.() ?? 0);
 
 export const groupId = lazy((): number => process.getegid?.() ?? 0);
 
+const ownGroups = lazy(() => [groupId(), ...(process.getgroups?.() ?? [])]);
+
+export const isOwnGroup = (gid: number): boolean => ownGroups().includes(gid);
+
 export const usableCores = lazy((): number => {
   const mask = Buffer.alloc(128);
   if (affinity(0, mask.length, mask) !== 0) return 1;

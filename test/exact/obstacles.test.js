@@ -41,6 +41,8 @@ t.test("a user restores root's tree", needsRoot("make that tree"), async (t) => 
   mine.commit();
   mine.must(...asUser, "sh", "-c", "echo 3 >ping");
   mine.ok("revert", "-R", ".");
+  mine.ok("sync-repos");
+  t.equal(mine.ok("status"), "");
   mine.commit();
   wc.ok("update");
   t.equal(wc.read("ping"), "2\n");
@@ -119,7 +121,7 @@ t.test("an immutable file", needsRoot("set the flag"), async (t) => {
   const wc = workingCopy(t, { edited: "1", removed: "1", mode: "1", free: "1", "dir/in": "1" });
   const other = wc.box.checkout("other", wc.url);
   const locked = ["edited", "removed", "mode", "dir"];
-  wc.sh("echo 2 | tee edited free dir/in >dir/new; rm removed; chmod 600 mode");
+  wc.sh("echo 2 | tee edited free dir/in >dir/new; rm removed; chmod 600 mode; chmod 700 dir");
   wc.commit();
   try {
     if (other.run("chattr", "+i", ...locked).status !== 0) return t.skip("the flag cannot be set");
@@ -134,6 +136,5 @@ t.test("an immutable file", needsRoot("set the flag"), async (t) => {
   }
   t.equal(differences(wc, wc.box.checkout("again", wc.url)), "");
   other.ok("update");
-  t.strictSame(other.tree(), wc.tree());
-  t.equal(other.stat("mode").mode, wc.stat("mode").mode);
+  t.strictSame(other.snapshot(), wc.snapshot());
 });

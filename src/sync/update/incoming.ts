@@ -1,6 +1,7 @@
 /** Reads what changed in each URL, and applies that to the layers. Nothing is written. */
 import type { Url } from "../../config/urls.ts";
 import type { Bytes } from "../../model/bytes.ts";
+import type { Entry } from "../../model/entry.ts";
 import { FsvsError } from "../../model/errors.ts";
 import {
   inTreeOrder,
@@ -180,6 +181,14 @@ export class Incoming {
   revisionOf(url: number, path: Path): number {
     const state = this.urls.get(url);
     return state ? revisionOf(state, path) : 0;
+  }
+
+  /** Leaves a directory's own attributes as they were; the next update reads them anew. */
+  holdBackDirectory(path: Path, entry: Entry): void {
+    const state = this.urls.get(entry.url);
+    if (!state) return;
+    this.layers.set(entry.url, path, entry);
+    this.urls.set(entry.url, { ...state, aheadDirectories: [...state.aheadDirectories, path] });
   }
 
   /** Leaves a subtree of one URL as it was, and notes that, so that the next update asks for it again. */

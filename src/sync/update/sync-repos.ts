@@ -19,6 +19,7 @@ import { finishSteps } from "../apply-plan.ts";
 import type { LockedWorkingCopy } from "../locked-working-copy.ts";
 import { markAdded } from "../marks.ts";
 import { reportHidden } from "../snapshot.ts";
+import { withinReach } from "./beyond-reach.ts";
 import { Incoming, type UrlTarget } from "./incoming.ts";
 
 /** From a list that can still be read: the pipes that were set here and not yet committed. */
@@ -69,7 +70,7 @@ export function syncRepos(
       !isRegistered(to) &&
       !wc.isOwn(path) &&
       (storesContent(to.properties) || wc.tree.stat(path));
-    if (to) edits.set(path, { ...to, absent: !expected });
+    if (to) edits.set(path, withinReach(wc.tree, path, { ...to, absent: !expected }));
   }
   wc.preview(edits);
   wc.preview(keepGuards(wc, guards));

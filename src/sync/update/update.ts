@@ -58,10 +58,17 @@ function overlayWithoutLocked(wc: WorkingCopy, incoming: Incoming): Overlay {
   );
   const causes = new Map<Path, string>();
   const missing = new Set<Path>();
+  const frozen = new Map<Path, Entry>();
   for (const { path, from, to } of overlay.transitions) {
     const isInMissing = missing.has(parentOf(path));
     if (to?.kind === "directory" && (isInMissing || !wc.tree.find(path))) missing.add(path);
     if (isInMissing) continue;
+    const changesDirectory =
+      from?.kind === "directory" &&
+      to?.kind === "directory" &&
+      from.url === to.url &&
+      entryChanges(from, to) & ~Change.properties;
+    if (changesDirectory && wc.tree.stat(path)?.immutable) frozen.set(path, from);
     const relevant = to?.kind === "directory" ? NEEDS_NEW_CONTENT : ~Change.properties;
     const cause =
       entryChanges(from, to) & relevant && !leaving.has(parentOf(path))
@@ -74,7 +81,11 @@ function overlayWithoutLocked(wc: WorkingCopy, incoming: Incoming): Overlay {
     probe.warnOfLock(path, causes.get(path) ?? "");
     for (const url of wc.urls) incoming.holdBack(url, path);
   }
-  return causes.size === 0 ? overlay : incoming.layers.overlay();
+  for (const [path, entry] of frozen) {
+    probe.warnOfLock(path, "it is immutable");
+    incoming.holdBackDirectory(path, entry);
+  }
+  return causes.size + frozen.size === 0 ? overlay : incoming.layers.overlay();
 }
 
 const sameUrls = (wc: WorkingCopy, incoming: Incoming): boolean =>
@@ -82,7 +93,11 @@ const sameUrls = (wc: WorkingCopy, incoming: Incoming): boolean =>
     const old = wc.state.urls.get(id);
     const settled =
       old &&
-      old.exceptions.size + old.aheadDirectories.length + state.exceptions.size === 0 &&
+      old.exceptions.size +
+        old.aheadDirectories.length +
+        state.exceptions.size +
+        state.aheadDirectories.length ===
+        0 &&
       !old.inexact;
     return old === state || (settled && old.base === state.base && old.current === state.current);
   });

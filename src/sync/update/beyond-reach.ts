@@ -1,0 +1,40 @@
+import { storedXattrs, type Entry } from "../../model/entry.ts";
+import { isDevice } from "../../model/metadata.ts";
+import type { Path } from "../../model/path.ts";
+import { decodeXattrs, encodeXattrs } from "../../model/xattrs.ts";
+import { readXattrs } from "../../scan/compare.ts";
+import { isOwnGroup, userId } from "../../sys/process.ts";
+import type { Tree } from "../../sys/tree.ts";
+
+const SETUID = 0o4000;
+const SETGID = 0o2000;
+
+function reachableXattrs(tree: Tree, path: Path, entry: Entry): string | undefined {
+  const stored = storedXattrs(entry);
+  if (stored === "") return undefined;
+  const present = decodeXattrs(readXattrs(tree, path) ?? "");
+  const reachable = [...decodeXattrs(stored)].filter(
+    ([name]) => present.has(name) || !/^(security|trusted)\./.test(name),
+  );
+  return encodeXattrs(new Map(reachable)) === stored ? undefined : encodeXattrs(new Map(reachable));
+}
+
+/**
+ * The base that a checkout by this user would have recorded. What only root can restore is missing
+ * from their tree through no act of theirs, and their next commit must not erase it.
+ */
+export function withinReach(tree: Tree, path: Path, entry: Entry): Entry {
+  if (userId() === 0) return entry;
+  const stat = tree.stat(path);
+  if (!stat) return isDevice(entry.kind) ? { ...entry, absent: true } : entry;
+  if (stat.uid !== userId() || stat.kind !== entry.kind) return entry;
+  const { mode, uid, gid } = entry.metadata;
+  const withheld = (uid === stat.uid ? 0 : SETUID) | (isOwnGroup(gid) ? 0 : SETGID);
+  const metadata = {
+    ...entry.metadata,
+    uid: stat.uid,
+    gid: isOwnGroup(gid) ? gid : stat.gid,
+    mode: mode & ~(withheld & ~stat.mode),
+  };
+  return { ...entry, metadata, localXattrs: reachableXattrs(tree, path, entry) };
+}
