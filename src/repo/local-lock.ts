@@ -10,7 +10,7 @@ import type { Bytes } from "../model/bytes.ts";
 import { FsvsError, unless } from "../model/errors.ts";
 import type { OpenFile } from "../sys/file.ts";
 import { openFile } from "../sys/files.ts";
-import { lockBefore, type LockMode } from "../sys/flock.ts";
+import { lockBefore, type LockMode } from "../sys/lock.ts";
 import { sleep } from "../sys/signals.ts";
 import { localPlaceOf } from "./local-folder.ts";
 

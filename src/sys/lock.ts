@@ -8,9 +8,22 @@ import { sleep } from "./signals.ts";
 
 const flock = bind<[number, number], number>(libc, "int flock(int, int)");
 
-const EXCLUSIVE_WITHOUT_WAITING = 2 | 4;
+const MODES = { shared: 1, exclusive: 2 } as const;
+const WITHOUT_WAITING = 4;
 const EWOULDBLOCK = 11;
 const RETRY_MILLISECONDS = 20;
+
+export type LockMode = keyof typeof MODES;
+
+/** Returns whether it got the lock by the deadline, a time as from `Date.now`. Closing the file ends the lock. */
+export function lockBefore(file: OpenFile, mode: LockMode, deadline: number): boolean {
+  while (flock(file.fd, MODES[mode] | WITHOUT_WAITING) !== 0) {
+    if (koffi().errno() !== EWOULDBLOCK) throw systemError(`lock ${file.label}`);
+    if (Date.now() >= deadline) return false;
+    sleep(RETRY_MILLISECONDS);
+  }
+  return true;
+}
 
 export interface LockWait {
   /** What the lock protects, for messages. */
@@ -21,21 +34,15 @@ export interface LockWait {
 }
 
 /** Takes an flock, which ends when the file is closed or the process dies. */
-export function acquireLock(location: Bytes, wait: LockWait): OpenFile {
+export function acquireLock(location: Bytes, { subject, seconds, onWait }: LockWait): OpenFile {
   const file = openFile(location, "a");
-  const deadline = Date.now() + wait.seconds * 1000;
   try {
-    for (let first = true; flock(file.fd, EXCLUSIVE_WITHOUT_WAITING) !== 0; first = false) {
-      if (koffi().errno() !== EWOULDBLOCK) throw systemError(`lock ${location}`);
-      if (Date.now() >= deadline) {
-        throw new FsvsError(`another fsvs holds the lock on ${wait.subject}`, "try again later");
-      }
-      if (first) wait.onWait();
-      sleep(RETRY_MILLISECONDS);
-    }
+    if (lockBefore(file, "exclusive", 0)) return file;
+    if (seconds > 0) onWait();
+    if (lockBefore(file, "exclusive", Date.now() + seconds * 1000)) return file;
+    throw new FsvsError(`another fsvs holds the lock on ${subject}`, "try again later");
   } catch (error) {
     file.close();
     throw error;
   }
-  return file;
 }

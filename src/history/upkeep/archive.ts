@@ -21,7 +21,7 @@ import {
   removeFolder,
   renameFile,
 } from "../../sys/files.ts";
-import { lockBefore } from "../../sys/flock.ts";
+import { lockBefore } from "../../sys/lock.ts";
 import { md5Of } from "../../sys/hash.ts";
 import { Workshop } from "./workshop.ts";
 

@@ -25,7 +25,7 @@ import {
   removeFolder,
   replaceFile,
 } from "../../sys/files.ts";
-import { lockBefore } from "../../sys/flock.ts";
+import { lockBefore } from "../../sys/lock.ts";
 import { throwIfInterrupted } from "../../sys/signals.ts";
 import { forgetErased } from "./forget.ts";
 import { createLike, finishLike, isPacked } from "./likeness.ts";
