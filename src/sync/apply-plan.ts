@@ -35,14 +35,8 @@ import { Flag } from "../waa/record.ts";
 import type { State } from "../waa/state.ts";
 import type { LockedWorkingCopy } from "./locked-working-copy.ts";
 import type { Plan } from "./plan.ts";
-import {
-  approveCommands,
-  directoriesOf,
-  linkKey,
-  stagePlan,
-  type ContentTap,
-  type StagedPlan,
-} from "./stage-plan.ts";
+import { approveCommands, directoriesOf, stagePlan, type StagedPlan } from "./stage-plan.ts";
+import { linkKey, type ContentTap } from "./stager.ts";
 
 /** With more paths than this to look at, one scan of everything is the cheaper. */
 const MANY_PATHS = 300;

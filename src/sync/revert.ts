@@ -27,7 +27,7 @@ import { completeTakeover } from "./takeover.ts";
 import { RestorePlanner, type RestoreTarget } from "./restore-planner.ts";
 import { readOverlaidSnapshot } from "./overlaid-snapshot.ts";
 import { contentAt, reportHidden } from "./snapshot.ts";
-import { linkKey } from "./stage-plan.ts";
+import { linkKey } from "./stager.ts";
 import type { WorkingCopy } from "./working-copy.ts";
 
 export interface RevertRequest {

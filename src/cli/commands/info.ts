@@ -168,7 +168,8 @@ export const infoCommand: Command = {
       const aboveChanges = new Set(
         changes.flatMap((change) => (change.changes ? ancestorsOf(change.path) : [])),
       );
-      for (const change of contentsFirst(changes, ({ path }) => path)) {
+      const known = changes.filter(({ path, entry }) => entry ?? paths.includes(path));
+      for (const change of contentsFirst(known, ({ path }) => path)) {
         const entry = change.entry ?? blankEntry(change.stat?.kind ?? "file", change.stat);
         if (terminal.format === "json") printJson(terminal, wc, change, entry);
         else printText(terminal, wc, change, entry, aboveChanges.has(change.path));

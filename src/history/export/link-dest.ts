@@ -13,7 +13,7 @@ import { Observation } from "../../scan/observation.ts";
 import { applyWithoutState, planExport, withSite } from "../../sync/export.ts";
 import { Plan } from "../../sync/plan.ts";
 import { readSnapshot, reportHidden } from "../../sync/snapshot.ts";
-import { linkKey } from "../../sync/stage-plan.ts";
+import { linkKey } from "../../sync/stager.ts";
 import { groupId, userId } from "../../sys/process.ts";
 import { throwIfInterrupted } from "../../sys/signals.ts";
 import { Tree } from "../../sys/tree.ts";

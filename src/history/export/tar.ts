@@ -7,7 +7,7 @@ import { Property } from "../../model/properties.ts";
 import type { TextReceiver } from "../../repo/content.ts";
 import { withSizes } from "../../repo/remote-entries.ts";
 import { linkTarget } from "../../repo/special.ts";
-import { linkKey } from "../../sync/stage-plan.ts";
+import { linkKey } from "../../sync/stager.ts";
 import { Spool } from "../../sys/spool.ts";
 import { END_OF_ARCHIVE, extendedHeader, memberHeader, padding } from "./pax.ts";
 import type { ExportSource, Output } from "./source.ts";

@@ -2,39 +2,28 @@ import { urlNamed, type Url } from "../../config/urls.ts";
 import type { Bytes } from "../../model/bytes.ts";
 import { Change, type LocalChange } from "../../model/change.ts";
 import type { EntryEdits } from "../../model/entry.ts";
-import { FsvsError, present } from "../../model/errors.ts";
+import { FsvsError } from "../../model/errors.ts";
 import { changeEvent } from "../../model/events.ts";
 import { metadataOf } from "../../model/metadata.ts";
-import { inTreeOrder, join, nameOf, parentOf, ROOT, topmost, type Path } from "../../model/path.ts";
-import {
-  Property,
-  RevisionProperty,
-  storesContent,
-  type Properties,
-} from "../../model/properties.ts";
-import type { Repository } from "../../repo/repository.ts";
+import { ROOT, type Path } from "../../model/path.ts";
+import { Property, storesContent, type Properties } from "../../model/properties.ts";
 import { refreshedEntries, unlistedIn } from "../../scan/refresh.ts";
-import { ANY_REVISION, commitEdit, type CommitResult } from "../../svn/commit-editor.ts";
-import { hasSvnCode, SvnCode } from "../../svn/library.ts";
-import { decodeUrlPath } from "../../svn/url.ts";
+import type { CommitResult } from "../../svn/commit-editor.ts";
 import { withPrivateFolder } from "../../sys/files.ts";
 import { scratchFolder } from "../apply-plan.ts";
-import { randomHex } from "../../sys/process.ts";
-import { sleep } from "../../sys/signals.ts";
 import { dropBlockSums, LARGE_FILE_BYTES } from "../../waa/block-sums.ts";
-import { clearJournal, writeJournal, type CommitRecord } from "../../waa/journal.ts";
+import { clearJournal } from "../../waa/journal.ts";
 import type { LockedWorkingCopy } from "../locked-working-copy.ts";
 import { dropEditsBelowRemovals } from "../marks.ts";
 import { completeTakeover } from "../takeover.ts";
 import type { WorkingCopy } from "../working-copy.ts";
-import { explainFailure } from "./freshness.ts";
 import { chosenProperties } from "./node-properties.ts";
 import { CommitPlanner, type CommitItem } from "./planner.ts";
 import { stateAfterCommit } from "./record.ts";
 import { selectChanges, type Selection, type SelectionRequest } from "./selection.ts";
 import { warnOfSecrets } from "./secrets.ts";
-import { CommitSender } from "./sender.ts";
 import { needsText } from "./text.ts";
+import { findBase, transact } from "./transaction.ts";
 
 export interface CommitRequest extends SelectionRequest {
   /** The revision's properties, among them its log message. Asked only if a revision is to be made. */
@@ -45,9 +34,6 @@ export interface CommitRequest extends SelectionRequest {
   readonly createBase: boolean;
   readonly dryRun?: boolean;
 }
-
-/** Others who commit at the same moment can make a commit fail that would succeed a moment later. */
-const ATTEMPTS = 8;
 
 export function commitTarget(wc: WorkingCopy): Url {
   const urls = wc.requireUrls();
@@ -70,25 +56,6 @@ export function commitTarget(wc: WorkingCopy): Url {
       `lift that with "fsvs urls ro:0,${url.url}"`,
     );
   return url;
-}
-
-/** The deepest existing directory above the URL, and the path from there that has to be created. */
-function findBase(
-  repository: Repository,
-  head: number,
-  create: boolean,
-): { url: Bytes; missing: Path } {
-  const { session } = repository;
-  let [url, missing] = [session.url, ROOT];
-  for (; !session.at(url, () => repository.stat(ROOT, head)); url = parentOf(url)) {
-    if (!create)
-      throw new FsvsError(
-        `${repository.url} does not exist in the repository`,
-        "to create it, commit with -o mkdir_base=yes",
-      );
-    missing = join(decodeUrlPath(nameOf(url)), missing);
-  }
-  return { url, missing };
 }
 
 function isWorthARevision({ action, change }: CommitItem, avoid: CommitRequest["avoid"]): boolean {
@@ -114,78 +81,6 @@ function approvePipes(wc: WorkingCopy, items: readonly CommitItem[]): void {
       needsText(item, properties)
     ) {
       wc.remotes.requireApproval(item.change.path, properties, Property.commitPipe);
-    }
-  }
-}
-
-function recordOf(
-  id: string,
-  url: Url,
-  after: number,
-  items: readonly CommitItem[],
-  sender: CommitSender,
-): CommitRecord {
-  const paths = (wanted: (item: CommitItem) => boolean): Path[] =>
-    items.filter(wanted).map(({ change }) => change.path);
-  const isDirectory = ({ change }: CommitItem): boolean => change.stat?.kind === "directory";
-  const added = topmost(paths(({ action }) => action === "add"));
-  const inAdded = new Set(paths(({ action, inCopy }) => action === "add" || inCopy));
-  const outside = (path: Path): boolean => path === ROOT || !inAdded.has(parentOf(path));
-  return {
-    id,
-    url: url.id,
-    after,
-    deleted: paths(({ removes }) => removes),
-    replaced: [
-      ...added,
-      ...paths((item) => item.action === "change" && !isDirectory(item)).filter(outside),
-    ],
-    directories: paths((item) => item.action === "change" && isDirectory(item)).filter(outside),
-    entries: inTreeOrder([...sender.entries, ...sender.copiedEntries()], ([path]) => path),
-  };
-}
-
-function send(
-  wc: LockedWorkingCopy,
-  url: Url,
-  items: readonly CommitItem[],
-  properties: Properties,
-  request: CommitRequest,
-  scannedAt: bigint,
-): [CommitResult, CommitRecord] {
-  const repository = wc.remotes.repository(url.id);
-  const { session } = repository;
-  for (let attempt = 1; ; attempt++) {
-    const head = session.latestRevision();
-    const base = findBase(repository, head, request.createBase);
-    const sender = new CommitSender(wc, url, items, scannedAt, head);
-    const id = randomHex(16);
-    let record: CommitRecord | undefined;
-    try {
-      const result = session.at(base.url, () =>
-        commitEdit(
-          session,
-          new Map(properties).set(RevisionProperty.commitId, id),
-          ANY_REVISION,
-          (editor) => {
-            sender.send(editor, base.missing);
-            record = recordOf(id, url, head, items, sender);
-            // From here on the commit may land without our hearing of it.
-            writeJournal(wc.location, { action: "commit", commit: record });
-          },
-        ),
-      );
-      return [result, present(record, "record of the commit")];
-    } catch (error) {
-      // After a refusal there is nothing to ask about, and the next writer need not reach the server.
-      if (hasSvnCode(error, SvnCode.conflict, SvnCode.outOfDate)) clearJournal(wc.location);
-      const raced =
-        hasSvnCode(error, SvnCode.conflict) ||
-        (base.missing !== ROOT &&
-          hasSvnCode(error, SvnCode.alreadyExists, SvnCode.davAlreadyExists));
-      if (!raced || attempt === ATTEMPTS || session.latestRevision() === head)
-        throw explainFailure(error, repository, items, sender.current);
-      sleep(Math.random() * 50 * attempt);
     }
   }
 }
@@ -264,7 +159,14 @@ function commitWith(
   }
   if (!properties) return undefined;
 
-  const [result, record] = send(wc, url, items, properties, request, selection.scan.startedAt);
+  const [result, record] = transact(
+    wc,
+    url,
+    items,
+    properties,
+    request.createBase,
+    selection.scan.startedAt,
+  );
   const { edits, changes: state } = stateAfterCommit(wc, url, record, result.revision);
   wc.save(withScanResults(edits, planner, selection), { ...state, patterns });
   clearJournal(wc.location);

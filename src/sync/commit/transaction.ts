@@ -1,0 +1,112 @@
+/** Opens and closes the edit of a commit, and tries again where another commit got in the way. */
+import type { Url } from "../../config/urls.ts";
+import type { Bytes } from "../../model/bytes.ts";
+import { FsvsError, present } from "../../model/errors.ts";
+import { inTreeOrder, join, nameOf, parentOf, ROOT, topmost, type Path } from "../../model/path.ts";
+import { RevisionProperty, type Properties } from "../../model/properties.ts";
+import type { Repository } from "../../repo/repository.ts";
+import { ANY_REVISION, commitEdit, type CommitResult } from "../../svn/commit-editor.ts";
+import { hasSvnCode, SvnCode } from "../../svn/library.ts";
+import { decodeUrlPath } from "../../svn/url.ts";
+import { randomHex } from "../../sys/process.ts";
+import { sleep } from "../../sys/signals.ts";
+import { clearJournal, writeJournal, type CommitRecord } from "../../waa/journal.ts";
+import type { LockedWorkingCopy } from "../locked-working-copy.ts";
+import { explainFailure } from "./freshness.ts";
+import type { CommitItem } from "./planner.ts";
+import { CommitSender } from "./sender.ts";
+
+/** Others who commit at the same moment can make a commit fail that would succeed a moment later. */
+const ATTEMPTS = 8;
+
+/** The deepest existing directory above the URL, and the path from there that has to be created. */
+export function findBase(
+  repository: Repository,
+  head: number,
+  create: boolean,
+): { url: Bytes; missing: Path } {
+  const { session } = repository;
+  let [url, missing] = [session.url, ROOT];
+  for (; !session.at(url, () => repository.stat(ROOT, head)); url = parentOf(url)) {
+    if (!create)
+      throw new FsvsError(
+        `${repository.url} does not exist in the repository`,
+        "to create it, commit with -o mkdir_base=yes",
+      );
+    missing = join(decodeUrlPath(nameOf(url)), missing);
+  }
+  return { url, missing };
+}
+
+function recordOf(
+  id: string,
+  url: Url,
+  after: number,
+  items: readonly CommitItem[],
+  sender: CommitSender,
+): CommitRecord {
+  const paths = (wanted: (item: CommitItem) => boolean): Path[] =>
+    items.filter(wanted).map(({ change }) => change.path);
+  const isDirectory = ({ change }: CommitItem): boolean => change.stat?.kind === "directory";
+  const added = topmost(paths(({ action }) => action === "add"));
+  const inAdded = new Set(paths(({ action, inCopy }) => action === "add" || inCopy));
+  const outside = (path: Path): boolean => path === ROOT || !inAdded.has(parentOf(path));
+  return {
+    id,
+    url: url.id,
+    after,
+    deleted: paths(({ removes }) => removes),
+    replaced: [
+      ...added,
+      ...paths((item) => item.action === "change" && !isDirectory(item)).filter(outside),
+    ],
+    directories: paths((item) => item.action === "change" && isDirectory(item)).filter(outside),
+    entries: inTreeOrder([...sender.entries, ...sender.copiedEntries()], ([path]) => path),
+  };
+}
+
+/** Makes the revision, and returns it with what the journal holds about it. */
+export function transact(
+  wc: LockedWorkingCopy,
+  url: Url,
+  items: readonly CommitItem[],
+  properties: Properties,
+  createBase: boolean,
+  scannedAt: bigint,
+): [CommitResult, CommitRecord] {
+  const repository = wc.remotes.repository(url.id);
+  const { session } = repository;
+  for (let attempt = 1; ; attempt++) {
+    const head = session.latestRevision();
+    const base = findBase(repository, head, createBase);
+    const sender = new CommitSender(wc, url, items, scannedAt, head);
+    const id = randomHex(16);
+    let record: CommitRecord | undefined;
+    try {
+      const result = session.at(base.url, () =>
+        commitEdit(
+          session,
+          new Map(properties).set(RevisionProperty.commitId, id),
+          ANY_REVISION,
+          (editor) => {
+            sender.send(editor, base.missing);
+            record = recordOf(id, url, head, items, sender);
+            // From here on the commit may land without our hearing of it.
+            writeJournal(wc.location, { action: "commit", commit: record });
+          },
+        ),
+      );
+      return [result, present(record, "record of the commit")];
+    } catch (error) {
+      // After a refusal there is nothing to ask about, and the next writer need not reach the server.
+      if (hasSvnCode(error, SvnCode.conflict, SvnCode.outOfDate)) clearJournal(wc.location);
+      const raced =
+        hasSvnCode(error, SvnCode.conflict) ||
+        (base.missing !== ROOT &&
+          hasSvnCode(error, SvnCode.alreadyExists, SvnCode.davAlreadyExists));
+      if (!raced || attempt === ATTEMPTS || session.latestRevision() === head)
+        throw explainFailure(error, repository, items, sender.current);
+      sleep(Math.random() * 50 * attempt);
+    }
+  }
+}
