@@ -94,22 +94,15 @@ export const STATUS_ROWS = {
     if (process.geteuid() !== 0)
       return console.log("  skipped: dropping the kernel's caches needs root");
     const tree = generated(50_000);
-    const cold = (name, programWarm) => () => {
+    const cold = (name) => () => {
       const program = listed(name, tree);
       sh(tree, `sync; echo 3 >${DROP_CACHES}`);
-      if (programWarm) run(program.command("-V"));
+      // Node stays in memory, since it runs this script; so both programs are warmed.
+      run(program.command("-V"));
       return status(program)();
     };
-    for (const [label, programWarm] of [
-      ["tree and entry list cold", true],
-      ["programs cold too", false],
-    ]) {
-      const { fsvs, original } = compare(
-        { fsvs: cold("fsvs", programWarm), original: cold("original", programWarm) },
-        5,
-      );
-      verdict(`against the original, ${label}`, fsvs.time / original.time, 0.7);
-    }
+    const { fsvs, original } = compare({ fsvs: cold("fsvs"), original: cold("original") }, 5);
+    verdict("against the original", fsvs.time / original.time, 0.7);
   },
 
   "status-checksum"() {

@@ -11,7 +11,7 @@ export interface TextReceiver {
   /** The text is complete, and has this verified digest. */
   close(md5: string): void;
   /**
-   * If there is this, a text of up to SHORT_TEXT_BYTES comes here in one piece instead. The receiver
+   * If there is this, a text of up to SHORT_TEXT_BYTES comes here in one piece instead, valid during the call. The receiver
    * hashes it when that suits it, and must not use it unless `verify` accepts the digest.
    */
   readonly takeWhole?: ((text: Buffer, verify: (md5: string) => void) => void) | undefined;
@@ -19,10 +19,12 @@ export interface TextReceiver {
 
 export const SHORT_TEXT_BYTES = 1 << 20;
 
+const spareBuffers: Buffer[] = [];
+
 class IncomingText {
   private readonly path: Path;
   private readonly receiver: TextReceiver;
-  private readonly held: Buffer[] = [];
+  private held: Buffer | undefined;
   private size = 0;
   private md5: Md5 | undefined;
 
@@ -36,25 +38,35 @@ class IncomingText {
   }
 
   readonly write: Sink = (chunk) => {
+    const before = this.size;
     this.size += chunk.length;
-    if (this.isHeld) return void this.held.push(Buffer.from(chunk));
-    for (const piece of [...this.held.splice(0), chunk]) {
-      (this.md5 ??= new Md5()).update(piece);
-      this.receiver.write(piece);
-    }
+    if (this.isHeld)
+      return (this.held ??= spareBuffers.pop() ?? Buffer.allocUnsafeSlow(SHORT_TEXT_BYTES)).set(
+        chunk,
+        before,
+      );
+    if (this.held) this.release(before, this.pass);
+    this.pass(chunk);
   };
 
+  private readonly pass: Sink = (chunk) => {
+    (this.md5 ??= new Md5()).update(chunk);
+    this.receiver.write(chunk);
+  };
+
+  private release(length: number, sink: Sink): void {
+    sink(this.held?.subarray(0, length) ?? Buffer.alloc(0));
+    if (this.held) spareBuffers.push(this.held);
+    this.held = undefined;
+  }
+
   close(expected: string | undefined): void {
-    const { path, receiver, held } = this;
+    const { path, receiver } = this;
     const verify = (md5: string): void => {
       if (expected !== undefined && md5 !== expected)
         throw new FsvsError(`${dotted(path)} arrived damaged: its checksum differs`);
     };
-    if (this.isHeld)
-      return receiver.takeWhole?.(
-        held[0]?.length === this.size ? held[0] : Buffer.concat(held),
-        verify,
-      );
+    if (this.isHeld) return this.release(this.size, (text) => receiver.takeWhole?.(text, verify));
     const md5 = (this.md5 ?? new Md5()).hex();
     verify(md5);
     receiver.close(md5);

@@ -71,11 +71,18 @@ export class EntryList {
     return found;
   }
 
-  /** Finds records by their bytes, and builds paths only for the matches. */
-  private search(matches: (records: Buffer, at: number) => boolean): [Path, Entry][] {
+  /** Finds records by the 16 bits at one offset, which are quick to go through, and builds paths only for the matches. */
+  private search(field: number, matches: (value: number) => boolean): [Path, Entry][] {
+    const { buffer, byteOffset, length } = this.table.records;
+    const values = new Uint16Array(buffer, byteOffset, length / 2);
     const hits: number[] = [];
-    for (let record = 0; record < this.size; record++) {
-      if (matches(this.table.records, record * RECORD_BYTES)) hits.push(record);
+    for (
+      let at = field / 2, record = 0, last = -1, hit = false;
+      at < values.length;
+      at += RECORD_BYTES / 2, record++
+    ) {
+      if (values[at] !== last) hit = matches((last = values[at] ?? 0));
+      if (hit) hits.push(record);
     }
     const found: [Path, Entry][] = [];
     const nextHit = (): number => hits[found.length] ?? Infinity;
@@ -91,21 +98,19 @@ export class EntryList {
   }
 
   withFlag(flag: (typeof Flag)[keyof typeof Flag]): [Path, Entry][] {
-    return this.search((records, at) => (records.readUInt16LE(at + Field.flags) & flag) !== 0);
+    return this.search(Field.flags, (flags) => (flags & flag) !== 0);
   }
 
   withInode(inodes: ReadonlySet<bigint>): [Path, Entry][] {
-    const lowWords = new Set(Array.from(inodes, (inode) => Number(inode & 0xffffffffn)));
-    return this.search(
-      (records, at) =>
-        lowWords.has(records.readUInt32LE(at + Field.inode)) &&
-        inodes.has(records.readBigUInt64LE(at + Field.inode)),
+    const lowBits = new Set(Array.from(inodes, (inode) => Number(inode & 0xffffn)));
+    return this.search(Field.inode, (bits) => lowBits.has(bits)).filter(([, { stamp }]) =>
+      inodes.has(stamp.inode),
     );
   }
 
   /** The entries whose URL is none of these. */
   outsideUrls(ids: ReadonlySet<number>): [Path, Entry][] {
-    return this.search((records, at) => !ids.has(records.readUInt16LE(at + Field.url)));
+    return this.search(Field.url, (url) => !ids.has(url));
   }
 
   /** Every edited entry must end up below a directory. */
