@@ -102,5 +102,6 @@ dist/licences.txt: $(PROGRAM) scripts/collect-licences.js
 $(MODULES): package-lock.json
 	command -v npm >/dev/null || scripts/install-packages.sh npm
 	echo "Fetching the npm packages that build and test fsvs"
-	npm ci --global=false --include=dev --ignore-scripts --no-audit --no-fund --loglevel=error \
+	# npm does not retry a download that is cut off midway.
+	for attempt in 1 2 3; do npm ci --global=false --include=dev --ignore-scripts --no-audit --no-fund --loglevel=error \ && exit; done; exit 1
 	  --no-update-notifier
