@@ -99,9 +99,11 @@ dist/licences.txt: $(PROGRAM) scripts/collect-licences.js
 	node scripts/collect-licences.js >$@
 
 # The flags overrule what `npm install -g` and NODE_ENV=production hand down.
+# npm itself does not retry a download that is cut off midway.
 $(MODULES): package-lock.json
 	command -v npm >/dev/null || scripts/install-packages.sh npm
 	echo "Fetching the npm packages that build and test fsvs"
-	# npm does not retry a download that is cut off midway.
-	for attempt in 1 2 3; do npm ci --global=false --include=dev --ignore-scripts --no-audit --no-fund --loglevel=error \ && exit; done; exit 1
-	  --no-update-notifier
+	for attempt in 1 2 3; do \
+	  npm ci --global=false --include=dev --ignore-scripts --no-audit --no-fund --loglevel=error \
+	    --no-update-notifier && exit; \
+	done; exit 1
