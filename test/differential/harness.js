@@ -7,7 +7,13 @@
 import * as fs from "node:fs";
 import { ORIGINAL, FSVS, sandbox } from "../fixtures/sandbox.js";
 import { DIFFERENCES, withoutDifferences } from "./differences.js";
-import { repositoryText, sortUnpromised, treeText, withoutChance } from "./observations.js";
+import {
+  repositoryText,
+  sortUnpromised,
+  treeText,
+  withoutChance,
+  withoutGuesses,
+} from "./observations.js";
 import { Clock } from "./clock.js";
 
 const PRELUDE = 'fsvs() { "$PROGRAM" "$@"; }; set -o pipefail';
@@ -51,7 +57,11 @@ class Run {
     const { status, stdout, stderr } = this.here.run("bash", "-c", `${PRELUDE}; ${line}`);
     const after = treeText(this.top);
     const plain = (text) => withoutChance(text, this.box.path);
-    const seen = { status, stdout: plain(stdout), repository: plain(this.newRevisions()) };
+    const seen = {
+      status,
+      stdout: withoutGuesses(line, plain(stdout)),
+      repository: plain(this.newRevisions()),
+    };
     return { ...seen, tree: after, changedTree: after !== before, stderr };
   }
 }

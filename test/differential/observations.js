@@ -81,6 +81,15 @@ export const withoutChance = (text, box) =>
     .replace(/([\da-f]{2}\/){2}[\da-f]{28}|(?<=conf\/)[\da-f]{32}/g, "ID")
     .replace(/(Inode: +\t)[1-9]\d*/g, "$1INODE");
 
+/**
+ * Under a filter for metadata, FSVS 1.2 does not read directories. What it then says of their
+ * contents depends on whether the clock has reached another second since the commit.
+ */
+export const withoutGuesses = (line, text) =>
+  / st -f (meta|mtime|mode|owner|group)$/.test(line)
+    ? text.replace(/^(..)..(?= +dir {2})/gm, "$1..")
+    : text;
+
 /** FSVS 1.2 works in the order of the inodes, and promises an order only for these. */
 const ORDERED = /dir_sort=y|fsvs (log|cat|urls|pg|prop-get)\b| dump\b/;
 
