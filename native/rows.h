@@ -2,7 +2,7 @@
 #ifndef FSVS_ROWS_H
 #define FSVS_ROWS_H
 
-#include "fsvs.h"
+#include "bytes.h"
 
 #define NO_RECORD UINT32_MAX
 
@@ -18,14 +18,6 @@ struct row {
   uint32_t path_length;
 };
 
-struct bytes {
-  char *data;
-  size_t length;
-  size_t capacity;
-  bool failed; /* out of memory; later appends do nothing */
-};
-
-void append(struct bytes *to, const void *data, size_t length);
 void append_row(struct bytes *rows, struct row *row, const struct bytes *directory,
                 const char *name);
 

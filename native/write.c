@@ -3,6 +3,7 @@
 
 #include <fcntl.h>
 #include <pthread.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <sys/stat.h>
 #include <sys/xattr.h>
@@ -27,32 +28,37 @@ struct batch {
   struct new_file *files;
   int count;
   const char *bytes;
+  atomic_int next; /* the first file that no thread has taken */
 };
 
 static bool fill(int fd, struct new_file *file, const char *data) {
   /* An inherited ACL or label needs decisions that are not made here. */
-  if (flistxattr(fd, NULL, 0) > 0) return false;
+  if (flistxattr(fd, NULL, 0) > 0 || fsvs_stat(fd, "", &file->stat) != 0) return false;
+  bool owned = file->stat.uid == file->uid && file->stat.gid == file->gid;
   struct timespec times[2] = {{.tv_nsec = UTIME_OMIT}, {file->mtime_sec, file->mtime_nsec}};
   return write(fd, data, file->length) == (ssize_t)file->length &&
-         fchown(fd, file->uid, file->gid) == 0 && fchmod(fd, file->mode) == 0 &&
+         (owned || fchown(fd, file->uid, file->gid) == 0) && fchmod(fd, file->mode) == 0 &&
          futimens(fd, times) == 0 && fsvs_stat(fd, "", &file->stat) == 0;
 }
 
+static void write_file(struct new_file *file, const char *bytes) {
+  const char *name = bytes + file->name, *data = bytes + file->data;
+  md5_of(data, file->length, file->md5);
+  int fd = openat(file->directory, name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
+  file->written = fd >= 0 && fill(fd, file, data);
+  if (fd < 0) return;
+  if (close(fd) != 0) file->written = false;
+  if (!file->written) unlinkat(file->directory, name, 0);
+}
+
 static void *write_batch(void *argument) {
-  const struct batch *batch = argument;
-  for (struct new_file *file = batch->files; file < batch->files + batch->count; file++) {
-    const char *name = batch->bytes + file->name, *data = batch->bytes + file->data;
-    md5_of(data, file->length, file->md5);
-    int fd = openat(file->directory, name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
-    file->written = fd >= 0 && fill(fd, file, data);
-    if (fd < 0) continue;
-    if (close(fd) != 0) file->written = false;
-    if (!file->written) unlinkat(file->directory, name, 0);
-  }
+  struct batch *batch = argument;
+  for (int index; (index = batch->next++) < batch->count;)
+    write_file(&batch->files[index], batch->bytes);
   return NULL;
 }
 
-/* Returns what to wait for; or NULL if there was no thread to be had, and the work is done. */
+/* Returns what to finish; or NULL if there was no thread to be had, and the work is done. */
 EXPORT struct batch *fsvs_start_batch(struct new_file *files, int count, const char *bytes) {
   struct batch own = {.files = files, .count = count, .bytes = bytes};
   struct batch *batch = malloc(sizeof *batch);
@@ -63,7 +69,10 @@ EXPORT struct batch *fsvs_start_batch(struct new_file *files, int count, const c
   return NULL;
 }
 
-EXPORT void fsvs_await_batch(struct batch *batch) {
-  if (batch) pthread_join(batch->thread, NULL);
+/* Helps the thread with the files that are left, and waits for it. */
+EXPORT void fsvs_finish_batch(struct batch *batch) {
+  if (!batch) return;
+  write_batch(batch);
+  pthread_join(batch->thread, NULL);
   free(batch);
 }

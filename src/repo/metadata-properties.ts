@@ -20,7 +20,7 @@ import { formatOwner, parseOwner } from "./owners.ts";
 export const ALL_METADATA = Change.owner | Change.group | Change.mode | Change.mtime;
 
 /** The properties that an entry's kind and metadata stand for. */
-export const METADATA_PROPERTIES: readonly Bytes[] = [
+export const METADATA_PROPERTIES: ReadonlySet<Bytes> = new Set([
   Property.owner,
   Property.group,
   Property.mode,
@@ -28,7 +28,7 @@ export const METADATA_PROPERTIES: readonly Bytes[] = [
   Property.special,
   Property.fifo,
   Property.name,
-];
+]);
 
 export interface MetadataRules {
   /** Undefined to go by numbers alone. */

@@ -1,10 +1,11 @@
 /** Asks a repository how its tree changed, without the content of files. */
 import { fromBuffer, type Bytes } from "../model/bytes.ts";
 import { FsvsError } from "../model/errors.ts";
+import { cached } from "../model/lazy.ts";
 import { checkPropertySize, MAX_SPECIAL_BYTES } from "../model/limits.ts";
 import { dotted, inTreeOrder, join, nameOf, parentOf, ROOT, type Path } from "../model/path.ts";
 import { Property, type PropertyChanges } from "../model/properties.ts";
-import { COMMITTED_DATE, type IncomingNode } from "../svn/receive-editor.ts";
+import type { IncomingNode } from "../svn/receive-editor.ts";
 import { receiveDifference, type Holdings } from "../svn/report.ts";
 import { fetchTexts } from "./content.ts";
 import { parseTime } from "./metadata-properties.ts";
@@ -62,12 +63,12 @@ export function readRemoteChanges(
       names.restore(nameOf(stored), () => (sentName ? [sentName] : knownNames(parent))),
     );
   };
+  const dateOf = cached(parseTime);
   const nodes = inTreeOrder(incoming, ({ path }) => path).map((node): RemoteNode => {
     const path =
       node.path === ROOT ? ROOT : localPath(node.path, node.properties.get(Property.name));
     if (node.isDirectory) directories.set(node.path, path);
-    const date = parseTime(node.properties.get(COMMITTED_DATE) ?? "");
-    node.properties.delete(COMMITTED_DATE);
+    const date = dateOf(node.date ?? "");
     for (const [name, value] of node.properties) checkPropertySize(name, value?.length ?? 0, path);
     const { isDirectory, added, properties, textChanged, md5 } = node;
     return { path, isDirectory, added, properties, textChanged, md5, date };

@@ -1,8 +1,8 @@
 /** Turns the nodes that a repository sent into entries. */
 import type { Bytes } from "../model/bytes.ts";
-import { baseOf, blankEntry, EMPTY_MD5, NO_MD5, UNKNOWN_SIZE, type Entry } from "../model/entry.ts";
+import { EMPTY_MD5, NO_MD5, NO_STAMP, UNKNOWN_SIZE, type Entry } from "../model/entry.ts";
 import { FsvsError } from "../model/errors.ts";
-import { isDevice, now, type Kind } from "../model/metadata.ts";
+import { isDevice, now, type Kind, type Metadata } from "../model/metadata.ts";
 import { dotted, ROOT, topmost, type Path } from "../model/path.ts";
 import {
   applyChanges,
@@ -58,7 +58,7 @@ function needsText(node: RemoteNode, old: Entry | undefined): boolean {
 type Content = Pick<Entry, "kind" | "size" | "md5">;
 
 function fileContent(node: RemoteNode, old: Entry | undefined, properties: Properties): Content {
-  const described = [Property.originalMd5, Property.size].some((name) => node.properties.has(name));
+  const described = node.properties.has(Property.originalMd5) || node.properties.has(Property.size);
   if (old?.kind === "file" && !node.textChanged && !described) return old;
   const original = guardsContent(properties) ? properties.get(Property.originalMd5) : undefined;
   const size = storesContent(properties) ? undefined : properties.get(Property.size);
@@ -94,37 +94,54 @@ function contentOf(
   return fileContent(node, old, properties);
 }
 
+/** The node's properties after the change, less those that kind and metadata stand for. */
+function otherProperties({ properties: sent }: RemoteNode, old: Entry | undefined): Properties {
+  let others: Map<Bytes, Bytes | null> | undefined;
+  sent.forEach((value, name) => {
+    if (!METADATA_PROPERTIES.has(name)) (others ??= new Map()).set(name, value);
+  });
+  return applyChanges(old?.properties ?? NO_PROPERTIES, others);
+}
+
+/** What an entry has where the node's properties say nothing. */
+function unsentMetadata(
+  node: RemoteNode,
+  old: Entry | undefined,
+  kind: Kind,
+  untimed: boolean,
+): Metadata {
+  const fallback = fallbackMetadata(kind, node.date ?? now());
+  if (!old) return fallback;
+  return {
+    ...old.metadata,
+    mode: old.kind === "link" ? fallback.mode : old.metadata.mode,
+    mtime: untimed && node.textChanged ? fallback.mtime : old.metadata.mtime,
+  };
+}
+
 function entryFor(
   node: RemoteNode,
   old: Entry | undefined,
   text: Bytes | undefined,
   origin: EntryOrigin,
 ): Entry {
-  const others = new Map(
-    [...node.properties].filter(([name]) => !METADATA_PROPERTIES.includes(name)),
-  );
-  const properties = applyChanges(old?.properties ?? NO_PROPERTIES, others);
+  const properties = otherProperties(node, old);
   const { kind, size, md5 } = contentOf(node, old, properties, text);
   const sentTime = node.properties.get(Property.mtime);
   const untimed = sentTime === undefined ? (old?.untimed ?? !old) : sentTime === null;
-  const fallback = fallbackMetadata(kind, node.date ?? now());
-  const kept = !old
-    ? fallback
-    : old.kind === "link"
-      ? { ...old.metadata, mode: fallback.mode }
-      : old.metadata;
-  const before = untimed && node.textChanged ? { ...kept, mtime: fallback.mtime } : kept;
+  const unsent = unsentMetadata(node, old, kind, untimed);
   return {
-    ...(old ? baseOf(old) : blankEntry(kind)),
     kind,
+    metadata: applyMetadata(unsent, kind, node.path, node.properties, origin.rules),
     size,
     md5,
-    metadata: applyMetadata(before, kind, node.path, node.properties, origin.rules),
+    stamp: NO_STAMP,
     url: origin.url,
     revision: origin.revision,
+    origin: "repository",
     properties,
-    untimed,
     wholeSeconds: old?.wholeSeconds && sentTime === undefined,
+    untimed,
   };
 }
 

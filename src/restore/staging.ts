@@ -30,17 +30,20 @@ export interface StagedFile {
   finish(attributes: Attributes): Staged;
 }
 
+interface NewDirectory {
+  /** Where it is for now. */
+  readonly at: Path;
+  readonly inode: bigint;
+  readonly attributes: Attributes;
+}
+
 export class Staging {
   /** The temporary name of each entry that needs a rename of its own. */
   readonly names = new Map<Path, Bytes>();
   private readonly tree: Tree;
   private readonly warnings: Warnings;
   private readonly prefix = `${STAGED_PREFIX}${randomHex(8)}-`;
-  /** Where each new directory is for now. */
-  private readonly directories = new Map<
-    Path,
-    { at: Path; inode: bigint; attributes: Attributes }
-  >();
+  private readonly directories = new Map<Path, NewDirectory>();
   private readonly openFiles = new Set<OpenFile>();
   private writeBehind: WriteBehind | undefined;
 
@@ -77,7 +80,7 @@ export class Staging {
     parent.createDirectory(name, dotted(path));
     if (attributes.xattrs !== undefined && this.names.has(path))
       dropInheritedAcls(xattrsAt(parent, name));
-    const { inode } = present(parent.statOf(name), "new directory");
+    const { inode } = this.statOf(path);
     this.directories.set(path, { at: this.pathOf(path), inode, attributes });
   }
 
@@ -118,7 +121,7 @@ export class Staging {
     attributes: Attributes & Metadata,
     listener: (staged: Staged, md5: string) => void,
   ): void {
-    this.behind().add(
+    (this.writeBehind ??= new WriteBehind()).add(
       () => this.locate(path),
       content,
       attributes,
@@ -134,10 +137,6 @@ export class Staging {
 
   drain(): void {
     this.writeBehind?.drain();
-  }
-
-  private behind(): WriteBehind {
-    return (this.writeBehind ??= new WriteBehind());
   }
 
   link(path: Path, target: Bytes, attributes: Attributes): Staged {
@@ -162,46 +161,29 @@ export class Staging {
     return this.inspect(path, true);
   }
 
-  private finishNode(path: Path, attributes: Attributes): Staged {
-    const [parent, name] = this.locate(path);
-    const { inode } = present(parent.statOf(name), "new entry");
-    applyAttributesAt(
-      parent,
-      name,
-      dotted(path),
-      inode,
-      this.needed(path, attributes),
-      this.warnings,
-    );
+  private finishNode(path: Path, attributes: Attributes, inode = this.statOf(path).inode): Staged {
+    const wanted = this.needed(path, attributes);
+    applyAttributesAt(...this.locate(path), dotted(path), inode, wanted, this.warnings);
     return this.inspect(path, attributes.xattrs !== undefined);
   }
 
+  private statOf(path: Path): FileStat {
+    return present(this.tree.stat(this.pathOf(path)), "new entry");
+  }
+
   private inspect(path: Path, withXattrs: boolean): Staged {
-    const [parent, name] = this.locate(path);
-    const stat = present(parent.statOf(name), "new entry");
-    return { stat, xattrs: withXattrs ? encodeXattrs(xattrsAt(parent, name).read()) : undefined };
+    const xattrs = withXattrs ? encodeXattrs(xattrsAt(...this.locate(path)).read()) : undefined;
+    return { stat: this.statOf(path), xattrs };
   }
 
   /**
    * Sets the attributes of new directories, on the way out. Those that are renamed, or in which
    * something is, stay private and are returned, to get theirs once they are in place.
    */
-  finishDirectories(
-    onStaged: (path: Path, staged: Staged) => void,
-  ): Map<Path, { inode: bigint; attributes: Attributes }> {
+  finishDirectories(onStaged: (path: Path, staged: Staged) => void): Map<Path, NewDirectory> {
     const later = new Set([...this.names.keys()].flatMap((path) => [path, parentOf(path)]));
     for (const [path, { inode, attributes }] of contentsFirst(this.directories, ([key]) => key)) {
-      if (later.has(path)) continue;
-      const [parent, name] = this.locate(path);
-      applyAttributesAt(
-        parent,
-        name,
-        dotted(path),
-        inode,
-        this.needed(path, attributes),
-        this.warnings,
-      );
-      onStaged(path, this.inspect(path, attributes.xattrs !== undefined));
+      if (!later.has(path)) onStaged(path, this.finishNode(path, attributes, inode));
     }
     return new Map([...this.directories].filter(([path]) => later.has(path)));
   }

@@ -7,7 +7,8 @@ import { lazy } from "../model/lazy.ts";
 import { koffi, type Pointer } from "../sys/ffi.ts";
 import type { Sink } from "../sys/file.ts";
 import { Batons, callback, plain, received, symbol } from "./library.ts";
-import { readSvnString, type Pool } from "./pool.ts";
+import { propertyNoter, takeNotedProperties } from "./noted-properties.ts";
+import type { Pool } from "./pool.ts";
 import { sinks, writeStream } from "./stream.ts";
 import { writeStruct } from "./structs.ts";
 
@@ -19,6 +20,8 @@ export interface IncomingNode {
   readonly properties: Map<Bytes, Bytes | null>;
   textChanged: boolean;
   md5: string | undefined;
+  /** When it was last committed. */
+  date: Bytes | undefined;
 }
 
 /** A replaced path is deleted first. Over HTTP, several files may be open at once. */
@@ -37,7 +40,7 @@ interface OpenNode extends IncomingNode {
   sink?: number;
 }
 
-export const COMMITTED_DATE = "svn:entry:committed-date";
+const COMMITTED_DATE = "svn:entry:committed-date";
 
 export const receivers = new Batons<TreeReceiver>();
 const nodes = new Batons<OpenNode>();
@@ -74,6 +77,7 @@ function begin(
     properties,
     textChanged: false,
     md5: undefined,
+    date: undefined,
   };
   koffi().encode(out, "intptr_t", nodes.add(node));
 }
@@ -89,8 +93,14 @@ function beginChild(
   begin(parent.receiver, childPath(path, parent), isDirectory, added, out);
 }
 
+function changeProperty(baton: number, name: Bytes, value: Bytes | null): void {
+  if (name === COMMITTED_DATE) nodes.get(baton).date = value ?? undefined;
+  else if (!isBookkeeping(name)) nodes.get(baton).properties.set(name, value);
+}
+
 function finish(baton: number, md5: string | null): void {
   const node = nodes.get(baton);
+  if (!node.receiver.text) takeNotedProperties(changeProperty);
   nodes.delete(baton);
   if (node.sink !== undefined) sinks.delete(node.sink);
   node.md5 = md5 ?? undefined;
@@ -127,14 +137,6 @@ const absent = callback<[string, number]>("const char*, intptr_t, void*", (path,
   const parent = nodes.get(baton);
   parent.receiver.absent?.(childPath(path, parent));
 });
-
-const changeProperty = callback<[number, string, Pointer | null]>(
-  "intptr_t, const char*, void*, void*",
-  (baton, name, value) => {
-    if (name !== COMMITTED_DATE && isBookkeeping(name)) return;
-    nodes.get(baton).properties.set(received(name), value === null ? null : readSvnString(value));
-  },
-);
 
 const applyText = callback<[number, unknown, Pool, Pointer, Pointer]>(
   "intptr_t, void*, void*, void*, void*",
@@ -187,7 +189,7 @@ export function receiveEditor(receiver: TreeReceiver, pool: Pool): Pointer {
     absent_file: absent(),
     ...(receiver.text
       ? {}
-      : { change_dir_prop: changeProperty(), change_file_prop: changeProperty() }),
+      : { change_dir_prop: propertyNoter(), change_file_prop: propertyNoter() }),
   });
   return editor;
 }

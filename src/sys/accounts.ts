@@ -1,4 +1,5 @@
 import { fromBuffer, type Bytes } from "../model/bytes.ts";
+import { cached } from "../model/lazy.ts";
 import { bind, cString, koffi, libc, readCString, readPointer, type Pointer } from "./ffi.ts";
 
 /** Users, or groups. */
@@ -10,15 +11,6 @@ export interface AccountTable {
 export interface Accounts {
   readonly users: AccountTable;
   readonly groups: AccountTable;
-}
-
-function cached<K, V>(look: (key: K) => V): (key: K) => V {
-  const known = new Map<K, { value: V }>();
-  return (key) => {
-    const found = known.get(key) ?? { value: look(key) };
-    known.set(key, found);
-    return found.value;
-  };
 }
 
 /** `struct passwd` and `struct group` both start with a name, a password and the number. */

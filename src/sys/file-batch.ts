@@ -9,7 +9,7 @@ const start = bind<[Buffer, number, Buffer], Pointer | null>(
   native,
   "void* fsvs_start_batch(void*, int, void*)",
 );
-const wait = bind<[Pointer | null], undefined>(native, "void fsvs_await_batch(void*)");
+const finish = bind<[Pointer | null], undefined>(native, "void fsvs_finish_batch(void*)");
 
 const MAX_FILES = 128;
 const MAX_BYTES = 2 << 20;
@@ -76,7 +76,7 @@ export class FileBatch {
 
   /** Must come between `start` and `result`. */
   wait(): void {
-    wait(this.thread);
+    finish(this.thread);
     this.thread = null;
   }
 
