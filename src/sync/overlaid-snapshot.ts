@@ -63,7 +63,7 @@ export function readOverlaidSnapshot(
       const text = snapshot.specialTexts.get(path);
       if (text !== undefined) specialTexts.set(path, text);
     }
-    absent.push(...snapshot.absent);
+    for (const path of snapshot.absent) absent.push(path);
   }
   const [, revision] = present(holders[0] ?? [...revisions][0], "revision");
   for (const path of optional ? [] : unseen)
