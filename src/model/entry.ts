@@ -7,6 +7,7 @@ import {
   guardsOf,
   NO_PROPERTIES,
   Property,
+  storesContent,
   type Properties,
   type PropertyChanges,
 } from "./properties.ts";
@@ -117,14 +118,24 @@ export const baseOf = (entry: Entry): Entry => ({
 export const currentProperties = (entry: Entry): Properties =>
   applyChanges(entry.properties, entry.pendingProperties);
 
-/** For an entry whose file is about to hold what `properties` kept secret: marks it to be kept secret too. */
+/** The entry with just these changes waiting for a commit. */
+export const withPending = (entry: Entry, pending: PropertyChanges): Entry => ({
+  ...entry,
+  pendingProperties: pending.size > 0 ? pending : undefined,
+});
+
+/** Marks an entry to be kept secret, if its file is to hold what `properties` kept secret. */
 export function withGuardsOf(entry: Entry, properties: Properties): Entry {
   if (!guardsContent(properties) || guardsContent(currentProperties(entry))) return entry;
-  return {
-    ...entry,
-    pendingProperties: new Map([...(entry.pendingProperties ?? []), ...guardsOf(properties)]),
-  };
+  return withPending(entry, new Map([...(entry.pendingProperties ?? []), ...guardsOf(properties)]));
 }
+
+/** Whether no file on this disk has been recorded for the entry yet. */
+export const isNeverSeen = ({ stamp }: Entry): boolean => stamp.inode === NO_STAMP.inode;
+
+/** Whether it is a file whose content the repository does not have, and so cannot give back. */
+export const lacksContent = (entry: Entry): boolean =>
+  entry.kind === "file" && !storesContent(entry.properties);
 
 export const storedXattrs = (entry: Entry): Xattrs => entry.properties.get(Property.xattrs) ?? "";
 

@@ -10,12 +10,11 @@ import {
 import { FsvsError } from "../model/errors.ts";
 import { entryEvent } from "../model/events.ts";
 import type { Kind } from "../model/metadata.ts";
-import { ancestorsOf, dotted, join, parentOf, ROOT, type Path } from "../model/path.ts";
+import { ancestorsOf, dotted, ROOT, type Path } from "../model/path.ts";
 import { guardsContent, NO_PROPERTIES, type Properties } from "../model/properties.ts";
 import { NewEntries } from "../scan/new-entries.ts";
 import { notFound } from "../scan/scan.ts";
 import type { LockedWorkingCopy } from "./locked-working-copy.ts";
-import type { Plan } from "./plan.ts";
 import type { WorkingCopy } from "./working-copy.ts";
 
 export interface Addition {
@@ -146,14 +145,5 @@ export function reportLostGuards(wc: WorkingCopy, top: Path, depth = Infinity): 
 export function dropEditsBelowRemovals(edits: EntryEdits): void {
   for (const path of edits.keys()) {
     if (ancestorsOf(path).some((above) => edits.get(above) === null)) edits.delete(path);
-  }
-}
-
-/** Plans to remove the side files of a conflict, unless they have been versioned since. */
-export function removeSideFiles(wc: WorkingCopy, plan: Plan, path: Path, entry: Entry): void {
-  for (const name of entry.conflict ?? []) {
-    const side = join(parentOf(path), name);
-    const found = wc.entries.get(side) ? undefined : plan.observe(side);
-    if (found) plan.remove(side, found);
   }
 }

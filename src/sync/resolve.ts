@@ -1,12 +1,29 @@
+/** The conflicts that an update has left, and their end. */
 import { Change } from "../model/change.ts";
-import type { EntryEdits } from "../model/entry.ts";
+import type { Entry, EntryEdits } from "../model/entry.ts";
+import { FsvsError } from "../model/errors.ts";
 import { entryEvent } from "../model/events.ts";
-import type { Scope } from "../model/path.ts";
+import { dotted, join, parentOf, type Path, type Scope } from "../model/path.ts";
 import { ScanOption } from "../sys/scanner.ts";
 import { applyPlan } from "./apply-plan.ts";
 import type { LockedWorkingCopy } from "./locked-working-copy.ts";
-import { removeSideFiles } from "./marks.ts";
 import { Plan } from "./plan.ts";
+import type { WorkingCopy } from "./working-copy.ts";
+
+export const stillInConflict = (action: "commit" | "update", path: Path): FsvsError =>
+  new FsvsError(
+    `cannot ${action} ${dotted(path)}: it is still in conflict`,
+    'settle that, and run "fsvs resolved"',
+  );
+
+/** Plans to remove the side files of a conflict, unless they have been versioned since. */
+export function removeSideFiles(wc: WorkingCopy, plan: Plan, path: Path, entry: Entry): void {
+  for (const name of entry.conflict ?? []) {
+    const side = join(parentOf(path), name);
+    const found = wc.entries.get(side) ? undefined : plan.observe(side);
+    if (found) plan.remove(side, found);
+  }
+}
 
 /** Clears the conflict marks in the scopes, and removes the side files. */
 export function resolveConflicts(wc: LockedWorkingCopy, scopes: readonly Scope[]): void {

@@ -1,6 +1,6 @@
 /** Undoes local changes, back to the base or to the content of another revision. */
 import { Change, type LocalChange } from "../model/change.ts";
-import { UNKNOWN_SIZE, withGuardsOf, type Entry } from "../model/entry.ts";
+import { isNeverSeen, UNKNOWN_SIZE, withGuardsOf, type Entry } from "../model/entry.ts";
 import { FsvsError } from "../model/errors.ts";
 import { entryEvent, type EntryEvent } from "../model/events.ts";
 import { identityOf } from "../model/metadata.ts";
@@ -22,12 +22,13 @@ import { ScanOption } from "../sys/scanner.ts";
 import { Flag } from "../waa/record.ts";
 import { applyPlan } from "./apply-plan.ts";
 import type { LockedWorkingCopy } from "./locked-working-copy.ts";
-import { dropEditsBelowRemovals, markAdded, removeSideFiles, reportLostGuards } from "./marks.ts";
-import { completeTakeover } from "./takeover.ts";
-import { RestorePlanner, type RestoreTarget } from "./restore-planner.ts";
+import { dropEditsBelowRemovals, markAdded, reportLostGuards } from "./marks.ts";
 import { readOverlaidSnapshot } from "./overlaid-snapshot.ts";
+import { removeSideFiles } from "./resolve.ts";
+import { RestorePlanner, type RestoreTarget } from "./restore-planner.ts";
 import { contentAt, reportHidden } from "./snapshot.ts";
 import { linkKey } from "./stager.ts";
+import { completeTakeover } from "./takeover.ts";
 import type { WorkingCopy } from "./working-copy.ts";
 
 export interface RevertRequest {
@@ -106,7 +107,7 @@ export function revert(wc: LockedWorkingCopy, request: RevertRequest): void {
   let revision: number | undefined;
   for (const { path, entry, changes } of changesToRevert(wc, request)) {
     // Until the first commit, the root has no base to go back to.
-    if (!entry || (path === ROOT && entry.stamp.inode === 0n && !wc.url(entry.url))) continue;
+    if (!entry || (path === ROOT && isNeverSeen(entry) && !wc.url(entry.url))) continue;
     const marks = changes & (Change.added | Change.unversioned | Change.conflict);
     if (entry.origin === "added") {
       const keepsOthers = wc.entries

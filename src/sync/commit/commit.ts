@@ -1,7 +1,7 @@
 import { urlNamed, type Url } from "../../config/urls.ts";
 import type { Bytes } from "../../model/bytes.ts";
 import { Change, type LocalChange } from "../../model/change.ts";
-import type { EntryEdits } from "../../model/entry.ts";
+import { isNeverSeen, type EntryEdits } from "../../model/entry.ts";
 import { FsvsError } from "../../model/errors.ts";
 import { changeEvent } from "../../model/events.ts";
 import { metadataOf } from "../../model/metadata.ts";
@@ -10,9 +10,9 @@ import { Property, storesContent, type Properties } from "../../model/properties
 import { refreshedEntries, unlistedIn } from "../../scan/refresh.ts";
 import type { CommitResult } from "../../svn/commit-editor.ts";
 import { withPrivateFolder } from "../../sys/files.ts";
-import { scratchFolder } from "../apply-plan.ts";
 import { dropBlockSums, LARGE_FILE_BYTES } from "../../waa/block-sums.ts";
 import { clearJournal } from "../../waa/journal.ts";
+import { scratchFolder } from "../apply-plan.ts";
 import type { LockedWorkingCopy } from "../locked-working-copy.ts";
 import { dropEditsBelowRemovals } from "../marks.ts";
 import { completeTakeover } from "../takeover.ts";
@@ -20,8 +20,8 @@ import type { WorkingCopy } from "../working-copy.ts";
 import { chosenProperties } from "./node-properties.ts";
 import { CommitPlanner, type CommitItem } from "./planner.ts";
 import { stateAfterCommit } from "./record.ts";
-import { selectChanges, type Selection, type SelectionRequest } from "./selection.ts";
 import { warnOfSecrets } from "./secrets.ts";
+import { selectChanges, type Selection, type SelectionRequest } from "./selection.ts";
 import { needsText } from "./text.ts";
 import { findBase, transact } from "./transaction.ts";
 
@@ -60,7 +60,7 @@ export function commitTarget(wc: WorkingCopy): Url {
 
 function isWorthARevision({ action, change }: CommitItem, avoid: CommitRequest["avoid"]): boolean {
   if (action === "pass") return false;
-  const rootIsNew = change.path === ROOT && change.entry?.stamp.inode === 0n;
+  const rootIsNew = change.path === ROOT && change.entry !== undefined && isNeverSeen(change.entry);
   const timeAlone =
     action === "change" &&
     change.stat?.kind === "directory" &&

@@ -2,12 +2,10 @@
 import type { Bytes } from "../../model/bytes.ts";
 import { Change, type LocalChange } from "../../model/change.ts";
 import { currentProperties } from "../../model/entry.ts";
-import { guardsContent, guardsOf } from "../../model/properties.ts";
 import { FsvsError, present } from "../../model/errors.ts";
 import { identityOf } from "../../model/metadata.ts";
 import {
   ancestorsOf,
-  dotted,
   inTreeOrder,
   join,
   parentOf,
@@ -15,12 +13,14 @@ import {
   type Path,
   type Scope,
 } from "../../model/path.ts";
+import { guardsContent, guardsOf } from "../../model/properties.ts";
 import { assignLinkTokens, linkTokenOf, mayBeLinked, otherNames } from "../../scan/hardlinks.ts";
 import { NewEntries } from "../../scan/new-entries.ts";
 import type { ScanResult } from "../../scan/scan.ts";
 import { ScanOption } from "../../sys/scanner.ts";
 import { Flag } from "../../waa/record.ts";
 import { withCommandOutputs } from "../registered.ts";
+import { stillInConflict } from "../resolve.ts";
 import type { WorkingCopy } from "../working-copy.ts";
 
 export interface SelectionRequest {
@@ -148,11 +148,7 @@ function refuseConflicts(wc: WorkingCopy, changes: readonly LocalChange[]): void
       ),
   );
   const [path] = changes.flatMap((change) => owners.get(change.path) ?? []);
-  if (path === undefined) return;
-  throw new FsvsError(
-    `cannot commit ${dotted(path)}: it is still in conflict`,
-    'settle that, and run "fsvs resolved"',
-  );
+  if (path !== undefined) throw stillInConflict("commit", path);
 }
 
 /** `scratch` is a private folder that lasts until the commit is sent. */

@@ -1,10 +1,11 @@
 /** Decides, for each entry that changes in the repository, what happens on disk. */
-import type { ValueOf } from "../../config/option-table.ts";
 import type { Bytes } from "../../model/bytes.ts";
 import { Change, entryChanges, metadataChanges, REPLACED } from "../../model/change.ts";
 import {
   currentProperties,
+  isNeverSeen,
   isRegistered,
+  lacksContent,
   NO_STAMP,
   NO_URL,
   UNKNOWN_SIZE,
@@ -12,43 +13,36 @@ import {
   type Entry,
   type EntryEdits,
 } from "../../model/entry.ts";
-import { FsvsError, present } from "../../model/errors.ts";
+import { present } from "../../model/errors.ts";
 import { metadataOf } from "../../model/metadata.ts";
-import { absolute, dotted, isWithin, join, parentOf, ROOT, type Path } from "../../model/path.ts";
-import { guardsContent, storesContent } from "../../model/properties.ts";
+import { absolute, isWithin, ROOT, type Path } from "../../model/path.ts";
+import { guardsContent } from "../../model/properties.ts";
+import type { Attributes } from "../../model/step.ts";
 import { MINE } from "../../restore/side-name.ts";
 import { linkTokenOf } from "../../scan/hardlinks.ts";
 import type { Observation } from "../../scan/observation.ts";
-import { inTheWay } from "../export.ts";
 import type { Transition } from "../layers.ts";
-
 import { Plan, type Write } from "../plan.ts";
+import { stillInConflict } from "../resolve.ts";
 import type { WorkingCopy } from "../working-copy.ts";
 import { carriedAttributes, contestedRights, nextEntry } from "./carry-local.ts";
+import { ConflictPolicy, type ConflictChoice } from "./conflict-policy.ts";
 import { keepBoth, merge, type Conflict } from "./conflicts.ts";
 import type { Incoming } from "./incoming.ts";
 import { keepGuards } from "./left-behind.ts";
-
-/** With "refuse", as in a checkout, anything that is in the way is an error. */
-export type ConflictChoice = ValueOf<"conflict"> | "refuse";
+import { Removals } from "./removals.ts";
 
 export const NEEDS_NEW_CONTENT = REPLACED | Change.content | Change.hardlink;
 
 export class UpdatePlanner {
   readonly plan: Plan;
   readonly edits: EntryEdits = new Map();
-  /** The paths at which the local side was kept. */
-  readonly skipped = new Set<Path>();
-  /** The paths that changed on both sides. */
-  readonly contested = new Set<Path>();
+  readonly policy: ConflictPolicy;
+  readonly removals: Removals;
   private readonly wc: WorkingCopy;
   private readonly incoming: Incoming;
-  private readonly choice: ConflictChoice;
   private readonly dryRun: boolean;
-  private readonly targets: ReadonlyMap<Path, Entry | undefined>;
-  private readonly leftBehind = new Map<Path, Entry>();
-  /** What is marked to be unversioned, or lies below such a directory. */
-  private readonly unversioned = new Set<Path>();
+  private readonly changing: ReadonlySet<Path>;
 
   constructor(
     wc: WorkingCopy,
@@ -57,28 +51,25 @@ export class UpdatePlanner {
     choice: ConflictChoice,
     dryRun: boolean,
   ) {
+    const asideName = (path: Path): Bytes => this.freeName(path, MINE);
     this.wc = wc;
     this.incoming = incoming;
-    this.choice = choice;
     this.dryRun = dryRun;
     this.plan = new Plan(wc, true);
-    this.targets = new Map(transitions.map(({ path, to }) => [path, to]));
+    this.policy = new ConflictPolicy(choice);
+    this.removals = new Removals(wc, this.plan, this.policy, asideName);
+    this.changing = new Set(transitions.map(({ path }) => path));
     for (const { path, from, to } of transitions) {
-      if (from?.conflict && entryChanges(from, to) !== 0) {
-        throw new FsvsError(
-          `cannot update ${dotted(path)}: it is still in conflict`,
-          'settle that, and run "fsvs resolved"',
-        );
-      }
+      if (from?.conflict && entryChanges(from, to) !== 0) throw stillInConflict("update", path);
       if (to) this.change(path, from, to);
       else if (from) this.remove(path, from);
     }
     // Where the repository has no metadata for the root, what it has here is its base.
     const { root } = wc.entries;
-    if (root.stamp.inode === 0n && !this.edits.has(ROOT))
+    if (isNeverSeen(root) && !this.edits.has(ROOT))
       this.edits.set(ROOT, { ...root, metadata: metadataOf(wc.tree.root.stat()) });
-    for (const path of this.contested) this.learnSize(path);
-    keepGuards(wc, this.plan, this.edits, this.leftBehind, (path) => this.freeName(path, MINE));
+    for (const path of this.policy.contested) this.learnSize(path);
+    keepGuards(wc, this.plan, this.edits, this.removals.leftBehind, asideName);
   }
 
   /** A size is otherwise learned when the file is written, which after a conflict it may not be. */
@@ -95,49 +86,40 @@ export class UpdatePlanner {
     return this.plan.sideName(
       path,
       suffix,
-      (side) => this.targets.has(side) || this.wc.entries.cursorOf(side) !== undefined,
+      (side) => this.changing.has(side) || this.wc.entries.cursorOf(side) !== undefined,
     );
   }
 
-  /** Notes a conflict, and returns whether to go on with it. */
-  private meetConflict(path: Path, cause: string): boolean {
-    if (this.choice === "refuse") throw inTheWay(path);
-    if (this.choice === "stop") {
-      throw new FsvsError(
-        `cannot update ${dotted(path)}: ${cause}`,
-        "commit or revert it, or choose with -o conflict=local, remote, both or merge",
-      );
+  private remove(path: Path, from: Entry): void {
+    if (path === ROOT) {
+      this.edits.set(ROOT, { ...from, url: NO_URL });
+      return;
     }
-    this.contested.add(path);
-    if (this.choice === "local") this.skipped.add(path);
-    return this.choice !== "local";
+    this.edits.set(path, null);
+    this.removals.remove(path, from);
   }
 
-  private remove(path: Path, from: Entry): void {
-    if (path === ROOT) return void this.edits.set(ROOT, { ...from, url: NO_URL });
-    this.edits.set(path, null);
-    if (from.unversioned || this.unversioned.has(parentOf(path)))
-      return void this.unversioned.add(path);
+  private change(path: Path, from: Entry | undefined, to: Entry): void {
+    const entry = nextEntry(this.wc.entries.get(path), from, to);
+    const changes = entryChanges(from, to);
+    const staysOffDisk = isRegistered(to) || this.wc.isOwn(path);
+    this.edits.set(path, staysOffDisk ? { ...entry, absent: true } : entry);
+    if (staysOffDisk || (changes & ~Change.properties) === 0) return;
+
     const found = this.plan.observe(path, from);
-    if (!found || from.absent) return;
-    // The repository could not give it back.
-    const stays = from.kind === "file" && !storesContent(from.properties);
-    let left: Path | undefined = path;
-    if (!stays && found.holds(from)) {
-      this.plan.remove(path, found);
-      left = undefined;
-    } else if (
-      !stays &&
-      this.meetConflict(path, "it was changed here and deleted in the repository")
-    ) {
-      const keepAs =
-        this.choice === "remote" && found.stat.kind !== "directory"
-          ? undefined
-          : this.freeName(path, MINE);
-      this.plan.remove(path, found, keepAs);
-      left = keepAs === undefined ? undefined : join(parentOf(path), keepAs);
-    }
-    if (left !== undefined) this.leftBehind.set(left, from);
+    const needsContent = (changes & NEEDS_NEW_CONTENT) !== 0;
+    if (found?.stat.kind === to.kind && (!needsContent || lacksContent(to)))
+      return this.adjust(path, from, entry, found);
+    if (!needsContent) return;
+    const endsDirectory = from?.kind === "directory" && found?.stat.kind === "directory";
+    if (endsDirectory && to.kind !== "directory" && this.removals.keepsDirectory(path, from))
+      return;
+
+    if (lacksContent(to) && !this.plan.canCreate(path, to)) {
+      this.edits.set(path, { ...entry, absent: true });
+      if (from && found?.stat.kind === from.kind) this.removals.vacate(path, from, found);
+    } else if (found) this.replace(path, from, entry, found);
+    else this.create(path, from, entry);
   }
 
   private writeFor(path: Path, entry: Entry, found: Observation | undefined): Write {
@@ -154,42 +136,24 @@ export class UpdatePlanner {
     };
   }
 
-  /** Brings back the directories above a path that were removed here. Returns false if the local side wins. */
-  private restoreParents(path: Path): boolean {
+  /** Nothing is at the path. Directories above it that were removed here come back with it. */
+  private create(path: Path, from: Entry | undefined, entry: Entry): void {
+    const { policy } = this;
+    const wasDeleted = from !== undefined && !from.absent;
+    if (wasDeleted && policy.keepsLocal(path, "it was deleted here and changed in the repository"))
+      return;
     const missing = this.plan.missingParents(path);
-    if (missing.length > 0 && !this.meetConflict(path, "its directory was removed here"))
-      return false;
-    for (const parent of missing) {
-      const entry = present(this.edits.get(parent) ?? this.wc.entries.get(parent), "directory");
-      const found = this.plan.observe(parent);
-      const keepAs = found && this.choice !== "remote" ? this.freeName(parent, MINE) : undefined;
-      this.edits.set(parent, { ...entry, stamp: NO_STAMP });
-      this.plan.write({ ...this.writeFor(parent, entry, found), keepAs });
-    }
-    return true;
+    if (missing.length > 0 && policy.keepsLocal(path, "its directory was removed here")) return;
+    for (const parent of missing) this.restoreDirectory(parent);
+    this.plan.write(this.writeFor(path, entry, undefined));
   }
 
-  private change(path: Path, from: Entry | undefined, to: Entry): void {
-    const entry = nextEntry(this.wc.entries.get(path), from, to);
-    const changes = entryChanges(from, to);
-    this.edits.set(path, entry);
-    if (isRegistered(to) || this.wc.isOwn(path))
-      return void this.edits.set(path, { ...entry, absent: true });
-    if ((changes & ~Change.properties) === 0) return;
-
-    const found = this.plan.observe(path, from);
-    const hasContent = to.kind !== "file" || storesContent(to.properties);
-    if (found?.stat.kind === to.kind && (!hasContent || !(changes & NEEDS_NEW_CONTENT)))
-      return this.adjust(path, from, entry, found);
-    if (!(changes & NEEDS_NEW_CONTENT)) return;
-    if (!hasContent && !this.plan.canCreate(path, to))
-      return void this.edits.set(path, { ...entry, absent: true });
-    if (found) return this.replace(path, from, entry, found);
-
-    const wasDeleted = from !== undefined && !from.absent;
-    if (wasDeleted && !this.meetConflict(path, "it was deleted here and changed in the repository"))
-      return;
-    if (this.restoreParents(path)) this.plan.write(this.writeFor(path, entry, undefined));
+  private restoreDirectory(path: Path): void {
+    const entry = present(this.edits.get(path) ?? this.wc.entries.get(path), "directory");
+    const found = this.plan.observe(path);
+    const keepAs = found && this.policy.choice !== "remote" ? this.freeName(path, MINE) : undefined;
+    this.edits.set(path, { ...entry, stamp: NO_STAMP });
+    this.plan.write({ ...this.writeFor(path, entry, found), keepAs });
   }
 
   private attributes(
@@ -197,17 +161,17 @@ export class UpdatePlanner {
     from: Entry | undefined,
     entry: Entry,
     found: Observation,
-  ): Write["attributes"] {
+  ): Attributes {
     if (from?.kind !== entry.kind || found.stat.kind !== entry.kind)
       return this.plan.attributesOf(entry);
     if (contestedRights(from, entry, found))
-      this.meetConflict(path, "its mode or owner was changed on both sides");
-    return carriedAttributes(this.plan, from, entry, found, this.choice === "remote");
+      this.policy.meet(path, "its mode or owner was changed on both sides");
+    return carriedAttributes(this.plan, from, entry, found, this.policy.choice === "remote");
   }
 
   /** The content on disk stays; only attributes change. */
   private adjust(path: Path, from: Entry | undefined, entry: Entry, found: Observation): void {
-    if (!from && this.choice === "local" && path !== ROOT) return;
+    if (!from && this.policy.choice === "local" && path !== ROOT) return;
     const { mtime, ...rest } = this.attributes(path, from, entry, found);
     const timeChanged = !from || metadataChanges(from.metadata, entry.metadata) & Change.mtime;
     // The time of a file that was edited here is that of the edit.
@@ -218,55 +182,58 @@ export class UpdatePlanner {
   /** We wrote these files ourselves a moment ago; a restored system brings its own. */
   private isOwnConfiguration(path: Path): boolean {
     return (
-      this.choice === "refuse" &&
+      this.policy.choice === "refuse" &&
       isWithin(absolute(this.wc.location.root, path), this.wc.location.conf)
     );
   }
 
+  /** Something is at the path, and the repository has new content or new links for it. */
   private replace(path: Path, from: Entry | undefined, entry: Entry, found: Observation): void {
     const changes = entryChanges(from, entry);
     const relinks =
       entry.kind !== "directory" &&
       (from ? changes & Change.hardlink : linkTokenOf(entry) !== undefined);
-    const isNew = found.holds(entry);
+    const hasNewContent = found.holds(entry);
     const onlyRelinks = !(changes & (REPLACED | Change.content));
-    if (isNew ? !relinks : onlyRelinks) return this.adjust(path, from, entry, found);
+    // A file that was edited here is not given up just to join or leave a hard link.
+    const contentStays = hasNewContent ? !relinks : onlyRelinks;
+    if (contentStays) return this.adjust(path, from, entry, found);
 
     const write = {
       ...this.writeFor(path, entry, found),
       attributes: this.attributes(path, from, entry, found),
     };
-    const replaceable =
-      from && found.holds(from) && (from.kind !== "file" || storesContent(from.properties));
-    if (isNew || replaceable || this.isOwnConfiguration(path)) return this.plan.write(write);
+    const isUnchanged = from && found.holds(from) && !lacksContent(from);
+    if (hasNewContent || isUnchanged || this.isOwnConfiguration(path)) this.plan.write(write);
+    else this.settle({ write, from, found, freeName: (suffix) => this.freeName(path, suffix) });
+  }
+
+  private settle(conflict: Conflict): void {
+    const { write, from } = conflict;
+    const { path, entry } = write;
+    const { choice } = this.policy;
     const cause = from
       ? "it was changed both here and in the repository"
       : "an entry that is not versioned is in the way";
     // What was written here was written with the old entry's pipe in mind.
     const guarded =
-      from && entry.kind === "file" && this.choice !== "remote"
+      from && entry.kind === "file" && choice !== "remote"
         ? withGuardsOf(entry, currentProperties(from))
         : entry;
     this.edits.set(path, guarded);
-    if (!this.meetConflict(path, cause)) return;
-    if (this.choice === "remote")
-      return this.plan.write({ ...write, attributes: this.plan.attributesOf(entry) });
-    if (entry.kind === "directory") {
-      const keepAs = this.freeName(path, MINE);
-      const listed = this.wc.entries.get(path);
-      if (listed) this.leftBehind.set(join(parentOf(path), keepAs), listed);
-      return this.plan.write({ ...write, keepAs });
-    }
-    if (this.dryRun) return;
+    if (this.policy.keepsLocal(path, cause)) return;
 
-    const conflict: Conflict = {
-      write,
-      from,
-      found,
-      freeName: (suffix) => this.freeName(path, suffix),
-    };
-    const sideFiles =
-      this.choice === "both" ? keepBoth(this.plan, conflict) : merge(this.wc, this.plan, conflict);
-    this.edits.set(path, { ...guarded, conflict: sideFiles });
+    if (choice === "remote") {
+      this.plan.write({ ...write, attributes: this.plan.attributesOf(entry) });
+    } else if (entry.kind === "directory") {
+      const keepAs = conflict.freeName(MINE);
+      const listed = this.wc.entries.get(path);
+      if (listed) this.removals.noteKeptAs(path, listed, keepAs);
+      this.plan.write({ ...write, keepAs });
+    } else if (!this.dryRun) {
+      const sideFiles =
+        choice === "both" ? keepBoth(this.plan, conflict) : merge(this.wc, this.plan, conflict);
+      this.edits.set(path, { ...guarded, conflict: sideFiles });
+    }
   }
 }

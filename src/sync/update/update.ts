@@ -1,17 +1,18 @@
 import { Change, entryChanges } from "../../model/change.ts";
+import type { Entry } from "../../model/entry.ts";
 import { entryEvent, type EntryEvent } from "../../model/events.ts";
 import { contentsFirst, dotted, parentOf, ROOT, topmost, type Path } from "../../model/path.ts";
-import type { Entry } from "../../model/entry.ts";
 import { removeFolder } from "../../sys/files.ts";
 import { applyPlan, scratchFolder } from "../apply-plan.ts";
 import type { Overlay, Transition } from "../layers.ts";
 import type { LockedWorkingCopy } from "../locked-working-copy.ts";
-import { completeTakeover } from "../takeover.ts";
 import { Plan } from "../plan.ts";
 import { reportHidden } from "../snapshot.ts";
+import { completeTakeover } from "../takeover.ts";
 import type { WorkingCopy } from "../working-copy.ts";
+import type { ConflictChoice } from "./conflict-policy.ts";
 import { Incoming, type UrlTarget } from "./incoming.ts";
-import { NEEDS_NEW_CONTENT, UpdatePlanner, type ConflictChoice } from "./planner.ts";
+import { NEEDS_NEW_CONTENT, UpdatePlanner } from "./planner.ts";
 
 export interface UpdateRequest {
   readonly targets: readonly UrlTarget[];
@@ -124,11 +125,13 @@ export function update(
     removeFolder(scratchFolder(wc.location));
   }
 
-  const { edits, skipped, contested } = planner;
+  const { edits, policy, removals } = planner;
+  const { contested } = policy;
+  for (const message of dryRun ? [] : removals.notices) report({ type: "notice", message });
   const entryAt = (path: Path): Entry | undefined =>
     (dryRun ? edits.get(path) : undefined) ?? wc.entries.get(path);
   for (const event of silent ? [] : describeTransitions(transitions, entryAt)) {
-    if (skipped.has(event.path)) report({ type: "conflict-skipped", path: event.path });
+    if (policy.isSkipped(event.path)) report({ type: "conflict-skipped", path: event.path });
     report(
       dryRun && contested.has(event.path)
         ? { ...event, changes: event.changes | Change.conflict }

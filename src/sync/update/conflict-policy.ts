@@ -1,0 +1,41 @@
+/** What the option `conflict` makes of a path that changed on both sides. */
+import type { ValueOf } from "../../config/option-table.ts";
+import { FsvsError } from "../../model/errors.ts";
+import { dotted, type Path } from "../../model/path.ts";
+import { inTheWay } from "../export.ts";
+
+/** With "refuse", as in a checkout, anything that is in the way is an error. */
+export type ConflictChoice = ValueOf<"conflict"> | "refuse";
+
+export class ConflictPolicy {
+  readonly choice: ConflictChoice;
+  /** The paths that changed on both sides. */
+  readonly contested = new Set<Path>();
+
+  constructor(choice: ConflictChoice) {
+    this.choice = choice;
+  }
+
+  /** Notes a conflict, or throws if the choice is to go no further. */
+  meet(path: Path, cause: string): void {
+    if (this.choice === "refuse") throw inTheWay(path);
+    if (this.choice === "stop") {
+      throw new FsvsError(
+        `cannot update ${dotted(path)}: ${cause}`,
+        "commit or revert it, or choose with -o conflict=local, remote, both or merge",
+      );
+    }
+    this.contested.add(path);
+  }
+
+  /** Meets a conflict, and returns whether the local side stays as it is. */
+  keepsLocal(path: Path, cause: string): boolean {
+    this.meet(path, cause);
+    return this.isSkipped(path);
+  }
+
+  /** Whether there was a conflict at the path, in which the local side was kept. */
+  isSkipped(path: Path): boolean {
+    return this.choice === "local" && this.contested.has(path);
+  }
+}
