@@ -1,4 +1,4 @@
-/** Makes the changes to the tree. Each step can be repeated, and none overwrites what it did not expect. */
+/** Changes the tree. Each step can be repeated, and none overwrites what it did not expect. */
 import type { Warnings } from "../config/warnings.ts";
 import type { Bytes } from "../model/bytes.ts";
 import { FsvsError, hasCode, succeeds, unless } from "../model/errors.ts";
@@ -15,7 +15,7 @@ import { MINE, sideName } from "./side-name.ts";
 
 type StepOf<A extends Step["action"]> = Extract<Step, { action: A }>;
 
-export interface StepResults {
+interface StepResults {
   /** Entries that could not be put in place, each with the side file that holds it instead. */
   readonly diverted: Map<Path, Bytes[]>;
   /** Things that the user should hear about, though nothing was lost. */
@@ -44,17 +44,13 @@ class StepRunner {
     if (!this.tree.find(parentOf(step.path))) return;
     if (step.action === "place") this.place(step);
     else if (step.action === "remove") this.remove(step);
-    else if (this.tree.stat(step.path)?.inode === step.inode) {
-      const [directory, name] = this.tree.locate(step.path);
-      applyAttributesAt(
-        directory,
-        name,
-        dotted(step.path),
-        step.inode,
-        step.attributes,
-        this.warnings,
-      );
-    }
+    else this.setAttributes(step);
+  }
+
+  private setAttributes({ path, inode, attributes }: StepOf<"attributes">): void {
+    if (this.tree.stat(path)?.inode !== inode) return;
+    const [directory, name] = this.tree.locate(path);
+    applyAttributesAt(directory, name, dotted(path), inode, attributes, this.warnings);
   }
 
   private remove({ path, expected, keepAs }: StepOf<"remove">): void {

@@ -1,11 +1,11 @@
-/** The shell patterns of FSVS: `*` within a name, `**` across names, `?` for any byte, and `[a-z]`. */
+/** FSVS's shell patterns: `*` within a name, `**` across names, `?` for any byte, and `[a-z]`. */
 import { byteFromHex, type Bytes } from "../model/bytes.ts";
 import { FsvsError } from "../model/errors.ts";
 
 type Token =
   | { readonly type: "byte"; readonly byte: Bytes }
   | { readonly type: "class"; readonly accepts: (byte: Bytes) => boolean }
-  /** "directories" is `**` between two slashes, with the second; it also stands for no directory at all. */
+  /** "directories" is `**` between two slashes, with the second. It may match nothing. */
   | { readonly type: "star" | "anything" | "directories" };
 
 const ESCAPES: Readonly<Record<string, Bytes>> = { n: "\n", r: "\r", t: "\t" };
@@ -31,7 +31,8 @@ function characterClass(text: Bytes, ignoreCase: boolean): Token {
   for (let at = 0; at < items.length; at++) {
     const low = literal(items[at] ?? "");
     const isRange = items[at + 1] === "-" && at + 2 < items.length;
-    const high = isRange ? literal(items[(at += 2)] ?? "") : low;
+    if (isRange) at += 2;
+    const high = literal(items[at] ?? "");
     if (high < low) throw new FsvsError(`the range ${low}-${high} runs backwards`);
     ranges.push([low, high]);
   }
@@ -72,13 +73,10 @@ function advance(token: Token, subject: Bytes, from: Uint8Array): Uint8Array {
   return to;
 }
 
-/** Takes the plain bytes off the start of the tokens. */
-function takeLiteral(tokens: Token[]): Bytes[] {
-  const count = tokens.findIndex(({ type }) => type !== "byte");
-  return tokens
-    .splice(0, count < 0 ? tokens.length : count)
-    .map((token) => (token.type === "byte" ? token.byte : ""));
-}
+const isWildcard = ({ type }: Token): boolean => type !== "byte";
+
+const textOf = (tokens: readonly Token[]): Bytes =>
+  tokens.map((token) => (token.type === "byte" ? token.byte : "")).join("");
 
 /**
  * A test for a whole path. A final slash also matches everything below. Nothing backtracks, so the
@@ -87,10 +85,14 @@ function takeLiteral(tokens: Token[]): Bytes[] {
 export function compileGlob(glob: Bytes, ignoreCase: boolean): (path: Bytes) => boolean {
   // In FSVS 1.2, a pattern that ends in "/**/" matches nothing; it must not start to hide files.
   const andBelow = glob.endsWith("/") && !glob.endsWith("/**/");
-  const tokens = tokenize(andBelow ? glob.slice(0, -1) : glob, ignoreCase);
-  const prefix = takeLiteral(tokens).join("");
-  const suffix = andBelow ? "" : takeLiteral(tokens.reverse()).reverse().join("");
-  if (!andBelow) tokens.reverse();
+  const all = tokenize(andBelow ? glob.slice(0, -1) : glob, ignoreCase);
+  // The plain bytes at both ends are compared as text, which settles most paths.
+  const first = all.findIndex(isWildcard);
+  const start = first < 0 ? all.length : first;
+  const end = first < 0 || andBelow ? all.length : all.findLastIndex(isWildcard) + 1;
+  const prefix = textOf(all.slice(0, start));
+  const tokens = all.slice(start, end);
+  const suffix = textOf(all.slice(end));
 
   return (given) => {
     const path = ignoreCase ? lowerCase(given) : given;

@@ -2,18 +2,18 @@
 import type { Bytes } from "../model/bytes.ts";
 import { FsvsError } from "../model/errors.ts";
 import { NO_PROPERTIES, type Properties } from "../model/properties.ts";
-import { checkUserProperty } from "../model/user-property.ts";
 import { parseLines } from "../model/text-file.ts";
+import { checkUserProperty } from "../model/user-property.ts";
 import { readIfPresent } from "../sys/files.ts";
 import { IGNORE, TAKE, type Candidate, type Pattern } from "./pattern.ts";
 
-export interface Group {
+interface Group {
   readonly ignores: boolean;
   /** Set on an entry when it is first versioned. */
   readonly properties: Properties;
 }
 
-export interface PatternUse {
+interface PatternUse {
   readonly pattern: Pattern;
   tested: number;
   matched: number;
@@ -30,9 +30,9 @@ function parseGroup(name: Bytes, data: Buffer, location: Bytes): Group {
       properties.set(property, value);
     } else if (line !== IGNORE && line !== TAKE) {
       throw new FsvsError(`"${line}" is not "take", "ignore" or "auto-prop NAME VALUE"`);
-    } else if ((action ??= line) !== line) {
+    } else if (action !== undefined && action !== line) {
       throw new FsvsError('a group cannot have both "take" and "ignore"');
-    }
+    } else action = line;
   });
   return { ignores: (action ?? name) === IGNORE, properties };
 }

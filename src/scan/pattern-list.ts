@@ -10,7 +10,9 @@ const fileOf = (location: Location): Bytes => `${location.conf}/Ign`;
 function parseFor(location: Location, text: Bytes, warnings: Warnings): Pattern {
   const pattern = parsePattern(text, [location.root, location.ownRoot]);
   if (pattern.outside) {
-    const message = `the pattern "${text}" lies outside ${location.ownRoot}; one from there starts with "./"`;
+    const message =
+      `the pattern "${text}" lies outside ${location.ownRoot}; ` +
+      'one from there starts with "./"';
     warnings.warn("ignpat-wcbase", message);
   }
   return pattern;

@@ -1,9 +1,9 @@
 /** One grouping pattern: modifiers, then a shell pattern, `PCRE:`, `DEVICE:` or `INODE:`. */
 import type { Bytes } from "../model/bytes.ts";
 import { FsvsError, inContext } from "../model/errors.ts";
+import { lazy } from "../model/lazy.ts";
 import { MAX_PATTERN_BYTES } from "../model/limits.ts";
 import type { FileStat } from "../model/metadata.ts";
-import { lazy } from "../model/lazy.ts";
 import { compilePcre } from "../sys/pcre.ts";
 import { compileGlob, escapeGlob } from "./glob.ts";
 
@@ -38,6 +38,9 @@ interface Modifiers {
   mode?: readonly [mask: number, value: number];
 }
 
+/** A word and its value, up to a comma, the end, or the start of the pattern proper. */
+const MODIFIER = /^([a-z][a-z-]*)(?::([^,./]*))?(,[ \t]*|$|(?=\.?\/|[A-Z]+:))/;
+const BODY = /^(\.?\/|PCRE:|DEVICE:|INODE:)./s;
 const NUMBER = "(0x[\\da-fA-F]+|\\d+)";
 
 const cNumber = (text: string): bigint => BigInt(/^0[0-7]+$/.test(text) ? `0o${text}` : text);
@@ -73,13 +76,10 @@ function addModifier(modifiers: Modifiers, word: Bytes, value: Bytes | undefined
 }
 
 /** Takes the modifiers off the front of a pattern. */
-export function splitModifiers(text: Bytes): [Modifiers, body: Bytes] {
+function splitModifiers(text: Bytes): [Modifiers, body: Bytes] {
   const modifiers: Modifiers = {};
   let rest = text;
-  for (
-    let found;
-    (found = /^([a-z][a-z-]*)(?::([^,./]*))?(,[ \t]*|$|(?=\.?\/|[A-Z]+:))/.exec(rest));
-  ) {
+  for (let found = MODIFIER.exec(rest); found; found = MODIFIER.exec(rest)) {
     const [taken, word = "", value] = found;
     addModifier(modifiers, word, value);
     rest = rest.slice(taken.length);
@@ -91,14 +91,15 @@ function deviceTest(text: Bytes): Test {
   const [, relation = "", major, minor] =
     new RegExp(`^([<>]?=?)${NUMBER}(?::${NUMBER})?$`).exec(text) ?? [];
   if (major === undefined) throw new FsvsError("write DEVICE:[<|<=|>|>=]MAJOR[:MINOR]");
-  const [wantedMajor, wantedMinor] = [Number(cNumber(major)), minor && Number(cNumber(minor))];
+  const wantedMajor = Number(cNumber(major));
+  const wantedMinor = minor === undefined ? undefined : Number(cNumber(minor));
   return ({ stat, parent }) => {
     // A mount point counts as part of the filesystem around it, so that it is restored.
     const { deviceMajor, deviceMinor } = stat.kind === "directory" ? parent : stat;
     const order =
-      deviceMajor - wantedMajor ||
-      (typeof wantedMinor === "number" ? deviceMinor - wantedMinor : 0);
-    return (relation || "=").includes(order < 0 ? "<" : order > 0 ? ">" : "=");
+      deviceMajor - wantedMajor || (wantedMinor === undefined ? 0 : deviceMinor - wantedMinor);
+    if (order === 0) return relation === "" || relation.endsWith("=");
+    return relation.startsWith(order < 0 ? "<" : ">");
   };
 }
 
@@ -139,7 +140,8 @@ export function parsePattern(text: Bytes, roots: readonly Bytes[]): Pattern {
     // Modifiers do not count, since one is added when the pattern is stored.
     if (body.length > MAX_PATTERN_BYTES)
       throw new FsvsError(`it is longer than ${MAX_PATTERN_BYTES} bytes`);
-    if (body === "" ? !directoriesOnly && !mode : !/^(\.?\/|PCRE:|DEVICE:|INODE:)./s.test(body)) {
+    const isComplete = body === "" ? directoriesOnly || mode : BODY.test(body);
+    if (!isComplete) {
       throw new FsvsError(
         'it needs "./", "/", "PCRE:", "DEVICE:" or "INODE:", and something after that',
       );

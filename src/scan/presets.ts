@@ -50,7 +50,7 @@ function readPreset(name: PresetName): Pattern[] {
   });
 }
 
-/** The list with those patterns of the preset that it lacks. The user's own keep their precedence. */
+/** The list with those patterns of the preset that it lacks. The user's own keep precedence. */
 export function withPreset(
   patterns: readonly Pattern[],
   name: PresetName,

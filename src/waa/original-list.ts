@@ -25,7 +25,8 @@ export interface OriginalRecord {
 const HEADER = /^6 64 (\d{1,9}) \d+ \d+ \d+ *\$?\n$/;
 const RECORD = new RegExp(
   "^([0-7]{1,7}) +([\\da-f]{1,16}) +([\\da-f]{1,16}) ([\\da-f]{1,8}) " +
-    "(?:nd|[cb]dev:0x([\\da-f]{1,8}):0x([\\da-f]{1,8})) (x|[\\da-f]{32}) (\\d{1,18}) (-?\\d{1,9}) " +
+    "(?:nd|[cb]dev:0x([\\da-f]{1,8}):0x([\\da-f]{1,8})) (x|[\\da-f]{32}) " +
+    "(\\d{1,18}) (-?\\d{1,9}) " +
     "(\\d{1,5}) [\\da-f]+ (-?\\d{1,20}) (\\d+) \\d+ (-?\\d{1,10}) (-?\\d{1,10}) (.*)$",
   "s",
 );
@@ -34,6 +35,12 @@ export const isOriginalList = (data: Buffer): boolean =>
   HEADER.test(data.toString("latin1", 0, 64));
 
 const secondsFromHex = (hex: string): bigint => BigInt.asIntN(64, BigInt(`0x${hex}`)) * SECOND;
+
+function originOf(flags: number): Entry["origin"] {
+  if (flags & OriginalFlag.copyBase) return "copy";
+  if (flags & OriginalFlag.copyChild) return "copied";
+  return flags & OriginalFlag.add ? "added" : "repository";
+}
 
 function parseRecord(
   text: Bytes,
@@ -71,14 +78,7 @@ function parseRecord(
     },
     url: copied ? NO_URL : Number(url),
     revision: Math.max(Number(revision), 0),
-    origin:
-      flags & OriginalFlag.copyBase
-        ? "copy"
-        : copied
-          ? "copied"
-          : flags & OriginalFlag.add
-            ? "added"
-            : "repository",
+    origin: originOf(flags),
     properties: NO_PROPERTIES,
     unversioned: (flags & OriginalFlag.unversion) !== 0,
     wholeSeconds: true,

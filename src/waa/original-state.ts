@@ -3,7 +3,7 @@ import type { Areas } from "../config/areas.ts";
 import { isWorkingCopy, waaFolderOf, type Location } from "../config/location.ts";
 import type { Url } from "../config/urls.ts";
 import { fromBuffer, type Bytes } from "../model/bytes.ts";
-import { NO_URL, type Entry, type EntryEdits, type Source } from "../model/entry.ts";
+import { NO_URL, withPending, type Entry, type EntryEdits, type Source } from "../model/entry.ts";
 import { FsvsError } from "../model/errors.ts";
 import {
   absolute,
@@ -16,16 +16,16 @@ import {
   ROOT,
   type Path,
 } from "../model/path.ts";
-import { isDerived, Property, type Properties } from "../model/properties.ts";
+import { isDerived, NO_PROPERTIES, Property, type Properties } from "../model/properties.ts";
 import { exists, modifiedAt, readIfPresent, replaceFile } from "../sys/files.ts";
 import { readGdbm } from "../sys/gdbm.ts";
+import { DamagedList } from "./damaged-list.ts";
 import {
   isOriginalList,
   OriginalFlag,
   parseOriginalList,
   type OriginalRecord,
 } from "./original-list.ts";
-import { DamagedList } from "./damaged-list.ts";
 import { emptyState, type State } from "./state.ts";
 import { urlStateAt, type UrlState } from "./url-state.ts";
 
@@ -95,6 +95,19 @@ function conflictFiles(folder: Bytes, path: Path): Bytes[] {
     .filter(isLegalName);
 }
 
+/** The entry with what its own folder in the WAA says about it. */
+function withOwnFiles(areas: Areas, location: Location, path: Path, record: OriginalRecord): Entry {
+  const place = absolute(location.root, path);
+  const folder = waaFolderOf(areas, place);
+  // The root of a nested working copy shares its WAA folder with the outer one's entry.
+  const nested = path !== ROOT && record.entry.kind === "directory" && isWorkingCopy(areas, place);
+  const isForeign = nested && !(record.flags & OriginalFlag.sendProperties);
+  const entry = withProperties(record, isForeign ? NO_PROPERTIES : readGdbm(`${folder}/prop`));
+  return record.flags & OriginalFlag.conflict
+    ? { ...entry, conflict: conflictFiles(folder, path) }
+    : entry;
+}
+
 export function convertOriginalState(
   data: Buffer,
   areas: Areas,
@@ -106,21 +119,8 @@ export function convertOriginalState(
   const copies = readCopies(location, urls);
   const edits: EntryEdits = new Map();
   for (const [path, record] of records) {
-    const folder = waaFolderOf(areas, absolute(location.root, path));
     const parent = edits.get(parentOf(path));
-    // The root of a nested working copy shares its WAA folder with the outer one's entry.
-    const nested =
-      path !== ROOT &&
-      record.entry.kind === "directory" &&
-      isWorkingCopy(areas, absolute(location.root, path));
-    let entry = withProperties(
-      record,
-      nested && !(record.flags & OriginalFlag.sendProperties)
-        ? new Map()
-        : readGdbm(`${folder}/prop`),
-    );
-    if (record.flags & OriginalFlag.conflict)
-      entry = { ...entry, conflict: conflictFiles(folder, path) };
+    let entry = withOwnFiles(areas, location, path, record);
     if (entry.origin === "copy") {
       const copyFrom = copies.get(path);
       if (!copyFrom)
@@ -140,7 +140,7 @@ export function convertOriginalState(
   return { ...empty, entries: empty.entries.with(edits), urls: readRevisions(location, urls) };
 }
 
-/** In the repository a copy gets its source's properties. FSVS 1.2 forgot them here, pipes included. */
+/** In the repository a copy gets its source's properties. FSVS 1.2 forgot them here, pipes too. */
 function inheritCopiedProperties(edits: EntryEdits): void {
   const sources = new Map<Path, Path>();
   for (const [path, entry] of edits) {
@@ -156,11 +156,7 @@ function inheritCopiedProperties(edits: EntryEdits): void {
       ...(original.pendingProperties ?? []),
       ...(entry.pendingProperties ?? []),
     ]);
-    edits.set(path, {
-      ...entry,
-      properties: original.properties,
-      pendingProperties: pending.size > 0 ? pending : undefined,
-    });
+    edits.set(path, withPending({ ...entry, properties: original.properties }, pending));
   }
 }
 
