@@ -11,10 +11,10 @@ import { SECRETS } from "../scan/presets.ts";
 import { Filter } from "../sys/child.ts";
 import { exists, makeFolders, readFile, replaceFile } from "../sys/files.ts";
 import { shippedFile } from "../sys/installation.ts";
+import { isPrivateFile } from "./commit/secrets.ts";
 import type { LockedWorkingCopy } from "./locked-working-copy.ts";
 import { secretKeyFile } from "./site.ts";
 
-const OTHERS_MAY_READ = 0o004;
 const PRIVATE_ENTRIES = `group:${SECRETS},mode:04:0`;
 
 /** Runs one of age's programs with no input, and returns what it prints. */
@@ -30,9 +30,10 @@ function age(...argv: Bytes[]): Buffer {
   }
 }
 
-/** Makes sure that there are recipients that age accepts. Returns the key's file if it had to be made. */
+/** Makes sure that there are recipients that age accepts. Returns the key's file, if it is new. */
 export function provideKey({ areas }: Context): Bytes | undefined {
-  const [identity, recipients] = [secretKeyFile(areas), `${areas.conf}/age-recipients`];
+  const identity = secretKeyFile(areas);
+  const recipients = `${areas.conf}/age-recipients`;
   const isNeeded = !exists(recipients) && !exists(identity);
   if (isNeeded) age("age-keygen", "-o", identity);
   if (!exists(recipients)) replaceFile(recipients, [age("age-keygen", "-y", identity)], 0o644);
@@ -52,7 +53,10 @@ function provideGroup({ context, location }: LockedWorkingCopy): void {
     writePatterns(location, [...patterns, parsePattern(PRIVATE_ENTRIES, [])]);
 }
 
-/** Patterns reach only new entries, so those that are versioned get the group's properties here. Returns them. */
+/**
+ * Patterns reach only new entries, so those that are versioned get the group's properties here.
+ * Returns their paths.
+ */
 export function encryptPrivateFiles(wc: LockedWorkingCopy): Path[] {
   provideGroup(wc);
   const properties = wc.rules().groups.propertiesOf(SECRETS);
@@ -65,8 +69,7 @@ export function encryptPrivateFiles(wc: LockedWorkingCopy): Path[] {
   for (const [path, entry] of wc.entries.walk()) {
     if (entry.kind !== "file" || isRegistered(entry) || guardsContent(currentProperties(entry)))
       continue;
-    const stat = wc.tree.stat(path);
-    if (stat?.kind !== "file" || stat.mode & OTHERS_MAY_READ) continue;
+    if (!isPrivateFile(wc.tree.stat(path))) continue;
     const pendingProperties = new Map([...(entry.pendingProperties ?? []), ...properties]);
     edits.set(path, { ...entry, pendingProperties });
   }

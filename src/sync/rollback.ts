@@ -1,4 +1,7 @@
-/** Goes back to a revision by adding to the history: one commit saves the present, and one stores the past. */
+/**
+ * Goes back to a revision by adding to the history: one commit saves the present, and one stores
+ * the past.
+ */
 import type { Url } from "../config/urls.ts";
 import type { Bytes } from "../model/bytes.ts";
 import { ANY_CHANGE, Change } from "../model/change.ts";
@@ -16,12 +19,12 @@ import {
 } from "../model/path.ts";
 import { Property, type Properties } from "../model/properties.ts";
 import type { RevisionSpec } from "../model/revision.ts";
-import { readRemoteChanges } from "../repo/remote-changes.ts";
 import { NewEntries } from "../scan/new-entries.ts";
 import type { CommitResult } from "../svn/commit-editor.ts";
 import { ScanOption } from "../sys/scanner.ts";
 import { applyPlan } from "./apply-plan.ts";
 import { commit, commitTarget } from "./commit/commit.ts";
+import { changesByOthers } from "./commit/freshness.ts";
 import { latestChange } from "./latest-change.ts";
 import type { LockedWorkingCopy } from "./locked-working-copy.ts";
 import { readOverlaidSnapshot } from "./overlaid-snapshot.ts";
@@ -30,7 +33,7 @@ import { reportHidden } from "./snapshot.ts";
 import { approveCommands } from "./stage-plan.ts";
 import type { WorkingCopy } from "./working-copy.ts";
 
-export interface RollbackRequest {
+interface RollbackRequest {
   readonly paths: readonly Path[];
   /** By default, the one before the latest commit that changed the paths. */
   readonly revision: RevisionSpec | undefined;
@@ -62,15 +65,10 @@ function revisionToUndo(wc: WorkingCopy, url: Url, paths: readonly Path[]): numb
 /** The last commit must not fail once the tree has been changed. */
 function requireUpToDate(wc: WorkingCopy, url: Url, paths: readonly Path[]): void {
   const repository = wc.remotes.repository(url.id);
-  const { base, exceptions } = wc.urlState(url);
+  const state = wc.urlState(url);
   const head = repository.session.latestRevision();
-  if (base === head) return;
-  const have = { revision: base || undefined, exceptions };
-  const { nodes, deleted } = readRemoteChanges(repository, have, head);
-  const changed = nodes.filter(
-    (node) => node.added || (!node.isDirectory && (node.textChanged || node.properties.size > 0)),
-  );
-  const stale = [...changed.map(({ path }) => path), ...deleted].find((path) =>
+  if (state.base === head) return;
+  const stale = changesByOthers(repository, state, head).changed.find((path) =>
     paths.some((top) => isWithin(path, top) || isWithin(top, path)),
   );
   if (stale === undefined) return;
@@ -83,9 +81,10 @@ function requireUpToDate(wc: WorkingCopy, url: Url, paths: readonly Path[]): voi
 /** What lies above the paths is not saved first, so it must not be replaced. */
 function requireDirectoriesAbove(wc: WorkingCopy, paths: readonly Path[]): void {
   for (const path of new Set(paths.flatMap(ancestorsOf))) {
-    const [stat, entry] = [wc.tree.stat(path), wc.entries.get(path)];
-    if (entry ? entry.kind === "directory" && stat?.kind === "directory" : !stat) continue;
-    if (!entry && stat?.kind === "directory") continue;
+    const stat = wc.tree.stat(path);
+    const entry = wc.entries.get(path);
+    const isDirectory = stat?.kind === "directory" && (!entry || entry.kind === "directory");
+    if (isDirectory || (!stat && !entry)) continue;
     throw new FsvsError(
       `cannot roll back below ${dotted(path)}: it is no longer a directory`,
       "roll that back as a whole",

@@ -3,7 +3,7 @@ import type { Url } from "../../config/urls.ts";
 import { Change, type LocalChange } from "../../model/change.ts";
 import { isCopied, NO_URL, type Entry, type EntryEdits, type Source } from "../../model/entry.ts";
 import { FsvsError } from "../../model/errors.ts";
-import { metadataOf } from "../../model/metadata.ts";
+import { metadataOf, type FileStat } from "../../model/metadata.ts";
 import {
   ancestorsOf,
   dotted,
@@ -33,11 +33,16 @@ export interface CommitItem {
 
 const TIME_ONLY = Change.mtime | Change.children;
 
+const isInsideCopy = (parent: CommitItem | undefined): boolean =>
+  parent?.copyFrom !== undefined || parent?.inCopy === true;
+
 export class CommitPlanner {
-  readonly layers: Layers;
+  /** In tree order. */
+  readonly items: readonly CommitItem[];
   /** Changes to the entry list that the repository takes no part in. */
   readonly localEdits: EntryEdits = new Map();
   private readonly planned = new Map<Path, CommitItem>();
+  private readonly layers: Layers;
   private readonly wc: WorkingCopy;
   private readonly url: Url;
   private readonly selection: Selection;
@@ -61,14 +66,10 @@ export class CommitPlanner {
     }
     if (!this.planned.has(ROOT) && this.layers.rank(wc.entries.root.url) === Infinity)
       this.consider(selection.directory(ROOT));
+    this.items = inTreeOrder(this.planned.values(), ({ change }) => change.path);
   }
 
-  /** In tree order. */
-  get items(): CommitItem[] {
-    return inTreeOrder(this.planned.values(), ({ change }) => change.path);
-  }
-
-  /** Entries whose URL has left the list are in no repository that we know, so they are sent as new. */
+  /** Entries whose URL has left the list are in no repository that we know, and are sent as new. */
   private withoutUrl(): LocalChange[] {
     const { entries, tree, urls } = this.wc;
     return entries.outsideUrls(new Set(urls.map(({ id }) => id))).flatMap(([path, entry]) => {
@@ -86,7 +87,9 @@ export class CommitPlanner {
 
   private leaveOut({ path, entry }: LocalChange): void {
     const other = this.wc.url(entry?.url ?? NO_URL);
-    const message = `${dotted(path)} belongs to ${other?.name || other?.url}, and is not committed to ${this.url.name || this.url.url}`;
+    const message =
+      `${dotted(path)} belongs to ${other?.name || other?.url}, ` +
+      `and is not committed to ${this.url.name || this.url.url}`;
     if (this.isNamed(path) && entry?.kind !== "directory") {
       throw new FsvsError(message, "choose that URL with -o commit_to=NAME");
     }
@@ -95,19 +98,22 @@ export class CommitPlanner {
 
   /** The entry that the target URL has at a path, at this point of the commit. */
   private baseAt({ path, entry }: LocalChange): Entry | undefined {
-    const parent = path === ROOT ? undefined : this.planned.get(parentOf(path));
-    if (entry?.origin === "copied") return parent?.copyFrom || parent?.inCopy ? entry : undefined;
+    const parent = this.parentItem(path);
+    if (entry?.origin === "copied") return isInsideCopy(parent) ? entry : undefined;
     return parent?.action === "add" || parent?.inCopy
       ? undefined
       : this.layers.get(this.url.id, path);
   }
 
+  private parentItem(path: Path): CommitItem | undefined {
+    return path === ROOT ? undefined : this.planned.get(parentOf(path));
+  }
+
   private plan(change: LocalChange, item: Omit<CommitItem, "change" | "inCopy">): void {
-    const parent = change.path === ROOT ? undefined : this.planned.get(parentOf(change.path));
     const inCopy =
       change.entry?.origin === "copied" &&
-      (parent?.copyFrom !== undefined || parent?.inCopy === true) &&
-      item.action !== "add";
+      item.action !== "add" &&
+      isInsideCopy(this.parentItem(change.path));
     this.planned.set(change.path, { change, inCopy, ...item });
     const isEntered =
       item.action === "pass" || (item.action !== "none" && change.stat?.kind === "directory");
@@ -123,10 +129,9 @@ export class CommitPlanner {
       const change = { path: parent, entry: listed, stat: undefined, changes: 0 };
       const base = this.baseAt(change);
       const stat = this.wc.tree.stat(parent);
-      if (
-        parent === ROOT ||
-        (base?.kind === "directory" && listed?.kind === "directory" && listed.origin !== "copy")
-      ) {
+      const isThere =
+        base?.kind === "directory" && listed?.kind === "directory" && listed.origin !== "copy";
+      if (parent === ROOT || isThere) {
         this.plan({ ...change, stat }, { removes: false, action: "pass", base });
       } else if (stat?.kind === "directory") this.send(this.selection.directory(parent));
       else
@@ -150,7 +155,10 @@ export class CommitPlanner {
       entry &&
       entry.origin !== "added" &&
       (isCopied(entry) || this.layers.rank(entry.url) < Infinity);
-    if (!known) return void this.localEdits.set(path, null);
+    if (!known) {
+      this.localEdits.set(path, null);
+      return;
+    }
     if (!isCopied(entry) && entry.url !== this.url.id) return this.leaveOut(change);
     this.enterParents(path);
     this.plan(change, { removes: true, action: "none", base: entry });
@@ -185,29 +193,29 @@ export class CommitPlanner {
     if (entry?.origin === "copied" && changes === Change.copied && stat.kind !== "directory")
       return this.enterParents(path);
 
-    const rank =
-      entry && !isCopied(entry) && entry.url !== this.url.id
-        ? this.layers.rank(entry.url)
-        : Infinity;
-    if (rank === Infinity || !entry) return this.send(change);
+    if (entry && this.isInOtherUrl(entry)) this.considerForeign(change, entry, stat);
+    else this.send(change);
+  }
+
+  private isInOtherUrl(entry: Entry): boolean {
+    return !isCopied(entry) && entry.url !== this.url.id && this.layers.rank(entry.url) < Infinity;
+  }
+
+  /** A changed entry of a lower layer moves to the target URL. Others are left out. */
+  private considerForeign(change: LocalChange, entry: Entry, stat: FileStat): void {
+    const { path, changes } = change;
     const isDirectory = entry.kind === "directory";
-    if (
-      entry.origin === "repository" &&
-      (changes & ~TIME_ONLY) === 0 &&
-      (isDirectory || !this.isNamed(path))
-    ) {
+    const isStored = entry.origin === "repository";
+    if (isStored && (changes & ~TIME_ONLY) === 0 && (isDirectory || !this.isNamed(path))) {
       // Several layers fill a directory, so its time is nobody's change. And a file that moved to
       // this layer for its time alone would hide every later change to it in the other.
-      return void this.localEdits.set(path, {
-        ...entry,
-        metadata: metadataOf(stat),
-        unlisted: isDirectory ? "new" : undefined,
-      });
+      const unlisted = isDirectory ? "new" : undefined;
+      this.localEdits.set(path, { ...entry, metadata: metadataOf(stat), unlisted });
+    } else if (isStored && this.layers.rank(entry.url) > this.layers.rank(this.url.id)) {
+      this.send(change);
+    } else {
+      if (!isStored || !isDirectory || stat.kind !== "directory") this.closed.add(path);
+      this.leaveOut(change);
     }
-    if (entry.origin === "repository" && rank > this.layers.rank(this.url.id))
-      return this.send(change);
-    if (entry.origin === "added" || entry.kind !== "directory" || stat.kind !== "directory")
-      this.closed.add(path);
-    this.leaveOut(change);
   }
 }

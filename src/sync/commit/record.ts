@@ -26,7 +26,7 @@ function nobodyElseCommitted(
   return before?.changedIn === repository.stat(ROOT, base)?.changedIn;
 }
 
-/** The URL's state after a commit of ours. With others' commits in between, only our paths move on. */
+/** The URL's state after our commit. With others' commits in between, only our paths move on. */
 export function urlStateAfter(
   wc: WorkingCopy,
   url: Url,
@@ -61,6 +61,23 @@ export function stateAfterCommit(
   return { edits, changes: { urls, hidden, lastCommit: record.id } };
 }
 
+function findCommit(repository: Repository, { id, after }: CommitRecord): CommitResult | undefined {
+  const head = repository.session.latestRevision();
+  if (head <= after || !repository.stat(ROOT, head)) return undefined;
+  let landed: CommitResult | undefined;
+  readLog(
+    repository.session,
+    { path: ROOT, from: head, to: after + 1 },
+    ({ revision, properties }) => {
+      if (properties.get(RevisionProperty.commitId) !== id) return;
+      const date = properties.get(RevisionProperty.date) ?? "";
+      const author = properties.get(RevisionProperty.author) ?? "";
+      landed = { revision, date, author, hookFailure: undefined };
+    },
+  );
+  return landed;
+}
+
 /** Asks the server whether a commit that we lost sight of has landed, and if so records it. */
 export function recoverCommit(
   wc: LockedWorkingCopy,
@@ -68,21 +85,7 @@ export function recoverCommit(
 ): CommitResult | undefined {
   const url = wc.url(record.url);
   if (!url || record.id === wc.state.lastCommit) return undefined;
-  const repository = wc.remotes.repository(url.id);
-  const head = repository.session.latestRevision();
-  let landed: CommitResult | undefined;
-  if (head <= record.after || !repository.stat(ROOT, head)) return undefined;
-  readLog(
-    repository.session,
-    { path: ROOT, from: head, to: record.after + 1 },
-    ({ revision, properties }) => {
-      if (properties.get(RevisionProperty.commitId) !== record.id) return;
-      const [date = "", author = ""] = [RevisionProperty.date, RevisionProperty.author].map(
-        (name) => properties.get(name),
-      );
-      landed = { revision, date, author, hookFailure: undefined };
-    },
-  );
+  const landed = findCommit(wc.remotes.repository(url.id), record);
   if (!landed) return undefined;
   const { edits, changes } = stateAfterCommit(wc, url, record, landed.revision);
   wc.save(edits, changes);

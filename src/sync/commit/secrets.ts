@@ -1,4 +1,5 @@
 import type { Url } from "../../config/urls.ts";
+import type { FileStat } from "../../model/metadata.ts";
 import { dotted } from "../../model/path.ts";
 import { guardsContent } from "../../model/properties.ts";
 import { isLocalUrl } from "../../svn/url.ts";
@@ -11,6 +12,9 @@ import { needsText } from "./text.ts";
 
 const OTHERS_MAY_READ = 0o004;
 
+export const isPrivateFile = (stat: FileStat | undefined): boolean =>
+  stat?.kind === "file" && !(stat.mode & OTHERS_MAY_READ);
+
 /** Warns before the content of private files goes to a server as it is. */
 export function warnOfSecrets(wc: LockedWorkingCopy, url: Url, items: readonly CommitItem[]): void {
   const { warnings } = wc.context;
@@ -19,8 +23,7 @@ export function warnOfSecrets(wc: LockedWorkingCopy, url: Url, items: readonly C
   if (isLocalUrl(url.url) || (once && exists(marker))) return;
   const [first, ...others] = items.filter((item) => {
     const { stat, output } = item.change;
-    if (item.action === "none" || output || stat?.kind !== "file" || stat.mode & OTHERS_MAY_READ)
-      return false;
+    if (item.action === "none" || output || !isPrivateFile(stat)) return false;
     const properties = chosenProperties(wc, item);
     return !guardsContent(properties) && needsText(item, properties);
   });
@@ -28,8 +31,8 @@ export function warnOfSecrets(wc: LockedWorkingCopy, url: Url, items: readonly C
   const subject = others.length === 0 ? "is" : `and ${others.length} more are`;
   warnings.warn(
     "secret-in-clear",
-    `${dotted(first.change.path)} ${subject} not world-readable, but sent unencrypted to ${url.url}; ` +
-      'to encrypt such files with age, run "fsvs encrypt"',
+    `${dotted(first.change.path)} ${subject} not world-readable, ` +
+      `but sent unencrypted to ${url.url}; to encrypt such files with age, run "fsvs encrypt"`,
   );
   if (once) replaceFile(marker, []);
 }

@@ -13,7 +13,7 @@ import {
   type Path,
   type Scope,
 } from "../../model/path.ts";
-import { guardsContent, guardsOf } from "../../model/properties.ts";
+import { guardsContent, guardsOf, NO_PROPERTIES, type Properties } from "../../model/properties.ts";
 import { assignLinkTokens, linkTokenOf, mayBeLinked, otherNames } from "../../scan/hardlinks.ts";
 import { NewEntries } from "../../scan/new-entries.ts";
 import type { ScanResult } from "../../scan/scan.ts";
@@ -59,38 +59,46 @@ const scanPaths = (wc: WorkingCopy, paths: readonly Path[]): readonly LocalChang
     }),
   ).changes;
 
-/** The names of one file are committed together, or the repository would show them as separate files. */
-function withHardLinks(
+/** The versioned names of the same files as `linked` that are not among the selected changes. */
+function unselectedNames(
   wc: WorkingCopy,
-  changes: readonly LocalChange[],
+  linked: readonly LocalChange[],
+  selected: ReadonlySet<Path>,
   all: readonly LocalChange[],
-): LocalChange[] {
-  const candidates = changes.filter(
-    (change) => mayBeLinked(change) && !(change.changes & Change.unversioned),
-  );
-  if (candidates.length === 0) return [...changes];
-  const selected = new Set(changes.map(({ path }) => path));
-  const identities = new Set(candidates.flatMap(({ stat }) => (stat ? identityOf(stat) : [])));
+): readonly LocalChange[] {
+  const identities = new Set(linked.flatMap(({ stat }) => (stat ? identityOf(stat) : [])));
   const filteredOut = all.filter(
     ({ path, entry, stat }) =>
       entry && stat && !selected.has(path) && identities.has(identityOf(stat)),
   );
-  const matePaths = [
-    ...filteredOut,
-    ...otherNames(wc.tree, wc.entries, [...candidates, ...filteredOut]),
-  ].map(({ path }) => path);
-  const mates = scanPaths(
-    wc,
-    matePaths.filter((path) => !selected.has(path)),
+  const names = [...filteredOut, ...otherNames(wc.tree, wc.entries, [...linked, ...filteredOut])];
+  const paths = names.map(({ path }) => path).filter((path) => !selected.has(path));
+  return scanPaths(wc, paths);
+}
+
+/** What holds each file's content back under any of its names, by the file's identity. */
+function guardsByFile(names: readonly LocalChange[]): Map<string, Properties> {
+  const guards = new Map<string, Properties>();
+  for (const { entry, stat } of names) {
+    const properties = entry ? currentProperties(entry) : NO_PROPERTIES;
+    if (stat && guardsContent(properties)) guards.set(identityOf(stat), guardsOf(properties));
+  }
+  return guards;
+}
+
+/** The names of one file are committed together, or the repository would have separate files. */
+function withHardLinks(
+  wc: WorkingCopy,
+  changes: readonly LocalChange[],
+  all: readonly LocalChange[],
+): readonly LocalChange[] {
+  const candidates = changes.filter(
+    (change) => mayBeLinked(change) && !(change.changes & Change.unversioned),
   );
+  if (candidates.length === 0) return changes;
+  const mates = unselectedNames(wc, candidates, new Set(changes.map(({ path }) => path)), all);
   const tokens = assignLinkTokens(wc.tree, wc.entries, [...candidates, ...mates]);
-  const guards = new Map(
-    [...candidates, ...mates].flatMap(({ entry, stat }) =>
-      entry && stat && guardsContent(currentProperties(entry))
-        ? [[identityOf(stat), guardsOf(currentProperties(entry))] as const]
-        : [],
-    ),
-  );
+  const guards = guardsByFile([...candidates, ...mates]);
   return [...changes, ...mates].map((change) => {
     if (!tokens.has(change.path)) return change;
     const hardlink = tokens.get(change.path);
@@ -107,7 +115,7 @@ function withHardLinks(
   });
 }
 
-/** The scan leaves out such a directory only while it is new. One that is versioned can still be dropped. */
+/** The scan skips a directory only while it is new. A versioned one can still be unversioned. */
 function withoutSkipped(
   changes: readonly LocalChange[],
   skip: (path: Path) => boolean,
@@ -126,7 +134,7 @@ function withoutSkipped(
   );
 }
 
-/** A file that has replaced another kind of entry, or a copy with other content, is as new to its group. */
+/** A file in place of another kind of entry, or a copy with other content, is new to its group. */
 function withGroup(wc: WorkingCopy, change: LocalChange): LocalChange {
   const { path, stat, changes } = change;
   const isFresh = changes & Change.deleted || (changes & Change.copied && changes & Change.content);
@@ -134,19 +142,20 @@ function withGroup(wc: WorkingCopy, change: LocalChange): LocalChange {
   return { ...change, group: new NewEntries(wc.tree, wc.rules()).groupOf(path, stat) };
 }
 
+/** A directory at the edge of a scope was not read, which is no change to the directory itself. */
+const definite = (change: LocalChange): LocalChange =>
+  change.stat?.kind === "directory"
+    ? { ...change, changes: change.changes & ~Change.maybe }
+    : change;
+
 /** A side file holds the content of its entry, but has none of its pipes. */
 function refuseConflicts(wc: WorkingCopy, changes: readonly LocalChange[]): void {
-  const owners = new Map(
-    wc.entries
-      .withFlag(Flag.pending)
-      .flatMap(([path, { conflict }]) =>
-        conflict
-          ? [path, ...conflict.map((name) => join(parentOf(path), name))].map(
-              (file) => [file, path] as const,
-            )
-          : [],
-      ),
-  );
+  const owners = new Map<Path, Path>();
+  for (const [path, { conflict }] of wc.entries.withFlag(Flag.pending)) {
+    if (!conflict) continue;
+    owners.set(path, path);
+    for (const name of conflict) owners.set(join(parentOf(path), name), path);
+  }
   const [path] = changes.flatMap((change) => owners.get(change.path) ?? []);
   if (path !== undefined) throw stillInConflict("commit", path);
 }
@@ -163,11 +172,6 @@ export function selectChanges(
     checks | ScanOption.hashSuspects | ScanOption.listAll | (thorough ? ScanOption.reportAll : 0);
   const scan = checked(wc.scan({ scopes, options, filter, skip, allXattrs: thorough }));
 
-  // A directory at the edge of a scope was not read, which is no change to the directory itself.
-  const definite = (change: LocalChange): LocalChange =>
-    change.stat?.kind === "directory"
-      ? { ...change, changes: change.changes & ~Change.maybe }
-      : change;
   const found = skip ? withoutSkipped(scan.changes, skip) : scan.changes;
   const all = withCommandOutputs(wc, scopes, found, scratch).map((change) =>
     withGroup(wc, definite(change)),
@@ -182,12 +186,10 @@ export function selectChanges(
     changes: inTreeOrder(changes, ({ path }) => path),
     scan,
     directory(path) {
-      if (!known.has(path))
-        for (const change of scanPaths(
-          wc,
-          [...ancestorsOf(path), path].filter((at) => !known.has(at)),
-        ))
-          known.set(change.path, definite(change));
+      if (!known.has(path)) {
+        const unknown = [...ancestorsOf(path), path].filter((at) => !known.has(at));
+        for (const change of scanPaths(wc, unknown)) known.set(change.path, definite(change));
+      }
       return present(known.get(path), "directory");
     },
   };

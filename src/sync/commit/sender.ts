@@ -17,6 +17,7 @@ import { chosenProperties, nodeProperties, propertiesToSend } from "./node-prope
 import type { CommitItem } from "./planner.ts";
 import { needsText, sendText, type TextChannel } from "./text.ts";
 
+/** Deleting a property that is not there counts as a change, and changes nothing. */
 const NEVER_SET = "fsvs:empty-commit";
 
 export class CommitSender {
@@ -33,7 +34,7 @@ export class CommitSender {
   private readonly deletions: ReadonlyMap<Path, number>;
   private readonly copies = new Map<Path, CopySource>();
 
-  /** Asks the server all that must be asked beforehand, since an open editor has the session to itself. */
+  /** Asks the server everything beforehand, since an open editor has the session to itself. */
   constructor(
     wc: WorkingCopy,
     url: Url,
@@ -52,13 +53,8 @@ export class CommitSender {
       const { path, stat } = item.change;
       if (item.copyFrom) this.copies.set(path, this.copySource(path, item.copyFrom));
       if (item.action !== "change" || stat?.kind !== "directory") continue;
-      checkDirectory(
-        this.repository,
-        this.state,
-        head,
-        item,
-        propertiesToSend(wc, item, nodeProperties(wc, item).properties, stat),
-      );
+      const sent = propertiesToSend(wc, item, nodeProperties(wc, item).properties, stat);
+      checkDirectory(this.repository, this.state, head, item, sent);
     }
   }
 

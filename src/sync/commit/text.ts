@@ -25,7 +25,7 @@ import { setOrDelete } from "./node-properties.ts";
 import type { CommitItem } from "./planner.ts";
 
 /** A node's content as it was read. */
-export interface ReadContent {
+interface ReadContent {
   readonly stat: FileStat;
   readonly stamp: Stamp;
   readonly size: bigint;
@@ -108,8 +108,18 @@ function sendPiped(
   return sent.hex();
 }
 
+/** Where the stored text is not the file's content, properties say what they may about that. */
+function describeWithheld(
+  properties: Map<Bytes, Bytes>,
+  { size, md5 }: { size: number; md5: string },
+): void {
+  const tellsMd5 = guardsContent(properties) && properties.get(Property.store) !== "metadata";
+  setOrDelete(properties, Property.originalMd5, tellsMd5 ? md5 : undefined);
+  setOrDelete(properties, Property.size, storesContent(properties) ? undefined : String(size));
+}
+
 /** Also sets the properties that describe the content. */
-export function sendFile(
+function sendFile(
   channel: TextChannel,
   { change, base }: CommitItem,
   file: OpenFile,
@@ -127,7 +137,8 @@ export function sendFile(
       sink(chunk);
       channel.progress.add(0, chunk.length);
     }, Number(stat.size));
-    return (content.md5 = md5.hex());
+    content.md5 = md5.hex();
+    return content.md5;
   };
 
   const command = properties.get(Property.commitPipe);
@@ -139,13 +150,7 @@ export function sendFile(
   } else if (command !== undefined) sentMd5 = sendPiped(channel, change.path, command, read);
   else sendPlain(channel, base, Number(stat.size), read);
 
-  const tellsMd5 = guardsContent(properties) && properties.get(Property.store) !== "metadata";
-  setOrDelete(properties, Property.originalMd5, tellsMd5 ? content.md5 : undefined);
-  setOrDelete(
-    properties,
-    Property.size,
-    storesContent(properties) ? undefined : String(content.size),
-  );
+  describeWithheld(properties, content);
   if (channel.wc.context.options.words("keep").length > 0)
     setOrDelete(properties, Property.sparse, file.hasHoles(stat) ? "*" : undefined);
   return {
@@ -157,16 +162,20 @@ export function sendFile(
   };
 }
 
+/** A FIFO is stored as an empty file. */
+function specialText({ kind, size }: FileStat, linkTarget: Bytes | undefined): Bytes {
+  if (linkTarget !== undefined) return linkText(linkTarget);
+  return kind && isDevice(kind) ? deviceText(kind, size) : "";
+}
+
 function sendSpecial(
   { wc, editor }: TextChannel,
   path: Path,
   stat: FileStat,
   scannedAt: bigint,
 ): ReadContent {
-  const { kind = "fifo" } = stat;
-  const target = kind === "link" ? wc.tree.readLink(path) : undefined;
-  const text =
-    target !== undefined ? linkText(target) : isDevice(kind) ? deviceText(kind, stat.size) : "";
+  const target = stat.kind === "link" ? wc.tree.readLink(path) : undefined;
+  const text = specialText(stat, target);
   const stored = wc.remotes.names().storeText(text);
   const sender = editor.text();
   sender.write(toBuffer(stored));
@@ -196,9 +205,8 @@ export function sendText(
     if (stat.kind !== "file") return sendSpecial(channel, path, stat, scannedAt);
     const { output } = item.change;
     if (output) properties.set(Property.exitCode, String(output.exitCode));
-    return (output ? openFile(output.file, "r") : channel.wc.tree.openFile(path)).use((file) =>
-      sendFile(channel, item, file, properties),
-    );
+    const opened = output ? openFile(output.file, "r") : channel.wc.tree.openFile(path);
+    return opened.use((file) => sendFile(channel, item, file, properties));
   } catch (error) {
     if (!hasCode(error, "ENOENT", "ELOOP", "EINVAL", "ENXIO")) throw error;
     throw new FsvsError(

@@ -12,11 +12,11 @@ import { randomHex } from "../../sys/process.ts";
 import { sleep } from "../../sys/signals.ts";
 import { clearJournal, writeJournal, type CommitRecord } from "../../waa/journal.ts";
 import type { LockedWorkingCopy } from "../locked-working-copy.ts";
-import { explainFailure } from "./freshness.ts";
 import type { CommitItem } from "./planner.ts";
+import { explainFailure } from "./refusal.ts";
 import { CommitSender } from "./sender.ts";
 
-/** Others who commit at the same moment can make a commit fail that would succeed a moment later. */
+/** A commit that fails because others commit at the same moment may succeed a moment later. */
 const ATTEMPTS = 8;
 
 /** The deepest existing directory above the URL, and the path from there that has to be created. */
@@ -26,14 +26,16 @@ export function findBase(
   create: boolean,
 ): { url: Bytes; missing: Path } {
   const { session } = repository;
-  let [url, missing] = [session.url, ROOT];
-  for (; !session.at(url, () => repository.stat(ROOT, head)); url = parentOf(url)) {
+  let url = session.url;
+  let missing = ROOT;
+  while (!session.at(url, () => repository.stat(ROOT, head))) {
     if (!create)
       throw new FsvsError(
         `${repository.url} does not exist in the repository`,
         "to create it, commit with -o mkdir_base=yes",
       );
     missing = join(decodeUrlPath(nameOf(url)), missing);
+    url = parentOf(url);
   }
   return { url, missing };
 }
@@ -64,6 +66,11 @@ function recordOf(
     entries: inTreeOrder([...sender.entries, ...sender.copiedEntries()], ([path]) => path),
   };
 }
+
+/** Another commit may have changed the same nodes, or have created the same `newBase`. */
+const mayHaveRaced = (error: unknown, newBase: Path): boolean =>
+  hasSvnCode(error, SvnCode.conflict) ||
+  (newBase !== ROOT && hasSvnCode(error, SvnCode.alreadyExists, SvnCode.davAlreadyExists));
 
 /** Makes the revision, and returns it with what the journal holds about it. */
 export function transact(
@@ -98,13 +105,13 @@ export function transact(
       );
       return [result, present(record, "record of the commit")];
     } catch (error) {
-      // After a refusal there is nothing to ask about, and the next writer need not reach the server.
+      // After a refusal the next writer has nothing to ask, and need not reach the server.
       if (hasSvnCode(error, SvnCode.conflict, SvnCode.outOfDate)) clearJournal(wc.location);
-      const raced =
-        hasSvnCode(error, SvnCode.conflict) ||
-        (base.missing !== ROOT &&
-          hasSvnCode(error, SvnCode.alreadyExists, SvnCode.davAlreadyExists));
-      if (!raced || attempt === ATTEMPTS || session.latestRevision() === head)
+      if (
+        !mayHaveRaced(error, base.missing) ||
+        attempt === ATTEMPTS ||
+        session.latestRevision() === head
+      )
         throw explainFailure(error, repository, items, sender.current);
       sleep(Math.random() * 50 * attempt);
     }
