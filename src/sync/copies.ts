@@ -12,14 +12,14 @@ import { below, dotted, isWithin, join, ROOT, type Path } from "../model/path.ts
 import type { RevisionSpec } from "../model/revision.ts";
 import { withSizes } from "../repo/remote-entries.ts";
 import { Flag } from "../waa/record.ts";
-import { Layers } from "./layers.ts";
-import type { LockedWorkingCopy } from "./locked-working-copy.ts";
 import {
   dropEditsBelowRemovals,
   editedEntry,
   markParentsAdded,
   reportLostGuards,
-} from "./marks.ts";
+} from "./entry-edits.ts";
+import { Layers } from "./layers.ts";
+import type { LockedWorkingCopy } from "./locked-working-copy.ts";
 import { readSnapshot } from "./snapshot.ts";
 import type { WorkingCopy } from "./working-copy.ts";
 
@@ -50,7 +50,7 @@ function findSource(wc: WorkingCopy, { from, revision, url }: CopyRequest): Sour
   };
 }
 
-/** What the repository has at the source. The entry list knows, unless parts of it are at other revisions. */
+/** What the repository has at the source. The entry list knows, unless its revisions are mixed. */
 function sourceEntries(wc: WorkingCopy, source: Source): ReadonlyMap<Path, Entry> {
   const url = wc.url(source.url);
   const state = url && wc.urlState(url);

@@ -1,30 +1,16 @@
 /** Making a directory a working copy, and changing its URLs. */
-import { localRepository, prepareRepositoryParent } from "../config/areas.ts";
+import type { Context } from "../config/context.ts";
+import { Rank } from "../config/options.ts";
 import { applyUrlSpec, type Url, type UrlSpec } from "../config/urls.ts";
 import { toBuffer, type Bytes } from "../model/bytes.ts";
-import { FsvsError, hasCode } from "../model/errors.ts";
-import { absolute, nameOf, namesOf } from "../model/path.ts";
-import { STAGED_PREFIX } from "../model/step.ts";
+import { namesOf } from "../model/path.ts";
 import { Names } from "../repo/names.ts";
-import { createRepository } from "../svn/create-repository.ts";
 import { encodeUrlPath } from "../svn/url.ts";
 import { localeEncoding, UTF8 } from "../sys/charset.ts";
-import {
-  exists,
-  folderOf,
-  isFolder,
-  listFolder,
-  makeFolders,
-  readIfPresent,
-  realPath,
-  removeFolder,
-  renameFile,
-  replaceFile,
-} from "../sys/files.ts";
-import { hostName, randomHex } from "../sys/process.ts";
+import { exists, makeFolders, readIfPresent, replaceFile } from "../sys/files.ts";
+import { hostName } from "../sys/process.ts";
+import { ensureRepository } from "./local-repository.ts";
 import type { LockedWorkingCopy } from "./locked-working-copy.ts";
-import { Rank } from "../config/options.ts";
-import type { Context } from "../config/context.ts";
 
 /** The encoding of names on disk, for a directory that has none fixed yet. */
 export function adoptLocaleEncoding({ options, warnings }: Context): Bytes {
@@ -44,17 +30,13 @@ export function adoptLocaleEncoding({ options, warnings }: Context): Bytes {
   return found ?? UTF8;
 }
 
-/** Names must mean the same to a login shell and to cron, so any encoding but UTF-8 is written down. */
+/** Names must mean the same to a login shell and to cron, so any encoding but UTF-8 is stored. */
 function fixEncoding({ context, location }: LockedWorkingCopy): void {
   const encoding = adoptLocaleEncoding(context);
-  if (
-    encoding === UTF8 ||
-    context.options.strongest("encoding").source === `${location.conf}/config`
-  )
-    return;
+  const file = `${location.conf}/config`;
+  if (encoding === UTF8 || context.options.strongest("encoding").source === file) return;
   // Throws if the system does not know the encoding.
   new Names(encoding);
-  const file = `${location.conf}/config`;
   replaceFile(
     file,
     [toBuffer(`encoding=${encoding}\n`), readIfPresent(file) ?? Buffer.alloc(0)],
@@ -62,15 +44,16 @@ function fixEncoding({ context, location }: LockedWorkingCopy): void {
   );
 }
 
-/** The URL behind each number that the entries use. A damaged list must not keep anyone from setting URLs. */
+/** The URL behind each number that the entries use. */
 function usedIds(wc: LockedWorkingCopy): Map<number, Bytes> {
   const listed = wc.urls.map(({ id, url }): [number, Bytes] => [id, url]);
+  // A damaged list must not keep anyone from setting URLs.
   const state = wc.readableState();
   const stored = Array.from(state?.urls ?? [], ([id, { url }]): [number, Bytes] => [id, url]);
   return new Map([...stored, ...(state?.entries.size === 1 ? [] : listed)]);
 }
 
-/** Applies the specs to `start`, and stores the result. This is what makes a directory a working copy. */
+/** Applies the specs to `start`, and stores the result, which makes a directory a working copy. */
 export function defineUrls(
   wc: LockedWorkingCopy,
   start: readonly Url[],
@@ -88,33 +71,6 @@ export function defineUrls(
     );
   }
   wc.setUrls(urls);
-}
-
-/** Builds it under another name first, so that a crash leaves no half-made repository in its place. */
-function ensureRepository({ options, areas }: Context): Bytes {
-  const given = localRepository(options, areas);
-  if (exists(`${given}/format`)) return realPath(given);
-  prepareRepositoryParent(options, given);
-  const location = isFolder(given)
-    ? realPath(given)
-    : absolute(realPath(folderOf(given)), nameOf(given));
-  if (exists(location) && (!isFolder(location) || listFolder(location).length > 0)) {
-    throw new FsvsError(
-      `${given} is not a repository, and not an empty folder`,
-      "name another place with -o local_repo=DIR",
-    );
-  }
-  const temporary = `${folderOf(location)}/${STAGED_PREFIX}${randomHex(8)}-0`;
-  try {
-    makeFolders(temporary, 0o700);
-    createRepository(temporary);
-    renameFile(temporary, location);
-  } catch (error) {
-    removeFolder(temporary);
-    // Another save was quicker.
-    if (!hasCode(error, "ENOTEMPTY", "EEXIST")) throw error;
-  }
-  return location;
 }
 
 /**

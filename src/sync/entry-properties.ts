@@ -1,14 +1,14 @@
-/** Setting and deleting the properties of entries. They reach the repository with the next commit. */
+/** Setting and deleting the properties of entries, for the next commit to send. */
 import type { Bytes } from "../model/bytes.ts";
-import { currentProperties, type EntryEdits } from "../model/entry.ts";
+import { currentProperties, withPending, type EntryEdits } from "../model/entry.ts";
 import { FsvsError } from "../model/errors.ts";
 import type { Path } from "../model/path.ts";
 import { isDerived, NO_PROPERTIES, type Properties } from "../model/properties.ts";
 import { checkUserProperty } from "../model/user-property.ts";
 import { notFound } from "../scan/scan.ts";
+import { editedEntry, markAdded } from "./entry-edits.ts";
 import type { LockedWorkingCopy } from "./locked-working-copy.ts";
 import type { WorkingCopy } from "./working-copy.ts";
-import { editedEntry, markAdded } from "./marks.ts";
 
 /** A null value deletes. A path that is not versioned is marked to be added, pinned to `url`. */
 export function changeProperty(
@@ -40,11 +40,7 @@ export function changeProperty(
     else if (value !== null || entry.properties.has(name) || pending.has(name))
       pending.set(name, value);
     const pinned = entry.origin === "added" ? (url ?? entry.url) : entry.url;
-    edits.set(path, {
-      ...entry,
-      url: pinned,
-      pendingProperties: pending.size > 0 ? pending : undefined,
-    });
+    edits.set(path, withPending({ ...entry, url: pinned }, pending));
   }
   if (value !== null) wc.remotes.approveLocal(new Map([[name, value]]));
   wc.save(edits);

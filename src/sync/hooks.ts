@@ -8,18 +8,17 @@ import { exists, isExecutable } from "../sys/files.ts";
 import { STDERR } from "../sys/streams.ts";
 import { surroundingsOf } from "./surroundings.ts";
 
-export type HookName = "pre-commit" | "post-commit" | "post-update";
+type HookName = "pre-commit" | "post-commit" | "post-update";
 
-/** Runs the hook for all working copies, then that of this one. Only pre-commit can stop anything. */
+/** Runs the hook for all working copies, then this one's. Only pre-commit can stop anything. */
 export function runHooks(
   context: Context,
   location: Location,
   name: HookName,
   revision?: number,
 ): void {
-  for (const hook of [context.areas.conf, location.conf]
-    .map((folder) => `${folder}/hooks/${name}`)
-    .filter(exists)) {
+  const hooks = [context.areas.conf, location.conf].map((folder) => `${folder}/hooks/${name}`);
+  for (const hook of hooks.filter(exists)) {
     if (!isExecutable(hook)) {
       context.report({
         type: "notice",
@@ -27,7 +26,8 @@ export function runHooks(
       });
       continue;
     }
-    // Through a shell, a script needs no #! line. Its output must not mix with ours, which scripts read.
+    // Through a shell, a script needs no #! line.
+    // Its output must not mix with ours, which scripts read.
     const code = run(
       { ...surroundingsOf(context, location)(ROOT, revision), argv: shell('exec "$1"', hook) },
       { output: STDERR },

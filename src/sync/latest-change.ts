@@ -38,11 +38,8 @@ export function latestChange(
       return path !== base || action !== "M" || changesRoot(repository, revision);
     });
 
-  for (
-    let [from, limit] = [last, FIRST_PAGE];
-    from > 0 && repository.stat(ROOT, from);
-    limit *= 2
-  ) {
+  let from = last;
+  for (let limit = FIRST_PAGE; from > 0 && repository.stat(ROOT, from); limit *= 2) {
     const page: LogEntry[] = [];
     readLog(
       session,

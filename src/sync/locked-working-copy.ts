@@ -47,7 +47,7 @@ export class LockedWorkingCopy extends WorkingCopy {
     this.loaded = { state: emptyState(), converted: false };
   }
 
-  /** Applies edits to the entries and other changes to the state, and stores the result atomically. */
+  /** Applies edits to the entries and changes to the state, and stores the result atomically. */
   save(edits: EntryEdits, changes: Partial<State> = {}): void {
     const entries = changes.entries ?? this.entries;
     markParentsOfRemoved(entries, edits);
@@ -84,7 +84,7 @@ export class LockedWorkingCopy extends WorkingCopy {
     return this.load().state.steps.length > 0;
   }
 
-  /** The value for `State.patterns` after a scan; only one that read every directory can vouch for new rules. */
+  /** `State.patterns` after a scan. Only one that read every directory vouches for new rules. */
   patternsAfterScan(complete: boolean): string {
     return complete || this.state.patterns === this.ignoreRules ? this.ignoreRules : "";
   }

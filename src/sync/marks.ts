@@ -1,91 +1,11 @@
-/** Marks on entries that the next commit acts on, and those that an update leaves. */
+/** Marks that have the next commit add an entry, or take it out of the repository. */
 import { Change } from "../model/change.ts";
-import {
-  blankEntry,
-  currentProperties,
-  NO_URL,
-  type Entry,
-  type EntryEdits,
-} from "../model/entry.ts";
+import { blankEntry, NO_URL, type EntryEdits } from "../model/entry.ts";
 import { FsvsError } from "../model/errors.ts";
 import { entryEvent } from "../model/events.ts";
-import type { Kind } from "../model/metadata.ts";
-import { ancestorsOf, dotted, ROOT, type Path } from "../model/path.ts";
-import { guardsContent, NO_PROPERTIES, type Properties } from "../model/properties.ts";
-import { NewEntries } from "../scan/new-entries.ts";
-import { notFound } from "../scan/scan.ts";
+import { dotted, ROOT, type Path } from "../model/path.ts";
+import { dropEditsBelowRemovals, editedEntry, markAdded, reportLostGuards } from "./entry-edits.ts";
 import type { LockedWorkingCopy } from "./locked-working-copy.ts";
-import type { WorkingCopy } from "./working-copy.ts";
-
-export interface Addition {
-  readonly url?: number | undefined;
-  /** Set on top of those that its group gives it. */
-  readonly properties?: Properties;
-  /** For an entry that need not be on disk yet. */
-  readonly kind?: Kind;
-}
-
-/** The entry at a path once `edits` are applied. */
-export function editedEntry(wc: WorkingCopy, edits: EntryEdits, path: Path): Entry | undefined {
-  const edit = edits.get(path);
-  if (edit !== undefined) return edit ?? undefined;
-  return ancestorsOf(path).some((above) => edits.get(above) === null)
-    ? undefined
-    : wc.entries.get(path);
-}
-
-function addedEntry(
-  wc: WorkingCopy,
-  path: Path,
-  { url = NO_URL, properties = NO_PROPERTIES, kind }: Addition,
-): Entry {
-  const found = new NewEntries(wc.tree, wc.rules());
-  const stat = wc.tree.stat(path);
-  if (!stat && !kind) throw notFound(path);
-  if (stat && !found.canBeVersioned(path, stat)) {
-    throw new FsvsError(
-      `${dotted(path)} cannot be versioned: it is a socket, a FIFO that the option keep leaves out, or a file of fsvs itself`,
-    );
-  }
-  const automatic = stat
-    ? wc.rules().groups.propertiesOf(found.groupOf(path, stat))
-    : NO_PROPERTIES;
-  wc.remotes.approveLocal(automatic);
-  const pending = new Map([...automatic, ...properties]);
-  return {
-    ...blankEntry(kind ?? stat?.kind ?? "file", stat),
-    origin: "added",
-    url,
-    pendingProperties: pending.size > 0 ? pending : undefined,
-  };
-}
-
-/** Marks the directories above a path to be added, as far as they are not versioned. */
-export function markParentsAdded(wc: WorkingCopy, edits: EntryEdits, path: Path): void {
-  for (const parent of ancestorsOf(path)) {
-    const entry = editedEntry(wc, edits, parent);
-    if (!entry) edits.set(parent, addedEntry(wc, parent, { kind: "directory" }));
-    else if (entry.kind !== "directory") {
-      throw new FsvsError(
-        `cannot mark ${dotted(path)}: ${dotted(parent)} is versioned as a ${entry.kind}`,
-        "commit that change first",
-      );
-    }
-  }
-}
-
-/** Marks an unversioned path to be added. */
-export function markAdded(
-  wc: WorkingCopy,
-  edits: EntryEdits,
-  path: Path,
-  addition: Addition = {},
-): Entry {
-  const entry = addedEntry(wc, path, addition);
-  markParentsAdded(wc, edits, path);
-  edits.set(path, entry);
-  return entry;
-}
 
 /** A versioned entry only loses its mark to be unversioned. */
 export function add(wc: LockedWorkingCopy, paths: readonly Path[], url: number | undefined): void {
@@ -93,12 +13,8 @@ export function add(wc: LockedWorkingCopy, paths: readonly Path[], url: number |
   const events = paths.map((path) => {
     const known = editedEntry(wc, edits, path);
     if (!known) return entryEvent(path, markAdded(wc, edits, path, { url }), Change.new);
-    if (
-      url !== undefined &&
-      known.origin === "repository" &&
-      known.url !== url &&
-      known.url !== NO_URL
-    ) {
+    const isInOtherUrl = known.origin === "repository" && known.url !== NO_URL && known.url !== url;
+    if (url !== undefined && isInOtherUrl) {
       throw new FsvsError(
         `cannot pin ${dotted(path)}: it is already versioned in another URL`,
         "change it, and commit it with -o commit_to=NAME",
@@ -131,19 +47,4 @@ export function unversion(wc: LockedWorkingCopy, paths: readonly Path[]): void {
   dropEditsBelowRemovals(edits);
   wc.save(edits);
   events.forEach(wc.context.report);
-}
-
-/** Says which files lose a pipe when the marks at and below a path are dropped. */
-export function reportLostGuards(wc: WorkingCopy, top: Path, depth = Infinity): void {
-  for (const [path, entry] of wc.entries.walk(top, depth)) {
-    if (!guardsContent(currentProperties(entry))) continue;
-    const message = `${dotted(path)} is a new entry again, and has lost the properties that kept its content back`;
-    wc.context.report({ type: "notice", message });
-  }
-}
-
-export function dropEditsBelowRemovals(edits: EntryEdits): void {
-  for (const path of edits.keys()) {
-    if (ancestorsOf(path).some((above) => edits.get(above) === null)) edits.delete(path);
-  }
 }

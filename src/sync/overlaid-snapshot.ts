@@ -10,6 +10,8 @@ import { UnknownRevision } from "../repo/repository.ts";
 import { readSnapshot, type Snapshot } from "./snapshot.ts";
 import type { WorkingCopy } from "./working-copy.ts";
 
+type UrlRevision = readonly [url: number, revision: number];
+
 export interface OverlaidSnapshot extends Snapshot {
   /** The revision of the highest URL that has any of the paths. */
   readonly revision: number;
@@ -17,7 +19,7 @@ export interface OverlaidSnapshot extends Snapshot {
   directoryAbove(path: Path): Entry;
 }
 
-/** The revision that a spec means for each URL. A number counts for those whose repository has got that far. */
+/** The revision that a spec means for each URL. A number counts for those that have reached it. */
 export function resolveForUrls(wc: WorkingCopy, spec: RevisionSpec): Map<number, number> {
   const revisions = new Map<number, number>();
   let failure: FsvsError | undefined;
@@ -34,6 +36,39 @@ export function resolveForUrls(wc: WorkingCopy, spec: RevisionSpec): Map<number,
   return revisions;
 }
 
+/** Adds a lower layer to the entries and texts of the higher ones. */
+function underlay(
+  entries: Map<Path, Entry>,
+  specialTexts: Map<Path, Bytes>,
+  lower: Snapshot,
+): void {
+  const covered = new Set<Path>();
+  for (const [path, entry] of lower.entries) {
+    const higher = entries.get(path);
+    const isCovered = path !== ROOT && covered.has(parentOf(path));
+    if (isCovered || (higher && higher.kind !== "directory")) covered.add(path);
+    if (isCovered || higher) continue;
+    entries.set(path, entry);
+    const text = lower.specialTexts.get(path);
+    if (text !== undefined) specialTexts.set(path, text);
+  }
+}
+
+/** A directory as the first of the holders has it. */
+function readDirectory(wc: WorkingCopy, holders: readonly UrlRevision[], path: Path): Entry {
+  const [url, revision] = present(
+    holders.find(([id, number]) => wc.remotes.repository(id).stat(path, number)),
+    "directory",
+  );
+  const { session, names } = wc.remotes.repository(url);
+  const properties = session.directoryProperties(names.storePath(path), revision);
+  const fallback = fallbackMetadata("directory", now());
+  return {
+    ...blankEntry("directory"),
+    metadata: applyMetadata(fallback, "directory", path, properties, wc.remotes.metadataRules()),
+  };
+}
+
 /** Throws if a path is in none of the URLs at that revision, unless `optional`. */
 export function readOverlaidSnapshot(
   wc: WorkingCopy,
@@ -45,48 +80,26 @@ export function readOverlaidSnapshot(
   const entries = new Map<Path, Entry>();
   const specialTexts = new Map<Path, Bytes>();
   const absent: Path[] = [];
-  const holders: [url: number, revision: number][] = [];
+  const holders: UrlRevision[] = [];
   const unseen = new Set(paths);
   for (const [url, revision] of revisions) {
     const held = paths.filter((path) => wc.remotes.repository(url).stat(path, revision));
     if (held.length === 0) continue;
     holders.push([url, revision]);
-    held.forEach((path) => unseen.delete(path));
+    for (const path of held) unseen.delete(path);
     const snapshot = readSnapshot(wc, url, revision, held);
-    const covered = new Set<Path>();
-    for (const [path, entry] of snapshot.entries) {
-      const higher = entries.get(path);
-      const isCovered = path !== ROOT && covered.has(parentOf(path));
-      if (isCovered || (higher && higher.kind !== "directory")) covered.add(path);
-      if (isCovered || higher) continue;
-      entries.set(path, entry);
-      const text = snapshot.specialTexts.get(path);
-      if (text !== undefined) specialTexts.set(path, text);
-    }
+    underlay(entries, specialTexts, snapshot);
     for (const path of snapshot.absent) absent.push(path);
   }
   const [, revision] = present(holders[0] ?? [...revisions][0], "revision");
-  for (const path of optional ? [] : unseen)
-    throw new FsvsError(`${dotted(path)} does not exist in revision ${revision}`);
-
-  function directoryAbove(path: Path): Entry {
-    const [url, at] = present(
-      holders.find(([id, number]) => wc.remotes.repository(id).stat(path, number)),
-      "directory",
-    );
-    const { session, names } = wc.remotes.repository(url);
-    const properties = session.directoryProperties(names.storePath(path), at);
-    const fallback = fallbackMetadata("directory", now());
-    return {
-      ...blankEntry("directory"),
-      metadata: applyMetadata(fallback, "directory", path, properties, wc.remotes.metadataRules()),
-    };
-  }
+  const [missing] = unseen;
+  if (missing !== undefined && !optional)
+    throw new FsvsError(`${dotted(missing)} does not exist in revision ${revision}`);
   return {
     entries: new Map(inTreeOrder(entries, ([path]) => path)),
     specialTexts,
     absent,
     revision,
-    directoryAbove,
+    directoryAbove: (path) => readDirectory(wc, holders, path),
   };
 }

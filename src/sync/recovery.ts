@@ -2,12 +2,12 @@
 import type { Context } from "../config/context.ts";
 import type { Location } from "../config/location.ts";
 import { discardStaged } from "../restore/staging-directories.ts";
+import type { CommitResult } from "../svn/commit-editor.ts";
 import { removeFolder } from "../sys/files.ts";
 import { clearJournal, readJournal } from "../waa/journal.ts";
 import { finishSteps, scratchFolder } from "./apply-plan.ts";
 import { recoverCommit } from "./commit/record.ts";
 import { LockedWorkingCopy } from "./locked-working-copy.ts";
-import type { CommitResult } from "../svn/commit-editor.ts";
 
 /** Returns the commit that turned out to have landed, if any. */
 export function recover(wc: LockedWorkingCopy): CommitResult | undefined {
@@ -27,7 +27,7 @@ export function recover(wc: LockedWorkingCopy): CommitResult | undefined {
   return landed;
 }
 
-/** Runs `work` with the lock, but without reading the entry list. For changes to the configuration. */
+/** Runs `work` with the lock, without reading the entry list. For changes to the configuration. */
 export function withLock<T>(
   context: Context,
   location: Location,

@@ -25,8 +25,8 @@ import { Filter, shell, TimedOut } from "../sys/child.ts";
 import { openFile } from "../sys/files.ts";
 import { Md5 } from "../sys/hash.ts";
 import { Flag } from "../waa/record.ts";
+import { markParentsAdded } from "./entry-edits.ts";
 import type { LockedWorkingCopy } from "./locked-working-copy.ts";
-import { markParentsAdded } from "./marks.ts";
 import type { WorkingCopy } from "./working-copy.ts";
 
 /** Sets the command of a new or registered entry. The next commit stores its output. */
@@ -65,7 +65,10 @@ function runCommand(wc: WorkingCopy, path: Path, entry: Entry, file: Bytes): Loc
   });
 }
 
-/** Runs the registered commands in the scopes, and adds what they say to the changes of a scan. Their output goes to `folder`. */
+/**
+ * Runs the registered commands in the scopes, and adds what they say to the changes of a scan.
+ * Their output goes to `folder`.
+ */
 export function withCommandOutputs(
   wc: WorkingCopy,
   scopes: readonly Scope[],

@@ -1,4 +1,4 @@
-/** Writes entries of an old revision below another directory. Nothing that exists is overwritten. */
+/** Writes entries of an old revision below another directory, and overwrites nothing. */
 import { locationOf } from "../config/location.ts";
 import type { Bytes } from "../model/bytes.ts";
 import { Change } from "../model/change.ts";
@@ -25,7 +25,7 @@ import { ownPathTest, type Site } from "./site.ts";
 import { reportHidden } from "./snapshot.ts";
 import type { WorkingCopy } from "./working-copy.ts";
 
-export interface ElsewhereRequest {
+interface ElsewhereRequest {
   readonly scopes: readonly Scope[];
   readonly revision: RevisionSpec;
   /** Absolute. It stands for the root of the working copy, and is created if need be. */

@@ -4,6 +4,7 @@ import { Change, metadataChanges, REPLACED } from "../model/change.ts";
 import {
   currentProperties,
   isRegistered,
+  lacksContent,
   NO_STAMP,
   type Entry,
   type EntryEdits,
@@ -12,7 +13,7 @@ import { dotted, join, parentOf, type Path } from "../model/path.ts";
 import { guardsContent, storesContent, userProperties } from "../model/properties.ts";
 import { MINE } from "../restore/side-name.ts";
 import type { Observation } from "../scan/observation.ts";
-import { markAdded } from "./marks.ts";
+import { markAdded } from "./entry-edits.ts";
 import { Plan, type Content } from "./plan.ts";
 import type { WorkingCopy } from "./working-copy.ts";
 
@@ -39,26 +40,18 @@ export class RestorePlanner {
     this.plan = new Plan(wc, false);
   }
 
-  /** Call in tree order. Returns the bits of `Change` by which the disk differs, as far as that is put right. */
+  /** Call in tree order. Returns the bits of `Change` for the differences that are put right. */
   restore(path: Path, target: RestoreTarget, asParent = false): number {
     const { plan, wc } = this;
     const { entry, isBase, relink = false } = target;
     if (isRegistered(entry) || plan.writes.has(path)) return 0;
     const listed = wc.entries.get(path);
     const found = plan.observe(path, listed);
-    const contentStays = entry.kind === "file" && !storesContent(entry.properties);
-    const keeps =
-      found?.stat.kind === entry.kind && (contentStays || (found.holds(entry) && !relink));
-    const lock = keeps && entry.kind === "directory" ? undefined : plan.lockOn(path);
-
-    if (keeps) {
-      const changes = plan.adjust(path, found, plan.attributesOf(entry));
-      if (!plan.adjustments.has(path)) return 0;
-      if (!found.stat.immutable) return changes || Change.xattrs;
-      plan.adjustments.delete(path);
-    }
-    if (keeps || lock !== undefined) {
-      plan.warnOfLock(path, lock ?? "it is immutable");
+    if (found?.stat.kind === entry.kind && (lacksContent(entry) || (found.holds(entry) && !relink)))
+      return this.adjust(path, entry, found);
+    const lock = plan.lockOn(path);
+    if (lock !== undefined) {
+      plan.warnOfLock(path, lock);
       return 0;
     }
     if (!plan.canCreate(path, entry)) return 0;
@@ -84,7 +77,19 @@ export class RestorePlanner {
       : REPLACED;
   }
 
-  /** Only local changes that the user has named are discarded. Anything else in the way is kept beside it. */
+  /** The content on disk stays; only attributes change. */
+  private adjust(path: Path, entry: Entry, found: Observation): number {
+    const { plan } = this;
+    const changes = plan.adjust(path, found, plan.attributesOf(entry));
+    if (!plan.adjustments.has(path)) return 0;
+    if (!found.stat.immutable) return changes || Change.xattrs;
+    plan.adjustments.delete(path);
+    const lock = entry.kind === "directory" ? undefined : plan.lockOn(path);
+    plan.warnOfLock(path, lock ?? "it is immutable");
+    return 0;
+  }
+
+  /** Only local changes that the user has named are discarded. Anything else is kept aside. */
   private keepName(
     path: Path,
     found: Observation,

@@ -1,9 +1,14 @@
 /** Undoes local changes, back to the base or to the content of another revision. */
 import { Change, type LocalChange } from "../model/change.ts";
-import { isNeverSeen, UNKNOWN_SIZE, withGuardsOf, type Entry } from "../model/entry.ts";
+import {
+  isNeverSeen,
+  UNKNOWN_SIZE,
+  withGuardsOf,
+  type Entry,
+  type EntryEdits,
+} from "../model/entry.ts";
 import { FsvsError } from "../model/errors.ts";
 import { entryEvent, type EntryEvent } from "../model/events.ts";
-import { identityOf } from "../model/metadata.ts";
 import {
   ancestorsOf,
   contentsFirst,
@@ -17,21 +22,20 @@ import {
 import { guardsContent, userProperties } from "../model/properties.ts";
 import type { RevisionSpec } from "../model/revision.ts";
 import { linkTokenOf, otherNames } from "../scan/hardlinks.ts";
-import { Observation } from "../scan/observation.ts";
 import { ScanOption } from "../sys/scanner.ts";
 import { Flag } from "../waa/record.ts";
 import { applyPlan } from "./apply-plan.ts";
+import { dropEditsBelowRemovals, markAdded, reportLostGuards } from "./entry-edits.ts";
 import type { LockedWorkingCopy } from "./locked-working-copy.ts";
-import { dropEditsBelowRemovals, markAdded, reportLostGuards } from "./marks.ts";
 import { readOverlaidSnapshot } from "./overlaid-snapshot.ts";
 import { removeSideFiles } from "./resolve.ts";
 import { RestorePlanner, type RestoreTarget } from "./restore-planner.ts";
 import { contentAt, reportHidden } from "./snapshot.ts";
-import { linkKey } from "./stager.ts";
 import { completeTakeover } from "./takeover.ts";
 import type { WorkingCopy } from "./working-copy.ts";
+import { wronglyLinked } from "./wrongly-linked.ts";
 
-export interface RevertRequest {
+interface RevertRequest {
   readonly scopes: readonly Scope[];
   /** Bits of `ScanOption`, and of `Change`. */
   readonly checks: number;
@@ -53,7 +57,10 @@ function baseTarget(wc: WorkingCopy, path: Path, entry: Entry, relink = false): 
   return { entry, content, isBase: true, relink };
 }
 
-/** The changes in the scopes, with the other names of the same files, and entries that could not be created before. */
+/**
+ * The changes in the scopes, with the other names of the same files, and the entries that could
+ * not be created before.
+ */
 function changesToRevert(
   wc: WorkingCopy,
   { scopes, checks, filter }: RevertRequest,
@@ -99,7 +106,13 @@ function finish(
   }
 }
 
-/** Properties that wait for a commit stay: dropping a pipe would let the next commit send a secret. */
+/** Whether the mark to add a path can go without taking any entry with it that is to stay. */
+const canUnmark = (wc: WorkingCopy, path: Path, scopes: readonly Scope[]): boolean =>
+  wc.entries
+    .walk(path)
+    .every(([inner, { origin }]) => origin === "added" && inScopes(inner, scopes));
+
+/** Pending properties stay: dropping a pipe would let the next commit send a secret. */
 export function revert(wc: LockedWorkingCopy, request: RevertRequest): void {
   if (!request.dryRun) completeTakeover(wc);
   const planner = new RestorePlanner(wc, (path) => baseTarget(wc, path, wc.entry(path)));
@@ -110,19 +123,16 @@ export function revert(wc: LockedWorkingCopy, request: RevertRequest): void {
     if (!entry || (path === ROOT && isNeverSeen(entry) && !wc.url(entry.url))) continue;
     const marks = changes & (Change.added | Change.unversioned | Change.conflict);
     if (entry.origin === "added") {
-      const keepsOthers = wc.entries
-        .walk(path)
-        .some(([inner, { origin }]) => origin !== "added" || !inScopes(inner, request.scopes));
-      if (keepsOthers) continue;
+      if (!canUnmark(wc, path, request.scopes)) continue;
       planner.edits.set(path, null);
       reportLostGuards(wc, path, 0);
-    } else if (marks)
+    } else if (marks) {
       planner.edits.set(path, { ...entry, unversioned: false, conflict: undefined });
+    }
     removeSideFiles(wc, planner.plan, path, entry);
     const differs = entry.origin !== "added" && changes & ~(NOT_REVERTED | marks);
-    const restored = differs
-      ? planner.restore(path, baseTarget(wc, path, entry, (changes & Change.hardlink) !== 0))
-      : 0;
+    const relink = (changes & Change.hardlink) !== 0;
+    const restored = differs ? planner.restore(path, baseTarget(wc, path, entry, relink)) : 0;
     if (restored) revision ??= entry.revision;
     if (restored || marks || planner.plan.writes.has(path))
       events.push(entryEvent(path, entry, changes & ~Change.conflict));
@@ -132,33 +142,22 @@ export function revert(wc: LockedWorkingCopy, request: RevertRequest): void {
   finish(wc, planner, events, request.dryRun);
 }
 
-/** The paths to write anew, so that just those names share a file that were stored as one. */
-function wronglyLinked(wc: WorkingCopy, wanted: readonly [Path, Entry][]): Set<Path> {
-  const names = wanted.flatMap(([path, entry]) => {
-    if (entry.kind === "directory") return [];
-    const key = linkKey(entry);
-    const found = Observation.of(wc.tree, path, wc.entries.get(path));
-    // A name with other content gets a new file, and so leaves its group.
-    const stays = found && (key === undefined || found.holds(entry));
-    return [{ path, group: key ?? `/${path}`, file: stays ? identityOf(found.stat) : "" }];
-  });
-  const fileOfGroup = new Map<string, string>();
-  const groupOfFile = new Map<string, string>();
-  const wrong = new Set<string>();
-  for (const { group, file } of names) {
-    if (file === "" || (fileOfGroup.get(group) ?? file) !== file) wrong.add(group);
-    else if ((groupOfFile.get(file) ?? group) !== group) wrong.add(group);
-    else groupOfFile.set(file, group);
-    fileOfGroup.set(group, file);
-  }
-  return new Set(names.filter(({ group }) => wrong.has(group)).map(({ path }) => path));
+/** A secret that comes back must come back with its pipe. */
+function restoreGuards(wc: WorkingCopy, edits: EntryEdits, path: Path, old: Entry): void {
+  if (!guardsContent(old.properties)) return;
+  const listed = wc.entries.get(path);
+  const canHoldMarks = (above: Path): boolean =>
+    (wc.entries.get(above)?.kind ?? "directory") === "directory";
+  if (listed) edits.set(path, withGuardsOf(listed, old.properties));
+  else if (ancestorsOf(path).every(canHoldMarks))
+    markAdded(wc, edits, path, { properties: userProperties(old.properties), kind: old.kind });
 }
 
-/**
- * Plans to give the scopes the content and metadata of a revision. The base stays, so the result
- * is a local change. Entries that the revision does not have are left alone.
- */
-export function planRevertTo(wc: WorkingCopy, scopes: readonly Scope[], revision: RevisionSpec) {
+function planRevertTo(
+  wc: WorkingCopy,
+  scopes: readonly Scope[],
+  revision: RevisionSpec,
+): { planner: RestorePlanner; events: EntryEvent[] } {
   const snapshot = readOverlaidSnapshot(
     wc,
     revision,
@@ -186,27 +185,18 @@ export function planRevertTo(wc: WorkingCopy, scopes: readonly Scope[], revision
   for (const [path, entry] of snapshot.entries) {
     const changes = inScopes(path, scopes) ? planner.restore(path, targetOf(path, entry)) : 0;
     if (changes === 0) continue;
-    const listed = wc.entries.get(path);
-    events.push(
-      entryEvent(path, entry, changes === Change.deleted && !listed ? Change.new : changes),
-    );
-    // A secret that comes back must come back with its pipe.
-    const blocked = ancestorsOf(path).some(
-      (above) => (wc.entries.get(above)?.kind ?? "directory") !== "directory",
-    );
-    if (listed && guardsContent(entry.properties))
-      planner.edits.set(path, withGuardsOf(listed, entry.properties));
-    if (!listed && !blocked && guardsContent(entry.properties)) {
-      markAdded(wc, planner.edits, path, {
-        properties: userProperties(entry.properties),
-        kind: entry.kind,
-      });
-    }
+    const isNew = changes === Change.deleted && !wc.entries.get(path);
+    events.push(entryEvent(path, entry, isNew ? Change.new : changes));
+    restoreGuards(wc, planner.edits, path, entry);
   }
   reportHidden(wc, snapshot.absent);
-  return { planner, events, snapshot };
+  return { planner, events };
 }
 
+/**
+ * Gives the scopes the content and metadata of a revision. The base stays, so the result is a
+ * local change. Entries that the revision does not have are left alone.
+ */
 export function revertTo(
   wc: LockedWorkingCopy,
   { scopes, dryRun }: RevertRequest,

@@ -1,4 +1,4 @@
-/** Plans to make a part of the tree as it was, and marks the entries so that a commit stores that. */
+/** Plans to make a part of the tree as it was, with the marks that have a commit store that. */
 import type { Bytes } from "../model/bytes.ts";
 import { Change } from "../model/change.ts";
 import {
@@ -7,6 +7,7 @@ import {
   currentProperties,
   isRegistered,
   NO_URL,
+  withPending,
   type Entry,
   type EntryEdits,
 } from "../model/entry.ts";
@@ -21,7 +22,7 @@ import {
 } from "../model/properties.ts";
 import { linkTokenOf } from "../scan/hardlinks.ts";
 import { decodeLoose, encodeLoose, type LooseEntry } from "../waa/loose-entries.ts";
-import { markParentsAdded } from "./marks.ts";
+import { markParentsAdded } from "./entry-edits.ts";
 import type { OverlaidSnapshot } from "./overlaid-snapshot.ts";
 import type { Plan } from "./plan.ts";
 import { RestorePlanner, type RestoreTarget } from "./restore-planner.ts";
@@ -62,7 +63,7 @@ export class RollbackPlanner {
   private readonly skipped = new Set<Path>();
   private readonly displaced: LooseEntry[] = [];
 
-  /** Before the local changes are committed, the plan is a preview, and `unsaved` has the new entries. */
+  /** Until local changes are committed, the plan is a preview, and `unsaved` has what is new. */
   constructor(wc: WorkingCopy, goal: RollbackGoal, unsaved?: ReadonlyMap<Path, Entry>) {
     const { paths, snapshot } = goal;
     this.wc = wc;
@@ -187,13 +188,13 @@ export class RollbackPlanner {
     if (becomesDirectory) this.displaced.push([path, baseOf(entry)]);
     if (!this.isPreview && this.goal.paths.includes(path))
       markParentsAdded(this.wc, this.edits, path);
-    this.edits.set(path, {
+    const added: Entry = {
       ...blankEntry(old.kind),
       origin: "added",
       url: this.goal.url,
       absent: isRegistered(old),
-      pendingProperties: wanted.size > 0 ? wanted : undefined,
-    });
+    };
+    this.edits.set(path, withPending(added, wanted));
     return 0;
   }
 }

@@ -3,6 +3,7 @@ import type { Context } from "../config/context.ts";
 import type { Location } from "../config/location.ts";
 import type { Bytes } from "../model/bytes.ts";
 import { unless } from "../model/errors.ts";
+import { lazy } from "../model/lazy.ts";
 import { absolute, isWithin, nameOf, relativeTo, ROOT, type Path } from "../model/path.ts";
 import { folderOf, realPath } from "../sys/files.ts";
 import type { Tree } from "../sys/tree.ts";
@@ -14,7 +15,7 @@ export interface Site {
   readonly location: Location;
   readonly tree: Tree;
   readonly remotes: Remotes;
-  /** Whether a path lies in our own WAA or repository, or is our secret key, which are neither versioned nor overwritten. */
+  /** Our own WAA, repository and secret key are neither versioned nor overwritten. */
   readonly isOwn: (path: Path) => boolean;
 }
 
@@ -33,8 +34,7 @@ export function ownPathTest(
   root: Bytes,
   repositories: () => readonly Bytes[],
 ): (path: Path) => boolean {
-  let own: Path[] | undefined;
-  const find = (): Path[] =>
+  const own = lazy((): Path[] =>
     [
       areas.waa,
       secretKeyFile(areas),
@@ -43,6 +43,7 @@ export function ownPathTest(
     ].flatMap((folder) => {
       const path = relativeTo(withoutLinks(folder), root);
       return path === undefined || path === ROOT ? [] : [path];
-    });
-  return (path) => (own ??= find()).some((folder) => isWithin(path, folder));
+    }),
+  );
+  return (path) => own().some((folder) => isWithin(path, folder));
 }

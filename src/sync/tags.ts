@@ -1,4 +1,4 @@
-/** Names for revisions, kept as properties of the URL's directory so that commit access is enough. */
+/** Names for revisions. As properties of the URL's directory, they need only commit access. */
 import type { Url } from "../config/urls.ts";
 import type { Bytes } from "../model/bytes.ts";
 import { FsvsError, inContext } from "../model/errors.ts";
@@ -9,7 +9,7 @@ import { commitEdit, type CommitResult } from "../svn/commit-editor.ts";
 import { urlStateAfter } from "./commit/record.ts";
 import type { LockedWorkingCopy } from "./locked-working-copy.ts";
 
-export interface TagRequest {
+interface TagRequest {
   readonly url: Url;
   readonly name: Bytes;
   /** Null removes the tag. */
@@ -24,7 +24,8 @@ export function checkTagName(name: Bytes): void {
   if (isTagName(name)) return;
   throw new FsvsError(
     `"${name}" cannot name a tag`,
-    'use up to 200 ASCII letters, digits, "_", "." and "-"; not a number or HEAD, and no "." or "-" first',
+    'use up to 200 ASCII letters, digits, "_", "." and "-"; ' +
+      'not a number or HEAD, and no "." or "-" first',
   );
 }
 

@@ -8,7 +8,7 @@
  *   silently undo them.
  * - A merge leaves the digest of the old base in the list.
  */
-import { currentProperties, type Entry, type EntryEdits } from "../model/entry.ts";
+import { currentProperties, withPending, type Entry, type EntryEdits } from "../model/entry.ts";
 import type { Path } from "../model/path.ts";
 import {
   changesBetween,
@@ -30,11 +30,10 @@ function withProperties(entry: Entry, stored: Properties): Entry {
     ([name]) => COMMAND_PROPERTIES.includes(name) && !properties.has(name),
   );
   const wanted = currentProperties({ ...entry, properties: new Map([...properties, ...unsent]) });
-  const pending = changesBetween(properties, wanted);
-  return { ...entry, properties, pendingProperties: pending.size > 0 ? pending : undefined };
+  return withPending({ ...entry, properties }, changesBetween(properties, wanted));
 }
 
-/** For a file whose digest is not that of its revision: whether it has moved on from that digest. */
+/** For a file whose digest is not that of its revision: whether it has moved on from that. */
 function wasMerged(wc: LockedWorkingCopy, path: Path, entry: Entry): boolean {
   const found = Observation.of(wc.tree, path);
   return entry.conflict !== undefined || (found?.stat.kind === "file" && found.md5() !== entry.md5);

@@ -3,15 +3,13 @@ import type { Location } from "../config/location.ts";
 import { readUrls, type Url } from "../config/urls.ts";
 import { currentProperties, type Entry, type Source } from "../model/entry.ts";
 import { FsvsError, present } from "../model/errors.ts";
+import { lazy } from "../model/lazy.ts";
 import { ancestorsOf, below, dotted, join, type Path } from "../model/path.ts";
 import { COMMAND_PROPERTIES } from "../model/properties.ts";
 import { localPlaceOf } from "../repo/local-folder.ts";
 import { Groups } from "../scan/groups.ts";
 import { readPatterns } from "../scan/pattern-list.ts";
 import { scan, type ScanRequest, type ScanResult, type ScanRules } from "../scan/scan.ts";
-
-import { lazy } from "../model/lazy.ts";
-
 import { md5Of } from "../sys/hash.ts";
 import { ScanOption } from "../sys/scanner.ts";
 import { Tree } from "../sys/tree.ts";
@@ -121,7 +119,7 @@ export class WorkingCopy implements Site {
     return url && { url: url.id, path, revision: revisionOf(this.urlState(url), path) };
   }
 
-  /** Stands for the rules by which entries are ignored; empty if no scan can be trusted for the next. */
+  /** Stands for the rules by which entries are ignored; empty if no scan can vouch for the next. */
   get ignoreRules(): string {
     const { groups, fifos } = this.rules();
     return groups.rules === undefined ? "" : md5Of(`${fifos}${groups.rules}`);

@@ -27,7 +27,8 @@ const shown = ({ version, state }: Package): Bytes =>
   state === "installed" ? version : `${version} (${state})`;
 
 function step(old?: Package, now?: Package): [(typeof VERBS)[number], Bytes] | undefined {
-  const [had, has] = [old, now].map((found) => (found?.state === REMOVED ? undefined : found));
+  const had = old?.state === REMOVED ? undefined : old;
+  const has = now?.state === REMOVED ? undefined : now;
   if (had && has)
     return shown(had) === shown(has) ? undefined : ["change", `${shown(had)} -> ${shown(has)}`];
   if (has) return ["install", shown(has)];

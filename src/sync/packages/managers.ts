@@ -58,7 +58,7 @@ const LOCKED_FILES = [
   "/usr/lib/sysimage/rpm/.rpm.lock",
 ];
 
-/** Asks the managers' own locks, so it also sees a run that has no hook, and none that has crashed. */
+/** Asks the managers' own locks, so it sees a run that has no hook, and none that has crashed. */
 export const isPackageRunActive = (softroot: Bytes): boolean =>
   exists(`${softroot}/var/lib/pacman/db.lck`) ||
   LOCKED_FILES.some((file) => isWriteLocked(softroot + file));

@@ -1,7 +1,7 @@
 import { storedXattrs, type Entry } from "../../model/entry.ts";
 import { isDevice } from "../../model/metadata.ts";
 import type { Path } from "../../model/path.ts";
-import { decodeXattrs, encodeXattrs } from "../../model/xattrs.ts";
+import { decodeXattrs, encodeXattrs, type Xattrs } from "../../model/xattrs.ts";
 import { readXattrs } from "../../scan/compare.ts";
 import { isOwnGroup, userId } from "../../sys/process.ts";
 import type { Tree } from "../../sys/tree.ts";
@@ -9,14 +9,15 @@ import type { Tree } from "../../sys/tree.ts";
 const SETUID = 0o4000;
 const SETGID = 0o2000;
 
-function reachableXattrs(tree: Tree, path: Path, entry: Entry): string | undefined {
+function reachableXattrs(tree: Tree, path: Path, entry: Entry): Xattrs | undefined {
   const stored = storedXattrs(entry);
   if (stored === "") return undefined;
-  const present = decodeXattrs(readXattrs(tree, path) ?? "");
-  const reachable = [...decodeXattrs(stored)].filter(
-    ([name]) => present.has(name) || !/^(security|trusted)\./.test(name),
+  const onDisk = decodeXattrs(readXattrs(tree, path) ?? "");
+  const kept = [...decodeXattrs(stored)].filter(
+    ([name]) => onDisk.has(name) || !/^(security|trusted)\./.test(name),
   );
-  return encodeXattrs(new Map(reachable)) === stored ? undefined : encodeXattrs(new Map(reachable));
+  const reachable = encodeXattrs(new Map(kept));
+  return reachable === stored ? undefined : reachable;
 }
 
 /**

@@ -1,4 +1,4 @@
-/** What an update keeps of the local side of an entry: its marks, and metadata that was changed here. */
+/** What an update keeps of the local side: the marks, and the metadata that was changed here. */
 import {
   Change,
   changedFields,
@@ -49,7 +49,7 @@ export function contestedRights(from: Entry, to: Entry, found: Observation): num
   );
 }
 
-/** The new base's attributes, but with the rights and extended attributes that were changed here. */
+/** The new base's attributes, but for the rights and extended attributes changed here. */
 export function carriedAttributes(
   plan: Plan,
   from: Entry,

@@ -1,10 +1,10 @@
 /** Plans what happens to an entry that differs both here and in the repository. */
 import type { Bytes } from "../../model/bytes.ts";
-import { EMPTY_MD5, type Entry } from "../../model/entry.ts";
+import { EMPTY_MD5, lacksContent, type Entry } from "../../model/entry.ts";
 import { present } from "../../model/errors.ts";
 import { now } from "../../model/metadata.ts";
 import { join, parentOf, type Path } from "../../model/path.ts";
-import { NO_PROPERTIES, Property, storesContent } from "../../model/properties.ts";
+import { NO_PROPERTIES, Property } from "../../model/properties.ts";
 import type { Attributes } from "../../model/step.ts";
 import { MINE, revisionSuffix } from "../../restore/side-name.ts";
 import type { Observation } from "../../scan/observation.ts";
@@ -61,7 +61,7 @@ function writeSide(
   return name;
 }
 
-/** Puts the repository's version beside the path. From the repository, it passes its update pipe. */
+/** Puts the repository's version beside the path. It passes its update pipe on the way. */
 function writeTheirs(plan: Plan, conflict: Conflict): Bytes {
   const { entry, content } = conflict.write;
   const properties = new Map(
@@ -72,6 +72,9 @@ function writeTheirs(plan: Plan, conflict: Conflict): Bytes {
     properties,
   });
 }
+
+/** For what cannot be merged: the system goes on running with what it has. */
+const keepLocalInPlace = (plan: Plan, conflict: Conflict): Bytes[] => [writeTheirs(plan, conflict)];
 
 /** Returns the side files. The local file becomes NAME.mine, and an empty one takes its place. */
 export function keepBoth(plan: Plan, conflict: Conflict): Bytes[] {
@@ -89,28 +92,20 @@ export function keepBoth(plan: Plan, conflict: Conflict): Bytes[] {
   return [keepAs, writeTheirs(plan, conflict)];
 }
 
-/** For what cannot be merged: the system goes on running with what it has. */
-export const keepLocalInPlace = (plan: Plan, conflict: Conflict): Bytes[] => [
-  writeTheirs(plan, conflict),
-];
-
 /** Returns the side files, or undefined after a clean merge. */
 export function merge(wc: WorkingCopy, plan: Plan, conflict: Conflict): Bytes[] | undefined {
   const { write, from, found, freeName } = conflict;
   const { path, entry, content } = write;
   const source = from && wc.sourceOf(path, from);
   const allFiles = [from?.kind, entry.kind, found.stat.kind].every((kind) => kind === "file");
-  if (!from || !source || !allFiles || !storesContent(from.properties))
-    return keepLocalInPlace(plan, conflict);
+  if (!from || !source || !allFiles || lacksContent(from)) return keepLocalInPlace(plan, conflict);
   // A prune may have dropped the common ancestor.
   if (!wc.remotes.repository(source.url).stat(source.path, source.revision))
     return keepLocalInPlace(plan, conflict);
 
-  const [mine, base, theirs] = [
-    freeName(MINE),
-    freeName(revisionSuffix(from.revision)),
-    freeName(revisionSuffix(entry.revision)),
-  ];
+  const mine = freeName(MINE);
+  const base = freeName(revisionSuffix(from.revision));
+  const theirs = freeName(revisionSuffix(entry.revision));
   const result = mergeFile(
     wc,
     {
@@ -134,8 +129,11 @@ export function merge(wc: WorkingCopy, plan: Plan, conflict: Conflict): Bytes[] 
     attributes: { ...write.attributes, mtime: now() },
     isBase: false,
   };
-  plan.write(result.outcome === "clean" ? merged : { ...merged, keepAs: mine });
-  if (result.outcome === "clean") return undefined;
+  if (result.outcome === "clean") {
+    plan.write(merged);
+    return undefined;
+  }
+  plan.write({ ...merged, keepAs: mine });
   return [
     mine,
     writeSide(plan, conflict, base, { file: result.base }),

@@ -5,7 +5,7 @@ import { FsvsError } from "../../model/errors.ts";
 import { ancestorsOf, below, dotted, join, parentOf, type Path } from "../../model/path.ts";
 import { guardsContent, userProperties } from "../../model/properties.ts";
 import { Flag } from "../../waa/record.ts";
-import { editedEntry, markAdded, markParentsAdded } from "../marks.ts";
+import { editedEntry, markAdded, markParentsAdded } from "../entry-edits.ts";
 import type { Plan } from "../plan.ts";
 import type { WorkingCopy } from "../working-copy.ts";
 

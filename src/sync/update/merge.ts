@@ -1,5 +1,6 @@
 /** Merges a file that changed on both sides, with an outside program. */
 import { absoluteLocation } from "../../config/areas.ts";
+import type { Options } from "../../config/options.ts";
 import type { Bytes } from "../../model/bytes.ts";
 import type { Entry, Source } from "../../model/entry.ts";
 import { FsvsError } from "../../model/errors.ts";
@@ -11,21 +12,21 @@ import type { OpenFile } from "../../sys/file.ts";
 import { makeFolders, openFile } from "../../sys/files.ts";
 import type { Site } from "../site.ts";
 
-export interface MergeSide {
+interface MergeSide {
   /** The name that the merge program sees, and puts in its conflict marks. */
   readonly name: Bytes;
   readonly entry: Entry;
   readonly source: Source;
 }
 
-export interface MergeRequest {
+interface MergeRequest {
   readonly path: Path;
   readonly mineName: Bytes;
   readonly base: MergeSide;
   readonly theirs: MergeSide;
 }
 
-export interface MergeResult {
+interface MergeResult {
   readonly outcome: "clean" | "conflict" | "binary";
   /** Files in the private folder. */
   readonly merged: Bytes;
@@ -33,18 +34,15 @@ export interface MergeResult {
   readonly theirs: Bytes;
 }
 
-/** `folder` must be private and not yet exist; the caller removes it. */
-export function mergeFile(
+/** Writes the three versions into `inputs`. Returns whether any of them is binary. */
+function writeInputs(
   site: Site,
   { path, mineName, base, theirs }: MergeRequest,
-  folder: Bytes,
-): MergeResult {
-  const inputs = `${folder}/in`;
-  makeFolders(folder, 0o700);
-  makeFolders(inputs, 0o700);
-  const seen = { binary: false };
+  inputs: Bytes,
+): boolean {
+  let isBinary = false;
   const writeTo = (file: OpenFile) => (chunk: Buffer) => {
-    seen.binary ||= chunk.includes(0);
+    isBinary ||= chunk.includes(0);
     file.write(chunk);
   };
   // A copy, so that the program cannot be led elsewhere by a link that takes the file's place.
@@ -62,7 +60,27 @@ export function mergeFile(
       fetchClearContent(site.remotes, [{ path, source, properties: entry.properties, open }]);
     });
   }
+  return isBinary;
+}
 
+function mergeCommand(options: Options, names: readonly Bytes[]): Bytes[] {
+  const program = options.text("merge_prg");
+  const option = options.text("merge_opt");
+  return [
+    program.includes("/") ? absoluteLocation(program) : program,
+    ...(option === "" ? [] : [option]),
+    // No name may look like an option.
+    ...names.map((name) => (/^[-+]/.test(name) ? `./${name}` : name)),
+  ];
+}
+
+/** `folder` must be private and not yet exist; the caller removes it. */
+export function mergeFile(site: Site, request: MergeRequest, folder: Bytes): MergeResult {
+  const { path, mineName, base, theirs } = request;
+  const inputs = `${folder}/in`;
+  makeFolders(folder, 0o700);
+  makeFolders(inputs, 0o700);
+  const isBinary = writeInputs(site, request, inputs);
   const files = {
     merged: `${folder}/merged`,
     base: `${inputs}/${base.name}`,
@@ -70,24 +88,16 @@ export function mergeFile(
   };
   const { options } = site.context;
   // A program that the user chose may well know the format.
-  if (seen.binary && !options.isSet("merge_prg")) return { ...files, outcome: "binary" };
-  const names = [mineName, base.name, theirs.name].map((name) =>
-    /^[-+]/.test(name) ? `./${name}` : name,
-  );
-  const program = options.text("merge_prg");
-  const argv = [
-    program.includes("/") ? absoluteLocation(program) : program,
-    ...[options.text("merge_opt")].filter(Boolean),
-    ...names,
-  ];
+  if (isBinary && !options.isSet("merge_prg")) return { ...files, outcome: "binary" };
+  const argv = mergeCommand(options, [mineName, base.name, theirs.name]);
   const surroundings = site.remotes.surroundings(path, theirs.source.revision);
   const code = openFile(files.merged, "wx").use(({ fd }) =>
     run({ ...surroundings, argv, directory: inputs }, { output: fd }),
   );
   if (code <= 1) return { ...files, outcome: code === 0 ? "clean" : "conflict" };
-  if (seen.binary) return { ...files, outcome: "binary" };
+  if (isBinary) return { ...files, outcome: "binary" };
   throw new FsvsError(
-    `cannot merge ${dotted(path)}: ${program} failed with exit code ${code}`,
+    `cannot merge ${dotted(path)}: ${options.text("merge_prg")} failed with exit code ${code}`,
     "choose another way with -o conflict=both",
   );
 }

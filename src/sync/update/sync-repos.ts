@@ -1,6 +1,13 @@
 /** Builds the entry list anew from the repositories, and leaves the tree alone. */
+import type { Url } from "../../config/urls.ts";
 import { Change } from "../../model/change.ts";
-import { currentProperties, isRegistered, type Entry, type EntryEdits } from "../../model/entry.ts";
+import {
+  currentProperties,
+  isRegistered,
+  withPending,
+  type Entry,
+  type EntryEdits,
+} from "../../model/entry.ts";
 import { entryEvent } from "../../model/events.ts";
 import { contentsFirst, ROOT, WHOLE_TREE, type Path } from "../../model/path.ts";
 import {
@@ -16,9 +23,11 @@ import { ScanOption } from "../../sys/scanner.ts";
 import { clearJournal, readJournal } from "../../waa/journal.ts";
 import { Flag } from "../../waa/record.ts";
 import { finishSteps } from "../apply-plan.ts";
+import { markAdded } from "../entry-edits.ts";
+import type { Transition } from "../layers.ts";
 import type { LockedWorkingCopy } from "../locked-working-copy.ts";
-import { markAdded } from "../marks.ts";
 import { reportHidden } from "../snapshot.ts";
+import type { WorkingCopy } from "../working-copy.ts";
 import { withinReach } from "./beyond-reach.ts";
 import { Incoming, type UrlTarget } from "./incoming.ts";
 
@@ -31,23 +40,47 @@ function pendingGuards(wc: LockedWorkingCopy): [Path, Entry][] {
     .filter(([, entry]) => guardsContent(currentProperties(entry)));
 }
 
-function keepGuards(wc: LockedWorkingCopy, guards: readonly [Path, Entry][]): EntryEdits {
+function guardEdits(wc: LockedWorkingCopy, guards: readonly [Path, Entry][]): EntryEdits {
   const edits: EntryEdits = new Map();
   for (const [path, old] of guards) {
     const properties = userProperties(currentProperties(old));
     const entry = wc.entries.get(path);
-    const pending = entry && changesBetween(userProperties(entry.properties), properties);
-    if (!entry && wc.tree.stat(path)) markAdded(wc, edits, path, { properties });
-    else if (entry && pending?.size) edits.set(path, { ...entry, pendingProperties: pending });
+    if (entry) {
+      const pending = changesBetween(userProperties(entry.properties), properties);
+      if (pending.size > 0) edits.set(path, withPending(entry, pending));
+    } else if (wc.tree.stat(path)) markAdded(wc, edits, path, { properties });
   }
   return edits;
 }
 
-/** Returns the revision of each URL through `onRevision`, before its entries are reported. */
+/** The repository sends no sizes with its changes. */
+function addSizes(wc: WorkingCopy, { layers, revisions }: Incoming): void {
+  for (const [url, revision] of revisions) {
+    const entries = layers.within(url.id, [ROOT]);
+    if (entries.size === 0) continue;
+    for (const [path, entry] of withSizes(wc.remotes.repository(url.id), entries, ROOT, revision))
+      layers.set(url.id, path, entry);
+  }
+}
+
+function entriesOf(wc: WorkingCopy, transitions: readonly Transition[]): EntryEdits {
+  const edits: EntryEdits = new Map([
+    [ROOT, { ...wc.entries.root, metadata: wc.tree.root.stat() }],
+  ]);
+  for (const { path, to } of transitions) {
+    if (!to) continue;
+    const absent =
+      isRegistered(to) || wc.isOwn(path) || (!storesContent(to.properties) && !wc.tree.stat(path));
+    edits.set(path, withinReach(wc.tree, path, { ...to, absent }));
+  }
+  return edits;
+}
+
+/** Gives the revision of each URL to `onRevision`, before its entries are reported. */
 export function syncRepos(
   wc: LockedWorkingCopy,
   targets: readonly UrlTarget[],
-  onRevision: ConstructorParameters<typeof Incoming>[2],
+  onRevision: (url: Url, revision: number) => void,
 ): void {
   const guards = pendingGuards(wc);
   const intent = readJournal(wc.location);
@@ -55,25 +88,11 @@ export function syncRepos(
   wc.forgetState();
 
   const incoming = new Incoming(wc, targets, onRevision);
-  for (const [url, revision] of incoming.revisions) {
-    const entries = incoming.layers.within(url.id, [ROOT]);
-    if (entries.size === 0) continue;
-    for (const [path, entry] of withSizes(wc.remotes.repository(url.id), entries, ROOT, revision))
-      incoming.layers.set(url.id, path, entry);
-  }
+  addSizes(wc, incoming);
   const { transitions, hidden } = incoming.layers.overlay();
-  const root = wc.tree.root.stat();
-  const edits: EntryEdits = new Map([[ROOT, { ...wc.entries.root, metadata: root }]]);
-  for (const { path, to } of transitions) {
-    const expected =
-      to &&
-      !isRegistered(to) &&
-      !wc.isOwn(path) &&
-      (storesContent(to.properties) || wc.tree.stat(path));
-    if (to) edits.set(path, withinReach(wc.tree, path, { ...to, absent: !expected }));
-  }
+  const edits = entriesOf(wc, transitions);
   wc.preview(edits);
-  wc.preview(keepGuards(wc, guards));
+  wc.preview(guardEdits(wc, guards));
 
   // Comparing now spares every later status from reading all files.
   const result = wc.scan({ scopes: WHOLE_TREE, options: ScanOption.hashSuspects });

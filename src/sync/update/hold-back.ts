@@ -1,0 +1,65 @@
+/** What cannot be changed on disk keeps its old base, or a commit would take it for a change. */
+import { Change, entryChanges } from "../../model/change.ts";
+import type { Entry } from "../../model/entry.ts";
+import { present } from "../../model/errors.ts";
+import { parentOf, topmost, type Path } from "../../model/path.ts";
+import type { Tree } from "../../sys/tree.ts";
+import type { Overlay, Transition } from "../layers.ts";
+import { Plan } from "../plan.ts";
+import type { WorkingCopy } from "../working-copy.ts";
+import type { Incoming } from "./incoming.ts";
+import { NEEDS_NEW_CONTENT } from "./planner.ts";
+
+interface Locks {
+  /** Why each path cannot be created, replaced or removed. */
+  readonly causes: ReadonlyMap<Path, string>;
+  /** The immutable directories whose own attributes would change, with their old entries. */
+  readonly frozen: ReadonlyMap<Path, Entry>;
+}
+
+const changesDirectoryAttributes = (from: Entry, to: Entry | undefined): boolean =>
+  from.kind === "directory" &&
+  to?.kind === "directory" &&
+  from.url === to.url &&
+  (entryChanges(from, to) & ~Change.properties) !== 0;
+
+function findLocks(tree: Tree, probe: Plan, transitions: readonly Transition[]): Locks {
+  const leaving = new Set(
+    transitions.filter(({ to }) => to?.kind !== "directory").map(({ path }) => path),
+  );
+  const missing = new Set<Path>();
+  const causes = new Map<Path, string>();
+  const frozen = new Map<Path, Entry>();
+  for (const { path, from, to } of transitions) {
+    const isDirectory = to?.kind === "directory";
+    const isInMissing = missing.has(parentOf(path));
+    if (isDirectory && (isInMissing || !tree.find(path))) missing.add(path);
+    if (isInMissing) continue;
+    if (from && changesDirectoryAttributes(from, to) && tree.stat(path)?.immutable)
+      frozen.set(path, from);
+
+    const changes = entryChanges(from, to);
+    const needsWriting = isDirectory
+      ? missing.has(path) && changes & NEEDS_NEW_CONTENT
+      : changes & ~Change.properties;
+    const cause = needsWriting && !leaving.has(parentOf(path)) ? probe.lockOn(path) : undefined;
+    if (cause !== undefined) causes.set(path, cause);
+  }
+  return { causes, frozen };
+}
+
+/** Holds back what is locked, with a warning, and returns the overlay of the rest. */
+export function overlayWithoutLocked(wc: WorkingCopy, incoming: Incoming): Overlay {
+  const overlay = incoming.layers.overlay();
+  const probe = new Plan(wc, false);
+  const { causes, frozen } = findLocks(wc.tree, probe, overlay.transitions);
+  for (const path of topmost(causes.keys())) {
+    probe.warnOfLock(path, present(causes.get(path), "cause"));
+    for (const url of wc.urls) incoming.holdBack(url, path);
+  }
+  for (const [path, entry] of frozen) {
+    probe.warnOfLock(path, "it is immutable");
+    incoming.holdBackDirectory(path, entry);
+  }
+  return causes.size + frozen.size === 0 ? overlay : incoming.layers.overlay();
+}
