@@ -76,3 +76,15 @@ t.test("nor does a revert there leave cipher text in the file", async (t) => {
   t.equal(wc.read("keys/secret"), "first");
   t.equal(wc.ok("status"), "");
 });
+
+t.test("a file that an install command has changed is not out of date", async (t) => {
+  const { old, wc } = originalCopy(t, { plain: "plain" });
+  old.ok("prop-set", "fsvs:install", 'tr a-z A-Z <"$tmp" >"$dest"', "plain");
+  old.commit();
+  wc.remove("plain");
+  wc.ok("revert", "plain");
+  t.equal(wc.read("plain"), "PLAIN");
+  wc.write({ plain: "edited" });
+  wc.commit();
+  t.equal(stored(wc, "plain"), "edited");
+});

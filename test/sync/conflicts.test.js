@@ -151,7 +151,7 @@ t.test("a mode changed here survives new content, and new content here a new mod
   const wc = diverged(
     t,
     { a: "a", b: "b" },
-    (other) => other.write({ a: "new" }) ?? other.chmod("b", 0o755),
+    (other) => other.sh("printf new >a; chmod 755 b"),
     (here) => here.write({ a: file("a", { mode: 0o600 }), b: "mine" }),
   );
   wc.ok("update", "-o", "conflict=stop");
