@@ -4,7 +4,7 @@ import { didYouMean } from "../model/suggestion.ts";
 import type { Command, FlagSpec } from "./command.ts";
 import { COMMON_FLAGS, type Flags } from "./flags.ts";
 
-export const namesOfCommand = ({ name, aliases = [] }: Command): string[] => [name, ...aliases];
+const namesOfCommand = ({ name, aliases = [] }: Command): string[] => [name, ...aliases];
 
 /** Leads from the words on a command line to the command. */
 export class CommandTable {

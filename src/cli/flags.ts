@@ -69,7 +69,7 @@ export const DRY_RUN_FLAG: FlagSpec = {
   summary: "Show what would be done, and change nothing.",
 };
 
-export interface GivenFlag {
+interface GivenFlag {
   readonly name: string;
   /** As it was written, such as "-r". */
   readonly spelling: string;

@@ -9,10 +9,8 @@ import { STDERR, writeAll } from "../sys/streams.ts";
 import type { CommandTable } from "./command-table.ts";
 import { showHelp } from "./commands/help.ts";
 import { splitCommandLine } from "./flags.ts";
-
 import { Terminal } from "./output/terminal.ts";
 import { addSettings, createContext } from "./settings.ts";
-
 import { VERSION_LINE } from "./version.ts";
 
 const FAILURE = 2;

@@ -6,21 +6,12 @@ import { FsvsError } from "../model/errors.ts";
 import { ROOT } from "../model/path.ts";
 import { isRepository, localPlaceOf, type LocalPlace } from "../repo/local-folder.ts";
 import { encodeUrlPath, isLocalUrl } from "../svn/url.ts";
-import type { WorkingCopy } from "../sync/working-copy.ts";
-import type { FlagSpec, Invocation } from "./command.ts";
-import { chosenUrl, findTargets, reading } from "./targets.ts";
-
-export const YES_FLAG: FlagSpec = { name: "yes", summary: "Do not ask first." };
+import { soleUrl } from "./chosen-urls.ts";
+import type { Invocation } from "./command.ts";
+import { reading } from "./open.ts";
+import { findTargets } from "./targets.ts";
 
 export const urlOfFolder = (location: Bytes): Bytes => `file://${encodeUrlPath(location)}`;
-
-/** The URL that -u names, or the only one. */
-export function soleUrl(invocation: Invocation, wc: WorkingCopy): Bytes {
-  const [first, second] = wc.requireUrls();
-  const url = chosenUrl(invocation, wc) ?? (second ? undefined : first);
-  if (url) return url.url;
-  throw new FsvsError("the working copy has several URLs", "choose one with -u NAME");
-}
 
 export function givenUrl({ flags }: Invocation, argument: Bytes): Bytes {
   const { url } = parseUrlSpec(argument);
@@ -63,18 +54,4 @@ export function refuseLimits({ flags }: Invocation, command: string): void {
   );
   if (limit)
     throw new FsvsError(`${command} has no flag ${limit.spelling}`, `see "fsvs help ${command}"`);
-}
-
-/** Prints what is about to be lost, and throws unless the user agrees. */
-export function askFirst({ context, terminal, flags }: Invocation, lines: readonly Bytes[]): void {
-  for (const line of lines) {
-    if (flags.has("yes")) terminal.summary(line);
-    else terminal.line(terminal.safe(line));
-  }
-  terminal.flush();
-  terminal.outliveReader();
-  if (flags.has("yes") || context.confirm?.("This cannot be undone. Go on?")) return;
-  throw context.confirm
-    ? new FsvsError("nothing was changed")
-    : new FsvsError("nothing was changed: there is no terminal to ask on", "to go on, add --yes");
 }

@@ -8,8 +8,8 @@ import { SECRETS } from "../scan/presets.ts";
 import type { WorkingCopy } from "../sync/working-copy.ts";
 import { DamagedList } from "../waa/damaged-list.ts";
 import type { Invocation } from "./command.ts";
+import { reading } from "./open.ts";
 import { Level } from "./output/verbosity.ts";
-import { reading } from "./targets.ts";
 
 const MOST_NAMED = 10;
 

@@ -7,19 +7,11 @@ import {
   resolveArgument,
   type Location,
 } from "../config/location.ts";
-import { urlNamed, type Url } from "../config/urls.ts";
-import { splitOnce, type Bytes } from "../model/bytes.ts";
+import type { Bytes } from "../model/bytes.ts";
 import { FsvsError, present } from "../model/errors.ts";
 import { relativeTo, ROOT, type Path, type Scope } from "../model/path.ts";
-import { parseRevision } from "../model/revision.ts";
-import type { CommitResult } from "../svn/commit-editor.ts";
-import type { LockedWorkingCopy } from "../sync/locked-working-copy.ts";
-import { changeWorkingCopy } from "../sync/recovery.ts";
-import type { UrlTarget } from "../sync/update/incoming.ts";
-import { WorkingCopy } from "../sync/working-copy.ts";
 import { folderOf } from "../sys/files.ts";
 import { ScanOption } from "../sys/scanner.ts";
-import { sleep } from "../sys/signals.ts";
 import type { Invocation } from "./command.ts";
 
 export interface Targets {
@@ -81,30 +73,6 @@ export function findTargetsOrRoot(invocation: Invocation): Targets {
   return { location: targets.location, paths: [ROOT] };
 }
 
-/** Runs `work` on a working copy that is only read. */
-export function reading<T>(
-  { context }: Invocation,
-  location: Location,
-  work: (wc: WorkingCopy) => T,
-): T {
-  const wc = new WorkingCopy(context, location);
-  try {
-    return work(wc);
-  } finally {
-    wc.close();
-  }
-}
-
-/** Runs `work` with the lock. It goes on to its end even if nobody reads the output any more. */
-export function changing<T>(
-  { context, terminal }: Invocation,
-  location: Location,
-  work: (wc: LockedWorkingCopy, recovered: CommitResult | undefined) => T,
-): T {
-  terminal.outliveReader();
-  return changeWorkingCopy(context, location, work);
-}
-
 /** `usual` is the depth without -R and -N: 0 for the entry alone, 1 with its children, 2 for everything. */
 export function scopesOf({ flags }: Invocation, paths: readonly Path[], usual: 0 | 1 | 2): Scope[] {
   const level = usual + flags.recursion;
@@ -121,62 +89,4 @@ export function checksOf({ context }: Invocation): number {
     (has("dir") ? ScanOption.listAll : 0) |
     (has("allfiles") ? ScanOption.hashAll : 0)
   );
-}
-
-/** Throws unless the command got between `least` and `most` arguments. */
-export function expectArguments(
-  { args }: Invocation,
-  usage: string,
-  least: number,
-  most = Infinity,
-): void {
-  if (args.length >= least && args.length <= most) return;
-  throw new FsvsError(
-    args.length < least ? "an argument is missing" : `the argument "${args[most]}" is one too many`,
-    `usage: fsvs ${usage}`,
-  );
-}
-
-const urlWords = ({ flags }: Invocation): Bytes[] =>
-  flags.values("url").flatMap((value) => value.match(/(?:\{[^}]*\}|[^,; \t\n])+/g) ?? []);
-
-/** The one URL that -u names, if it is given. */
-export function chosenUrl(invocation: Invocation, wc: WorkingCopy): Url | undefined {
-  const [name, other] = urlWords(invocation);
-  if (other !== undefined) throw new FsvsError("this command takes one URL with -u");
-  return name === undefined ? undefined : urlNamed(wc.urls, name);
-}
-
-/** The URLs that -u names, or all; each with the revision after its @, that of -r, or its own target. */
-export function urlTargets(invocation: Invocation, wc: WorkingCopy): UrlTarget[] {
-  const named = new Map(
-    urlWords(invocation)
-      .map((word) => splitOnce(word, "@"))
-      .map(([name, at]) => [urlNamed(wc.urls, name), at]),
-  );
-  return wc
-    .requireUrls()
-    .filter((url) => named.size === 0 || named.has(url))
-    .map((url) => {
-      const at = named.get(url);
-      return {
-        url,
-        revision: at === undefined ? (invocation.flags.revision ?? url.target) : parseRevision(at),
-      };
-    });
-}
-
-export function waitForNextSecond(after = Date.now()): void {
-  // The clock that stamps files runs a few milliseconds behind this one.
-  sleep(after - (after % 1000) + 1015 - Date.now());
-}
-
-/** Honours the option delay at the end of a command. */
-export function delayAfter(
-  { context, terminal }: Invocation,
-  command: "commit" | "update" | "revert" | "checkout",
-): void {
-  if (!context.options.words("delay").some((word) => word === "yes" || word === command)) return;
-  terminal.flush();
-  waitForNextSecond();
 }

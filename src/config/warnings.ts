@@ -4,7 +4,7 @@ import type { Report } from "../model/events.ts";
 
 const ACTIONS = ["once", "always", "stop", "ignore", "count"] as const;
 
-export type WarningAction = (typeof ACTIONS)[number];
+type WarningAction = (typeof ACTIONS)[number];
 
 /** Each warning's default action and cause. The manual page is generated from this. */
 export const WARNINGS = {

@@ -1,6 +1,9 @@
 import { add } from "../../sync/marks.ts";
+import { chosenUrl } from "../chosen-urls.ts";
 import type { Command } from "../command.ts";
-import { findTargets, changing, expectArguments, chosenUrl } from "../targets.ts";
+import { changing } from "../open.ts";
+import { findTargets } from "../targets.ts";
+import { expectArguments } from "../usage.ts";
 
 export const addCommand: Command = {
   name: "add",

@@ -1,55 +1,20 @@
-import { absoluteLocation, localRepository, prepareRepositoryParent } from "../../config/areas.ts";
+import { localRepository } from "../../config/areas.ts";
 import { enclosingWorkingCopy, existingFolder } from "../../config/location.ts";
-import { looksLikeUrl } from "../../config/urls.ts";
-import { loadDump, writeDump } from "../../history/upkeep/archive.ts";
+import { writeDump } from "../../history/upkeep/archive.ts";
 import type { Bytes } from "../../model/bytes.ts";
-import { FsvsError } from "../../model/errors.ts";
-import { isWithin } from "../../model/path.ts";
-import { localPlaceOf, locationOfUrl } from "../../repo/local-folder.ts";
 import { Names } from "../../repo/names.ts";
 import { Repository } from "../../repo/repository.ts";
-import { isTerminal } from "../../sys/process.ts";
-import { STDIN } from "../../sys/streams.ts";
 import type { Command, Invocation } from "../command.ts";
-import {
-  givenUrl,
-  refuseLimits,
-  refuseRemote,
-  requireLocal,
-  targetUrl,
-  urlOfFolder,
-} from "../repository-target.ts";
-import { expectArguments } from "../targets.ts";
-import { refuseScreen } from "./export-format.ts";
-
-const LOAD_REMEDY = 'run "fsvs archive --load DIR" or "svnadmin load DIR"';
+import { refuseScreen } from "../output/refuse-screen.ts";
+import { requireLocal, targetUrl, urlOfFolder } from "../repository-target.ts";
+import { expectArguments } from "../usage.ts";
 
 /** Outside a working copy, the repository of `save` is meant. */
-function archiveUrl(invocation: Invocation): Bytes {
+export function archiveUrl(invocation: Invocation): Bytes {
   const { options, areas } = invocation.context;
   return invocation.args.length > 0 || enclosingWorkingCopy(areas, existingFolder("."))
     ? targetUrl(invocation)
     : urlOfFolder(localRepository(options, areas));
-}
-
-function folderToLoad(invocation: Invocation): Bytes {
-  const { options, areas } = invocation.context;
-  const [argument] = invocation.args;
-  if (argument === "") throw new FsvsError("an empty argument is not a path");
-  if (argument !== undefined && !looksLikeUrl(argument)) return absoluteLocation(argument);
-  const url = argument === undefined ? archiveUrl(invocation) : givenUrl(invocation, argument);
-  refuseRemote(url, "load into", LOAD_REMEDY);
-  const folder = localPlaceOf(url)?.folder;
-  if (folder !== undefined || argument !== undefined) return folder ?? locationOfUrl(url);
-  const own = localRepository(options, areas);
-  if (!isWithin(locationOfUrl(url), own)) {
-    throw new FsvsError(
-      `there is no repository at ${url}, and the URL does not say which of its folders is to be one`,
-      "name the folder: fsvs archive --load DIR",
-    );
-  }
-  prepareRepositoryParent(options, own);
-  return own;
 }
 
 export const archiveCommand: Command = {
@@ -74,26 +39,5 @@ export const archiveCommand: Command = {
     const last = repository.resolve(flags.revision ?? "HEAD");
     repository.session.close();
     writeDump(folder, last, (chunk) => terminal.write(chunk.toString("latin1")));
-  },
-};
-
-export const archiveLoadCommand: Command = {
-  name: "archive",
-  selectedBy: ["load"],
-  summary: "Make a local repository from a Subversion dump on standard input",
-  usage: ["--load [URL | DIR]"],
-  description: [
-    "DIR must not exist, or be an empty folder or a repository without revisions. The repository is built beside it and verified first, so a bad dump leaves nothing behind.",
-  ],
-  examples: ["zstd -dc history.dump.zst | fsvs archive --load /var/lib/fsvs/repository"],
-  flags: [{ name: "load", summary: "Read a dump instead of writing one." }],
-  run(invocation) {
-    const { context, terminal } = invocation;
-    expectArguments(invocation, "archive --load [URL | DIR] < DUMP", 0, 1);
-    refuseLimits(invocation, "archive --load");
-    const folder = folderToLoad(invocation);
-    if (isTerminal(STDIN))
-      throw new FsvsError("the dump is read from standard input", "fsvs archive --load DIR < DUMP");
-    terminal.summary(`Loaded ${folder} up to revision\t${loadDump(context, folder)}.`);
   },
 };

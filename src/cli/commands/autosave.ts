@@ -10,7 +10,7 @@ import { Filter } from "../../sys/child.ts";
 import { isFolder, readIfPresent, realPath, removeFile, replaceFile } from "../../sys/files.ts";
 import { ownProgram } from "../../sys/installation.ts";
 import type { Command, Invocation } from "../command.ts";
-import { expectArguments } from "../targets.ts";
+import { expectArguments } from "../usage.ts";
 
 const USAGE = "autosave [before|after apt|dnf|pacman]";
 /** How long a package run waits for a lock or a silent server, and for one save as a whole. */

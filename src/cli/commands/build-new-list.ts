@@ -1,7 +1,8 @@
 import { buildNewList } from "../../sync/build-list.ts";
 import { withLock } from "../../sync/recovery.ts";
 import type { Command } from "../command.ts";
-import { findTargets, expectArguments } from "../targets.ts";
+import { findTargets } from "../targets.ts";
+import { expectArguments } from "../usage.ts";
 
 export const buildNewListCommand: Command = {
   name: "_build-new-list",

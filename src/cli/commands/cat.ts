@@ -1,6 +1,8 @@
 import { readContent } from "../../history/cat.ts";
 import type { Command } from "../command.ts";
-import { findTargets, reading, expectArguments } from "../targets.ts";
+import { reading } from "../open.ts";
+import { findTargets } from "../targets.ts";
+import { expectArguments } from "../usage.ts";
 
 export const catCommand: Command = {
   name: "cat",

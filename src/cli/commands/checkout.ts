@@ -1,13 +1,15 @@
 import { checkNamedAreas } from "../../config/areas.ts";
 import { existingFolder, locationOf } from "../../config/location.ts";
-import { parseUrlSpec, looksLikeUrl } from "../../config/urls.ts";
+import { looksLikeUrl, parseUrlSpec } from "../../config/urls.ts";
 import { FsvsError } from "../../model/errors.ts";
 import { entryEvent } from "../../model/events.ts";
 import { contentsFirst, ROOT } from "../../model/path.ts";
 import { checkout } from "../../sync/checkout.ts";
 import type { Command } from "../command.ts";
+import { delayAfter } from "../delay.ts";
+import { reading } from "../open.ts";
 import { detailsOf } from "../output/entry-details.ts";
-import { reading, delayAfter, enter } from "../targets.ts";
+import { enter } from "../targets.ts";
 
 export const checkoutCommand: Command = {
   name: "checkout",

@@ -4,10 +4,12 @@ import type { CommitResult } from "../../svn/commit-editor.ts";
 import { commit, type CommitRequest } from "../../sync/commit/commit.ts";
 import { runHooks } from "../../sync/hooks.ts";
 import type { Command, Invocation } from "../command.ts";
-import { JSON_FLAG, DRY_RUN_FLAG } from "../flags.ts";
-import { givenMessage, editedMessage, revisionProperties } from "../message.ts";
+import { delayAfter } from "../delay.ts";
+import { DRY_RUN_FLAG, JSON_FLAG } from "../flags.ts";
+import { editedMessage, givenMessage, revisionProperties } from "../log-message.ts";
+import { changing } from "../open.ts";
 import { detailsOf } from "../output/entry-details.ts";
-import { findTargets, changing, scopesOf, checksOf, delayAfter } from "../targets.ts";
+import { checksOf, findTargets, scopesOf } from "../targets.ts";
 
 /** Commits between the user's hooks. Returns the revision that holds the changes, if there is one. */
 export function commitWithHooks(

@@ -27,7 +27,7 @@ import { acquireLock } from "../../sys/lock.ts";
 import { hideCommandLine } from "../../sys/process.ts";
 import type { Command, Invocation } from "../command.ts";
 import { JSON_FLAG } from "../flags.ts";
-import { expectArguments } from "../targets.ts";
+import { expectArguments } from "../usage.ts";
 
 const USAGE = "config [--global] [NAME | NAME=VALUE | --unset NAME]";
 

@@ -2,22 +2,24 @@ import { resolveArgument } from "../../config/location.ts";
 import { trim, type Bytes } from "../../model/bytes.ts";
 import { FsvsError, inContext } from "../../model/errors.ts";
 import {
-  ROOT,
-  relativeTo,
-  isWithin,
   below,
   isLegalName,
+  isWithin,
   namesOf,
+  relativeTo,
+  ROOT,
   type Path,
 } from "../../model/path.ts";
 import { decodeText } from "../../model/text-file.ts";
-import { markCopies, listCopies, type CopyRequest } from "../../sync/copies.ts";
+import { listCopies, markCopies, type CopyRequest } from "../../sync/copies.ts";
 import type { WorkingCopy } from "../../sync/working-copy.ts";
 import { readStandardInput } from "../../sys/streams.ts";
 import type { Command, Invocation } from "../command.ts";
-import { shownUrl } from "../output/entry-details.ts";
+import { changing, reading } from "../open.ts";
 import { counted } from "../output/counted.ts";
-import { findTargets, reading, changing, expectArguments } from "../targets.ts";
+import { shownUrl } from "../output/entry-details.ts";
+import { findTargets } from "../targets.ts";
+import { expectArguments } from "../usage.ts";
 
 function dump(invocation: Invocation): void {
   const { terminal } = invocation;

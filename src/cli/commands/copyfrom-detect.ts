@@ -1,6 +1,7 @@
 import { guessCopies, REASONS, type Likeness } from "../../history/copy-sources.ts";
 import type { Command } from "../command.ts";
-import { findTargets, reading } from "../targets.ts";
+import { reading } from "../open.ts";
+import { findTargets } from "../targets.ts";
 
 function reasonsText(likeness: Likeness, withShares: boolean): string {
   return REASONS.flatMap((reason) => {

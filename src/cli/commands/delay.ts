@@ -2,7 +2,8 @@ import { MILLISECOND } from "../../model/metadata.ts";
 import { modifiedAt } from "../../sys/files.ts";
 import { listFile } from "../../waa/store.ts";
 import type { Command } from "../command.ts";
-import { findTargets, waitForNextSecond } from "../targets.ts";
+import { waitForNextSecond } from "../delay.ts";
+import { findTargets } from "../targets.ts";
 
 export const delayCommand: Command = {
   name: "delay",

@@ -5,8 +5,9 @@ import { FsvsError } from "../../model/errors.ts";
 import { withSite } from "../../sync/export.ts";
 import { withPrivateFolder } from "../../sys/files.ts";
 import type { Command } from "../command.ts";
+import { reading } from "../open.ts";
 import { printDifferences } from "../output/diff-printer.ts";
-import { findTargets, reading, scopesOf } from "../targets.ts";
+import { findTargets, scopesOf } from "../targets.ts";
 import { NAME_LIST_FLAGS, printNames } from "./diff-list.ts";
 
 export const diffAgainstCommand: Command = {

@@ -3,8 +3,9 @@ import { Change } from "../../model/change.ts";
 import { withPrivateFolder } from "../../sys/files.ts";
 import type { Command, FlagSpec } from "../command.ts";
 import { JSON_FLAG, NULL_FLAG } from "../flags.ts";
+import { reading } from "../open.ts";
 import type { Terminal } from "../output/terminal.ts";
-import { findTargets, reading } from "../targets.ts";
+import { findTargets } from "../targets.ts";
 import { findDifferences } from "./diff.ts";
 
 export const NAME_LIST_FLAGS: readonly FlagSpec[] = [

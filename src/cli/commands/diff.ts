@@ -1,8 +1,8 @@
 import { changeFilter } from "../../config/filter.ts";
 import {
   compareBaseWithDisk,
-  compareRevisionWithDisk,
   compareRevisions,
+  compareRevisionWithDisk,
   type Difference,
 } from "../../history/comparison.ts";
 import type { Bytes } from "../../model/bytes.ts";
@@ -10,8 +10,9 @@ import type { Path } from "../../model/path.ts";
 import type { WorkingCopy } from "../../sync/working-copy.ts";
 import { withPrivateFolder } from "../../sys/files.ts";
 import type { Command, Invocation } from "../command.ts";
+import { reading } from "../open.ts";
 import { printDifferences } from "../output/diff-printer.ts";
-import { findTargets, reading, scopesOf, checksOf } from "../targets.ts";
+import { checksOf, findTargets, scopesOf } from "../targets.ts";
 
 /** What -r asks to compare: the base, or one revision, with the disk; or two revisions. */
 export function findDifferences(

@@ -1,7 +1,9 @@
 import { encryptPrivateFiles, provideKey } from "../../sync/encryption.ts";
 import type { Command } from "../command.ts";
+import { changing } from "../open.ts";
 import { counted } from "../output/counted.ts";
-import { changing, expectArguments, findTargets } from "../targets.ts";
+import { findTargets } from "../targets.ts";
+import { expectArguments } from "../usage.ts";
 
 export const encryptCommand: Command = {
   name: "encrypt",

@@ -7,16 +7,10 @@ import { writeTar } from "../../history/export/tar.ts";
 import { FsvsError } from "../../model/errors.ts";
 import { withSite } from "../../sync/export.ts";
 import type { Command } from "../command.ts";
-import type { Terminal } from "../output/terminal.ts";
-import { expectArguments } from "../targets.ts";
+import { refuseScreen } from "../output/refuse-screen.ts";
+import { expectArguments } from "../usage.ts";
 
 const FORMATS = ["tar", "sha1sum", "sha256sum", "git"] as const;
-
-/** Raw content could hold anything, also what a terminal takes for commands. */
-export function refuseScreen(terminal: Terminal, what: string): void {
-  if (terminal.isScreen)
-    throw new FsvsError(`${what} is not written to a terminal`, "send it to a file or a pipe");
-}
 
 export const exportFormatCommand: Command = {
   name: "export",

@@ -3,7 +3,7 @@ import { parseUrlSpec } from "../../config/urls.ts";
 import { exportLinked } from "../../history/export/link-dest.ts";
 import { FsvsError } from "../../model/errors.ts";
 import type { Command } from "../command.ts";
-import { expectArguments } from "../targets.ts";
+import { expectArguments } from "../usage.ts";
 
 export const exportLinkDestCommand: Command = {
   name: "export",

@@ -2,7 +2,7 @@ import { existingFolder } from "../../config/location.ts";
 import { parseUrlSpec } from "../../config/urls.ts";
 import { exportTree } from "../../sync/export.ts";
 import type { Command } from "../command.ts";
-import { expectArguments } from "../targets.ts";
+import { expectArguments } from "../usage.ts";
 
 export const exportCommand: Command = {
   name: "export",

@@ -6,11 +6,14 @@ import { FsvsError, inContext } from "../../model/errors.ts";
 import { deviceParts, octalMode, type Kind } from "../../model/metadata.ts";
 import type { Path } from "../../model/path.ts";
 import { formatTime } from "../../repo/metadata-properties.ts";
+import { chosenUrl } from "../chosen-urls.ts";
 import type { Command, Invocation } from "../command.ts";
 import { JSON_FLAG, NULL_FLAG } from "../flags.ts";
-import { shortTime } from "../output/short-time.ts";
+import { reading } from "../open.ts";
+import { permissionText } from "../output/metadata-text.ts";
 import type { Terminal } from "../output/terminal.ts";
-import { chosenUrl, findTargets, reading, scopesOf } from "../targets.ts";
+import { shortTime } from "../output/time-text.ts";
+import { findTargets, scopesOf } from "../targets.ts";
 
 const TYPE_LETTERS: Readonly<Record<Kind, string>> = {
   file: "-",
@@ -20,17 +23,6 @@ const TYPE_LETTERS: Readonly<Record<Kind, string>> = {
   "block-device": "b",
   fifo: "p",
 };
-
-/** As ls prints it. */
-function permissionText(mode: number | undefined): string {
-  if (mode === undefined) return "?????????";
-  const triple = (shift: number, special: number, [withX, alone]: string): string => {
-    const has = (bit: number): boolean => (mode & (bit << shift)) !== 0;
-    const last = mode & special ? (has(1) ? withX : alone) : has(1) ? "x" : "-";
-    return `${has(4) ? "r" : "-"}${has(2) ? "w" : "-"}${last}`;
-  };
-  return triple(6, 0o4000, "sS") + triple(3, 0o2000, "sS") + triple(0, 0o1000, "tT");
-}
 
 const ownerCell = (owner: Owner | undefined): Bytes =>
   (owner?.name || String(owner?.id ?? "?")).padEnd(8);

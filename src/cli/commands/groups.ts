@@ -12,17 +12,13 @@ import type { WorkingCopy } from "../../sync/working-copy.ts";
 import { ScanOption } from "../../sys/scanner.ts";
 import { readStandardInput } from "../../sys/streams.ts";
 import type { Command, Invocation } from "../command.ts";
+import { reading } from "../open.ts";
 import { counted } from "../output/counted.ts";
+import { printGroupStatistics } from "../output/group-statistics.ts";
 import { Level } from "../output/verbosity.ts";
 import { noteStillVersioned } from "../still-versioned.ts";
-import { findTargets, reading, expectArguments } from "../targets.ts";
-
-export function printGroupStatistics({ context, terminal }: Invocation, groups: Groups): void {
-  if (!context.options.flag("group_stats")) return;
-  terminal.line("\nGrouping statistics (tested, matched, groupname, pattern):\n");
-  for (const { pattern, tested, matched } of groups.uses)
-    terminal.line(`${tested}\t${matched}\t${pattern.group}\t${terminal.safe(pattern.text)}`);
-}
+import { findTargets } from "../targets.ts";
+import { expectArguments } from "../usage.ts";
 
 /** Inserts patterns where "prepend", "append" or "at=N" among the arguments says. `toText` makes a pattern of an argument. */
 export function editPatterns(

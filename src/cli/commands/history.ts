@@ -3,11 +3,14 @@ import { trim, type Bytes } from "../../model/bytes.ts";
 import { dotted } from "../../model/path.ts";
 import { parseTime } from "../../repo/metadata-properties.ts";
 import { withPrivateFolder } from "../../sys/files.ts";
+import { chosenUrl } from "../chosen-urls.ts";
 import type { Command } from "../command.ts";
 import { JSON_FLAG } from "../flags.ts";
-import { shortTime } from "../output/short-time.ts";
+import { reading } from "../open.ts";
 import type { Terminal } from "../output/terminal.ts";
-import { chosenUrl, expectArguments, findTargets, reading } from "../targets.ts";
+import { shortTime } from "../output/time-text.ts";
+import { findTargets } from "../targets.ts";
+import { expectArguments } from "../usage.ts";
 
 const USAGE = "[-r REV[:REV]] [-u NAME] [PATH]";
 

@@ -7,7 +7,8 @@ import { withLock } from "../../sync/recovery.ts";
 import type { Command } from "../command.ts";
 import { counted } from "../output/counted.ts";
 import { noteStillVersioned } from "../still-versioned.ts";
-import { expectArguments, findTargets } from "../targets.ts";
+import { findTargets } from "../targets.ts";
+import { expectArguments } from "../usage.ts";
 
 /** Returns the patterns that were missing. */
 export function addPreset(context: Context, location: Location, name: PresetName): Pattern[] {

@@ -10,12 +10,12 @@ import { formatTime } from "../../repo/metadata-properties.ts";
 import type { WorkingCopy } from "../../sync/working-copy.ts";
 import type { Command } from "../command.ts";
 import { JSON_FLAG } from "../flags.ts";
-import { ownerText } from "../output/diff-printer.ts";
+import { reading } from "../open.ts";
 import { detailsOf, shownUrl } from "../output/entry-details.ts";
+import { KIND_NAMES, ownerText } from "../output/metadata-text.ts";
 import type { Terminal } from "../output/terminal.ts";
 import { timeText } from "../output/time-text.ts";
-import { findTargets, reading, scopesOf } from "../targets.ts";
-import { KIND_NAMES } from "./info.ts";
+import { findTargets, scopesOf } from "../targets.ts";
 
 /** The facts that an entry may lack. */
 function optionalFacts({ entry: { kind, size, md5, properties } }: StoredDetails) {

@@ -3,36 +3,21 @@ import type { Bytes } from "../../model/bytes.ts";
 import { Change, type LocalChange } from "../../model/change.ts";
 import { blankEntry, currentProperties, isCopied, type Entry } from "../../model/entry.ts";
 import { changeEvent } from "../../model/events.ts";
-import {
-  deviceNumber,
-  TYPE_BITS,
-  isDevice,
-  deviceParts,
-  octalMode,
-  type Kind,
-} from "../../model/metadata.ts";
-import { ROOT, absolute, ancestorsOf, contentsFirst, type Path } from "../../model/path.ts";
+import { deviceNumber, deviceParts, isDevice, octalMode, TYPE_BITS } from "../../model/metadata.ts";
+import { absolute, ancestorsOf, contentsFirst, ROOT, type Path } from "../../model/path.ts";
 import { userProperties } from "../../model/properties.ts";
 import { formatTime } from "../../repo/metadata-properties.ts";
 import type { WorkingCopy } from "../../sync/working-copy.ts";
 import { ScanOption } from "../../sys/scanner.ts";
 import type { Command } from "../command.ts";
 import { JSON_FLAG } from "../flags.ts";
-import { ownerText } from "../output/diff-printer.ts";
+import { reading } from "../open.ts";
 import { detailsOf, shownUrl, urlOfEntry } from "../output/entry-details.ts";
+import { KIND_NAMES, ownerText } from "../output/metadata-text.ts";
 import { entryObject } from "../output/status-line.ts";
 import type { Terminal } from "../output/terminal.ts";
 import { timeText } from "../output/time-text.ts";
-import { findTargets, reading, scopesOf, checksOf } from "../targets.ts";
-
-export const KIND_NAMES: Readonly<Record<Kind, string>> = {
-  file: "file",
-  directory: "directory",
-  link: "symlink",
-  "char-device": "char-dev",
-  "block-device": "block-dev",
-  fifo: "pipe",
-};
+import { checksOf, findTargets, scopesOf } from "../targets.ts";
 
 /** The numbers and names that FSVS 1.2 prints, each with the bits of `Change` that it stands for. */
 type BitNames = readonly (readonly [value: number, name: string, isSet: boolean])[];

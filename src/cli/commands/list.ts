@@ -6,8 +6,9 @@ import { inTreeOrder, ROOT, type Path } from "../../model/path.ts";
 import { formatTime } from "../../repo/metadata-properties.ts";
 import type { Command } from "../command.ts";
 import { JSON_FLAG, NULL_FLAG } from "../flags.ts";
+import { reading } from "../open.ts";
 import type { Terminal } from "../output/terminal.ts";
-import { findTargets, reading, scopesOf } from "../targets.ts";
+import { findTargets, scopesOf } from "../targets.ts";
 
 const sizeOf = ({ kind, size }: Entry): bigint | undefined =>
   (kind === "file" || kind === "link") && size >= 0n ? size : undefined;

@@ -2,9 +2,12 @@ import { readRevisions, type Revision } from "../../history/log.ts";
 import { nameBefore, PublicChanges } from "../../history/public-changes.ts";
 import { absolute, ROOT } from "../../model/path.ts";
 import { withPrivateFolder } from "../../sys/files.ts";
+import { chosenUrl } from "../chosen-urls.ts";
 import type { Command } from "../command.ts";
+import { reading } from "../open.ts";
 import { PAGE_END, pageStart, revisionHtml } from "../output/history-page.ts";
-import { chosenUrl, expectArguments, findTargets, reading } from "../targets.ts";
+import { findTargets } from "../targets.ts";
+import { expectArguments } from "../usage.ts";
 import { logLimit } from "./log.ts";
 
 const USAGE = "--html [-r REV[:REV]] [-u NAME] [PATH]";

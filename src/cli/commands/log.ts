@@ -1,11 +1,13 @@
 import { readRevisions, type Revision } from "../../history/log.ts";
-
 import { ROOT } from "../../model/path.ts";
+import { chosenUrl } from "../chosen-urls.ts";
 import type { Command, Invocation } from "../command.ts";
 import { JSON_FLAG } from "../flags.ts";
+import { reading } from "../open.ts";
 import { Color } from "../output/status-line.ts";
 import type { Terminal } from "../output/terminal.ts";
-import { findTargetsOrRoot, reading, expectArguments, chosenUrl } from "../targets.ts";
+import { findTargetsOrRoot } from "../targets.ts";
+import { expectArguments } from "../usage.ts";
 
 const RULE = "-".repeat(72);
 const USUAL_LIMIT = 100;

@@ -1,9 +1,11 @@
 import { changeMessage } from "../../history/change-message.ts";
 import { FsvsError } from "../../model/errors.ts";
+import { writableUrl } from "../chosen-urls.ts";
 import type { Command } from "../command.ts";
-import { editedMessage, givenMessage } from "../message.ts";
-import { expectArguments, findTargets, reading } from "../targets.ts";
-import { writableUrl } from "../writable-url.ts";
+import { editedMessage, givenMessage } from "../log-message.ts";
+import { reading } from "../open.ts";
+import { findTargets } from "../targets.ts";
+import { expectArguments } from "../usage.ts";
 
 const USAGE = "-r REV [-m TEXT | -F FILE] [-u NAME]";
 

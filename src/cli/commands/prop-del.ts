@@ -1,6 +1,8 @@
 import { changeProperty } from "../../sync/entry-properties.ts";
 import type { Command } from "../command.ts";
-import { findTargets, changing, expectArguments } from "../targets.ts";
+import { changing } from "../open.ts";
+import { findTargets } from "../targets.ts";
+import { expectArguments } from "../usage.ts";
 
 export const propDelCommand: Command = {
   name: "prop-del",

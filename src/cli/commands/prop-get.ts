@@ -1,6 +1,8 @@
-import type { Command } from "../command.ts";
-import { findTargets, reading, expectArguments } from "../targets.ts";
 import { propertiesAt } from "../../sync/entry-properties.ts";
+import type { Command } from "../command.ts";
+import { reading } from "../open.ts";
+import { findTargets } from "../targets.ts";
+import { expectArguments } from "../usage.ts";
 
 export const propGetCommand: Command = {
   name: "prop-get",

@@ -1,9 +1,11 @@
 import type { Bytes } from "../../model/bytes.ts";
 import { userProperties } from "../../model/properties.ts";
-import type { Command } from "../command.ts";
-import { escapeControls } from "../output/escape.ts";
-import { findTargets, reading, expectArguments } from "../targets.ts";
 import { propertiesAt } from "../../sync/entry-properties.ts";
+import type { Command } from "../command.ts";
+import { reading } from "../open.ts";
+import { escapeControls } from "../output/escape.ts";
+import { findTargets } from "../targets.ts";
+import { expectArguments } from "../usage.ts";
 
 const ESCAPES: Readonly<Record<string, string>> = { "\n": "\\n", "\r": "\\r", "\t": "\\t" };
 

@@ -5,10 +5,11 @@ import { ROOT } from "../../model/path.ts";
 import { parseRevision } from "../../model/revision.ts";
 import { Names } from "../../repo/names.ts";
 import { Repository } from "../../repo/repository.ts";
+import { askFirst, YES_FLAG } from "../ask-first.ts";
 import type { Command } from "../command.ts";
 import { counted } from "../output/counted.ts";
-import { askFirst, refuseLimits, requireLocal, targetUrl, YES_FLAG } from "../repository-target.ts";
-import { expectArguments } from "../targets.ts";
+import { refuseLimits, requireLocal, targetUrl } from "../repository-target.ts";
+import { expectArguments } from "../usage.ts";
 
 const USAGE = "--before REV [--yes] [URL | DIR]";
 const REMEDY =

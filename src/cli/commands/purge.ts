@@ -3,18 +3,14 @@ import { purge, type PurgePlan, type PurgeRequest } from "../../history/upkeep/p
 import type { Bytes } from "../../model/bytes.ts";
 import { FsvsError, present } from "../../model/errors.ts";
 import { dotted, join, ROOT, type Path } from "../../model/path.ts";
+import { askFirst, YES_FLAG } from "../ask-first.ts";
+import { soleUrl } from "../chosen-urls.ts";
 import type { Command, Invocation } from "../command.ts";
+import { reading } from "../open.ts";
 import { counted } from "../output/counted.ts";
-import {
-  askFirst,
-  givenUrl,
-  refuseLimits,
-  requireLocal,
-  soleUrl,
-  urlOfFolder,
-  YES_FLAG,
-} from "../repository-target.ts";
-import { expectArguments, findTargets, reading } from "../targets.ts";
+import { givenUrl, refuseLimits, requireLocal, urlOfFolder } from "../repository-target.ts";
+import { findTargets } from "../targets.ts";
+import { expectArguments } from "../usage.ts";
 
 type Targets = Omit<PurgeRequest, "approve">;
 

@@ -1,7 +1,10 @@
 import type { Bytes } from "../../model/bytes.ts";
 import { register } from "../../sync/registered.ts";
+import { chosenUrl } from "../chosen-urls.ts";
 import type { Command } from "../command.ts";
-import { findTargets, changing, expectArguments, chosenUrl } from "../targets.ts";
+import { changing } from "../open.ts";
+import { findTargets } from "../targets.ts";
+import { expectArguments } from "../usage.ts";
 
 const quoted = (word: Bytes): Bytes =>
   /^[\w./:,@%+-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;

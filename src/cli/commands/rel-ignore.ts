@@ -1,7 +1,7 @@
 import type { Location } from "../../config/location.ts";
 import type { Bytes } from "../../model/bytes.ts";
 import { FsvsError } from "../../model/errors.ts";
-import { relativeTo, isLegalName, type Path } from "../../model/path.ts";
+import { isLegalName, relativeTo, type Path } from "../../model/path.ts";
 import { escapeGlob } from "../../scan/glob.ts";
 import type { Command } from "../command.ts";
 import { findTargets } from "../targets.ts";

@@ -3,10 +3,12 @@ import { Change } from "../../model/change.ts";
 import { isWithin } from "../../model/path.ts";
 import { Incoming } from "../../sync/update/incoming.ts";
 import { describeTransitions } from "../../sync/update/update.ts";
+import { urlTargets } from "../chosen-urls.ts";
 import type { Command } from "../command.ts";
 import { JSON_FLAG } from "../flags.ts";
+import { reading } from "../open.ts";
 import { detailsOf } from "../output/entry-details.ts";
-import { findTargetsOrRoot, reading, urlTargets } from "../targets.ts";
+import { findTargetsOrRoot } from "../targets.ts";
 
 export const remoteStatusCommand: Command = {
   name: "remote-status",

@@ -1,6 +1,8 @@
 import { resolveConflicts } from "../../sync/resolve.ts";
 import type { Command } from "../command.ts";
-import { findTargets, changing, scopesOf, expectArguments } from "../targets.ts";
+import { changing } from "../open.ts";
+import { findTargets, scopesOf } from "../targets.ts";
+import { expectArguments } from "../usage.ts";
 
 export const resolvedCommand: Command = {
   name: "resolved",

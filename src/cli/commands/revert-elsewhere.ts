@@ -3,7 +3,9 @@ import { FsvsError } from "../../model/errors.ts";
 import { ROOT } from "../../model/path.ts";
 import { restoreElsewhere } from "../../sync/restore-elsewhere.ts";
 import type { Command } from "../command.ts";
-import { expectArguments, findTargets, reading, scopesOf } from "../targets.ts";
+import { reading } from "../open.ts";
+import { findTargets, scopesOf } from "../targets.ts";
+import { expectArguments } from "../usage.ts";
 
 const USAGE = "[-r REV] --to DIR [-N [-N]] PATH...";
 

@@ -2,10 +2,12 @@ import { FsvsError } from "../../model/errors.ts";
 import { runHooks } from "../../sync/hooks.ts";
 import { rollback } from "../../sync/rollback.ts";
 import type { Command } from "../command.ts";
+import { delayAfter } from "../delay.ts";
 import { DRY_RUN_FLAG } from "../flags.ts";
-import { givenMessage, revisionProperties } from "../message.ts";
+import { givenMessage, revisionProperties } from "../log-message.ts";
+import { changing } from "../open.ts";
 import { detailsOf } from "../output/entry-details.ts";
-import { changing, checksOf, delayAfter, findTargets } from "../targets.ts";
+import { checksOf, findTargets } from "../targets.ts";
 
 export const rollbackCommand: Command = {
   name: "rollback",

@@ -27,11 +27,13 @@ import type { WorkingCopy } from "../../sync/working-copy.ts";
 import { ScanOption } from "../../sys/scanner.ts";
 import type { Command, Invocation } from "../command.ts";
 import { DRY_RUN_FLAG, JSON_FLAG } from "../flags.ts";
-import { givenMessage, revisionProperties } from "../message.ts";
+import { givenMessage, revisionProperties } from "../log-message.ts";
+import { reading } from "../open.ts";
 import { counted } from "../output/counted.ts";
 import { Level } from "../output/verbosity.ts";
 import { changesMessage, firstSaveMessage } from "../save-message.ts";
-import { checksOf, enter, expectArguments, reading, scopesOf } from "../targets.ts";
+import { checksOf, enter, scopesOf } from "../targets.ts";
+import { expectArguments } from "../usage.ts";
 import { commitWithHooks } from "./commit.ts";
 import { addPreset } from "./ignore-preset.ts";
 

@@ -1,5 +1,5 @@
 import { statusFilter } from "../../config/filter.ts";
-import { Change, ANY_CHANGE, type LocalChange } from "../../model/change.ts";
+import { ANY_CHANGE, Change, type LocalChange } from "../../model/change.ts";
 import { changeEvent } from "../../model/events.ts";
 import { contentsFirst, parentOf, type Scope } from "../../model/path.ts";
 import { withCommandOutputs } from "../../sync/registered.ts";
@@ -9,9 +9,10 @@ import { ScanOption } from "../../sys/scanner.ts";
 import { Flag } from "../../waa/record.ts";
 import type { Command, Invocation } from "../command.ts";
 import { JSON_FLAG, NULL_FLAG } from "../flags.ts";
+import { reading } from "../open.ts";
 import { detailsOf } from "../output/entry-details.ts";
-import { findTargets, reading, scopesOf, checksOf } from "../targets.ts";
-import { printGroupStatistics } from "./groups.ts";
+import { printGroupStatistics } from "../output/group-statistics.ts";
+import { checksOf, findTargets, scopesOf } from "../targets.ts";
 
 /** With -C -C, registered commands are run too. */
 function findChanges(wc: WorkingCopy, scopes: readonly Scope[], options: number, filter: number) {

@@ -1,8 +1,10 @@
 import { FsvsError } from "../../model/errors.ts";
 import { withLock } from "../../sync/recovery.ts";
 import { syncRepos } from "../../sync/update/sync-repos.ts";
+import { urlTargets } from "../chosen-urls.ts";
 import type { Command } from "../command.ts";
-import { findTargets, expectArguments, urlTargets } from "../targets.ts";
+import { findTargets } from "../targets.ts";
+import { expectArguments } from "../usage.ts";
 
 export const syncReposCommand: Command = {
   name: "sync-repos",

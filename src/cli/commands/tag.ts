@@ -6,11 +6,13 @@ import { latestChange } from "../../sync/latest-change.ts";
 import type { LockedWorkingCopy } from "../../sync/locked-working-copy.ts";
 import { changeTag, checkTagName } from "../../sync/tags.ts";
 import type { WorkingCopy } from "../../sync/working-copy.ts";
+import { chosenUrl, writableUrl } from "../chosen-urls.ts";
 import type { Command, Invocation } from "../command.ts";
 import { JSON_FLAG } from "../flags.ts";
-import { givenMessage, revisionProperties } from "../message.ts";
-import { changing, chosenUrl, expectArguments, findTargets, reading } from "../targets.ts";
-import { writableUrl } from "../writable-url.ts";
+import { givenMessage, revisionProperties } from "../log-message.ts";
+import { changing, reading } from "../open.ts";
+import { findTargets } from "../targets.ts";
+import { expectArguments } from "../usage.ts";
 
 function listTags(invocation: Invocation, wc: WorkingCopy): void {
   const { terminal } = invocation;

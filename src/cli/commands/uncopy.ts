@@ -1,6 +1,8 @@
 import { uncopy } from "../../sync/copies.ts";
 import type { Command } from "../command.ts";
-import { findTargets, changing, expectArguments } from "../targets.ts";
+import { changing } from "../open.ts";
+import { findTargets } from "../targets.ts";
+import { expectArguments } from "../usage.ts";
 
 export const uncopyCommand: Command = {
   name: "uncopy",

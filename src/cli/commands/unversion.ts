@@ -1,6 +1,8 @@
 import { unversion } from "../../sync/marks.ts";
 import type { Command } from "../command.ts";
-import { findTargets, changing, expectArguments } from "../targets.ts";
+import { changing } from "../open.ts";
+import { findTargets } from "../targets.ts";
+import { expectArguments } from "../usage.ts";
 
 export const unversionCommand: Command = {
   name: "unversion",

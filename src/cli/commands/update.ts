@@ -4,16 +4,14 @@ import { parentOf } from "../../model/path.ts";
 import { runHooks } from "../../sync/hooks.ts";
 import { update } from "../../sync/update/update.ts";
 import type { WorkingCopy } from "../../sync/working-copy.ts";
+import { urlTargets } from "../chosen-urls.ts";
 import type { Command } from "../command.ts";
+import { delayAfter } from "../delay.ts";
 import { DRY_RUN_FLAG } from "../flags.ts";
+import { changing } from "../open.ts";
 import { detailsOf } from "../output/entry-details.ts";
-import {
-  findTargetsOrRoot,
-  changing,
-  expectArguments,
-  urlTargets,
-  delayAfter,
-} from "../targets.ts";
+import { findTargetsOrRoot } from "../targets.ts";
+import { expectArguments } from "../usage.ts";
 
 export const updateCommand: Command = {
   name: "update",

@@ -1,7 +1,7 @@
 import { checkNamedAreas } from "../../config/areas.ts";
 import { existingFolder, locationOf } from "../../config/location.ts";
 import { parseUrlSpec, type Url } from "../../config/urls.ts";
-import { type Bytes, byteFromHex } from "../../model/bytes.ts";
+import { byteFromHex, type Bytes } from "../../model/bytes.ts";
 import { FsvsError } from "../../model/errors.ts";
 import { parseLines } from "../../model/text-file.ts";
 import { defineUrls } from "../../sync/create.ts";
@@ -9,8 +9,10 @@ import { withLock } from "../../sync/recovery.ts";
 import type { WorkingCopy } from "../../sync/working-copy.ts";
 import { readStandardInput } from "../../sys/streams.ts";
 import type { Command, Invocation } from "../command.ts";
+import { reading } from "../open.ts";
 import { counted } from "../output/counted.ts";
-import { findTargets, reading, expectArguments, enter } from "../targets.ts";
+import { enter, findTargets } from "../targets.ts";
+import { expectArguments } from "../usage.ts";
 
 const PLAIN_FORMAT = "name:%n,prio:%p,target:%t,ro:%R,%u\\n";
 const VERBOSE_FORMAT =

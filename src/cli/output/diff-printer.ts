@@ -1,18 +1,18 @@
 /** Prints differences, with an outside program for the lines. */
-import { toBuffer, type Bytes } from "../../model/bytes.ts";
-import { Change, REPLACED } from "../../model/change.ts";
 import { absoluteLocation } from "../../config/areas.ts";
 import type { Difference, Version } from "../../history/comparison.ts";
 import { writeVersionFiles } from "../../history/version-files.ts";
 import { describeXattrs } from "../../history/xattr-text.ts";
+import { toBuffer, type Bytes } from "../../model/bytes.ts";
+import { Change, REPLACED } from "../../model/change.ts";
 import { FsvsError, hasCode, OutputClosed } from "../../model/errors.ts";
 import { octalMode } from "../../model/metadata.ts";
 import { dotted, type Path } from "../../model/path.ts";
 import { Property, storesContent } from "../../model/properties.ts";
 import type { Site } from "../../sync/site.ts";
-import type { AccountTable } from "../../sys/accounts.ts";
 import { Filter, run } from "../../sys/child.ts";
 import { removeFile } from "../../sys/files.ts";
+import { ownerText } from "./metadata-text.ts";
 import type { Terminal } from "./terminal.ts";
 import { timeText } from "./time-text.ts";
 
@@ -34,9 +34,6 @@ const hasTexts = (difference: Difference): difference is Pair =>
   (difference.changes & Change.content) !== 0 &&
   storesContent(difference.before.properties) &&
   storesContent(difference.after.properties);
-
-export const ownerText = (id: number, table: AccountTable): Bytes =>
-  `${id} (${table.nameOf(id) ?? "undefined"})`;
 
 function metadataLines(
   { remotes }: Site,

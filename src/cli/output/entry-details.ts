@@ -1,9 +1,9 @@
 import type { Bytes } from "../../model/bytes.ts";
 import type { Entry } from "../../model/entry.ts";
+import { lazy } from "../../model/lazy.ts";
 import { ROOT, type Path } from "../../model/path.ts";
 import { Layers } from "../../sync/layers.ts";
 import type { WorkingCopy } from "../../sync/working-copy.ts";
-import { lazy } from "../../model/lazy.ts";
 import type { EntryDetails } from "./status-line.ts";
 
 /** As FSVS 1.2 prints it: the URL as it was given, and the path with nothing encoded. */

@@ -8,7 +8,7 @@ import {
 } from "../../model/bytes.ts";
 
 /** Strings are byte strings. An undefined field is left out. */
-export type JsonValue =
+type JsonValue =
   Bytes | number | bigint | boolean | null | undefined | readonly JsonValue[] | JsonObject;
 
 export interface JsonObject {

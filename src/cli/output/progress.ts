@@ -21,7 +21,7 @@ function duration(seconds: number): string {
 /** About as many bytes as can be handled in the time that one entry costs by itself. */
 const BYTES_PER_ENTRY = 100_000;
 
-export function progressText(
+function progressText(
   { entries, totalEntries, bytes, totalBytes }: ProgressEvent,
   seconds: number,
 ): string {

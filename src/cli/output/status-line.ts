@@ -33,7 +33,7 @@ function lastLetter(changes: number): string {
   return changes & Change.copied ? "+" : changes & Change.maybe ? "?" : ".";
 }
 
-export function statusLetters(changes: number, verbose: boolean): string {
+function statusLetters(changes: number, verbose: boolean): string {
   const letter = (bits: number, shown: string): string =>
     changes & bits && !(changes & REPLACED) ? shown : ".";
   const properties = changes & Change.properties ? "P" : ".";

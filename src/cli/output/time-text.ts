@@ -7,3 +7,11 @@ export function timeText(time: bigint): string {
     ? String(time)
     : `${weekday} ${month} ${day.replace(/^0/, " ")} ${clock} ${year}`;
 }
+
+/** Such as "2026-01-31 12:00:00", in local time. */
+export function shortTime(time: bigint | undefined): string {
+  if (time === undefined) return "(no date)".padEnd(19);
+  const date = dateOf(time);
+  const local = new Date(date.getTime() - date.getTimezoneOffset() * 60_000);
+  return local.toISOString().slice(0, -5).replace("T", " ");
+}

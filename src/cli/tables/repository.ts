@@ -1,5 +1,6 @@
 import type { Command } from "../command.ts";
-import { archiveCommand, archiveLoadCommand } from "../commands/archive.ts";
+import { archiveLoadCommand } from "../commands/archive-load.ts";
+import { archiveCommand } from "../commands/archive.ts";
 import { exportFormatCommand } from "../commands/export-format.ts";
 import { exportLinkDestCommand } from "../commands/export-link-dest.ts";
 import { pruneCommand } from "../commands/prune.ts";

@@ -1,0 +1,31 @@
+/** The two ways in which a command opens its working copy. */
+import type { Location } from "../config/location.ts";
+import type { CommitResult } from "../svn/commit-editor.ts";
+import type { LockedWorkingCopy } from "../sync/locked-working-copy.ts";
+import { changeWorkingCopy } from "../sync/recovery.ts";
+import { WorkingCopy } from "../sync/working-copy.ts";
+import type { Invocation } from "./command.ts";
+
+/** Runs `work` on a working copy that is only read. */
+export function reading<T>(
+  { context }: Invocation,
+  location: Location,
+  work: (wc: WorkingCopy) => T,
+): T {
+  const wc = new WorkingCopy(context, location);
+  try {
+    return work(wc);
+  } finally {
+    wc.close();
+  }
+}
+
+/** Runs `work` with the lock. It goes on to its end even if nobody reads the output any more. */
+export function changing<T>(
+  { context, terminal }: Invocation,
+  location: Location,
+  work: (wc: LockedWorkingCopy, recovered: CommitResult | undefined) => T,
+): T {
+  terminal.outliveReader();
+  return changeWorkingCopy(context, location, work);
+}
