@@ -15,6 +15,7 @@ export interface FlagSpec {
 
 /** One run of a command. */
 export interface Invocation {
+  readonly command: Command;
   readonly context: Context;
   readonly terminal: Terminal;
   /** The words after the command that are no flags. */

@@ -37,15 +37,8 @@ function dispatch(
   addSettings(options, flags);
   terminal.configure(flags);
   terminal.report({ type: "debug", topic: "main", message: `running ${command.name}` });
-  return (
-    command.run({
-      context: createContext(options, warnings, terminal),
-      terminal,
-      args,
-      flags,
-      commands,
-    }) ?? 0
-  );
+  const context = createContext(options, warnings, terminal);
+  return command.run({ command, context, terminal, args, flags, commands }) ?? 0;
 }
 
 function describeBug(error: unknown): FsvsError {

@@ -14,7 +14,7 @@ export const addCommand: Command = {
   ],
   examples: ["fsvs add ~/.ssh/config"],
   run(invocation) {
-    expectArguments(invocation, "add [-u NAME] PATH...", 1);
+    expectArguments(invocation, 1);
     const { location, paths } = findTargets(invocation);
     changing(invocation, location, (wc) => add(wc, paths, chosenUrl(invocation, wc)?.id));
   },

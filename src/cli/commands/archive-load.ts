@@ -46,7 +46,7 @@ export const archiveLoadCommand: Command = {
   flags: [{ name: "load", summary: "Read a dump instead of writing one." }],
   run(invocation) {
     const { context, terminal } = invocation;
-    expectArguments(invocation, "archive --load [URL | DIR] < DUMP", 0, 1);
+    expectArguments(invocation, 0, 1);
     refuseLimits(invocation, "archive --load");
     const folder = folderToLoad(invocation);
     if (isTerminal(STDIN))

@@ -27,7 +27,7 @@ export const archiveCommand: Command = {
   examples: ["(umask 077; fsvs archive /etc | zstd > history.dump.zst)"],
   run(invocation) {
     const { context, terminal, flags } = invocation;
-    expectArguments(invocation, "archive [-r REV] [URL | DIR]", 0, 1);
+    expectArguments(invocation, 0, 1);
     const url = archiveUrl(invocation);
     const { folder } = requireLocal(
       url,

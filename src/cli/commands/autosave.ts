@@ -10,9 +10,8 @@ import { Filter } from "../../sys/child.ts";
 import { isFolder, readIfPresent, realPath, removeFile, replaceFile } from "../../sys/files.ts";
 import { ownProgram } from "../../sys/installation.ts";
 import type { Command, Invocation } from "../command.ts";
-import { expectArguments } from "../usage.ts";
+import { expectArguments, usageError } from "../usage.ts";
 
-const USAGE = "autosave [before|after apt|dnf|pacman]";
 /** How long a package run waits for a lock or a silent server, and for one save as a whole. */
 const PATIENCE_SECONDS = 10;
 const USUAL_LIMIT_SECONDS = 120;
@@ -132,8 +131,8 @@ export const autosaveCommand: Command = {
     const seconds = timeLimit(invocation);
     if (moment !== undefined) {
       if (moment !== "before" && moment !== "after")
-        throw new FsvsError(`"${moment}" is neither before nor after`, `usage: fsvs ${USAGE}`);
-      expectArguments(invocation, USAGE, 2, 2);
+        throw usageError(invocation, `"${moment}" is neither before nor after`);
+      expectArguments(invocation, 2, 2);
       const manager = managerNamed(name);
       tolerating(context, `nothing is saved ${moment} this run of ${manager}`, () =>
         aroundPackageRun(invocation, moment, manager, seconds ?? USUAL_LIMIT_SECONDS),

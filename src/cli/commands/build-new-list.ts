@@ -13,7 +13,7 @@ export const buildNewListCommand: Command = {
   ],
   examples: ["fsvs _build-new-list"],
   run(invocation) {
-    expectArguments(invocation, "_build-new-list [DIR]", 0, 1);
+    expectArguments(invocation, 0, 1);
     withLock(invocation.context, findTargets(invocation).location, buildNewList);
   },
 };

@@ -13,7 +13,7 @@ export const catCommand: Command = {
   ],
   examples: ["fsvs cat -r 12 /etc/hosts"],
   run(invocation) {
-    expectArguments(invocation, "cat [-r REV] PATH", 1, 1);
+    expectArguments(invocation, 1, 1);
     const { terminal, flags } = invocation;
     const { location, paths } = findTargets(invocation);
     reading(invocation, location, (wc) =>

@@ -1,7 +1,6 @@
 import { checkNamedAreas } from "../../config/areas.ts";
 import { existingFolder, locationOf } from "../../config/location.ts";
 import { looksLikeUrl, parseUrlSpec } from "../../config/urls.ts";
-import { FsvsError } from "../../model/errors.ts";
 import { entryEvent } from "../../model/events.ts";
 import { contentsFirst, ROOT } from "../../model/path.ts";
 import { checkout } from "../../sync/checkout.ts";
@@ -10,6 +9,7 @@ import { delayAfter } from "../delay.ts";
 import { reading } from "../open.ts";
 import { detailsOf } from "../output/entry-details.ts";
 import { enter } from "../targets.ts";
+import { usageError } from "../usage.ts";
 
 export const checkoutCommand: Command = {
   name: "checkout",
@@ -28,14 +28,9 @@ export const checkoutCommand: Command = {
     const { context, terminal, args, flags } = invocation;
     const specs = args.filter(looksLikeUrl).map(parseUrlSpec);
     const [folder, another] = args.filter((argument) => !looksLikeUrl(argument));
-    if (specs.length === 0 || another !== undefined) {
-      throw new FsvsError(
-        another === undefined
-          ? "a URL is missing"
-          : `neither "${folder}" nor "${another}" is a URL`,
-        "usage: fsvs checkout [DIR] URL...",
-      );
-    }
+    if (another !== undefined)
+      throw usageError(invocation, `neither "${folder}" nor "${another}" is a URL`);
+    if (specs.length === 0) throw usageError(invocation, "a URL is missing");
     checkNamedAreas(context.areas, context.options);
     const location = locationOf(context.areas, existingFolder(folder ?? "."));
     enter(invocation, location, [[ROOT, folder]]);

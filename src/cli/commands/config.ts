@@ -27,9 +27,7 @@ import { acquireLock } from "../../sys/lock.ts";
 import { hideCommandLine } from "../../sys/process.ts";
 import type { Command, Invocation } from "../command.ts";
 import { JSON_FLAG } from "../flags.ts";
-import { expectArguments } from "../usage.ts";
-
-const USAGE = "config [--global] [NAME | NAME=VALUE | --unset NAME]";
+import { expectArguments, usageError } from "../usage.ts";
 
 function optionNamed(given: Bytes): OptionName {
   const name = given.replaceAll("-", "_");
@@ -123,11 +121,11 @@ export const configCommand: Command = {
     // The usual message would print the word that is too many.
     if (word === "password" && args.length > (attached === undefined ? 2 : 1))
       throw new FsvsError("the password must be one argument", "put it in quotes");
-    expectArguments(invocation, USAGE, Number(unsets), unsets || attached !== undefined ? 1 : 2);
+    expectArguments(invocation, Number(unsets), unsets || attached !== undefined ? 1 : 2);
     const name = word === undefined ? undefined : optionNamed(word);
     const value = attached ?? args[1];
     if (unsets && value !== undefined)
-      throw new FsvsError("--unset takes a name and no value", `usage: fsvs ${USAGE}`);
+      throw usageError(invocation, "--unset takes a name and no value");
 
     checkNamedAreas(context.areas, context.options);
     const here = enclosingWorkingCopy(context.areas, existingFolder("."));

@@ -97,7 +97,7 @@ export const copyCommand: Command = {
         terminal.remark(`${counted(requests.length, "copyfrom relation")} loaded.`);
       });
     }
-    expectArguments(invocation, "copy [-r REV] SOURCE DESTINATION", 2, 2);
+    expectArguments(invocation, 2, 2);
     const { location, paths } = findTargets(invocation);
     const [from, to = ROOT] = paths;
     changing(invocation, location, (wc) =>

@@ -17,7 +17,7 @@ export const encryptCommand: Command = {
   run(invocation) {
     const { context, terminal } = invocation;
     const say = (message: string): void => context.report({ type: "notice", message });
-    expectArguments(invocation, "encrypt [DIR]", 0, 1);
+    expectArguments(invocation, 0, 1);
     const { location } = findTargets(invocation);
     changing(invocation, location, (wc) => {
       const key = provideKey(context);

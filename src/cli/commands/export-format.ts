@@ -36,7 +36,7 @@ export const exportFormatCommand: Command = {
         `use one of: ${FORMATS.join(", ")}`,
       );
     }
-    expectArguments(invocation, "export --format FORMAT [-r REV] URL", 1, 1);
+    expectArguments(invocation, 1, 1);
     const spec = parseUrlSpec(args[0] ?? "");
     const wanted = flags.revision ?? spec.target ?? "HEAD";
     if (format === "tar" || format === "git") refuseScreen(terminal, `the format ${format}`);

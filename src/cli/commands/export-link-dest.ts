@@ -17,7 +17,7 @@ export const exportLinkDestCommand: Command = {
   flags: [{ name: "link-dest", value: "DIR", summary: "An earlier export on this filesystem." }],
   run(invocation) {
     const { context, terminal, args, flags } = invocation;
-    expectArguments(invocation, "export --link-dest DIR [-r REV] URL", 1, 1);
+    expectArguments(invocation, 1, 1);
     const [earlier, another] = flags.values("link-dest");
     if (!earlier || another !== undefined) throw new FsvsError("--link-dest takes one directory");
     const spec = parseUrlSpec(args[0] ?? "");

@@ -14,7 +14,7 @@ export const exportCommand: Command = {
   examples: ["fsvs export -r 12 svn://server/hosts/mail/etc"],
   run(invocation) {
     const { context, terminal, args, flags } = invocation;
-    expectArguments(invocation, "export [-r REV] URL", 1, 1);
+    expectArguments(invocation, 1, 1);
     const spec = parseUrlSpec(args[0] ?? "");
     const revision = exportTree(
       context,

@@ -29,11 +29,7 @@ export function editPatterns(
   const { context, args } = invocation;
   const [first = ""] = args;
   const place = /^(prepend|append|at=.*)$/s.test(first) ? first : undefined;
-  expectArguments(
-    invocation,
-    "ignore [prepend | append | at=N] PATTERN...",
-    place === undefined ? 1 : 2,
-  );
+  expectArguments(invocation, place === undefined ? 1 : 2);
   const added = args
     .slice(place === undefined ? 0 : 1)
     .map((argument) => checkedPattern(location, toText(argument), context.warnings));
@@ -99,7 +95,7 @@ function test(invocation: Invocation, wc: WorkingCopy, here: Path, texts: readon
 function run(invocation: Invocation): void {
   const [first, ...rest] = invocation.args;
   const { location, paths } = findTargets(invocation, []);
-  if (first === "dump" || first === "load") expectArguments(invocation, `groups ${first}`, 1, 1);
+  if (first === "dump" || first === "load") expectArguments(invocation, 1, 1);
   if (first === "dump") dump(invocation, location);
   else if (first === "load") load(invocation, location);
   else if (first === "test")

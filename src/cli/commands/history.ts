@@ -12,8 +12,6 @@ import { shortTime } from "../output/time-text.ts";
 import { findTargets } from "../targets.ts";
 import { expectArguments } from "../usage.ts";
 
-const USAGE = "[-r REV[:REV]] [-u NAME] [PATH]";
-
 const placeText = (path: Bytes): Bytes => (path.startsWith("/") ? path : dotted(path));
 
 function amountText({ lines, entries }: HistoryLine): string {
@@ -71,7 +69,7 @@ function printJson(terminal: Terminal, line: HistoryLine): void {
 export const historyCommand: Command = {
   name: "history",
   summary: "Show what each revision did to an entry",
-  usage: [USAGE],
+  usage: ["[-r REV[:REV]] [-u NAME] [PATH]"],
   description: [
     "Prints a line for each revision, the latest first: its date and author, the lines added and removed, changes of mode or owner, and the first line of its message. A first line with a * stands for unsaved changes. For a directory, it counts the entries that changed below it.",
     "It follows the entry back through copies and moves, and finds it even if it was deleted. With one revision it starts there, and with two it keeps between them; the option limit caps the number of lines.",
@@ -80,7 +78,7 @@ export const historyCommand: Command = {
   flags: [JSON_FLAG],
   run(invocation) {
     const { context, terminal, flags } = invocation;
-    expectArguments(invocation, `history ${USAGE}`, 0, 1);
+    expectArguments(invocation, 0, 1);
     const { location, paths } = findTargets(invocation);
     const print = terminal.format === "json" ? printJson : printText;
     reading(invocation, location, (wc) => {

@@ -31,7 +31,7 @@ export const ignorePresetCommand: Command = {
   flags: [{ name: "preset", value: "etc|root|home", summary: "The list of patterns to add." }],
   run(invocation) {
     const { context, terminal, flags } = invocation;
-    expectArguments(invocation, "ignore --preset etc|root|home [DIR]", 0, 1);
+    expectArguments(invocation, 0, 1);
     const names = flags.values("preset").map(presetNamed);
     const { location } = findTargets(invocation);
     const added = names.flatMap((name) => addPreset(context, location, name));

@@ -10,13 +10,11 @@ import { findTargets } from "../targets.ts";
 import { expectArguments } from "../usage.ts";
 import { logLimit } from "./log.ts";
 
-const USAGE = "--html [-r REV[:REV]] [-u NAME] [PATH]";
-
 export const logHtmlCommand: Command = {
   name: "log",
   selectedBy: ["html"],
   summary: "Write the history as a web page",
-  usage: [USAGE],
+  usage: ["--html [-r REV[:REV]] [-u NAME] [PATH]"],
   description: [
     "With --html, the revisions and their diffs go to standard output as one self-contained page, the latest first. The content of a file is left out if it goes through a pipe, or if its mode or that of a directory above it keeps others from reading it, then or later.",
   ],
@@ -24,7 +22,7 @@ export const logHtmlCommand: Command = {
   flags: [{ name: "html", summary: "Print a web page with the diffs." }],
   run(invocation) {
     const { terminal, flags } = invocation;
-    expectArguments(invocation, `log ${USAGE}`, 0, 1);
+    expectArguments(invocation, 0, 1);
     const { location, paths } = findTargets(invocation);
     const [path] = paths;
     reading(invocation, location, (wc) => {

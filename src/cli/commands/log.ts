@@ -81,7 +81,7 @@ export const logCommand: Command = {
   run(invocation) {
     const { context, terminal, flags } = invocation;
     const { options } = context;
-    expectArguments(invocation, "log [-v] [-r REV[:REV]] [PATH]", 0, 1);
+    expectArguments(invocation, 0, 1);
     const { location, paths } = findTargetsOrRoot(invocation);
     const style = options.words("log_output");
     const words = style.slice(style.lastIndexOf("normal") + 1);

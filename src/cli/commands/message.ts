@@ -1,27 +1,23 @@
 import { changeMessage } from "../../history/change-message.ts";
-import { FsvsError } from "../../model/errors.ts";
 import { writableUrl } from "../chosen-urls.ts";
 import type { Command } from "../command.ts";
 import { editedMessage, givenMessage } from "../log-message.ts";
 import { reading } from "../open.ts";
 import { findTargets } from "../targets.ts";
-import { expectArguments } from "../usage.ts";
-
-const USAGE = "-r REV [-m TEXT | -F FILE] [-u NAME]";
+import { expectArguments, usageError } from "../usage.ts";
 
 export const messageCommand: Command = {
   name: "message",
   summary: "Correct the log message of a revision",
-  usage: [USAGE],
+  usage: ["-r REV [-m TEXT | -F FILE] [-u NAME]"],
   description: [
     "Replaces the message, and keeps no trace of the old one. Without -m or -F, $EDITOR is started. A repository allows this only if its pre-revprop-change hook does; the local repository of save is given such a hook.",
   ],
   examples: ['fsvs message -r 12 -m "Open port 443"'],
   run(invocation) {
-    expectArguments(invocation, `message ${USAGE}`, 0, 0);
+    expectArguments(invocation, 0, 0);
     const spec = invocation.flags.revision;
-    if (spec === undefined)
-      throw new FsvsError("the revision is missing", `usage: fsvs message ${USAGE}`);
+    if (spec === undefined) throw usageError(invocation, "the revision is missing");
     const { location } = findTargets(invocation);
     const given = givenMessage(invocation);
     const revision = reading(invocation, location, (wc) =>

@@ -14,7 +14,7 @@ export const propDelCommand: Command = {
   ],
   examples: ["fsvs prop-del fsvs:install /etc/sudoers"],
   run(invocation) {
-    expectArguments(invocation, "prop-del PROPERTY PATH...", 2);
+    expectArguments(invocation, 2);
     const [name = "", ...given] = invocation.args;
     const { location, paths } = findTargets(invocation, given);
     changing(invocation, location, (wc) => changeProperty(wc, paths, name, null));

@@ -14,7 +14,7 @@ export const propGetCommand: Command = {
   ],
   examples: ["fsvs prop-get fsvs:commit-pipe /etc/shadow"],
   run(invocation) {
-    expectArguments(invocation, "prop-get PROPERTY PATH...", 2);
+    expectArguments(invocation, 2);
     const { terminal, args } = invocation;
     const [name = "", ...given] = args;
     const { location, paths } = findTargets(invocation, given);

@@ -22,7 +22,7 @@ export const propListCommand: Command = {
   ],
   examples: ["fsvs prop-list -v /etc/shadow"],
   run(invocation) {
-    expectArguments(invocation, "prop-list [-v] PATH...", 1);
+    expectArguments(invocation, 1);
     const { terminal } = invocation;
     const { location, paths } = findTargets(invocation);
     const indent = paths.length > 1 ? "    " : "";

@@ -15,7 +15,7 @@ export const propSetCommand: Command = {
   ],
   examples: ["fsvs prop-set fsvs:commit-pipe 'gpg -er backup' /etc/shadow"],
   run(invocation) {
-    expectArguments(invocation, "prop-set PROPERTY VALUE PATH...", 3);
+    expectArguments(invocation, 3);
     const [name = "", value = "", ...given] = invocation.args;
     const { location, paths } = findTargets(invocation, given);
     changing(invocation, location, (wc) =>

@@ -68,7 +68,7 @@ export const purgeCommand: Command = {
   flags: [YES_FLAG],
   run(invocation) {
     const { context, terminal, args } = invocation;
-    expectArguments(invocation, "purge [--yes] PATH...", 1);
+    expectArguments(invocation, 1);
     refuseLimits(invocation, "purge");
     const urls = args.filter(looksLikeUrl).length;
     if (urls > 0 && urls < args.length) throw new FsvsError("give paths or URLs, not both");

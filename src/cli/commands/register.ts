@@ -22,7 +22,7 @@ export const registerCommand: Command = {
     "fsvs register packages -- 'dpkg --get-selections | sort'",
   ],
   run(invocation) {
-    expectArguments(invocation, "register NAME -- COMMAND...", 2);
+    expectArguments(invocation, 2);
     const [name = "", ...words] = invocation.args;
     const { location, paths } = findTargets(invocation, [name]);
     const command = words.length === 1 ? words.join("") : words.map(quoted).join(" ");

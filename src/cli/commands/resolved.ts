@@ -13,7 +13,7 @@ export const resolvedCommand: Command = {
   ],
   examples: ["fsvs resolved /etc/hosts"],
   run(invocation) {
-    expectArguments(invocation, "resolved PATH...", 1);
+    expectArguments(invocation, 1);
     const { location, paths } = findTargets(invocation);
     changing(invocation, location, (wc) => resolveConflicts(wc, scopesOf(invocation, paths, 1)));
   },

@@ -7,13 +7,11 @@ import { reading } from "../open.ts";
 import { findTargets, scopesOf } from "../targets.ts";
 import { expectArguments } from "../usage.ts";
 
-const USAGE = "[-r REV] --to DIR [-N [-N]] PATH...";
-
 export const revertElsewhereCommand: Command = {
   name: "revert",
   selectedBy: ["to"],
   summary: "Restore entries into another directory",
-  usage: [USAGE],
+  usage: ["[-r REV] --to DIR [-N [-N]] PATH..."],
   description: [
     "With --to, the entries and everything below them are written into DIR with their metadata, under their paths from the root of the working copy, which is left alone. The revision is by default the latest. DIR is created if it is missing, and nothing in it is overwritten.",
   ],
@@ -21,7 +19,7 @@ export const revertElsewhereCommand: Command = {
   flags: [{ name: "to", value: "DIR", summary: "Restore into this directory." }],
   run(invocation) {
     const { terminal, flags } = invocation;
-    expectArguments(invocation, `revert ${USAGE}`, 1);
+    expectArguments(invocation, 1);
     const given = flags.value("to");
     if (!given) throw new FsvsError("--to needs a directory");
     const { location, paths } = findTargets(invocation);

@@ -21,7 +21,7 @@ export const revertCommand: Command = {
   flags: [DRY_RUN_FLAG],
   run(invocation) {
     const { context, terminal, flags } = invocation;
-    expectArguments(invocation, "revert [-r REV] [-R] PATH...", 1);
+    expectArguments(invocation, 1);
     const { location, paths } = findTargets(invocation);
     const { revision } = flags;
     const request = {

@@ -166,7 +166,7 @@ export const saveCommand: Command = {
     { name: "yield", summary: "Give up, with exit code 0, if a package manager is at work." },
   ],
   run(invocation) {
-    expectArguments(invocation, "save [-m TEXT] [DIR]", 0, 1);
+    expectArguments(invocation, 0, 1);
     try {
       save(invocation.flags.has("yield") ? yielding(invocation) : invocation);
     } catch (error) {

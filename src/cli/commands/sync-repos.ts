@@ -16,7 +16,7 @@ export const syncReposCommand: Command = {
   ],
   examples: ["fsvs sync-repos /etc"],
   run(invocation) {
-    expectArguments(invocation, "sync-repos [-r REV] [DIR]", 0, 1);
+    expectArguments(invocation, 0, 1);
     const { context, terminal, flags } = invocation;
     if (flags.has("url"))
       throw new FsvsError("sync-repos always reads all URLs, so it takes no -u");

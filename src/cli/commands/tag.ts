@@ -70,7 +70,7 @@ export const tagCommand: Command = {
   run(invocation) {
     const { args, flags } = invocation;
     const setsTag = ["revision", "force", "delete", "message"].some((name) => flags.has(name));
-    expectArguments(invocation, "tag [-r REV | --delete] [TAG]", Number(setsTag), 1);
+    expectArguments(invocation, Number(setsTag), 1);
     if (flags.has("delete") && flags.has("revision"))
       throw new FsvsError("give -r or --delete, not both");
     const [name] = args;

@@ -13,7 +13,7 @@ export const uncopyCommand: Command = {
   ],
   examples: ["fsvs uncopy /etc/hosts.old"],
   run(invocation) {
-    expectArguments(invocation, "uncopy PATH...", 1);
+    expectArguments(invocation, 1);
     const { location, paths } = findTargets(invocation);
     changing(invocation, location, (wc) => uncopy(wc, paths));
   },

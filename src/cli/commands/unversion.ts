@@ -13,7 +13,7 @@ export const unversionCommand: Command = {
   ],
   examples: ["fsvs unversion /etc/adjtime && fsvs ignore ./adjtime"],
   run(invocation) {
-    expectArguments(invocation, "unversion PATH...", 1);
+    expectArguments(invocation, 1);
     const { location, paths } = findTargets(invocation);
     changing(invocation, location, (wc) => unversion(wc, paths));
   },

@@ -26,7 +26,7 @@ export const updateCommand: Command = {
   flags: [DRY_RUN_FLAG],
   run(invocation) {
     const { context, terminal, flags } = invocation;
-    expectArguments(invocation, "update [-r REV] [DIR]", 0, 1);
+    expectArguments(invocation, 0, 1);
     const { location } = findTargetsOrRoot(invocation);
     const dryRun = flags.has("dry-run");
     let updated: WorkingCopy | undefined;

@@ -69,12 +69,7 @@ export const urlsCommand: Command = {
     const { context, terminal, args } = invocation;
     const [first = "dump", second] = args;
     if (first === "dump" || first === "load")
-      expectArguments(
-        invocation,
-        "urls dump [FORMAT], or fsvs urls load",
-        0,
-        first === "dump" ? 2 : 1,
-      );
+      expectArguments(invocation, 0, first === "dump" ? 2 : 1);
     if (first === "dump") return dump(invocation, second);
 
     checkNamedAreas(context.areas, context.options);
