@@ -2,16 +2,22 @@ import type { Bytes } from "../model/bytes.ts";
 import { FsvsError, present } from "../model/errors.ts";
 import { didYouMean } from "../model/suggestion.ts";
 import type { Command, FlagSpec } from "./command.ts";
-import { COMMON_FLAGS, type Flags } from "./flags.ts";
+import { COMMON_FLAGS, NARROWING_FLAGS, type Flags } from "./flags.ts";
 
 const namesOfCommand = ({ name, aliases = [] }: Command): string[] => [name, ...aliases];
+
+const showsInUsage = ({ usage }: Command, { short }: FlagSpec): boolean =>
+  usage.some((line) => line.split(/[ [\]]/).includes(`-${short}`));
 
 /** Leads from the words on a command line to the command. */
 export class CommandTable {
   readonly all: readonly Command[];
   private readonly original: readonly Command[];
 
-  /** Only the commands of FSVS 1.2 may be shortened, so that no new one makes a script's prefix ambiguous. */
+  /**
+   * The `original` commands are those of FSVS 1.2, and scripts rely on two things about them. They
+   * take every common flag. And they alone may be shortened, so no new one makes a prefix ambiguous.
+   */
   constructor(original: readonly Command[], added: readonly Command[]) {
     this.original = original;
     this.all = [...original, ...added];
@@ -25,9 +31,8 @@ export class CommandTable {
     const exact = this.all.find((command) => namesOfCommand(command).includes(word));
     if (exact) return exact.name;
     const matches = this.original
-      .filter((command) =>
-        namesOfCommand(command).some((name) => word !== "" && name.startsWith(word)),
-      )
+      .filter(({ selectedBy }) => !selectedBy && word !== "")
+      .filter((command) => namesOfCommand(command).some((name) => name.startsWith(word)))
       .map(({ name }) => name);
     if (matches.length > 1)
       throw new FsvsError(
@@ -47,27 +52,28 @@ export class CommandTable {
     return this.all.filter((command) => command.name === name);
   }
 
+  private flagNamesOf(command: Command): string[] {
+    const takes = (flag: FlagSpec): boolean =>
+      this.original.includes(command) ||
+      !NARROWING_FLAGS.includes(flag.name) ||
+      showsInUsage(command, flag);
+    return [...COMMON_FLAGS.filter(takes), ...(command.flags ?? [])].map(({ name }) => name);
+  }
+
   /** The form that the flags choose. Throws if it does not have them all. */
   find(word: Bytes, flags: Flags): Command {
     const forms = this.formsOf(word);
-    const command = present(
-      forms.find(({ selectedBy }) => selectedBy?.some((name) => flags.has(name))) ?? forms[0],
-      "command",
-    );
-    const namesIn = (commands: readonly Command[]): string[] =>
-      [...COMMON_FLAGS, ...commands.flatMap((form) => form.flags ?? [])].map(({ name }) => name);
-    const stray = flags.given.find(({ name }) => !namesIn([command]).includes(name));
+    const selected = forms.find(({ selectedBy }) => selectedBy?.some((name) => flags.has(name)));
+    const command = present(selected ?? forms[0], "command");
+    const own = this.flagNamesOf(command);
+    const stray = flags.given.find(({ name }) => !own.includes(name));
     if (!stray) return command;
-    const elsewhere = namesIn(forms).includes(stray.name);
-    const near = elsewhere
-      ? undefined
-      : didYouMean(
-          stray.spelling,
-          namesIn(forms).map((name) => `--${name}`),
-        );
-    throw new FsvsError(
-      `${elsewhere ? "this form of " : ""}${command.name} has no flag ${stray.spelling}`,
-      near ?? `see "fsvs help ${command.name}"`,
-    );
+
+    const refusal = `${command.name} has no flag ${stray.spelling}`;
+    const help = `see "fsvs help ${command.name}"`;
+    const ofAnyForm = forms.flatMap((form) => this.flagNamesOf(form));
+    if (ofAnyForm.includes(stray.name)) throw new FsvsError(`this form of ${refusal}`, help);
+    const spellings = ofAnyForm.map((name) => `--${name}`);
+    throw new FsvsError(refusal, didYouMean(stray.spelling, spellings) ?? help);
   }
 }

@@ -32,7 +32,10 @@ export interface Command {
   readonly selectedBy?: readonly string[];
   /** One line, with no full stop. */
   readonly summary: string;
-  /** What follows the name, one line for each way to call it. */
+  /**
+   * What follows the name, one line for each way to call it. It must show each of `NARROWING_FLAGS`
+   * that the command heeds, since a command that FSVS 1.2 lacks refuses the others.
+   */
   readonly usage: readonly string[];
   /** Paragraphs. */
   readonly description: readonly string[];

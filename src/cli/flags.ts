@@ -37,7 +37,7 @@ export const COMMON_FLAGS: readonly FlagSpec[] = [
     name: "revision",
     short: "r",
     value: "REV",
-    summary: "A number, HEAD, a tag or a {date}; for log and diff also FROM:TO.",
+    summary: "A number, HEAD, a tag or a {date}; for log, history and diff also FROM:TO.",
   },
   { name: "url", short: "u", value: "NAME[@REV]", summary: "Work on the URL with this name." },
   { name: "message", short: "m", value: "TEXT", summary: "The log message." },
@@ -57,6 +57,9 @@ export const COMMON_FLAGS: readonly FlagSpec[] = [
   { name: "help", short: "h", summary: "Show help." },
   { name: "version", short: "V", summary: "Show the version." },
 ];
+
+/** The common flags that say what to work on. Whoever asks for less must not get everything. */
+export const NARROWING_FLAGS: readonly string[] = ["revision", "url", "filter", "non-recursive"];
 
 export const JSON_FLAG: FlagSpec = { name: "json", summary: "Print one JSON object per line." };
 export const NULL_FLAG: FlagSpec = {

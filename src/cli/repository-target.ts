@@ -46,12 +46,3 @@ export function requireLocal(url: Bytes, verb: string, remedy: string): LocalPla
   if (place) return place;
   throw new FsvsError(`cannot ${verb} ${url}: there is no repository`);
 }
-
-/** A flag that seems to limit what is lost must not be passed over. */
-export function refuseLimits({ flags }: Invocation, command: string): void {
-  const limit = flags.given.find(({ name }) =>
-    ["revision", "non-recursive", "filter"].includes(name),
-  );
-  if (limit)
-    throw new FsvsError(`${command} has no flag ${limit.spelling}`, `see "fsvs help ${command}"`);
-}

@@ -81,7 +81,7 @@ t.test("list prints what is versioned", async (t) => {
     /^0644 {2}\d+:\d+ +2 {2}2001-09-09T01:46:40\S+ {2}d\/e\/f\n$/,
   );
   t.equal(wc.fails("list", "new"), "fsvs: ./new is not versioned\n");
-  t.match(wc.fails("list", "-r1"), "only the working copy");
+  t.match(wc.fails("list", "-r1"), "list has no flag -r");
 });
 
 const onTerminal = (wc, words) => wc.must("script", "-qec", `${wc.program} ${words}`, "/dev/null");

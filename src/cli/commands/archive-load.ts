@@ -8,7 +8,7 @@ import { localPlaceOf, locationOfUrl } from "../../repo/local-folder.ts";
 import { isTerminal } from "../../sys/process.ts";
 import { STDIN } from "../../sys/streams.ts";
 import type { Command, Invocation } from "../command.ts";
-import { givenUrl, refuseLimits, refuseRemote } from "../repository-target.ts";
+import { givenUrl, refuseRemote } from "../repository-target.ts";
 import { expectArguments } from "../usage.ts";
 import { archiveUrl } from "./archive.ts";
 
@@ -38,7 +38,7 @@ export const archiveLoadCommand: Command = {
   name: "archive",
   selectedBy: ["load"],
   summary: "Make a local repository from a Subversion dump on standard input",
-  usage: ["--load [URL | DIR]"],
+  usage: ["--load [-u NAME] [URL | DIR]"],
   description: [
     "DIR must not exist, or be an empty folder or a repository without revisions. The repository is built beside it and verified first, so a bad dump leaves nothing behind.",
   ],
@@ -47,7 +47,6 @@ export const archiveLoadCommand: Command = {
   run(invocation) {
     const { context, terminal } = invocation;
     expectArguments(invocation, 0, 1);
-    refuseLimits(invocation, "archive --load");
     const folder = folderToLoad(invocation);
     if (isTerminal(STDIN))
       throw new FsvsError("the dump is read from standard input", "fsvs archive --load DIR < DUMP");

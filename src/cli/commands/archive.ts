@@ -20,7 +20,7 @@ export function archiveUrl(invocation: Invocation): Bytes {
 export const archiveCommand: Command = {
   name: "archive",
   summary: "Write a local repository to standard output as a Subversion dump",
-  usage: ["[-r REV] [URL | DIR]"],
+  usage: ["[-r REV] [-u NAME] [URL | DIR]"],
   description: [
     "The dump has the whole repository, with the history of all its working copies, up to REV. Without an argument it is that of the working copy, or outside any the one that save uses. It holds private files as they are stored, so keep it private.",
   ],

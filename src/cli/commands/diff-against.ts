@@ -14,7 +14,7 @@ export const diffAgainstCommand: Command = {
   name: "diff",
   selectedBy: ["against"],
   summary: "Compare the tree with another host's",
-  usage: ["--against URL [-r REV] [-v] [-l] [PATH...]"],
+  usage: ["--against URL [-r REV] [-v] [-l] [-f KINDS] [-N] [PATH...]"],
   description: [
     "With --against, the other URL, at its latest revision or the given one, is compared with the disk: content, mode, owner and extended attributes. An entry that differs only in its time is shown only with -v.",
   ],

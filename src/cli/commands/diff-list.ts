@@ -33,7 +33,7 @@ export const diffListCommand: Command = {
   name: "diff",
   selectedBy: ["list"],
   summary: "List the entries that differ",
-  usage: ["-l [-0 | --json] [-r REV[:REV]] [PATH...]"],
+  usage: ["-l [-0 | --json] [-r REV[:REV]] [-f KINDS] [-N] [PATH...]"],
   description: [
     "With -l, only the names of the entries that differ in content or metadata are printed, and no content is fetched.",
   ],

@@ -36,7 +36,7 @@ export function findDifferences(
 export const diffCommand: Command = {
   name: "diff",
   summary: "Show how files differ from the repository",
-  usage: ["[-v] [-r REV[:REV]] [-N] [PATH...]"],
+  usage: ["[-v] [-r REV[:REV]] [-f KINDS] [-N] [PATH...]"],
   description: [
     "Compares the base with the disk; with one revision, that revision with the disk; and with two, the first with the second. Only the files that differ are fetched. With -v, owner, mode, time, ACLs, capabilities and other extended attributes are shown too.",
     "The lines are compared by the program that the options diff_prg, diff_opt and diff_extra describe.",

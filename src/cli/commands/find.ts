@@ -88,7 +88,7 @@ function compileTests({ terminal, flags }: Invocation): Test[] {
 export const findCommand: Command = {
   name: "find",
   summary: "Search the repository for entries",
-  usage: ["[-r REV | --all-revisions] [-l | -0 | --json] [-u NAME] [TEST...] [PATH...]"],
+  usage: ["[-r REV | --all-revisions] [-l | -0 | --json] [-u NAME] [-N] [TEST...] [PATH...]"],
   description: [
     "Prints the entries at and below the paths that pass all the tests, in the latest revision or the given one. The tests are spelled as in find(1), with two dashes. A path matches as it is printed, or as ./PATH from the root of the working copy. Owners are those that were stored, whatever this machine calls them.",
     "With --all-revisions, every version that was ever stored is tested; -l and --json then print each one that passes, with its revision. No file's content is fetched.",

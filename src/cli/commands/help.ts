@@ -33,6 +33,7 @@ function overview({ all }: CommandTable): string[][] {
     ["Usage: fsvs COMMAND [FLAGS] [ARGUMENTS]"],
     ["Commands:", ...plain.map(({ name, summary }) => row(name, summary, 19))],
     ["Flags of all commands:", ...flagRows(COMMON_FLAGS)],
+    ["A command heeds -r, -u, -f and -N only if its usage shows them."],
     ['Start with "fsvs save DIR". "fsvs help COMMAND" explains a command.'],
   ];
 }

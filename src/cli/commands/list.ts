@@ -1,6 +1,5 @@
 import type { Bytes } from "../../model/bytes.ts";
 import type { Entry } from "../../model/entry.ts";
-import { FsvsError } from "../../model/errors.ts";
 import { octalMode } from "../../model/metadata.ts";
 import { inTreeOrder, ROOT, type Path } from "../../model/path.ts";
 import { formatTime } from "../../repo/metadata-properties.ts";
@@ -42,13 +41,11 @@ export const listCommand: Command = {
   summary: "Print the versioned entries",
   usage: ["[-v] [-N [-N]] [PATH...]"],
   description: [
-    "Prints the path of each entry at and below the paths that is versioned or marked to be, but not the root itself. With -v it adds the recorded mode, owner, size and time. It reads neither the files nor the repository.",
+    "Prints the path of each entry at and below the paths that is versioned or marked to be, but not the root itself. With -v it adds the recorded mode, owner, size and time. It reads neither the files nor the repository; for the entries of a revision, use find.",
   ],
   examples: ["fsvs list /etc/ssh", "fsvs list -0 /etc | xargs -0 ls -ld"],
   flags: [JSON_FLAG, NULL_FLAG],
   run(invocation) {
-    if (invocation.flags.has("revision"))
-      throw new FsvsError("list shows only the working copy", 'for a revision, use "fsvs find"');
     const { location, paths } = findTargets(invocation);
     reading(invocation, location, (wc) => {
       for (const path of paths) wc.entry(path);

@@ -8,7 +8,7 @@ import { Repository } from "../../repo/repository.ts";
 import { askFirst, YES_FLAG } from "../ask-first.ts";
 import type { Command } from "../command.ts";
 import { counted } from "../output/counted.ts";
-import { refuseLimits, requireLocal, targetUrl } from "../repository-target.ts";
+import { requireLocal, targetUrl } from "../repository-target.ts";
 import { expectArguments, usageError } from "../usage.ts";
 
 const REMEDY =
@@ -25,7 +25,7 @@ function describe(url: Bytes, tags: ReadonlyMap<Bytes, number>, plan: PrunePlan)
 export const pruneCommand: Command = {
   name: "prune",
   summary: "Drop the older history of a working copy from a local repository",
-  usage: ["--before REV [--yes] [URL | DIR]"],
+  usage: ["--before REV [--yes] [-u NAME] [URL | DIR]"],
   description: [
     "After asking, drops all that the working copy's URL held before REV. The tree as of REV and every later one stay, with their numbers, and so does the history of other URLs. Naming the repository itself prunes all of it.",
     "A new repository is built and verified before it takes the old one's place; if the command is killed, run it again. Stop any server for the repository first.",
@@ -35,7 +35,6 @@ export const pruneCommand: Command = {
   run(invocation) {
     const { context, terminal, flags } = invocation;
     expectArguments(invocation, 0, 1);
-    refuseLimits(invocation, "prune");
     const before = flags.value("before");
     if (before === undefined) throw usageError(invocation, "--before is missing");
     const spec = parseRevision(before);

@@ -8,7 +8,7 @@ import { soleUrl } from "../chosen-urls.ts";
 import type { Command, Invocation } from "../command.ts";
 import { reading } from "../open.ts";
 import { counted } from "../output/counted.ts";
-import { givenUrl, refuseLimits, requireLocal, urlOfFolder } from "../repository-target.ts";
+import { givenUrl, requireLocal, urlOfFolder } from "../repository-target.ts";
 import { findTargets } from "../targets.ts";
 import { expectArguments } from "../usage.ts";
 
@@ -59,7 +59,7 @@ function warnOfLookalikes({ context }: Invocation, folder: Bytes, paths: readonl
 export const purgeCommand: Command = {
   name: "purge",
   summary: "Erase paths from all history of a local repository",
-  usage: ["[--yes] PATH...", "[--yes] URL..."],
+  usage: ["[--yes] [-u NAME] PATH...", "[--yes] URL..."],
   description: [
     "Erases the paths with their copies and earlier names from every revision, after listing them and asking. Revision numbers and everything else stay. A new repository is built and verified before it takes the old one's place; if the command is killed, run it again.",
     "A file that is still on disk stays there and is ignored from then on, so that the next commit does not store it again. Stop any server for the repository first.",
@@ -69,7 +69,6 @@ export const purgeCommand: Command = {
   run(invocation) {
     const { context, terminal, args } = invocation;
     expectArguments(invocation, 1);
-    refuseLimits(invocation, "purge");
     const urls = args.filter(looksLikeUrl).length;
     if (urls > 0 && urls < args.length) throw new FsvsError("give paths or URLs, not both");
     const targets = urls > 0 ? namedByUrl(invocation) : namedByPath(invocation);

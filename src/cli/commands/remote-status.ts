@@ -14,7 +14,7 @@ export const remoteStatusCommand: Command = {
   name: "remote-status",
   aliases: ["rs"],
   summary: "List what an update would bring",
-  usage: ["[-r REV] [-u NAME[@REV]]... [PATH...]"],
+  usage: ["[-r REV] [-u NAME[@REV]]... [-f KINDS] [PATH...]"],
   description: [
     "Prints a status line for each entry that differs between the working copy's base and the repository. No content is fetched, so the sizes are those of the base. Local changes play no part; update --dry-run also shows conflicts.",
   ],

@@ -7,7 +7,7 @@ import { expectArguments } from "../usage.ts";
 export const resolvedCommand: Command = {
   name: "resolved",
   summary: "Mark conflicts as settled",
-  usage: ["[-R] PATH..."],
+  usage: ["[-R | -N] PATH..."],
   description: [
     "Takes what is now at each path as the outcome of its conflict, and removes the side files that the update left: NAME.mine and NAME.rREV. For a directory this covers its direct entries, and with -R everything below it.",
   ],

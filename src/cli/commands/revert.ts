@@ -12,7 +12,7 @@ export const revertCommand: Command = {
   name: "revert",
   aliases: ["undo"],
   summary: "Undo local changes",
-  usage: ["[-r REV] [-R | -N] PATH..."],
+  usage: ["[-r REV] [-f KINDS] [-R | -N] PATH..."],
   description: [
     "Gives entries the content and metadata of their base back, with any missing directories above them, and clears the marks of add, unversion and a conflict. New entries, and properties that wait for a commit, stay. For a directory this covers its direct entries; with -R everything below it, and with -N the directory alone.",
     "With -r, the entries are taken from that revision, even if they were deleted since. The base stays as it is, so they show as changed and the next commit stores them.",

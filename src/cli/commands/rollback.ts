@@ -1,4 +1,3 @@
-import { FsvsError } from "../../model/errors.ts";
 import { runHooks } from "../../sync/hooks.ts";
 import { rollback } from "../../sync/rollback.ts";
 import type { Command } from "../command.ts";
@@ -22,9 +21,6 @@ export const rollbackCommand: Command = {
   run(invocation) {
     const { context, terminal, flags } = invocation;
     const { revision } = flags;
-    // Whoever asks for less than everything must not get everything.
-    const limit = flags.given.find(({ name }) => ["non-recursive", "filter", "url"].includes(name));
-    if (limit) throw new FsvsError(`rollback has no flag ${limit.spelling}`, "name paths instead");
     const { location, paths } = findTargets(invocation);
     const message = givenMessage(invocation);
     const dryRun = flags.has("dry-run");

@@ -154,7 +154,7 @@ function save(invocation: Invocation): void {
 export const saveCommand: Command = {
   name: "save",
   summary: "Commit a directory, with no set-up",
-  usage: ["[-m TEXT | -F FILE] [DIR]"],
+  usage: ["[-m TEXT | -F FILE] [-C [-C]] [-f KINDS] [-N [-N]] [DIR]"],
   description: [
     "Inside a working copy, this commits the directory, by default the current one. Elsewhere, and where the working copy ignores it, the directory first becomes a working copy of a private local repository, which is created if need be; the option local_repo says where. The first save of /etc, / or a home folder applies the fitting preset of ignore.",
     "If nothing has changed, or only the times of directories, it prints nothing and makes no revision. Without -m or -F, the log message says what changed. Working copies inside the directory are left out.",

@@ -3,7 +3,6 @@ import { diffAgainstCommand } from "../commands/diff-against.ts";
 import { diffListCommand } from "../commands/diff-list.ts";
 import { findCommand } from "../commands/find.ts";
 import { historyCommand } from "../commands/history.ts";
-import { infoRevisionCommand } from "../commands/info-revision.ts";
 import { logHtmlCommand } from "../commands/log-html.ts";
 import { messageCommand } from "../commands/message.ts";
 import { registerCommand } from "../commands/register.ts";
@@ -19,7 +18,6 @@ export const HISTORY_COMMANDS: readonly Command[] = [
   historyCommand,
   logHtmlCommand,
   findCommand,
-  infoRevisionCommand,
   // It takes -l too, so it must be tried first.
   diffAgainstCommand,
   diffListCommand,

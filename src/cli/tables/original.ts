@@ -11,6 +11,7 @@ import { diffCommand } from "../commands/diff.ts";
 import { exportCommand } from "../commands/export.ts";
 import { groupsCommand, ignoreCommand } from "../commands/groups.ts";
 import { helpCommand } from "../commands/help.ts";
+import { infoRevisionCommand } from "../commands/info-revision.ts";
 import { infoCommand } from "../commands/info.ts";
 import { logCommand } from "../commands/log.ts";
 import { propDelCommand } from "../commands/prop-del.ts";
@@ -42,6 +43,7 @@ export const ORIGINAL_COMMANDS: readonly Command[] = [
   logCommand,
   catCommand,
   infoCommand,
+  infoRevisionCommand,
   ignoreCommand,
   relIgnoreCommand,
   groupsCommand,
