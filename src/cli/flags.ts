@@ -69,7 +69,7 @@ export const NULL_FLAG: FlagSpec = {
 };
 export const DRY_RUN_FLAG: FlagSpec = {
   name: "dry-run",
-  summary: "Show what would be done, and change nothing.",
+  summary: "Show what would be done, and change nothing. A size that is not known yet is a ?.",
 };
 
 interface GivenFlag {

@@ -4,7 +4,7 @@ import { file } from "../fixtures/tree.js";
 
 /** Without sizes, which an update learns only from the content. */
 const entries = (output) =>
-  Array.from(output.matchAll(/^(\S{4}) +(?:\d+|dir) {2}(.*)$/gm), ([, ...cells]) => cells);
+  Array.from(output.matchAll(/^(\S{4}) +(?:\d+|dir|\?) {2}(.*)$/gm), ([, ...cells]) => cells);
 
 /** The dry run leaves the tree, the state and the repository alone, and lists what the real one does. */
 function check(t, wc, ...words) {
@@ -38,4 +38,15 @@ t.test("update", async (t) => {
   const { wc, other } = changed(t);
   wc.commit();
   check(t, other, "update");
+});
+
+t.test("a file that is not fetched has no size, rather than size 0", async (t) => {
+  const { wc, other } = changed(t);
+  wc.commit();
+  for (const output of [
+    other.ok("update", "--dry-run"),
+    wc.ok("revert", "--dry-run", "-r1", "edited"),
+    wc.ok("rollback", "--dry-run"),
+  ])
+    t.match(output, /^\S{4} +\? {2}edited$/m);
 });

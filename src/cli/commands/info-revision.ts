@@ -13,6 +13,7 @@ import { JSON_FLAG } from "../flags.ts";
 import { reading } from "../open.ts";
 import { detailsOf, shownUrl } from "../output/entry-details.ts";
 import { KIND_NAMES, ownerText } from "../output/metadata-text.ts";
+import { knownSize } from "../output/status-line.ts";
 import type { Terminal } from "../output/terminal.ts";
 import { timeText } from "../output/time-text.ts";
 import { findTargets, scopesOf } from "../targets.ts";
@@ -20,7 +21,7 @@ import { findTargets, scopesOf } from "../targets.ts";
 /** The facts that an entry may lack. */
 function optionalFacts({ entry: { kind, size, md5, properties } }: StoredDetails) {
   return {
-    size: (kind === "file" || kind === "link") && size >= 0n ? size : undefined,
+    size: knownSize({ kind, size }),
     md5: kind === "file" && md5 !== NO_MD5 ? md5 : undefined,
     device: isDevice(kind) ? deviceParts(size) : undefined,
     command: properties.get(Property.command),

@@ -6,15 +6,13 @@ import { formatTime } from "../../repo/metadata-properties.ts";
 import type { Command } from "../command.ts";
 import { JSON_FLAG, NULL_FLAG } from "../flags.ts";
 import { reading } from "../open.ts";
+import { knownSize } from "../output/status-line.ts";
 import type { Terminal } from "../output/terminal.ts";
 import { findTargets, scopesOf } from "../targets.ts";
 
-const sizeOf = ({ kind, size }: Entry): bigint | undefined =>
-  (kind === "file" || kind === "link") && size >= 0n ? size : undefined;
-
 function columns(entry: Entry): Bytes {
   const { mode, uid, gid, mtime } = entry.metadata;
-  const size = String(sizeOf(entry) ?? (entry.kind === "directory" ? "dir" : "-"));
+  const size = String(knownSize(entry) ?? (entry.kind === "directory" ? "dir" : "-"));
   return `${octalMode(mode)}  ${`${uid}:${gid}`.padEnd(11)} ${size.padStart(10)}  ${formatTime(mtime)}  `;
 }
 
@@ -28,7 +26,7 @@ function print(terminal: Terminal, path: Path, entry: Entry): void {
       type: "entry",
       path: terminal.rawPath(path),
       kind: entry.kind,
-      size: sizeOf(entry),
+      size: knownSize(entry),
       mode: octalMode(mode),
       uid,
       gid,

@@ -1,5 +1,6 @@
 import { changeFilter } from "../../config/filter.ts";
 import { Change } from "../../model/change.ts";
+import { UNKNOWN_SIZE } from "../../model/entry.ts";
 import { isWithin } from "../../model/path.ts";
 import { Incoming } from "../../sync/update/incoming.ts";
 import { describeTransitions } from "../../sync/update/update.ts";
@@ -30,7 +31,7 @@ export const remoteStatusCommand: Command = {
       for (const event of describeTransitions(incoming.layers.overlay().transitions, (path) =>
         wc.entries.get(path),
       )) {
-        const size = event.changes & Change.new ? -1n : event.size;
+        const size = event.changes & Change.new ? UNKNOWN_SIZE : event.size;
         if (event.changes & filter && paths.some((path) => isWithin(event.path, path)))
           context.report({ ...event, size });
       }

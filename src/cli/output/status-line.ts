@@ -1,6 +1,7 @@
 /** One entry as a line of text, to the column as FSVS 1.2 prints it, and as JSON. */
 import type { Bytes } from "../../model/bytes.ts";
 import { Change, PERMISSIONS, REPLACED } from "../../model/change.ts";
+import { UNKNOWN_SIZE, type Entry } from "../../model/entry.ts";
 import type { EntryEvent } from "../../model/events.ts";
 import { isDevice } from "../../model/metadata.ts";
 import type { JsonObject } from "./json.ts";
@@ -11,6 +12,12 @@ export interface EntryDetails {
   urls(event: EntryEvent): Bytes[];
   copiedFrom(event: EntryEvent): Bytes | undefined;
   readonly groupWidth: () => number;
+}
+
+export interface LineStyle extends Verbosity {
+  readonly colors: boolean;
+  /** What stands for a size that is not known. */
+  readonly unknownSize: string;
 }
 
 export const Color = {
@@ -44,9 +51,15 @@ function statusLetters(changes: number, verbose: boolean): string {
   return firstLetter(changes) + metadata + content + lastLetter(changes);
 }
 
-/** The size of a file behind a pipe is not known until it has been seen here. */
-const sizeText = ({ kind, size }: EntryEvent): string =>
-  kind === "directory" ? "dir" : isDevice(kind) ? "dev" : String(size < 0n ? 0n : size);
+/** Undefined for a kind that has none, and for a file whose content has not been seen here. */
+export const knownSize = ({ kind, size }: Pick<Entry, "kind" | "size">): bigint | undefined =>
+  (kind === "file" || kind === "link") && size !== UNKNOWN_SIZE ? size : undefined;
+
+function sizeText({ kind, size }: EntryEvent, unknown: string): string {
+  if (kind === "directory") return "dir";
+  if (isDevice(kind)) return "dev";
+  return size === UNKNOWN_SIZE ? unknown : String(size);
+}
 
 function colorOf(changes: number): string {
   if (changes & Change.new) return Color.green;
@@ -61,13 +74,13 @@ function colorOf(changes: number): string {
 export function statusLine(
   event: EntryEvent,
   path: Bytes,
-  { level, columns }: Verbosity,
+  { level, columns, colors, unknownSize }: LineStyle,
   details: EntryDetails | undefined,
   safe: (text: Bytes) => Bytes,
 ): Bytes {
   const cells: Bytes[] = [];
   if (columns.has("changes")) cells.push(statusLetters(event.changes, level >= Level.verbose));
-  if (columns.has("size")) cells.push(sizeText(event).padStart(8));
+  if (columns.has("size")) cells.push(sizeText(event, unknownSize).padStart(8));
   if (columns.has("group"))
     cells.push((event.group ?? "(none)").padEnd(details?.groupWidth() ?? 0));
   // The columns before the path end in two blanks, and those after it start with two.
@@ -80,11 +93,9 @@ export function statusLine(
     const urls = details?.urls(event) ?? [];
     cells.push(safe(urls.slice(0, columns.has("urls") ? undefined : 1).join("  ")) || "(none)");
   }
-  return cells.join("  ");
+  const line = cells.join("  ");
+  return colors ? colorOf(event.changes) + line + Color.reset : line;
 }
-
-export const colored = (line: Bytes, { changes }: EntryEvent): Bytes =>
-  colorOf(changes) + line + Color.reset;
 
 const STATES: Readonly<Record<string, string>> = {
   n: "added",
@@ -109,7 +120,7 @@ export function entryObject({ kind, size, changes }: EntryEvent, path: Bytes): J
     type: "entry",
     path,
     kind,
-    size: (kind === "file" || kind === "link") && size >= 0n ? size : undefined,
+    size: knownSize({ kind, size }),
     status: STATES[firstLetter(changes)] ?? (changes === 0 ? "unchanged" : "changed"),
     changes: Object.entries(Change).flatMap(([name, bit]) => (relevant & bit ? [name] : [])),
     flags: statusLetters(changes, true),

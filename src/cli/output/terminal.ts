@@ -15,8 +15,8 @@ import { milestoneObject, milestoneText, type Milestone } from "./event-text.ts"
 import { toJson, type JsonObject } from "./json.ts";
 import { pathFormat, type GivenPaths, type PathFormat } from "./paths.ts";
 import { ProgressLine } from "./progress.ts";
-import { colored, entryObject, statusLine, type EntryDetails } from "./status-line.ts";
-import { Level, verbosityOf, type Column, type Verbosity } from "./verbosity.ts";
+import { entryObject, statusLine, type EntryDetails, type LineStyle } from "./status-line.ts";
+import { Level, verbosityOf, type Column } from "./verbosity.ts";
 
 const BUFFER_BYTES = 32768;
 
@@ -36,7 +36,9 @@ export class Terminal {
   private debugLog: DebugLog | undefined;
   private pathFormat: PathFormat = dotted;
   private steps = 0;
-  private style: { shift: number; verbosity: Verbosity; colors: boolean } | undefined;
+  private isDryRun = false;
+  /** Valid until more options are read, or a signal changes the shift. */
+  private cached: { shift: number; style: LineStyle } | undefined;
   private needsReader = true;
 
   constructor(options: Options) {
@@ -47,35 +49,38 @@ export class Terminal {
     this.format = flags.has("json") ? "json" : flags.has("null") ? "null" : "text";
     if (flags.has("json") && flags.has("null")) throw new FsvsError("give --json or -0, not both");
     this.steps = flags.count("verbose") - flags.count("quiet");
+    this.isDryRun = flags.has("dry-run");
     this.debugLog = new DebugLog(this.options, flags, (text) => this.write(this.safe(text, "\n")));
-    this.style = undefined;
+    this.cached = undefined;
   }
 
   /** Call once all options are read. */
   showPathsOf(root: Bytes, given: GivenPaths): void {
     this.pathFormat = pathFormat(this.options.choice("path"), root, given);
-    this.style = undefined;
+    this.cached = undefined;
   }
 
-  private get currentStyle(): NonNullable<Terminal["style"]> {
+  private get style(): LineStyle {
     const shift = verbosityShift();
-    if (this.style?.shift === shift) return this.style;
-    const colors = this.options.flag("stat_color") && this.allowsColor("stat_color");
-    return (this.style = {
-      shift,
-      verbosity: verbosityOf(this.options, this.steps + shift),
-      colors,
-    });
+    if (this.cached?.shift === shift) return this.cached.style;
+    const style = {
+      ...verbosityOf(this.options, this.steps + shift),
+      colors: this.options.flag("stat_color") && this.allowsColor("stat_color"),
+      // FSVS 1.2 prints 0 there. It has no dry run, in which no fetched file has a size yet.
+      unknownSize: this.isDryRun ? "?" : "0",
+    };
+    this.cached = { shift, style };
+    return style;
   }
 
   /** Whether the option verbose asks for this column. */
   shows(column: Column): boolean {
-    return this.currentStyle.verbosity.columns.has(column);
+    return this.style.columns.has(column);
   }
 
   /** A value of `Level`. */
   get level(): number {
-    return this.currentStyle.verbosity.level;
+    return this.style.level;
   }
 
   get isVerbose(): boolean {
@@ -174,13 +179,10 @@ export class Terminal {
   }
 
   private entry(event: EntryEvent): void {
-    const { verbosity, colors } = this.currentStyle;
     if (this.format === "json") this.json(entryObject(event, this.rawPath(event.path)));
     else if (this.format === "null") this.write(`${this.path(event.path)}\0`);
-    else if (verbosity.level >= Level.normal) {
-      const line = statusLine(event, this.path(event.path), verbosity, this.details, this.safe);
-      this.line(colors ? colored(line, event) : line);
-    }
+    else if (this.level >= Level.normal)
+      this.line(statusLine(event, this.path(event.path), this.style, this.details, this.safe));
   }
 
   private milestone(event: Milestone): void {
@@ -217,8 +219,7 @@ export class Terminal {
       this.complain(
         `fsvs: ${failure.message}\n${failure.hint === undefined ? "" : `hint: ${failure.hint}\n`}`,
       );
-      if (this.currentStyle.verbosity.stackTraces)
-        this.complain(`${encodeUtf8(failure.stack ?? "")}\n`);
+      if (this.style.stackTraces) this.complain(`${encodeUtf8(failure.stack ?? "")}\n`);
     } else this.flush();
     const counts = Array.from(
       warnings,
