@@ -12,7 +12,7 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
 });
 const [root = join(import.meta.dirname, "..")] = positionals;
-const { COMMANDS, COMMON_FLAGS, OPTIONS, WARNINGS } = await source(
+const { ACTIONS, COMMANDS, COMMON_FLAGS, OPTIONS, WARNINGS } = await source(
   "cli/tables/all.ts",
   "cli/flags.ts",
   "config/option-table.ts",
@@ -39,6 +39,7 @@ const tables = {
   flags: COMMON_FLAGS,
   options: Object.entries(OPTIONS).sort(([a], [b]) => (a < b ? -1 : 1)),
   warnings: Object.entries(WARNINGS),
+  actions: ACTIONS,
 };
 const writers = {
   "man/fsvs.1": (old) => fillManual(old, tables),

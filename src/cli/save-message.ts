@@ -2,6 +2,7 @@
 import { decodeUtf8, hexByte, isUtf8, type Bytes } from "../model/bytes.ts";
 import { Change, REPLACED, type LocalChange } from "../model/change.ts";
 import { parentOf } from "../model/path.ts";
+import { counted } from "./output/counted.ts";
 import { escapeControls } from "./output/escape.ts";
 
 const VERBS = ["add", "change", "delete"] as const;
@@ -61,7 +62,7 @@ function sentence(items: readonly Item[], say: (texts: Bytes[]) => Bytes): Bytes
   return parts.join("; ").replace(/^./, (letter) => letter.toUpperCase());
 }
 
-const entries = (count: number): string => `${count} ${count === 1 ? "entry" : "entries"}`;
+const entries = (count: number): string => counted(count, "entry", "entries");
 
 export const firstSaveMessage = (root: Bytes, changes: readonly LocalChange[]): Bytes =>
   `First save of ${loggable(root)}, with ${entries(changes.length)}`;

@@ -10,6 +10,7 @@ import { DamagedList } from "../waa/damaged-list.ts";
 import type { Invocation } from "./command.ts";
 import { reading } from "./open.ts";
 import { Level } from "./output/verbosity.ts";
+import { shellWord } from "./shell-word.ts";
 
 const MOST_NAMED = 10;
 
@@ -41,9 +42,6 @@ function versionedMatches(
   return topmost(matches.map(([path]) => path));
 }
 
-const quoted = (word: string): string =>
-  /^[\w./@+-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
-
 /** Call once the `added` patterns are stored. */
 export function noteStillVersioned(
   invocation: Invocation,
@@ -64,7 +62,7 @@ export function noteStillVersioned(
   try {
     const paths = reading(invocation, location, (wc) => versionedMatches(wc, all, ignoring));
     for (const path of paths.slice(0, MOST_NAMED)) {
-      const command = `fsvs unversion ${quoted(absolute(location.root, path))}`;
+      const command = `fsvs unversion ${shellWord(absolute(location.root, path))}`;
       say(`${dotted(path)} is already versioned, and stays so; to drop it, run: ${command}`);
     }
     if (paths.length > MOST_NAMED) say(`the same goes for ${paths.length - MOST_NAMED} more`);

@@ -13,6 +13,7 @@ import { relativeTo, ROOT, type Path, type Scope } from "../model/path.ts";
 import { folderOf } from "../sys/files.ts";
 import { ScanOption } from "../sys/scanner.ts";
 import type { Invocation } from "./command.ts";
+import type { GivenPaths } from "./output/paths.ts";
 
 export interface Targets {
   readonly location: Location;
@@ -24,7 +25,7 @@ export interface Targets {
 export function enter(
   { context, terminal }: Invocation,
   location: Location,
-  given: readonly (readonly [Path, Bytes | undefined])[],
+  given: GivenPaths,
 ): void {
   loadWorkingCopyOptions(context, location);
   terminal.showPathsOf(location.root, given);

@@ -79,16 +79,26 @@ function normalize(name: OptionName, value: Bytes): Bytes {
   }
 }
 
+/** A dash may stand for an underscore. */
+export function optionNamed(given: Bytes): OptionName {
+  const name = given.replaceAll("-", "_");
+  if (isOptionName(name)) return name;
+  throw new FsvsError(
+    `there is no option "${given}"`,
+    didYouMean(name, Object.keys(OPTIONS)) ?? '"fsvs config" lists the options',
+  );
+}
+
+/** Whether the option would have to be known before a file of this rank can be found. */
+export function isMisplaced(name: OptionName, rank: number): boolean {
+  const { scope }: OptionSpec = OPTIONS[name];
+  return scope === "startup" || (scope === "global" && rank >= Rank.workingCopy);
+}
+
 /** Checks "name=value". A flag without a value is turned on. */
 export function parseSetting(text: Bytes, rank: number, source: Bytes): Setting {
   const [left, right] = splitOnce(text, "=");
-  const name = trim(left).replaceAll("-", "_");
-  if (!isOptionName(name)) {
-    throw new FsvsError(
-      `there is no option "${name}"`,
-      didYouMean(name, Object.keys(OPTIONS)) ?? '"fsvs config" lists the options',
-    );
-  }
+  const name = optionNamed(trim(left));
   const spec: OptionSpec = OPTIONS[name];
   if (right === undefined && spec.type !== "flag") {
     throw new FsvsError(`the option ${name} needs a value`, `write ${name}=VALUE`);
@@ -127,12 +137,9 @@ export class Options {
   addFile(location: Bytes, rank: number, onMisplaced: (setting: Setting) => void): void {
     const data = readIfPresent(location);
     if (!data) return;
-    for (const setting of parseLines(data, location, (line) =>
-      parseSetting(line, rank, location),
-    )) {
-      const { scope }: OptionSpec = OPTIONS[setting.name];
-      if (scope === "startup" || (scope === "global" && rank >= Rank.workingCopy))
-        onMisplaced(setting);
+    const settings = parseLines(data, location, (line) => parseSetting(line, rank, location));
+    for (const setting of settings) {
+      if (isMisplaced(setting.name, rank)) onMisplaced(setting);
       else this.add(setting);
     }
   }

@@ -20,6 +20,7 @@ export interface Url extends Required<UrlSpec> {
 
 const SCHEME = /^(file|https?|svn|svn\+[\w.-]+):\/\//i;
 const MAX_URL_ID = 0xffff;
+const DEFAULTS = { name: "", priority: 0, target: "HEAD", readOnly: false } as const;
 
 function whole(value: Bytes, what: string): number {
   if (/^-?\d{1,9}$/.test(value)) return Number(value);
@@ -112,10 +113,7 @@ export function applyUrlSpec(
     [...known].find(([number, url]) => url === spec.url && !taken.includes(number)) ?? [];
   if (id > MAX_URL_ID)
     throw new FsvsError(`a working copy cannot have more than ${MAX_URL_ID} URLs`);
-  return [
-    ...urls,
-    { id, name: "", priority: 0, target: "HEAD", readOnly: false, ...spec, url: spec.url },
-  ];
+  return [...urls, { id, ...DEFAULTS, ...spec, url: spec.url }];
 }
 
 export function urlNamed(urls: readonly Url[], name: Bytes): Url {
@@ -129,15 +127,7 @@ function parseRecord(record: Bytes): Url {
   const spec = text === undefined ? undefined : parseUrlSpec(text);
   if (!spec?.url || Number(id) < 1 || Number(id) > MAX_URL_ID)
     throw new FsvsError("this is not a URL record");
-  return {
-    id: Number(id),
-    name: "",
-    priority: 0,
-    target: "HEAD",
-    readOnly: false,
-    ...spec,
-    url: spec.url,
-  };
+  return { id: Number(id), ...DEFAULTS, ...spec, url: spec.url };
 }
 
 export const readUrls = (location: Location): Url[] =>

@@ -2,7 +2,7 @@ import { splitOnce, type Bytes } from "../model/bytes.ts";
 import { FsvsError } from "../model/errors.ts";
 import type { Report } from "../model/events.ts";
 
-const ACTIONS = ["once", "always", "stop", "ignore", "count"] as const;
+export const ACTIONS = ["once", "always", "stop", "ignore", "count"] as const;
 
 type WarningAction = (typeof ACTIONS)[number];
 

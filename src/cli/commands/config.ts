@@ -12,31 +12,22 @@ import {
   type Location,
 } from "../../config/location.ts";
 import { storeOption } from "../../config/option-file.ts";
+import { OPTIONS, type OptionName, type OptionSpec } from "../../config/option-table.ts";
 import {
-  isOptionName,
-  OPTIONS,
-  type OptionName,
-  type OptionSpec,
-} from "../../config/option-table.ts";
-import { parseSetting, Rank, type Setting } from "../../config/options.ts";
+  isMisplaced,
+  optionNamed,
+  parseSetting,
+  Rank,
+  type Setting,
+} from "../../config/options.ts";
 import { splitOnce, type Bytes } from "../../model/bytes.ts";
 import { FsvsError } from "../../model/errors.ts";
-import { didYouMean } from "../../model/suggestion.ts";
 import { isFolder } from "../../sys/files.ts";
 import { acquireLock } from "../../sys/lock.ts";
 import { hideCommandLine } from "../../sys/process.ts";
 import type { Command, Invocation } from "../command.ts";
 import { JSON_FLAG } from "../flags.ts";
 import { expectArguments, usageError } from "../usage.ts";
-
-function optionNamed(given: Bytes): OptionName {
-  const name = given.replaceAll("-", "_");
-  if (isOptionName(name)) return name;
-  throw new FsvsError(
-    `there is no option "${given}"`,
-    didYouMean(name, Object.keys(OPTIONS)) ?? '"fsvs config" lists the options',
-  );
-}
 
 /** For most options the strongest setting alone counts; some build on the weaker ones. */
 function settingsInForce({ options }: Context, name: OptionName): Setting[] {
@@ -77,7 +68,7 @@ function change(
   const [file, rank] = location
     ? [`${location.conf}/config`, Rank.workingCopy]
     : [`${areas.conf}/config`, Rank.system];
-  if (given !== undefined && (scope === "startup" || (scope === "global" && location)))
+  if (given !== undefined && isMisplaced(name, rank))
     throw new FsvsError(
       `the option ${name} cannot be set in ${file}, as it says where that file is`,
       scope === "global" ? "use --global" : `set the variable FSVS_${name.toUpperCase()}`,

@@ -1,6 +1,7 @@
 import { guessCopies, REASONS, type Likeness } from "../../history/copy-sources.ts";
 import type { Command } from "../command.ts";
 import { reading } from "../open.ts";
+import { counted } from "../output/counted.ts";
 import { findTargets } from "../targets.ts";
 
 function reasonsText(likeness: Likeness, withShares: boolean): string {
@@ -41,7 +42,7 @@ export const copyfromDetectCommand: Command = {
       if (truncated) terminal.line("  ...");
     }
     const count = guesses.filter(({ sources }) => sources.length > 0).length;
-    if (count === 0 || isVerbose)
-      terminal.summary(`${count || "No"} copyfrom relation${count === 1 ? "" : "s"} found.`);
+    if (count === 0) terminal.summary("No copyfrom relations found.");
+    else if (isVerbose) terminal.summary(`${counted(count, "copyfrom relation")} found.`);
   },
 };

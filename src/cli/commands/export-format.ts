@@ -1,5 +1,4 @@
 import { existingFolder } from "../../config/location.ts";
-import { parseUrlSpec } from "../../config/urls.ts";
 import { checksumLines } from "../../history/export/checksums.ts";
 import { writeGitHistory } from "../../history/export/git.ts";
 import { ExportSource } from "../../history/export/source.ts";
@@ -8,7 +7,7 @@ import { FsvsError } from "../../model/errors.ts";
 import { withSite } from "../../sync/export.ts";
 import type { Command } from "../command.ts";
 import { refuseScreen } from "../output/refuse-screen.ts";
-import { expectArguments } from "../usage.ts";
+import { exportArguments } from "./export.ts";
 
 const FORMATS = ["tar", "sha1sum", "sha256sum", "git"] as const;
 
@@ -28,7 +27,7 @@ export const exportFormatCommand: Command = {
   ],
   flags: [{ name: "format", value: "FORMAT", summary: `One of ${FORMATS.join(", ")}.` }],
   run(invocation) {
-    const { context, terminal, args, flags } = invocation;
+    const { context, terminal, flags } = invocation;
     const format = FORMATS.find((name) => name === flags.value("format"));
     if (!format) {
       throw new FsvsError(
@@ -36,9 +35,7 @@ export const exportFormatCommand: Command = {
         `use one of: ${FORMATS.join(", ")}`,
       );
     }
-    expectArguments(invocation, 1, 1);
-    const spec = parseUrlSpec(args[0] ?? "");
-    const wanted = flags.revision ?? spec.target ?? "HEAD";
+    const { spec, wanted } = exportArguments(invocation);
     if (format === "tar" || format === "git") refuseScreen(terminal, `the format ${format}`);
     withSite(context, existingFolder("."), spec, (site, url) => {
       const source = new ExportSource(site, url, site.remotes.repository(url).resolve(wanted));

@@ -1,9 +1,8 @@
 import { existingFolder } from "../../config/location.ts";
-import { parseUrlSpec } from "../../config/urls.ts";
 import { exportLinked } from "../../history/export/link-dest.ts";
 import { FsvsError } from "../../model/errors.ts";
 import type { Command } from "../command.ts";
-import { expectArguments } from "../usage.ts";
+import { exportArguments } from "./export.ts";
 
 export const exportLinkDestCommand: Command = {
   name: "export",
@@ -16,12 +15,10 @@ export const exportLinkDestCommand: Command = {
   examples: ["fsvs export --link-dest ../monday svn://server/hosts/mail/etc"],
   flags: [{ name: "link-dest", value: "DIR", summary: "An earlier export on this filesystem." }],
   run(invocation) {
-    const { context, terminal, args, flags } = invocation;
-    expectArguments(invocation, 1, 1);
+    const { context, terminal, flags } = invocation;
+    const { spec, wanted } = exportArguments(invocation);
     const [earlier, another] = flags.values("link-dest");
     if (!earlier || another !== undefined) throw new FsvsError("--link-dest takes one directory");
-    const spec = parseUrlSpec(args[0] ?? "");
-    const wanted = flags.revision ?? spec.target ?? "HEAD";
     const here = existingFolder(".");
     const revision = exportLinked(context, here, existingFolder(earlier), spec, wanted);
     terminal.summary(`Exported revision\t${revision}.`);

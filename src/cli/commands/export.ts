@@ -1,8 +1,16 @@
 import { existingFolder } from "../../config/location.ts";
-import { parseUrlSpec } from "../../config/urls.ts";
+import { parseUrlSpec, type UrlSpec } from "../../config/urls.ts";
+import type { RevisionSpec } from "../../model/revision.ts";
 import { exportTree } from "../../sync/export.ts";
-import type { Command } from "../command.ts";
+import type { Command, Invocation } from "../command.ts";
 import { expectArguments } from "../usage.ts";
+
+/** The URL that any form of export is given, and the revision that is wanted of it. */
+export function exportArguments(invocation: Invocation): { spec: UrlSpec; wanted: RevisionSpec } {
+  expectArguments(invocation, 1, 1);
+  const spec = parseUrlSpec(invocation.args[0] ?? "");
+  return { spec, wanted: invocation.flags.revision ?? spec.target ?? "HEAD" };
+}
 
 export const exportCommand: Command = {
   name: "export",
@@ -13,15 +21,9 @@ export const exportCommand: Command = {
   ],
   examples: ["fsvs export -r 12 svn://server/hosts/mail/etc"],
   run(invocation) {
-    const { context, terminal, args, flags } = invocation;
-    expectArguments(invocation, 1, 1);
-    const spec = parseUrlSpec(args[0] ?? "");
-    const revision = exportTree(
-      context,
-      existingFolder("."),
-      spec,
-      flags.revision ?? spec.target ?? "HEAD",
-    );
+    const { context, terminal } = invocation;
+    const { spec, wanted } = exportArguments(invocation);
+    const revision = exportTree(context, existingFolder("."), spec, wanted);
     terminal.summary(`Exported revision\t${revision}.`);
   },
 };

@@ -7,6 +7,7 @@ import { chosenUrl } from "../chosen-urls.ts";
 import type { Command } from "../command.ts";
 import { JSON_FLAG } from "../flags.ts";
 import { reading } from "../open.ts";
+import { counted } from "../output/counted.ts";
 import type { Terminal } from "../output/terminal.ts";
 import { shortTime } from "../output/time-text.ts";
 import { findTargets } from "../targets.ts";
@@ -15,7 +16,7 @@ import { expectArguments } from "../usage.ts";
 const placeText = (path: Bytes): Bytes => (path.startsWith("/") ? path : dotted(path));
 
 function amountText({ lines, entries }: HistoryLine): string {
-  if (entries !== undefined) return `${entries} ${entries === 1 ? "entry" : "entries"}`;
+  if (entries !== undefined) return counted(entries, "entry", "entries");
   return typeof lines === "object" ? `+${lines.added} -${lines.removed}` : (lines ?? "");
 }
 

@@ -1,13 +1,10 @@
-import type { Bytes } from "../../model/bytes.ts";
 import { register } from "../../sync/registered.ts";
 import { chosenUrl } from "../chosen-urls.ts";
 import type { Command } from "../command.ts";
 import { changing } from "../open.ts";
+import { shellWord } from "../shell-word.ts";
 import { findTargets } from "../targets.ts";
 import { expectArguments } from "../usage.ts";
-
-const quoted = (word: Bytes): Bytes =>
-  /^[\w./:,@%+-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 
 export const registerCommand: Command = {
   name: "register",
@@ -25,7 +22,7 @@ export const registerCommand: Command = {
     expectArguments(invocation, 2);
     const [name = "", ...words] = invocation.args;
     const { location, paths } = findTargets(invocation, [name]);
-    const command = words.length === 1 ? words.join("") : words.map(quoted).join(" ");
+    const command = words.length === 1 ? words.join("") : words.map(shellWord).join(" ");
     changing(invocation, location, (wc) =>
       register(wc, paths[0], command, chosenUrl(invocation, wc)?.id),
     );
