@@ -1,12 +1,5 @@
 // The generated parts of the manual pages, in roff.
 
-/** Text that roff prints as it is, so that commands can be copied from the page. */
-const literal = (text) =>
-  text
-    .replace(/[\\'`^~"-]/g, (mark) => ESCAPES[mark])
-    .replace(/^\./, "\\&.")
-    .trimEnd();
-
 const ESCAPES = {
   "\\": "\\e",
   "'": "\\(aq",
@@ -17,14 +10,20 @@ const ESCAPES = {
   "-": "\\-",
 };
 
+/** Text that roff prints as it is, so that commands can be copied from the page. */
+const literal = (text) =>
+  text
+    .replace(/[\\'`^~"-]/g, (mark) => ESCAPES[mark])
+    .replace(/^\./, "\\&.")
+    .trimEnd();
+
 const bold = (text) => `\\fB${literal(text)}\\fR`;
 const item = (term, ...texts) => [".TP", term, ...texts.map(literal)];
 
-const flag = ({ name, short, value, summary }) =>
-  item(
-    `${short ? `${bold(`-${short}`)}, ` : ""}${bold(`--${name}`)}${value ? ` \\fI${literal(value)}\\fR` : ""}`,
-    summary,
-  );
+function flag({ name, short, value, summary }) {
+  const spellings = [...(short ? [`-${short}`] : []), `--${name}`].map(bold).join(", ");
+  return item(value ? `${spellings} \\fI${literal(value)}\\fR` : spellings, summary);
+}
 
 const command = ({ name, summary, aliases, usage, description, flags, examples }) => [
   `.SS ${literal(name)}`,

@@ -13,16 +13,13 @@ import type { Invocation } from "./command.ts";
 /** A repository takes only UTF-8 with LF line ends. */
 function storable({ context }: Invocation, text: Bytes, source: Bytes): Bytes {
   if (text.includes("\0")) throw new FsvsError(`${source} holds a NUL byte, so it is not text`);
-  const encodings = [localeEncoding(), context.options.text("encoding")].filter(
+  const encoding = [localeEncoding(), context.options.text("encoding")].find(
     (name) => name && name !== UTF8,
   );
-  const [encoding] = encodings;
   const unicode = isUtf8(text) ? text : encoding && converter(encoding, UTF8)(text);
   if (unicode === undefined) {
-    const line =
-      withUnixNewlines(text)
-        .split("\n")
-        .findIndex((part) => !isUtf8(part)) + 1;
+    const lines = withUnixNewlines(text).split("\n");
+    const line = lines.findIndex((part) => !isUtf8(part)) + 1;
     throw new FsvsError(
       `${source} is not UTF-8 in line ${line}`,
       "save it as UTF-8, or run fsvs in the locale that it was written in",

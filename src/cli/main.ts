@@ -10,7 +10,7 @@ import type { CommandTable } from "./command-table.ts";
 import { showHelp } from "./commands/help.ts";
 import { splitCommandLine } from "./flags.ts";
 import { Terminal } from "./output/terminal.ts";
-import { addSettings, createContext } from "./settings.ts";
+import { addSettings, createContext, warningSettings } from "./settings.ts";
 import { VERSION_LINE } from "./version.ts";
 
 const FAILURE = 2;
@@ -41,7 +41,9 @@ function dispatch(
   return command.run({ command, context, terminal, args, flags, commands }) ?? 0;
 }
 
-function describeBug(error: unknown): FsvsError {
+function failureOf(error: unknown): FsvsError {
+  if (error instanceof Interrupted) return new FsvsError("interrupted");
+  if (error instanceof FsvsError) return error;
   const text = error instanceof Error ? (error.stack ?? error.message) : String(error);
   return new FsvsError(
     `internal error: ${encodeUtf8(text)}`,
@@ -51,15 +53,8 @@ function describeBug(error: unknown): FsvsError {
 
 function run(commands: CommandTable): number {
   const options = new Options();
-  const warnings = new Warnings(
-    () =>
-      options
-        .all("warning")
-        .map(({ value }) => value)
-        .join(" "),
-    (event) => terminal.report(event),
-  );
-  const terminal: Terminal = new Terminal(options);
+  const terminal = new Terminal(options);
+  const warnings = new Warnings(() => warningSettings(options), terminal.report);
   let failure: FsvsError | undefined;
   let code: number;
   try {
@@ -68,12 +63,7 @@ function run(commands: CommandTable): number {
   } catch (error) {
     if (error instanceof OutputClosed) return 0;
     code = FAILURE;
-    failure =
-      error instanceof Interrupted
-        ? new FsvsError("interrupted")
-        : error instanceof FsvsError
-          ? error
-          : describeBug(error);
+    failure = failureOf(error);
   }
   terminal.finish(warnings.counts, failure);
   return code;

@@ -60,7 +60,8 @@ function resolveFolder(given: Bytes): Bytes {
 function resolveLast(given: Bytes): Bytes {
   const parent = resolveFolder(given.includes("/") ? folderOf(given) : ".");
   const name = nameOf(given);
-  return name === ".." ? folderOf(parent) : name === "." ? parent : absolute(parent, name);
+  if (name === "..") return folderOf(parent);
+  return name === "." ? parent : absolute(parent, name);
 }
 
 /**

@@ -51,8 +51,10 @@ function expand(given: Bytes, words: readonly string[], name: string): string {
   );
 }
 
-const yesOrNo = (word: string): string =>
-  YES.includes(word) ? "yes" : NO.includes(word) ? "no" : word;
+function yesOrNo(word: string): string {
+  if (YES.includes(word)) return "yes";
+  return NO.includes(word) ? "no" : word;
+}
 
 function normalize(name: OptionName, value: Bytes): Bytes {
   const spec: OptionSpec = OPTIONS[name];
@@ -108,6 +110,13 @@ export function parseSetting(text: Bytes, rank: number, source: Bytes): Setting 
   return { name, value: normalize(name, value), rank, source };
 }
 
+const defaultOf = (name: OptionName): Setting => ({
+  name,
+  value: OPTIONS[name].default,
+  rank: Rank.default,
+  source: "default",
+});
+
 /** The settings of all sources. They may be added in any order. */
 export class Options {
   private readonly settings = new Map<OptionName, Setting[]>();
@@ -146,12 +155,11 @@ export class Options {
 
   /** The default, then every setting of the option, weakest first. */
   all(name: OptionName): Setting[] {
-    const fallback = { name, value: OPTIONS[name].default, rank: Rank.default, source: "default" };
-    return [fallback, ...(this.settings.get(name) ?? [])];
+    return [defaultOf(name), ...(this.settings.get(name) ?? [])];
   }
 
   strongest(name: OptionName): Setting {
-    return this.all(name).reduce((_, setting) => setting);
+    return this.settings.get(name)?.at(-1) ?? defaultOf(name);
   }
 
   isSet(name: OptionName): boolean {

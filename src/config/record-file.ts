@@ -5,6 +5,8 @@ import { parseLines } from "../model/text-file.ts";
 import { readIfPresent, replaceFile } from "../sys/files.ts";
 
 const HEADER = /^\d+\r?\n/;
+const ENDS_IN_NUL = /\0\r?\n?$/;
+const UTF16_START = /^(\xff\xfe|\xfe\xff|.\0.\0|\0)/s;
 
 /** `counted` files start with a line that holds the number of records. */
 export function readRecords<T>(
@@ -14,7 +16,7 @@ export function readRecords<T>(
 ): T[] {
   const data = readIfPresent(location) ?? Buffer.alloc(0);
   const text = fromBuffer(data).replace(/^\xef\xbb\xbf/, "");
-  if (!/\0\r?\n?$/.test(text) || /^(\xff\xfe|\xfe\xff|.\0.\0|\0)/s.test(text)) {
+  if (!ENDS_IN_NUL.test(text) || UTF16_START.test(text)) {
     // An editor has dropped the NULs, so the records are plain lines.
     const lines = parseLines(data, location, (line) =>
       counted && /^\d+$/.test(line) ? [] : [parse(line)],

@@ -19,6 +19,7 @@ export interface Url extends Required<UrlSpec> {
 }
 
 const SCHEME = /^(file|https?|svn|svn\+[\w.-]+):\/\//i;
+const HOST = /^([^@]+@)?(\[[\da-f:.]+\]|\w[\w.-]*)(:\d{1,5})?$/i;
 const MAX_URL_ID = 0xffff;
 const DEFAULTS = { name: "", priority: 0, target: "HEAD", readOnly: false } as const;
 
@@ -60,13 +61,9 @@ function checkUrl(url: Bytes): Bytes {
     throw bad("it holds a control character or an encoded slash");
   if (/(^|\/)(\.|%2e){2}(\/|$)/i.test(path)) throw bad('it holds ".."');
   if (/:.*@/.test(host)) throw bad("it holds a password", "use the option password");
-  if (
-    /^file:/i.test(url)
-      ? path === ""
-      : !/^([^@]+@)?(\[[\da-f:.]+\]|\w[\w.-]*)(:\d{1,5})?$/i.test(host)
-  ) {
-    throw bad(/^file:/i.test(url) ? "it has no path" : "it has no valid host name");
-  }
+  const isFile = /^file:/i.test(url);
+  if (isFile && path === "") throw bad("it has no path");
+  if (!isFile && !HOST.test(host)) throw bad("it has no valid host name");
   return url.replace(/([^/])\/+$/, "$1");
 }
 
@@ -109,8 +106,8 @@ export function applyUrlSpec(
   if (spec.url === undefined) throw new FsvsError(`there is no URL with the name ${spec.name}`);
 
   const taken = urls.map(({ id }) => id);
-  const [id = Math.max(0, ...taken, ...known.keys()) + 1] =
-    [...known].find(([number, url]) => url === spec.url && !taken.includes(number)) ?? [];
+  const former = [...known].find(([number, url]) => url === spec.url && !taken.includes(number));
+  const id = former?.[0] ?? Math.max(0, ...taken, ...known.keys()) + 1;
   if (id > MAX_URL_ID)
     throw new FsvsError(`a working copy cannot have more than ${MAX_URL_ID} URLs`);
   return [...urls, { id, ...DEFAULTS, ...spec, url: spec.url }];

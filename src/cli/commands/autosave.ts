@@ -16,7 +16,7 @@ import { expectArguments, usageError } from "../usage.ts";
 const PATIENCE_SECONDS = 10;
 const USUAL_LIMIT_SECONDS = 120;
 
-/** Runs `work`, and turns its failure into a notice. */
+/** Runs `work`. Its failure becomes a notice, and the result is then undefined. */
 function tolerating<T>({ report }: Context, consequence: Bytes, work: () => T): T | undefined {
   try {
     return work();
@@ -76,7 +76,8 @@ function messageFor(context: Context, moment: Bytes, manager: Manager): Bytes {
     const now = installedPackages(manager, areas.softroot);
     if (moment === "after") return before && packageMessage(manager, fromBuffer(before), now);
     createAreas(areas);
-    return void replaceFile(file, [toBuffer(now)]);
+    replaceFile(file, [toBuffer(now)]);
+    return undefined;
   });
   if (moment === "before") return `Changes made before a run of ${manager}`;
   return changes ?? `Changes made by a run of ${manager}`;
@@ -105,7 +106,8 @@ function aroundPackageRun(
 
 function timeLimit({ flags }: Invocation): number | undefined {
   const given = flags.value("time-limit");
-  if (given === undefined || /^[1-9]\d{0,8}$/.test(given)) return given ? Number(given) : undefined;
+  if (given === undefined) return undefined;
+  if (/^[1-9]\d{0,8}$/.test(given)) return Number(given);
   throw new FsvsError(`--time-limit needs a number of seconds, not "${given}"`);
 }
 

@@ -11,6 +11,13 @@ import { changing } from "../open.ts";
 import { detailsOf } from "../output/entry-details.ts";
 import { checksOf, findTargets, scopesOf } from "../targets.ts";
 
+/** Repeating a commit that was cut short must not make a second revision. */
+const asRepetition = (request: CommitRequest): CommitRequest => ({
+  ...request,
+  avoid: request.avoid === "never" ? "empty" : request.avoid,
+  onAvoided: undefined,
+});
+
 /** Commits between the user's hooks. Returns the revision that holds the changes, if there is one. */
 export function commitWithHooks(
   invocation: Invocation,
@@ -21,17 +28,7 @@ export function commitWithHooks(
   if (!request.dryRun) runHooks(context, location, "pre-commit");
   const result = changing(invocation, location, (wc, recovered) => {
     terminal.details = detailsOf(wc);
-    // Repeating a commit that was cut short must not make a second revision.
-    const made = commit(
-      wc,
-      recovered
-        ? {
-            ...request,
-            avoid: request.avoid === "never" ? "empty" : request.avoid,
-            onAvoided: undefined,
-          }
-        : request,
-    );
+    const made = commit(wc, recovered ? asRepetition(request) : request);
     if (!made && recovered) context.report({ type: "committed", ...recovered });
     return made ?? recovered;
   });

@@ -24,13 +24,12 @@ export function findDifferences(
   const scopes = scopesOf(invocation, paths, 2);
   const [from, to] = invocation.flags.revisionRange;
   const filter = changeFilter(invocation.context.options);
-  const differences =
-    from === undefined
-      ? compareBaseWithDisk(wc, scopes, checksOf(invocation), folder)
-      : to === undefined
-        ? compareRevisionWithDisk(wc, from, scopes, folder)
-        : compareRevisions(wc, from, to, scopes);
-  return differences.filter(({ changes }) => changes & filter);
+  const compare = (): Difference[] => {
+    if (from === undefined) return compareBaseWithDisk(wc, scopes, checksOf(invocation), folder);
+    if (to === undefined) return compareRevisionWithDisk(wc, from, scopes, folder);
+    return compareRevisions(wc, from, to, scopes);
+  };
+  return compare().filter(({ changes }) => changes & filter);
 }
 
 export const diffCommand: Command = {

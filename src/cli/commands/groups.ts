@@ -20,33 +20,33 @@ import { noteStillVersioned } from "../still-versioned.ts";
 import { findTargets } from "../targets.ts";
 import { expectArguments } from "../usage.ts";
 
-/** Inserts patterns where "prepend", "append" or "at=N" among the arguments says. `toText` makes a pattern of an argument. */
-export function editPatterns(
+function indexOfPlace(place: Bytes, count: number): number {
+  if (place === "prepend") return 0;
+  if (place === "append") return count;
+  const at = Number(/^at=(\d+)$/.exec(place)?.[1]);
+  if (at <= count) return at;
+  throw new FsvsError(`"${place}" is no place in a list of ${count} patterns`);
+}
+
+/** Adds the arguments, after `toText`, where a leading "prepend", "append" or "at=N" says. */
+export function addPatterns(
   invocation: Invocation,
   location: Location,
   toText: (argument: Bytes) => Bytes,
-): Pattern[] {
+): void {
   const { context, args } = invocation;
-  const [first = ""] = args;
-  const place = /^(prepend|append|at=.*)$/s.test(first) ? first : undefined;
-  expectArguments(invocation, place === undefined ? 1 : 2);
-  const added = args
-    .slice(place === undefined ? 0 : 1)
-    .map((argument) => checkedPattern(location, toText(argument), context.warnings));
+  const [first = "", ...rest] = args;
+  const hasPlace = /^(prepend|append|at=.*)$/s.test(first);
+  expectArguments(invocation, hasPlace ? 2 : 1);
+  const added = (hasPlace ? rest : args).map((argument) =>
+    checkedPattern(location, toText(argument), context.warnings),
+  );
   withLock(context, location, () => {
     const patterns = readPatterns(location, context.warnings);
-    const at =
-      place === "prepend"
-        ? 0
-        : place?.startsWith("at=")
-          ? Number(/^at=(\d+)$/.exec(place)?.[1])
-          : patterns.length;
-    if (!(at <= patterns.length))
-      throw new FsvsError(`"${place}" is no place in a list of ${patterns.length} patterns`);
+    const at = indexOfPlace(hasPlace ? first : "append", patterns.length);
     writePatterns(location, patterns.toSpliced(at, 0, ...added));
   });
   noteStillVersioned(invocation, location, added);
-  return added;
 }
 
 function load(invocation: Invocation, location: Location): void {
@@ -75,13 +75,14 @@ function test(invocation: Invocation, wc: WorkingCopy, here: Path, texts: readon
       ? new Groups(given, [wc.location.conf, context.areas.conf])
       : wc.rules().groups;
   const onMatch = (path: Path, pattern: Pattern | undefined): void => {
-    if (!isWithin(path, here)) return;
-    const cells =
-      given.length > 0
-        ? []
-        : [pattern?.group ?? "(none)", ...(terminal.isVerbose ? [pattern?.text ?? "(none)"] : [])];
-    if (terminal.level >= Level.normal && (pattern || given.length === 0))
+    if (!isWithin(path, here) || terminal.level < Level.normal) return;
+    const print = (...cells: Bytes[]): void =>
       terminal.line([...cells, dotted(path)].map((cell) => terminal.safe(cell)).join("\t"));
+    const { group, text } = pattern ?? { group: "(none)", text: "(none)" };
+    if (given.length > 0) {
+      if (pattern) print();
+    } else if (terminal.isVerbose) print(group, text);
+    else print(group);
   };
   scan(
     wc.tree,
@@ -100,7 +101,7 @@ function run(invocation: Invocation): void {
   else if (first === "load") load(invocation, location);
   else if (first === "test")
     reading(invocation, location, (wc) => test(invocation, wc, paths[0], rest));
-  else editPatterns(invocation, location, (argument) => argument);
+  else addPatterns(invocation, location, (argument) => argument);
 }
 
 const USAGE = ["[prepend | append | at=N] PATTERN...", "dump", "load", "test [PATTERN...]"];

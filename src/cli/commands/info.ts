@@ -19,12 +19,14 @@ import type { Terminal } from "../output/terminal.ts";
 import { timeText } from "../output/time-text.ts";
 import { checksOf, findTargets, scopesOf } from "../targets.ts";
 
-/** The numbers and names that FSVS 1.2 prints, each with the bits of `Change` that it stands for. */
+/** The bits of a word that FSVS 1.2 prints: the value and name of each, and whether it is set. */
 type BitNames = readonly (readonly [value: number, name: string, isSet: boolean])[];
 
 function bitsText(bits: BitNames, none: string): string {
   const set = bits.filter(([, , isSet]) => isSet);
-  return `0x${set.reduce((sum, [value]) => sum + value, 0).toString(16)} (${set.map(([, name]) => name).join(", ") || none})`;
+  const word = set.reduce((sum, [value]) => sum + value, 0);
+  const names = set.map(([, name]) => name).join(", ");
+  return `0x${word.toString(16)} (${names || none})`;
 }
 
 function statusText(changes: number, changedBelow: boolean): string {

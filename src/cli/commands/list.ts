@@ -1,8 +1,10 @@
 import type { Bytes } from "../../model/bytes.ts";
 import type { Entry } from "../../model/entry.ts";
+import { FsvsError } from "../../model/errors.ts";
 import { octalMode } from "../../model/metadata.ts";
-import { inTreeOrder, ROOT, type Path } from "../../model/path.ts";
+import { dotted, inTreeOrder, ROOT, type Path } from "../../model/path.ts";
 import { formatTime } from "../../repo/metadata-properties.ts";
+import type { WorkingCopy } from "../../sync/working-copy.ts";
 import type { Command } from "../command.ts";
 import { JSON_FLAG, NULL_FLAG } from "../flags.ts";
 import { reading } from "../open.ts";
@@ -13,7 +15,8 @@ import { findTargets, scopesOf } from "../targets.ts";
 function columns(entry: Entry): Bytes {
   const { mode, uid, gid, mtime } = entry.metadata;
   const size = String(knownSize(entry) ?? (entry.kind === "directory" ? "dir" : "-"));
-  return `${octalMode(mode)}  ${`${uid}:${gid}`.padEnd(11)} ${size.padStart(10)}  ${formatTime(mtime)}  `;
+  const owners = `${uid}:${gid}`.padEnd(11);
+  return `${octalMode(mode)}  ${owners} ${size.padStart(10)}  ${formatTime(mtime)}  `;
 }
 
 function print(terminal: Terminal, path: Path, entry: Entry): void {
@@ -34,6 +37,11 @@ function print(terminal: Terminal, path: Path, entry: Entry): void {
     });
 }
 
+function refuseUnversioned(wc: WorkingCopy, paths: readonly Path[]): void {
+  const unknown = paths.find((path) => !wc.entries.get(path));
+  if (unknown !== undefined) throw new FsvsError(`${dotted(unknown)} is not versioned`);
+}
+
 export const listCommand: Command = {
   name: "list",
   summary: "Print the versioned entries",
@@ -46,7 +54,7 @@ export const listCommand: Command = {
   run(invocation) {
     const { location, paths } = findTargets(invocation);
     reading(invocation, location, (wc) => {
-      for (const path of paths) wc.entry(path);
+      refuseUnversioned(wc, paths);
       const found = new Map(
         scopesOf(invocation, paths, 2).flatMap(({ path, depth }) => wc.entries.walk(path, depth)),
       );

@@ -4,6 +4,7 @@ import { chosenUrl } from "../chosen-urls.ts";
 import type { Command, Invocation } from "../command.ts";
 import { JSON_FLAG } from "../flags.ts";
 import { reading } from "../open.ts";
+import { counted } from "../output/counted.ts";
 import { Color } from "../output/status-line.ts";
 import type { Terminal } from "../output/terminal.ts";
 import { findTargetsOrRoot } from "../targets.ts";
@@ -44,10 +45,10 @@ function printText(
 ): void {
   const { number, author = "(no author)", date = "(no date)", message, host, sudoUser } = revision;
   const lines = terminal.safe(message, "\n\t").split("\n");
-  const count = `${lines.length} line${lines.length === 1 ? "" : "s"}`;
-  terminal.write(
-    `${paint(Color.blue)}${RULE}\n${paint(Color.green)}${terminal.safe(`r${number} | ${author} | ${date}`)} | ${count}\n${paint(Color.reset)}`,
-  );
+  const heading = `r${number} | ${author} | ${date} | ${counted(lines.length, "line")}`;
+  terminal.line(paint(Color.blue) + RULE);
+  terminal.line(paint(Color.green) + terminal.safe(heading));
+  terminal.write(paint(Color.reset));
   if (terminal.isVerbose) {
     if (host !== undefined)
       terminal.line(
@@ -93,7 +94,6 @@ export const logCommand: Command = {
       const query = {
         path: paths[0],
         url: chosenUrl(invocation, wc),
-
         range,
         limit: logLimit(invocation),
         withPaths: terminal.isVerbose,

@@ -5,7 +5,7 @@ import { isLegalName, relativeTo, type Path } from "../../model/path.ts";
 import { escapeGlob } from "../../scan/glob.ts";
 import type { Command } from "../command.ts";
 import { findTargets } from "../targets.ts";
-import { editPatterns } from "./groups.ts";
+import { addPatterns } from "./groups.ts";
 
 /** A pattern from the current directory, or an absolute one, as one from the root. */
 function fromRoot(location: Location, here: Path, argument: Bytes): Bytes {
@@ -35,6 +35,6 @@ export const relIgnoreCommand: Command = {
   examples: ["cd /etc/X11 && fsvs rel-ignore 'xorg.conf.*'"],
   run(invocation) {
     const { location, paths } = findTargets(invocation, []);
-    editPatterns(invocation, location, (argument) => fromRoot(location, paths[0], argument));
+    addPatterns(invocation, location, (argument) => fromRoot(location, paths[0], argument));
   },
 };

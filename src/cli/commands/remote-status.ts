@@ -28,9 +28,8 @@ export const remoteStatusCommand: Command = {
       const incoming = new Incoming(wc, urlTargets(invocation, wc));
       const filter = changeFilter(context.options);
       terminal.details = detailsOf(wc);
-      for (const event of describeTransitions(incoming.layers.overlay().transitions, (path) =>
-        wc.entries.get(path),
-      )) {
+      const { transitions } = incoming.layers.overlay();
+      for (const event of describeTransitions(transitions, (path) => wc.entries.get(path))) {
         const size = event.changes & Change.new ? UNKNOWN_SIZE : event.size;
         if (event.changes & filter && paths.some((path) => isWithin(event.path, path)))
           context.report({ ...event, size });

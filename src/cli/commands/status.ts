@@ -8,7 +8,7 @@ import { withPrivateFolder } from "../../sys/files.ts";
 import { ScanOption } from "../../sys/scanner.ts";
 import { Flag } from "../../waa/record.ts";
 import type { Command, Invocation } from "../command.ts";
-import { JSON_FLAG, NULL_FLAG } from "../flags.ts";
+import { type Flags, JSON_FLAG, NULL_FLAG } from "../flags.ts";
 import { reading } from "../open.ts";
 import { detailsOf } from "../output/entry-details.ts";
 import { printGroupStatistics } from "../output/group-statistics.ts";
@@ -33,40 +33,45 @@ function withoutNewEntries(change: LocalChange): LocalChange {
   return isOpen ? { ...change, changes: change.changes | Change.maybe } : change;
 }
 
+/** A -v lifts the filter, unless that was given before it on the command line. */
+function liftsFilter({ given }: Flags): boolean {
+  const first = given.find(
+    ({ name, value }) =>
+      name === "verbose" || name === "filter" || (name === "option" && value.startsWith("filter=")),
+  );
+  return first?.name === "verbose";
+}
+
+/** Leaves out what went with its directory. */
+function withoutRemovedBelow(changes: readonly LocalChange[]): LocalChange[] {
+  const deleted = changes.filter((change) => change.changes & Change.deleted && !change.stat);
+  const gone = new Set(deleted.map(({ path }) => path));
+  return changes.filter(
+    (change) => !(change.changes & Change.deleted && gone.has(parentOf(change.path))),
+  );
+}
+
+const isDirectoryTime = ({ stat, changes }: LocalChange): boolean =>
+  stat?.kind === "directory" && (changes & ~Change.maybe) === Change.mtime;
+
 function status(invocation: Invocation, wc: WorkingCopy, scopes: readonly Scope[]): number {
   const { context, terminal, flags } = invocation;
   const { options } = context;
   const stops = options.flag("stop_change");
-  // A -v lifts the filter, unless that was given before it on the command line.
-  const first = flags.given.find(
-    ({ name, value }) =>
-      name === "verbose" || name === "filter" || (name === "option" && value.startsWith("filter=")),
-  );
-  const filter = first?.name === "verbose" && !stops ? ANY_CHANGE : statusFilter(options);
+  const filter = liftsFilter(flags) && !stops ? ANY_CHANGE : statusFilter(options);
   const showsAll = terminal.isVerbose && filter === ANY_CHANGE && !stops;
-  const extra =
+  const checks =
+    checksOf(invocation) |
     (showsAll ? ScanOption.reportAll : 0) |
     (stops && filter === ANY_CHANGE ? ScanOption.stopEarly : 0);
-  const { changes, failures } = findChanges(
-    wc,
-    scopes,
-    checksOf(invocation) | extra,
-    filter | Change.deleted,
-  );
+  const { changes, failures } = findChanges(wc, scopes, checks, filter | Change.deleted);
 
-  const [allRemoved, hideTimes] = [options.flag("all_removed"), options.flag("dir_exclude_mtime")];
-  const removed = new Set(
-    allRemoved
-      ? []
-      : changes
-          .filter(({ stat, changes: bits }) => bits & Change.deleted && !stat)
-          .map(({ path }) => path),
+  const hidesTimes = options.flag("dir_exclude_mtime");
+  const isShown = (change: LocalChange): boolean =>
+    showsAll || ((change.changes & filter) !== 0 && !(hidesTimes && isDirectoryTime(change)));
+  const shown = (options.flag("all_removed") ? changes : withoutRemovedBelow(changes)).filter(
+    isShown,
   );
-  const shown = changes.filter(({ path, stat, changes: bits }) => {
-    if (bits & Change.deleted && removed.has(parentOf(path))) return false;
-    const timeAlone = stat?.kind === "directory" && (bits & ~Change.maybe) === Change.mtime;
-    return showsAll || ((bits & filter) !== 0 && !(hideTimes && timeAlone));
-  });
   if (stops && shown.length > 0) return 1;
 
   if (wc.state.steps.length > 0)

@@ -18,6 +18,7 @@ import { timeText } from "./time-text.ts";
 
 /** How many pairs of files are fetched before they are printed and removed. */
 const BATCH = 500;
+const KILLED_BY_SIGPIPE = 128 + 13;
 
 interface Pair extends Difference {
   readonly before: Version;
@@ -35,6 +36,9 @@ const hasTexts = (difference: Difference): difference is Pair =>
   storesContent(difference.before.properties) &&
   storesContent(difference.after.properties);
 
+/** The one line of metadata that is shown without -v too. */
+const EXIT_CODE = "Exit code";
+
 function metadataLines(
   { remotes }: Site,
   { metadata, xattrs, properties }: Version,
@@ -47,7 +51,7 @@ function metadataLines(
     ["Owner", ownerText(metadata.uid, accounts.users)],
     ["Group", ownerText(metadata.gid, accounts.groups)],
     ...describeXattrs(xattrs, accounts),
-    ...(exitCode === undefined ? [] : [["Exit code", exitCode] as const]),
+    ...(exitCode === undefined ? [] : [[EXIT_CODE, exitCode] as const]),
   ]);
 }
 
@@ -82,20 +86,18 @@ class DiffPrinter {
     else this.terminal.line(text);
   }
 
-  private metadata({ before, after }: Pair, all: boolean): void {
+  private metadata({ before, after }: Pair): void {
     const [old, current] = [metadataLines(this.site, before), metadataLines(this.site, after)];
-    for (const label of new Set([...old.keys(), ...current.keys()])) {
-      if (!all && label !== "Exit code") continue;
+    const labels = this.withMetadata ? new Set([...old.keys(), ...current.keys()]) : [EXIT_CODE];
+    for (const label of labels) {
+      const show = (sign: string, value: Bytes | undefined): void => {
+        if (value !== undefined) this.line(this.terminal.safe(`${sign}${label}: ${value}`));
+      };
       const [from, to] = [old.get(label), current.get(label)];
-      const lines =
-        from === to
-          ? [[all ? " " : undefined, from]]
-          : [
-              ["-", from],
-              ["+", to],
-            ];
-      for (const [sign, value] of lines)
-        if (sign && value !== undefined) this.line(this.terminal.safe(`${sign}${label}: ${value}`));
+      if (from !== to) {
+        show("-", from);
+        show("+", to);
+      } else if (this.withMetadata) show(" ", from);
     }
   }
 
@@ -125,23 +127,29 @@ class DiffPrinter {
     const code = colors
       ? new Filter(program, (chunk) => colors.write(chunk)).finish()
       : run(program);
-    if (code === 128 + 13) throw new OutputClosed();
+    if (code === KILLED_BY_SIGPIPE) throw new OutputClosed();
     if (code > 1)
       context.warnings.warn("diff-status", `${name} exited with ${code} for ${dotted(path)}`);
   }
 
-  /** FSVS 1.2 has other words for each kind of comparison. */
-  private unpaired({ path, before, after, revisions }: Difference): void {
-    if (!revisions && after?.kind === "directory" && !this.withMetadata) return;
+  /** FSVS 1.2 has other words when the base is compared than when a revision is. */
+  private unpairedInBase({ path, before, after }: Difference): void {
+    if (after?.kind === "directory" && !this.withMetadata) return;
+    const shown = this.terminal.safe(dotted(path));
+    if (before && (before.kind !== "directory" || after)) this.line(`Only in repository: ${shown}`);
+    if (!after || after.kind === "directory") return;
+    if (after.revision !== undefined) this.line(`Only in r${after.revision}: ${shown}`);
+    else if (this.withMetadata) this.line(`Only in local filesystem: ${shown}`);
+  }
+
+  private unpairedInRevision({ path, before, after, revisions }: Difference): void {
     const isRange = revisions === 2;
     const shown = isRange ? this.terminal.path(path) : this.terminal.safe(dotted(path));
-    const [old, local] = revisions
-      ? ["in the repository", "locally"]
-      : ["in repository", this.withMetadata ? "in local filesystem" : undefined];
-    if (before && (before.kind !== "directory" || (after && !revisions)))
-      this.line(`Only ${isRange ? `in r${before.revision}` : old}: ${shown}`);
-    const place = after?.revision === undefined ? local : `in r${after.revision}`;
-    if (after && after.kind !== "directory" && place) this.line(`Only ${place}: ${shown}`);
+    if (before && before.kind !== "directory")
+      this.line(`Only in ${isRange ? `r${before.revision}` : "the repository"}: ${shown}`);
+    if (!after || after.kind === "directory") return;
+    const place = after.revision === undefined ? "locally" : `in r${after.revision}`;
+    this.line(`Only ${place}: ${shown}`);
   }
 
   /** The base of a copy goes by the URL of its source. */
@@ -149,28 +157,26 @@ class DiffPrinter {
     return copyOf === undefined ? this.terminal.path(path) : this.terminal.safe(copyOf);
   }
 
+  /** The bits of `Change` that are worth a diff of this entry. */
+  private shownChanges({ kind, revision }: Version): number {
+    if (kind === "directory")
+      return this.withMetadata ? Change.xattrs | Change.mode | Change.owner | Change.group : 0;
+    return ~(Change.copied | Change.unversioned | (revision === undefined ? Change.properties : 0));
+  }
+
   print(difference: Difference, files: ReadonlyMap<Version, Bytes>): void {
-    if (!isPair(difference)) return this.unpaired(difference);
+    if (!isPair(difference))
+      return difference.revisions
+        ? this.unpairedInRevision(difference)
+        : this.unpairedInBase(difference);
     const { path, before, after, changes } = difference;
-    const { withMetadata } = this;
-    const visible =
-      after.kind === "directory"
-        ? withMetadata
-          ? Change.xattrs | Change.mode | Change.owner | Change.group
-          : 0
-        : ~(
-            Change.copied |
-            Change.unversioned |
-            (after.revision === undefined ? Change.properties : 0)
-          );
-    if (!(changes & visible)) return;
-    const shown = this.terminal.path(path);
+    if (!(changes & this.shownChanges(after))) return;
     if (after.kind === "link" && changes & Change.content)
       this.line(`Special entry changed: ${this.terminal.safe(dotted(path))}`);
-    this.line(
-      `diff -u ${this.nameOf(path, before)}.r${before.revision} ${shown}.${after.revision === undefined ? "local" : `r${after.revision}`}`,
-    );
-    this.metadata(difference, withMetadata);
+    const suffix = after.revision === undefined ? "local" : `r${after.revision}`;
+    const old = `${this.nameOf(path, before)}.r${before.revision}`;
+    this.line(`diff -u ${old} ${this.terminal.path(path)}.${suffix}`);
+    this.metadata(difference);
     if (hasTexts(difference)) this.texts(difference, files);
     else if (changes & Change.content)
       this.line(`The content differs, but the repository does not have it (${Property.store}).`);

@@ -35,6 +35,8 @@ del { background: #e332; }
 .hunk { background: var(--faint); }
 `;
 
+const ENTITIES: Readonly<Record<string, string>> = { "&": "&amp;", "<": "&lt;", ">": "&gt;" };
+
 /** Whatever the bytes are, they show as text. */
 function html(text: Bytes): Bytes {
   return escapeControls(text, "\n\t")
@@ -42,15 +44,7 @@ function html(text: Bytes): Bytes {
       new RegExp(`(${UTF8_SEQUENCE})|[\\x80-\\xff]`, "g"),
       (found, sequence?: string) => sequence ?? `\\x${hexByte(found)}`,
     )
-    .replace(/[&<>"']/g, (found) =>
-      found === "&"
-        ? "&amp;"
-        : found === "<"
-          ? "&lt;"
-          : found === ">"
-            ? "&gt;"
-            : `&#${found.charCodeAt(0)};`,
-    );
+    .replace(/[&<>"']/g, (found) => ENTITIES[found] ?? `&#${found.charCodeAt(0)};`);
 }
 
 export const pageStart = (title: Bytes, url: Bytes): Bytes => `<!DOCTYPE html>
@@ -87,7 +81,8 @@ function notesOf({ before, after, changes, diff }: PublicChange, accounts: Accou
     "too many": `only the first ${MAX_DIFFS} diffs of a revision are shown`,
   };
   return [
-    ...(before ? (after ? [] : ["deleted"]) : ["added"]),
+    ...(before ? [] : ["added"]),
+    ...(before && !after ? ["deleted"] : []),
     ...notes,
     ...(changes & Change.xattrs ? ["extended attributes"] : []),
     ...(changes & Change.properties ? ["properties"] : []),
@@ -127,7 +122,8 @@ export function revisionHtml(
     const { path, diff } = change;
     const source = sources.get(path);
     const notes = [...notesOf(change, accounts), ...(source ? [`copied from ${source.path}`] : [])];
-    const label = `<code>${html(dotted(path))}</code> <span class="note">${html(notes.join(", "))}</span>`;
+    const note = `<span class="note">${html(notes.join(", "))}</span>`;
+    const label = `<code>${html(dotted(path))}</code> ${note}`;
     return typeof diff === "object" && diff.lines.length > 0
       ? `<details${open ? " open" : ""}><summary>${label}</summary>${diffHtml(diff)}</details>`
       : `<div class="entry">${label}</div>`;

@@ -20,8 +20,8 @@ export function permissionText(mode: number | undefined): string {
   if (mode === undefined) return "?????????";
   const triple = (shift: number, special: number, [withX, alone]: string): string => {
     const has = (bit: number): boolean => (mode & (bit << shift)) !== 0;
-    const last = mode & special ? (has(1) ? withX : alone) : has(1) ? "x" : "-";
-    return `${has(4) ? "r" : "-"}${has(2) ? "w" : "-"}${last}`;
+    const [set, unset] = mode & special ? [withX, alone] : ["x", "-"];
+    return `${has(4) ? "r" : "-"}${has(2) ? "w" : "-"}${has(1) ? set : unset}`;
   };
   return triple(6, 0o4000, "sS") + triple(3, 0o2000, "sS") + triple(0, 0o1000, "tT");
 }

@@ -3,11 +3,12 @@ import type { ProgressEvent } from "../../model/events.ts";
 /** Work that ends sooner than this needs no line. */
 const FIRST_AFTER_MILLISECONDS = 500;
 const EVERY_MILLISECONDS = 200;
+const UNITS = ["B", "kB", "MB", "GB", "TB"];
 const CLEAR = "\r\x1b[K";
 
 function byteCount(bytes: number): string {
-  const power = Math.min(Math.floor(Math.log10(Math.max(bytes, 1)) / 3), 4);
-  return `${(bytes / 1000 ** power).toFixed(power === 0 ? 0 : 1)} ${["B", "kB", "MB", "GB", "TB"][power]}`;
+  const power = Math.min(Math.floor(Math.log10(Math.max(bytes, 1)) / 3), UNITS.length - 1);
+  return `${(bytes / 1000 ** power).toFixed(power === 0 ? 0 : 1)} ${UNITS[power]}`;
 }
 
 function duration(seconds: number): string {

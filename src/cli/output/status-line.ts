@@ -31,13 +31,15 @@ function firstLetter(changes: number): string {
   if (changes & Change.added) return "n";
   if (changes & Change.unversioned) return "d";
   if ((changes & REPLACED) === REPLACED) return "R";
-  return changes & Change.new ? "N" : changes & Change.deleted ? "D" : ".";
+  if (changes & Change.new) return "N";
+  return changes & Change.deleted ? "D" : ".";
 }
 
 function lastLetter(changes: number): string {
   if (changes & (Change.added | Change.unversioned) && (changes & REPLACED) === Change.deleted)
     return "!";
-  return changes & Change.copied ? "+" : changes & Change.maybe ? "?" : ".";
+  if (changes & Change.copied) return "+";
+  return changes & Change.maybe ? "?" : ".";
 }
 
 function statusLetters(changes: number, verbose: boolean): string {
@@ -63,11 +65,8 @@ function sizeText({ kind, size }: EntryEvent, unknown: string): string {
 
 function colorOf(changes: number): string {
   if (changes & Change.new) return Color.green;
-  return changes & Change.deleted
-    ? Color.red
-    : changes & (Change.content | Change.children)
-      ? Color.blue
-      : "";
+  if (changes & Change.deleted) return Color.red;
+  return changes & (Change.content | Change.children) ? Color.blue : "";
 }
 
 /** `path` is ready to print, and `safe` makes any other text so. */
@@ -97,6 +96,9 @@ export function statusLine(
   return colors ? colorOf(event.changes) + line + Color.reset : line;
 }
 
+const MARKS =
+  Change.properties | Change.added | Change.unversioned | Change.copied | Change.conflict;
+
 const STATES: Readonly<Record<string, string>> = {
   n: "added",
   d: "unversioned",
@@ -106,16 +108,8 @@ const STATES: Readonly<Record<string, string>> = {
 };
 
 export function entryObject({ kind, size, changes }: EntryEvent, path: Bytes): JsonObject {
-  const relevant =
-    changes & REPLACED
-      ? changes &
-        (REPLACED |
-          Change.properties |
-          Change.added |
-          Change.unversioned |
-          Change.copied |
-          Change.conflict)
-      : changes;
+  // An entry that comes or goes has no content or metadata to compare.
+  const relevant = changes & REPLACED ? changes & (REPLACED | MARKS) : changes;
   return {
     type: "entry",
     path,

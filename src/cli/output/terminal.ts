@@ -9,6 +9,7 @@ import { isTerminal, variable } from "../../sys/process.ts";
 import { verbosityShift } from "../../sys/signals.ts";
 import { BufferedOutput, readAnswer, STDERR, STDIN, STDOUT, writeAll } from "../../sys/streams.ts";
 import type { Flags } from "../flags.ts";
+import { counted } from "./counted.ts";
 import { DebugLog } from "./debug-log.ts";
 import { escapeControls } from "./escape.ts";
 import { milestoneObject, milestoneText, type Milestone } from "./event-text.ts";
@@ -46,8 +47,9 @@ export class Terminal {
   }
 
   configure(flags: Flags): void {
-    this.format = flags.has("json") ? "json" : flags.has("null") ? "null" : "text";
     if (flags.has("json") && flags.has("null")) throw new FsvsError("give --json or -0, not both");
+    if (flags.has("json")) this.format = "json";
+    if (flags.has("null")) this.format = "null";
     this.steps = flags.count("verbose") - flags.count("quiet");
     this.isDryRun = flags.has("dry-run");
     this.debugLog = new DebugLog(this.options, flags, (text) => this.write(this.safe(text, "\n")));
@@ -172,6 +174,11 @@ export class Terminal {
     this.sendError(this.errorsOnScreen ? escapeControls(text, "\n\t") : text);
   }
 
+  private notice(message: Bytes): void {
+    this.flush();
+    this.complain(`fsvs: ${message}\n`);
+  }
+
   confirm(question: Bytes): boolean {
     this.flush();
     this.complain(`${question} [y/N] `);
@@ -192,38 +199,42 @@ export class Terminal {
   }
 
   readonly report = (event: Event): void => {
-    if (event.type === "entry") this.entry(event);
-    else if (event.type === "debug") this.debugLog?.add(event.topic, event.message);
-    else if (event.type === "progress") {
-      if (this.errorsOnScreen && this.level >= Level.normal) this.progress.update(event);
-    } else if (event.type === "warning" || event.type === "notice") {
-      this.flush();
-      this.complain(
-        event.type === "warning"
-          ? `fsvs: warning (${event.name}): ${event.message}\n`
-          : `fsvs: ${event.message}\n`,
-      );
-    } else this.milestone(event);
+    switch (event.type) {
+      case "entry":
+        return this.entry(event);
+      case "debug":
+        return this.debugLog?.add(event.topic, event.message);
+      case "progress":
+        if (this.errorsOnScreen && this.level >= Level.normal) this.progress.update(event);
+        return;
+      case "warning":
+        return this.notice(`warning (${event.name}): ${event.message}`);
+      case "notice":
+        return this.notice(event.message);
+      default:
+        return this.milestone(event);
+    }
   };
+
+  private fail({ message, hint, stack = "" }: FsvsError): void {
+    try {
+      this.flush();
+    } catch {
+      // The failure to tell may be this very one.
+    }
+    this.complain(`fsvs: ${message}\n${hint === undefined ? "" : `hint: ${hint}\n`}`);
+    if (this.style.stackTraces) this.complain(`${encodeUtf8(stack)}\n`);
+  }
 
   /** Prints what is left to say at the end of a run. */
   finish(warnings: ReadonlyMap<string, number>, failure: FsvsError | undefined): void {
     this.outliveReader();
     this.debugLog?.close(failure !== undefined);
-    if (failure) {
-      try {
-        this.flush();
-      } catch {
-        // The failure to tell may be this very one.
-      }
-      this.complain(
-        `fsvs: ${failure.message}\n${failure.hint === undefined ? "" : `hint: ${failure.hint}\n`}`,
-      );
-      if (this.style.stackTraces) this.complain(`${encodeUtf8(failure.stack ?? "")}\n`);
-    } else this.flush();
+    if (failure) this.fail(failure);
+    else this.flush();
     const counts = Array.from(
       warnings,
-      ([name, count]) => `\t${name} occurred ${count} time${count === 1 ? "" : "s"}\n`,
+      ([name, count]) => `\t${name} occurred ${counted(count, "time")}\n`,
     );
     this.complain(counts.length > 0 ? `Warning summary:\n${counts.join("")}` : "");
   }

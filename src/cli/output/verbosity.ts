@@ -26,13 +26,9 @@ export function verbosityOf(options: Options, steps: number): Verbosity {
   const extra = EXTRA.filter((column) => words.has(column) || words.has("all"));
   const stackTraces = words.has("stacktrace") || words.has("all");
   const detailed = extra.length > 0 || words.has("meta") || stackTraces;
-  const start = detailed
-    ? Level.verbose
-    : usual.length > 0
-      ? Level.normal
-      : words.has("quiet")
-        ? Level.quiet
-        : Level.silent;
+  let start: number = words.has("quiet") ? Level.quiet : Level.silent;
+  if (usual.length > 0) start = Level.normal;
+  if (detailed) start = Level.verbose;
   return {
     level: Math.min(Math.max(start + steps, Level.silent), Level.verbose),
     columns: new Set([...(start < Level.normal ? USUAL : usual), ...extra]),
