@@ -33,7 +33,7 @@ export function writableUrl(invocation: Invocation, wc: WorkingCopy): Url {
   return url;
 }
 
-/** The URLs that -u names, or all; each with the revision after its @, that of -r, or its own target. */
+/** The URLs that -u names, or all; each at the revision after its @, that of -r, or its target. */
 export function urlTargets(invocation: Invocation, wc: WorkingCopy): UrlTarget[] {
   const named = new Map(
     urlWords(invocation)

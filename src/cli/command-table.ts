@@ -16,7 +16,7 @@ export class CommandTable {
 
   /**
    * The `original` commands are those of FSVS 1.2, and scripts rely on two things about them. They
-   * take every common flag. And they alone may be shortened, so no new one makes a prefix ambiguous.
+   * take every common flag. And only they may be shortened, so no new one spoils a prefix.
    */
   constructor(original: readonly Command[], added: readonly Command[]) {
     this.original = original;

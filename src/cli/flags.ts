@@ -122,7 +122,7 @@ export class Flags {
   }
 }
 
-/** Splits a command line as getopt does. `specs` are the flags of all commands, since flags may come first. */
+/** Splits a command line as getopt does. Flags may come first, so `specs` has all commands'. */
 export function splitCommandLine(
   words: readonly Bytes[],
   specs: readonly FlagSpec[],

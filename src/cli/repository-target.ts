@@ -19,7 +19,7 @@ export function givenUrl({ flags }: Invocation, argument: Bytes): Bytes {
   return url;
 }
 
-/** The argument is a URL, a repository, or the root of a working copy; without one, we are in a working copy. */
+/** The argument is a URL, a repository or a working copy's root; by default the current one. */
 export function targetUrl(invocation: Invocation): Bytes {
   const [argument] = invocation.args;
   if (argument !== undefined && looksLikeUrl(argument)) return givenUrl(invocation, argument);

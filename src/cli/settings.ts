@@ -1,4 +1,4 @@
-/** Builds the context of a run from the command line, the environment and the configuration files. */
+/** Builds the context of a run from the command line, the environment and the config files. */
 import { loadAreas, type Areas } from "../config/areas.ts";
 import type { Context } from "../config/context.ts";
 import { misplacedNotice } from "../config/location.ts";

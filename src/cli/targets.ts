@@ -21,7 +21,7 @@ export interface Targets {
   readonly paths: readonly [Path, ...Path[]];
 }
 
-/** Reads the working copy's own options, and makes the terminal print paths the way that they were given. */
+/** Reads the working copy's own options, and has paths printed the way that they were given. */
 export function enter(
   { context, terminal }: Invocation,
   location: Location,
@@ -66,7 +66,7 @@ export function findTargets(
 export function findTargetsOrRoot(invocation: Invocation): Targets {
   const targets = findTargets(invocation);
   if (invocation.args.length > 0) return targets;
-  // As in FSVS 1.2, a path starts from the current directory if it lies there, and else from the root.
+  // As in FSVS 1.2, a path starts from the current directory if it lies there, else from the root.
   invocation.terminal.showPathsOf(targets.location.root, [
     [targets.paths[0], undefined],
     [ROOT, undefined],
@@ -74,7 +74,7 @@ export function findTargetsOrRoot(invocation: Invocation): Targets {
   return { location: targets.location, paths: [ROOT] };
 }
 
-/** `usual` is the depth without -R and -N: 0 for the entry alone, 1 with its children, 2 for everything. */
+/** `usual` is the depth without -R and -N: 0 is the entry alone, 1 adds its children, 2 is all. */
 export function scopesOf({ flags }: Invocation, paths: readonly Path[], usual: 0 | 1 | 2): Scope[] {
   const level = usual + flags.recursion;
   return paths.map((path) => ({ path, depth: level >= 2 ? Infinity : Math.max(level, 0) }));

@@ -3,7 +3,7 @@
 interface Common {
   readonly default: string;
   readonly summary: string;
-  /** Refused in a working copy's own files ("global") or in all files ("startup"), as it locates them. */
+  /** It locates a working copy's files ("global") or all files ("startup"), so they can't set it. */
   readonly scope?: "global" | "startup";
 }
 
@@ -128,7 +128,8 @@ export const OPTIONS = {
   },
   limit: number(
     0,
-    "The most revisions that log shows; 0 is no limit. Without -r and without this option, it shows 100.",
+    "The most revisions that log and history show; 0 is no limit. Without -r and without this " +
+      "option, log shows 100.",
   ),
   local_repo: text(
     "",

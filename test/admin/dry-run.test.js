@@ -6,7 +6,7 @@ import { file } from "../fixtures/tree.js";
 const entries = (output) =>
   Array.from(output.matchAll(/^(\S{4}) +(?:\d+|dir|\?) {2}(.*)$/gm), ([, ...cells]) => cells);
 
-/** The dry run leaves the tree, the state and the repository alone, and lists what the real one does. */
+/** The dry run leaves tree, state and repository alone, and lists what the real one does. */
 function check(t, wc, ...words) {
   // Scratch files come and go in the WAA, which changes the time of their folder.
   const everything = () => [wc.box.tree(), wc.snapshot()];

@@ -1,4 +1,5 @@
-// Runs the sh blocks of each guide on a scratch system. A text block holds lines that the one before it prints.
+// Runs the sh blocks of each guide on a scratch system.
+// A text block holds lines that the one before it prints.
 import * as fs from "node:fs";
 import t from "tap";
 import { PROJECT } from "../fixtures/sandbox.js";
@@ -41,7 +42,7 @@ t.test("/etc in one minute", { ...needsNamespace(), ...needs("systemctl") }, asy
 
 t.test("a whole machine", needsNamespace(), async (t) => {
   const root = machine(t, SYSTEM);
-  // The borrowed /usr and the programs are too large to save, so the list of patterns starts with them.
+  // The borrowed /usr and the programs are too large to save, so the patterns start with them.
   root.write({ "etc/fsvs/6666cd76f96956469e7be39d750cc7d9/Ign": "./usr/*\n./opt/*\n" });
   follow(t, "whole-machine", root);
   const { stdout } = root.inside("fsvs list /");

@@ -87,7 +87,7 @@ const COMPLETIONS = [
   ["fsvs diff my", "fsvs diff my\\ file "],
 ];
 
-/** Types each line into a real shell on a terminal, presses Tab, and lets the shell record the result. */
+/** Types each line into a real shell on a terminal, presses Tab, and records the result. */
 function completed(t, startup, command) {
   const box = sandbox(t);
   box.write({ "my file": "", "home/.zshrc": startup, "home/.bashrc": startup });

@@ -1,6 +1,5 @@
 import { changeFilter } from "../../config/filter.ts";
 import type { Location } from "../../config/location.ts";
-import type { CommitResult } from "../../svn/commit-editor.ts";
 import { commit, type CommitRequest } from "../../sync/commit/commit.ts";
 import { runHooks } from "../../sync/hooks.ts";
 import type { Command, Invocation } from "../command.ts";
@@ -18,12 +17,12 @@ const asRepetition = (request: CommitRequest): CommitRequest => ({
   onAvoided: undefined,
 });
 
-/** Commits between the user's hooks. Returns the revision that holds the changes, if there is one. */
+/** Commits between the user's hooks. */
 export function commitWithHooks(
   invocation: Invocation,
   location: Location,
   request: CommitRequest,
-): CommitResult | undefined {
+): void {
   const { context, terminal } = invocation;
   if (!request.dryRun) runHooks(context, location, "pre-commit");
   const result = changing(invocation, location, (wc, recovered) => {
@@ -34,7 +33,6 @@ export function commitWithHooks(
   });
   if (result) runHooks(context, location, "post-commit", result.revision);
   delayAfter(invocation, "commit");
-  return result;
 }
 
 export const commitCommand: Command = {

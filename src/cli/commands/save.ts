@@ -81,7 +81,7 @@ function locate(invocation: Invocation): Place {
 const hasNoCommit = (wc: WorkingCopy): boolean =>
   [...wc.state.urls.values()].every(({ current }) => current === 0);
 
-/** A dry run of a first save. It can use neither the lock nor the stored patterns, as both would be created. */
+/** A dry run of a first save, which must create neither the lock nor the list of patterns. */
 function preview(wc: WorkingCopy, request: SelectionRequest, preset: PresetName | undefined): void {
   const { context, location } = wc;
   const own = readPatterns(location, context.warnings);

@@ -8,7 +8,7 @@ import { withPrivateFolder } from "../../sys/files.ts";
 import { ScanOption } from "../../sys/scanner.ts";
 import { Flag } from "../../waa/record.ts";
 import type { Command, Invocation } from "../command.ts";
-import { type Flags, JSON_FLAG, NULL_FLAG } from "../flags.ts";
+import { JSON_FLAG, NULL_FLAG, type Flags } from "../flags.ts";
 import { reading } from "../open.ts";
 import { detailsOf } from "../output/entry-details.ts";
 import { printGroupStatistics } from "../output/group-statistics.ts";

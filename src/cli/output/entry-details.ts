@@ -12,7 +12,10 @@ export function shownUrl(wc: WorkingCopy, id: number, path: Path): Bytes | undef
   return url === undefined || path === ROOT ? url : `${url}/${path}`;
 }
 
-/** The URL that holds an entry or that it is pinned to. The root belongs to the highest until it is stored. */
+/**
+ * The URL that holds an entry or that it is pinned to. The root belongs to the highest URL until it
+ * is stored.
+ */
 export const urlOfEntry = (
   wc: WorkingCopy,
   path: Path,

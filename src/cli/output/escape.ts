@@ -1,6 +1,6 @@
 import { hexByte, UTF8_SEQUENCE, type Bytes } from "../../model/bytes.ts";
 
-/** Control characters, also in their UTF-8 form, and the marks that reverse the direction of text. */
+/** Control characters, also in UTF-8, and the marks that reverse the direction of text. */
 const UNSAFE = new RegExp(
   `(\\xc2[\\x80-\\x9f]|\\xe2\\x80[\\xaa-\\xae]|\\xe2\\x81[\\xa6-\\xa9])|(${UTF8_SEQUENCE})|[\\0-\\x1f\\x7f-\\x9f]`,
   "g",

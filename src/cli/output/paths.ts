@@ -6,7 +6,7 @@ import { environment } from "../../sys/process.ts";
 
 export type PathFormat = (path: Path) => Bytes;
 
-/** The path of each argument, with the way in which it was written; undefined for the current directory by default. */
+/** The path of each argument and how it was written; undefined if it is the implied ".". */
 export type GivenPaths = readonly (readonly [Path, Bytes | undefined])[];
 
 function fromArguments(root: Bytes, given: GivenPaths): PathFormat {
@@ -22,7 +22,7 @@ function fromArguments(root: Bytes, given: GivenPaths): PathFormat {
   };
 }
 
-/** With `anywhere`, a variable may also name a directory above the root, but never the entry itself. */
+/** With `anywhere`, a variable may name a directory above the root, but not the entry itself. */
 function fromVariables(root: Bytes, anywhere: boolean): PathFormat {
   const variables = [...environment()]
     .filter(([name, value]) => name.startsWith("WC") && value.startsWith("/"))
