@@ -12,11 +12,12 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
 });
 const [root = join(import.meta.dirname, "..")] = positionals;
-const { ACTIONS, COMMANDS, COMMON_FLAGS, OPTIONS, WARNINGS } = await source(
+const { ACTIONS, COMMANDS, COMMON_FLAGS, OPTIONS, WARNINGS, WARNING_CAUSES } = await source(
   "cli/tables/all.ts",
   "cli/flags.ts",
   "config/option-table.ts",
   "config/warnings.ts",
+  "config/warning-causes.ts",
 );
 
 /** A command with all its forms as one. */
@@ -38,7 +39,7 @@ const tables = {
   commands: COMMANDS.all.filter(({ selectedBy }) => !selectedBy).map(merged),
   flags: COMMON_FLAGS,
   options: Object.entries(OPTIONS).sort(([a], [b]) => (a < b ? -1 : 1)),
-  warnings: Object.entries(WARNINGS),
+  warnings: Object.entries(WARNINGS).map(([name, action]) => [name, action, WARNING_CAUSES[name]]),
   actions: ACTIONS,
 };
 const writers = {

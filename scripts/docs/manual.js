@@ -57,7 +57,7 @@ const option = ([name, spec]) =>
     ...(spec.default === "" ? [] : [`Default: ${spec.default}.`]),
   );
 
-const warning = ([name, [action, cause]]) => item(`${bold(name)} (${action})`, cause);
+const warning = ([name, action, cause]) => item(`${bold(name)} (${action})`, cause);
 
 const FORMATS = { commands: command, flags: flag, options: option, warnings: warning };
 

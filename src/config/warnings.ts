@@ -6,49 +6,31 @@ export const ACTIONS = ["once", "always", "stop", "ignore", "count"] as const;
 
 type WarningAction = (typeof ACTIONS)[number];
 
-/** Each warning's default action and cause. The manual page is generated from this. */
+/** Each warning's default action. */
 export const WARNINGS = {
-  "meta-mtime": [
-    "once",
-    "A time in the repository cannot be read; the time of the commit is used.",
-  ],
-  "meta-user": ["once", "An owner in the repository cannot be read; the caller is used."],
-  "meta-group": ["once", "A group in the repository cannot be read; the caller's is used."],
-  "meta-umask": ["once", "A mode in the repository cannot be read; 0600 or 0700 is used."],
-  "no-urllist": ["once", "info is run in a working copy that has no URL."],
-  "charset-invalid": [
-    "once",
-    "The caller's locale is not installed, so a new working copy takes names as UTF-8.",
-  ],
-  "chmod-eperm": ["once", "Setting a mode or a time is not permitted."],
-  "chmod-other": ["stop", "Setting a mode or a time fails for another reason."],
-  "chown-eperm": ["once", "Setting an owner or a group is not permitted."],
-  "chown-other": ["stop", "Setting an owner or a group fails for another reason."],
-  "mixed-rev-wc": [
-    "always",
-    "revert -r gives entries older content, but leaves their base revision.",
-  ],
-  "propname-reserved": [
-    "stop",
-    "prop-set is given a name that starts with svn:, or one that fsvs maintains.",
-  ],
-  "diff-status": ["ignore", "The diff program exits with 2 or more."],
-  "ignpat-wcbase": ["always", "An absolute pattern lies outside the working copy."],
-  "restore-xattr": ["always", "An extended attribute, ACL or capability cannot be restored."],
-  "restore-hardlink": ["always", "A hard link cannot be made, so the name gets a copy."],
-  "restore-special": ["always", "A device or a FIFO cannot be created."],
-  "restore-locked": [
-    "always",
-    "An entry is immutable, a mount point, or in a directory that cannot be written, and stays as it is.",
-  ],
-  "restore-content": ["always", "The repository has only the checksum or the metadata of a file."],
-  "command-timeout": ["stop", "A registered command takes too long; its last output stays."],
-  "secret-in-clear": [
-    "once",
-    "A file that not everybody may read is about to go unencrypted to a server. With once, it is said one time for each URL.",
-  ],
-  "other-url": ["always", "A change is left out of a commit because it belongs to another URL."],
-} as const satisfies Record<string, readonly [WarningAction, string]>;
+  "meta-mtime": "once",
+  "meta-user": "once",
+  "meta-group": "once",
+  "meta-umask": "once",
+  "no-urllist": "once",
+  "charset-invalid": "once",
+  "chmod-eperm": "once",
+  "chmod-other": "stop",
+  "chown-eperm": "once",
+  "chown-other": "stop",
+  "mixed-rev-wc": "always",
+  "propname-reserved": "stop",
+  "diff-status": "ignore",
+  "ignpat-wcbase": "always",
+  "restore-xattr": "always",
+  "restore-hardlink": "always",
+  "restore-special": "always",
+  "restore-locked": "always",
+  "restore-content": "always",
+  "command-timeout": "stop",
+  "secret-in-clear": "once",
+  "other-url": "always",
+} as const satisfies Record<string, WarningAction>;
 
 export type WarningName = keyof typeof WARNINGS;
 
@@ -86,7 +68,7 @@ export class Warnings {
   }
 
   actionOf(name: WarningName): WarningAction {
-    return new Map(parseWarningSettings(this.settings())).get(name) ?? WARNINGS[name][0];
+    return new Map(parseWarningSettings(this.settings())).get(name) ?? WARNINGS[name];
   }
 
   /** Throws if the warning is set to stop. */
