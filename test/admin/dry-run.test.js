@@ -45,7 +45,7 @@ t.test("a file that is not fetched has no size, rather than size 0", async (t) =
   wc.commit();
   for (const output of [
     other.ok("update", "--dry-run"),
-    wc.ok("revert", "--dry-run", "-r1", "edited"),
+    wc.ok("revert", "--dry-run", "-r2", "edited"),
     wc.ok("rollback", "--dry-run"),
   ])
     t.match(output, /^\S{4} +\? {2}edited$/m);

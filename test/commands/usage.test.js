@@ -14,7 +14,7 @@ t.test("the commands of FSVS 1.2 pass over common flags that mean nothing to the
   const wc = workingCopy(t, { a: "1" });
   t.equal(wc.ok("status", "-r1", "-u", "none", "-m", "x"), "");
   t.equal(wc.ok("cat", "-N", "-f", "new", "-u", "none", "a"), "1");
-  t.equal(wc.ok("inf", "-r1", "-u", "none", "a"), wc.ok("info", "-r1", "a"));
+  t.equal(wc.ok("inf", "-r2", "-u", "none", "a"), wc.ok("info", "-r2", "a"));
 });
 
 t.test("a newer command refuses to do more than a flag asks for", async (t) => {
@@ -29,5 +29,5 @@ t.test("a newer command refuses to do more than a flag asks for", async (t) => {
     ["--url", "list", "--url=other"],
   ])
     t.match(wc.fails(...words), `${words[0]} has no flag ${flag}\nhint: see "fsvs help`);
-  t.match(wc.ok("save", "-N", "-f", "text"), "committed revision\t2");
+  t.match(wc.ok("save", "-N", "-f", "text"), "committed revision\t3");
 });
