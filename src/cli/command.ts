@@ -15,6 +15,7 @@ export interface FlagSpec {
 
 /** One run of a command. */
 export interface Invocation {
+  readonly command: Command;
   readonly context: Context;
   readonly terminal: Terminal;
   /** The words after the command that are no flags. */
@@ -31,7 +32,10 @@ export interface Command {
   readonly selectedBy?: readonly string[];
   /** One line, with no full stop. */
   readonly summary: string;
-  /** What follows the name, one line for each way to call it. */
+  /**
+   * What follows the name, one line for each way to call it. It must show each of `NARROWING_FLAGS`
+   * that the command heeds, since a command that FSVS 1.2 lacks refuses the others.
+   */
   readonly usage: readonly string[];
   /** Paragraphs. */
   readonly description: readonly string[];

@@ -37,7 +37,7 @@ export const COMMON_FLAGS: readonly FlagSpec[] = [
     name: "revision",
     short: "r",
     value: "REV",
-    summary: "A number, HEAD, a tag or a {date}; for log and diff also FROM:TO.",
+    summary: "A number, HEAD, a tag or a {date}; for log, history and diff also FROM:TO.",
   },
   { name: "url", short: "u", value: "NAME[@REV]", summary: "Work on the URL with this name." },
   { name: "message", short: "m", value: "TEXT", summary: "The log message." },
@@ -58,6 +58,9 @@ export const COMMON_FLAGS: readonly FlagSpec[] = [
   { name: "version", short: "V", summary: "Show the version." },
 ];
 
+/** The common flags that say what to work on. Whoever asks for less must not get everything. */
+export const NARROWING_FLAGS: readonly string[] = ["revision", "url", "filter", "non-recursive"];
+
 export const JSON_FLAG: FlagSpec = { name: "json", summary: "Print one JSON object per line." };
 export const NULL_FLAG: FlagSpec = {
   name: "null",
@@ -66,10 +69,10 @@ export const NULL_FLAG: FlagSpec = {
 };
 export const DRY_RUN_FLAG: FlagSpec = {
   name: "dry-run",
-  summary: "Show what would be done, and change nothing.",
+  summary: "Show what would be done, and change nothing. A size that is not known yet is a ?.",
 };
 
-export interface GivenFlag {
+interface GivenFlag {
   readonly name: string;
   /** As it was written, such as "-r". */
   readonly spelling: string;
@@ -119,7 +122,7 @@ export class Flags {
   }
 }
 
-/** Splits a command line as getopt does. `specs` are the flags of all commands, since flags may come first. */
+/** Splits a command line as getopt does. Flags may come first, so `specs` has all commands'. */
 export function splitCommandLine(
   words: readonly Bytes[],
   specs: readonly FlagSpec[],

@@ -9,10 +9,8 @@ import { STDERR, writeAll } from "../sys/streams.ts";
 import type { CommandTable } from "./command-table.ts";
 import { showHelp } from "./commands/help.ts";
 import { splitCommandLine } from "./flags.ts";
-
 import { Terminal } from "./output/terminal.ts";
-import { addSettings, createContext } from "./settings.ts";
-
+import { addSettings, createContext, warningSettings } from "./settings.ts";
 import { VERSION_LINE } from "./version.ts";
 
 const FAILURE = 2;
@@ -39,18 +37,13 @@ function dispatch(
   addSettings(options, flags);
   terminal.configure(flags);
   terminal.report({ type: "debug", topic: "main", message: `running ${command.name}` });
-  return (
-    command.run({
-      context: createContext(options, warnings, terminal),
-      terminal,
-      args,
-      flags,
-      commands,
-    }) ?? 0
-  );
+  const context = createContext(options, warnings, terminal);
+  return command.run({ command, context, terminal, args, flags, commands }) ?? 0;
 }
 
-function describeBug(error: unknown): FsvsError {
+function failureOf(error: unknown): FsvsError {
+  if (error instanceof Interrupted) return new FsvsError("interrupted");
+  if (error instanceof FsvsError) return error;
   const text = error instanceof Error ? (error.stack ?? error.message) : String(error);
   return new FsvsError(
     `internal error: ${encodeUtf8(text)}`,
@@ -60,15 +53,8 @@ function describeBug(error: unknown): FsvsError {
 
 function run(commands: CommandTable): number {
   const options = new Options();
-  const warnings = new Warnings(
-    () =>
-      options
-        .all("warning")
-        .map(({ value }) => value)
-        .join(" "),
-    (event) => terminal.report(event),
-  );
-  const terminal: Terminal = new Terminal(options);
+  const terminal = new Terminal(options);
+  const warnings = new Warnings(() => warningSettings(options), terminal.report);
   let failure: FsvsError | undefined;
   let code: number;
   try {
@@ -77,12 +63,7 @@ function run(commands: CommandTable): number {
   } catch (error) {
     if (error instanceof OutputClosed) return 0;
     code = FAILURE;
-    failure =
-      error instanceof Interrupted
-        ? new FsvsError("interrupted")
-        : error instanceof FsvsError
-          ? error
-          : describeBug(error);
+    failure = failureOf(error);
   }
   terminal.finish(warnings.counts, failure);
   return code;

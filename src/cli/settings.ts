@@ -1,4 +1,4 @@
-/** Builds the context of a run from the command line, the environment and the configuration files. */
+/** Builds the context of a run from the command line, the environment and the config files. */
 import { loadAreas, type Areas } from "../config/areas.ts";
 import type { Context } from "../config/context.ts";
 import { misplacedNotice } from "../config/location.ts";
@@ -27,6 +27,13 @@ export function addSettings(options: Options, flags: Flags): void {
   }
   if (options.isFromCommandLine("password")) hideCommandLine();
 }
+
+/** What all sources have said about warnings so far, weakest first. */
+export const warningSettings = (options: Options): Bytes =>
+  options
+    .all("warning")
+    .map(({ value }) => value)
+    .join(" ");
 
 /** The areas are found, and their files read, only for a command that needs them. */
 export function createContext(options: Options, warnings: Warnings, terminal: Terminal): Context {

@@ -7,20 +7,13 @@ import {
   resolveArgument,
   type Location,
 } from "../config/location.ts";
-import { urlNamed, type Url } from "../config/urls.ts";
-import { splitOnce, type Bytes } from "../model/bytes.ts";
+import type { Bytes } from "../model/bytes.ts";
 import { FsvsError, present } from "../model/errors.ts";
 import { relativeTo, ROOT, type Path, type Scope } from "../model/path.ts";
-import { parseRevision } from "../model/revision.ts";
-import type { CommitResult } from "../svn/commit-editor.ts";
-import type { LockedWorkingCopy } from "../sync/locked-working-copy.ts";
-import { changeWorkingCopy } from "../sync/recovery.ts";
-import type { UrlTarget } from "../sync/update/incoming.ts";
-import { WorkingCopy } from "../sync/working-copy.ts";
 import { folderOf } from "../sys/files.ts";
 import { ScanOption } from "../sys/scanner.ts";
-import { sleep } from "../sys/signals.ts";
 import type { Invocation } from "./command.ts";
+import type { GivenPaths } from "./output/paths.ts";
 
 export interface Targets {
   readonly location: Location;
@@ -28,11 +21,11 @@ export interface Targets {
   readonly paths: readonly [Path, ...Path[]];
 }
 
-/** Reads the working copy's own options, and makes the terminal print paths the way that they were given. */
+/** Reads the working copy's own options, and has paths printed the way that they were given. */
 export function enter(
   { context, terminal }: Invocation,
   location: Location,
-  given: readonly (readonly [Path, Bytes | undefined])[],
+  given: GivenPaths,
 ): void {
   loadWorkingCopyOptions(context, location);
   terminal.showPathsOf(location.root, given);
@@ -73,7 +66,7 @@ export function findTargets(
 export function findTargetsOrRoot(invocation: Invocation): Targets {
   const targets = findTargets(invocation);
   if (invocation.args.length > 0) return targets;
-  // As in FSVS 1.2, a path starts from the current directory if it lies there, and else from the root.
+  // As in FSVS 1.2, a path starts from the current directory if it lies there, else from the root.
   invocation.terminal.showPathsOf(targets.location.root, [
     [targets.paths[0], undefined],
     [ROOT, undefined],
@@ -81,31 +74,7 @@ export function findTargetsOrRoot(invocation: Invocation): Targets {
   return { location: targets.location, paths: [ROOT] };
 }
 
-/** Runs `work` on a working copy that is only read. */
-export function reading<T>(
-  { context }: Invocation,
-  location: Location,
-  work: (wc: WorkingCopy) => T,
-): T {
-  const wc = new WorkingCopy(context, location);
-  try {
-    return work(wc);
-  } finally {
-    wc.close();
-  }
-}
-
-/** Runs `work` with the lock. It goes on to its end even if nobody reads the output any more. */
-export function changing<T>(
-  { context, terminal }: Invocation,
-  location: Location,
-  work: (wc: LockedWorkingCopy, recovered: CommitResult | undefined) => T,
-): T {
-  terminal.outliveReader();
-  return changeWorkingCopy(context, location, work);
-}
-
-/** `usual` is the depth without -R and -N: 0 for the entry alone, 1 with its children, 2 for everything. */
+/** `usual` is the depth without -R and -N: 0 is the entry alone, 1 adds its children, 2 is all. */
 export function scopesOf({ flags }: Invocation, paths: readonly Path[], usual: 0 | 1 | 2): Scope[] {
   const level = usual + flags.recursion;
   return paths.map((path) => ({ path, depth: level >= 2 ? Infinity : Math.max(level, 0) }));
@@ -121,62 +90,4 @@ export function checksOf({ context }: Invocation): number {
     (has("dir") ? ScanOption.listAll : 0) |
     (has("allfiles") ? ScanOption.hashAll : 0)
   );
-}
-
-/** Throws unless the command got between `least` and `most` arguments. */
-export function expectArguments(
-  { args }: Invocation,
-  usage: string,
-  least: number,
-  most = Infinity,
-): void {
-  if (args.length >= least && args.length <= most) return;
-  throw new FsvsError(
-    args.length < least ? "an argument is missing" : `the argument "${args[most]}" is one too many`,
-    `usage: fsvs ${usage}`,
-  );
-}
-
-const urlWords = ({ flags }: Invocation): Bytes[] =>
-  flags.values("url").flatMap((value) => value.match(/(?:\{[^}]*\}|[^,; \t\n])+/g) ?? []);
-
-/** The one URL that -u names, if it is given. */
-export function chosenUrl(invocation: Invocation, wc: WorkingCopy): Url | undefined {
-  const [name, other] = urlWords(invocation);
-  if (other !== undefined) throw new FsvsError("this command takes one URL with -u");
-  return name === undefined ? undefined : urlNamed(wc.urls, name);
-}
-
-/** The URLs that -u names, or all; each with the revision after its @, that of -r, or its own target. */
-export function urlTargets(invocation: Invocation, wc: WorkingCopy): UrlTarget[] {
-  const named = new Map(
-    urlWords(invocation)
-      .map((word) => splitOnce(word, "@"))
-      .map(([name, at]) => [urlNamed(wc.urls, name), at]),
-  );
-  return wc
-    .requireUrls()
-    .filter((url) => named.size === 0 || named.has(url))
-    .map((url) => {
-      const at = named.get(url);
-      return {
-        url,
-        revision: at === undefined ? (invocation.flags.revision ?? url.target) : parseRevision(at),
-      };
-    });
-}
-
-export function waitForNextSecond(after = Date.now()): void {
-  // The clock that stamps files runs a few milliseconds behind this one.
-  sleep(after - (after % 1000) + 1015 - Date.now());
-}
-
-/** Honours the option delay at the end of a command. */
-export function delayAfter(
-  { context, terminal }: Invocation,
-  command: "commit" | "update" | "revert" | "checkout",
-): void {
-  if (!context.options.words("delay").some((word) => word === "yes" || word === command)) return;
-  terminal.flush();
-  waitForNextSecond();
 }

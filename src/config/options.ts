@@ -51,8 +51,10 @@ function expand(given: Bytes, words: readonly string[], name: string): string {
   );
 }
 
-const yesOrNo = (word: string): string =>
-  YES.includes(word) ? "yes" : NO.includes(word) ? "no" : word;
+function yesOrNo(word: string): string {
+  if (YES.includes(word)) return "yes";
+  return NO.includes(word) ? "no" : word;
+}
 
 function normalize(name: OptionName, value: Bytes): Bytes {
   const spec: OptionSpec = OPTIONS[name];
@@ -79,16 +81,26 @@ function normalize(name: OptionName, value: Bytes): Bytes {
   }
 }
 
+/** A dash may stand for an underscore. */
+export function optionNamed(given: Bytes): OptionName {
+  const name = given.replaceAll("-", "_");
+  if (isOptionName(name)) return name;
+  throw new FsvsError(
+    `there is no option "${given}"`,
+    didYouMean(name, Object.keys(OPTIONS)) ?? '"fsvs config" lists the options',
+  );
+}
+
+/** Whether the option would have to be known before a file of this rank can be found. */
+export function isMisplaced(name: OptionName, rank: number): boolean {
+  const { scope }: OptionSpec = OPTIONS[name];
+  return scope === "startup" || (scope === "global" && rank >= Rank.workingCopy);
+}
+
 /** Checks "name=value". A flag without a value is turned on. */
 export function parseSetting(text: Bytes, rank: number, source: Bytes): Setting {
   const [left, right] = splitOnce(text, "=");
-  const name = trim(left).replaceAll("-", "_");
-  if (!isOptionName(name)) {
-    throw new FsvsError(
-      `there is no option "${name}"`,
-      didYouMean(name, Object.keys(OPTIONS)) ?? '"fsvs config" lists the options',
-    );
-  }
+  const name = optionNamed(trim(left));
   const spec: OptionSpec = OPTIONS[name];
   if (right === undefined && spec.type !== "flag") {
     throw new FsvsError(`the option ${name} needs a value`, `write ${name}=VALUE`);
@@ -97,6 +109,13 @@ export function parseSetting(text: Bytes, rank: number, source: Bytes): Setting 
     rank >= Rank.environment && spec.type === "text" ? (right ?? "") : trim(right ?? "yes");
   return { name, value: normalize(name, value), rank, source };
 }
+
+const defaultOf = (name: OptionName): Setting => ({
+  name,
+  value: OPTIONS[name].default,
+  rank: Rank.default,
+  source: "default",
+});
 
 /** The settings of all sources. They may be added in any order. */
 export class Options {
@@ -127,24 +146,20 @@ export class Options {
   addFile(location: Bytes, rank: number, onMisplaced: (setting: Setting) => void): void {
     const data = readIfPresent(location);
     if (!data) return;
-    for (const setting of parseLines(data, location, (line) =>
-      parseSetting(line, rank, location),
-    )) {
-      const { scope }: OptionSpec = OPTIONS[setting.name];
-      if (scope === "startup" || (scope === "global" && rank >= Rank.workingCopy))
-        onMisplaced(setting);
+    const settings = parseLines(data, location, (line) => parseSetting(line, rank, location));
+    for (const setting of settings) {
+      if (isMisplaced(setting.name, rank)) onMisplaced(setting);
       else this.add(setting);
     }
   }
 
   /** The default, then every setting of the option, weakest first. */
   all(name: OptionName): Setting[] {
-    const fallback = { name, value: OPTIONS[name].default, rank: Rank.default, source: "default" };
-    return [fallback, ...(this.settings.get(name) ?? [])];
+    return [defaultOf(name), ...(this.settings.get(name) ?? [])];
   }
 
   strongest(name: OptionName): Setting {
-    return this.all(name).reduce((_, setting) => setting);
+    return this.settings.get(name)?.at(-1) ?? defaultOf(name);
   }
 
   isSet(name: OptionName): boolean {

@@ -19,7 +19,9 @@ export interface Url extends Required<UrlSpec> {
 }
 
 const SCHEME = /^(file|https?|svn|svn\+[\w.-]+):\/\//i;
+const HOST = /^([^@]+@)?(\[[\da-f:.]+\]|\w[\w.-]*)(:\d{1,5})?$/i;
 const MAX_URL_ID = 0xffff;
+const DEFAULTS = { name: "", priority: 0, target: "HEAD", readOnly: false } as const;
 
 function whole(value: Bytes, what: string): number {
   if (/^-?\d{1,9}$/.test(value)) return Number(value);
@@ -59,13 +61,9 @@ function checkUrl(url: Bytes): Bytes {
     throw bad("it holds a control character or an encoded slash");
   if (/(^|\/)(\.|%2e){2}(\/|$)/i.test(path)) throw bad('it holds ".."');
   if (/:.*@/.test(host)) throw bad("it holds a password", "use the option password");
-  if (
-    /^file:/i.test(url)
-      ? path === ""
-      : !/^([^@]+@)?(\[[\da-f:.]+\]|\w[\w.-]*)(:\d{1,5})?$/i.test(host)
-  ) {
-    throw bad(/^file:/i.test(url) ? "it has no path" : "it has no valid host name");
-  }
+  const isFile = /^file:/i.test(url);
+  if (isFile && path === "") throw bad("it has no path");
+  if (!isFile && !HOST.test(host)) throw bad("it has no valid host name");
   return url.replace(/([^/])\/+$/, "$1");
 }
 
@@ -108,14 +106,11 @@ export function applyUrlSpec(
   if (spec.url === undefined) throw new FsvsError(`there is no URL with the name ${spec.name}`);
 
   const taken = urls.map(({ id }) => id);
-  const [id = Math.max(0, ...taken, ...known.keys()) + 1] =
-    [...known].find(([number, url]) => url === spec.url && !taken.includes(number)) ?? [];
+  const former = [...known].find(([number, url]) => url === spec.url && !taken.includes(number));
+  const id = former?.[0] ?? Math.max(0, ...taken, ...known.keys()) + 1;
   if (id > MAX_URL_ID)
     throw new FsvsError(`a working copy cannot have more than ${MAX_URL_ID} URLs`);
-  return [
-    ...urls,
-    { id, name: "", priority: 0, target: "HEAD", readOnly: false, ...spec, url: spec.url },
-  ];
+  return [...urls, { id, ...DEFAULTS, ...spec, url: spec.url }];
 }
 
 export function urlNamed(urls: readonly Url[], name: Bytes): Url {
@@ -129,15 +124,7 @@ function parseRecord(record: Bytes): Url {
   const spec = text === undefined ? undefined : parseUrlSpec(text);
   if (!spec?.url || Number(id) < 1 || Number(id) > MAX_URL_ID)
     throw new FsvsError("this is not a URL record");
-  return {
-    id: Number(id),
-    name: "",
-    priority: 0,
-    target: "HEAD",
-    readOnly: false,
-    ...spec,
-    url: spec.url,
-  };
+  return { id: Number(id), ...DEFAULTS, ...spec, url: spec.url };
 }
 
 export const readUrls = (location: Location): Url[] =>

@@ -1,6 +1,9 @@
 import { add } from "../../sync/marks.ts";
+import { chosenUrl } from "../chosen-urls.ts";
 import type { Command } from "../command.ts";
-import { findTargets, changing, expectArguments, chosenUrl } from "../targets.ts";
+import { changing } from "../open.ts";
+import { findTargets } from "../targets.ts";
+import { expectArguments } from "../usage.ts";
 
 export const addCommand: Command = {
   name: "add",
@@ -11,7 +14,7 @@ export const addCommand: Command = {
   ],
   examples: ["fsvs add ~/.ssh/config"],
   run(invocation) {
-    expectArguments(invocation, "add [-u NAME] PATH...", 1);
+    expectArguments(invocation, 1);
     const { location, paths } = findTargets(invocation);
     changing(invocation, location, (wc) => add(wc, paths, chosenUrl(invocation, wc)?.id));
   },

@@ -10,14 +10,13 @@ import { Filter } from "../../sys/child.ts";
 import { isFolder, readIfPresent, realPath, removeFile, replaceFile } from "../../sys/files.ts";
 import { ownProgram } from "../../sys/installation.ts";
 import type { Command, Invocation } from "../command.ts";
-import { expectArguments } from "../targets.ts";
+import { expectArguments, usageError } from "../usage.ts";
 
-const USAGE = "autosave [before|after apt|dnf|pacman]";
 /** How long a package run waits for a lock or a silent server, and for one save as a whole. */
 const PATIENCE_SECONDS = 10;
 const USUAL_LIMIT_SECONDS = 120;
 
-/** Runs `work`, and turns its failure into a notice. */
+/** Runs `work`. Its failure becomes a notice, and the result is then undefined. */
 function tolerating<T>({ report }: Context, consequence: Bytes, work: () => T): T | undefined {
   try {
     return work();
@@ -77,7 +76,8 @@ function messageFor(context: Context, moment: Bytes, manager: Manager): Bytes {
     const now = installedPackages(manager, areas.softroot);
     if (moment === "after") return before && packageMessage(manager, fromBuffer(before), now);
     createAreas(areas);
-    return void replaceFile(file, [toBuffer(now)]);
+    replaceFile(file, [toBuffer(now)]);
+    return undefined;
   });
   if (moment === "before") return `Changes made before a run of ${manager}`;
   return changes ?? `Changes made by a run of ${manager}`;
@@ -106,7 +106,8 @@ function aroundPackageRun(
 
 function timeLimit({ flags }: Invocation): number | undefined {
   const given = flags.value("time-limit");
-  if (given === undefined || /^[1-9]\d{0,8}$/.test(given)) return given ? Number(given) : undefined;
+  if (given === undefined) return undefined;
+  if (/^[1-9]\d{0,8}$/.test(given)) return Number(given);
   throw new FsvsError(`--time-limit needs a number of seconds, not "${given}"`);
 }
 
@@ -132,8 +133,8 @@ export const autosaveCommand: Command = {
     const seconds = timeLimit(invocation);
     if (moment !== undefined) {
       if (moment !== "before" && moment !== "after")
-        throw new FsvsError(`"${moment}" is neither before nor after`, `usage: fsvs ${USAGE}`);
-      expectArguments(invocation, USAGE, 2, 2);
+        throw usageError(invocation, `"${moment}" is neither before nor after`);
+      expectArguments(invocation, 2, 2);
       const manager = managerNamed(name);
       tolerating(context, `nothing is saved ${moment} this run of ${manager}`, () =>
         aroundPackageRun(invocation, moment, manager, seconds ?? USUAL_LIMIT_SECONDS),

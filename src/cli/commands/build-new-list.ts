@@ -1,7 +1,8 @@
 import { buildNewList } from "../../sync/build-list.ts";
 import { withLock } from "../../sync/recovery.ts";
 import type { Command } from "../command.ts";
-import { findTargets, expectArguments } from "../targets.ts";
+import { findTargets } from "../targets.ts";
+import { expectArguments } from "../usage.ts";
 
 export const buildNewListCommand: Command = {
   name: "_build-new-list",
@@ -12,7 +13,7 @@ export const buildNewListCommand: Command = {
   ],
   examples: ["fsvs _build-new-list"],
   run(invocation) {
-    expectArguments(invocation, "_build-new-list [DIR]", 0, 1);
+    expectArguments(invocation, 0, 1);
     withLock(invocation.context, findTargets(invocation).location, buildNewList);
   },
 };

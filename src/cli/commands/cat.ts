@@ -1,6 +1,8 @@
 import { readContent } from "../../history/cat.ts";
 import type { Command } from "../command.ts";
-import { findTargets, reading, expectArguments } from "../targets.ts";
+import { reading } from "../open.ts";
+import { findTargets } from "../targets.ts";
+import { expectArguments } from "../usage.ts";
 
 export const catCommand: Command = {
   name: "cat",
@@ -11,7 +13,7 @@ export const catCommand: Command = {
   ],
   examples: ["fsvs cat -r 12 /etc/hosts"],
   run(invocation) {
-    expectArguments(invocation, "cat [-r REV] PATH", 1, 1);
+    expectArguments(invocation, 1, 1);
     const { terminal, flags } = invocation;
     const { location, paths } = findTargets(invocation);
     reading(invocation, location, (wc) =>

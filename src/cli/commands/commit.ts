@@ -1,41 +1,38 @@
 import { changeFilter } from "../../config/filter.ts";
 import type { Location } from "../../config/location.ts";
-import type { CommitResult } from "../../svn/commit-editor.ts";
 import { commit, type CommitRequest } from "../../sync/commit/commit.ts";
 import { runHooks } from "../../sync/hooks.ts";
 import type { Command, Invocation } from "../command.ts";
-import { JSON_FLAG, DRY_RUN_FLAG } from "../flags.ts";
-import { givenMessage, editedMessage, revisionProperties } from "../message.ts";
+import { delayAfter } from "../delay.ts";
+import { DRY_RUN_FLAG, JSON_FLAG } from "../flags.ts";
+import { editedMessage, givenMessage, revisionProperties } from "../log-message.ts";
+import { changing } from "../open.ts";
 import { detailsOf } from "../output/entry-details.ts";
-import { findTargets, changing, scopesOf, checksOf, delayAfter } from "../targets.ts";
+import { checksOf, findTargets, scopesOf } from "../targets.ts";
 
-/** Commits between the user's hooks. Returns the revision that holds the changes, if there is one. */
+/** Repeating a commit that was cut short must not make a second revision. */
+const asRepetition = (request: CommitRequest): CommitRequest => ({
+  ...request,
+  avoid: request.avoid === "never" ? "empty" : request.avoid,
+  onAvoided: undefined,
+});
+
+/** Commits between the user's hooks. */
 export function commitWithHooks(
   invocation: Invocation,
   location: Location,
   request: CommitRequest,
-): CommitResult | undefined {
+): void {
   const { context, terminal } = invocation;
   if (!request.dryRun) runHooks(context, location, "pre-commit");
   const result = changing(invocation, location, (wc, recovered) => {
     terminal.details = detailsOf(wc);
-    // Repeating a commit that was cut short must not make a second revision.
-    const made = commit(
-      wc,
-      recovered
-        ? {
-            ...request,
-            avoid: request.avoid === "never" ? "empty" : request.avoid,
-            onAvoided: undefined,
-          }
-        : request,
-    );
+    const made = commit(wc, recovered ? asRepetition(request) : request);
     if (!made && recovered) context.report({ type: "committed", ...recovered });
     return made ?? recovered;
   });
   if (result) runHooks(context, location, "post-commit", result.revision);
   delayAfter(invocation, "commit");
-  return result;
 }
 
 export const commitCommand: Command = {

@@ -5,15 +5,16 @@ import { FsvsError } from "../../model/errors.ts";
 import { withSite } from "../../sync/export.ts";
 import { withPrivateFolder } from "../../sys/files.ts";
 import type { Command } from "../command.ts";
+import { reading } from "../open.ts";
 import { printDifferences } from "../output/diff-printer.ts";
-import { findTargets, reading, scopesOf } from "../targets.ts";
+import { findTargets, scopesOf } from "../targets.ts";
 import { NAME_LIST_FLAGS, printNames } from "./diff-list.ts";
 
 export const diffAgainstCommand: Command = {
   name: "diff",
   selectedBy: ["against"],
   summary: "Compare the tree with another host's",
-  usage: ["--against URL [-r REV] [-v] [-l] [PATH...]"],
+  usage: ["--against URL [-r REV] [-v] [-l] [-f KINDS] [-N] [PATH...]"],
   description: [
     "With --against, the other URL, at its latest revision or the given one, is compared with the disk: content, mode, owner and extended attributes. An entry that differs only in its time is shown only with -v.",
   ],

@@ -3,8 +3,9 @@ import { Change } from "../../model/change.ts";
 import { withPrivateFolder } from "../../sys/files.ts";
 import type { Command, FlagSpec } from "../command.ts";
 import { JSON_FLAG, NULL_FLAG } from "../flags.ts";
+import { reading } from "../open.ts";
 import type { Terminal } from "../output/terminal.ts";
-import { findTargets, reading } from "../targets.ts";
+import { findTargets } from "../targets.ts";
 import { findDifferences } from "./diff.ts";
 
 export const NAME_LIST_FLAGS: readonly FlagSpec[] = [
@@ -32,7 +33,7 @@ export const diffListCommand: Command = {
   name: "diff",
   selectedBy: ["list"],
   summary: "List the entries that differ",
-  usage: ["-l [-0 | --json] [-r REV[:REV]] [PATH...]"],
+  usage: ["-l [-0 | --json] [-r REV[:REV]] [-f KINDS] [-N] [PATH...]"],
   description: [
     "With -l, only the names of the entries that differ in content or metadata are printed, and no content is fetched.",
   ],

@@ -1,8 +1,8 @@
 import { changeFilter } from "../../config/filter.ts";
 import {
   compareBaseWithDisk,
-  compareRevisionWithDisk,
   compareRevisions,
+  compareRevisionWithDisk,
   type Difference,
 } from "../../history/comparison.ts";
 import type { Bytes } from "../../model/bytes.ts";
@@ -10,8 +10,9 @@ import type { Path } from "../../model/path.ts";
 import type { WorkingCopy } from "../../sync/working-copy.ts";
 import { withPrivateFolder } from "../../sys/files.ts";
 import type { Command, Invocation } from "../command.ts";
+import { reading } from "../open.ts";
 import { printDifferences } from "../output/diff-printer.ts";
-import { findTargets, reading, scopesOf, checksOf } from "../targets.ts";
+import { checksOf, findTargets, scopesOf } from "../targets.ts";
 
 /** What -r asks to compare: the base, or one revision, with the disk; or two revisions. */
 export function findDifferences(
@@ -23,19 +24,18 @@ export function findDifferences(
   const scopes = scopesOf(invocation, paths, 2);
   const [from, to] = invocation.flags.revisionRange;
   const filter = changeFilter(invocation.context.options);
-  const differences =
-    from === undefined
-      ? compareBaseWithDisk(wc, scopes, checksOf(invocation), folder)
-      : to === undefined
-        ? compareRevisionWithDisk(wc, from, scopes, folder)
-        : compareRevisions(wc, from, to, scopes);
-  return differences.filter(({ changes }) => changes & filter);
+  const compare = (): Difference[] => {
+    if (from === undefined) return compareBaseWithDisk(wc, scopes, checksOf(invocation), folder);
+    if (to === undefined) return compareRevisionWithDisk(wc, from, scopes, folder);
+    return compareRevisions(wc, from, to, scopes);
+  };
+  return compare().filter(({ changes }) => changes & filter);
 }
 
 export const diffCommand: Command = {
   name: "diff",
   summary: "Show how files differ from the repository",
-  usage: ["[-v] [-r REV[:REV]] [-N] [PATH...]"],
+  usage: ["[-v] [-r REV[:REV]] [-f KINDS] [-N] [PATH...]"],
   description: [
     "Compares the base with the disk; with one revision, that revision with the disk; and with two, the first with the second. Only the files that differ are fetched. With -v, owner, mode, time, ACLs, capabilities and other extended attributes are shown too.",
     "The lines are compared by the program that the options diff_prg, diff_opt and diff_extra describe.",

@@ -1,7 +1,9 @@
 import { encryptPrivateFiles, provideKey } from "../../sync/encryption.ts";
 import type { Command } from "../command.ts";
+import { changing } from "../open.ts";
 import { counted } from "../output/counted.ts";
-import { changing, expectArguments, findTargets } from "../targets.ts";
+import { findTargets } from "../targets.ts";
+import { expectArguments } from "../usage.ts";
 
 export const encryptCommand: Command = {
   name: "encrypt",
@@ -15,7 +17,7 @@ export const encryptCommand: Command = {
   run(invocation) {
     const { context, terminal } = invocation;
     const say = (message: string): void => context.report({ type: "notice", message });
-    expectArguments(invocation, "encrypt [DIR]", 0, 1);
+    expectArguments(invocation, 0, 1);
     const { location } = findTargets(invocation);
     changing(invocation, location, (wc) => {
       const key = provideKey(context);

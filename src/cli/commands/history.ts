@@ -3,18 +3,20 @@ import { trim, type Bytes } from "../../model/bytes.ts";
 import { dotted } from "../../model/path.ts";
 import { parseTime } from "../../repo/metadata-properties.ts";
 import { withPrivateFolder } from "../../sys/files.ts";
+import { chosenUrl } from "../chosen-urls.ts";
 import type { Command } from "../command.ts";
 import { JSON_FLAG } from "../flags.ts";
-import { shortTime } from "../output/short-time.ts";
+import { reading } from "../open.ts";
+import { counted } from "../output/counted.ts";
 import type { Terminal } from "../output/terminal.ts";
-import { chosenUrl, expectArguments, findTargets, reading } from "../targets.ts";
-
-const USAGE = "[-r REV[:REV]] [-u NAME] [PATH]";
+import { shortTime } from "../output/time-text.ts";
+import { findTargets } from "../targets.ts";
+import { expectArguments } from "../usage.ts";
 
 const placeText = (path: Bytes): Bytes => (path.startsWith("/") ? path : dotted(path));
 
 function amountText({ lines, entries }: HistoryLine): string {
-  if (entries !== undefined) return `${entries} ${entries === 1 ? "entry" : "entries"}`;
+  if (entries !== undefined) return counted(entries, "entry", "entries");
   return typeof lines === "object" ? `+${lines.added} -${lines.removed}` : (lines ?? "");
 }
 
@@ -68,7 +70,7 @@ function printJson(terminal: Terminal, line: HistoryLine): void {
 export const historyCommand: Command = {
   name: "history",
   summary: "Show what each revision did to an entry",
-  usage: [USAGE],
+  usage: ["[-r REV[:REV]] [-u NAME] [PATH]"],
   description: [
     "Prints a line for each revision, the latest first: its date and author, the lines added and removed, changes of mode or owner, and the first line of its message. A first line with a * stands for unsaved changes. For a directory, it counts the entries that changed below it.",
     "It follows the entry back through copies and moves, and finds it even if it was deleted. With one revision it starts there, and with two it keeps between them; the option limit caps the number of lines.",
@@ -77,7 +79,7 @@ export const historyCommand: Command = {
   flags: [JSON_FLAG],
   run(invocation) {
     const { context, terminal, flags } = invocation;
-    expectArguments(invocation, `history ${USAGE}`, 0, 1);
+    expectArguments(invocation, 0, 1);
     const { location, paths } = findTargets(invocation);
     const print = terminal.format === "json" ? printJson : printText;
     reading(invocation, location, (wc) => {

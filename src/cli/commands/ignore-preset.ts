@@ -7,7 +7,8 @@ import { withLock } from "../../sync/recovery.ts";
 import type { Command } from "../command.ts";
 import { counted } from "../output/counted.ts";
 import { noteStillVersioned } from "../still-versioned.ts";
-import { expectArguments, findTargets } from "../targets.ts";
+import { findTargets } from "../targets.ts";
+import { expectArguments } from "../usage.ts";
 
 /** Returns the patterns that were missing. */
 export function addPreset(context: Context, location: Location, name: PresetName): Pattern[] {
@@ -30,7 +31,7 @@ export const ignorePresetCommand: Command = {
   flags: [{ name: "preset", value: "etc|root|home", summary: "The list of patterns to add." }],
   run(invocation) {
     const { context, terminal, flags } = invocation;
-    expectArguments(invocation, "ignore --preset etc|root|home [DIR]", 0, 1);
+    expectArguments(invocation, 0, 1);
     const names = flags.values("preset").map(presetNamed);
     const { location } = findTargets(invocation);
     const added = names.flatMap((name) => addPreset(context, location, name));

@@ -2,20 +2,21 @@ import type { Bytes } from "../../model/bytes.ts";
 import type { Entry } from "../../model/entry.ts";
 import { FsvsError } from "../../model/errors.ts";
 import { octalMode } from "../../model/metadata.ts";
-import { inTreeOrder, ROOT, type Path } from "../../model/path.ts";
+import { dotted, inTreeOrder, ROOT, type Path } from "../../model/path.ts";
 import { formatTime } from "../../repo/metadata-properties.ts";
+import type { WorkingCopy } from "../../sync/working-copy.ts";
 import type { Command } from "../command.ts";
 import { JSON_FLAG, NULL_FLAG } from "../flags.ts";
+import { reading } from "../open.ts";
+import { knownSize } from "../output/status-line.ts";
 import type { Terminal } from "../output/terminal.ts";
-import { findTargets, reading, scopesOf } from "../targets.ts";
-
-const sizeOf = ({ kind, size }: Entry): bigint | undefined =>
-  (kind === "file" || kind === "link") && size >= 0n ? size : undefined;
+import { findTargets, scopesOf } from "../targets.ts";
 
 function columns(entry: Entry): Bytes {
   const { mode, uid, gid, mtime } = entry.metadata;
-  const size = String(sizeOf(entry) ?? (entry.kind === "directory" ? "dir" : "-"));
-  return `${octalMode(mode)}  ${`${uid}:${gid}`.padEnd(11)} ${size.padStart(10)}  ${formatTime(mtime)}  `;
+  const size = String(knownSize(entry) ?? (entry.kind === "directory" ? "dir" : "-"));
+  const owners = `${uid}:${gid}`.padEnd(11);
+  return `${octalMode(mode)}  ${owners} ${size.padStart(10)}  ${formatTime(mtime)}  `;
 }
 
 function print(terminal: Terminal, path: Path, entry: Entry): void {
@@ -28,7 +29,7 @@ function print(terminal: Terminal, path: Path, entry: Entry): void {
       type: "entry",
       path: terminal.rawPath(path),
       kind: entry.kind,
-      size: sizeOf(entry),
+      size: knownSize(entry),
       mode: octalMode(mode),
       uid,
       gid,
@@ -36,21 +37,24 @@ function print(terminal: Terminal, path: Path, entry: Entry): void {
     });
 }
 
+function refuseUnversioned(wc: WorkingCopy, paths: readonly Path[]): void {
+  const unknown = paths.find((path) => !wc.entries.get(path));
+  if (unknown !== undefined) throw new FsvsError(`${dotted(unknown)} is not versioned`);
+}
+
 export const listCommand: Command = {
   name: "list",
   summary: "Print the versioned entries",
   usage: ["[-v] [-N [-N]] [PATH...]"],
   description: [
-    "Prints the path of each entry at and below the paths that is versioned or marked to be, but not the root itself. With -v it adds the recorded mode, owner, size and time. It reads neither the files nor the repository.",
+    "Prints the path of each entry at and below the paths that is versioned or marked to be, but not the root itself. With -v it adds the recorded mode, owner, size and time. It reads neither the files nor the repository; for the entries of a revision, use find.",
   ],
   examples: ["fsvs list /etc/ssh", "fsvs list -0 /etc | xargs -0 ls -ld"],
   flags: [JSON_FLAG, NULL_FLAG],
   run(invocation) {
-    if (invocation.flags.has("revision"))
-      throw new FsvsError("list shows only the working copy", 'for a revision, use "fsvs find"');
     const { location, paths } = findTargets(invocation);
     reading(invocation, location, (wc) => {
-      for (const path of paths) wc.entry(path);
+      refuseUnversioned(wc, paths);
       const found = new Map(
         scopesOf(invocation, paths, 2).flatMap(({ path, depth }) => wc.entries.walk(path, depth)),
       );

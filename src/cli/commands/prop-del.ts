@@ -1,6 +1,8 @@
 import { changeProperty } from "../../sync/entry-properties.ts";
 import type { Command } from "../command.ts";
-import { findTargets, changing, expectArguments } from "../targets.ts";
+import { changing } from "../open.ts";
+import { findTargets } from "../targets.ts";
+import { expectArguments } from "../usage.ts";
 
 export const propDelCommand: Command = {
   name: "prop-del",
@@ -12,7 +14,7 @@ export const propDelCommand: Command = {
   ],
   examples: ["fsvs prop-del fsvs:install /etc/sudoers"],
   run(invocation) {
-    expectArguments(invocation, "prop-del PROPERTY PATH...", 2);
+    expectArguments(invocation, 2);
     const [name = "", ...given] = invocation.args;
     const { location, paths } = findTargets(invocation, given);
     changing(invocation, location, (wc) => changeProperty(wc, paths, name, null));

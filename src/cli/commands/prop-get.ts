@@ -1,6 +1,8 @@
-import type { Command } from "../command.ts";
-import { findTargets, reading, expectArguments } from "../targets.ts";
 import { propertiesAt } from "../../sync/entry-properties.ts";
+import type { Command } from "../command.ts";
+import { reading } from "../open.ts";
+import { findTargets } from "../targets.ts";
+import { expectArguments } from "../usage.ts";
 
 export const propGetCommand: Command = {
   name: "prop-get",
@@ -12,7 +14,7 @@ export const propGetCommand: Command = {
   ],
   examples: ["fsvs prop-get fsvs:commit-pipe /etc/shadow"],
   run(invocation) {
-    expectArguments(invocation, "prop-get PROPERTY PATH...", 2);
+    expectArguments(invocation, 2);
     const { terminal, args } = invocation;
     const [name = "", ...given] = args;
     const { location, paths } = findTargets(invocation, given);

@@ -1,6 +1,9 @@
 import { changeProperty } from "../../sync/entry-properties.ts";
+import { chosenUrl } from "../chosen-urls.ts";
 import type { Command } from "../command.ts";
-import { findTargets, changing, expectArguments, chosenUrl } from "../targets.ts";
+import { changing } from "../open.ts";
+import { findTargets } from "../targets.ts";
+import { expectArguments } from "../usage.ts";
 
 export const propSetCommand: Command = {
   name: "prop-set",
@@ -12,7 +15,7 @@ export const propSetCommand: Command = {
   ],
   examples: ["fsvs prop-set fsvs:commit-pipe 'gpg -er backup' /etc/shadow"],
   run(invocation) {
-    expectArguments(invocation, "prop-set PROPERTY VALUE PATH...", 3);
+    expectArguments(invocation, 3);
     const [name = "", value = "", ...given] = invocation.args;
     const { location, paths } = findTargets(invocation, given);
     changing(invocation, location, (wc) =>

@@ -3,18 +3,14 @@ import { purge, type PurgePlan, type PurgeRequest } from "../../history/upkeep/p
 import type { Bytes } from "../../model/bytes.ts";
 import { FsvsError, present } from "../../model/errors.ts";
 import { dotted, join, ROOT, type Path } from "../../model/path.ts";
+import { askFirst, YES_FLAG } from "../ask-first.ts";
+import { soleUrl } from "../chosen-urls.ts";
 import type { Command, Invocation } from "../command.ts";
+import { reading } from "../open.ts";
 import { counted } from "../output/counted.ts";
-import {
-  askFirst,
-  givenUrl,
-  refuseLimits,
-  requireLocal,
-  soleUrl,
-  urlOfFolder,
-  YES_FLAG,
-} from "../repository-target.ts";
-import { expectArguments, findTargets, reading } from "../targets.ts";
+import { givenUrl, requireLocal, urlOfFolder } from "../repository-target.ts";
+import { findTargets } from "../targets.ts";
+import { expectArguments } from "../usage.ts";
 
 type Targets = Omit<PurgeRequest, "approve">;
 
@@ -63,7 +59,7 @@ function warnOfLookalikes({ context }: Invocation, folder: Bytes, paths: readonl
 export const purgeCommand: Command = {
   name: "purge",
   summary: "Erase paths from all history of a local repository",
-  usage: ["[--yes] PATH...", "[--yes] URL..."],
+  usage: ["[--yes] [-u NAME] PATH...", "[--yes] URL..."],
   description: [
     "Erases the paths with their copies and earlier names from every revision, after listing them and asking. Revision numbers and everything else stay. A new repository is built and verified before it takes the old one's place; if the command is killed, run it again.",
     "A file that is still on disk stays there and is ignored from then on, so that the next commit does not store it again. Stop any server for the repository first.",
@@ -72,8 +68,7 @@ export const purgeCommand: Command = {
   flags: [YES_FLAG],
   run(invocation) {
     const { context, terminal, args } = invocation;
-    expectArguments(invocation, "purge [--yes] PATH...", 1);
-    refuseLimits(invocation, "purge");
+    expectArguments(invocation, 1);
     const urls = args.filter(looksLikeUrl).length;
     if (urls > 0 && urls < args.length) throw new FsvsError("give paths or URLs, not both");
     const targets = urls > 0 ? namedByUrl(invocation) : namedByPath(invocation);

@@ -1,18 +1,21 @@
 import { changeFilter } from "../../config/filter.ts";
 import { Change } from "../../model/change.ts";
+import { UNKNOWN_SIZE } from "../../model/entry.ts";
 import { isWithin } from "../../model/path.ts";
 import { Incoming } from "../../sync/update/incoming.ts";
 import { describeTransitions } from "../../sync/update/update.ts";
+import { urlTargets } from "../chosen-urls.ts";
 import type { Command } from "../command.ts";
 import { JSON_FLAG } from "../flags.ts";
+import { reading } from "../open.ts";
 import { detailsOf } from "../output/entry-details.ts";
-import { findTargetsOrRoot, reading, urlTargets } from "../targets.ts";
+import { findTargetsOrRoot } from "../targets.ts";
 
 export const remoteStatusCommand: Command = {
   name: "remote-status",
   aliases: ["rs"],
   summary: "List what an update would bring",
-  usage: ["[-r REV] [-u NAME[@REV]]... [PATH...]"],
+  usage: ["[-r REV] [-u NAME[@REV]]... [-f KINDS] [PATH...]"],
   description: [
     "Prints a status line for each entry that differs between the working copy's base and the repository. No content is fetched, so the sizes are those of the base. Local changes play no part; update --dry-run also shows conflicts.",
   ],
@@ -25,10 +28,9 @@ export const remoteStatusCommand: Command = {
       const incoming = new Incoming(wc, urlTargets(invocation, wc));
       const filter = changeFilter(context.options);
       terminal.details = detailsOf(wc);
-      for (const event of describeTransitions(incoming.layers.overlay().transitions, (path) =>
-        wc.entries.get(path),
-      )) {
-        const size = event.changes & Change.new ? -1n : event.size;
+      const { transitions } = incoming.layers.overlay();
+      for (const event of describeTransitions(transitions, (path) => wc.entries.get(path))) {
+        const size = event.changes & Change.new ? UNKNOWN_SIZE : event.size;
         if (event.changes & filter && paths.some((path) => isWithin(event.path, path)))
           context.report({ ...event, size });
       }

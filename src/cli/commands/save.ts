@@ -27,11 +27,13 @@ import type { WorkingCopy } from "../../sync/working-copy.ts";
 import { ScanOption } from "../../sys/scanner.ts";
 import type { Command, Invocation } from "../command.ts";
 import { DRY_RUN_FLAG, JSON_FLAG } from "../flags.ts";
-import { givenMessage, revisionProperties } from "../message.ts";
+import { givenMessage, revisionProperties } from "../log-message.ts";
+import { reading } from "../open.ts";
 import { counted } from "../output/counted.ts";
 import { Level } from "../output/verbosity.ts";
 import { changesMessage, firstSaveMessage } from "../save-message.ts";
-import { checksOf, enter, expectArguments, reading, scopesOf } from "../targets.ts";
+import { checksOf, enter, scopesOf } from "../targets.ts";
+import { expectArguments } from "../usage.ts";
 import { commitWithHooks } from "./commit.ts";
 import { addPreset } from "./ignore-preset.ts";
 
@@ -79,7 +81,7 @@ function locate(invocation: Invocation): Place {
 const hasNoCommit = (wc: WorkingCopy): boolean =>
   [...wc.state.urls.values()].every(({ current }) => current === 0);
 
-/** A dry run of a first save. It can use neither the lock nor the stored patterns, as both would be created. */
+/** A dry run of a first save, which must create neither the lock nor the list of patterns. */
 function preview(wc: WorkingCopy, request: SelectionRequest, preset: PresetName | undefined): void {
   const { context, location } = wc;
   const own = readPatterns(location, context.warnings);
@@ -152,7 +154,7 @@ function save(invocation: Invocation): void {
 export const saveCommand: Command = {
   name: "save",
   summary: "Commit a directory, with no set-up",
-  usage: ["[-m TEXT | -F FILE] [DIR]"],
+  usage: ["[-m TEXT | -F FILE] [-C [-C]] [-f KINDS] [-N [-N]] [DIR]"],
   description: [
     "Inside a working copy, this commits the directory, by default the current one. Elsewhere, and where the working copy ignores it, the directory first becomes a working copy of a private local repository, which is created if need be; the option local_repo says where. The first save of /etc, / or a home folder applies the fitting preset of ignore.",
     "If nothing has changed, or only the times of directories, it prints nothing and makes no revision. Without -m or -F, the log message says what changed. Working copies inside the directory are left out.",
@@ -164,7 +166,7 @@ export const saveCommand: Command = {
     { name: "yield", summary: "Give up, with exit code 0, if a package manager is at work." },
   ],
   run(invocation) {
-    expectArguments(invocation, "save [-m TEXT] [DIR]", 0, 1);
+    expectArguments(invocation, 0, 1);
     try {
       save(invocation.flags.has("yield") ? yielding(invocation) : invocation);
     } catch (error) {

@@ -1,8 +1,10 @@
 import { FsvsError } from "../../model/errors.ts";
 import { withLock } from "../../sync/recovery.ts";
 import { syncRepos } from "../../sync/update/sync-repos.ts";
+import { urlTargets } from "../chosen-urls.ts";
 import type { Command } from "../command.ts";
-import { findTargets, expectArguments, urlTargets } from "../targets.ts";
+import { findTargets } from "../targets.ts";
+import { expectArguments } from "../usage.ts";
 
 export const syncReposCommand: Command = {
   name: "sync-repos",
@@ -14,7 +16,7 @@ export const syncReposCommand: Command = {
   ],
   examples: ["fsvs sync-repos /etc"],
   run(invocation) {
-    expectArguments(invocation, "sync-repos [-r REV] [DIR]", 0, 1);
+    expectArguments(invocation, 0, 1);
     const { context, terminal, flags } = invocation;
     if (flags.has("url"))
       throw new FsvsError("sync-repos always reads all URLs, so it takes no -u");

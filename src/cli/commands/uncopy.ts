@@ -1,6 +1,8 @@
 import { uncopy } from "../../sync/copies.ts";
 import type { Command } from "../command.ts";
-import { findTargets, changing, expectArguments } from "../targets.ts";
+import { changing } from "../open.ts";
+import { findTargets } from "../targets.ts";
+import { expectArguments } from "../usage.ts";
 
 export const uncopyCommand: Command = {
   name: "uncopy",
@@ -11,7 +13,7 @@ export const uncopyCommand: Command = {
   ],
   examples: ["fsvs uncopy /etc/hosts.old"],
   run(invocation) {
-    expectArguments(invocation, "uncopy PATH...", 1);
+    expectArguments(invocation, 1);
     const { location, paths } = findTargets(invocation);
     changing(invocation, location, (wc) => uncopy(wc, paths));
   },

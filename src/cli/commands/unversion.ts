@@ -1,6 +1,8 @@
 import { unversion } from "../../sync/marks.ts";
 import type { Command } from "../command.ts";
-import { findTargets, changing, expectArguments } from "../targets.ts";
+import { changing } from "../open.ts";
+import { findTargets } from "../targets.ts";
+import { expectArguments } from "../usage.ts";
 
 export const unversionCommand: Command = {
   name: "unversion",
@@ -11,7 +13,7 @@ export const unversionCommand: Command = {
   ],
   examples: ["fsvs unversion /etc/adjtime && fsvs ignore ./adjtime"],
   run(invocation) {
-    expectArguments(invocation, "unversion PATH...", 1);
+    expectArguments(invocation, 1);
     const { location, paths } = findTargets(invocation);
     changing(invocation, location, (wc) => unversion(wc, paths));
   },

@@ -1,6 +1,7 @@
 /** One entry as a line of text, to the column as FSVS 1.2 prints it, and as JSON. */
 import type { Bytes } from "../../model/bytes.ts";
 import { Change, PERMISSIONS, REPLACED } from "../../model/change.ts";
+import { UNKNOWN_SIZE, type Entry } from "../../model/entry.ts";
 import type { EntryEvent } from "../../model/events.ts";
 import { isDevice } from "../../model/metadata.ts";
 import type { JsonObject } from "./json.ts";
@@ -11,6 +12,12 @@ export interface EntryDetails {
   urls(event: EntryEvent): Bytes[];
   copiedFrom(event: EntryEvent): Bytes | undefined;
   readonly groupWidth: () => number;
+}
+
+export interface LineStyle extends Verbosity {
+  readonly colors: boolean;
+  /** What stands for a size that is not known. */
+  readonly unknownSize: string;
 }
 
 export const Color = {
@@ -24,16 +31,18 @@ function firstLetter(changes: number): string {
   if (changes & Change.added) return "n";
   if (changes & Change.unversioned) return "d";
   if ((changes & REPLACED) === REPLACED) return "R";
-  return changes & Change.new ? "N" : changes & Change.deleted ? "D" : ".";
+  if (changes & Change.new) return "N";
+  return changes & Change.deleted ? "D" : ".";
 }
 
 function lastLetter(changes: number): string {
   if (changes & (Change.added | Change.unversioned) && (changes & REPLACED) === Change.deleted)
     return "!";
-  return changes & Change.copied ? "+" : changes & Change.maybe ? "?" : ".";
+  if (changes & Change.copied) return "+";
+  return changes & Change.maybe ? "?" : ".";
 }
 
-export function statusLetters(changes: number, verbose: boolean): string {
+function statusLetters(changes: number, verbose: boolean): string {
   const letter = (bits: number, shown: string): string =>
     changes & bits && !(changes & REPLACED) ? shown : ".";
   const properties = changes & Change.properties ? "P" : ".";
@@ -44,30 +53,33 @@ export function statusLetters(changes: number, verbose: boolean): string {
   return firstLetter(changes) + metadata + content + lastLetter(changes);
 }
 
-/** The size of a file behind a pipe is not known until it has been seen here. */
-const sizeText = ({ kind, size }: EntryEvent): string =>
-  kind === "directory" ? "dir" : isDevice(kind) ? "dev" : String(size < 0n ? 0n : size);
+/** Undefined for a kind that has none, and for a file whose content has not been seen here. */
+export const knownSize = ({ kind, size }: Pick<Entry, "kind" | "size">): bigint | undefined =>
+  (kind === "file" || kind === "link") && size !== UNKNOWN_SIZE ? size : undefined;
+
+function sizeText({ kind, size }: EntryEvent, unknown: string): string {
+  if (kind === "directory") return "dir";
+  if (isDevice(kind)) return "dev";
+  return size === UNKNOWN_SIZE ? unknown : String(size);
+}
 
 function colorOf(changes: number): string {
   if (changes & Change.new) return Color.green;
-  return changes & Change.deleted
-    ? Color.red
-    : changes & (Change.content | Change.children)
-      ? Color.blue
-      : "";
+  if (changes & Change.deleted) return Color.red;
+  return changes & (Change.content | Change.children) ? Color.blue : "";
 }
 
 /** `path` is ready to print, and `safe` makes any other text so. */
 export function statusLine(
   event: EntryEvent,
   path: Bytes,
-  { level, columns }: Verbosity,
+  { level, columns, colors, unknownSize }: LineStyle,
   details: EntryDetails | undefined,
   safe: (text: Bytes) => Bytes,
 ): Bytes {
   const cells: Bytes[] = [];
   if (columns.has("changes")) cells.push(statusLetters(event.changes, level >= Level.verbose));
-  if (columns.has("size")) cells.push(sizeText(event).padStart(8));
+  if (columns.has("size")) cells.push(sizeText(event, unknownSize).padStart(8));
   if (columns.has("group"))
     cells.push((event.group ?? "(none)").padEnd(details?.groupWidth() ?? 0));
   // The columns before the path end in two blanks, and those after it start with two.
@@ -80,11 +92,12 @@ export function statusLine(
     const urls = details?.urls(event) ?? [];
     cells.push(safe(urls.slice(0, columns.has("urls") ? undefined : 1).join("  ")) || "(none)");
   }
-  return cells.join("  ");
+  const line = cells.join("  ");
+  return colors ? colorOf(event.changes) + line + Color.reset : line;
 }
 
-export const colored = (line: Bytes, { changes }: EntryEvent): Bytes =>
-  colorOf(changes) + line + Color.reset;
+const MARKS =
+  Change.properties | Change.added | Change.unversioned | Change.copied | Change.conflict;
 
 const STATES: Readonly<Record<string, string>> = {
   n: "added",
@@ -95,21 +108,13 @@ const STATES: Readonly<Record<string, string>> = {
 };
 
 export function entryObject({ kind, size, changes }: EntryEvent, path: Bytes): JsonObject {
-  const relevant =
-    changes & REPLACED
-      ? changes &
-        (REPLACED |
-          Change.properties |
-          Change.added |
-          Change.unversioned |
-          Change.copied |
-          Change.conflict)
-      : changes;
+  // An entry that comes or goes has no content or metadata to compare.
+  const relevant = changes & REPLACED ? changes & (REPLACED | MARKS) : changes;
   return {
     type: "entry",
     path,
     kind,
-    size: (kind === "file" || kind === "link") && size >= 0n ? size : undefined,
+    size: knownSize({ kind, size }),
     status: STATES[firstLetter(changes)] ?? (changes === 0 ? "unchanged" : "changed"),
     changes: Object.entries(Change).flatMap(([name, bit]) => (relevant & bit ? [name] : [])),
     flags: statusLetters(changes, true),

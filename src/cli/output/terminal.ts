@@ -9,14 +9,15 @@ import { isTerminal, variable } from "../../sys/process.ts";
 import { verbosityShift } from "../../sys/signals.ts";
 import { BufferedOutput, readAnswer, STDERR, STDIN, STDOUT, writeAll } from "../../sys/streams.ts";
 import type { Flags } from "../flags.ts";
+import { counted } from "./counted.ts";
 import { DebugLog } from "./debug-log.ts";
 import { escapeControls } from "./escape.ts";
 import { milestoneObject, milestoneText, type Milestone } from "./event-text.ts";
 import { toJson, type JsonObject } from "./json.ts";
 import { pathFormat, type GivenPaths, type PathFormat } from "./paths.ts";
 import { ProgressLine } from "./progress.ts";
-import { colored, entryObject, statusLine, type EntryDetails } from "./status-line.ts";
-import { Level, verbosityOf, type Column, type Verbosity } from "./verbosity.ts";
+import { entryObject, statusLine, type EntryDetails, type LineStyle } from "./status-line.ts";
+import { Level, verbosityOf, type Column } from "./verbosity.ts";
 
 const BUFFER_BYTES = 32768;
 
@@ -36,7 +37,9 @@ export class Terminal {
   private debugLog: DebugLog | undefined;
   private pathFormat: PathFormat = dotted;
   private steps = 0;
-  private style: { shift: number; verbosity: Verbosity; colors: boolean } | undefined;
+  private isDryRun = false;
+  /** Valid until more options are read, or a signal changes the shift. */
+  private cached: { shift: number; style: LineStyle } | undefined;
   private needsReader = true;
 
   constructor(options: Options) {
@@ -44,38 +47,42 @@ export class Terminal {
   }
 
   configure(flags: Flags): void {
-    this.format = flags.has("json") ? "json" : flags.has("null") ? "null" : "text";
     if (flags.has("json") && flags.has("null")) throw new FsvsError("give --json or -0, not both");
+    if (flags.has("json")) this.format = "json";
+    if (flags.has("null")) this.format = "null";
     this.steps = flags.count("verbose") - flags.count("quiet");
+    this.isDryRun = flags.has("dry-run");
     this.debugLog = new DebugLog(this.options, flags, (text) => this.write(this.safe(text, "\n")));
-    this.style = undefined;
+    this.cached = undefined;
   }
 
   /** Call once all options are read. */
   showPathsOf(root: Bytes, given: GivenPaths): void {
     this.pathFormat = pathFormat(this.options.choice("path"), root, given);
-    this.style = undefined;
+    this.cached = undefined;
   }
 
-  private get currentStyle(): NonNullable<Terminal["style"]> {
+  private get style(): LineStyle {
     const shift = verbosityShift();
-    if (this.style?.shift === shift) return this.style;
-    const colors = this.options.flag("stat_color") && this.allowsColor("stat_color");
-    return (this.style = {
-      shift,
-      verbosity: verbosityOf(this.options, this.steps + shift),
-      colors,
-    });
+    if (this.cached?.shift === shift) return this.cached.style;
+    const style = {
+      ...verbosityOf(this.options, this.steps + shift),
+      colors: this.options.flag("stat_color") && this.allowsColor("stat_color"),
+      // FSVS 1.2 prints 0 there. It has no dry run, in which no fetched file has a size yet.
+      unknownSize: this.isDryRun ? "?" : "0",
+    };
+    this.cached = { shift, style };
+    return style;
   }
 
   /** Whether the option verbose asks for this column. */
   shows(column: Column): boolean {
-    return this.currentStyle.verbosity.columns.has(column);
+    return this.style.columns.has(column);
   }
 
   /** A value of `Level`. */
   get level(): number {
-    return this.currentStyle.verbosity.level;
+    return this.style.level;
   }
 
   get isVerbose(): boolean {
@@ -167,6 +174,11 @@ export class Terminal {
     this.sendError(this.errorsOnScreen ? escapeControls(text, "\n\t") : text);
   }
 
+  private notice(message: Bytes): void {
+    this.flush();
+    this.complain(`fsvs: ${message}\n`);
+  }
+
   confirm(question: Bytes): boolean {
     this.flush();
     this.complain(`${question} [y/N] `);
@@ -174,13 +186,10 @@ export class Terminal {
   }
 
   private entry(event: EntryEvent): void {
-    const { verbosity, colors } = this.currentStyle;
     if (this.format === "json") this.json(entryObject(event, this.rawPath(event.path)));
     else if (this.format === "null") this.write(`${this.path(event.path)}\0`);
-    else if (verbosity.level >= Level.normal) {
-      const line = statusLine(event, this.path(event.path), verbosity, this.details, this.safe);
-      this.line(colors ? colored(line, event) : line);
-    }
+    else if (this.level >= Level.normal)
+      this.line(statusLine(event, this.path(event.path), this.style, this.details, this.safe));
   }
 
   private milestone(event: Milestone): void {
@@ -190,39 +199,42 @@ export class Terminal {
   }
 
   readonly report = (event: Event): void => {
-    if (event.type === "entry") this.entry(event);
-    else if (event.type === "debug") this.debugLog?.add(event.topic, event.message);
-    else if (event.type === "progress") {
-      if (this.errorsOnScreen && this.level >= Level.normal) this.progress.update(event);
-    } else if (event.type === "warning" || event.type === "notice") {
-      this.flush();
-      this.complain(
-        event.type === "warning"
-          ? `fsvs: warning (${event.name}): ${event.message}\n`
-          : `fsvs: ${event.message}\n`,
-      );
-    } else this.milestone(event);
+    switch (event.type) {
+      case "entry":
+        return this.entry(event);
+      case "debug":
+        return this.debugLog?.add(event.topic, event.message);
+      case "progress":
+        if (this.errorsOnScreen && this.level >= Level.normal) this.progress.update(event);
+        return;
+      case "warning":
+        return this.notice(`warning (${event.name}): ${event.message}`);
+      case "notice":
+        return this.notice(event.message);
+      default:
+        return this.milestone(event);
+    }
   };
+
+  private fail({ message, hint, stack = "" }: FsvsError): void {
+    try {
+      this.flush();
+    } catch {
+      // The failure to tell may be this very one.
+    }
+    this.complain(`fsvs: ${message}\n${hint === undefined ? "" : `hint: ${hint}\n`}`);
+    if (this.style.stackTraces) this.complain(`${encodeUtf8(stack)}\n`);
+  }
 
   /** Prints what is left to say at the end of a run. */
   finish(warnings: ReadonlyMap<string, number>, failure: FsvsError | undefined): void {
     this.outliveReader();
     this.debugLog?.close(failure !== undefined);
-    if (failure) {
-      try {
-        this.flush();
-      } catch {
-        // The failure to tell may be this very one.
-      }
-      this.complain(
-        `fsvs: ${failure.message}\n${failure.hint === undefined ? "" : `hint: ${failure.hint}\n`}`,
-      );
-      if (this.currentStyle.verbosity.stackTraces)
-        this.complain(`${encodeUtf8(failure.stack ?? "")}\n`);
-    } else this.flush();
+    if (failure) this.fail(failure);
+    else this.flush();
     const counts = Array.from(
       warnings,
-      ([name, count]) => `\t${name} occurred ${count} time${count === 1 ? "" : "s"}\n`,
+      ([name, count]) => `\t${name} occurred ${counted(count, "time")}\n`,
     );
     this.complain(counts.length > 0 ? `Warning summary:\n${counts.join("")}` : "");
   }
