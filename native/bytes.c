@@ -3,18 +3,21 @@
 #include <stdlib.h>
 #include <string.h>
 
-void append(struct bytes *to, const void *data, size_t length) {
-  if (to->failed || length == 0) return;
-  if (to->length + length > to->capacity) {
-    size_t capacity = 2 * (to->length + length) + 4096;
-    char *grown = realloc(to->data, capacity);
-    if (!grown) {
-      to->failed = true;
-      return;
-    }
-    to->data = grown;
-    to->capacity = capacity;
+char *extend(struct bytes *bytes, size_t length) {
+  if (bytes->failed || length == 0) return NULL;
+  if (bytes->length + length > bytes->capacity) {
+    size_t capacity = 2 * (bytes->length + length) + 4096;
+    char *grown = realloc(bytes->data, capacity);
+    bytes->failed = !grown;
+    if (!grown) return NULL;
+    bytes->data = grown;
+    bytes->capacity = capacity;
   }
-  memcpy(to->data + to->length, data, length);
-  to->length += length;
+  bytes->length += length;
+  return bytes->data + bytes->length - length;
+}
+
+void append(struct bytes *to, const void *data, size_t length) {
+  char *end = extend(to, length);
+  if (end) memcpy(end, data, length);
 }

@@ -11,6 +11,8 @@ struct bytes {
   bool failed; /* out of memory; later appends do nothing */
 };
 
+/* Returns where the new bytes start, or NULL if there are none. */
+char *extend(struct bytes *bytes, size_t length);
 void append(struct bytes *to, const void *data, size_t length);
 
 #endif

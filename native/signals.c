@@ -14,7 +14,6 @@
 #include <termios.h>
 #include <unistd.h>
 
-#define SVN_ERR_CANCELLED 200015
 #define GRACE_MICROSECONDS 700000
 #define TICKS_PER_SECOND 4
 
@@ -60,7 +59,7 @@ EXPORT void *fsvs_take_signals(void) {
 }
 
 /* An svn_cancel_func_t whose baton is svn_error_create. */
-EXPORT void *fsvs_cancel(void *(*create_error)(int, void *, const char *)) {
+EXPORT void *fsvs_cancel(create_error_fn *create_error) {
   return interrupted() ? create_error(SVN_ERR_CANCELLED, NULL, "interrupted") : NULL;
 }
 

@@ -17,7 +17,7 @@ import type { RevisionSpec } from "../model/revision.ts";
 import { ALL_METADATA, metadataProperties } from "../repo/metadata-properties.ts";
 import { Pipe } from "../repo/pipe.ts";
 import type { Repository } from "../repo/repository.ts";
-import { isBookkeeping } from "../svn/receive-editor.ts";
+import { isBookkeeping } from "../svn/incoming-nodes.ts";
 import type { WorkingCopy } from "../sync/working-copy.ts";
 import { openFile, removeFile } from "../sys/files.ts";
 import { ScanOption } from "../sys/scanner.ts";

@@ -45,22 +45,28 @@ export const dotted = (path: Path): Bytes => (path === ROOT ? "." : `./${path}`)
 export const isLegalName = (name: Bytes): boolean =>
   name !== "" && name !== "." && name !== ".." && !name.includes("/") && !name.includes("\0");
 
-function sortedBy<T>(items: Iterable<T>, keyOf: (item: T) => string): T[] {
-  return Array.from(items, (item) => ({ item, key: keyOf(item) }))
-    .sort((a, b) => (a.key < b.key ? -1 : a.key > b.key ? 1 : 0))
-    .map(({ item }) => item);
+const SLASH = 0x2f;
+
+/** Compares by bytes, with "/" before all others. `outerFirst` decides for a path within another. */
+function comparePaths(a: Path, b: Path, outerFirst: boolean): number {
+  const common = Math.min(a.length, b.length);
+  let at = 0;
+  while (at < common && a.charCodeAt(at) === b.charCodeAt(at)) at++;
+  if (at < common) return rank(a.charCodeAt(at)) - rank(b.charCodeAt(at));
+  const longer = a.length > b.length ? a : b;
+  const isNested = at === 0 || (at < longer.length && longer.charCodeAt(at) === SLASH);
+  return isNested && !outerFirst ? b.length - a.length : a.length - b.length;
 }
+
+const rank = (byte: number): number => (byte === SLASH ? -1 : byte);
 
 /** Sorts a directory before its contents, and siblings by their bytes. */
 export const inTreeOrder = <T>(items: Iterable<T>, pathOf: (item: T) => Path): T[] =>
-  sortedBy(items, (item) => pathOf(item).replaceAll("/", "\0"));
+  Array.from(items).sort((a, b) => comparePaths(pathOf(a), pathOf(b), true));
 
 /** Sorts a directory after its contents. */
 export const contentsFirst = <T>(items: Iterable<T>, pathOf: (item: T) => Path): T[] =>
-  sortedBy(items, (item) => {
-    const path = pathOf(item);
-    return path === ROOT ? "\u0100" : `${path.replaceAll("/", "\0")}\0\u0100`;
-  });
+  Array.from(items).sort((a, b) => comparePaths(pathOf(a), pathOf(b), false));
 
 export const sortPaths = (paths: Iterable<Path>): Path[] => inTreeOrder(paths, (path) => path);
 

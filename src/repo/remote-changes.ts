@@ -5,7 +5,7 @@ import { cached } from "../model/lazy.ts";
 import { checkPropertySize, MAX_SPECIAL_BYTES } from "../model/limits.ts";
 import { dotted, inTreeOrder, join, nameOf, parentOf, ROOT, type Path } from "../model/path.ts";
 import { Property, type PropertyChanges } from "../model/properties.ts";
-import type { IncomingNode } from "../svn/receive-editor.ts";
+import type { IncomingNode } from "../svn/incoming-nodes.ts";
 import { receiveDifference, type Holdings } from "../svn/report.ts";
 import { fetchTexts } from "./content.ts";
 import { parseTime } from "./metadata-properties.ts";

@@ -89,7 +89,7 @@ export const plain = <A extends unknown[], R>(prototype: string): ((...args: A) 
 const createError = plain<[number, null, string], Pointer>(
   "void* svn_error_create(int, void*, const char*)",
 );
-const clearError = plain<[Pointer], undefined>("void svn_error_clear(void*)");
+export const clearError = plain<[Status], undefined>("void svn_error_clear(void*)");
 const purgeTracing = plain<[Pointer], Pointer>("void* svn_error_purge_tracing(void*)");
 const bestMessage = plain<[Pointer, Buffer, number], Pointer>(
   "void* svn_err_best_message(void*, void*, size_t)",
@@ -129,11 +129,17 @@ export function withPatience<T>(seconds: number, work: () => T): T {
   }
 }
 
+/** Makes a native call during which the watchdog times the server's silence. */
+export function waitingForServer<T>(call: () => T): T {
+  setPatience(patienceSeconds);
+  const result = call();
+  setPatience(0);
+  return result;
+}
+
 /** Makes a call that returns an `svn_error_t *`, and throws what it or a callback reported. */
 export function check(call: () => Status): void {
-  setPatience(patienceSeconds);
-  const status = call();
-  setPatience(0);
+  const status = waitingForServer(call);
   const failure = status === null ? undefined : toError(status);
   const thrown = thrownInCallback;
   thrownInCallback = undefined;

@@ -5,6 +5,7 @@ import { readCString, type Pointer } from "../sys/ffi.ts";
 import type { Sink } from "../sys/file.ts";
 import { startWatchdog } from "../sys/signals.ts";
 import { prepareAccess, type Access } from "./access.ts";
+import { refuseDuringDrive } from "./drive.ts";
 import {
   Batons,
   callback,
@@ -93,7 +94,7 @@ const onListed = callback<[string, Pointer, number]>(
 
 /**
  * A connection to one URL. Paths are relative to it and spelled as the repository stores them.
- * One request runs at a time: a receiver must not use the session that drives it.
+ * One request runs at a time: a callback must not use the session that calls it.
  */
 export class Session {
   readonly url: Bytes;
@@ -119,6 +120,7 @@ export class Session {
   }
 
   private connect(): Connection {
+    refuseDuringDrive();
     const { base: url, access } = this;
     const { config, callbacks } = prepareAccess(url, access);
     const allowance = access.interactive && url.startsWith("svn+") ? TUNNEL_PROMPT_ALLOWANCE : 1;
@@ -137,6 +139,7 @@ export class Session {
 
   /** Runs libsvn calls on this session, with a pool that ends when they do. */
   request<T>(work: (handle: Pointer, pool: Pool) => T): T {
+    refuseDuringDrive();
     const connection = (this.connection ??= this.connect());
     const run = (pool: Pool): T => {
       if (connection.url !== this.base) {

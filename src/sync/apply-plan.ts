@@ -44,7 +44,12 @@ const MANY_PATHS = 300;
 /** For a writer's own temporary files. The next writer removes what a crash leaves there. */
 export const scratchFolder = (location: Location): Bytes => `${location.waa}/scratch`;
 
-const waitOneTick = (): void => sleep(Number(CLOCK_TICK / MILLISECOND) + 1);
+/** Waits until what was written up to `moment` could not change again unnoticed. */
+function outwaitTick(moment: bigint): void {
+  const left = moment + CLOCK_TICK - now();
+  // The clock may have been set back.
+  sleep(Number((left < CLOCK_TICK ? left : CLOCK_TICK) / MILLISECOND) + 1);
+}
 
 /** The entry with, wherever its own value was asked for, the value that the disk took. */
 function asRestored(
@@ -112,7 +117,6 @@ function blockSumTap(wc: LockedWorkingCopy): ContentTap {
 }
 
 function recordStaged(plan: Plan, { staged }: StagedPlan, edits: EntryEdits): void {
-  if ([...staged.values()].some((result) => result?.sealed)) waitOneTick();
   const sealedUntil = now();
   for (const [path, result] of staged) {
     const write = plan.writes.get(path);
@@ -168,7 +172,6 @@ function recordStep(wc: LockedWorkingCopy, step: Step, entry: Entry): Entry {
 
 /** Looks at what was just written once the clock has moved on, so that its stamps can be trusted. */
 function settle(wc: LockedWorkingCopy, paths: ReadonlySet<Path>): void {
-  waitOneTick();
   const complete = paths.size > MANY_PATHS;
   const scopes = complete
     ? WHOLE_TREE
@@ -182,6 +185,7 @@ export function finishSteps(wc: LockedWorkingCopy, touched: Iterable<Path> = [])
   const { steps } = wc.state;
   clearJournal(wc.location);
   const { diverted, notices, failures } = runSteps(wc.tree, steps, wc.context.warnings, true);
+  const writtenAt = now();
   const edits: EntryEdits = new Map();
   for (const step of steps) {
     const entry = edits.get(step.path) ?? wc.entries.get(step.path);
@@ -197,6 +201,7 @@ export function finishSteps(wc: LockedWorkingCopy, touched: Iterable<Path> = [])
   }
   flush(wc.tree, new Set(steps.map(({ path }) => parentOf(path))));
   wc.preview(edits);
+  outwaitTick(writtenAt);
   settle(wc, new Set([...touched, ...edits.keys()]));
   for (const message of notices) wc.context.report({ type: "notice", message });
   if (failures[0]) throw failures[0];
@@ -218,10 +223,12 @@ export function applyPlan(
   try {
     openUp(wc.tree, directories);
     const staged = stagePlan(wc, plan, directories, blockSumTap(wc));
+    const stagedAt = now();
     flush(
       wc.tree,
       directories.map(({ path }) => path),
     );
+    if ([...staged.staged.values()].some((result) => result?.sealed)) outwaitTick(stagedAt);
     recordStaged(plan, staged, edits);
     wc.save(edits, { ...changes, steps: staged.steps });
   } catch (error) {

@@ -4,7 +4,7 @@ import { ancestorsOf, isWithin, join, ROOT, type Path } from "../model/path.ts";
 import { changesBetween, Property, TAG_PREFIX } from "../model/properties.ts";
 import type { Repository } from "../repo/repository.ts";
 import { readLog, type LogEntry } from "../svn/log.ts";
-import { isBookkeeping } from "../svn/receive-editor.ts";
+import { isBookkeeping } from "../svn/incoming-nodes.ts";
 
 const FIRST_PAGE = 4;
 

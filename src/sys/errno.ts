@@ -8,7 +8,6 @@ const strerror = bind<[number], Pointer>(libc, "void* strerror(int)");
 
 export const EINTR = 4;
 export const ENOENT = 2;
-export const ENOMEM = 12;
 
 /** `action` completes "cannot ...". */
 export function systemError(action: Bytes, errno: number = koffi().errno()): Error {

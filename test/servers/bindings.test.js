@@ -65,3 +65,38 @@ for (const transport of ["file", "svn", "http"]) {
     },
   );
 }
+
+t.test("a tree arrives whole across batches, and its receiver may make no request", async (t) => {
+  const box = sandbox(t);
+  const url = box.repository();
+  const texts = { empty: "", large: "0123456789abcdef\n".repeat(70_000), small: "s" };
+  const value = "v".repeat(600_000);
+  box.must("svn", "checkout", "-q", `${url}/trunk`, "tree");
+  const tree = box.folder("tree", texts);
+  box.write({ value });
+  tree.sh("svn add -q *; svn propset -q long -F ../value small; svn commit -qm first");
+  const access = { configDirectory: `${box.path}/conf`, interactive: false, timeoutSeconds: 0 };
+  const session = new Session(`${url}/trunk`, access);
+  t.teardown(() => session.close());
+  const receive = (receiver) => receiveDifference(session, {}, 2, receiver);
+
+  const received = {};
+  const text = (path) => {
+    received[path] = "";
+    return (piece) => (received[path] += piece.toString("latin1"));
+  };
+  receive({ node: () => undefined, text });
+  t.strictSame(received, texts);
+
+  const nodes = new Map();
+  receive({ node: ({ path, properties }) => nodes.set(path, [...properties]) });
+  t.strictSame(Object.fromEntries(nodes), {
+    "": [],
+    empty: [],
+    large: [],
+    small: [["long", value]],
+  });
+
+  t.throws(() => receive({ node: () => session.latestRevision() }), /while a tree was being/);
+  t.equal(session.latestRevision(), 2);
+});

@@ -21,7 +21,7 @@ import {
 } from "../../repo/remote-changes.ts";
 import { toEntries } from "../../repo/remote-entries.ts";
 import type { Repository } from "../../repo/repository.ts";
-import { isBookkeeping } from "../../svn/receive-editor.ts";
+import { isBookkeeping } from "../../svn/incoming-nodes.ts";
 import { revisionOf, urlStateAt, type UrlState } from "../../waa/url-state.ts";
 import { incomingAccounts, type IncomingTree } from "../incoming-accounts.ts";
 import { Layers } from "../layers.ts";

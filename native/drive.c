@@ -1,0 +1,112 @@
+/*
+ * Runs the long part of a request on a thread, so that libsvn reads a tree while the program works
+ * on what has come. The editor's calls cross over as events, in batches: a call into JavaScript
+ * for each would cost more than the server takes to make it.
+ */
+#include "drive.h"
+
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define BATCH_BYTES (128 << 10)
+/* libsvn recurses once for each level of directories. */
+#define STACK_BYTES (8 << 20)
+
+typedef void *finish_report_fn(void *baton, void *pool);
+
+struct drive drive;
+
+static struct {
+  pthread_t thread;
+  finish_report_fn *finish_report;
+  create_error_fn *create_error;
+  void *baton, *pool;
+  pthread_mutex_t lock;
+  pthread_cond_t changed;
+  struct bytes batch; /* waits to be taken, unless it is empty */
+  bool ended;
+  atomic_bool abandoned;
+} shared = {.lock = PTHREAD_MUTEX_INITIALIZER, .changed = PTHREAD_COND_INITIALIZER};
+
+static void *drive_error(const char *message) {
+  return shared.create_error(SVN_ERR_CANCELLED, NULL, message);
+}
+
+static void offer_batch(bool last) {
+  pthread_mutex_lock(&shared.lock);
+  while (shared.batch.length > 0 && !shared.abandoned)
+    pthread_cond_wait(&shared.changed, &shared.lock);
+  struct bytes spare = shared.batch;
+  shared.batch = drive.events;
+  shared.ended = last;
+  pthread_mutex_unlock(&shared.lock);
+  pthread_cond_signal(&shared.changed);
+  drive.events = spare;
+  drive.events.length = 0;
+}
+
+void *pass_on(void) {
+  if (drive.events.failed) return drive_error("out of memory");
+  if (shared.abandoned || interrupted()) return drive_error("stopped by the client");
+  if (drive.events.length >= BATCH_BYTES) offer_batch(false);
+  return NULL;
+}
+
+static void *run(void *unused) {
+  (void)unused;
+  void *error = shared.finish_report(shared.baton, shared.pool);
+  /* The last event may be incomplete. */
+  if (drive.events.failed) drive.events.length = 0;
+  offer_batch(true);
+  return error;
+}
+
+/* Returns 0 or an errno. Until fsvs_end_drive, the caller must not call libsvn. */
+EXPORT int fsvs_start_drive(finish_report_fn *finish_report, void *baton, void *pool,
+                            create_error_fn *create_error, apply_window_fn *apply_window) {
+  drive = (struct drive){.apply_window = apply_window};
+  shared.finish_report = finish_report;
+  shared.create_error = create_error;
+  shared.baton = baton;
+  shared.pool = pool;
+  shared.batch = (struct bytes){0};
+  shared.ended = shared.abandoned = false;
+
+  pthread_attr_t attributes;
+  pthread_attr_init(&attributes);
+  pthread_attr_setstacksize(&attributes, STACK_BYTES);
+  int error = pthread_create(&shared.thread, &attributes, run, NULL);
+  pthread_attr_destroy(&attributes);
+  return error;
+}
+
+/* Waits for a batch and returns its length, or 0 at the end. It moves to `into` only if it fits. */
+EXPORT size_t fsvs_take_events(char *into, size_t capacity) {
+  pthread_mutex_lock(&shared.lock);
+  while (shared.batch.length == 0 && !shared.ended)
+    pthread_cond_wait(&shared.changed, &shared.lock);
+  size_t length = shared.batch.length;
+  if (length > 0 && length <= capacity) {
+    memcpy(into, shared.batch.data, length);
+    shared.batch.length = 0;
+  }
+  pthread_mutex_unlock(&shared.lock);
+  pthread_cond_signal(&shared.changed);
+  return length;
+}
+
+/* Breaks the request off if it is still running. Returns its svn_error_t *. */
+EXPORT void *fsvs_end_drive(void) {
+  pthread_mutex_lock(&shared.lock);
+  shared.abandoned = true;
+  pthread_mutex_unlock(&shared.lock);
+  pthread_cond_signal(&shared.changed);
+
+  void *error;
+  pthread_join(shared.thread, &error);
+  free(shared.batch.data);
+  free(drive.events.data);
+  return error;
+}
