@@ -1,11 +1,17 @@
 // The rows about sizes that are too slow for the tests.
 import * as fs from "node:fs";
 import { sh, timed, verdict } from "./measure.js";
-import { fresh, peer, started } from "./trees.js";
+import { committed, fresh, generated, peer, started } from "./trees.js";
 
 function report(what, command, memoryLimit) {
   const { time, memory } = timed(command, true);
   verdict(`${what} in ${(time / 1000).toFixed(1)} s, using`, memory, memoryLimit, "MB");
+}
+
+function reportExport(program, format, memoryLimit) {
+  const command = program.command("export", "--format", format, program.url);
+  const argv = ["sh", "-c", 'exec "$@" >/dev/null', "sh", ...command.argv];
+  report(`export as ${format}`, { ...command, argv }, memoryLimit);
 }
 
 /** Commits what `fill` makes, checks it out, and compares the two. */
@@ -21,14 +27,7 @@ function roundTrip(fill, memoryLimit) {
     memoryLimit,
   );
   sh(tree, 'diff -r . "$1"', restored);
-  if (memoryLimit) {
-    const tar = program.command("export", "--format", "tar", program.url);
-    report(
-      "export as tar",
-      { ...tar, argv: ["sh", "-c", 'exec "$@" >/dev/null', "sh", ...tar.argv] },
-      memoryLimit,
-    );
-  }
+  if (memoryLimit) reportExport(program, "tar", memoryLimit);
   for (const name of ["limit-tree", "limit-restored", "limit-home"]) fresh(name);
 }
 
@@ -45,4 +44,9 @@ export const LIMIT_ROWS = {
       for (let index = 0; index < 100_000; index++)
         fs.writeFileSync(`${tree}/message-${index}`, "");
     }),
+
+  "export-memory"() {
+    const program = committed("fsvs", generated(50_000));
+    for (const format of ["tar", "sha1sum", "sha256sum", "git"]) reportExport(program, format, 200);
+  },
 };

@@ -2,23 +2,16 @@
 import type { Bytes } from "../../model/bytes.ts";
 import type { Entry } from "../../model/entry.ts";
 import { SECOND } from "../../model/metadata.ts";
-import {
-  ancestorsOf,
-  dotted,
-  nameOf,
-  namesOf,
-  parentOf,
-  ROOT,
-  type Path,
-} from "../../model/path.ts";
+import { dotted, nameOf, namesOf, parentOf, ROOT, type Path } from "../../model/path.ts";
 import { Property, RevisionProperty, storesContent } from "../../model/properties.ts";
 import { isTagName } from "../../model/revision.ts";
 import { parseTime } from "../../repo/metadata-properties.ts";
-import { readRemoteChanges, type RemoteChanges } from "../../repo/remote-changes.ts";
+import type { RemoteNode } from "../../repo/remote-changes.ts";
 import { linkTarget } from "../../repo/special.ts";
 import { withSite } from "../../sync/export.ts";
 import { Spool } from "../../sys/spool.ts";
-import { lineageOf, type Era, type LoggedRevision } from "./lineage.ts";
+import { changesOf, pathsWithin } from "../tracked-tree.ts";
+import { erasOf, type Era, type LoggedRevision } from "./eras.ts";
 import { ExportSource, type Output } from "./source.ts";
 
 const BRANCH = "refs/heads/main";
@@ -28,8 +21,9 @@ const ILLEGAL_REF = /\.\.|\.$|\.lock$/;
 
 const data = (text: Bytes): Bytes => `data ${text.length}\n${text}\n`;
 
-const quoted = (path: Path): Bytes =>
-  `"${path.replace(/["\\\0-\x1f]/g, (byte) => `\\${byte.charCodeAt(0).toString(8).padStart(3, "0")}`)}"`;
+const octalEscape = (byte: Bytes): Bytes => `\\${byte.charCodeAt(0).toString(8).padStart(3, "0")}`;
+
+const quoted = (path: Path): Bytes => `"${path.replace(/["\\\0-\x1f]/g, octalEscape)}"`;
 
 function modeOf({ kind, metadata, properties }: Entry): string {
   if (kind === "link") return "120000";
@@ -55,6 +49,8 @@ class GitWriter {
   /** The tree as of the last commit, and the mark of each blob in it. */
   private readonly entries = new Map<Path, Entry>();
   private readonly blobs = new Map<Path, number>();
+  private readonly plainEntries = new Map<string, Entry>();
+  /** What has been reported as left out. */
   private readonly mentioned = new Set<Path>();
   private lastMark: number;
 
@@ -68,9 +64,17 @@ class GitWriter {
     this.output.write(`blob\nmark :${this.lastMark}\n`);
   }
 
-  private forget(tops: ReadonlySet<Path>): void {
-    for (const path of tops.size > 0 ? this.entries.keys() : []) {
-      if (!tops.has(path) && !ancestorsOf(path).some((above) => tops.has(above))) continue;
+  /** Of an entry without properties only kind and mode matter here, so one can stand for many. */
+  private remember(path: Path, entry: Entry): void {
+    if (entry.properties.size > 0) return void this.entries.set(path, entry);
+    const key = `${entry.kind} ${entry.metadata.mode}`;
+    const shared = this.plainEntries.get(key) ?? entry;
+    this.plainEntries.set(key, shared);
+    this.entries.set(path, shared);
+  }
+
+  private forget(tops: readonly Path[]): void {
+    for (const path of pathsWithin(this.entries, tops, ({ kind }) => kind === "directory")) {
       this.entries.delete(path);
       this.blobs.delete(path);
     }
@@ -89,8 +93,12 @@ class GitWriter {
     return false;
   }
 
-  private writeFiles(source: ExportSource, files: ReadonlyMap<Path, Entry>, all: boolean): void {
-    source.fetch(files, all, (path) => {
+  private writeFiles(
+    source: ExportSource,
+    files: ReadonlyMap<Path, Entry>,
+    tops: readonly Path[],
+  ): void {
+    source.fetch(files, tops, (path) => {
       const held = this.spool.open();
       const close = (): void => {
         this.beginBlob(path);
@@ -102,19 +110,18 @@ class GitWriter {
     });
   }
 
-  /** Writes the blobs that a revision needs, and returns the lines of its commit. */
-  private apply(source: ExportSource, changes: RemoteChanges, isWhole: boolean): Bytes[] {
-    const lines = isWhole ? ["deleteall"] : changes.deleted.map((path) => `D ${quoted(path)}`);
-    this.forget(new Set(isWhole ? [ROOT] : changes.deleted));
-    const { entries, specialTexts } = source.entriesOf(changes, this.entries);
+  /** Writes the blobs that the nodes need, and returns their lines of the commit. */
+  private apply(source: ExportSource, nodes: readonly RemoteNode[], tops: readonly Path[]): Bytes {
+    const lines: Bytes[] = [];
+    const { entries, specialTexts } = source.entriesOf(nodes, this.entries);
     const files = new Map<Path, Entry>();
-    for (const { path, textChanged, properties } of changes.nodes) {
+    for (const { path, textChanged, properties } of nodes) {
       const [old, entry] = [this.entries.get(path), entries.get(path)];
       if (!entry) continue;
-      this.entries.set(path, entry);
+      this.remember(path, entry);
       const text = specialTexts.get(path);
       if (!this.fitsGit(source, path, entry)) {
-        if (this.blobs.delete(path)) lines.push(`D ${quoted(path)}`);
+        if (this.blobs.delete(path)) lines.push(`D ${quoted(path)}\n`);
       } else if (text !== undefined) {
         this.beginBlob(path);
         this.output.write(data(linkTarget(text)));
@@ -123,22 +130,38 @@ class GitWriter {
         if (isNew || textChanged || properties.has(Property.updatePipe)) files.set(path, entry);
       }
     }
-    this.writeFiles(source, files, isWhole);
+    this.writeFiles(source, files, tops);
     for (const [path, entry] of entries) {
       const mark = this.blobs.get(path);
-      if (mark !== undefined) lines.push(`M ${modeOf(entry)} :${mark} ${quoted(path)}`);
+      if (mark !== undefined) lines.push(`M ${modeOf(entry)} :${mark} ${quoted(path)}\n`);
     }
-    return lines;
+    return lines.join("");
+  }
+
+  private applyWholeTree(source: ExportSource): Bytes[] {
+    this.forget([ROOT]);
+    const parts = Array.from(source.parts(), ({ nodes, tops }) => this.apply(source, nodes, tops));
+    return ["deleteall\n", ...parts];
+  }
+
+  private applyChanges(source: ExportSource, previous: number): Bytes[] {
+    const changes = changesOf(source.repository, this.entries, previous, source.revision);
+    source.reportHidden(changes.absent);
+    this.forget(changes.deleted);
+    const deletions = changes.deleted.map((path) => `D ${quoted(path)}\n`);
+    return [...deletions, this.apply(source, changes.nodes, [])];
   }
 
   commit(source: ExportSource, logged: LoggedRevision, previous: number | undefined): void {
-    const knownNames = (directory: Path): Bytes[] =>
-      [...this.entries.keys()].filter((path) => parentOf(path) === directory).map(nameOf);
-    const have = { revision: previous };
-    const changes = readRemoteChanges(source.repository, have, logged.revision, knownNames);
-    const lines = this.apply(source, changes, previous === undefined);
+    // The commit that fills an empty directory is as large as a first one.
+    const wasEmpty = this.entries.size === Number(this.entries.has(ROOT));
+    const changes =
+      previous === undefined || wasEmpty
+        ? this.applyWholeTree(source)
+        : this.applyChanges(source, previous);
     this.output.write(commitHeader(logged));
-    for (const line of [...lines, ""]) this.output.write(`${line}\n`);
+    for (const text of changes) this.output.write(text);
+    this.output.write("\n");
   }
 }
 
@@ -159,7 +182,7 @@ function writeTags(source: ExportSource, eras: readonly Era[], output: Output): 
 export function writeGitHistory(source: ExportSource, output: Output): void {
   source.requireDirectory();
   const { context, location } = source.site;
-  const eras = lineageOf(source.repository, source.revision);
+  const eras = erasOf(source.repository, source.revision);
   const writer = new GitWriter(output, source.revision);
   // With this, git refuses a stream that breaks off.
   output.write("feature done\n");

@@ -18,7 +18,7 @@ export interface Era {
 }
 
 /** The oldest first, and so within each. */
-export function lineageOf({ session }: Repository, revision: number): Era[] {
+export function erasOf({ session }: Repository, revision: number): Era[] {
   const root = session.rootUrl();
   let place = session.pathFromRoot();
   let era: Era = { url: session.url, revisions: [] };
