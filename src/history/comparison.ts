@@ -26,6 +26,7 @@ import { readOverlaidSnapshot } from "../sync/overlaid-snapshot.ts";
 import { withCommandOutputs } from "../sync/registered.ts";
 import type { WorkingCopy } from "../sync/working-copy.ts";
 import { ScanOption } from "../sys/scanner.ts";
+import { readRange } from "./revision-range.ts";
 
 /** One state of an entry. */
 export interface Version {
@@ -220,7 +221,6 @@ export function compareEntries(
   );
 }
 
-/** Reads the metadata of both revisions, and no file's content. */
 export function compareRevisions(
   wc: WorkingCopy,
   from: RevisionSpec,
@@ -228,18 +228,7 @@ export function compareRevisions(
   scopes: readonly Scope[],
 ): Difference[] {
   const paths = scopes.map(({ path }) => path);
-  const [before, after] = [
-    readOverlaidSnapshot(wc, from, paths, true),
-    readOverlaidSnapshot(wc, to, paths, true),
-  ];
-  for (const path of paths.filter(
-    (at) => at !== "" && !before.entries.has(at) && !after.entries.has(at),
-  )) {
-    throw new FsvsError(
-      `${dotted(path)} exists neither in revision ${before.revision} nor in ${after.revision}`,
-    );
-  }
-  return compareEntries(before.entries, after.entries)
+  return compareEntries(...readRange(wc, [from, to], paths))
     .filter(({ path }) => inScopes(path, scopes))
     .map((difference) => ({ ...difference, revisions: 2 }));
 }

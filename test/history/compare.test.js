@@ -94,3 +94,23 @@ t.test("diff --against compares with another host, in content and metadata", asy
   t.match(wc.fails("diff", "--against", `${other.url}/no`), "does not exist in revision 3");
   t.match(wc.fails("diff", "--against", "nonsense"), "nonsense");
 });
+
+t.test("diff -rX:Y finds each kind of change, with or without paths", async (t) => {
+  const digest = `odd/${"\xff".repeat(100)}`;
+  const tree = { "d/edited": "1", "d/same": "1", "gone/f": "1", "kind/f": "1", "mode/same": "1" };
+  const wc = workingCopy(t, { ...tree, [`${digest}/f`]: "1", "caf\xe9": "1", l: link("d") });
+  wc.remove("gone", "kind", "caf\xe9");
+  wc.write({ "d/edited": "2", [`${digest}/f`]: "2", kind: "2", l: link("e") });
+  wc.write({ [`new/${digest}`]: "2" });
+  wc.chmod("mode", 0o700);
+  wc.commit();
+  wc.ok("tag", "later");
+  const listed = (...words) => wc.ok("diff", "-l", ...words).replaceAll("\n", " ");
+  const all = `caf\xe9 d/edited gone gone/f kind kind/f l mode new new/odd new/${digest} ${digest}/f `;
+  t.equal(listed("-r2:4"), all);
+  t.equal(listed("-r4:2"), all);
+  t.equal(listed("-r3:4"), "");
+  t.equal(listed("-r2:4", "d", "mode", digest), `d/edited mode ${digest}/f `);
+  t.equal(listed("-r2:4", "gone", "d/edited"), "d/edited gone gone/f ");
+  t.match(wc.fails("diff", "-r2:4", "d", "never"), "./never exists neither in revision 2 nor in 4");
+});

@@ -19,6 +19,7 @@ for (const transport of ["file", "svn", "http"]) {
     t.equal(wc.ok("find", "--all-revisions", "--empty", "--type", "f"), "empty\n");
     t.match(wc.ok("info", "-r", "good", "d/hosts"), "Size:  \t2\n");
     t.match(wc.ok("diff", "--against", wc.url, "-r", "good", "-l"), "d/hosts\n");
+    t.equal(wc.ok("diff", "-l", "-r", "good:HEAD"), "d\nd/hosts\ne\ne/hosts\n");
     wc.ok("revert", "-r", "good", "--to", "../old", ".");
     t.strictSame(wc.box.folder("old").snapshot(), before);
     wc.ok("rollback");
@@ -45,7 +46,7 @@ t.test("message checks its input, and works in the local repository", async (t) 
   t.match(home.ok("log"), "\n  typo\n");
 });
 
-t.test("find fetches no content, and asks no more for many files than for few", async (t) => {
+t.test("find fetches no content, and diff -rX:Y nothing about what is the same", async (t) => {
   const literal = Object.fromEntries(
     Array.from({ length: 150 }, (_, at) => [`d${at}/blob`, randomBytes(8000).toString("latin1")]),
   );
@@ -55,4 +56,11 @@ t.test("find fetches no content, and asks no more for many files than for few", 
   const { sent, received } = await wc.relay.counts();
   t.ok(sent < 1500, `sent ${sent} bytes`);
   t.ok(received < 300_000, `received ${received} of 1,200,000 bytes`);
+
+  wc.write({ "d7/blob": "changed", "d8/new": "new" });
+  wc.commit();
+  await wc.relay.set({});
+  t.equal(wc.ok("diff", "-l", "-r2:3"), "d7/blob\nd8/new\n");
+  const range = await wc.relay.counts();
+  t.ok(range.received < received / 10, `received ${range.received} bytes, and find ${received}`);
 });
