@@ -17,7 +17,15 @@ import {
 } from "../model/entry.ts";
 import { FsvsError } from "../model/errors.ts";
 import type { Kind, Metadata } from "../model/metadata.ts";
-import { dotted, inScopes, inTreeOrder, sortPaths, type Path, type Scope } from "../model/path.ts";
+import {
+  dotted,
+  inScopes,
+  inTreeOrder,
+  parentOf,
+  sortPaths,
+  type Path,
+  type Scope,
+} from "../model/path.ts";
 import { NO_PROPERTIES, Property, type Properties } from "../model/properties.ts";
 import type { RevisionSpec } from "../model/revision.ts";
 import type { Xattrs } from "../model/xattrs.ts";
@@ -25,6 +33,8 @@ import { Observation } from "../scan/observation.ts";
 import { readOverlaidSnapshot } from "../sync/overlaid-snapshot.ts";
 import { withCommandOutputs } from "../sync/registered.ts";
 import type { WorkingCopy } from "../sync/working-copy.ts";
+import { openFile } from "../sys/files.ts";
+import { Md5 } from "../sys/hash.ts";
 import { ScanOption } from "../sys/scanner.ts";
 import { readRange } from "./revision-range.ts";
 
@@ -55,7 +65,9 @@ export interface Difference {
   readonly revisions?: 1 | 2;
 }
 
-export const storedVersion = (entry: Entry, source: Source | undefined): Version => ({
+type CommandOutput = NonNullable<LocalChange["output"]>;
+
+const storedVersion = (entry: Entry, source: Source | undefined): Version => ({
   kind: entry.kind,
   metadata: entry.metadata,
   size: entry.size,
@@ -65,7 +77,7 @@ export const storedVersion = (entry: Entry, source: Source | undefined): Version
   source,
 });
 
-export const versionAt = (path: Path, entry: Entry | undefined): Version | undefined =>
+const versionAt = (path: Path, entry: Entry | undefined): Version | undefined =>
   entry && storedVersion(entry, { url: entry.url, path, revision: entry.revision });
 
 function localVersion({ entry, stat, xattrs, output }: LocalChange): Version | undefined {
@@ -116,7 +128,48 @@ export function compareBaseWithDisk(
   });
 }
 
-/** Compares entries from any repository with the disk. What only the disk has counts if it is versioned. */
+function md5OfFile(file: Bytes): string {
+  const md5 = new Md5();
+  openFile(file, "r").use((input) => input.readInto((chunk) => md5.update(chunk)));
+  return md5.hex();
+}
+
+function outputChanges(entry: Entry | undefined, output: CommandOutput): number {
+  if (!entry) return Change.new;
+  if (entry.kind !== "file") return REPLACED;
+  // Where the entry was an ordinary file, it has no exit code to differ.
+  const exitCode = Number(entry.properties.get(Property.exitCode) ?? output.exitCode);
+  return exitCode === output.exitCode && entry.md5 === md5OfFile(output.file) ? 0 : Change.content;
+}
+
+function contentChanges(entry: Entry, found: Observation): number {
+  const { kind, size } = found.stat;
+  // Of such a file the repository knows the size, and no checksum.
+  const sizeDecides = entry.properties.get(Property.store) === "metadata" && kind === "file";
+  if (found.holds(entry) || (sizeDecides && size === entry.size)) return 0;
+  return entry.kind === kind && (kind === "file" || kind === "link") ? Change.content : REPLACED;
+}
+
+/** The disk's side of a difference from `entry`, for a path that has no command. */
+function compareWithFile(
+  wc: WorkingCopy,
+  path: Path,
+  entry: Entry | undefined,
+  known: Entry | undefined,
+): Pick<Difference, "after" | "changes"> {
+  const found = known && isRegistered(known) ? undefined : Observation.of(wc.tree, path, known);
+  const xattrs = wc.rules().xattrs ? found?.xattrs() : entry && storedXattrs(entry);
+  const after = localVersion({ path, entry: known, stat: found?.stat, xattrs, changes: 0 });
+  if (!entry) return { after, changes: after ? Change.new : 0 };
+  if (!found || !after) return { after, changes: Change.deleted };
+  const changes =
+    contentChanges(entry, found) |
+    metadataChanges(entry.metadata, found.stat) |
+    (after.xattrs === storedXattrs(entry) ? 0 : Change.xattrs);
+  return { after, changes };
+}
+
+/** The entries may be from any repository. What only the disk has counts if it is versioned. */
 export function compareEntriesWithDisk(
   wc: WorkingCopy,
   entries: ReadonlyMap<Path, Entry>,
@@ -124,52 +177,19 @@ export function compareEntriesWithDisk(
   folder: Bytes,
 ): Difference[] {
   const listed = new Map(scopes.flatMap(({ path, depth }) => wc.entries.walk(path, depth)));
-  const outputs = new Map(
-    withCommandOutputs(wc, scopes, [], folder).map((change) => [change.path, change]),
-  );
-  const paths = sortPaths(
-    new Set([...listed.keys(), ...[...entries.keys()].filter((path) => inScopes(path, scopes))]),
-  );
-  return paths.flatMap((path): Difference[] => {
-    const [entry, known, output] = [entries.get(path), listed.get(path), outputs.get(path)];
-    const before = versionAt(path, entry);
-    if (output) {
-      const same =
-        entry &&
-        known &&
-        entry.md5 === known.md5 &&
-        !(output.changes & (Change.content | Change.added));
-      return same
-        ? []
-        : [
-            {
-              path,
-              before,
-              after: localVersion(output),
-              changes: entry ? Change.content : Change.new,
-            },
-          ];
-    }
-    const found = known && isRegistered(known) ? undefined : Observation.of(wc.tree, path, known);
-    const xattrs = wc.rules().xattrs ? found?.xattrs() : entry && storedXattrs(entry);
-    const after = localVersion({ path, entry: known, stat: found?.stat, xattrs, changes: 0 });
-    if (!entry || !found || !after)
-      return entry || after
-        ? [{ path, before, after, changes: entry ? Change.deleted : Change.new }]
-        : [];
-    // Of such a file the repository knows the size, and no checksum.
-    const sizeDecides =
-      entry.properties.get(Property.store) === "metadata" && after.kind === "file";
-    const content =
-      found.holds(entry) || (sizeDecides && after.size === entry.size)
-        ? 0
-        : entry.kind === after.kind && ["file", "link"].includes(entry.kind)
-          ? Change.content
-          : REPLACED;
-    const changes =
-      content |
-      metadataChanges(entry.metadata, found.stat) |
-      (after.xattrs === storedXattrs(entry) ? 0 : Change.xattrs);
+  const runs = new Map(withCommandOutputs(wc, scopes, [], folder).map((run) => [run.path, run]));
+  const compare = (path: Path): Pick<Difference, "after" | "changes"> => {
+    const [entry, known, run] = [entries.get(path), listed.get(path), runs.get(path)];
+    if (run?.output) return { after: localVersion(run), changes: outputChanges(entry, run.output) };
+    // A command that was due to run and has no output took too long, which has been reported.
+    if (known && isRegistered(known) && !known.unversioned && wc.tree.find(parentOf(path)))
+      return { after: undefined, changes: 0 };
+    return compareWithFile(wc, path, entry, known);
+  };
+  const stored = [...entries.keys()].filter((path) => inScopes(path, scopes));
+  return sortPaths(new Set([...listed.keys(), ...stored])).flatMap((path) => {
+    const { after, changes } = compare(path);
+    const before = versionAt(path, entries.get(path));
     return changes === 0 ? [] : [{ path, before, after, changes }];
   });
 }

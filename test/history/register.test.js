@@ -47,6 +47,18 @@ t.test("a command's output and exit code are versioned, with no file on disk", a
   t.strictSame(wc.tree(), { "d/hosts": "h\n" });
 });
 
+t.test("diff -r compares the output with that revision's, and not with the base", async (t) => {
+  const wc = withCommand(t);
+  wc.box.write({ code: "3" });
+  wc.commit();
+  t.match(wc.ok("diff", "-r", "3"), "-Exit code: 0\n+Exit code: 3\n");
+  wc.box.write({ code: "0" });
+  t.equal(wc.ok("diff", "-r", "3"), "");
+  wc.ok("register", "d/disks", "--", "sleep 600");
+  const patience = ["-o", "command_timeout=1", "-W", "command-timeout=once"];
+  t.equal(wc.ok("diff", "-r", "3", ...patience), "", "a command that hangs is not a deletion");
+});
+
 t.test("words stay words, and registering again changes the command", async (t) => {
   const wc = workingCopy(t, {}, { commit: false });
   wc.ok("register", "words", "--", "printf", "%s|", "a b", "$HOME", "it's", "-v", "");
