@@ -23,3 +23,16 @@ t.test("a working copy whose base was dropped catches up with update", async (t)
   wc.ok("update");
   t.strictSame(wc.tree(), stale.tree());
 });
+
+t.test("what a purge erases stays on the disk of one whose base was dropped", async (t) => {
+  const secret = "a secret of more than 16 bytes";
+  const wc = workingCopy(t, { key: secret, "key.bak": secret, other: "1" });
+  const stale = wc.box.checkout("stale", wc.url);
+  wc.write({ other: "2" });
+  wc.commit();
+  wc.ok("prune", "--yes", "--before", "3");
+  wc.ok("purge", "--yes", "key");
+  stale.ok("update");
+  t.strictSame(stale.tree(), { key: secret, "key.bak": secret, other: "2" });
+  t.equal(stale.ok("status"), "");
+});

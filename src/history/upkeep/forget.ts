@@ -7,10 +7,11 @@ import { fromBuffer, hexByte, type Bytes } from "../../model/bytes.ts";
 import type { Source } from "../../model/entry.ts";
 import { FsvsError, unless } from "../../model/errors.ts";
 import { absolute, dotted, join, ROOT, topmost, type Path } from "../../model/path.ts";
-import { localPlaceOf } from "../../repo/local-folder.ts";
+import { localPlaceOf, type LocalPlace } from "../../repo/local-folder.ts";
 import { Names } from "../../repo/names.ts";
 import { escapeGlob } from "../../scan/glob.ts";
 import { checkedPattern, readPatterns, writePatterns } from "../../scan/pattern-list.ts";
+import { FsRepository } from "../../svn/fs-repository.ts";
 import { Layers } from "../../sync/layers.ts";
 import type { LockedWorkingCopy } from "../../sync/locked-working-copy.ts";
 import { changeWorkingCopy } from "../../sync/recovery.ts";
@@ -51,6 +52,29 @@ function namesOf(context: Context, location: Location): Names {
   return new Names(options.text("encoding") || undefined);
 }
 
+/**
+ * The revision, or if a prune has dropped the directory from it, the first one that was kept. That
+ * is all that a purge could see of what a working copy has from the older one.
+ */
+function firstKept({ folder, path }: LocalPlace, revision: number): number {
+  return FsRepository.use(folder, (repository) => {
+    for (let kept = revision, head = repository.head(); kept <= head; kept++)
+      if (repository.at(kept, (tree) => tree.kindOf(path))) return kept;
+    return revision;
+  });
+}
+
+function erasedTest(place: LocalPlace, names: Names, spans: Spans): User["isErased"] {
+  const standIns = new Map<number, number>();
+  return (path, revision) => {
+    if (path === ROOT) return false;
+    const standIn = standIns.get(revision) ?? firstKept(place, revision);
+    standIns.set(revision, standIn);
+    const stored = join(place.path, names.storePath(path));
+    return spans.cover(stored, revision) || spans.cover(stored, standIn);
+  };
+}
+
 /** One working copy that cannot be read or changed does not keep the others from their turn. */
 function eachUser(context: Context, folder: Bytes, spans: Spans, work: (user: User) => void): void {
   for (const location of knownLocations(context)) {
@@ -58,10 +82,7 @@ function eachUser(context: Context, folder: Bytes, spans: Spans, work: (user: Us
       for (const url of readUrls(location)) {
         const place = localPlaceOf(url.url);
         if (place?.folder !== folder) continue;
-        const names = namesOf(context, location);
-        const isErased = (path: Path, revision: number): boolean =>
-          path !== ROOT && spans.cover(join(place.path, names.storePath(path)), revision);
-        work({ location, url, isErased });
+        work({ location, url, isErased: erasedTest(place, namesOf(context, location), spans) });
       }
     } catch (error) {
       if (!(error instanceof FsvsError)) throw error;
