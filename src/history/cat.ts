@@ -1,3 +1,5 @@
+/** The content of one file, as the repository has it. */
+import type { Entry, Source } from "../model/entry.ts";
 import { FsvsError } from "../model/errors.ts";
 import { dotted, type Path } from "../model/path.ts";
 import { Property, storesContent } from "../model/properties.ts";
@@ -6,7 +8,6 @@ import { fetchClearContent } from "../repo/clear-content.ts";
 import { readOverlaidSnapshot } from "../sync/overlaid-snapshot.ts";
 import type { WorkingCopy } from "../sync/working-copy.ts";
 import type { Sink } from "../sys/file.ts";
-import type { Entry, Source } from "../model/entry.ts";
 
 function locate(wc: WorkingCopy, path: Path, revision: RevisionSpec | undefined): [Entry, Source] {
   if (revision === undefined) {

@@ -1,3 +1,4 @@
+/** Corrects the log message of a revision. */
 import { hasLocalRepository, localRepository } from "../config/areas.ts";
 import type { Url } from "../config/urls.ts";
 import { toBuffer, type Bytes } from "../model/bytes.ts";
@@ -19,10 +20,11 @@ function explain(error: SvnError, url: Url, revision: number): FsvsError {
   const byHook = error.codes.includes(HOOK_FAILURE) || error.message.includes(HOOK);
   if (!byHook && !error.codes.includes(SvnCode.disabledFeature))
     return new FsvsError(`cannot ${action} in ${url.url}: ${error.message}`);
-  const missing =
+  const hasNoHook =
     error.codes.includes(SvnCode.disabledFeature) || /not been enabled/.test(error.message);
+  const reason = hasNoHook ? "" : `: ${error.message}`;
   return new FsvsError(
-    `cannot ${action}: the repository of ${url.url} forbids that${missing ? "" : `: ${error.message}`}`,
+    `cannot ${action}: the repository of ${url.url} forbids that${reason}`,
     `its administrator can allow it with a ${HOOK} hook that accepts changes to svn:log`,
   );
 }
@@ -38,7 +40,7 @@ function allowInLocalRepository({ context }: WorkingCopy, { session }: Repositor
   replaceFile(hook, [toBuffer(`#!/bin/sh\ntest "$4" = ${RevisionProperty.log}\n`)], 0o755);
 }
 
-/** Replaces the log message of a revision, and returns its number. `message` is asked once that is known. */
+/** Returns the revision's number. `message` is asked only once the revision is known to exist. */
 export function changeMessage(
   wc: WorkingCopy,
   url: Url,

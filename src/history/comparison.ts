@@ -1,4 +1,4 @@
-/** Finds the entries that differ between two states of a tree: the base, a revision, or the disk. */
+/** Finds the entries that differ between two states of a tree: base, revision or disk. */
 import type { Bytes } from "../model/bytes.ts";
 import {
   Change,
@@ -108,7 +108,7 @@ function localChanges(
   return withCommandOutputs(wc, scopes, changes, folder);
 }
 
-/** The output of registered commands goes to the private `folder`. `checks` has bits of `ScanOption`. */
+/** Registered commands write to the private `folder`. `checks` has bits of `ScanOption`. */
 export function compareBaseWithDisk(
   wc: WorkingCopy,
   scopes: readonly Scope[],

@@ -107,12 +107,12 @@ function matchByBlocks(
   fresh: readonly NewEntry[],
 ): void {
   const index = new BlockIndex();
-  const open = new Map<Path, NewEntry>();
+  const indexed = new Map<Path, NewEntry>();
   for (const entry of fresh) {
     const { path, stat, sources } = entry;
     const identical = [...sources.values()].some(({ md5 }) => md5);
     if (stat.kind !== "file" || stat.size < SMALLEST_FILE || identical) continue;
-    open.set(path, entry);
+    indexed.set(path, entry);
     readLocal(wc, path, index.add(path, Number(stat.size)));
   }
 
@@ -122,7 +122,7 @@ function matchByBlocks(
     if (kind !== "file" || !index.wants(Number(size))) continue;
     const compare = (): ReturnType<BlockIndex["compare"]> =>
       index.compare(Number(size), (similar, manber) => {
-        const entry = open.get(similar);
+        const entry = indexed.get(similar);
         if (entry) note(entry, path, { manber });
       });
     const source = wc.sourceOf(path, old);

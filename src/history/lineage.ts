@@ -1,5 +1,4 @@
-/** The life of one path: back through copies and moves, and across the times when it was deleted. */
-import type { Bytes } from "../model/bytes.ts";
+/** The life of one path: back through copies and moves, and across the times when it was gone. */
 import { ancestorsOf, below, isWithin, join, ROOT, type Path } from "../model/path.ts";
 import type { Repository } from "../repo/repository.ts";
 import { readLog, type LogEntry } from "../svn/log.ts";
@@ -20,6 +19,12 @@ export interface LifeEvent {
   /** For a deletion that was a move. */
   readonly movedTo?: Path | undefined;
 }
+
+const wasAdded = ({ paths }: LogEntry, path: Path): boolean =>
+  /[AR]/.test(paths.get(`/${path}`)?.action ?? "");
+
+const wasRemoved = ({ paths }: LogEntry, path: Path): boolean =>
+  /[DR]/.test(paths.get(`/${path}`)?.action ?? "");
 
 export class Lineage {
   /** The URL's path from the repository's root. */
@@ -60,15 +65,14 @@ export class Lineage {
   private eventOf(logged: LogEntry, path: Path): LifeEvent {
     const { revision, paths } = logged;
     const after = { path, revision };
-    const isNew = (at: Path): boolean => /[AR]/.test(paths.get(`/${at}`)?.action ?? "");
-    const top = [...ancestorsOf(path), path].findLast(isNew);
+    const top = [...ancestorsOf(path), path].findLast((at) => wasAdded(logged, at));
     if (top === undefined)
       return { logged, action: "changed", before: { path, revision: revision - 1 }, after };
     const source = paths.get(`/${top}`)?.copiedFrom;
     if (!source) return { logged, action: "added", before: undefined, after };
     const from = join(source.path.slice(1), below(path, top));
-    const isGone = (at: Path): boolean => /[DR]/.test(paths.get(`/${at}`)?.action ?? "");
-    const action = [...ancestorsOf(from), from].some(isGone) ? "moved" : "copied";
+    const isMove = [...ancestorsOf(from), from].some((at) => wasRemoved(logged, at));
+    const action = isMove ? "moved" : "copied";
     return { logged, action, before: { path: from, revision: source.revision }, after };
   }
 
@@ -82,8 +86,7 @@ export class Lineage {
       const entries = this.log({ path: holder, revision: last }, 0, true);
       const logged = entries.find(
         (entry) =>
-          line.some((at) => /[DR]/.test(entry.paths.get(`/${at}`)?.action ?? "")) &&
-          this.exists(path, entry.revision - 1),
+          line.some((at) => wasRemoved(entry, at)) && this.exists(path, entry.revision - 1),
       );
       if (logged) {
         const before = { path, revision: logged.revision - 1 };
@@ -130,7 +133,7 @@ export class Lineage {
 
 function movedTo({ paths }: LogEntry, path: Path): Path | undefined {
   for (const [destination, { copiedFrom }] of paths) {
-    const source: Bytes | undefined = copiedFrom?.path.slice(1);
+    const source = copiedFrom?.path.slice(1);
     if (source !== undefined && isWithin(path, source))
       return join(destination.slice(1), below(path, source));
   }

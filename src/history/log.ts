@@ -10,7 +10,7 @@ import { readLog, type LogEntry } from "../svn/log.ts";
 import type { WorkingCopy } from "../sync/working-copy.ts";
 
 export interface PathChange {
-  /** From the URL, in local spelling; or for what lies outside the URL, from the repository's root with a leading slash. */
+  /** In local spelling, from the URL; outside that, from the repository's root after a slash. */
   readonly path: Bytes;
   /** "A", "D", "M" or "R". */
   readonly action: string;
@@ -32,7 +32,7 @@ export interface LogQuery {
   readonly path: Path;
   /** By default, the URL that holds the path. */
   readonly url?: Url | undefined;
-  /** None for all of them from the latest down, one for the last change up to it, or the two ends of a range. */
+  /** None for all from the latest down, one for the last change up to it, or two ends. */
   readonly range: readonly RevisionSpec[];
   /** 0 is no limit. */
   readonly limit: number;
@@ -79,11 +79,12 @@ export function readRevisions(
   const [first, second] = query.range.map((spec) => repository.resolve(spec));
   let [from, to] = first === undefined ? [repository.resolve("HEAD"), 0] : [first, second ?? 0];
 
-  // The server looks the path up in the younger revision. If it has gone since, ours is the last one we know.
-  if (!repository.stat(path, Math.max(from, to))) {
-    if (!source || source.revision > Math.max(from, to) || source.revision < Math.min(from, to)) {
+  // The server looks the path up in the younger revision. If it is gone there, we start at ours.
+  const [older, younger] = [Math.min(from, to), Math.max(from, to)];
+  if (!repository.stat(path, younger)) {
+    if (!source || source.revision > younger || source.revision < older) {
       throw new FsvsError(
-        `${dotted(path)} does not exist in revision ${Math.max(from, to)} of ${repository.url}`,
+        `${dotted(path)} does not exist in revision ${younger} of ${repository.url}`,
       );
     }
     [from, to] = [Math.min(from, source.revision), Math.min(to, source.revision)];

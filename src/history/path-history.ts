@@ -3,29 +3,20 @@ import type { Url } from "../config/urls.ts";
 import type { Bytes } from "../model/bytes.ts";
 import { Change, REPLACED } from "../model/change.ts";
 import { FsvsError } from "../model/errors.ts";
-import { octalMode } from "../model/metadata.ts";
 import { below, dotted, isWithin, join, ROOT, type Path } from "../model/path.ts";
-import {
-  changesBetween,
-  NO_PROPERTIES,
-  Property,
-  storesContent,
-  userProperties,
-  type Properties,
-} from "../model/properties.ts";
+import { NO_PROPERTIES, Property, storesContent, type Properties } from "../model/properties.ts";
 import type { RevisionSpec } from "../model/revision.ts";
 import { ALL_METADATA, metadataProperties } from "../repo/metadata-properties.ts";
 import { Pipe } from "../repo/pipe.ts";
 import type { Repository } from "../repo/repository.ts";
-import { isBookkeeping } from "../svn/receive-editor.ts";
 import type { WorkingCopy } from "../sync/working-copy.ts";
 import { openFile, removeFile } from "../sys/files.ts";
 import { ScanOption } from "../sys/scanner.ts";
-import { compareBaseWithDisk, type Difference } from "./comparison.ts";
-import { diffLines } from "./line-diff.ts";
+import { compareBaseWithDisk, type Difference, type Version } from "./comparison.ts";
 import { Lineage, type LifeEvent, type Place } from "./lineage.ts";
 import { toRevision, type Revision } from "./log.ts";
 import { writeVersionFiles } from "./version-files.ts";
+import { summarize, type Side, type Summary } from "./version-summary.ts";
 
 export interface HistoryQuery {
   readonly path: Path;
@@ -37,81 +28,15 @@ export interface HistoryQuery {
   readonly limit: number;
 }
 
-export type Transition = readonly [from: Bytes | undefined, to: Bytes | undefined];
-
-export interface HistoryLine {
+export interface HistoryLine extends Summary {
   /** Undefined for the changes that are not committed. */
   readonly revision: Revision | undefined;
   readonly action: LifeEvent["action"];
   /** The other end of a copy or a move, spelled as in `PathChange`. */
   readonly from?: Bytes | undefined;
   readonly to?: Bytes | undefined;
-  /** Undefined for a directory. */
-  readonly lines:
-    { readonly added: number; readonly removed: number } | "binary" | "not stored" | undefined;
   /** For a directory: how many entries below it changed. */
   readonly entries?: number | undefined;
-  /** By "mode", "owner", "group", "exit code" or "checksum". */
-  readonly transitions: ReadonlyMap<string, Transition>;
-  /** The names of other properties that changed. */
-  readonly properties: readonly Bytes[];
-}
-
-/** One side of a comparison. */
-interface Side {
-  readonly properties: Properties;
-  readonly isDirectory: boolean;
-  /** Holds the text, if that is to be had. */
-  readonly file?: Bytes | undefined;
-}
-
-const ownerName = (value: Bytes): Bytes => value.replace(/^\d+ (?=.)| $/, "");
-
-function transitionsOf(before: Properties, after: Properties): Map<string, Transition> {
-  const same = (value: Bytes): Bytes => value;
-  const fields: [string, Bytes, (value: Bytes) => Bytes][] = [
-    [
-      "mode",
-      Property.mode,
-      (value) => (/^[0-7]+$/.test(value) ? octalMode(parseInt(value, 8)) : value),
-    ],
-    ["owner", Property.owner, ownerName],
-    ["group", Property.group, ownerName],
-    ["exit code", Property.exitCode, same],
-  ];
-  if (!storesContent(before) && !storesContent(after))
-    fields.push(["checksum", Property.originalMd5, same], ["size", Property.size, same]);
-  return new Map(
-    fields.flatMap(([label, name, spell]): [string, Transition][] => {
-      const values = [before.get(name), after.get(name)];
-      const [from, to] = values.map((value) => value && spell(value));
-      if (from !== to) return [[label, [from, to]]];
-      // An owner may keep its name and change its number.
-      return spell === ownerName && values[0] !== values[1]
-        ? [[label, [values[0], values[1]]]]
-        : [];
-    }),
-  );
-}
-
-function compareSides(before: Side | undefined, after: Side | undefined) {
-  const sides = [before, after].filter((side) => side !== undefined);
-  const counted = (): HistoryLine["lines"] => {
-    if (sides.some(({ isDirectory }) => isDirectory)) return undefined;
-    if (sides.some(({ file }) => file === undefined)) return "not stored";
-    return diffLines(before?.file, after?.file, 0) ?? "binary";
-  };
-  const [old, current] =
-    before && after ? [before.properties, after.properties] : [NO_PROPERTIES, NO_PROPERTIES];
-  const others = [Property.xattrs, Property.command].filter(
-    (name) => old.get(name) !== current.get(name),
-  );
-  const changed = changesBetween(userProperties(old), userProperties(current));
-  return {
-    lines: counted(),
-    transitions: transitionsOf(old, current),
-    properties: [...others, ...changed.keys()].filter((name) => !isBookkeeping(name)).sort(),
-  };
 }
 
 class HistoryReader {
@@ -190,51 +115,58 @@ class HistoryReader {
         from: action === "copied" || action === "moved" ? this.spell(before?.path) : undefined,
         to: this.spell(movedTo),
         entries: newer?.isDirectory ? inside.length : undefined,
-        ...compareSides(carried, newer),
+        ...summarize(carried, newer),
       });
       if (newer?.file !== undefined) removeFile(newer.file);
     }
   }
 }
 
+/** A version with the properties that a commit would give it. */
+function sideOf(wc: WorkingCopy, version: Version, file: Bytes | undefined): Side {
+  const { kind, metadata, xattrs } = version;
+  const properties = metadataProperties(kind, metadata, ALL_METADATA, wc.remotes.accounts());
+  const exitCode = version.properties.get(Property.exitCode);
+  if (exitCode !== undefined) properties.set(Property.exitCode, exitCode);
+  properties.set(Property.xattrs, xattrs);
+  return { isDirectory: kind === "directory", properties, file };
+}
+
+function unsavedAction(own: Difference | undefined, isCopy: boolean): HistoryLine["action"] {
+  if (!own) return "changed";
+  const { before, changes } = own;
+  if (changes & Change.unversioned || (changes & REPLACED) === Change.deleted) return "deleted";
+  if (!before && !(changes & Change.deleted)) return "added";
+  return isCopy ? "copied" : "changed";
+}
+
 function unsavedLine(wc: WorkingCopy, path: Path, folder: Bytes): HistoryLine | undefined {
-  if (!wc.entries.get(path) && !wc.tree.stat(path)) return undefined;
+  const entry = wc.entries.get(path);
+  if (!entry && !wc.tree.stat(path)) return undefined;
   const scopes = [{ path, depth: Infinity }];
   const differences = compareBaseWithDisk(wc, scopes, ScanOption.listAll, folder);
   if (differences.length === 0) return undefined;
-  const own: Difference | undefined = differences.find((difference) => difference.path === path);
+  const own = differences.find((difference) => difference.path === path);
   const { before, after, changes = 0 } = own ?? {};
   const stored = storesContent(before?.properties ?? NO_PROPERTIES);
-  const versions = [before, after].filter((version) => version !== undefined);
-  const withText = versions.filter(({ kind }) => stored && kind !== "directory");
-  const files = writeVersionFiles(
-    wc,
-    withText.map((version) => [path, version]),
-    folder,
+  const withText = [before, after].flatMap((version) =>
+    version && stored && version.kind !== "directory" ? [[path, version] as const] : [],
   );
-  const [old, current] = [before, after].map((version): Side | undefined => {
-    if (!version) return undefined;
-    const { kind, metadata, xattrs, properties } = version;
-    const shown = metadataProperties(kind, metadata, ALL_METADATA, wc.remotes.accounts());
-    const exitCode = properties.get(Property.exitCode);
-    if (exitCode !== undefined) shown.set(Property.exitCode, exitCode);
-    shown.set(Property.xattrs, xattrs);
-    return { isDirectory: kind === "directory", properties: shown, file: files.get(version) };
-  });
-  const compared = compareSides(old, current);
-  const entry = wc.entries.get(path);
+  const files = writeVersionFiles(wc, withText, folder);
+  const summary = summarize(
+    before && sideOf(wc, before, files.get(before)),
+    after && sideOf(wc, after, files.get(after)),
+  );
   const isDirectory = !own || (after ?? before)?.kind === "directory";
-  const copiedFrom = entry && changes & Change.copied ? wc.sourceOf(path, entry)?.path : undefined;
-  const isNew = own && !before && !(changes & Change.deleted);
-  const isGone = changes & Change.unversioned || (changes & REPLACED) === Change.deleted;
+  const from = entry && changes & Change.copied ? wc.sourceOf(path, entry)?.path : undefined;
   return {
-    ...compared,
     revision: undefined,
-    action: isGone ? "deleted" : isNew ? "added" : copiedFrom === undefined ? "changed" : "copied",
-    from: copiedFrom,
-    lines: isDirectory ? undefined : compared.lines,
+    action: unsavedAction(own, from !== undefined),
+    from,
+    lines: isDirectory ? undefined : summary.lines,
     entries: isDirectory ? differences.length - Number(own !== undefined) : undefined,
-    properties: [...compared.properties, ...(entry?.pendingProperties?.keys() ?? [])],
+    transitions: summary.transitions,
+    properties: [...summary.properties, ...(entry?.pendingProperties?.keys() ?? [])],
   };
 }
 
@@ -247,7 +179,8 @@ export function readHistory(
 ): void {
   const entry = wc.entries.get(path);
   const source = entry && path !== ROOT && !url ? wc.sourceOf(path, entry) : undefined;
-  const ids = source ? [source.url] : (url ? [url] : wc.requireUrls()).map(({ id }) => id);
+  const only = source?.url ?? url?.id;
+  const ids = only === undefined ? wc.requireUrls().map(({ id }) => id) : [only];
   const unsaved = range.length === 0 ? unsavedLine(wc, path, folder) : undefined;
   let last = 0;
   for (const id of ids) {

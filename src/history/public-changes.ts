@@ -3,18 +3,8 @@ import type { Bytes } from "../model/bytes.ts";
 import { Change, REPLACED } from "../model/change.ts";
 import type { Entry } from "../model/entry.ts";
 import type { Kind } from "../model/metadata.ts";
-import {
-  ancestorsOf,
-  below,
-  isWithin,
-  join,
-  nameOf,
-  parentOf,
-  ROOT,
-  type Path,
-} from "../model/path.ts";
+import { ancestorsOf, below, isWithin, join, ROOT, type Path } from "../model/path.ts";
 import { guardsContent, Property } from "../model/properties.ts";
-import { readRemoteChanges } from "../repo/remote-changes.ts";
 import { toEntries } from "../repo/remote-entries.ts";
 import { readLog } from "../svn/log.ts";
 import { readSnapshot } from "../sync/snapshot.ts";
@@ -23,6 +13,7 @@ import { removeFile } from "../sys/files.ts";
 import { compareEntries, type Difference, type Version } from "./comparison.ts";
 import { diffLines, type LineDiff } from "./line-diff.ts";
 import { toRevision, type Revision } from "./log.ts";
+import { changesOf, pathsWithin } from "./tracked-tree.ts";
 import { writeVersionFiles } from "./version-files.ts";
 
 /** A first commit may hold a whole machine. */
@@ -72,28 +63,27 @@ export class PublicChanges {
     }
   }
 
+  /** How an older revision differs from the one that we are at. */
+  private readOlder(target: number): { deleted: readonly Path[]; older: ReadonlyMap<Path, Entry> } {
+    const { tree, url, wc } = this;
+    const repository = wc.remotes.repository(url);
+    if (!repository.stat(ROOT, target)) return { deleted: [ROOT], older: new Map() };
+    const changes = changesOf(repository, tree, tree.size > 0 ? this.revision : undefined, target);
+    const previous = (path: Path): Entry | undefined => tree.get(path);
+    const origin = { url, revision: target, rules: wc.remotes.metadataRules(), previous };
+    return { deleted: changes.deleted, older: toEntries(repository, changes, origin).entries };
+  }
+
   /** Returns what differs, as changes that lead from `target` to where we were. */
   private goBackTo(target: number): Difference[] {
-    const { tree, url, wc } = this;
     if (target === this.revision) return [];
-    const repository = wc.remotes.repository(url);
-    const at = (revision: number, entry: Entry): Entry => ({ ...entry, revision });
-    let [gone, older]: [Set<Path>, ReadonlyMap<Path, Entry>] = [new Set([ROOT]), new Map()];
-    if (repository.stat(ROOT, target)) {
-      const have = { revision: tree.size > 0 ? this.revision : undefined };
-      const changes = readRemoteChanges(repository, have, target, (directory) =>
-        [...tree.keys()].filter((path) => parentOf(path) === directory).map(nameOf),
-      );
-      const previous = (path: Path): Entry | undefined => tree.get(path);
-      const origin = { url, revision: target, rules: wc.remotes.metadataRules(), previous };
-      [gone, older] = [new Set(changes.deleted), toEntries(repository, changes, origin).entries];
-    }
-    if ([...gone].some((path) => path === ROOT || tree.get(path)?.kind === "directory"))
-      for (const path of tree.keys()) if (gone.has(parentOf(path))) gone.add(path);
+    const { tree } = this;
+    const { deleted, older } = this.readOlder(target);
+    const gone = pathsWithin(tree, deleted, ({ kind }) => kind === "directory");
     const newer = new Map<Path, Entry>();
     for (const path of [...gone, ...older.keys()]) {
       const entry = tree.get(path);
-      if (entry) newer.set(path, at(this.revision, entry));
+      if (entry) newer.set(path, { ...entry, revision: this.revision });
     }
     for (const path of gone) tree.delete(path);
     this.take(older);
@@ -102,10 +92,10 @@ export class PublicChanges {
   }
 
   private isPrivate(path: Path): boolean {
-    const { wc } = this;
     return [...ancestorsOf(path), path].some((at) => {
-      if (at === ROOT || this.closed.has(at)) return at !== ROOT;
-      const stat = wc.tree.stat(at);
+      if (at === ROOT) return false;
+      if (this.closed.has(at)) return true;
+      const stat = this.wc.tree.stat(at);
       return stat !== undefined && !isOpenToAll(stat.kind, stat.mode);
     });
   }

@@ -10,7 +10,7 @@ import { openFile } from "../sys/files.ts";
 import { randomHex } from "../sys/process.ts";
 import type { Version } from "./comparison.ts";
 
-/** Even a file of the tree is copied: a program that opens it by name could be led elsewhere, or to a FIFO. */
+/** Even a file is copied: a program that opens it by name could be led elsewhere, or to a FIFO. */
 function copyFromDisk({ tree }: Site, path: Path, { kind, size }: Version, file: Bytes): void {
   openFile(file, "wx").use((copy) => {
     if (kind === "file")

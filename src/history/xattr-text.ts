@@ -1,4 +1,4 @@
-/** Extended attributes as a person reads them: ACLs as getfacl and capabilities as getcap print them. */
+/** Extended attributes for a person to read: ACLs as from getfacl, capabilities as from getcap. */
 import { isUtf8, toBuffer, type Bytes } from "../model/bytes.ts";
 import { ACCESS_ACL, CAPABILITY, decodeXattrs, DEFAULT_ACL, type Xattrs } from "../model/xattrs.ts";
 import type { Accounts } from "../sys/accounts.ts";
@@ -11,17 +11,23 @@ const CAPABILITIES = (
   "wake_alarm block_suspend audit_read perfmon bpf checkpoint_restore"
 ).split(" ");
 
+const NAMED_USER = 2;
+const NAMED_GROUP = 8;
 const ACL_TAGS: Readonly<Record<number, string>> = {
   1: "user",
-  2: "user",
+  [NAMED_USER]: "user",
   4: "group",
-  8: "group",
+  [NAMED_GROUP]: "group",
   16: "mask",
   32: "other",
 };
 
 function aclText(value: Buffer, accounts: Accounts): Bytes | undefined {
   if (value.length % 8 !== 4) return undefined;
+  const tables = new Map([
+    [NAMED_USER, accounts.users],
+    [NAMED_GROUP, accounts.groups],
+  ]);
   const rules: Bytes[] = [];
   for (let at = 4; at < value.length; at += 8) {
     const [tag, rights, id] = [
@@ -29,7 +35,7 @@ function aclText(value: Buffer, accounts: Accounts): Bytes | undefined {
       value.readUInt16LE(at + 2),
       value.readUInt32LE(at + 4),
     ];
-    const table = tag === 2 ? accounts.users : tag === 8 ? accounts.groups : undefined;
+    const table = tables.get(tag);
     const letters = ["r", "w", "x"]
       .map((letter, bit) => (rights & (4 >> bit) ? letter : "-"))
       .join("");
@@ -63,24 +69,19 @@ function plainText(value: Bytes): Bytes {
     : `0x${toBuffer(value).toString("hex")}`;
 }
 
+const KNOWN = new Map<Bytes, { label: Bytes; spell: typeof aclText }>([
+  [ACCESS_ACL, { label: "ACL", spell: aclText }],
+  [DEFAULT_ACL, { label: "Default ACL", spell: aclText }],
+  [CAPABILITY, { label: "Capabilities", spell: capabilityText }],
+]);
+
 /** By label, such as "ACL" or "Xattr user.note". */
 export function describeXattrs(xattrs: Xattrs, accounts: Accounts): Map<Bytes, Bytes> {
   return new Map(
     Array.from(decodeXattrs(xattrs), ([name, value]) => {
-      const label =
-        name === ACCESS_ACL
-          ? "ACL"
-          : name === DEFAULT_ACL
-            ? "Default ACL"
-            : name === CAPABILITY
-              ? "Capabilities"
-              : undefined;
-      const text =
-        label &&
-        (name === CAPABILITY
-          ? capabilityText(toBuffer(value))
-          : aclText(toBuffer(value), accounts));
-      return label && text ? [label, text] : [`Xattr ${name}`, plainText(value)];
+      const known = KNOWN.get(name);
+      const text = known?.spell(toBuffer(value), accounts);
+      return known && text ? [known.label, text] : [`Xattr ${name}`, plainText(value)];
     }),
   );
 }

@@ -1,7 +1,7 @@
-/** Standard input as a stream for libsvn's dump parser, which by itself accepts a dump cut off among headers. */
+/** Standard input for libsvn's dump parser, which by itself accepts a dump cut among headers. */
 import { fromBuffer, toBuffer, type Bytes } from "../model/bytes.ts";
 import { FsvsError } from "../model/errors.ts";
-import { bind, koffi, libc, type Pointer } from "../sys/ffi.ts";
+import { bind, cString, koffi, libc, type Pointer } from "../sys/ffi.ts";
 import { CHUNK_BYTES } from "../sys/file.ts";
 import { readInto, STDIN } from "../sys/streams.ts";
 import { Batons, callback, plain } from "./library.ts";
@@ -64,11 +64,8 @@ const readLine = callback<[number, Pointer, unknown, Pointer, Pool]>(
   "intptr_t, void*, void*, void*, void*",
   (baton, result, _lineEnd, atEnd, pool) => {
     const line = inputs.get(baton).line();
-    koffi().encode(
-      result,
-      "void*",
-      stringBuffer(toBuffer(`${line ?? ""}\0`), line?.length ?? 0, pool),
-    );
+    const text = line ?? "";
+    koffi().encode(result, "void*", stringBuffer(cString(text), text.length, pool));
     koffi().encode(atEnd, "int", Number(line === undefined));
   },
 );

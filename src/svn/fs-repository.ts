@@ -8,8 +8,6 @@ import { withDumpInput } from "./dump-input.ts";
 import { FsTree } from "./fs-tree.ts";
 import { Batons, callback, cancellation, checkedCall, plain, type Out } from "./library.ts";
 import {
-  createPool,
-  destroyPool,
   makeHash,
   output,
   poolString,
@@ -56,7 +54,8 @@ const changeRevisionProperty = checkedCall<[Pointer, number, Pointer, null, Poin
 const verify = checkedCall<
   [Pointer, number, number, 0, 0, null, null, null, null, ...Cancel, Pool]
 >(
-  "svn_repos_verify_fs3(void*, long, long, int, int, void*, void*, void*, void*, void*, void*, void*)",
+  "svn_repos_verify_fs3(void*, long, long, int, int, " +
+    "void*, void*, void*, void*, void*, void*, void*)",
 );
 const dump = checkedCall<
   [Pointer, Pointer, 0, number, 0, 0, 1, 1, null, null, null, null, ...Cancel, Pool]
@@ -112,12 +111,7 @@ export class FsRepository {
 
   /** What `work` writes is not flushed to disk. */
   static use<T>(folder: Bytes, work: (repository: FsRepository) => T): T {
-    const pool = createPool();
-    try {
-      return work(new FsRepository(folder, pool));
-    } finally {
-      destroyPool(pool);
-    }
+    return withPool((pool) => work(new FsRepository(folder, pool)));
   }
 
   private call<T>(work: (pool: Pool) => T): T {

@@ -29,6 +29,8 @@ export interface CopyOrigin {
   readonly revision: number;
 }
 
+export type NodeKind = "file" | "directory";
+
 type Node = [root: Pointer, path: Pointer];
 
 const query = <T>(name: string, type: string): ((...args: [[T], ...Node, Pool]) => void) =>
@@ -84,7 +86,7 @@ export class FsTree {
     return withPool((pool) => work([this.root, poolString(pool, `/${path}`)], pool));
   }
 
-  kindOf(path: Path): "file" | "directory" | undefined {
+  kindOf(path: Path): NodeKind | undefined {
     const kind: [number] = [0];
     this.at(path, (node, pool) => checkPath(kind, ...node, pool));
     return KINDS[kind[0]];
@@ -135,8 +137,9 @@ export class FsTree {
     });
     return inTreeOrder(changed, ([path]) => path).map(([path, change]) => ({
       path: path.replace(/^\//, ""),
-      removed: [ChangeKind.delete, ChangeKind.replace].some((kind) => kind === change.change_kind),
-      added: [ChangeKind.add, ChangeKind.replace].some((kind) => kind === change.change_kind),
+      removed:
+        change.change_kind === ChangeKind.delete || change.change_kind === ChangeKind.replace,
+      added: change.change_kind === ChangeKind.add || change.change_kind === ChangeKind.replace,
       textChanged: change.text_mod !== 0,
       propertiesChanged: change.prop_mod !== 0,
     }));
@@ -144,7 +147,7 @@ export class FsTree {
 
   // The rest is for a transaction.
 
-  create(path: Path, kind: "file" | "directory"): void {
+  create(path: Path, kind: NodeKind): void {
     this.at(path, (node, pool) => (kind === "file" ? makeFile : makeDirectory)(...node, pool));
   }
 

@@ -1,3 +1,4 @@
+/** Asks a server which revisions changed a path. */
 import type { Bytes } from "../model/bytes.ts";
 import type { Path } from "../model/path.ts";
 import type { Properties } from "../model/properties.ts";
@@ -7,7 +8,7 @@ import { readHash, readSvnString, stringArray, type Pool } from "./pool.ts";
 import { NODE_DIRECTORY, type Session } from "./session.ts";
 import { readStruct } from "./structs.ts";
 
-export interface ChangedPath {
+interface ChangedPath {
   /** "A", "D", "M" or "R". */
   readonly action: string;
   readonly isDirectory: boolean;

@@ -3,7 +3,7 @@ import type * as V8 from "node:v8";
 import { runInNewContext } from "node:vm";
 import { lazy } from "../../model/lazy.ts";
 
-/** The flag gives `gc` to new contexts only. node:v8 is loaded late, as it would slow each start. */
+/** The flag gives `gc` to new contexts only. node:v8 is loaded late, as it slows the start. */
 const collector = lazy(() => {
   const load = require;
   (load("node:v8") as typeof V8).setFlagsFromString("--expose-gc");

@@ -91,7 +91,7 @@ function checkPlaces(here: Tree, earlier: Tree): void {
     throw new FsvsError(`cannot link to ${earlier.location}: it is on another filesystem`, hint);
 }
 
-/** `root` and `earlierRoot` are absolute and without links. Returns the revision that was exported. */
+/** Both roots are absolute and without links. Returns the revision that was exported. */
 export function exportLinked(
   context: Context,
   root: Bytes,

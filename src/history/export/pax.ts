@@ -1,4 +1,4 @@
-/** The headers of a POSIX pax archive, with the records that GNU tar and bsdtar read for xattrs and ACLs. */
+/** The headers of a POSIX pax archive, with xattrs and ACLs as GNU tar and bsdtar read them. */
 import { hexByte, isUtf8, type Bytes } from "../../model/bytes.ts";
 import {
   deviceParts,
@@ -47,11 +47,11 @@ const text = (value: Bytes, width: number): Bytes => value.slice(0, width).padEn
 
 const largest = (width: number): number => 8 ** (width - 1) - 1;
 
-/** A reader that knows no pax records gets the nearest number that fits, so no owner becomes root. */
-const octal = (value: number | bigint, width: number): Bytes =>
-  `${Math.max(0, Math.min(Number(value), largest(width)))
-    .toString(8)
-    .padStart(width - 1, "0")}\0`;
+/** A reader that knows no pax records gets the nearest number that fits: no owner becomes root. */
+function octal(value: number | bigint, width: number): Bytes {
+  const fitting = Math.max(0, Math.min(Number(value), largest(width)));
+  return `${fitting.toString(8).padStart(width - 1, "0")}\0`;
+}
 
 function ustarBlock(member: Member, typeFlag: string): Bytes {
   const { kind, size } = member;

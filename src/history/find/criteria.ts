@@ -24,7 +24,9 @@ function comparison(text: Bytes, hint: string): (value: bigint) => boolean {
   const [, sign, digits] = /^([+-]?)(\d{1,19})$/.exec(text) ?? [];
   if (digits === undefined) throw new FsvsError("it is not a number", hint);
   const limit = BigInt(digits);
-  return (value) => (sign === "+" ? value > limit : sign === "-" ? value < limit : value === limit);
+  if (sign === "+") return (value) => value > limit;
+  if (sign === "-") return (value) => value < limit;
+  return (value) => value === limit;
 }
 
 function sizeTest(text: Bytes): Test {
@@ -54,7 +56,8 @@ function parseMode(text: Bytes): number {
     }
     const mask = bitsOf(who || "a", people);
     const bits = mask & bitsOf(what, rights);
-    return operator === "-" ? mode & ~bits : (operator === "=" ? mode & ~mask : mode) | bits;
+    if (operator === "=") return (mode & ~mask) | bits;
+    return operator === "+" ? mode | bits : mode & ~bits;
   }, 0);
 }
 
@@ -192,8 +195,10 @@ export const criteria = (): Criterion[] => [
       const matches = expression(text, false, false);
       const known = new Map<Bytes, boolean>();
       return ({ message }) => {
-        if (message !== undefined && !known.has(message)) known.set(message, matches(message));
-        return message !== undefined && known.get(message) === true;
+        if (message === undefined) return false;
+        const isMatch = known.get(message) ?? matches(message);
+        known.set(message, isMatch);
+        return isMatch;
       };
     },
   },

@@ -8,7 +8,6 @@ import {
   dotted,
   inScopes,
   inTreeOrder,
-  nameOf,
   parentOf,
   ROOT,
   topmost,
@@ -17,13 +16,14 @@ import {
 } from "../../model/path.ts";
 import { Property, RevisionProperty, TAG_PREFIX } from "../../model/properties.ts";
 import type { RevisionSpec } from "../../model/revision.ts";
-import { readRemoteChanges, readSpecialTexts, type RemoteNode } from "../../repo/remote-changes.ts";
+import { readSpecialTexts, type RemoteNode } from "../../repo/remote-changes.ts";
 import { readTree } from "../../repo/remote-entries.ts";
 import type { Repository } from "../../repo/repository.ts";
 import { readLog } from "../../svn/log.ts";
 import type { NodeInfo } from "../../svn/session.ts";
 import { resolveForUrls } from "../../sync/overlaid-snapshot.ts";
 import type { WorkingCopy } from "../../sync/working-copy.ts";
+import { changesOf, pathsWithin } from "../tracked-tree.ts";
 import { StoredNode, type Lookups } from "./stored-node.ts";
 
 export interface Search {
@@ -106,8 +106,10 @@ export function nodesAt(
     };
     return [{ id, nodes, lookups }];
   });
-  for (const path of unseen)
-    throw new FsvsError(`${dotted(path)} does not exist in revision ${[...revisions.values()][0]}`);
+  const [missing] = unseen;
+  const [highest] = revisions.values();
+  if (missing !== undefined)
+    throw new FsvsError(`${dotted(missing)} does not exist in revision ${highest}`);
 
   const higher = new Map<Path, RemoteNode>();
   const isCovered = (path: Path): boolean =>
@@ -128,13 +130,8 @@ function advance(
   from: number | undefined,
   to: number,
 ): RemoteNode[] {
-  const { nodes, deleted } = readRemoteChanges(repository, { revision: from }, to, (directory) =>
-    [...tree.keys()].filter((path) => parentOf(path) === directory).map(nameOf),
-  );
-  const gone = new Set(deleted);
-  if (deleted.some((path) => tree.get(path)?.isDirectory))
-    for (const path of tree.keys()) if (gone.has(parentOf(path))) gone.add(path);
-  for (const path of gone) tree.delete(path);
+  const { nodes, deleted } = changesOf(repository, tree, from, to);
+  for (const path of pathsWithin(tree, deleted, (node) => node.isDirectory)) tree.delete(path);
   return nodes.flatMap((node) => {
     const old = tree.get(node.path);
     const touched = [...node.properties.keys()].some((name) => !name.startsWith(TAG_PREFIX));
@@ -188,5 +185,7 @@ export function visitAllVersions(
       visit(node);
     });
   }
-  for (const path of unseen) throw new FsvsError(`${dotted(path)} does not exist in any revision`);
+  const [missing] = unseen;
+  if (missing !== undefined)
+    throw new FsvsError(`${dotted(missing)} does not exist in any revision`);
 }

@@ -1,4 +1,4 @@
-/** Patterns as find(1) reads them: only `*`, `?`, `[...]` and `\` are special, and `*` matches a slash. */
+/** Patterns as in find(1): only `*`, `?`, `[...]` and `\` are special, and `*` matches a slash. */
 import { decodeUtf8, type Bytes } from "../../model/bytes.ts";
 import { FsvsError } from "../../model/errors.ts";
 import { loadVendor } from "../../sys/vendor.ts";
@@ -37,7 +37,8 @@ function range(first: string, last: string): string {
   let ascii = "";
   for (let code = first.charCodeAt(0); code <= Math.min(last.charCodeAt(0), 0x7f); code++)
     ascii += String.fromCharCode(code);
-  return masked(ascii) + (last > "\x7f" ? `${first > "\x7f" ? first : "\x80"}-${last}` : "");
+  if (last <= "\x7f") return masked(ascii);
+  return `${masked(ascii)}${first > "\x7f" ? first : "\x80"}-${last}`;
 }
 
 const members = (text: string): string =>

@@ -1,4 +1,4 @@
-/** A node as a search sees it. What costs a further request is asked for only when it is looked at. */
+/** A node as a search sees it. What costs a further request is asked for only when needed. */
 import { splitOnce, type Bytes } from "../../model/bytes.ts";
 import { EMPTY_MD5 } from "../../model/entry.ts";
 import type { Kind } from "../../model/metadata.ts";

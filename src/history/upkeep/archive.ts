@@ -5,7 +5,6 @@ import { FsvsError, inContext } from "../../model/errors.ts";
 import { absolute, nameOf } from "../../model/path.ts";
 import { STAGED_PREFIX } from "../../model/step.ts";
 import { isRepository } from "../../repo/local-folder.ts";
-import { waitForTurn } from "../../repo/local-lock.ts";
 import { createRepository } from "../../svn/create-repository.ts";
 import { FsRepository } from "../../svn/fs-repository.ts";
 import type { Sink } from "../../sys/file.ts";
@@ -16,14 +15,12 @@ import {
   isFolder,
   listFolder,
   makeFolders,
-  openFile,
   realPath,
   removeFolder,
   renameFile,
 } from "../../sys/files.ts";
-import { lockBefore } from "../../sys/lock.ts";
 import { md5Of } from "../../sys/hash.ts";
-import { Workshop } from "./workshop.ts";
+import { withFolderLock, Workshop } from "./workshop.ts";
 
 export function writeDump(folder: Bytes, last: number, sink: Sink): void {
   FsRepository.use(folder, (repository) => repository.dump(last, sink));
@@ -59,10 +56,8 @@ function loadIntoEmpty(context: Context, folder: Bytes): void {
 function loadIntoNew(context: Context, folder: Bytes): void {
   const parent = folderOf(folder);
   const temporary = absolute(parent, `${STAGED_PREFIX}${md5Of(nameOf(folder)).slice(0, 16)}-0`);
-  openFile(parent, "r").use((lock) => {
-    waitForTurn(context, `another fsvs is loading a repository in ${parent}`, (deadline) =>
-      lockBefore(lock, "exclusive", deadline) ? true : undefined,
-    );
+  const obstacle = `another fsvs is loading a repository in ${parent}`;
+  withFolderLock(parent, context, obstacle, (lock) => {
     removeFolder(temporary);
     try {
       makeFolders(temporary, 0o700);

@@ -28,8 +28,11 @@ export class Chronicle {
 
   /** Reads the revisions that it does not have yet. */
   readOn(repository: FsRepository): this {
-    const note = (events: Map<Path, number[]>, path: Path): void =>
-      void events.set(path, [...(events.get(path) ?? []), this.head]);
+    const note = (events: Map<Path, number[]>, path: Path): void => {
+      const revisions = events.get(path) ?? [];
+      revisions.push(this.head);
+      events.set(path, revisions);
+    };
     for (const last = repository.head(); this.head < last;) {
       const revision = ++this.head;
       repository.at(revision, (tree) => {
@@ -47,12 +50,12 @@ export class Chronicle {
     return this;
   }
 
-  /** The revisions in which the path may have come to be, by itself or with a directory above it. */
+  /** The revisions that may have made the path, by itself or with a directory above it. */
   births(path: Path): number[] {
     return [path, ...ancestorsOf(path)].flatMap((top) => this.additions.get(top) ?? []);
   }
 
-  /** From the addition to the removal of what the path is in a revision. Another file may take the name later. */
+  /** From the addition to the removal of what the path is in a revision, whatever has it later. */
   lifeOf(path: Path, revision: number): Span {
     const ends = [path, ...ancestorsOf(path)].flatMap((top) => this.removals.get(top) ?? []);
     return {
@@ -62,7 +65,7 @@ export class Chronicle {
     };
   }
 
-  /** Whether the revision that copied a directory also removed or replaced this path inside the copy. */
+  /** Whether the revision that copied a directory also removed or replaced this path in it. */
   isLeftOutOf(copy: Copy, path: Path): boolean {
     return [path, ...ancestorsOf(path)].some(
       (top) => top.length > copy.path.length && this.removals.get(top)?.includes(copy.revision),

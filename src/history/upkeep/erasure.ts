@@ -1,8 +1,8 @@
-/** Decides what goes with a purged path: its copies, its earlier names, and files that are nothing but it. */
+/** Decides what goes with a purged path: its copies, its earlier names, and its duplicates. */
 import { below, isWithin, join, type Path } from "../../model/path.ts";
 import { Property } from "../../model/properties.ts";
 import type { FsRepository } from "../../svn/fs-repository.ts";
-import type { CopyOrigin, FsTree } from "../../svn/fs-tree.ts";
+import type { CopyOrigin, FsTree, NodeKind } from "../../svn/fs-tree.ts";
 import type { Chronicle, Copy, Text } from "./chronicle.ts";
 import { FOR_EVER, lastsThrough, Spans, type Span } from "./spans.ts";
 
@@ -27,7 +27,7 @@ export class Erasure {
     this.spans = new Spans(spans);
   }
 
-  private kindOf({ path, revision }: CopyOrigin): "file" | "directory" | undefined {
+  private kindOf({ path, revision }: CopyOrigin): NodeKind | undefined {
     return this.repository.at(revision, (tree) => tree.kindOf(path));
   }
 
@@ -101,8 +101,8 @@ export class Erasure {
   }
 
   /**
-   * A repository does not know of a copy made with cp or ln. Below `home`, a file counts as one if it
-   * never held anything but what an erased file did, so that no other content is lost with it.
+   * A repository does not know of a copy made with cp or ln. Below `home`, a file counts as one if
+   * it never held anything but what an erased file did, so that no other content is lost with it.
    */
   addDuplicates(home: Path): void {
     const files = this.spans.all.filter(({ path }) =>
@@ -116,13 +116,13 @@ export class Erasure {
     }
   }
 
-  /** The files that are not erased, though at some time they had the same content as one that is. */
+  /** The files that stay, though at some time they had the same content as an erased one. */
   lookalikes(): Path[] {
     const holders = this.holders(this.contentsOf(this.spans.all), 1);
     return [...new Set(holders.map(({ path }) => path))];
   }
 
-  /** With the revisions that have arrived since. It takes in new copies, and nothing that is older. */
+  /** With the revisions that have arrived since. It takes in new copies, and nothing older. */
   extended(repository: FsRepository): Erasure {
     const chronicle = this.chronicle.readOn(repository);
     const spans = this.spans.all.map((span) =>

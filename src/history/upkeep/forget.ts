@@ -28,7 +28,7 @@ interface User {
   readonly isErased: (path: Path, revision: number) => boolean;
 }
 
-/** A folder of settings is named by a digest; both we and FSVS 1.2 put the root in its README.txt. */
+/** A folder of settings is named by a digest; we and FSVS 1.2 put the root in its README.txt. */
 function knownLocations({ areas }: Context): Location[] {
   return listFolder(areas.conf).flatMap((name) => {
     const conf = `${areas.conf}/${name}`;
@@ -44,7 +44,7 @@ function knownLocations({ areas }: Context): Location[] {
 }
 
 /** Each working copy may have an encoding of its own. */
-function namesOf(context: Context, location: Location): Names {
+function namesUsedIn(context: Context, location: Location): Names {
   const options = new Options();
   options.addEnvironment();
   options.addFile(`${context.areas.conf}/config`, Rank.system, () => undefined);
@@ -82,7 +82,7 @@ function eachUser(context: Context, folder: Bytes, spans: Spans, work: (user: Us
       for (const url of readUrls(location)) {
         const place = localPlaceOf(url.url);
         if (place?.folder !== folder) continue;
-        work({ location, url, isErased: erasedTest(place, namesOf(context, location), spans) });
+        work({ location, url, isErased: erasedTest(place, namesUsedIn(context, location), spans) });
       }
     } catch (error) {
       if (!(error instanceof FsvsError)) throw error;

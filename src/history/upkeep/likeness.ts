@@ -10,7 +10,6 @@ import {
   isFolder,
   listFolder,
   makeFolders,
-  readFile,
   readIfPresent,
   removeFolder,
   replaceFile,
@@ -26,10 +25,13 @@ function copyIfPresent(from: Bytes, to: Bytes): void {
   if (isFolder(from)) {
     makeFolders(to);
     for (const name of listFolder(from)) copyIfPresent(`${from}/${name}`, `${to}/${name}`);
-  } else if (readIfPresent(from)) replaceFile(to, [readFile(from)]);
+    return;
+  }
+  const content = readIfPresent(from);
+  if (content) replaceFile(to, [content]);
 }
 
-/** Creates an empty repository that the same releases of Subversion can read, with the same settings. */
+/** Creates an empty repository with the same settings, for the same releases of Subversion. */
 export function createLike(oldDb: Bytes, folder: Bytes): void {
   const type = textOf(`${oldDb}/fs-type`).trim();
   if (type !== "fsfs")
@@ -49,7 +51,7 @@ export function createLike(oldDb: Bytes, folder: Bytes): void {
 
 export const isPacked = (db: Bytes): boolean => parseInt(textOf(`${db}/min-unpacked-rev`)) > 0;
 
-/** A client with a transaction in the old one must not find another's under that name in the new. */
+/** A client with a transaction in the old one must not find another of that name in the new. */
 function keepTransactionCounter(oldDb: Bytes, newDb: Bytes): void {
   const [old, fresh] = [textOf(`${oldDb}/txn-current`), textOf(`${newDb}/txn-current`)];
   if (parseInt(old, 36) > parseInt(fresh, 36)) replaceFile(`${newDb}/txn-current`, [toBuffer(old)]);
@@ -58,7 +60,8 @@ function keepTransactionCounter(oldDb: Bytes, newDb: Bytes): void {
 /** What has no counterpart is made like its folder, or like another file that is as writable. */
 function keepAccess(old: Tree, fresh: Tree, path: Path, above: Path, warnings: Warnings): void {
   const stat = present(fresh.stat(path), "file of the new repository");
-  const standIn = stat.kind === "directory" ? above : stat.mode & 0o200 ? "current" : "format";
+  const similarFile = stat.mode & 0o200 ? "current" : "format";
+  const standIn = stat.kind === "directory" ? above : similarFile;
   const model = old.stat(path)?.kind === stat.kind ? path : standIn;
   for (const row of stat.kind === "directory" ? fresh.directory(path).list() : [])
     keepAccess(old, fresh, join(path, row.path), model, warnings);
@@ -68,7 +71,7 @@ function keepAccess(old: Tree, fresh: Tree, path: Path, above: Path, warnings: W
   applyAttributesAt(...fresh.locate(path), label, stat.inode, wanted, warnings);
 }
 
-/** Carries over the locks on paths, and the owner, mode and ACL of every file. Nobody may write to either. */
+/** Carries over the locks on paths, and each file's owner, mode and ACL. Nobody may be writing. */
 export function finishLike(oldDb: Bytes, newDb: Bytes, warnings: Warnings): void {
   removeFolder(`${newDb}/locks`);
   copyIfPresent(`${oldDb}/locks`, `${newDb}/locks`);

@@ -1,4 +1,4 @@
-/** Drops the older history of one directory of a local repository, and leaves that of all others. */
+/** Drops the older history of one directory of a local repository, and of no other. */
 import type { Context } from "../../config/context.ts";
 import { isWithin, type Path } from "../../model/path.ts";
 import { RevisionProperty } from "../../model/properties.ts";

@@ -43,7 +43,7 @@ function rewrite(workshop: Workshop, planned: Erasure, head: number): void {
   });
 }
 
-/** Undefined if the repository had none of the paths any more, and only working copies were put right. */
+/** Undefined if the paths were gone already, and only working copies were put right. */
 export function purge(context: Context, request: PurgeRequest): PurgePlan | undefined {
   const { folder, paths, home } = request;
   return Workshop.use(folder, context, (workshop, finishedEarlier) =>
@@ -56,7 +56,10 @@ export function purge(context: Context, request: PurgeRequest): PurgePlan | unde
         if (!isListed(context, folder, wholeHistoryOf(path)))
           throw new FsvsError(`cannot purge ${label}: no revision of the repository has it`);
       }
-      if (named.length === 0) return void forgetErased(context, folder, erasure.spans.all);
+      if (named.length === 0) {
+        forgetErased(context, folder, erasure.spans.all);
+        return undefined;
+      }
 
       erasure.addEarlierNames();
       erasure.addCopies();

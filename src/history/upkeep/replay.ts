@@ -4,7 +4,7 @@ import { ProgressCounter, type Report } from "../../model/events.ts";
 import { ancestorsOf, isWithin, join, ROOT, type Path } from "../../model/path.ts";
 import { changesBetween, type Properties } from "../../model/properties.ts";
 import type { FsRepository } from "../../svn/fs-repository.ts";
-import type { CopyOrigin, FsTree, PathChange } from "../../svn/fs-tree.ts";
+import type { CopyOrigin, FsTree, NodeKind, PathChange } from "../../svn/fs-tree.ts";
 import { throwIfInterrupted } from "../../sys/signals.ts";
 
 /** How the new history differs from the old. */
@@ -13,12 +13,12 @@ export interface Revising {
   omitted(revision: number): ReadonlySet<Path>;
   /** What is omitted before the revision, and has to be written whole in it. */
   returning?(revision: number): Path | undefined;
-  /** Whether the source lacks something that its copy must have, so that the copy is written whole. */
+  /** Whether the source lacks something that its copy must have, which is then written whole. */
   isIncomplete?(origin: CopyOrigin): boolean;
   revisionProperties?(revision: number, old: Properties): Properties;
 }
 
-export const isCovered = (path: Path, tops: ReadonlySet<Path>): boolean =>
+const isCovered = (path: Path, tops: ReadonlySet<Path>): boolean =>
   tops.size > 0 && (tops.has(path) || ancestorsOf(path).some((above) => tops.has(above)));
 
 class RevisionWriter {
@@ -32,7 +32,7 @@ class RevisionWriter {
     this.omitted = omitted;
   }
 
-  private create(path: Path): "file" | "directory" {
+  private create(path: Path): NodeKind {
     const kind = present(this.from.kindOf(path), "added node");
     if (path !== ROOT) this.to.create(path, kind);
     return kind;
@@ -150,7 +150,7 @@ export class Replay {
     this.fresh.setRevisionProperties(revision, properties);
   }
 
-  /** For when the old one can no longer change. Any log message may have been corrected meanwhile. */
+  /** For when the old one can no longer change. A log message may have been corrected meanwhile. */
   finish(report: Report): void {
     for (let revision = this.fresh.head(); revision >= 0; revision--) this.copyProperties(revision);
     this.writeUpTo(this.old.head(), report);

@@ -1,7 +1,8 @@
 /**
  * Replaces the history of a local repository. A new repository is built and verified in a private
  * folder beside the old db folder, and then the two db folders are exchanged in one step. Hooks and
- * configuration lie outside those, and stay. Killed at any moment, the repository is the old or the new.
+ * configuration lie outside those, and stay. Killed at any moment, the repository is the old or
+ * the new.
  */
 import type { Context } from "../../config/context.ts";
 import { fromBuffer, toBuffer, type Bytes } from "../../model/bytes.ts";
@@ -11,6 +12,7 @@ import { absolute } from "../../model/path.ts";
 import { waitForTurn, withRepositoryAlone } from "../../repo/local-lock.ts";
 import { FsRepository, packFsRepository } from "../../svn/fs-repository.ts";
 import { exchange } from "../../sys/exchange.ts";
+import type { OpenFile } from "../../sys/file.ts";
 import {
   exists,
   flushFolder,
@@ -34,10 +36,10 @@ import type { Span } from "./spans.ts";
 /** A transaction that nobody has written to for this long is taken for abandoned. */
 const IDLE_TIME = 15n * SECOND;
 
-export interface Rebuild {
+interface Rebuild {
   /** Fills the new repository, while others go on using the old. */
   build(fresh: FsRepository, old: FsRepository): void;
-  /** Adds what has arrived since, while nobody can commit. Returns what working copies must forget. */
+  /** Adds what has arrived since, while nobody can commit. Returns what is erased. */
   catchUp(fresh: FsRepository, old: FsRepository): readonly Span[];
 }
 
@@ -49,6 +51,23 @@ interface Intent {
 
 const inodeOf = (location: Bytes): string =>
   openFile(location, "r").use((file) => String(file.stat().inode));
+
+/** Runs `work` on the open folder, once no other fsvs holds that. */
+export function withFolderLock<T>(
+  folder: Bytes,
+  context: Context,
+  obstacle: Bytes,
+  work: (folder: OpenFile) => T,
+): T {
+  return openFile(folder, "r").use((lock) => {
+    waitForTurn(
+      context,
+      obstacle,
+      (deadline) => lockBefore(lock, "exclusive", deadline) || undefined,
+    );
+    return work(lock);
+  });
+}
 
 export class Workshop {
   readonly folder: Bytes;
@@ -74,10 +93,8 @@ export class Workshop {
     const workshop = new Workshop(folder, context);
     if (!isWritable(workshop.db) || !isWritable(folderOf(workshop.db)))
       throw new FsvsError(`cannot rewrite ${folder}: you may not write to it`, "ask its owner");
-    return openFile(folder, "r").use((lock) => {
-      waitForTurn(context, `another fsvs is rewriting the repository ${folder}`, (deadline) =>
-        lockBefore(lock, "exclusive", deadline) ? true : undefined,
-      );
+    const obstacle = `another fsvs is rewriting the repository ${folder}`;
+    return withFolderLock(folder, context, obstacle, () => {
       const finishedEarlier = workshop.tidy();
       const message = `finished an interrupted rewrite of ${folder}`;
       if (finishedEarlier) context.report({ type: "notice", message });
