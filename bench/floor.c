@@ -1,4 +1,6 @@
-/* The floor for a status: one statx per entry on all cores, from a list of paths, and nothing else. */
+/*
+ * The floor for a status: one statx per entry on all cores, from a list of paths, and nothing else.
+ */
 #define _GNU_SOURCE
 #include <fcntl.h>
 #include <pthread.h>

@@ -73,7 +73,9 @@ static bool is_prompting(void) {
          !(mode.c_lflag & ECHO);
 }
 
-/* Only libsvn forks. A stuck tunnel that outlived us would keep our caller waiting on its stderr. */
+/*
+ * Only libsvn forks. A stuck tunnel that outlived us would keep our caller waiting on its stderr.
+ */
 static void end_with_parent(void) { prctl(PR_SET_PDEATHSIG, SIGTERM); }
 
 /* libsvn has no timeout for svn:// or tunnels, and retries an interrupted read: only exit helps. */

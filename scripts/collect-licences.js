@@ -10,7 +10,7 @@ function bundledPackages() {
     .readdirSync("src", { recursive: true })
     .filter((file) => file.endsWith(".vendor.ts"));
   const { metafile } = buildSync({
-    entryPoints: ["cli/main.ts", ...vendors].map((file) => `src/${file}`),
+    entryPoints: ["cli/bundles/main.ts", ...vendors].map((file) => `src/${file}`),
     bundle: true,
     platform: "node",
     format: "esm",

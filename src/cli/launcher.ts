@@ -1,4 +1,7 @@
-/** The program's entry point. It runs a bundle with V8's code cache, which saves compiling it at every start. */
+/**
+ * The program's entry point. It runs a bundle with V8's code cache, which saves compiling it at
+ * every start.
+ */
 import fs from "node:fs";
 import vm from "node:vm";
 

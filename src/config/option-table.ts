@@ -3,7 +3,9 @@
 interface Common {
   readonly default: string;
   readonly summary: string;
-  /** It locates a working copy's files ("global") or all files ("startup"), so they can't set it. */
+  /**
+   * It locates a working copy's files ("global") or all files ("startup"), so they can't set it.
+   */
   readonly scope?: "global" | "startup";
 }
 

@@ -7,7 +7,7 @@ import type { RevisionSpec } from "../model/revision.ts";
 import { Names } from "../repo/names.ts";
 import { readTree, toEntries } from "../repo/remote-entries.ts";
 import type { Repository } from "../repo/repository.ts";
-import { COMMITTED_DATE, type IncomingNode } from "../svn/incoming-nodes.ts";
+import type { IncomingNode } from "../svn/incoming-nodes.ts";
 import { receiveDifference } from "../svn/report.ts";
 import { readOverlaidSnapshot } from "../sync/overlaid-snapshot.ts";
 import type { WorkingCopy } from "../sync/working-copy.ts";
@@ -22,9 +22,7 @@ type Entries = ReadonlyMap<Path, Entry>;
 const isWorthShowing = ({ isDirectory, added, properties }: IncomingNode): boolean =>
   !isDirectory ||
   added ||
-  [...properties.keys()].some(
-    (name) => name !== COMMITTED_DATE && name !== Property.mtime && !name.startsWith(TAG_PREFIX),
-  );
+  [...properties.keys()].some((name) => name !== Property.mtime && !name.startsWith(TAG_PREFIX));
 
 /** Only its node has the name that a digest stands for, so this ends at the directory above one. */
 function localPrefix({ names }: Repository, stored: Path): Path {

@@ -12,7 +12,9 @@ import type { Path } from "./path.ts";
 import { changesBetween, Property, userProperties, type Properties } from "./properties.ts";
 import type { Xattrs } from "./xattrs.ts";
 
-/** The ways in which two states of an entry differ, as bits. A replaced entry is new and deleted. */
+/**
+ * The ways in which two states of an entry differ, as bits. A replaced entry is new and deleted.
+ */
 export const Change = {
   new: 1,
   deleted: 2,

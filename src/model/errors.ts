@@ -1,6 +1,8 @@
 import type { Bytes } from "./bytes.ts";
 
-/** A failure that the user can act on. The message, a byte string, names the thing and the cause. */
+/**
+ * A failure that the user can act on. The message, a byte string, names the thing and the cause.
+ */
 export class FsvsError extends Error {
   readonly hint: Bytes | undefined;
 

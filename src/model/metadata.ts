@@ -28,6 +28,9 @@ export const SECOND = 1_000_000_000n;
 export const MILLISECOND = 1_000_000n;
 export const MICROSECOND = 1000n;
 
+export const SETUID = 0o4000;
+export const SETGID = 0o2000;
+
 export const TYPE_BITS: Readonly<Record<Kind, number>> = {
   file: 0o100000,
   directory: 0o040000,

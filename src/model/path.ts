@@ -47,7 +47,9 @@ export const isLegalName = (name: Bytes): boolean =>
 
 const SLASH = 0x2f;
 
-/** Compares by bytes, with "/" before all others. `outerFirst` decides for a path within another. */
+/**
+ * Compares by bytes, with "/" before all others. `outerFirst` decides for a path within another.
+ */
 function comparePaths(a: Path, b: Path, outerFirst: boolean): number {
   const common = Math.min(a.length, b.length);
   let at = 0;

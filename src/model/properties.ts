@@ -95,7 +95,10 @@ export const isStoredAsIs = (properties: Properties): boolean =>
   !properties.has(Property.updatePipe) &&
   !properties.has(Property.install);
 
-/** The properties that hold a file's content back, with the one that brings it back; none if it is not held back. */
+/**
+ * The properties that hold a file's content back, with the one that brings it back; none if it is
+ * not held back.
+ */
 export function guardsOf(properties: Properties): Properties {
   const names: readonly Bytes[] = [Property.commitPipe, Property.updatePipe, Property.store];
   return guardsContent(properties)

@@ -17,7 +17,8 @@ export interface Attributes extends Partial<Metadata> {
 
 /**
  * One change to the tree, ready to be made with no help from the repository. Steps are saved with
- * the entry list that they lead to, and each can be repeated, so the next run finishes a crashed one.
+ * the entry list that they lead to, and each can be repeated, so the next run finishes a crashed
+ * one.
  */
 export type Step =
   | {

@@ -11,8 +11,9 @@ export interface TextReceiver {
   /** The text is complete, and has this verified digest. */
   close(md5: string): void;
   /**
-   * If there is this, a text of up to SHORT_TEXT_BYTES comes here in one piece instead, valid during the call. The receiver
-   * hashes it when that suits it, and must not use it unless `verify` accepts the digest.
+   * If there is this, a text of up to SHORT_TEXT_BYTES comes here in one piece instead, valid
+   * during the call. The receiver hashes it when that suits it, and must not use it unless `verify`
+   * accepts the digest.
    */
   readonly takeWhole?: ((text: Buffer, verify: (md5: string) => void) => void) | undefined;
 }

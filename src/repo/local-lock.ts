@@ -59,7 +59,10 @@ export function holdRepository(url: Bytes, context: Context): void {
   if (lock) inUse.set(folder, lock);
 }
 
-/** Runs `work` while no other fsvs uses the repository. What this one has opened must not be used again. */
+/**
+ * Runs `work` while no other fsvs uses the repository. What this one has opened must not be used
+ * again.
+ */
 export function withRepositoryAlone<T>(folder: Bytes, context: Context, work: () => T): T {
   inUse.get(folder)?.close();
   inUse.delete(folder);

@@ -87,7 +87,9 @@ export const fallbackMetadata = (kind: Kind, mtime: bigint): Metadata => ({
   mtime,
 });
 
-/** Applies the properties that a node sent. One that cannot be read warns, and leaves the old value. */
+/**
+ * Applies the properties that a node sent. One that cannot be read warns, and leaves the old value.
+ */
 export function applyMetadata(
   old: Metadata,
   kind: Kind,

@@ -100,7 +100,9 @@ export class Names {
     return percentEncode(name) + MARK;
   }
 
-  /** For a digest, `candidates` gives the names that it may stand for, as they are or spelled out. */
+  /**
+   * For a digest, `candidates` gives the names that it may stand for, as they are or spelled out.
+   */
   restore(stored: Bytes, candidates: () => readonly Bytes[] = () => []): Bytes {
     if (PLAIN_PATH.test(stored)) return stored;
     const name = Names.isDigest(stored)

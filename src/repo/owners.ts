@@ -48,7 +48,9 @@ export function formatOwner(id: number, table: AccountTable): Bytes {
 const unsigned = (id: number): number | undefined =>
   id < -(2 ** 31) ? undefined : id < 0 ? id >>> 0 : id;
 
-/** The local number, or undefined if the value gives none. Without a table, only its number counts. */
+/**
+ * The local number, or undefined if the value gives none. Without a table, only its number counts.
+ */
 export function parseOwner(value: Bytes, table: AccountTable | undefined): number | undefined {
   const [, number, name] = /^[ \t]*(-?\d{1,10})?(?:[ \t]+|$|(?<!\d))([^\r\n]*)/.exec(value) ?? [];
   const id = number === undefined ? undefined : unsigned(Number(number));

@@ -33,6 +33,15 @@ export interface RemoteChanges {
   readonly absent: readonly Path[];
 }
 
+/** The nodes of one revision share a date. */
+const parseDate = cached(parseTime);
+
+export function toRemoteNode(path: Path, node: IncomingNode): RemoteNode {
+  const { isDirectory, added, properties, textChanged, md5, date = "" } = node;
+  properties.forEach((value, name) => checkPropertySize(name, value?.length ?? 0, path));
+  return { path, isDirectory, added, properties, textChanged, md5, date: parseDate(date) };
+}
+
 /** `knownNames` gives the local names in a directory, to recognise those stored as digests. */
 export function readRemoteChanges(
   repository: Repository,
@@ -63,15 +72,11 @@ export function readRemoteChanges(
       names.restore(nameOf(stored), () => (sentName ? [sentName] : knownNames(parent))),
     );
   };
-  const dateOf = cached(parseTime);
   const nodes = inTreeOrder(incoming, ({ path }) => path).map((node): RemoteNode => {
     const path =
       node.path === ROOT ? ROOT : localPath(node.path, node.properties.get(Property.name));
     if (node.isDirectory) directories.set(node.path, path);
-    const date = dateOf(node.date ?? "");
-    for (const [name, value] of node.properties) checkPropertySize(name, value?.length ?? 0, path);
-    const { isDirectory, added, properties, textChanged, md5 } = node;
-    return { path, isDirectory, added, properties, textChanged, md5, date };
+    return toRemoteNode(path, node);
   });
   const hidden = [...absent].map((path) =>
     join(directories.get(parentOf(path)) ?? ROOT, names.displayPath(nameOf(path))),

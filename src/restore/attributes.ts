@@ -1,8 +1,10 @@
-/** Gives an entry its owner, extended attributes, mode and time, in the order that keeps them all. */
+/**
+ * Gives an entry its owner, extended attributes, mode and time, in the order that keeps them all.
+ */
 import type { WarningName, Warnings } from "../config/warnings.ts";
 import type { Bytes } from "../model/bytes.ts";
 import { FsvsError, succeeds, SystemError, unless } from "../model/errors.ts";
-import type { FileStat } from "../model/metadata.ts";
+import { SETGID, SETUID, type FileStat } from "../model/metadata.ts";
 import type { Attributes } from "../model/step.ts";
 import { ACCESS_ACL, CAPABILITY, decodeXattrs, DEFAULT_ACL, type Xattrs } from "../model/xattrs.ts";
 import {
@@ -15,8 +17,6 @@ import type { Directory } from "../sys/directory.ts";
 import type { OpenFile } from "../sys/file.ts";
 import { userId } from "../sys/process.ts";
 
-const SETUID = 0o4000;
-const SETGID = 0o2000;
 /** The kernel gives every file a label, and lets nobody remove it. */
 const SELINUX_LABEL = "security.selinux";
 
@@ -111,7 +111,9 @@ export function applyAttributes(
     tolerate(warnings, chmodWarning, () => access.touch(mtime));
 }
 
-/** Keeps what is created in a new directory from inheriting the ACLs of the place where it stands. */
+/**
+ * Keeps what is created in a new directory from inheriting the ACLs of the place where it stands.
+ */
 export function dropInheritedAcls(access: XattrAccess): void {
   for (const name of [DEFAULT_ACL, ACCESS_ACL])
     unless(["ENODATA", "ENOTSUP", "EACCES"], () => access.remove(name));

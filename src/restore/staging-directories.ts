@@ -1,4 +1,7 @@
-/** The existing directories that an update writes in: opening them up, flushing them, and undoing both. */
+/**
+ * The existing directories that an update writes in: opening them up, flushing them, and undoing
+ * both.
+ */
 import { unless } from "../model/errors.ts";
 import { sortPaths, type Path } from "../model/path.ts";
 import { isStagedName, type StagingDirectory } from "../model/step.ts";
@@ -16,7 +19,9 @@ export function noteDirectories(tree: Tree, paths: Iterable<Path>): StagingDirec
   });
 }
 
-/** Root needs no permission, and anybody else can give it to themselves in their own directories. */
+/**
+ * Root needs no permission, and anybody else can give it to themselves in their own directories.
+ */
 export const needsOpening = ({ mode }: StagingDirectory): boolean =>
   userId() !== 0 && !(mode & OWNER_MAY_WRITE);
 

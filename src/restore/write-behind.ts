@@ -15,7 +15,10 @@ export class WriteBehind {
   private filling = newTurn();
   private writing = newTurn();
 
-  /** For content of up to a megabyte. `locate` is asked last, as the listeners of earlier files may move the tree elsewhere. */
+  /**
+   * For content of up to a megabyte. `locate` is asked last, as the listeners of earlier files may
+   * move the tree elsewhere.
+   */
   add(
     locate: () => [Directory, Bytes],
     content: Buffer,

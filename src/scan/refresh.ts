@@ -16,7 +16,10 @@ export function unlistedIn(
   return listing.ignores ? "ignored" : undefined;
 }
 
-/** New stamps for the entries that proved unchanged, and for each directory that was read, what else it holds. */
+/**
+ * New stamps for the entries that proved unchanged, and for each directory that was read, what else
+ * it holds.
+ */
 export function refreshedEntries(
   result: ScanResult,
   isKnown: (path: Path) => boolean = () => false,

@@ -1,6 +1,6 @@
 /** Finds how the disk differs from the entry list. */
 import { ANY_CHANGE, Change, marksOf, type LocalChange } from "../model/change.ts";
-import type { Entry } from "../model/entry.ts";
+import { isNeverSeen, type Entry } from "../model/entry.ts";
 import { FsvsError } from "../model/errors.ts";
 import { now } from "../model/metadata.ts";
 import {
@@ -145,7 +145,10 @@ class Scan {
     return stat && { path, entry, stat, changes: 0 };
   }
 
-  /** Marks the names that were joined to a file or split from one. A new name is no change to the old. */
+  /**
+   * Marks the names that were joined to a file or split from one. A new name is no change to the
+   * old.
+   */
   markRelinked(): void {
     const linked = [...this.changes.values()].filter(mayBeLinked);
     const moved = linked.filter(
@@ -160,7 +163,7 @@ class Scan {
     for (const change of moved) {
       // Without a recorded inode, a missing value says only that the links were never stored.
       const neverStored =
-        change.entry?.stamp.inode === 0n && linkTokenOf(change.entry) === undefined;
+        change.entry && isNeverSeen(change.entry) && linkTokenOf(change.entry) === undefined;
       if (neverStored || tokens.get(change.path) === linkTokenOf(change.entry)) continue;
       this.changes.set(change.path, { ...change, changes: change.changes | Change.hardlink });
     }

@@ -1,4 +1,6 @@
-/** Has a server drive the editor of native/editor.c on a thread, and reads the events it records. */
+/**
+ * Has a server drive the editor of native/editor.c on a thread, and reads the events it records.
+ */
 import type { Bytes } from "../model/bytes.ts";
 import { lazy } from "../model/lazy.ts";
 import { systemError } from "../sys/errno.ts";

@@ -48,7 +48,10 @@ export const hasSvnCode = (error: unknown, ...codes: number[]): error is SvnErro
 /** It depends on the other libraries, so their symbols are found through it. */
 const loaded = library(() => "libsvn_ra-1.so.1", { deep: true });
 
-/** With the default of 16 MB, a directory of 100,000 entries does not fit, and is read again for each of them. */
+/**
+ * With the default of 16 MB, a directory of 100,000 entries does not fit, and is read again for
+ * each of them.
+ */
 const CACHE_BYTES = 64 << 20;
 
 const callbacks: (() => Pointer)[] = [];

@@ -236,7 +236,10 @@ export class Session {
     });
   }
 
-  /** Visits everything below a directory: in one request, or before Subversion 1.10 in one per directory. */
+  /**
+   * Visits everything below a directory: in one request, or before Subversion 1.10 in one per
+   * directory.
+   */
   listTree(path: Path, revision: number, visit: (path: Path, node: NodeInfo) => void): void {
     const skip = join(this.pathFromRoot(), path).length;
     const onNode = (fromRoot: Bytes, node: NodeInfo): void => {

@@ -170,7 +170,9 @@ function recordStep(wc: LockedWorkingCopy, step: Step, entry: Entry): Entry {
   return asRestored(entry, step.attributes, stat, xattrs);
 }
 
-/** Looks at what was just written once the clock has moved on, so that its stamps can be trusted. */
+/**
+ * Looks at what was just written once the clock has moved on, so that its stamps can be trusted.
+ */
 function settle(wc: LockedWorkingCopy, paths: ReadonlySet<Path>): void {
   const complete = paths.size > MANY_PATHS;
   const scopes = complete
@@ -180,7 +182,10 @@ function settle(wc: LockedWorkingCopy, paths: ReadonlySet<Path>): void {
   wc.save(refreshedEntries(result), { steps: [], patterns: wc.patternsAfterScan(complete) });
 }
 
-/** Makes the steps that are saved in the state. `touched` names further entries whose stamps are stale. */
+/**
+ * Makes the steps that are saved in the state. `touched` names further entries whose stamps are
+ * stale.
+ */
 export function finishSteps(wc: LockedWorkingCopy, touched: Iterable<Path> = []): void {
   const { steps } = wc.state;
   clearJournal(wc.location);

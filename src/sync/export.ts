@@ -42,7 +42,9 @@ export function withSite<T>(
   }
 }
 
-/** Without an entry list there is no next run, so a failure removes all that is not yet in place. */
+/**
+ * Without an entry list there is no next run, so a failure removes all that is not yet in place.
+ */
 export function applyWithoutState(site: Site, plan: Plan): void {
   const { tree, context } = site;
   approveCommands(site, plan);

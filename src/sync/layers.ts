@@ -32,7 +32,10 @@ export interface Overlay {
 export class Layers {
   private readonly entries: EntryList;
   private readonly urls: readonly Url[];
-  /** For each URL, the entries that are not in the list as they stand: hidden, changed or (null) gone. */
+  /**
+   * For each URL, the entries that are not in the list as they stand: hidden, changed or (null)
+   * gone.
+   */
   private readonly apart = new Map<number, Map<Path, Entry | null>>();
 
   /** `urls` has the highest layer first. */

@@ -84,7 +84,10 @@ export class Plan {
     this.removals.push({ action: "remove", path, expected: found.expectation, keepAs });
   }
 
-  /** Sets those of the attributes that the entry on disk does not have. Returns the bits of the metadata among them. */
+  /**
+   * Sets those of the attributes that the entry on disk does not have. Returns the bits of the
+   * metadata among them.
+   */
   adjust(path: Path, found: Observation, wanted: Attributes): number {
     const target = { ...found.stat, ...wanted };
     const changes = metadataChanges(found.stat, target);
@@ -123,7 +126,10 @@ export class Plan {
       : ancestorsOf(path).filter((at) => at !== ROOT && !isThere(at));
   }
 
-  /** Whether the entry has content that can be restored here. If not, it says why, where that is news. */
+  /**
+   * Whether the entry has content that can be restored here. If not, it says why, where that is
+   * news.
+   */
   canCreate(path: Path, entry: Entry): boolean {
     if (entry.kind !== "file" || storesContent(entry.properties))
       return !isRegistered(entry) && !this.site.isOwn(path);

@@ -16,7 +16,10 @@ import { lazy } from "../model/lazy.ts";
 import { approve, isApproved } from "../waa/approvals.ts";
 import { surroundingsOf } from "./surroundings.ts";
 
-/** The repositories behind a tree, each opened when it is first needed, and the commands that they name. */
+/**
+ * The repositories behind a tree, each opened when it is first needed, and the commands that they
+ * name.
+ */
 export class Remotes implements ContentSources {
   readonly surroundings: Surroundings;
   readonly names: () => Names;

@@ -13,7 +13,10 @@ import { installCommand, Stager, type ContentTap, type StagedWrite } from "./sta
 
 export interface StagedPlan {
   readonly steps: Step[];
-  /** Null for an entry that could not be created. A directory that gets its attributes later has none. */
+  /**
+   * Null for an entry that could not be created. A directory that gets its attributes later has
+   * none.
+   */
   readonly staged: ReadonlyMap<Path, StagedWrite | null>;
 }
 
@@ -83,7 +86,9 @@ function adjustments(site: Site, plan: Plan, directories: readonly StagingDirect
   return [...steps.values()];
 }
 
-/** `directories` are those of `directoriesOf`. After an error, the caller discards what was staged. */
+/**
+ * `directories` are those of `directoriesOf`. After an error, the caller discards what was staged.
+ */
 export function stagePlan(
   site: Site,
   plan: Plan,

@@ -147,7 +147,9 @@ export function chmodAt(
   }
 }
 
-/** For what cannot be opened: links, devices, FIFOs and unreadable files. `pinned` is its handle. */
+/**
+ * For what cannot be opened: links, devices, FIFOs and unreadable files. `pinned` is its handle.
+ */
 export function attributesAt(
   directory: Directory,
   name: Bytes,

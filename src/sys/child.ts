@@ -46,7 +46,10 @@ export const shell = (command: Bytes, ...words: Bytes[]): Bytes[] => [
 
 export class TimedOut extends FsvsError {}
 
-/** Node marks the standard streams close-on-exec, which would leave our children and libsvn's without any. */
+/**
+ * Node marks the standard streams close-on-exec, which would leave our children and libsvn's
+ * without any.
+ */
 export function shareStandardStreams(): void {
   for (const fd of [0, 1, 2]) fcntl(fd, F_SETFD, 0);
 }

@@ -51,7 +51,9 @@ export const openFile = (location: Bytes, flags: string, mode = 0o600): OpenFile
     location,
   );
 
-/** A read-only view that lasts as long as the process. The file may be replaced, but not rewritten. */
+/**
+ * A read-only view that lasts as long as the process. The file may be replaced, but not rewritten.
+ */
 export function mapIfPresent(location: Bytes): Buffer | undefined {
   return unless(MISSING, () => openFile(location, "r"))?.use((file) => {
     const length = Number(file.stat().size);

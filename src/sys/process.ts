@@ -13,7 +13,9 @@ const affinity = bind<[number, number, Buffer], number>(
   "int sched_getaffinity(int, size_t, void*)",
 );
 
-/** Node decodes as UTF-8 and marks what it cannot; only then is /proc, which may be missing, read. */
+/**
+ * Node decodes as UTF-8 and marks what it cannot; only then is /proc, which may be missing, read.
+ */
 function lossless(decoded: readonly string[], file: string): Bytes[] | undefined {
   if (decoded.every((text) => isAscii(text) || !text.includes("\ufffd"))) return undefined;
   try {

@@ -37,7 +37,9 @@ export function startWatchdog(message: Bytes): void {
   watchdog(cString(message));
 }
 
-/** Sets how long the server may be silent, 0 meaning that we are not waiting. Returns the old value. */
+/**
+ * Sets how long the server may be silent, 0 meaning that we are not waiting. Returns the old value.
+ */
 export function setPatience(seconds: number): number {
   Atomics.add(shared, HEARTBEAT, 1);
   return Atomics.exchange(shared, PATIENCE, seconds);

@@ -1,4 +1,7 @@
-/** Holds content until it can be written: in memory while there is little, else in a file with no name. */
+/**
+ * Holds content until it can be written: in memory while there is little, else in a file with no
+ * name.
+ */
 import { readSync } from "node:fs";
 import { attempt } from "./errno.ts";
 import { CHUNK_BYTES, type OpenFile, type Sink } from "./file.ts";

@@ -39,7 +39,9 @@ export function decodeStat(data: DataView, at: number): FileStat {
   };
 }
 
-/** Follows no link. An empty name means the descriptor itself. Undefined if there is no such name. */
+/**
+ * Follows no link. An empty name means the descriptor itself. Undefined if there is no such name.
+ */
 export function statAt(directory: number, name: Bytes, label: Bytes): FileStat | undefined {
   const errno = nativeStat(directory, cString(name), scratch);
   if (errno === 0) return decodeStat(scratchView, 0);

@@ -1,4 +1,7 @@
-/** Synchronous access to standard input and output, which another process may have made non-blocking. */
+/**
+ * Synchronous access to standard input and output, which another process may have made
+ * non-blocking.
+ */
 import { readSync, writeSync } from "node:fs";
 import { fromBuffer, toBuffer, type Bytes } from "../model/bytes.ts";
 import { hasCode, OutputClosed, unless } from "../model/errors.ts";

@@ -1,4 +1,7 @@
-/** The commands that this machine lets properties run. Each is a file in the WAA, shared by all working copies. */
+/**
+ * The commands that this machine lets properties run. Each is a file in the WAA, shared by all
+ * working copies.
+ */
 import type { Areas } from "../config/areas.ts";
 import { toBuffer, type Bytes } from "../model/bytes.ts";
 import { makeFolders, openFile, readIfPresent } from "../sys/files.ts";

@@ -30,7 +30,10 @@ export function pack(sections: readonly Buffer[]): Buffer[] {
 const sum = (header: Buffer, sections: readonly Buffer[]): bigint =>
   checksum(header.subarray(LENGTHS_AT), ...sections.filter(({ length }) => length > 0));
 
-/** The sections, which share the memory of `data`; a newer format's version; or undefined for damage. */
+/**
+ * The sections, which share the memory of `data`; a newer format's version; or undefined for
+ * damage.
+ */
 export function unpack(data: Buffer): Buffer[] | number | undefined {
   if (data.length < CHECKSUM_AT || !isContainer(data)) return undefined;
   const version = data.readInt32LE(VERSION_AT);

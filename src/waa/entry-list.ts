@@ -71,7 +71,10 @@ export class EntryList {
     return found;
   }
 
-  /** Finds records by the 16 bits at one offset, which are quick to go through, and builds paths only for the matches. */
+  /**
+   * Finds records by the 16 bits at one offset, which are quick to go through, and builds paths
+   * only for the matches.
+   */
   private search(field: number, matches: (value: number) => boolean): [Path, Entry][] {
     const { buffer, byteOffset, length } = this.table.records;
     const values = new Uint16Array(buffer, byteOffset, length / 2);

@@ -1,4 +1,7 @@
-/** What a writer is about to do outside the entry list, so that the next one can clean up after a crash. */
+/**
+ * What a writer is about to do outside the entry list, so that the next one can clean up after a
+ * crash.
+ */
 import type { Location } from "../config/location.ts";
 import type { Bytes } from "../model/bytes.ts";
 import type { Path } from "../model/path.ts";

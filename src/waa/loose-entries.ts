@@ -1,4 +1,6 @@
-/** Entries outside a tree, each with its whole path: those that are hidden, and those in a journal. */
+/**
+ * Entries outside a tree, each with its whole path: those that are hidden, and those in a journal.
+ */
 import type { Entry } from "../model/entry.ts";
 import type { Path } from "../model/path.ts";
 import { ByteBuilder } from "./byte-builder.ts";

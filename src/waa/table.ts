@@ -1,4 +1,7 @@
-/** Moving through a record table. A directory's record counts what lies below it, so a subtree can be skipped. */
+/**
+ * Moving through a record table. A directory's record counts what lies below it, so a subtree can
+ * be skipped.
+ */
 import type { Bytes } from "../model/bytes.ts";
 import type { Entry } from "../model/entry.ts";
 import type { Cursor, RecordTable } from "../sys/scanner.ts";

@@ -13,7 +13,10 @@ export interface UrlState {
    * of date, and those that an update could not fetch.
    */
   readonly exceptions: ReadonlyMap<Path, number | null>;
-  /** Directories whose properties, and nothing else, were committed in that situation, or could not be updated. */
+  /**
+   * Directories whose properties, and nothing else, were committed in that situation, or could not
+   * be updated.
+   */
   readonly aheadDirectories: readonly Path[];
   /**
    * The entries may be older than the base, so the next update compares whole trees. FSVS 1.2

@@ -123,7 +123,9 @@ class History {
     this.expectClean(wc);
   }
 
-  /** revert leaves new entries alone. This removes them and leaves no trace on their directories. */
+  /**
+   * revert leaves new entries alone. This removes them and leaves no trace on their directories.
+   */
   removeSurplus(wc, tree) {
     const wanted = new Set(listing(tree.path).map(({ path }) => path));
     for (const { path } of listing(wc.path)) {

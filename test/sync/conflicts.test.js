@@ -5,7 +5,10 @@ import { file, link } from "../fixtures/tree.js";
 const lines = (first, last) => `${first}\n2\n3\n4\n5\n${last}\n`;
 const BASE = lines(1, 6);
 
-/** A second working copy at revision 2, with `theirs` committed as revision 3 and `mine` changed here. */
+/**
+ * A second working copy at revision 2, with `theirs` committed as revision 3 and `mine` changed
+ * here.
+ */
 function diverged(t, base, theirs, mine) {
   const wc = workingCopy(t, base);
   const here = wc.box.checkout("here", wc.url);

@@ -5,7 +5,10 @@ import { workingCopy } from "../fixtures/sandbox.js";
 
 const PIPE = `pipe() { fsvs ps fsvs:commit-pipe base64 "$1"; fsvs ps fsvs:update-pipe 'base64 -d' "$1"; }`;
 
-/** Runs a script that has `fsvs`, `pipe FILE`, and `elsewhere COMMAND` for a commit from another working copy. */
+/**
+ * Runs a script that has `fsvs`, `pipe FILE`, and `elsewhere COMMAND` for a commit from another
+ * working copy.
+ */
 function play(t, literal, script) {
   const wc = workingCopy(t, literal);
   wc.box.folder("other");

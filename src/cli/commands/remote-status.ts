@@ -3,7 +3,7 @@ import { Change } from "../../model/change.ts";
 import { UNKNOWN_SIZE } from "../../model/entry.ts";
 import { isWithin } from "../../model/path.ts";
 import { Incoming } from "../../sync/update/incoming.ts";
-import { describeTransitions } from "../../sync/update/update.ts";
+import { describeTransitions } from "../../sync/update/describe.ts";
 import { urlTargets } from "../chosen-urls.ts";
 import type { Command } from "../command.ts";
 import { JSON_FLAG } from "../flags.ts";

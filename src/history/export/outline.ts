@@ -1,15 +1,13 @@
 /** Cuts the tree of a revision into parts, so that nobody need hold the metadata of all of it. */
 import type { Bytes } from "../../model/bytes.ts";
-import { checkPropertySize } from "../../model/limits.ts";
 import { inTreeOrder, join, nameOf, parentOf, ROOT, type Path } from "../../model/path.ts";
 import { Property } from "../../model/properties.ts";
-import { parseTime } from "../../repo/metadata-properties.ts";
-import type { RemoteNode } from "../../repo/remote-changes.ts";
+import { toRemoteNode, type RemoteNode } from "../../repo/remote-changes.ts";
 import { readTree } from "../../repo/remote-entries.ts";
 import type { Repository } from "../../repo/repository.ts";
-import { COMMITTED_DATE, type IncomingNode } from "../../svn/incoming-nodes.ts";
+import type { IncomingNode } from "../../svn/incoming-nodes.ts";
 import { receiveDifference } from "../../svn/report.ts";
-import { collectGarbage } from "./garbage.ts";
+import { collectGarbage } from "../../sys/garbage.ts";
 
 /** More cost memory, and fewer cost round trips. */
 const PART_ENTRIES = 2000;
@@ -34,13 +32,6 @@ interface Subtree {
 interface Division {
   readonly node: IncomingNode;
   readonly children: readonly Subtree[];
-}
-
-function directoryNode(path: Path, { added, properties }: IncomingNode): RemoteNode {
-  const date = parseTime(properties.get(COMMITTED_DATE) ?? "");
-  properties.delete(COMMITTED_DATE);
-  for (const [name, value] of properties) checkPropertySize(name, value?.length ?? 0, path);
-  return { path, isDirectory: true, added, properties, textChanged: false, md5: undefined, date };
 }
 
 /** Knows the names in the large directories, and how much lies below each. */
@@ -94,7 +85,7 @@ export class Outline {
   }
 
   private *partsOf(directory: Path, { node, children }: Division): Generator<Part, void> {
-    yield { directory, tops: [], nodes: [directoryNode(directory, node)] };
+    yield { directory, tops: [], nodes: [toRemoteNode(directory, node)] };
     let tops: Path[] = [];
     let entries = 0;
     for (const child of inTreeOrder(children, ({ name }) => name)) {

@@ -1,13 +1,10 @@
 import { storedXattrs, type Entry } from "../../model/entry.ts";
-import { isDevice } from "../../model/metadata.ts";
+import { isDevice, SETGID, SETUID } from "../../model/metadata.ts";
 import type { Path } from "../../model/path.ts";
 import { decodeXattrs, encodeXattrs, type Xattrs } from "../../model/xattrs.ts";
 import { readXattrs } from "../../scan/compare.ts";
 import { isOwnGroup, userId } from "../../sys/process.ts";
 import type { Tree } from "../../sys/tree.ts";
-
-const SETUID = 0o4000;
-const SETGID = 0o2000;
 
 function reachableXattrs(tree: Tree, path: Path, entry: Entry): Xattrs | undefined {
   const stored = storedXattrs(entry);

@@ -191,7 +191,10 @@ export class Incoming {
     this.urls.set(entry.url, { ...state, aheadDirectories: [...state.aheadDirectories, path] });
   }
 
-  /** Leaves a subtree of one URL as it was, and notes that, so that the next update asks for it again. */
+  /**
+   * Leaves a subtree of one URL as it was, and notes that, so that the next update asks for it
+   * again.
+   */
   holdBack(url: Url, top: Path): void {
     const [old, state] = [this.wc.urlState(url), this.urls.get(url.id)];
     if (!state || !this.revisions.has(url)) return;

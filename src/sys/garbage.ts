@@ -1,7 +1,7 @@
 /** V8 lets some 50 MB of garbage gather before it collects, however little is in use. */
 import type * as V8 from "node:v8";
 import { runInNewContext } from "node:vm";
-import { lazy } from "../../model/lazy.ts";
+import { lazy } from "../model/lazy.ts";
 
 /** The flag gives `gc` to new contexts only. node:v8 is loaded late, as it slows the start. */
 const collector = lazy(() => {

@@ -1,0 +1,37 @@
+/** The lines by which update and remote-status tell what changes. */
+import { Change, entryChanges } from "../../model/change.ts";
+import type { Entry } from "../../model/entry.ts";
+import { entryEvent, type EntryEvent } from "../../model/events.ts";
+import { contentsFirst, parentOf, ROOT, type Path } from "../../model/path.ts";
+import type { Transition } from "../layers.ts";
+
+function reportedChanges({ path, from, to }: Transition): number {
+  if (path !== ROOT) return entryChanges(from, to);
+  // FSVS 1.2 stores nothing for the root, so scripts expect no line about its coming or its time.
+  return from && to ? entryChanges(from, to) & ~Change.mtime : 0;
+}
+
+/**
+ * A line for each entry that changes, and for each directory that gains or loses one. Directories
+ * come last.
+ */
+export function describeTransitions(
+  transitions: readonly Transition[],
+  entryAt: (path: Path) => Entry | undefined,
+): EntryEvent[] {
+  const events = new Map<Path, EntryEvent>();
+  const markChildren = (directory: Path): void => {
+    const { entry = entryAt(directory), changes = 0 } = events.get(directory) ?? {};
+    if (entry && !(changes & (Change.new | Change.deleted)))
+      events.set(directory, entryEvent(directory, entry, changes | Change.children));
+  };
+  for (const transition of transitions) {
+    const { path, from, to } = transition;
+    const changes = reportedChanges(transition);
+    const entry = to ?? from;
+    if (!entry || changes === 0) continue;
+    events.set(path, entryEvent(path, (to && entryAt(path)) ?? entry, changes));
+    if (path !== ROOT && changes & (Change.new | Change.deleted)) markChildren(parentOf(path));
+  }
+  return contentsFirst(events.values(), ({ path }) => path);
+}
