@@ -53,7 +53,22 @@ function importRules([folder, allowed]) {
 export default defineConfig(
   { ignores: ["dist", ".cache", ".tap"] },
   js.configs.recommended,
-  { languageOptions: { globals: globals.node }, rules: { "no-control-regex": "off" } },
+  {
+    languageOptions: { globals: globals.node },
+    rules: {
+      "no-control-regex": "off",
+      // Prettier leaves comments as they are.
+      "max-len": [
+        "error",
+        {
+          code: 100,
+          ignoreStrings: true,
+          ignoreTemplateLiterals: true,
+          ignoreRegExpLiterals: true,
+        },
+      ],
+    },
+  },
   {
     files: ["src/**/*.ts"],
     extends: [typescript.configs.strictTypeChecked],

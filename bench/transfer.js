@@ -29,6 +29,10 @@ function afterSync(command) {
 const firstCommit = (name, tree) =>
   afterSync(started(name, fresh("first-commit"), tree).command("commit", "-q", "-m", "first"));
 
+/** Into the repository that fsvs creates by itself. */
+const firstSave = (tree) =>
+  afterSync(peer("fsvs", fresh("first-commit"), tree).command("save", "-q", "-m", "first"));
+
 const restore = (name, command, url) =>
   afterSync(peer(name, fresh("restoring"), fresh("restored")).command(command, "-q", url));
 
@@ -100,16 +104,18 @@ export const TRANSFER_ROWS = {
   },
 
   scaling() {
-    const sizes = (make) => ({
-      "fsvs, 2,000 entries": () => make(generated(2000)),
-      "fsvs, 20,000 entries": () => make(generated(20_000)),
-    });
-    for (const [work, make, runs] of [
-      ["commit", (tree) => firstCommit("fsvs", tree), 1],
-      ["checkout", (tree) => restore("fsvs", "checkout", committed("fsvs", tree).url), 3],
+    for (const [work, make, runs, limit] of [
+      ["first save", firstSave, 1, 12],
+      ["first commit", (tree) => firstCommit("fsvs", tree), 1, 12],
+      ["the original's first commit", (tree) => firstCommit("original", tree), 1],
+      ["checkout", (tree) => restore("fsvs", "checkout", committed("fsvs", tree).url), 3, 12],
     ]) {
-      const [small, large] = Object.values(compare(sizes(make), runs));
-      verdict(`${work} of ten times the entries`, large.time / small.time, 12);
+      const sizes = {
+        "2,000 entries": () => make(generated(2000)),
+        "20,000 entries": () => make(generated(20_000)),
+      };
+      const [small, large] = Object.values(compare(sizes, runs));
+      verdict(`${work} of ten times the entries`, large.time / small.time, limit);
     }
   },
 

@@ -47,6 +47,7 @@ export const countEntries = (tree) => Number(sh(tree, "find . -printf . | wc -c"
 export function peer(name, home, tree) {
   const env = { FSVS_WAA: `${home}/waa`, FSVS_CONF: `${home}/conf` };
   for (const folder of Object.values(env)) fs.mkdirSync(folder, { recursive: true });
+  if (name === "fsvs") env.FSVS_LOCAL_REPO = `${home}/local`;
   const command = (...words) => ({ argv: [PROGRAMS[name], ...words], cwd: tree, env });
   return {
     home,

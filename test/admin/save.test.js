@@ -12,6 +12,7 @@ t.test("the first save makes a private repository, and an idle one is silent", a
   const site = box.folder("site", { "a/one": "1", two: "2" });
   t.match(box.ok("save", "site"), /^N\.\.\. +1 {2}site\/a\/one\n.*^committed revision\t1 /ms);
   t.equal(box.stat("local").mode & 0o777, 0o700);
+  t.match(box.read("local/db/format"), /^addressing physical$/m, "large commits stay linear");
   t.equal(
     site.ok("urls", "dump", "%u"),
     `file://${box.path}/local/${hostname()}${site.path}/trunk`,
