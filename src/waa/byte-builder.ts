@@ -1,4 +1,5 @@
 import type { Bytes } from "../model/bytes.ts";
+import { bufferToFill } from "../sys/memory.ts";
 
 /** A buffer that grows at its end. */
 export class ByteBuilder {
@@ -7,7 +8,7 @@ export class ByteBuilder {
   length = 0;
 
   constructor(capacity = 4096) {
-    this.buffer = Buffer.allocUnsafeSlow(capacity);
+    this.buffer = bufferToFill(capacity);
   }
 
   /** Makes room for `bytes` more, and returns where they start. */
@@ -15,7 +16,7 @@ export class ByteBuilder {
     const start = this.length;
     this.length += bytes;
     if (this.length > this.buffer.length) {
-      const grown = Buffer.allocUnsafeSlow(2 * this.length);
+      const grown = bufferToFill(2 * this.length);
       this.buffer.copy(grown, 0, 0, start);
       this.buffer = grown;
     }

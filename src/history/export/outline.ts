@@ -7,7 +7,7 @@ import { readTree } from "../../repo/remote-entries.ts";
 import type { Repository } from "../../repo/repository.ts";
 import type { IncomingNode } from "../../svn/incoming-nodes.ts";
 import { receiveDifference } from "../../svn/report.ts";
-import { collectGarbage } from "../../sys/garbage.ts";
+import { collectGarbage } from "../../sys/memory.ts";
 
 /** More cost memory, and fewer cost round trips. */
 const PART_ENTRIES = 2000;
