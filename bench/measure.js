@@ -2,7 +2,7 @@
 import { spawnSync } from "node:child_process";
 
 /** Nothing of the caller's, since a variable such as NODE_EXTRA_CA_CERTS doubles Node's start. */
-export const ENVIRONMENT = {
+const ENVIRONMENT = {
   PATH: `${process.execPath.replace(/\/[^/]*$/, "")}:/usr/bin:/bin:/usr/sbin`,
   LANG: "C.UTF-8",
   HOME: "/nonexistent",

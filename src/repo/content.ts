@@ -18,7 +18,7 @@ export interface TextReceiver {
   readonly takeWhole?: ((text: Buffer, verify: (md5: string) => void) => void) | undefined;
 }
 
-export const SHORT_TEXT_BYTES = 1 << 20;
+const SHORT_TEXT_BYTES = 1 << 20;
 
 const spareBuffers: Buffer[] = [];
 
@@ -41,11 +41,11 @@ class IncomingText {
   readonly write: Sink = (chunk) => {
     const before = this.size;
     this.size += chunk.length;
-    if (this.isHeld)
-      return (this.held ??= spareBuffers.pop() ?? Buffer.allocUnsafeSlow(SHORT_TEXT_BYTES)).set(
-        chunk,
-        before,
-      );
+    if (this.isHeld) {
+      this.held ??= spareBuffers.pop() ?? Buffer.allocUnsafeSlow(SHORT_TEXT_BYTES);
+      this.held.set(chunk, before);
+      return;
+    }
     if (this.held) this.release(before, this.pass);
     this.pass(chunk);
   };
@@ -110,9 +110,10 @@ export function fetchTexts(
       text.close(md5);
     },
   });
-  for (const path of wanted.values()) {
-    throw new FsvsError(
-      `cannot fetch ${dotted(path)} from revision ${revision} of ${repository.url}: it is missing there, or access rules hide it`,
-    );
-  }
+  const [unsent] = wanted.values();
+  if (unsent === undefined) return;
+  throw new FsvsError(
+    `cannot fetch ${dotted(unsent)} from revision ${revision} of ${repository.url}: ` +
+      "it is missing there, or access rules hide it",
+  );
 }

@@ -1,5 +1,5 @@
-import type { Context } from "../config/context.ts";
 import { absoluteLocation } from "../config/areas.ts";
+import type { Context } from "../config/context.ts";
 import type { Bytes } from "../model/bytes.ts";
 import { FsvsError } from "../model/errors.ts";
 import { dotted, ROOT, type Path } from "../model/path.ts";

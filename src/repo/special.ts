@@ -8,7 +8,8 @@ export const linkTarget = (text: Bytes): Bytes => text.slice("link ".length);
 
 export function deviceText(kind: Kind, device: bigint): Bytes {
   const [major, minor] = deviceParts(device);
-  return `${kind === "char-device" ? "cdev" : "bdev"} 0x${major.toString(16)}:0x${minor.toString(16)}`;
+  const type = kind === "char-device" ? "cdev" : "bdev";
+  return `${type} 0x${major.toString(16)}:0x${minor.toString(16)}`;
 }
 
 /** The kind and size of what the text stands for; undefined if it is neither. */

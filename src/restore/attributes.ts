@@ -7,15 +7,11 @@ import { FsvsError, succeeds, SystemError, unless } from "../model/errors.ts";
 import { SETGID, SETUID, type FileStat } from "../model/metadata.ts";
 import type { Attributes } from "../model/step.ts";
 import { ACCESS_ACL, CAPABILITY, decodeXattrs, DEFAULT_ACL, type Xattrs } from "../model/xattrs.ts";
-import {
-  attributesAt,
-  attributesOf,
-  type AttributeAccess,
-  type XattrAccess,
-} from "../sys/attributes.ts";
+import { attributesAt, attributesOf, type AttributeAccess } from "../sys/attributes.ts";
 import type { Directory } from "../sys/directory.ts";
 import type { OpenFile } from "../sys/file.ts";
 import { userId } from "../sys/process.ts";
+import type { XattrAccess } from "../sys/xattrs.ts";
 
 /** The kernel gives every file a label, and lets nobody remove it. */
 const SELINUX_LABEL = "security.selinux";

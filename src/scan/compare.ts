@@ -5,9 +5,9 @@ import { unless } from "../model/errors.ts";
 import { isDevice, type FileStat } from "../model/metadata.ts";
 import type { Path } from "../model/path.ts";
 import { encodeXattrs, type Xattrs } from "../model/xattrs.ts";
-import { xattrsAt } from "../sys/attributes.ts";
 import type { Row } from "../sys/scanner.ts";
 import type { Tree } from "../sys/tree.ts";
+import { xattrsAt } from "../sys/xattrs.ts";
 
 /** Undefined if the entry is gone, or we may not look. */
 export function readXattrs(tree: Tree, path: Path): Xattrs | undefined {

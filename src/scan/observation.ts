@@ -1,10 +1,10 @@
 import { NO_MD5, type Entry } from "../model/entry.ts";
 import { unless } from "../model/errors.ts";
+import { lazy } from "../model/lazy.ts";
 import { isDevice, isSafelyOlder, now, type FileStat, type Kind } from "../model/metadata.ts";
 import type { Path } from "../model/path.ts";
 import type { Expectation } from "../model/step.ts";
 import type { Xattrs } from "../model/xattrs.ts";
-import { lazy } from "../model/lazy.ts";
 import type { Tree } from "../sys/tree.ts";
 import { readXattrs } from "./compare.ts";
 

@@ -179,8 +179,8 @@ export function scan(
   const startedAt = now();
   const run = new Scan(tree, entries, rules, request);
   // Where scopes overlap, the one that looks deepest has the last word.
-  const byDepth = inTreeOrder(request.scopes, ({ path }) => path).sort(
-    (a, b) => a.depth - b.depth || 0,
+  const byDepth = inTreeOrder(request.scopes, ({ path }) => path).sort((a, b) =>
+    a.depth === b.depth ? 0 : a.depth - b.depth,
   );
   for (const scope of byDepth) run.scope(scope);
   for (const change of run.found.changes) run.changes.set(change.path, change);

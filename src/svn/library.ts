@@ -1,8 +1,8 @@
 /** Loading libsvn, and the two directions of a call: into it, and back out through a callback. */
 import { encodeUtf8, type Bytes } from "../model/bytes.ts";
 import { FsvsError, present } from "../model/errors.ts";
-import { useUtf8Locale } from "../sys/charset.ts";
 import { lazy } from "../model/lazy.ts";
+import { useUtf8Locale } from "../sys/charset.ts";
 import { bind, koffi, library, native, readCString, type Pointer } from "../sys/ffi.ts";
 import { setPatience, throwIfInterrupted } from "../sys/signals.ts";
 import { explain } from "./refusals.ts";
@@ -13,14 +13,12 @@ export type Status = Pointer | null;
 export type Out<T = Pointer> = [T | null];
 
 export const SvnCode = {
-  authorization: 170001,
   cannotConnect: 170013,
   notFound: 160013,
   notDirectory: 160016,
   alreadyExists: 160020,
   conflict: 160024,
   outOfDate: 160028,
-  noSuchRevision: 160006,
   disabledFeature: 165006,
   unsupported: 200007,
   notImplemented: 170003,

@@ -2,9 +2,9 @@
 import { inTreeOrder, ROOT, type Path } from "../model/path.ts";
 import type { Pointer } from "../sys/ffi.ts";
 import { recordingEditor, runDrive } from "./drive.ts";
+import { NodeAssembler, type TreeReceiver } from "./incoming-nodes.ts";
 import { checkedCall, indirectCall, type Out } from "./library.ts";
 import { output, poolString, withPool, type Pool } from "./pool.ts";
-import { NodeAssembler, type TreeReceiver } from "./incoming-nodes.ts";
 import { DEPTH_INFINITY, type Session } from "./session.ts";
 import { readStruct, type Struct } from "./structs.ts";
 

@@ -1,46 +1,17 @@
 /** Writes entries into a directory that is no working copy. Nothing that exists is overwritten. */
 import type { Context } from "../config/context.ts";
-import { locationOf } from "../config/location.ts";
-import { applyUrlSpec, type UrlSpec } from "../config/urls.ts";
+import { type UrlSpec } from "../config/urls.ts";
 import type { Bytes } from "../model/bytes.ts";
-import { FsvsError } from "../model/errors.ts";
-import { dotted, parentOf, ROOT, type Path } from "../model/path.ts";
+import { parentOf, ROOT, type Path } from "../model/path.ts";
 import type { RevisionSpec } from "../model/revision.ts";
 import { discardStaged, flush, openUp } from "../restore/staging-directories.ts";
 import { runSteps } from "../restore/steps.ts";
 import type { Observation } from "../scan/observation.ts";
-import { Tree } from "../sys/tree.ts";
 import { adoptLocaleEncoding } from "./create.ts";
-import { Plan } from "./plan.ts";
-import { Remotes } from "./remotes.ts";
-import { ownPathTest, type Site } from "./site.ts";
+import { inTheWay, Plan } from "./plan/plan.ts";
+import { approveCommands, directoriesOf, stagePlan } from "./plan/stage.ts";
+import { withSite, type Site } from "./site.ts";
 import { contentAt, readSnapshot, reportHidden, type Snapshot } from "./snapshot.ts";
-import { approveCommands, directoriesOf, stagePlan } from "./stage-plan.ts";
-
-export const inTheWay = (path: Path): FsvsError =>
-  new FsvsError(`cannot create ${dotted(path)}: it already exists`, "use an empty directory");
-
-/** Runs `work` for a directory and one URL, which gets the number 1. */
-export function withSite<T>(
-  context: Context,
-  root: Bytes,
-  spec: UrlSpec,
-  work: (site: Site, url: number) => T,
-): T {
-  const urls = applyUrlSpec([], spec, new Map());
-  const location = locationOf(context.areas, root);
-  const tree = new Tree(root);
-  const remotes = new Remotes(context, location, () => urls);
-  try {
-    return work(
-      { context, location, tree, remotes, isOwn: ownPathTest(context, root, () => []) },
-      1,
-    );
-  } finally {
-    remotes.close();
-    tree.close();
-  }
-}
 
 /**
  * Without an entry list there is no next run, so a failure removes all that is not yet in place.

@@ -3,8 +3,8 @@ import type { Bytes } from "../model/bytes.ts";
 import { ancestorsOf, isWithin, join, ROOT, type Path } from "../model/path.ts";
 import { changesBetween, Property, TAG_PREFIX } from "../model/properties.ts";
 import type { Repository } from "../repo/repository.ts";
-import { readLog, type LogEntry } from "../svn/log.ts";
 import { isBookkeeping } from "../svn/incoming-nodes.ts";
+import { readLog, type LogEntry } from "../svn/log.ts";
 
 const FIRST_PAGE = 4;
 

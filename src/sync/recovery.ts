@@ -5,9 +5,10 @@ import { discardStaged } from "../restore/staging-directories.ts";
 import type { CommitResult } from "../svn/commit-editor.ts";
 import { removeFolder } from "../sys/files.ts";
 import { clearJournal, readJournal } from "../waa/journal.ts";
-import { finishSteps, scratchFolder } from "./apply-plan.ts";
+import { scratchFolder } from "../waa/store.ts";
 import { recoverCommit } from "./commit/record.ts";
 import { LockedWorkingCopy } from "./locked-working-copy.ts";
+import { finishSteps } from "./plan/apply.ts";
 
 /** Returns the commit that turned out to have landed, if any. */
 export function recover(wc: LockedWorkingCopy): CommitResult | undefined {

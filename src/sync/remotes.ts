@@ -3,6 +3,7 @@ import type { Location } from "../config/location.ts";
 import type { Url } from "../config/urls.ts";
 import type { Bytes } from "../model/bytes.ts";
 import { FsvsError, unless } from "../model/errors.ts";
+import { lazy } from "../model/lazy.ts";
 import { dotted, type Path } from "../model/path.ts";
 import { COMMAND_PROPERTIES, type Properties } from "../model/properties.ts";
 import type { ContentSources } from "../repo/clear-content.ts";
@@ -12,7 +13,6 @@ import { accountsOf } from "../repo/owners.ts";
 import type { Surroundings } from "../repo/pipe.ts";
 import { Repository } from "../repo/repository.ts";
 import type { Accounts } from "../sys/accounts.ts";
-import { lazy } from "../model/lazy.ts";
 import { approve, isApproved } from "../waa/approvals.ts";
 import { surroundingsOf } from "./surroundings.ts";
 

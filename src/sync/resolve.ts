@@ -5,9 +5,9 @@ import { FsvsError } from "../model/errors.ts";
 import { entryEvent } from "../model/events.ts";
 import { dotted, join, parentOf, type Path, type Scope } from "../model/path.ts";
 import { ScanOption } from "../sys/scanner.ts";
-import { applyPlan } from "./apply-plan.ts";
 import type { LockedWorkingCopy } from "./locked-working-copy.ts";
-import { Plan } from "./plan.ts";
+import { applyPlan } from "./plan/apply.ts";
+import { Plan } from "./plan/plan.ts";
 import type { WorkingCopy } from "./working-copy.ts";
 
 export const stillInConflict = (action: "commit" | "update", path: Path): FsvsError =>

@@ -20,7 +20,7 @@ import { exists, isFolder, makeFolders, realPath } from "../sys/files.ts";
 import { Tree } from "../sys/tree.ts";
 import { applyWithoutState, planExport } from "./export.ts";
 import { readOverlaidSnapshot, type OverlaidSnapshot } from "./overlaid-snapshot.ts";
-import { Plan } from "./plan.ts";
+import { Plan } from "./plan/plan.ts";
 import { ownPathTest, type Site } from "./site.ts";
 import { reportHidden } from "./snapshot.ts";
 import type { WorkingCopy } from "./working-copy.ts";

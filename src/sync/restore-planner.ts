@@ -14,7 +14,7 @@ import { guardsContent, storesContent, userProperties } from "../model/propertie
 import { MINE } from "../restore/side-name.ts";
 import type { Observation } from "../scan/observation.ts";
 import { markAdded } from "./entry-edits.ts";
-import { Plan, type Content } from "./plan.ts";
+import { Plan, type Content } from "./plan/plan.ts";
 import type { WorkingCopy } from "./working-copy.ts";
 
 export interface RestoreTarget {

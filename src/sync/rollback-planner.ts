@@ -24,7 +24,7 @@ import { linkTokenOf } from "../scan/hardlinks.ts";
 import { decodeLoose, encodeLoose, type LooseEntry } from "../waa/loose-entries.ts";
 import { markParentsAdded } from "./entry-edits.ts";
 import type { OverlaidSnapshot } from "./overlaid-snapshot.ts";
-import type { Plan } from "./plan.ts";
+import type { Plan } from "./plan/plan.ts";
 import { RestorePlanner, type RestoreTarget } from "./restore-planner.ts";
 import { contentAt } from "./snapshot.ts";
 import type { WorkingCopy } from "./working-copy.ts";

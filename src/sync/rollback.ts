@@ -22,15 +22,15 @@ import type { RevisionSpec } from "../model/revision.ts";
 import { NewEntries } from "../scan/new-entries.ts";
 import type { CommitResult } from "../svn/commit-editor.ts";
 import { ScanOption } from "../sys/scanner.ts";
-import { applyPlan } from "./apply-plan.ts";
 import { commit, commitTarget } from "./commit/commit.ts";
 import { changesByOthers } from "./commit/freshness.ts";
 import { latestChange } from "./latest-change.ts";
 import type { LockedWorkingCopy } from "./locked-working-copy.ts";
 import { readOverlaidSnapshot } from "./overlaid-snapshot.ts";
+import { applyPlan } from "./plan/apply.ts";
+import { approveCommands } from "./plan/stage.ts";
 import { RollbackPlanner, type RollbackGoal } from "./rollback-planner.ts";
 import { reportHidden } from "./snapshot.ts";
-import { approveCommands } from "./stage-plan.ts";
 import type { WorkingCopy } from "./working-copy.ts";
 
 interface RollbackRequest {

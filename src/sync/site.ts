@@ -1,13 +1,14 @@
 import { hasLocalRepository, localRepository, type Areas } from "../config/areas.ts";
 import type { Context } from "../config/context.ts";
-import type { Location } from "../config/location.ts";
+import { locationOf, type Location } from "../config/location.ts";
+import { applyUrlSpec, type UrlSpec } from "../config/urls.ts";
 import type { Bytes } from "../model/bytes.ts";
 import { unless } from "../model/errors.ts";
 import { lazy } from "../model/lazy.ts";
 import { absolute, isWithin, nameOf, relativeTo, ROOT, type Path } from "../model/path.ts";
 import { folderOf, realPath } from "../sys/files.ts";
-import type { Tree } from "../sys/tree.ts";
-import type { Remotes } from "./remotes.ts";
+import { Tree } from "../sys/tree.ts";
+import { Remotes } from "./remotes.ts";
 
 /** A directory that entries are restored into: a working copy, or the target of an export. */
 export interface Site {
@@ -46,4 +47,26 @@ export function ownPathTest(
     }),
   );
   return (path) => own().some((folder) => isWithin(path, folder));
+}
+
+/** Runs `work` for a directory and one URL, which gets the number 1. */
+export function withSite<T>(
+  context: Context,
+  root: Bytes,
+  spec: UrlSpec,
+  work: (site: Site, url: number) => T,
+): T {
+  const urls = applyUrlSpec([], spec, new Map());
+  const location = locationOf(context.areas, root);
+  const tree = new Tree(root);
+  const remotes = new Remotes(context, location, () => urls);
+  try {
+    return work(
+      { context, location, tree, remotes, isOwn: ownPathTest(context, root, () => []) },
+      1,
+    );
+  } finally {
+    remotes.close();
+    tree.close();
+  }
 }

@@ -5,7 +5,7 @@ import { FsvsError } from "../model/errors.ts";
 import { dotted, ROOT, type Path } from "../model/path.ts";
 import { readTree, toEntries, type RemoteEntries } from "../repo/remote-entries.ts";
 import { incomingAccounts } from "./incoming-accounts.ts";
-import type { Content } from "./plan.ts";
+import type { Content } from "./plan/plan.ts";
 import type { Site } from "./site.ts";
 
 export interface Snapshot extends RemoteEntries {

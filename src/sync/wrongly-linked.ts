@@ -3,7 +3,7 @@ import type { Entry } from "../model/entry.ts";
 import { identityOf } from "../model/metadata.ts";
 import type { Path } from "../model/path.ts";
 import { Observation } from "../scan/observation.ts";
-import { linkKey } from "./stager.ts";
+import { linkKey } from "./plan/links.ts";
 import type { WorkingCopy } from "./working-copy.ts";
 
 /** The paths to write anew, so that just those names share a file that were stored as one. */

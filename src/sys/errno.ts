@@ -6,8 +6,9 @@ import { stopRequested } from "./signals.ts";
 
 const strerror = bind<[number], Pointer>(libc, "void* strerror(int)");
 
-export const EINTR = 4;
 export const ENOENT = 2;
+export const EINTR = 4;
+export const ENOTDIR = 20;
 
 /** `action` completes "cannot ...". */
 export function systemError(action: Bytes, errno: number = koffi().errno()): Error {

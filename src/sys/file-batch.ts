@@ -3,7 +3,7 @@ import { MAX_NAME_BYTES } from "../model/limits.ts";
 import { SECOND, wholeUnits, type FileStat, type Metadata } from "../model/metadata.ts";
 import type { Directory } from "./directory.ts";
 import { bind, native, type Pointer } from "./ffi.ts";
-import { decodeStat, STAT_BYTES, viewOf } from "./stat.ts";
+import { decodeStat, viewOf } from "./stat.ts";
 
 const start = bind<[Buffer, number, Buffer], Pointer | null>(
   native,
@@ -13,10 +13,21 @@ const finish = bind<[Pointer | null], undefined>(native, "void fsvs_finish_batch
 
 const MAX_FILES = 128;
 const MAX_BYTES = 2 << 20;
-/** Of `struct new_file`. */
+/** These mirror `struct new_file` in native/write.c, which starts with a `struct file_stat`. */
+const Field = {
+  md5: 64,
+  mtimeSeconds: 80,
+  mtimeNanoseconds: 88,
+  mode: 92,
+  uid: 96,
+  gid: 100,
+  directory: 104,
+  name: 108,
+  data: 112,
+  length: 116,
+  written: 120,
+} as const;
 const FILE_BYTES = 128;
-const MTIME_AT = STAT_BYTES + 16;
-const WORDS_AT = MTIME_AT + 8;
 
 export interface BatchResult {
   readonly md5: string;
@@ -56,18 +67,16 @@ export class FileBatch {
 
     const at = this.count++ * FILE_BYTES;
     const seconds = wholeUnits(mtime, SECOND);
-    this.view.setBigInt64(at + MTIME_AT, seconds, true);
-    const words = [
-      Number(mtime - seconds * SECOND),
-      mode,
-      uid,
-      gid,
-      own.fd,
-      nameAt,
-      dataAt,
-      content.length,
-    ];
-    words.forEach((word, index) => this.view.setUint32(at + WORDS_AT + 4 * index, word, true));
+    const set = (field: number, word: number): void => this.view.setUint32(at + field, word, true);
+    this.view.setBigInt64(at + Field.mtimeSeconds, seconds, true);
+    set(Field.mtimeNanoseconds, Number(mtime - seconds * SECOND));
+    set(Field.mode, mode);
+    set(Field.uid, uid);
+    set(Field.gid, gid);
+    set(Field.directory, own.fd);
+    set(Field.name, nameAt);
+    set(Field.data, dataAt);
+    set(Field.length, content.length);
   }
 
   start(): void {
@@ -82,11 +91,11 @@ export class FileBatch {
 
   result(index: number): BatchResult {
     const at = index * FILE_BYTES;
-    const word = (place: number): number => this.view.getUint32(at + WORDS_AT + 4 * place, true);
+    const word = (field: number): number => this.view.getUint32(at + field, true);
     return {
-      md5: this.files.toString("hex", at + STAT_BYTES, at + MTIME_AT),
-      stat: word(8) ? decodeStat(this.view, at) : undefined,
-      content: () => this.bytes.subarray(word(6), word(6) + word(7)),
+      md5: this.files.toString("hex", at + Field.md5, at + Field.md5 + 16),
+      stat: word(Field.written) ? decodeStat(this.view, at) : undefined,
+      content: () => this.bytes.subarray(word(Field.data), word(Field.data) + word(Field.length)),
     };
   }
 

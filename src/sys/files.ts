@@ -5,7 +5,7 @@ import { unless } from "../model/errors.ts";
 import { nameOf, parentOf } from "../model/path.ts";
 import { chmodAt } from "./attributes.ts";
 import { Directory } from "./directory.ts";
-import { attempt, systemError } from "./errno.ts";
+import { attempt, ENOENT, ENOTDIR, systemError } from "./errno.ts";
 import { bind, cString, koffi, libc, type Pointer } from "./ffi.ts";
 import { OpenFile } from "./file.ts";
 import { randomHex, variable } from "./process.ts";
@@ -36,7 +36,7 @@ export const isFolder = (location: Bytes): boolean => exists(`${location}/.`);
 
 /** Asks before reading, because the exception for a missing file is slow to make. */
 function isMissing(location: Bytes): boolean {
-  return !exists(location) && [2, 20].includes(koffi().errno());
+  return !exists(location) && [ENOENT, ENOTDIR].includes(koffi().errno());
 }
 
 export const readFile = (location: Bytes): Buffer =>

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { encodeUtf8, isAscii, splitOnce, type Bytes } from "../model/bytes.ts";
-import { checked } from "./errno.ts";
 import { lazy } from "../model/lazy.ts";
+import { checked } from "./errno.ts";
 import { bind, libc } from "./ffi.ts";
 
 const gethostname = bind<[Buffer, number], number>(libc, "int gethostname(void*, size_t)");

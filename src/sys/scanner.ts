@@ -3,7 +3,7 @@ import type { FileStat } from "../model/metadata.ts";
 import { systemError } from "./errno.ts";
 import { bind, copyFrom, free, native, type Pointer } from "./ffi.ts";
 import { usableCores } from "./process.ts";
-import { decodeStat, STAT_BYTES, viewOf } from "./stat.ts";
+import { decodeStat, viewOf } from "./stat.ts";
 
 type Output = [data: [Pointer | null], length: [number]];
 
@@ -57,8 +57,11 @@ export interface Row {
   readonly sameStamp: boolean;
 }
 
+/** These mirror native/rows.h. A row starts with a `struct file_stat`, and its path follows it. */
+const RowField = { md5: 64, record: 80, text: 84, error: 88, facts: 92, pathLength: 96 } as const;
+const ROW_BYTES = 100;
+const Fact = { hashed: 1, listed: 2, sameStamp: 4, missing: 8 } as const;
 const NO_RECORD = 0xffffffff;
-const ROW_BYTES = STAT_BYTES + 36;
 
 function collectRows(label: Bytes, call: (...output: Output) => number): Row[] {
   const [address, length]: Output = [[null], [0]];
@@ -70,17 +73,18 @@ function collectRows(label: Bytes, call: (...output: Output) => number): Row[] {
   const view = viewOf(data);
   const rows: Row[] = [];
   for (let at = 0; at < data.length;) {
-    const word = (index: number): number => view.getUint32(at + STAT_BYTES + 16 + 4 * index, true);
-    const facts = word(3);
-    const end = at + ROW_BYTES + word(4);
+    const word = (field: number): number => view.getUint32(at + field, true);
+    const [record, facts] = [word(RowField.record), word(RowField.facts)];
+    const md5At = at + RowField.md5;
+    const end = at + ROW_BYTES + word(RowField.pathLength);
     rows.push({
       path: data.toString("latin1", at + ROW_BYTES, end),
-      cursor: word(0) === NO_RECORD ? undefined : { record: word(0), text: word(1) },
-      stat: facts & 8 ? undefined : decodeStat(view, at),
-      md5: facts & 1 ? data.toString("hex", at + STAT_BYTES, at + STAT_BYTES + 16) : undefined,
-      errno: word(2),
-      listed: (facts & 2) !== 0,
-      sameStamp: (facts & 4) !== 0,
+      cursor: record === NO_RECORD ? undefined : { record, text: word(RowField.text) },
+      stat: facts & Fact.missing ? undefined : decodeStat(view, at),
+      md5: facts & Fact.hashed ? data.toString("hex", md5At, md5At + 16) : undefined,
+      errno: word(RowField.error),
+      listed: (facts & Fact.listed) !== 0,
+      sameStamp: (facts & Fact.sameStamp) !== 0,
     });
     at = end;
   }

@@ -8,7 +8,7 @@ const nativeStat = bind<[number, Buffer, Buffer], number>(
   "int fsvs_stat(int, void*, void*)",
 );
 
-export const STAT_BYTES = 64;
+const STAT_BYTES = 64;
 
 const scratch = Buffer.alloc(STAT_BYTES);
 

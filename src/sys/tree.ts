@@ -2,14 +2,14 @@ import type { Bytes } from "../model/bytes.ts";
 import { SystemError, unless } from "../model/errors.ts";
 import type { FileStat } from "../model/metadata.ts";
 import {
+  below,
   dotted,
   isWithin,
+  join,
   nameOf,
   namesOf,
   parentOf,
   ROOT,
-  below,
-  join,
   type Path,
 } from "../model/path.ts";
 import { Directory } from "./directory.ts";

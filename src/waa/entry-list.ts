@@ -4,7 +4,7 @@ import { join, nameOf, parentOf, ROOT, type Path } from "../model/path.ts";
 import type { Cursor, RecordTable } from "../sys/scanner.ts";
 import { Field, RECORD_BYTES, type Flag } from "./record.ts";
 import { rewriteTable } from "./rewrite.ts";
-import { childrenAt, entryAt, nameAt, ROOT_CURSOR, stepOver } from "./table.ts";
+import { childrenAt, entryAt, matchingRecords, nameAt, ROOT_CURSOR, stepOver } from "./table.ts";
 
 /**
  * The entries of a working copy, read in place from their table. A list never changes; `with`
@@ -71,22 +71,9 @@ export class EntryList {
     return found;
   }
 
-  /**
-   * Finds records by the 16 bits at one offset, which are quick to go through, and builds paths
-   * only for the matches.
-   */
+  /** Builds paths only for the records that match. */
   private search(field: number, matches: (value: number) => boolean): [Path, Entry][] {
-    const { buffer, byteOffset, length } = this.table.records;
-    const values = new Uint16Array(buffer, byteOffset, length / 2);
-    const hits: number[] = [];
-    for (
-      let at = field / 2, record = 0, last = -1, hit = false;
-      at < values.length;
-      at += RECORD_BYTES / 2, record++
-    ) {
-      if (values[at] !== last) hit = matches((last = values[at] ?? 0));
-      if (hit) hits.push(record);
-    }
+    const hits = matchingRecords(this.table, field, matches);
     const found: [Path, Entry][] = [];
     const nextHit = (): number => hits[found.length] ?? Infinity;
     const visit = (at: Cursor, path: Path): void => {

@@ -48,3 +48,6 @@ export class WaaLock {
     this.file.close();
   }
 }
+
+/** For a writer's own temporary files. The next writer removes what a crash leaves there. */
+export const scratchFolder = (location: Location): Bytes => `${location.waa}/scratch`;

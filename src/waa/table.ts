@@ -12,7 +12,7 @@ export const ROOT_CURSOR: Cursor = { record: 0, text: 0 };
 const word = ({ records }: RecordTable, { record }: Cursor, field: number): number =>
   records.readUInt32LE(record * RECORD_BYTES + field);
 
-export const isDirectoryAt = (table: RecordTable, at: Cursor): boolean =>
+const isDirectoryAt = (table: RecordTable, at: Cursor): boolean =>
   isDirectoryRecord(table.records, at.record * RECORD_BYTES);
 
 /** The next record: a directory's first child, if it has one. */
@@ -43,4 +43,27 @@ export function entryAt(table: RecordTable, at: Cursor): Entry {
 export function* childrenAt(table: RecordTable, parent: Cursor): Generator<Cursor> {
   const end = stepOver(table, parent).record;
   for (let at = stepInto(table, parent); at.record < end; at = stepOver(table, at)) yield at;
+}
+
+/**
+ * The numbers of the records whose 16 bits at the offset `field` match. Runs of one value are
+ * quick.
+ */
+export function matchingRecords(
+  { records }: RecordTable,
+  field: number,
+  matches: (value: number) => boolean,
+): number[] {
+  const values = new Uint16Array(records.buffer, records.byteOffset, records.length / 2);
+  const stride = RECORD_BYTES / 2;
+  const found: number[] = [];
+  let last = -1;
+  let isMatch = false;
+  for (let at = field / 2, record = 0; at < values.length; at += stride, record++) {
+    const value = values[at] ?? 0;
+    if (value !== last) isMatch = matches(value);
+    last = value;
+    if (isMatch) found.push(record);
+  }
+  return found;
 }

@@ -2,7 +2,7 @@ import { changeFilter } from "../../config/filter.ts";
 import { parseUrlSpec } from "../../config/urls.ts";
 import { compareWithOtherTree } from "../../history/other-tree.ts";
 import { FsvsError } from "../../model/errors.ts";
-import { withSite } from "../../sync/export.ts";
+import { withSite } from "../../sync/site.ts";
 import { withPrivateFolder } from "../../sys/files.ts";
 import type { Command } from "../command.ts";
 import { reading } from "../open.ts";

@@ -4,7 +4,7 @@ import { writeGitHistory } from "../../history/export/git.ts";
 import { ExportSource } from "../../history/export/source.ts";
 import { writeTar } from "../../history/export/tar.ts";
 import { FsvsError } from "../../model/errors.ts";
-import { withSite } from "../../sync/export.ts";
+import { withSite } from "../../sync/site.ts";
 import type { Command } from "../command.ts";
 import { refuseScreen } from "../output/refuse-screen.ts";
 import { exportArguments } from "./export.ts";

@@ -8,7 +8,7 @@ import { isTagName } from "../../model/revision.ts";
 import { parseTime } from "../../repo/metadata-properties.ts";
 import type { RemoteNode } from "../../repo/remote-changes.ts";
 import { linkTarget } from "../../repo/special.ts";
-import { withSite } from "../../sync/export.ts";
+import { withSite } from "../../sync/site.ts";
 import { Spool } from "../../sys/spool.ts";
 import { changesOf, pathsWithin } from "../tracked-tree.ts";
 import { erasOf, type Era, type LoggedRevision } from "./eras.ts";

@@ -6,7 +6,7 @@ import { ancestorsOf, dotted, parentOf, ROOT, type Path } from "../../model/path
 import { Property } from "../../model/properties.ts";
 import type { TextReceiver } from "../../repo/content.ts";
 import { linkTarget } from "../../repo/special.ts";
-import { linkKey } from "../../sync/stager.ts";
+import { linkKey } from "../../sync/plan/links.ts";
 import { Spool } from "../../sys/spool.ts";
 import type { Part } from "./outline.ts";
 import { END_OF_ARCHIVE, extendedHeader, memberHeader, padding } from "./pax.ts";

@@ -13,7 +13,7 @@ import type { CommitResult } from "../../svn/commit-editor.ts";
 import { withPrivateFolder } from "../../sys/files.ts";
 import { dropBlockSums, LARGE_FILE_BYTES } from "../../waa/block-sums.ts";
 import { clearJournal } from "../../waa/journal.ts";
-import { scratchFolder } from "../apply-plan.ts";
+import { scratchFolder } from "../../waa/store.ts";
 import { dropEditsBelowRemovals } from "../entry-edits.ts";
 import type { LockedWorkingCopy } from "../locked-working-copy.ts";
 import { completeTakeover } from "../takeover.ts";

@@ -10,7 +10,7 @@ import { baseXattrs, NO_STAMP, storedXattrs, UNKNOWN_SIZE, type Entry } from "..
 import type { Attributes } from "../../model/step.ts";
 import { carryOver } from "../../model/xattrs.ts";
 import type { Observation } from "../../scan/observation.ts";
-import type { Plan } from "../plan.ts";
+import type { Plan } from "../plan/plan.ts";
 
 const RIGHTS = Change.mode | Change.owner | Change.group;
 

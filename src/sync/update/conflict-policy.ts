@@ -2,7 +2,7 @@
 import type { ValueOf } from "../../config/option-table.ts";
 import { FsvsError } from "../../model/errors.ts";
 import { dotted, type Path } from "../../model/path.ts";
-import { inTheWay } from "../export.ts";
+import { inTheWay } from "../plan/plan.ts";
 
 /** With "refuse", as in a checkout, anything that is in the way is an error. */
 export type ConflictChoice = ValueOf<"conflict"> | "refuse";

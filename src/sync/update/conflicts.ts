@@ -8,8 +8,8 @@ import { NO_PROPERTIES, Property } from "../../model/properties.ts";
 import type { Attributes } from "../../model/step.ts";
 import { MINE, revisionSuffix } from "../../restore/side-name.ts";
 import type { Observation } from "../../scan/observation.ts";
-import { scratchFolder } from "../apply-plan.ts";
-import type { Content, Plan, Write } from "../plan.ts";
+import { scratchFolder } from "../../waa/store.ts";
+import type { Content, Plan, Write } from "../plan/plan.ts";
 import type { WorkingCopy } from "../working-copy.ts";
 import { mergeFile } from "./merge.ts";
 

@@ -5,7 +5,7 @@ import { present } from "../../model/errors.ts";
 import { parentOf, topmost, type Path } from "../../model/path.ts";
 import type { Tree } from "../../sys/tree.ts";
 import type { Overlay, Transition } from "../layers.ts";
-import { Plan } from "../plan.ts";
+import { Plan } from "../plan/plan.ts";
 import type { WorkingCopy } from "../working-copy.ts";
 import type { Incoming } from "./incoming.ts";
 import { NEEDS_NEW_CONTENT } from "./planner.ts";

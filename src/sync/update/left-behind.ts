@@ -6,7 +6,7 @@ import { ancestorsOf, below, dotted, join, parentOf, type Path } from "../../mod
 import { guardsContent, userProperties } from "../../model/properties.ts";
 import { Flag } from "../../waa/record.ts";
 import { editedEntry, markAdded, markParentsAdded } from "../entry-edits.ts";
-import type { Plan } from "../plan.ts";
+import type { Plan } from "../plan/plan.ts";
 import type { WorkingCopy } from "../working-copy.ts";
 
 /** Where a file will be, if a directory above it has to make way for another kind of entry. */

@@ -22,7 +22,7 @@ import { MINE } from "../../restore/side-name.ts";
 import { linkTokenOf } from "../../scan/hardlinks.ts";
 import type { Observation } from "../../scan/observation.ts";
 import type { Transition } from "../layers.ts";
-import { Plan, type Write } from "../plan.ts";
+import { Plan, type Write } from "../plan/plan.ts";
 import { stillInConflict } from "../resolve.ts";
 import type { WorkingCopy } from "../working-copy.ts";
 import { carriedAttributes, contestedRights, nextEntry } from "./carry-local.ts";

@@ -3,7 +3,7 @@ import type { Bytes } from "../../model/bytes.ts";
 import { lacksContent, type Entry } from "../../model/entry.ts";
 import { dotted, join, parentOf, type Path } from "../../model/path.ts";
 import { Observation } from "../../scan/observation.ts";
-import type { Plan } from "../plan.ts";
+import type { Plan } from "../plan/plan.ts";
 import type { WorkingCopy } from "../working-copy.ts";
 import type { ConflictPolicy } from "./conflict-policy.ts";
 

@@ -1,15 +1,15 @@
 /** Has everything staged that a plan writes, and turns the plan into steps. */
-import type { Bytes } from "../model/bytes.ts";
-import { present } from "../model/errors.ts";
-import { dateOf, octalMode } from "../model/metadata.ts";
-import { contentsFirst, inTreeOrder, parentOf, type Path } from "../model/path.ts";
-import { Property } from "../model/properties.ts";
-import type { StagingDirectory, Step } from "../model/step.ts";
-import { revisionSuffix } from "../restore/side-name.ts";
-import { needsOpening, noteDirectories } from "../restore/staging-directories.ts";
+import type { Bytes } from "../../model/bytes.ts";
+import { present } from "../../model/errors.ts";
+import { contentsFirst, inTreeOrder, parentOf, type Path } from "../../model/path.ts";
+import { Property } from "../../model/properties.ts";
+import type { StagingDirectory, Step } from "../../model/step.ts";
+import { revisionSuffix } from "../../restore/side-name.ts";
+import { needsOpening, noteDirectories } from "../../restore/staging-directories.ts";
+import type { Site } from "../site.ts";
+import { installCommand, installVariables } from "./install.ts";
 import type { Plan, Write } from "./plan.ts";
-import type { Site } from "./site.ts";
-import { installCommand, Stager, type ContentTap, type StagedWrite } from "./stager.ts";
+import { Stager, type ContentTap, type StagedWrite } from "./stager.ts";
 
 export interface StagedPlan {
   readonly steps: Step[];
@@ -33,25 +33,6 @@ export function approveCommands({ remotes }: Site, plan: Plan): void {
     remotes.requireApproval(path, entry.properties, Property.updatePipe);
     remotes.requireApproval(path, entry.properties, Property.install);
   }
-}
-
-function installVariables(site: Site, { path, entry, attributes }: Write): Record<string, Bytes> {
-  const { mode, uid, gid, mtime } = { ...entry.metadata, ...attributes };
-  const { users, groups } = site.remotes.accounts();
-  const date = dateOf(mtime);
-  const two = (value: number): string => String(value).padStart(2, "0");
-  const minute = [date.getMonth() + 1, date.getDate(), date.getHours(), date.getMinutes()]
-    .map(two)
-    .join("");
-  return {
-    ...site.remotes.surroundings(path, entry.revision).variables,
-    u: users.nameOf(uid) ?? String(uid),
-    U: String(uid),
-    g: groups.nameOf(gid) ?? String(gid),
-    G: String(gid),
-    m: octalMode(mode),
-    t: `${date.getFullYear()}${minute}.${two(date.getSeconds())}`,
-  };
 }
 
 function placeStep(site: Site, write: Write, staged: Bytes): Step {

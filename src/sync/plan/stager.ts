@@ -1,23 +1,22 @@
 /** Creates the entries that a plan writes, each under its temporary name. */
-import { toBuffer, type Bytes } from "../model/bytes.ts";
-import { storedXattrs, type Entry } from "../model/entry.ts";
-import { FsvsError, hasCode, present } from "../model/errors.ts";
-import { ProgressCounter } from "../model/events.ts";
-import { lazy } from "../model/lazy.ts";
-import { MICROSECOND, wholeUnits } from "../model/metadata.ts";
-import { dotted, inTreeOrder, parentOf, type Path } from "../model/path.ts";
-import { Property, storesContent } from "../model/properties.ts";
-import { fetchClearContent, type ContentRequest } from "../repo/clear-content.ts";
-import type { TextReceiver } from "../repo/content.ts";
-import { linkTarget, parseSpecial } from "../repo/special.ts";
-import { Staging, type Staged } from "../restore/staging.ts";
-import { linkTokenOf } from "../scan/hardlinks.ts";
-import { openFile } from "../sys/files.ts";
-import { Md5, md5Of } from "../sys/hash.ts";
-import { throwIfInterrupted } from "../sys/signals.ts";
-import type { Sink } from "../sys/file.ts";
+import { toBuffer, type Bytes } from "../../model/bytes.ts";
+import { FsvsError, hasCode, present } from "../../model/errors.ts";
+import { ProgressCounter } from "../../model/events.ts";
+import { lazy } from "../../model/lazy.ts";
+import { dotted, inTreeOrder, parentOf, type Path } from "../../model/path.ts";
+import { Property } from "../../model/properties.ts";
+import { fetchClearContent, type ContentRequest } from "../../repo/clear-content.ts";
+import type { TextReceiver } from "../../repo/content.ts";
+import { linkTarget, parseSpecial } from "../../repo/special.ts";
+import { Staging, type Staged } from "../../restore/staging.ts";
+import type { Sink } from "../../sys/file.ts";
+import { openFile } from "../../sys/files.ts";
+import { Md5, md5Of } from "../../sys/hash.ts";
+import { throwIfInterrupted } from "../../sys/signals.ts";
+import type { Site } from "../site.ts";
+import { installCommand } from "./install.ts";
+import { linkKey } from "./links.ts";
 import type { Plan, Write } from "./plan.ts";
-import type { Site } from "./site.ts";
 
 export interface StagedWrite extends Staged {
   /** Of what was written; undefined where nothing was. */
@@ -28,29 +27,6 @@ export interface StagedWrite extends Staged {
 
 /** Sees the content of each large file that is written, and then its digest. */
 export type ContentTap = (write: Write) => { write: Sink; close(md5: string): void } | undefined;
-
-export const installCommand = ({ entry, content }: Write): Bytes | undefined =>
-  entry.kind === "file" && content && "source" in content
-    ? entry.properties.get(Property.install)
-    : undefined;
-
-/** Equal for the names that were stored as one file. */
-export function linkKey(entry: Entry): string | undefined {
-  const token = linkTokenOf(entry);
-  if (token === undefined || entry.kind === "directory" || !storesContent(entry.properties))
-    return undefined;
-  const { mode, uid, gid, mtime } = entry.metadata;
-  return [
-    token,
-    entry.kind,
-    entry.md5,
-    mode,
-    uid,
-    gid,
-    wholeUnits(mtime, MICROSECOND),
-    storedXattrs(entry),
-  ].join(" ");
-}
 
 export class Stager {
   readonly staging: Staging;

@@ -1,16 +1,17 @@
 /** What is to be done to a tree, decided before anything is fetched or written. */
-import type { Bytes } from "../model/bytes.ts";
-import { changedFields, metadataChanges } from "../model/change.ts";
-import { baseXattrs, isRegistered, type Entry, type Source } from "../model/entry.ts";
-import type { FileStat } from "../model/metadata.ts";
-import { ancestorsOf, dotted, join, nameOf, parentOf, ROOT, type Path } from "../model/path.ts";
-import { storesContent } from "../model/properties.ts";
-import type { Attributes, Expectation, Step } from "../model/step.ts";
-import type { Xattrs } from "../model/xattrs.ts";
-import { sideName } from "../restore/side-name.ts";
-import { Observation } from "../scan/observation.ts";
-import { userId } from "../sys/process.ts";
-import type { Site } from "./site.ts";
+import type { Bytes } from "../../model/bytes.ts";
+import { changedFields, metadataChanges } from "../../model/change.ts";
+import { baseXattrs, isRegistered, type Entry, type Source } from "../../model/entry.ts";
+import { FsvsError } from "../../model/errors.ts";
+import type { FileStat } from "../../model/metadata.ts";
+import { ancestorsOf, dotted, join, nameOf, parentOf, ROOT, type Path } from "../../model/path.ts";
+import { storesContent } from "../../model/properties.ts";
+import type { Attributes, Expectation, Step } from "../../model/step.ts";
+import type { Xattrs } from "../../model/xattrs.ts";
+import { sideName } from "../../restore/side-name.ts";
+import { Observation } from "../../scan/observation.ts";
+import { userId } from "../../sys/process.ts";
+import type { Site } from "../site.ts";
 
 /** From the repository, from a file of ours, or given: a link's text, or an empty file. */
 export type Content =
@@ -156,3 +157,6 @@ export class Plan {
 /** Errs on the side of trying, since groups and ACLs may allow it. */
 const mayWriteIn = ({ uid, mode }: FileStat): boolean =>
   userId() === 0 || uid === userId() || (mode & 0o022) !== 0;
+
+export const inTheWay = (path: Path): FsvsError =>
+  new FsvsError(`cannot create ${dotted(path)}: it already exists`, "use an empty directory");

@@ -1,0 +1,133 @@
+/**
+ * Carries out a plan in a working copy, so that a crash at any point loses nothing:
+ *
+ * 1. note in the journal which directories get temporary entries;
+ * 2. stage everything, and flush it;
+ * 3. save the new entry list together with the steps: from here on, the change will be finished;
+ * 4. make the steps, flush, and save the list without them.
+ */
+import { type EntryEdits } from "../../model/entry.ts";
+import { CLOCK_TICK, MILLISECOND, now } from "../../model/metadata.ts";
+import { parentOf, WHOLE_TREE, type Path } from "../../model/path.ts";
+import { isStoredAsIs } from "../../model/properties.ts";
+import { discardStaged, flush, openUp } from "../../restore/staging-directories.ts";
+import { runSteps } from "../../restore/steps.ts";
+import { refreshedEntries } from "../../scan/refresh.ts";
+import { ScanOption } from "../../sys/scanner.ts";
+import { sleep } from "../../sys/signals.ts";
+import { BlockSummer, dropBlockSums, LARGE_FILE_BYTES } from "../../waa/block-sums.ts";
+import { clearJournal, writeJournal } from "../../waa/journal.ts";
+import type { State } from "../../waa/state.ts";
+import type { LockedWorkingCopy } from "../locked-working-copy.ts";
+import { findExistingLinks } from "./links.ts";
+import type { Plan } from "./plan.ts";
+import { recordStaged, recordStep } from "./record.ts";
+import { approveCommands, directoriesOf, stagePlan } from "./stage.ts";
+import { type ContentTap } from "./stager.ts";
+
+/** With more paths than this to look at, one scan of everything is the cheaper. */
+const MANY_PATHS = 300;
+
+/** Waits until what was written up to `moment` could not change again unnoticed. */
+function outwaitTick(moment: bigint): void {
+  const left = moment + CLOCK_TICK - now();
+  // The clock may have been set back.
+  sleep(Number((left < CLOCK_TICK ? left : CLOCK_TICK) / MILLISECOND) + 1);
+}
+
+function blockSumTap(wc: LockedWorkingCopy): ContentTap {
+  return ({ path, entry, isBase }) => {
+    if (!isBase || !isStoredAsIs(entry.properties)) return undefined;
+    const summer = new BlockSummer();
+    let size = 0;
+    return {
+      write(chunk) {
+        summer.write(chunk);
+        size += chunk.length;
+      },
+      close(md5) {
+        if (size < LARGE_FILE_BYTES) return;
+        const old = wc.entries.get(path);
+        if (old) dropBlockSums(wc.location, old.md5);
+        summer.save(wc.location, md5);
+      },
+    };
+  };
+}
+
+/**
+ * Looks at what was just written once the clock has moved on, so that its stamps can be trusted.
+ */
+function settle(wc: LockedWorkingCopy, paths: ReadonlySet<Path>): void {
+  const complete = paths.size > MANY_PATHS;
+  const scopes = complete
+    ? WHOLE_TREE
+    : [...paths].filter((path) => wc.entries.cursorOf(path)).map((path) => ({ path, depth: 1 }));
+  const result = wc.scan({ scopes, options: ScanOption.hashSuspects });
+  wc.save(refreshedEntries(result), { steps: [], patterns: wc.patternsAfterScan(complete) });
+}
+
+/**
+ * Makes the steps that are saved in the state. `touched` names further entries whose stamps are
+ * stale.
+ */
+export function finishSteps(wc: LockedWorkingCopy, touched: Iterable<Path> = []): void {
+  const { steps } = wc.state;
+  clearJournal(wc.location);
+  const { diverted, notices, failures } = runSteps(wc.tree, steps, wc.context.warnings, true);
+  const writtenAt = now();
+  const edits: EntryEdits = new Map();
+  for (const step of steps) {
+    const entry = edits.get(step.path) ?? wc.entries.get(step.path);
+    const conflict = diverted.get(step.path);
+    if (!entry) continue;
+    // A commit must not take what stayed on disk for a change to the new base.
+    edits.set(
+      step.path,
+      conflict
+        ? { ...entry, conflict: [...(entry.conflict ?? []), ...conflict] }
+        : recordStep(wc, step, entry),
+    );
+  }
+  flush(wc.tree, new Set(steps.map(({ path }) => parentOf(path))));
+  wc.preview(edits);
+  outwaitTick(writtenAt);
+  settle(wc, new Set([...touched, ...edits.keys()]));
+  for (const message of notices) wc.context.report({ type: "notice", message });
+  if (failures[0]) throw failures[0];
+}
+
+/** `edits` and `changes` give the state that the plan leads to. */
+export function applyPlan(
+  wc: LockedWorkingCopy,
+  plan: Plan,
+  edits: EntryEdits,
+  changes: Partial<State> = {},
+): void {
+  // A broken pattern or group must stop us now, and not in the scan at the end.
+  wc.rules();
+  approveCommands(wc, plan);
+  const linked = findExistingLinks(wc, plan, edits);
+  const directories = directoriesOf(wc, plan);
+  if (directories.length > 0) writeJournal(wc.location, { action: "stage", directories });
+  try {
+    openUp(wc.tree, directories);
+    const staged = stagePlan(wc, plan, directories, blockSumTap(wc));
+    const stagedAt = now();
+    flush(
+      wc.tree,
+      directories.map(({ path }) => path),
+    );
+    if ([...staged.staged.values()].some((result) => result?.sealed)) outwaitTick(stagedAt);
+    recordStaged(plan, staged, edits);
+    wc.save(edits, { ...changes, steps: staged.steps });
+  } catch (error) {
+    // If the list was replaced before the error, it needs what is staged.
+    if (!wc.hasStoredSteps()) {
+      discardStaged(wc.tree, directories);
+      clearJournal(wc.location);
+    }
+    throw error;
+  }
+  if (edits.size > 0 || !plan.isEmpty) finishSteps(wc, [...edits.keys(), ...linked]);
+}

@@ -1,0 +1,50 @@
+/** Which of the names that a plan writes are hard links to one file. */
+import { storedXattrs, type Entry, type EntryEdits } from "../../model/entry.ts";
+import { metadataOf, MICROSECOND, wholeUnits } from "../../model/metadata.ts";
+import type { Path } from "../../model/path.ts";
+import { storesContent } from "../../model/properties.ts";
+import { linkTokenOf } from "../../scan/hardlinks.ts";
+import { Flag } from "../../waa/record.ts";
+import type { LockedWorkingCopy } from "../locked-working-copy.ts";
+import type { Plan } from "./plan.ts";
+
+/** Equal for the names that were stored as one file. */
+export function linkKey(entry: Entry): string | undefined {
+  const token = linkTokenOf(entry);
+  if (token === undefined || entry.kind === "directory" || !storesContent(entry.properties))
+    return undefined;
+  const { mode, uid, gid, mtime } = entry.metadata;
+  return [
+    token,
+    entry.kind,
+    entry.md5,
+    mode,
+    uid,
+    gid,
+    wholeUnits(mtime, MICROSECOND),
+    storedXattrs(entry),
+  ].join(" ");
+}
+
+/** Where a file of the tree already is what a new name should be linked to, says so in the plan. */
+export function findExistingLinks(wc: LockedWorkingCopy, plan: Plan, edits: EntryEdits): Path[] {
+  const wanted = [...plan.writes.values()].filter(({ entry }) => linkKey(entry) !== undefined);
+  if (wanted.length === 0) return [];
+  const existing = new Map<string | undefined, Path>();
+  for (const [path, listed] of wc.entries.withFlag(Flag.hardlink)) {
+    const entry = edits.has(path) ? edits.get(path) : listed;
+    if (!entry || plan.writes.has(path) || existing.has(linkKey(entry))) continue;
+    const found = plan.observe(path, listed);
+    const metadata = found && {
+      ...metadataOf(found.stat),
+      ...plan.adjustments.get(path)?.attributes,
+    };
+    if (metadata && found.holds(entry) && linkKey({ ...entry, metadata }) === linkKey(entry))
+      existing.set(linkKey(entry), path);
+  }
+  return wanted.flatMap((write) => {
+    const linkTo = existing.get(linkKey(write.entry));
+    plan.write({ ...write, linkTo });
+    return linkTo ?? [];
+  });
+}
