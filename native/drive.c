@@ -5,15 +5,18 @@
  */
 #include "drive.h"
 
+#include <errno.h>
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 
+#define SVN_ERR_CANCELLED 200015
 #define BATCH_BYTES (128 << 10)
 /* libsvn recurses once for each level of directories. */
 #define STACK_BYTES (8 << 20)
 
+typedef void *create_error_fn(int code, void *child, const char *message);
 typedef void *finish_report_fn(void *baton, void *pool);
 
 struct drive drive;
@@ -30,10 +33,6 @@ static struct {
   atomic_bool abandoned;
 } shared = {.lock = PTHREAD_MUTEX_INITIALIZER, .changed = PTHREAD_COND_INITIALIZER};
 
-static void *drive_error(const char *message) {
-  return shared.create_error(SVN_ERR_CANCELLED, NULL, message);
-}
-
 static void offer_batch(bool last) {
   pthread_mutex_lock(&shared.lock);
   while (shared.batch.length > 0 && !shared.abandoned)
@@ -47,11 +46,16 @@ static void offer_batch(bool last) {
   drive.events.length = 0;
 }
 
+/* An svn_cancel_func_t for every request, whose baton is svn_error_create. */
+EXPORT void *fsvs_cancel(create_error_fn *create_error) {
+  bool stop = interrupted() || shared.abandoned;
+  return stop ? create_error(SVN_ERR_CANCELLED, NULL, "stopped by the client") : NULL;
+}
+
 void *pass_on(void) {
-  if (drive.events.failed) return drive_error("out of memory");
-  if (shared.abandoned || interrupted()) return drive_error("stopped by the client");
+  if (drive.events.failed) return shared.create_error(ENOMEM, NULL, "out of memory");
   if (drive.events.length >= BATCH_BYTES) offer_batch(false);
-  return NULL;
+  return fsvs_cancel(shared.create_error);
 }
 
 static void *run(void *unused) {
@@ -72,7 +76,7 @@ EXPORT int fsvs_start_drive(finish_report_fn *finish_report, void *baton, void *
   shared.baton = baton;
   shared.pool = pool;
   shared.batch = (struct bytes){0};
-  shared.ended = shared.abandoned = false;
+  shared.ended = false;
 
   pthread_attr_t attributes;
   pthread_attr_init(&attributes);
@@ -106,6 +110,7 @@ EXPORT void *fsvs_end_drive(void) {
 
   void *error;
   pthread_join(shared.thread, &error);
+  shared.abandoned = false;
   free(shared.batch.data);
   free(drive.events.data);
   return error;

@@ -17,6 +17,7 @@ enum kind {
   DELETE_PROPERTY,
   BEGIN_TEXT,
   TEXT,
+  DELTA,
   CLOSE,
 };
 
@@ -97,9 +98,10 @@ EXPORT void *fsvs_change_property(node owner, const char *name, const struct str
   return pass_on();
 }
 
-/* Only whole texts are wanted, so a window that refers to an old one is dropped. */
 static void *on_window(const struct window *window, node file) {
-  if (!window || window->length == 0 || window->source_length > 0) return NULL;
+  if (!window || window->length == 0) return NULL;
+  /* There is no old text here to apply it to. */
+  if (window->source_length > 0) return record(DELTA, file, "");
   size_t length = window->length;
   char *into = begin_event(TEXT, file, "", length);
   if (into) drive.apply_window(window, NULL, into, &length);

@@ -75,11 +75,6 @@ _Static_assert(sizeof(struct record) == 72, "struct record is a file format");
 EXPORT int fsvs_stat(int directory, const char *name, struct file_stat *out);
 EXPORT int fsvs_hash_entry(int directory, const char *name, uint32_t mode, uint8_t md5[16]);
 
-#define SVN_ERR_CANCELLED 200015
-
-/* svn_error_create. */
-typedef void *create_error_fn(int code, void *child, const char *message);
-
 void md5_of(const void *data, size_t length, uint8_t digest[16]);
 bool interrupted(void);
 

@@ -28,7 +28,6 @@ int list_unknown(struct bytes *rows, int directory, const struct bytes *path, co
   _Alignas(struct dirent64) char buffer[1 << 15];
   ssize_t filled;
   while ((filled = getdents64(directory, buffer, sizeof buffer)) > 0) {
-    if (interrupted()) return EINTR;
     for (ssize_t at = 0; at < filled;) {
       const struct dirent64 *item = (const struct dirent64 *)(buffer + at);
       const char *name = item->d_name;
@@ -55,7 +54,7 @@ int hand_over(struct bytes *rows, char **data, size_t *length) {
   return 0;
 }
 
-/* Rows, named without a path, for everything in a directory. */
+/* Rows, named without a path, for everything in a directory. It works after SIGINT, to clean up. */
 EXPORT int fsvs_list(int directory, char **data, size_t *length) {
   int fd = openat(directory, ".", O_RDONLY | O_DIRECTORY | O_CLOEXEC);
   if (fd < 0) return errno;

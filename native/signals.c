@@ -58,11 +58,6 @@ EXPORT void *fsvs_take_signals(void) {
   return &shared;
 }
 
-/* An svn_cancel_func_t whose baton is svn_error_create. */
-EXPORT void *fsvs_cancel(create_error_fn *create_error) {
-  return interrupted() ? create_error(SVN_ERR_CANCELLED, NULL, "interrupted") : NULL;
-}
-
 /* An svn_ra_progress_notify_func_t. */
 EXPORT void fsvs_heartbeat(void) { shared.heartbeat++; }
 

@@ -22,7 +22,8 @@ export const EventKind = {
   deleteProperty: 7,
   beginText: 8,
   text: 9,
-  close: 10,
+  delta: 10,
+  close: 11,
 } as const;
 
 /** The parent of the root. Nodes are numbered from 1, in the order in which they are opened. */

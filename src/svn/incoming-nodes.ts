@@ -71,6 +71,8 @@ export class NodeAssembler implements EventHandler {
         return this.changeProperty(node, name, null);
       case EventKind.beginText:
         return this.beginText(node);
+      case EventKind.delta:
+        return this.refuseDelta(node);
       case EventKind.close:
         return this.close(node, name);
     }
@@ -116,6 +118,13 @@ export class NodeAssembler implements EventHandler {
     file.textChanged = true;
     const sink = file.added ? this.receiver.text?.(file.path) : undefined;
     if (sink) this.sinks.set(node, sink);
+  }
+
+  private refuseDelta(node: number): void {
+    if (!this.sinks.has(node)) return;
+    throw new FsvsError(
+      `the repository sent only a change to "${this.get(node).path}", which is new`,
+    );
   }
 
   private close(node: number, md5: string): void {

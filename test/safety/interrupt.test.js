@@ -33,3 +33,17 @@ for (const stop of ["SIGINT", "SIGTERM"]) {
     t.equal(wc.box.read("repository/db/current"), "2\n");
   });
 }
+
+t.test("SIGINT leaves nothing of an export or a diff, which have no next run", async (t) => {
+  const wc = workingCopy(t, { "d/a": "a", "d/e/b": "b", top: "old" });
+  const out = wc.box.folder("out");
+  const fault = { action: "interrupt", calls: "create", path: "out/*", at: 2 };
+  t.equal(runWithFault(out, fault, "export", wc.url).signal, "SIGINT");
+  t.strictSame(out.tree(), {});
+
+  wc.write({ top: "new" });
+  wc.box.write({ "interrupting-diff": "#!/bin/sh\nkill -INT $PPID\n" });
+  wc.box.chmod("interrupting-diff", 0o755);
+  t.equal(wc.fsvs("diff", "-o", `diff_prg=${wc.box.path}/interrupting-diff`).signal, "SIGINT");
+  t.strictSame(wc.box.with({ cwd: "tmp" }).tree(), {});
+});
