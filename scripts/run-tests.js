@@ -1,4 +1,4 @@
-// Runs test files, one per core, and prints a line for each; only a file that fails shows more.
+// Runs test files side by side, and prints a line for each; only a file that fails shows more.
 // tap's own runner puts TypeScript and coverage loaders into every file, at over a second each.
 import { execFile } from "node:child_process";
 import * as fs from "node:fs";
@@ -6,6 +6,8 @@ import { availableParallelism } from "node:os";
 import { join } from "node:path";
 
 const TIMEOUT_SECONDS = 900;
+/** More than there are cores, since a test spends a third of its time waiting for the disk. */
+const WORKERS = availableParallelism() + 2;
 
 function testFiles(path) {
   if (!fs.statSync(path, { throwIfNoEntry: false })?.isDirectory()) return [path];
@@ -58,6 +60,6 @@ const waiting = process.argv.slice(2).flatMap(testFiles).sort();
 const worker = async () => {
   while (waiting.length > 0) await runFile(waiting.shift());
 };
-await Promise.all(Array.from({ length: availableParallelism() }, worker));
+await Promise.all(Array.from({ length: WORKERS }, worker));
 console.log(`${total.passed} passed, ${total.failed} failed, ${total.skipped} skipped`);
 process.exitCode = total.failed > 0 || total.passed + total.skipped === 0 ? 1 : 0;
