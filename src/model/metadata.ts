@@ -30,6 +30,7 @@ export const MICROSECOND = 1000n;
 
 export const SETUID = 0o4000;
 export const SETGID = 0o2000;
+export const OWNER_MAY_WRITE = 0o200;
 
 export const TYPE_BITS: Readonly<Record<Kind, number>> = {
   file: 0o100000,

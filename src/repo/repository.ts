@@ -11,6 +11,7 @@ import { Session, type NodeInfo } from "../svn/session.ts";
 import { encodeUrlPath } from "../svn/url.ts";
 import { holdRepository } from "./local-lock.ts";
 import type { Names } from "./names.ts";
+import { unlockUnfinishedRevision } from "./unfinished-revision.ts";
 
 function accessOf({ options, areas, confirm }: Context): Access {
   const configDirectory = absoluteLocation(options.text("config_dir") || `${areas.conf}/svn`);
@@ -60,6 +61,15 @@ export class Repository {
       if (hasSvnCode(error, SvnCode.notFound, SvnCode.notDirectory)) return undefined;
       throw error;
     }
+  }
+
+  /**
+   * Returns the latest revision, and sees to it that a crashed commit is not in the next one's way.
+   */
+  prepareCommit(): number {
+    const head = this.session.latestRevision();
+    unlockUnfinishedRevision(this.url, head + 1);
+    return head;
   }
 
   /** Throws unless the path is in the revision. */

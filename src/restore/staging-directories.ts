@@ -3,14 +3,13 @@
  * both.
  */
 import { unless } from "../model/errors.ts";
+import { OWNER_MAY_WRITE } from "../model/metadata.ts";
 import { sortPaths, type Path } from "../model/path.ts";
 import { isStagedName, type StagingDirectory } from "../model/step.ts";
 import { attributesOf, chmodAt } from "../sys/attributes.ts";
 import { removeTree } from "../sys/files.ts";
 import { userId } from "../sys/process.ts";
 import type { Tree } from "../sys/tree.ts";
-
-const OWNER_MAY_WRITE = 0o200;
 
 export function noteDirectories(tree: Tree, paths: Iterable<Path>): StagingDirectory[] {
   return sortPaths(paths).flatMap((path) => {

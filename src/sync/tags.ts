@@ -46,7 +46,7 @@ function recordTag(wc: LockedWorkingCopy, request: TagRequest, committed: number
 export function changeTag(wc: LockedWorkingCopy, request: TagRequest): CommitResult | undefined {
   const { url, name, revision, force, properties } = request;
   const repository = wc.remotes.repository(url.id);
-  const head = repository.session.latestRevision();
+  const head = repository.prepareCommit();
   repository.require(ROOT, revision ?? head);
   const old = repository.tags(head).get(name);
   if (old === revision) return undefined;

@@ -84,7 +84,7 @@ export function transact(
   const repository = wc.remotes.repository(url.id);
   const { session } = repository;
   for (let attempt = 1; ; attempt++) {
-    const head = session.latestRevision();
+    const head = repository.prepareCommit();
     const base = findBase(repository, head, createBase);
     const sender = new CommitSender(wc, url, items, scannedAt, head);
     const id = randomHex(16);
