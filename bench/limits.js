@@ -1,7 +1,7 @@
 // The rows about sizes that are too slow for the tests.
 import * as fs from "node:fs";
 import { sh, timed, verdict } from "./measure.js";
-import { committed, fresh, generated, peer, started } from "./trees.js";
+import { committed, editedTree, fresh, peer, started } from "./trees.js";
 
 function report(what, command, memoryLimit) {
   const { time, memory } = timed(command, true);
@@ -46,7 +46,7 @@ export const LIMIT_ROWS = {
     }),
 
   "export-memory"() {
-    const program = committed("fsvs", generated(50_000));
+    const program = committed("fsvs", editedTree());
     for (const format of ["tar", "sha1sum", "sha256sum", "git"]) reportExport(program, format, 200);
   },
 };

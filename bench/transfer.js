@@ -5,6 +5,7 @@ import {
   committed,
   copyOf,
   countEntries,
+  editedTree,
   fresh,
   generated,
   git,
@@ -15,10 +16,6 @@ import {
 
 const NAMES = ["fsvs", "original"];
 const each = (make) => Object.fromEntries(NAMES.map((name) => [name, () => make(name)]));
-
-/** Its own tree, since commits change it. */
-const editedTree = () =>
-  kept("edited-50000", (root) => sh(root, 'cp -a "$1/." .', generated(50_000)));
 
 /** Writes that are still under way would be charged to the next program. */
 function afterSync(command) {

@@ -37,6 +37,10 @@ export const generated = (entries) =>
     }
   });
 
+/** 50,000 entries in a tree of their own, since commits change it. */
+export const editedTree = () =>
+  kept("edited-50000", (root) => sh(root, 'cp -a "$1/." .', generated(50_000)));
+
 /** Whatever of a real folder the caller may read. */
 export const copyOf = (folder) =>
   kept(`copy${folder.replaceAll("/", "-")}`, (root) => sh(root, 'cp -a "$1/." . || true', folder));
