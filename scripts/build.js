@@ -28,17 +28,20 @@ function compileNative() {
 
 function bundle() {
   const common = { bundle: true, platform: "node", target: "node20", format: "cjs" };
-  buildSync({
-    ...common,
-    entryPoints: ["src/cli/bundles/main.ts", "src/cli/bundles/status.ts"],
-    outdir: "dist/lib",
-    outExtension: { ".js": ".cjs" },
-    minifyWhitespace: true,
-    minifySyntax: true,
-    // The launcher runs a bundle as a script, which must evaluate to this function.
-    banner: { js: "(function (module, require, __dirname) {" },
-    footer: { js: "})" },
-  });
+  for (const name of ["main", "status"]) {
+    buildSync({
+      ...common,
+      entryPoints: [`src/cli/bundles/${name}.ts`],
+      outfile: `dist/lib/${name}.cjs`,
+      minifyWhitespace: true,
+      minifySyntax: true,
+      // Names make a stack trace readable, but cost status a tenth of its own time.
+      minifyIdentifiers: name === "status",
+      // The launcher runs a bundle as a script, which must evaluate to this function.
+      banner: { js: "(function (module, require, __dirname) {" },
+      footer: { js: "})" },
+    });
+  }
   buildSync({
     ...common,
     entryPoints: ["src/cli/launcher.ts"],

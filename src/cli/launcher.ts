@@ -2,8 +2,8 @@
  * The program's entry point. It runs a bundle with V8's code cache, which saves compiling it at
  * every start.
  */
-import fs from "node:fs";
-import vm from "node:vm";
+import { readFileSync, writeFileSync } from "node:fs";
+import { Script } from "node:vm";
 
 interface Bundle {
   main(beforeExit?: () => void): never;
@@ -13,7 +13,7 @@ type Wrapper = (module: object, require: NodeJS.Require, dirname: string) => voi
 
 function readCache(file: string): { cachedData?: Buffer } {
   try {
-    return { cachedData: fs.readFileSync(file) };
+    return { cachedData: readFileSync(file) };
   } catch {
     return {};
   }
@@ -25,14 +25,14 @@ export function launch(saveCache = false): never {
   const name = ["status", "st"].includes(process.argv[2] ?? "") ? "status" : "main";
   const [filename, cacheFile] = [`${folder}/${name}.cjs`, `${folder}/${name}.cache`];
   // V8 checks the cache against its own version, and compiles as usual if another Node made it.
-  const script = new vm.Script(fs.readFileSync(filename, "latin1"), {
+  const script = new Script(readFileSync(filename, "latin1"), {
     filename,
     ...readCache(cacheFile),
   });
   const bundle = { exports: {} as Bundle };
   (script.runInThisContext() as Wrapper)(bundle, require, folder);
   return bundle.exports.main(
-    saveCache ? () => fs.writeFileSync(cacheFile, script.createCachedData()) : undefined,
+    saveCache ? () => writeFileSync(cacheFile, script.createCachedData()) : undefined,
   );
 }
 

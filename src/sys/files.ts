@@ -1,5 +1,15 @@
 /** Files in our own areas, named by absolute paths. */
-import * as fs from "node:fs";
+import {
+  constants,
+  mkdirSync,
+  openSync,
+  readFileSync,
+  readdirSync,
+  realpathSync,
+  renameSync,
+  statSync,
+  unlinkSync,
+} from "node:fs";
 import { fromBuffer, toBuffer, type Bytes } from "../model/bytes.ts";
 import { unless } from "../model/errors.ts";
 import { nameOf, parentOf } from "../model/path.ts";
@@ -27,10 +37,10 @@ export const folderOf = (location: Bytes): Bytes => parentOf(location) || "/";
 export const exists = (location: Bytes): boolean => access(cString(location), 0) === 0;
 
 export const isWritable = (location: Bytes): boolean =>
-  access(cString(location), fs.constants.W_OK) === 0;
+  access(cString(location), constants.W_OK) === 0;
 
 export const isExecutable = (location: Bytes): boolean =>
-  access(cString(location), fs.constants.X_OK) === 0;
+  access(cString(location), constants.X_OK) === 0;
 
 export const isFolder = (location: Bytes): boolean => exists(`${location}/.`);
 
@@ -40,14 +50,14 @@ function isMissing(location: Bytes): boolean {
 }
 
 export const readFile = (location: Bytes): Buffer =>
-  attempt("read", location, () => fs.readFileSync(toBuffer(location)));
+  attempt("read", location, () => readFileSync(toBuffer(location)));
 
 export const readIfPresent = (location: Bytes): Buffer | undefined =>
   isMissing(location) ? undefined : unless(MISSING, () => readFile(location));
 
 export const openFile = (location: Bytes, flags: string, mode = 0o600): OpenFile =>
   new OpenFile(
-    attempt("open", location, () => fs.openSync(toBuffer(location), flags, mode)),
+    attempt("open", location, () => openSync(toBuffer(location), flags, mode)),
     location,
   );
 
@@ -66,34 +76,32 @@ export function mapIfPresent(location: Bytes): Buffer | undefined {
 
 export function modifiedAt(location: Bytes): bigint | undefined {
   return unless(MISSING, () =>
-    attempt("examine", location, () => fs.statSync(toBuffer(location), { bigint: true }).mtimeNs),
+    attempt("examine", location, () => statSync(toBuffer(location), { bigint: true }).mtimeNs),
   );
 }
 
 export const realPath = (location: Bytes): Bytes =>
-  attempt("find", location, () => fromBuffer(fs.realpathSync.native(toBuffer(location), "buffer")));
+  attempt("find", location, () => fromBuffer(realpathSync.native(toBuffer(location), "buffer")));
 
 export const listFolder = (location: Bytes): Bytes[] =>
   unless(MISSING, () =>
-    attempt("read", location, () => fs.readdirSync(toBuffer(location), "latin1")),
+    attempt("read", location, () => readdirSync(toBuffer(location), "latin1")),
   ) ?? [];
 
 /** Creates a folder with `mode`, and missing ones above it with the usual mode. */
 export function makeFolders(location: Bytes, mode = 0o755): void {
   if (isFolder(location)) return;
   makeFolders(folderOf(location));
-  unless(["EEXIST"], () =>
-    attempt("create", location, () => fs.mkdirSync(toBuffer(location), mode)),
-  );
+  unless(["EEXIST"], () => attempt("create", location, () => mkdirSync(toBuffer(location), mode)));
 }
 
 export function renameFile(from: Bytes, to: Bytes): void {
-  attempt("replace", to, () => fs.renameSync(toBuffer(from), toBuffer(to)));
+  attempt("replace", to, () => renameSync(toBuffer(from), toBuffer(to)));
 }
 
 export function removeFile(location: Bytes): void {
   if (isMissing(location)) return;
-  unless(MISSING, () => attempt("remove", location, () => fs.unlinkSync(toBuffer(location))));
+  unless(MISSING, () => attempt("remove", location, () => unlinkSync(toBuffer(location))));
 }
 
 export function flushFolder(location: Bytes): void {
@@ -142,7 +150,7 @@ export function withPrivateFolder<T>(
   work: (folder: Bytes) => T,
   location: Bytes = `${realPath(variable("TMPDIR") ?? "/tmp")}/fsvs-${randomHex(8)}`,
 ): T {
-  attempt("create", location, () => fs.mkdirSync(toBuffer(location), 0o700));
+  attempt("create", location, () => mkdirSync(toBuffer(location), 0o700));
   try {
     return work(location);
   } finally {
