@@ -12,7 +12,7 @@
 #include <string.h>
 
 #define SVN_ERR_CANCELLED 200015
-#define BATCH_BYTES (128 << 10)
+#define BATCH_BYTES (512 << 10)
 /* libsvn recurses once for each level of directories. */
 #define STACK_BYTES (8 << 20)
 

@@ -48,7 +48,7 @@ const end = bind<[], Status>(native, "void* fsvs_end_drive()");
 const EVENT_BYTES = 16;
 
 /** Holds any batch but one with a very large property. */
-const usualBatch = lazy(() => Buffer.allocUnsafeSlow(256 << 10));
+const usualBatch = lazy(() => Buffer.allocUnsafeSlow(640 << 10));
 
 let running = false;
 

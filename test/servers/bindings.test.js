@@ -70,7 +70,7 @@ t.test("a tree arrives whole across batches, and its receiver may make no reques
   const box = sandbox(t);
   const url = box.repository();
   const texts = { empty: "", large: "0123456789abcdef\n".repeat(70_000), small: "s" };
-  const value = "v".repeat(600_000);
+  const value = "v".repeat(900_000);
   box.must("svn", "checkout", "-q", `${url}/trunk`, "tree");
   const tree = box.folder("tree", texts);
   box.write({ value });
