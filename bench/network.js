@@ -1,6 +1,6 @@
 // The rows about what crosses the wire, through a relay in front of svnserve.
 import { servedCopy } from "../test/fixtures/servers.js";
-import { verdict } from "./measure.js";
+import { median, verdict } from "./measure.js";
 
 async function withServer(literal, work) {
   const teardowns = [];
@@ -54,18 +54,20 @@ export const NETWORK_ROWS = {
         ]),
       );
     return withServer(files("stored"), async (wc) => {
-      const times = [];
-      for (const latency of [0, 10]) {
+      const revert = async (latency) => {
         wc.write(files("changed"));
+        wc.sh("sync");
         await wc.relay.set({ latency });
-        times.push(milliseconds(() => wc.ok("revert", "-R", "-R", ".")));
-        verdict(
-          `revert of 1,000 files with round trips of ${2 * latency} ms`,
-          times.at(-1),
-          undefined,
-          "ms",
-        );
+        return milliseconds(() => wc.ok("revert", "-R", "-R", "."));
+      };
+      const runs = [[], []];
+      for (let round = 0; round < 7; round++) {
+        runs[0].push(await revert(0));
+        runs[1].push(await revert(10));
       }
+      const times = runs.map(median);
+      verdict("revert of 1,000 files", times[0], undefined, "ms");
+      verdict("with round trips of 20 ms", times[1], undefined, "ms");
       verdict("so about", (times[1] - times[0]) / 20, 100, "round trips");
     });
   },
