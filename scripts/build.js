@@ -28,7 +28,7 @@ function compileNative() {
 
 function bundle() {
   const common = { bundle: true, platform: "node", target: "node20", format: "cjs" };
-  for (const name of ["main", "status"]) {
+  for (const name of ["main", "status", "commit"]) {
     buildSync({
       ...common,
       entryPoints: [`src/cli/bundles/${name}.ts`],
@@ -110,7 +110,7 @@ function writeCodeCache() {
       fs.rmSync(`${scratch}/${folder}`, { recursive: true, force: true });
       fs.mkdirSync(`${scratch}/${folder}`);
     }
-    for (const words of [["save"], ["commit", "-m", "again"], ["update"]]) {
+    for (const words of [["save"], ["save"], ["commit", "-m", "again"], ["update"]]) {
       fs.appendFileSync(`${scratch}/tree/file`, "more");
       attempt(`${scratch}/cache.cjs`, ...words);
     }

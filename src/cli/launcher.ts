@@ -11,6 +11,14 @@ interface Bundle {
 
 type Wrapper = (module: object, require: NodeJS.Require, dirname: string) => void;
 
+/** By the first word of the command line. */
+const SMALL_BUNDLES = new Map([
+  ["status", "status"],
+  ["st", "status"],
+  ["commit", "commit"],
+  ["ci", "commit"],
+]);
+
 function readCache(file: string): { cachedData?: Buffer } {
   try {
     return { cachedData: readFileSync(file) };
@@ -22,7 +30,7 @@ function readCache(file: string): { cachedData?: Buffer } {
 /** The build passes `saveCache`, to keep all that a run has compiled. */
 export function launch(saveCache = false): never {
   const folder = `${__dirname}/lib`;
-  const name = ["status", "st"].includes(process.argv[2] ?? "") ? "status" : "main";
+  const name = SMALL_BUNDLES.get(process.argv[2] ?? "") ?? "main";
   const [filename, cacheFile] = [`${folder}/${name}.cjs`, `${folder}/${name}.cache`];
   // V8 checks the cache against its own version, and compiles as usual if another Node made it.
   const script = new Script(readFileSync(filename, "latin1"), {

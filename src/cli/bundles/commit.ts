@@ -1,0 +1,7 @@
+/** The entry point of a bundle with commit alone, which loads in half the time of the main one. */
+import { CommandTable } from "../command-table.ts";
+import { commitCommand } from "../commands/commit.ts";
+import { runProgram } from "../main.ts";
+
+export const main = (beforeExit?: () => void): never =>
+  runProgram(new CommandTable([commitCommand], []), beforeExit);
