@@ -60,7 +60,7 @@ export const TRANSFER_ROWS = {
     };
     const { fsvs, original } = compare(
       Object.fromEntries(Object.keys(programs).map((name) => [name, commit(name)])),
-      15,
+      61,
     );
     verdict("against the original", fsvs.time / original.time, 0.5);
   },
