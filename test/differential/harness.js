@@ -15,6 +15,7 @@ import {
   withoutGuesses,
 } from "./observations.js";
 import { Clock } from "./clock.js";
+import { orderlyFolder } from "./inodes.js";
 
 const PRELUDE = 'fsvs() { "$PROGRAM" "$@"; }; set -o pipefail';
 
@@ -26,7 +27,7 @@ const linesOf = (script) =>
 
 class Run {
   constructor(t, program) {
-    const box = sandbox(t);
+    const box = sandbox(t, orderlyFolder());
     const repository = box.repository();
     const env = { PROGRAM: program, BOX: box.path, REPO: repository, URL: `${repository}/trunk` };
     this.box = box.with({ env: { ...env, FSVS_AUTHOR: "tester" } });
@@ -99,7 +100,10 @@ export function compare(t, script) {
     const [, name] = /# differs: (.*)$/.exec(line) ?? [];
     const stderr = seen.map((one) => one.stderr);
     if (stderr[1].includes("internal error")) t.fail(line, { stderr });
-    else if (name === undefined) t.equal(ours, theirs, line, { stderr });
+    else if (name === undefined && seen[0].stdout.includes("INTERNAL BUG")) {
+      t.pass(line, { skip: "FSVS 1.2 has crashed, so there is nothing to compare with" });
+      if (seen.some(({ changedTree, repository }) => changedTree || repository !== "")) return;
+    } else if (name === undefined) t.equal(ours, theirs, line, { stderr });
     else {
       const { shows } = DIFFERENCES[name];
       t.ok(shows.test(ours) && !shows.test(theirs), line, { ours, theirs, stderr });
