@@ -82,13 +82,11 @@ export const withoutChance = (text, box) =>
     .replace(/(Inode: +\t)[1-9]\d*/g, "$1INODE");
 
 /**
- * Under a filter for metadata, FSVS 1.2 does not read directories. What it then says of their
- * contents depends on whether the clock has reached another second since the commit.
+ * Under a filter for metadata, FSVS 1.2 does not read directories. Whether one with its old time
+ * then gets a "?" depends on whether the clock has reached another second since the commit.
  */
 export const withoutGuesses = (line, text) =>
-  / st -f (meta|mtime|mode|owner|group)$/.test(line)
-    ? text.replace(/^(..)..(?= +dir {2})/gm, "$1..")
-    : text;
+  / st -f (meta|mode|owner|group)$/.test(line) ? text.replace(/\?(?= +dir {2})/g, ".") : text;
 
 /** FSVS 1.2 works in the order of the inodes, and promises an order only for these. */
 const ORDERED = /dir_sort=y|fsvs (log|cat|urls|pg|prop-get)\b| dump\b/;
