@@ -14,6 +14,10 @@ export interface LocalPlace {
 export const isRepository = (folder: Bytes): boolean =>
   exists(`${folder}/format`) && exists(`${folder}/db`);
 
+/** How many revisions FSFS keeps in one folder, from the text of db/format; undefined for all. */
+export const shardSizeIn = (format: Bytes): string | undefined =>
+  /^layout sharded (\d+)/m.exec(format)?.[1];
+
 export const locationOfUrl = (url: Bytes): Bytes =>
   decodeUrlPath(url.replace(/^file:\/\/[^/]*/i, "")).replace(/(\/+\.?(?=\/|$))+/g, "") || "/";
 

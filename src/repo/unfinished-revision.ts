@@ -1,11 +1,11 @@
-import { fromBuffer, type Bytes } from "../model/bytes.ts";
+import type { Bytes } from "../model/bytes.ts";
 import { unless } from "../model/errors.ts";
 import { OWNER_MAY_WRITE } from "../model/metadata.ts";
 import { chmodAt } from "../sys/attributes.ts";
 import { Directory } from "../sys/directory.ts";
-import { readIfPresent } from "../sys/files.ts";
+import { textOf } from "../sys/files.ts";
 import { userId } from "../sys/process.ts";
-import { localPlaceOf } from "./local-folder.ts";
+import { localPlaceOf, shardSizeIn } from "./local-folder.ts";
 
 /**
  * FSFS writes a revision's properties to a read-only file just before the revision counts. After a
@@ -17,8 +17,7 @@ export function unlockUnfinishedRevision(url: Bytes, revision: number): void {
   if (!place) return;
   // Whatever goes wrong here, the commit will name it if it matters.
   unless(["ENOENT", "EACCES", "EPERM", "EROFS"], () => {
-    const format = fromBuffer(readIfPresent(`${place.folder}/db/format`) ?? Buffer.alloc(0));
-    const [, shardSize] = /^layout sharded (\d+)/m.exec(format) ?? [];
+    const shardSize = shardSizeIn(textOf(`${place.folder}/db/format`));
     const shard = shardSize === undefined ? "." : Math.floor(revision / Number(shardSize));
     Directory.open(`${place.folder}/db/revprops/${shard}`).use((folder) => {
       const left = folder.statOf(String(revision));

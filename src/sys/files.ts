@@ -55,6 +55,10 @@ export const readFile = (location: Bytes): Buffer =>
 export const readIfPresent = (location: Bytes): Buffer | undefined =>
   isMissing(location) ? undefined : unless(MISSING, () => readFile(location));
 
+/** Empty for a file that is missing. */
+export const textOf = (location: Bytes): Bytes =>
+  fromBuffer(readIfPresent(location) ?? Buffer.alloc(0));
+
 export const openFile = (location: Bytes, flags: string, mode = 0o600): OpenFile =>
   new OpenFile(
     attempt("open", location, () => openSync(toBuffer(location), flags, mode)),

@@ -2,7 +2,7 @@
 import type { Areas } from "../config/areas.ts";
 import { isWorkingCopy, waaFolderOf, type Location } from "../config/location.ts";
 import type { Url } from "../config/urls.ts";
-import { fromBuffer, type Bytes } from "../model/bytes.ts";
+import type { Bytes } from "../model/bytes.ts";
 import { NO_URL, withPending, type Entry, type EntryEdits, type Source } from "../model/entry.ts";
 import { FsvsError } from "../model/errors.ts";
 import {
@@ -17,7 +17,7 @@ import {
   type Path,
 } from "../model/path.ts";
 import { isDerived, NO_PROPERTIES, Property, type Properties } from "../model/properties.ts";
-import { exists, modifiedAt, readIfPresent, replaceFile } from "../sys/files.ts";
+import { exists, modifiedAt, readIfPresent, replaceFile, textOf } from "../sys/files.ts";
 import { readGdbm } from "../sys/gdbm.ts";
 import { DamagedList } from "./damaged-list.ts";
 import {
@@ -42,7 +42,7 @@ const cannotCarry = (what: Bytes): FsvsError =>
 function readRevisions(location: Location, urls: readonly Url[]): Map<number, UrlState> {
   const file = `${location.waa}/revs`;
   const revisions = new Map<number, number>();
-  for (const line of fromBuffer(readIfPresent(file) ?? Buffer.alloc(0)).split("\n")) {
+  for (const line of textOf(file).split("\n")) {
     const [, id, revision] = /^(\d+) (-?\d{1,9})( |$)/.exec(line) ?? [];
     if (id !== undefined) revisions.set(Number(id), Math.max(Number(revision), 0));
     else if (line !== "") throw new DamagedList(file);
@@ -88,7 +88,7 @@ function withProperties({ entry, flags }: OriginalRecord, stored: Properties): E
 }
 
 function conflictFiles(folder: Bytes, path: Path): Bytes[] {
-  const listed = fromBuffer(readIfPresent(`${folder}/cflct`) ?? Buffer.alloc(0)).split("\0\n");
+  const listed = textOf(`${folder}/cflct`).split("\0\n");
   return listed
     .filter((file) => parentOf(file) === parentOf(path))
     .map(nameOf)

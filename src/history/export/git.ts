@@ -1,9 +1,9 @@
 /** The history of a URL as a stream for `git fast-import`. A commit's mark is its revision. */
 import type { Bytes } from "../../model/bytes.ts";
-import type { Entry } from "../../model/entry.ts";
+import { lacksContent, type Entry } from "../../model/entry.ts";
 import { SECOND } from "../../model/metadata.ts";
 import { dotted, nameOf, namesOf, parentOf, ROOT, type Path } from "../../model/path.ts";
-import { Property, RevisionProperty, storesContent } from "../../model/properties.ts";
+import { Property, RevisionProperty } from "../../model/properties.ts";
 import { isTagName } from "../../model/revision.ts";
 import { parseTime } from "../../repo/metadata-properties.ts";
 import type { RemoteNode } from "../../repo/remote-changes.ts";
@@ -82,9 +82,8 @@ class GitWriter {
 
   private fitsGit(source: ExportSource, path: Path, entry: Entry): boolean {
     const isReserved = RESERVED_NAME.test(nameOf(path));
-    const lacksContent = entry.kind === "file" && !storesContent(entry.properties);
     if (namesOf(parentOf(path)).some((name) => RESERVED_NAME.test(name))) return false;
-    if (!isReserved && !lacksContent) return entry.kind === "file" || entry.kind === "link";
+    if (!isReserved && !lacksContent(entry)) return entry.kind === "file" || entry.kind === "link";
     if (this.mentioned.has(path)) return false;
     this.mentioned.add(path);
     const message = `${dotted(path)} is left out: git keeps that name for itself`;

@@ -1,6 +1,6 @@
 /** What all export formats share: where they read from, and where they write to. */
 import type { Bytes } from "../../model/bytes.ts";
-import { isRegistered, type Entry } from "../../model/entry.ts";
+import { isRegistered, lacksContent, type Entry } from "../../model/entry.ts";
 import { FsvsError } from "../../model/errors.ts";
 import { ancestorsOf, dotted, ROOT, type Path } from "../../model/path.ts";
 import {
@@ -88,7 +88,7 @@ export class ExportSource {
 
   /** Whether a restore would put the entry on disk. */
   belongsOnDisk(path: Path, entry: Entry): boolean {
-    if (entry.kind !== "file" || storesContent(entry.properties)) return !isRegistered(entry);
+    if (!lacksContent(entry)) return !isRegistered(entry);
     this.warnOfNoContent(path);
     return false;
   }

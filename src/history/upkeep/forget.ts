@@ -6,6 +6,7 @@ import { readUrls, type Url } from "../../config/urls.ts";
 import { fromBuffer, hexByte, type Bytes } from "../../model/bytes.ts";
 import type { Source } from "../../model/entry.ts";
 import { FsvsError, unless } from "../../model/errors.ts";
+import { cached } from "../../model/lazy.ts";
 import { absolute, dotted, join, ROOT, topmost, type Path } from "../../model/path.ts";
 import { localPlaceOf, type LocalPlace } from "../../repo/local-folder.ts";
 import { Names } from "../../repo/names.ts";
@@ -65,11 +66,10 @@ function firstKept({ folder, path }: LocalPlace, revision: number): number {
 }
 
 function erasedTest(place: LocalPlace, names: Names, spans: Spans): User["isErased"] {
-  const standIns = new Map<number, number>();
+  const standInFor = cached((revision: number) => firstKept(place, revision));
   return (path, revision) => {
     if (path === ROOT) return false;
-    const standIn = standIns.get(revision) ?? firstKept(place, revision);
-    standIns.set(revision, standIn);
+    const standIn = standInFor(revision);
     const stored = join(place.path, names.storePath(path));
     return spans.cover(stored, revision) || spans.cover(stored, standIn);
   };

@@ -1,8 +1,10 @@
 /** Makes a new repository's db folder like an old one's in all but its history. */
 import type { Warnings } from "../../config/warnings.ts";
-import { fromBuffer, toBuffer, type Bytes } from "../../model/bytes.ts";
+import { toBuffer, type Bytes } from "../../model/bytes.ts";
 import { FsvsError, present } from "../../model/errors.ts";
+import { OWNER_MAY_WRITE } from "../../model/metadata.ts";
 import { dotted, join, ROOT, type Path } from "../../model/path.ts";
+import { shardSizeIn } from "../../repo/local-folder.ts";
 import { applyAttributesAt } from "../../restore/attributes.ts";
 import { readXattrs } from "../../scan/compare.ts";
 import { createDatabase } from "../../svn/fs-repository.ts";
@@ -13,13 +15,12 @@ import {
   readIfPresent,
   removeFolder,
   replaceFile,
+  textOf,
 } from "../../sys/files.ts";
 import { Tree } from "../../sys/tree.ts";
 
 /** The oldest Subversion that reads each format of FSFS. */
 const RELEASES = ["1.1", "1.4", "1.5", "1.6", "1.8", "1.8", "1.9", "1.10"];
-
-const textOf = (location: Bytes): Bytes => fromBuffer(readIfPresent(location) ?? Buffer.alloc(0));
 
 function copyIfPresent(from: Bytes, to: Bytes): void {
   if (isFolder(from)) {
@@ -39,7 +40,7 @@ export function createLike(oldDb: Bytes, folder: Bytes): void {
   const format = textOf(`${oldDb}/format`);
   const settings = Object.entries({
     "compatible-version": RELEASES[parseInt(format || "1") - 1],
-    "fsfs-shard-size": /^layout sharded (\d+)/m.exec(format)?.[1],
+    "fsfs-shard-size": shardSizeIn(format),
     "fsfs-log-addressing": format.includes("addressing physical") ? "0" : undefined,
   }).filter((setting): setting is [string, string] => setting[1] !== undefined);
   // libsvn creates no whole repository inside another, and opens one that has just these two parts.
@@ -60,7 +61,7 @@ function keepTransactionCounter(oldDb: Bytes, newDb: Bytes): void {
 /** What has no counterpart is made like its folder, or like another file that is as writable. */
 function keepAccess(old: Tree, fresh: Tree, path: Path, above: Path, warnings: Warnings): void {
   const stat = present(fresh.stat(path), "file of the new repository");
-  const similarFile = stat.mode & 0o200 ? "current" : "format";
+  const similarFile = stat.mode & OWNER_MAY_WRITE ? "current" : "format";
   const standIn = stat.kind === "directory" ? above : similarFile;
   const model = old.stat(path)?.kind === stat.kind ? path : standIn;
   for (const row of stat.kind === "directory" ? fresh.directory(path).list() : [])

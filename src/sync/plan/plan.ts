@@ -1,11 +1,16 @@
 /** What is to be done to a tree, decided before anything is fetched or written. */
 import type { Bytes } from "../../model/bytes.ts";
 import { changedFields, metadataChanges } from "../../model/change.ts";
-import { baseXattrs, isRegistered, type Entry, type Source } from "../../model/entry.ts";
+import {
+  baseXattrs,
+  isRegistered,
+  lacksContent,
+  type Entry,
+  type Source,
+} from "../../model/entry.ts";
 import { FsvsError } from "../../model/errors.ts";
 import type { FileStat } from "../../model/metadata.ts";
 import { ancestorsOf, dotted, join, nameOf, parentOf, ROOT, type Path } from "../../model/path.ts";
-import { storesContent } from "../../model/properties.ts";
 import type { Attributes, Expectation, Step } from "../../model/step.ts";
 import type { Xattrs } from "../../model/xattrs.ts";
 import { sideName } from "../../restore/side-name.ts";
@@ -132,8 +137,7 @@ export class Plan {
    * news.
    */
   canCreate(path: Path, entry: Entry): boolean {
-    if (entry.kind !== "file" || storesContent(entry.properties))
-      return !isRegistered(entry) && !this.site.isOwn(path);
+    if (!lacksContent(entry)) return !isRegistered(entry) && !this.site.isOwn(path);
     const message = `${dotted(path)} cannot be restored: the repository does not have its content`;
     this.site.context.warnings.warn("restore-content", message);
     return false;
