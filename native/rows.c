@@ -35,9 +35,8 @@ int list_unknown(struct bytes *rows, int directory, const struct bytes *path, co
       if (strcmp(name, ".") == 0 || strcmp(name, "..") == 0) continue;
       if (known_count && bsearch(name, known, known_count, sizeof *known, compare_name)) continue;
 
-      struct row row = {.record = NO_RECORD};
-      row.error = fsvs_stat(directory, name, &row.stat);
-      if (row.error != ENOENT) append_row(rows, &row, path, name);
+      /* The name is not examined: it may be an ignored mount point that would never answer. */
+      append_row(rows, &(struct row){.record = NO_RECORD}, path, name);
     }
   }
   /* A directory that is removed while it is being read is simply empty. */

@@ -59,6 +59,7 @@ function run(commands: CommandTable): number {
   let code: number;
   try {
     code = dispatch(commands, options, warnings, terminal);
+    if (code === 0 && (terminal.hasSkipped || warnings.hasSkipped)) code = FAILURE;
     terminal.flush();
   } catch (error) {
     if (error instanceof OutputClosed) return 0;

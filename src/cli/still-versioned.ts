@@ -1,16 +1,16 @@
 /** Tells what a new pattern does not reach: the entries that are versioned, or taken as secrets. */
 import type { Location } from "../config/location.ts";
 import type { FileStat } from "../model/metadata.ts";
-import { absolute, dotted, parentOf, ROOT, topmost, type Path } from "../model/path.ts";
+import { absolute, dotted, parentOf, type Path, ROOT, topmost } from "../model/path.ts";
+import { shellWord } from "../model/shell-word.ts";
 import { readPatterns } from "../scan/pattern-list.ts";
-import { IGNORE, type Candidate, type Pattern } from "../scan/pattern.ts";
+import { type Candidate, IGNORE, type Pattern } from "../scan/pattern.ts";
 import { SECRETS } from "../scan/presets.ts";
 import type { WorkingCopy } from "../sync/working-copy.ts";
 import { DamagedList } from "../waa/damaged-list.ts";
 import type { Invocation } from "./command.ts";
 import { reading } from "./open.ts";
 import { Level } from "./output/verbosity.ts";
-import { shellWord } from "./shell-word.ts";
 
 const MOST_NAMED = 10;
 

@@ -3,15 +3,16 @@ import { checkNamedAreas } from "../config/areas.ts";
 import {
   enclosingWorkingCopy,
   loadWorkingCopyOptions,
+  type Location,
   notInWorkingCopy,
   resolveArgument,
-  type Location,
 } from "../config/location.ts";
 import type { Bytes } from "../model/bytes.ts";
 import { FsvsError, present } from "../model/errors.ts";
-import { relativeTo, ROOT, type Path, type Scope } from "../model/path.ts";
+import { type Path, relativeTo, ROOT, type Scope } from "../model/path.ts";
 import { folderOf } from "../sys/files.ts";
 import { ScanOption } from "../sys/scanner.ts";
+import { refuseMovedTree } from "../working-copy/moved-trees.ts";
 import type { Invocation } from "./command.ts";
 import type { GivenPaths } from "./output/paths.ts";
 
@@ -46,6 +47,7 @@ export function findTargets(
   const location = enclosingWorkingCopy(areas, common);
   if (!location) {
     const outside = places.find((place) => !enclosingWorkingCopy(areas, place));
+    if (outside !== undefined) refuseMovedTree(areas, outside);
     throw outside === undefined
       ? new FsvsError("the paths lie in different working copies")
       : notInWorkingCopy(outside);

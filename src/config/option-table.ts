@@ -192,6 +192,20 @@ export const OPTIONS = {
     "Seconds that a server may stay silent; 0 waits for ever. Ten times as long is allowed " +
       "while the server finishes a commit.",
   ),
+  trash_days: number(14, "Days for which the trash keeps what was overwritten or removed."),
+  trash_megabytes: number(
+    1000,
+    "The size of each working copy's trash. The oldest contents make room for new ones. With 0, " +
+      "no content is kept.",
+  ),
+  unmounted: {
+    type: "choice",
+    values: ["keep", "accept"],
+    default: "keep",
+    summary:
+      "What to do where a filesystem was mounted and is not now: keep that part as it was last " +
+      "committed, or accept what is on disk and forget the mount.",
+  },
   trust_pipes: flag(
     "no",
     "Approve, without asking, the commands that properties from the repository name.",

@@ -20,12 +20,16 @@ export const WARNING_CAUSES: Readonly<Record<WarningName, string>> = {
   "ignpat-wcbase": "An absolute pattern lies outside the working copy.",
   "restore-xattr": "An extended attribute, ACL or capability cannot be restored.",
   "restore-hardlink": "A hard link cannot be made, so the name gets a copy.",
-  "restore-special": "A device or a FIFO cannot be created.",
+  "restore-special":
+    "A device or a FIFO cannot be created. Unless this is ignored, the exit code is 2.",
   "restore-locked":
-    "An entry is immutable, a mount point, or in a directory that cannot be written, and stays as it is.",
+    "An entry is immutable, read-only or not mounted, and stays as it is. Unless this is ignored, the exit code is 2.",
   "restore-content": "The repository has only the checksum or the metadata of a file.",
   "command-timeout": "A registered command takes too long; its last output stays.",
   "secret-in-clear":
     "A file that not everybody may read is about to go unencrypted to a server. With once, it is said one time for each URL.",
+  "absent-mount":
+    "A filesystem that was mounted in the tree is not there now, so that part is left as it was.",
+  "trash-full": "A file that is about to be overwritten or removed does not fit into the trash.",
   "other-url": "A change is left out of a commit because it belongs to another URL.",
 };

@@ -30,11 +30,16 @@ export const WARNINGS = {
   "command-timeout": "stop",
   "secret-in-clear": "once",
   "other-url": "always",
+  "absent-mount": "always",
+  "trash-full": "always",
 } as const satisfies Record<string, WarningAction>;
 
 export type WarningName = keyof typeof WARNINGS;
 
 const NAMES = Object.keys(WARNINGS) as WarningName[];
+
+/** These say that an entry was not written at all. Unless they are ignored, the exit code is 2. */
+const SKIPPING: readonly WarningName[] = ["restore-locked", "restore-special"];
 
 /** Parses "meta=ignore diff-status=stop". A name stands for all warnings that start with it. */
 export function parseWarningSettings(text: Bytes): [WarningName, WarningAction][] {
@@ -65,6 +70,10 @@ export class Warnings {
   constructor(settings: () => Bytes, report: Report) {
     this.settings = settings;
     this.report = report;
+  }
+
+  get hasSkipped(): boolean {
+    return SKIPPING.some((name) => this.counts.has(name));
   }
 
   actionOf(name: WarningName): WarningAction {

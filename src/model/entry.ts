@@ -1,15 +1,13 @@
 import type { Bytes } from "./bytes.ts";
-import { isSafelyOlder, metadataOf, type FileStat, type Kind, type Metadata } from "./metadata.ts";
+import { type FileStat, isSafelyOlder, type Kind, type Metadata, metadataOf } from "./metadata.ts";
 import type { Path } from "./path.ts";
 import {
   applyChanges,
-  guardsContent,
-  guardsOf,
   NO_PROPERTIES,
-  Property,
-  storesContent,
   type Properties,
+  Property,
   type PropertyChanges,
+  storesContent,
 } from "./properties.ts";
 import type { Xattrs } from "./xattrs.ts";
 
@@ -68,6 +66,8 @@ export interface Entry {
   readonly wholeSeconds?: boolean | undefined;
   /** The repository has no time for it, so it takes that of each commit that changes its text. */
   readonly untimed?: boolean | undefined;
+  /** Bits of `Change`: metadata that is no local change, but that the next revision is to store. */
+  readonly unsent?: number | undefined;
   /** What a directory held besides its entries when it was last read. */
   readonly unlisted?: "new" | "ignored" | undefined;
 }
@@ -123,12 +123,6 @@ export const withPending = (entry: Entry, pending: PropertyChanges): Entry => ({
   ...entry,
   pendingProperties: pending.size > 0 ? pending : undefined,
 });
-
-/** Marks an entry to be kept secret, if its file is to hold what `properties` kept secret. */
-export function withGuardsOf(entry: Entry, properties: Properties): Entry {
-  if (!guardsContent(properties) || guardsContent(currentProperties(entry))) return entry;
-  return withPending(entry, new Map([...(entry.pendingProperties ?? []), ...guardsOf(properties)]));
-}
 
 /** Whether no file on this disk has been recorded for the entry yet. */
 export const isNeverSeen = ({ stamp }: Entry): boolean => stamp.inode === NO_STAMP.inode;

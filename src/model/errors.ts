@@ -24,6 +24,16 @@ export class SystemError extends FsvsError {
   }
 }
 
+/** A failure that concerns one entry of a tree, so that work on the others could go on. */
+export class EntryError extends FsvsError {
+  readonly path: Bytes;
+
+  constructor(path: Bytes, message: Bytes, hint?: Bytes) {
+    super(message, hint);
+    this.path = path;
+  }
+}
+
 /** SIGINT or SIGTERM arrived. */
 export class Interrupted extends Error {}
 
@@ -32,6 +42,8 @@ export class OutputClosed extends Error {}
 
 export const hasCode = (error: unknown, ...codes: string[]): error is SystemError =>
   error instanceof SystemError && codes.includes(error.code);
+
+export const isDiskFull = (error: unknown): boolean => hasCode(error, "ENOSPC", "EDQUOT");
 
 /** Runs `work`; a system error with one of the codes gives undefined instead. */
 export function unless<T>(codes: readonly string[], work: () => T): T | undefined {

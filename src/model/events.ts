@@ -1,7 +1,7 @@
 import type { Bytes } from "./bytes.ts";
 import type { LocalChange } from "./change.ts";
 import type { Entry } from "./entry.ts";
-import { present } from "./errors.ts";
+import { type FsvsError, present } from "./errors.ts";
 import type { Kind } from "./metadata.ts";
 import type { Path } from "./path.ts";
 
@@ -43,9 +43,17 @@ export type Event =
   | { readonly type: "warning"; readonly name: string; readonly message: Bytes }
   /** Something that a person should know, which is no part of the command's result. */
   | { readonly type: "notice"; readonly message: Bytes }
+  /** A part of what was asked for is not done. The command goes on, and then exits with 2. */
+  | { readonly type: "skipped"; readonly message: Bytes; readonly hint?: Bytes | undefined }
   | { readonly type: "debug"; readonly topic: string; readonly message: Bytes };
 
 export type Report = (event: Event) => void;
+
+export const skipped = ({ message, hint }: FsvsError): Event => ({
+  type: "skipped",
+  message,
+  hint,
+});
 
 export const entryEvent = (path: Path, entry: Entry, changes: number): EntryEvent => ({
   type: "entry",

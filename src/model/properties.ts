@@ -27,6 +27,7 @@ export const Property = {
   name: "fsvs:name",
   command: "fsvs:command",
   exitCode: "fsvs:exit-code",
+  inner: "fsvs:inner-working-copies",
 } as const;
 
 /** Followed by a tag's name, on the directory that a URL names. */
@@ -39,6 +40,7 @@ export const RevisionProperty = {
   commitId: "fsvs:commit-id",
   host: "fsvs:host",
   sudoUser: "fsvs:sudo-user",
+  guards: "fsvs:guards",
 } as const;
 
 /** Properties whose value is a shell command. */
@@ -109,3 +111,11 @@ export function guardsOf(properties: Properties): Properties {
 /** Whether sending the file without these properties would disclose what they hold back. */
 export const guardsContent = (properties: Properties): boolean =>
   properties.has(Property.commitPipe) || !storesContent(properties);
+
+/** Whether the stored text is a pipe's output, with no pipe to turn it back into the file. */
+export const hasOneWayPipe = (properties: Properties): boolean =>
+  properties.has(Property.commitPipe) && !properties.has(Property.updatePipe);
+
+/** Adds `guards` to properties that do not hold the content back by themselves. */
+export const withGuards = (properties: Properties, guards: Properties): Properties =>
+  guards.size === 0 || guardsContent(properties) ? properties : applyChanges(properties, guards);

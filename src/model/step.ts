@@ -31,6 +31,8 @@ export type Step =
       readonly keepAs?: Bytes | undefined;
       /** The suffix that the staged entry gets if the target is not as expected. */
       readonly suffix: Bytes;
+      /** The target is a mount point, which no rename can replace, so its content is rewritten. */
+      readonly inPlace?: Attributes | undefined;
       /** The fsvs:install command, and its variables, to run in place of the rename. */
       readonly install?:
         | { readonly command: Bytes; readonly variables: Readonly<Record<string, Bytes>> }
@@ -48,6 +50,14 @@ export type Step =
       readonly inode: bigint;
       readonly attributes: Attributes;
     };
+
+declare const safe: unique symbol;
+
+/**
+ * A step that destroys nothing for good: what it overwrites or removes is in the repository or in
+ * the trash. Only restore/safe-steps.ts makes one, and no other kind of step can be run.
+ */
+export type SafeStep = Step & { readonly [safe]: true };
 
 /** A directory in which entries are being staged, with what must be put back if that fails. */
 export interface StagingDirectory {

@@ -1,19 +1,19 @@
 /** Owner, group, mode and time, to and from their four properties. */
 import type { WarningName, Warnings } from "../config/warnings.ts";
-import type { Bytes } from "../model/bytes.ts";
+import { type Bytes, trim } from "../model/bytes.ts";
 import { Change } from "../model/change.ts";
 import {
   dateOf,
+  type Kind,
+  type Metadata,
   MICROSECOND,
   MILLISECOND,
   SECOND,
   wholeUnits,
-  type Kind,
-  type Metadata,
 } from "../model/metadata.ts";
 import { dotted, type Path } from "../model/path.ts";
 import { Property, type PropertyChanges } from "../model/properties.ts";
-import type { Accounts } from "../sys/accounts.ts";
+import type { Accounts, AccountTable } from "../sys/accounts.ts";
 import { groupId, userId } from "../sys/process.ts";
 import { formatOwner, parseOwner } from "./owners.ts";
 
@@ -34,6 +34,8 @@ export interface MetadataRules {
   /** Undefined to go by numbers alone. */
   readonly accounts: Accounts | undefined;
   readonly warnings: Warnings;
+  /** Told whenever an account's name leads to another number than the stored one. */
+  readonly onRenumbered?: (message: Bytes) => void;
 }
 
 /** The years that the repository's form can spell. */
@@ -95,7 +97,7 @@ export function applyMetadata(
   kind: Kind,
   path: Path,
   sent: PropertyChanges,
-  { accounts, warnings }: MetadataRules,
+  { accounts, warnings, onRenumbered }: MetadataRules,
 ): Metadata {
   function read<T>(
     name: Bytes,
@@ -109,12 +111,22 @@ export function applyMetadata(
       warnings.warn(warning, `${dotted(path)} has the unreadable ${name} "${value.slice(0, 80)}"`);
     return parsed;
   }
+  const account = (what: "user" | "group", table: AccountTable | undefined) => (value: Bytes) => {
+    const local = parseOwner(value, table);
+    const stored = onRenumbered && parseOwner(value, undefined);
+    if (stored !== undefined && local !== stored) {
+      const name = trim(value).replace(/^\S+[ \t]+/, "");
+      onRenumbered?.(
+        `the ${what} ${name} was stored as ${stored}, and is ${local} here; ` +
+          "-o owners=number keeps the stored numbers",
+      );
+    }
+    return local;
+  };
   return {
     mode: kind === "link" ? 0o777 : (read(Property.mode, "meta-umask", parseMode) ?? old.mode),
-    uid:
-      read(Property.owner, "meta-user", (value) => parseOwner(value, accounts?.users)) ?? old.uid,
-    gid:
-      read(Property.group, "meta-group", (value) => parseOwner(value, accounts?.groups)) ?? old.gid,
+    uid: read(Property.owner, "meta-user", account("user", accounts?.users)) ?? old.uid,
+    gid: read(Property.group, "meta-group", account("group", accounts?.groups)) ?? old.gid,
     mtime: read(Property.mtime, "meta-mtime", parseTime) ?? old.mtime,
   };
 }

@@ -1,9 +1,9 @@
 /** Changes the tree. Each step can be repeated, and none overwrites what it did not expect. */
 import type { Warnings } from "../config/warnings.ts";
 import type { Bytes } from "../model/bytes.ts";
-import { FsvsError, hasCode, succeeds, unless } from "../model/errors.ts";
+import { FsvsError, isDiskFull, succeeds, unless } from "../model/errors.ts";
 import { absolute, dotted, join, nameOf, parentOf, type Path } from "../model/path.ts";
-import type { Step } from "../model/step.ts";
+import type { Attributes, SafeStep, Step } from "../model/step.ts";
 import { Observation } from "../scan/observation.ts";
 import { run, shell } from "../sys/child.ts";
 import type { Directory } from "../sys/directory.ts";
@@ -11,6 +11,7 @@ import { removeTree } from "../sys/files.ts";
 import { throwIfInterrupted } from "../sys/signals.ts";
 import type { Tree } from "../sys/tree.ts";
 import { applyAttributesAt } from "./attributes.ts";
+import { begunName, copyBeside, rewriteInPlace } from "./in-place.ts";
 import { MINE, sideName } from "./side-name.ts";
 
 type StepOf<A extends Step["action"]> = Extract<Step, { action: A }>;
@@ -23,8 +24,6 @@ interface StepResults {
   /** Later steps were still made. */
   readonly failures: FsvsError[];
 }
-
-const isDiskFull = (error: unknown): boolean => hasCode(error, "ENOSPC", "EDQUOT");
 
 const freeName = (directory: Directory, name: Bytes, suffix: Bytes): Bytes =>
   sideName(name, suffix, (candidate) => directory.statOf(candidate) !== undefined);
@@ -65,6 +64,9 @@ class StepRunner {
   private place(step: StepOf<"place">): void {
     const { path, staged, expected } = step;
     const directory = this.tree.directory(parentOf(path));
+    const rewrite = (attributes: Attributes): void =>
+      rewriteInPlace(directory, nameOf(path), staged, attributes, this.warnings);
+    if (step.inPlace && directory.statOf(begunName(staged))) return rewrite(step.inPlace);
     const stagedStat = directory.statOf(staged);
     if (!stagedStat) return;
     const found = Observation.of(this.tree, path);
@@ -81,6 +83,7 @@ class StepRunner {
     try {
       if (found) this.makeWay(step, found, stagedStat.kind === "directory");
       if (step.install) this.install(step, step.install);
+      else if (found && step.inPlace) rewrite(step.inPlace);
       else if (directory.statOf(nameOf(path))) directory.replace(staged, nameOf(path));
       else directory.rename(staged, nameOf(path));
       // A rename between two names of one file leaves both.
@@ -93,7 +96,7 @@ class StepRunner {
 
   /** Keeps or removes the old entry, where a rename over it would not do. */
   private makeWay(
-    { path, keepAs }: StepOf<"place">,
+    { path, keepAs, inPlace }: StepOf<"place">,
     found: Observation,
     forDirectory: boolean,
   ): void {
@@ -104,9 +107,10 @@ class StepRunner {
         // With a second name, the path never stands empty.
         const linked =
           !isDirectory &&
-          succeeds(["EPERM", "ENOTSUP", "EMLINK"], () =>
+          succeeds(["EPERM", "ENOTSUP", "EMLINK", "EXDEV"], () =>
             directory.createHardLink(keepAs, directory, name),
           );
+        if (!linked && inPlace) return copyBeside(directory, name, keepAs, this.warnings);
         if (!linked) return directory.rename(name, keepAs);
       }
     } else if (isDirectory) {
@@ -154,7 +158,7 @@ class StepRunner {
 /** An interruption leaves the rest for the next run, unless there can be none. */
 export function runSteps(
   tree: Tree,
-  steps: readonly Step[],
+  steps: readonly SafeStep[],
   warnings: Warnings,
   resumable: boolean,
 ): StepResults {

@@ -1,22 +1,22 @@
 /** Decides which unlisted names are new entries, and finds what lies below them. */
 import type { Bytes } from "../model/bytes.ts";
 import { Change, type LocalChange } from "../model/change.ts";
-import { hasCode } from "../model/errors.ts";
+import { EntryError, SystemError, unless } from "../model/errors.ts";
+import { lazy } from "../model/lazy.ts";
 import { checkDepth } from "../model/limits.ts";
 import type { FileStat } from "../model/metadata.ts";
-import { dotted, join, nameOf, parentOf, type Path } from "../model/path.ts";
+import { ancestorsOf, dotted, join, nameOf, parentOf, type Path } from "../model/path.ts";
 import { isStagedName } from "../model/step.ts";
-import { systemError } from "../sys/errno.ts";
-import type { Row } from "../sys/scanner.ts";
 import { throwIfInterrupted } from "../sys/signals.ts";
 import type { Tree } from "../sys/tree.ts";
+import type { EntryList } from "../waa/entry-list.ts";
 import type { Groups } from "./groups.ts";
 import type { Pattern } from "./pattern.ts";
 
 export interface NewEntryRules {
   readonly groups: Groups;
   readonly fifos: boolean;
-  /** What is never versioned, whatever the patterns say. */
+  /** What lies outside the working copy's boundary, whatever the patterns say. */
   readonly excluded: (path: Path) => boolean;
 }
 
@@ -27,16 +27,20 @@ export interface Listing {
 }
 
 export interface NewEntrySearch {
-  /** Further directories to leave out, which the next scan may still want. */
-  readonly skip?: ((path: Path) => boolean) | undefined;
   /** Sees every unlisted entry, and with it ignored directories are entered too. */
   readonly onMatch?: ((path: Path, pattern: Pattern | undefined) => void) | undefined;
+}
+
+/** A system call's failure as that of one entry. Anything else is thrown. */
+export function failureAt(path: Path, error: unknown): EntryError {
+  if (error instanceof SystemError) return new EntryError(path, error.message);
+  throw error;
 }
 
 export class NewEntries {
   readonly changes: LocalChange[] = [];
   readonly listings = new Map<Path, Listing>();
-  readonly failures: Error[] = [];
+  readonly failures: EntryError[] = [];
   private readonly tree: Tree;
   private readonly rules: NewEntryRules;
   private readonly search: NewEntrySearch;
@@ -53,9 +57,12 @@ export class NewEntries {
     return listing;
   }
 
-  canBeVersioned(path: Path, { kind }: FileStat): boolean {
-    const wanted = kind !== undefined && (kind !== "fifo" || this.rules.fifos);
-    return wanted && !isStagedName(nameOf(path)) && !this.rules.excluded(path);
+  private isWantedKind({ kind }: FileStat): boolean {
+    return kind !== undefined && (kind !== "fifo" || this.rules.fifos);
+  }
+
+  canBeVersioned(path: Path, stat: FileStat): boolean {
+    return this.isWantedKind(stat) && !isStagedName(nameOf(path)) && !this.rules.excluded(path);
   }
 
   /** Takes an entry that the user named, ignored or not, and `depth` levels below it. */
@@ -75,26 +82,47 @@ export class NewEntries {
   }
 
   /** Takes an unlisted name unless it is ignored. */
-  consider(path: Path, { stat, errno }: Row, parent: FileStat, depth: number): void {
+  consider(path: Path, parent: FileStat, depth: number): void {
     const listing = this.listingOf(parentOf(path));
-    if (!stat || errno !== 0) {
-      this.failures.push(systemError(`examine ${dotted(path)}`, errno));
+    if (isStagedName(nameOf(path))) listing.ignores = true;
+    // The boundary can change while the patterns stay, so the directory is read again next time.
+    else if (this.rules.excluded(path)) listing.newPaths.push(path);
+    else this.classify(path, parent, depth, listing);
+  }
+
+  /** The entry is examined only once a pattern needs more than its path, or none ignores it. */
+  private classify(path: Path, parent: FileStat, depth: number, listing: Listing): void {
+    const { groups } = this.rules;
+    const examine = lazy((): FileStat | EntryError | undefined => {
+      try {
+        return this.tree.stat(path);
+      } catch (error) {
+        return failureAt(path, error);
+      }
+    });
+    const pattern = groups.match({
+      path: dotted(path),
+      parent,
+      // What cannot be examined is matched as if it were a directory like its parent.
+      get stat() {
+        const found = examine();
+        return found === undefined || found instanceof EntryError ? parent : found;
+      },
+    });
+    if (groups.ignores(pattern?.group) && !this.search.onMatch) {
+      listing.ignores = true;
+      return;
+    }
+    const stat = examine();
+    if (stat === undefined) return;
+    if (stat instanceof EntryError) {
+      if (!groups.ignores(pattern?.group)) this.failures.push(stat);
       listing.newPaths.push(path);
-      return;
-    }
-    if (!this.canBeVersioned(path, stat)) {
-      listing.ignores = true;
-      return;
-    }
-    const pattern = this.rules.groups.match({ path: dotted(path), stat, parent });
-    this.search.onMatch?.(path, pattern);
-    if (this.rules.groups.ignores(pattern?.group) && !this.search.onMatch) {
-      listing.ignores = true;
-      return;
-    }
-    listing.newPaths.push(path);
-    if (stat.kind !== "directory" || !this.search.skip?.(path))
+    } else if (this.isWantedKind(stat)) {
+      this.search.onMatch?.(path, pattern);
+      listing.newPaths.push(path);
       this.add(path, stat, pattern?.group, depth);
+    } else listing.ignores = true;
   }
 
   /** Reads a directory that the list does not have. */
@@ -103,13 +131,25 @@ export class NewEntries {
     throwIfInterrupted();
     let rows;
     try {
-      rows = this.tree.find(path)?.list() ?? [];
+      rows = unless(["ENOENT"], () => this.tree.find(path)?.list()) ?? [];
     } catch (error) {
-      if (!hasCode(error, "EACCES", "EPERM", "EIO")) throw error;
-      this.failures.push(error);
+      this.failures.push(failureAt(path, error));
       return;
     }
     this.listingOf(path);
-    for (const row of rows) this.consider(join(path, row.path), row, stat, depth - 1);
+    for (const row of rows) this.consider(join(path, row.path), stat, depth - 1);
   }
+}
+
+/** Whether a pattern keeps a path out, by matching it or an unversioned directory above it. */
+export function isIgnored(
+  tree: Tree,
+  entries: EntryList,
+  rules: NewEntryRules,
+  path: Path,
+): boolean {
+  return [...ancestorsOf(path), path].some((at) => {
+    const stat = entries.get(at) ? undefined : tree.stat(at);
+    return stat && rules.groups.ignores(new NewEntries(tree, rules).groupOf(at, stat));
+  });
 }

@@ -1,7 +1,7 @@
 /** Finds how the disk differs from the entry list. */
-import { ANY_CHANGE, Change, marksOf, type LocalChange } from "../model/change.ts";
-import { isNeverSeen, type Entry } from "../model/entry.ts";
-import { FsvsError } from "../model/errors.ts";
+import { ANY_CHANGE, Change, type LocalChange, marksOf } from "../model/change.ts";
+import { type Entry, isNeverSeen } from "../model/entry.ts";
+import { type EntryError, FsvsError } from "../model/errors.ts";
 import { now } from "../model/metadata.ts";
 import {
   below,
@@ -11,20 +11,21 @@ import {
   join,
   namesOf,
   parentOf,
-  ROOT,
   type Path,
+  ROOT,
   type Scope,
 } from "../model/path.ts";
 import { systemError } from "../sys/errno.ts";
-import { scanRecords, type Row } from "../sys/scanner.ts";
+import { type Row, scanRecords } from "../sys/scanner.ts";
 import type { Tree } from "../sys/tree.ts";
 import type { EntryList } from "../waa/entry-list.ts";
 import { entryAt } from "../waa/table.ts";
 import { compareRow } from "./compare.ts";
 import { assignLinkTokens, linkTokenOf, mayBeLinked } from "./hardlinks.ts";
 import {
-  NewEntries,
+  failureAt,
   type Listing,
+  NewEntries,
   type NewEntryRules,
   type NewEntrySearch,
 } from "./new-entries.ts";
@@ -50,7 +51,9 @@ export interface ScanResult {
   /** The directories that were read. */
   readonly listings: ReadonlyMap<Path, Listing>;
   /** What could not be read. Those entries are unknown, not deleted. */
-  readonly failures: readonly Error[];
+  readonly failures: readonly EntryError[];
+  /** The versioned entries that differ, but lie outside the boundary and so are no changes. */
+  readonly outside: readonly Path[];
   readonly startedAt: bigint;
 }
 
@@ -59,6 +62,7 @@ export const notFound = (path: Path): FsvsError =>
 
 class Scan {
   readonly changes = new Map<Path, LocalChange>();
+  readonly outside: Path[] = [];
   readonly found: NewEntries;
   private readonly tree: Tree;
   private readonly entries: EntryList;
@@ -86,7 +90,7 @@ class Scan {
     for (const row of rows) {
       const at = join(parentOf(path), row.path);
       if (row.cursor) this.known(at, entryAt(this.entries.table, row.cursor), row, depthAt(at));
-      else this.unknown(at, row, depthAt(at));
+      else this.unknown(at, depthAt(at));
     }
   }
 
@@ -96,13 +100,17 @@ class Scan {
     if (this.found.canBeVersioned(path, stat)) this.found.addNamed(path, stat, depth);
   }
 
-  private unknown(path: Path, row: Row, depth: number): void {
+  private unknown(path: Path, depth: number): void {
     const parent = this.changes.get(parentOf(path))?.stat;
-    if (parent) this.found.consider(path, row, parent, depth);
+    if (parent) this.found.consider(path, parent, depth);
   }
 
   private gone(entries: readonly [Path, Entry][]): void {
     for (const [path, entry] of entries) {
+      if (this.rules.excluded(path)) {
+        this.outside.push(path);
+        continue;
+      }
       this.changes.set(path, {
         path,
         entry,
@@ -113,8 +121,18 @@ class Scan {
   }
 
   private known(path: Path, entry: Entry, row: Row, depth: number): void {
+    // What is to leave the repository is not looked at, so it may be unreadable, or outside.
+    if (entry.unversioned && (row.errno !== 0 || this.rules.excluded(path))) {
+      this.changes.set(path, { path, entry, stat: undefined, changes: marksOf(entry) });
+      return;
+    }
+    if (this.rules.excluded(path)) {
+      if (compareRow(this.tree, path, entry, row, false).changes !== 0) this.outside.push(path);
+      return;
+    }
     const failed = row.errno !== 0;
-    if (failed) this.found.failures.push(systemError(`read ${dotted(path)}`, row.errno));
+    if (failed)
+      this.found.failures.push(failureAt(path, systemError(`read ${dotted(path)}`, row.errno)));
     const withXattrs = this.rules.xattrs && (!row.sameStamp || this.request.allXattrs === true);
     const change = compareRow(this.tree, path, entry, row, withXattrs);
     this.changes.set(path, change);
@@ -191,6 +209,7 @@ export function scan(
     changes: inTreeOrder(run.changes.values(), ({ path }) => path),
     listings,
     failures,
+    outside: run.outside,
     startedAt,
   };
 }

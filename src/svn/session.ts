@@ -65,6 +65,10 @@ const dated = checkedCall<[Pointer, [number], bigint, Pool]>(
 const reposRoot = checkedCall<[Pointer, Out, Pool]>(
   "svn_ra_get_repos_root2(void*, _Out_ void**, void*)",
 );
+const reposUuid = checkedCall<[Pointer, Out, Pool]>("svn_ra_get_uuid2(void*, _Out_ void**, void*)");
+const listRevisionProperties = checkedCall<[Pointer, number, Out, Pool]>(
+  "svn_ra_rev_proplist(void*, long, _Out_ void**, void*)",
+);
 const stat = checkedCall<[Pointer, Pointer, number, Out, Pool]>(
   "svn_ra_stat(void*, void*, long, _Out_ void**, void*)",
 );
@@ -189,6 +193,22 @@ export class Session {
     return this.request((handle, pool) =>
       readCString(output((out) => reposRoot(handle, out, pool))),
     );
+  }
+
+  /** Servers send it when the session opens, so this costs no request. */
+  uuid(): Bytes {
+    return this.request((handle, pool) =>
+      readCString(output((out) => reposUuid(handle, out, pool))),
+    );
+  }
+
+  /** Access rules may hide some or all of them. */
+  revisionProperties(revision: number): Properties {
+    return this.request((handle, pool) => {
+      const properties: Out = [null];
+      listRevisionProperties(handle, revision, properties, pool);
+      return readHash(properties[0], readSvnString);
+    });
   }
 
   /** The URL's path from the root of its repository, with no leading slash. */

@@ -5,6 +5,7 @@ import { FsvsError } from "../model/errors.ts";
 import type { RevisionSpec } from "../model/revision.ts";
 import { exists, removeFile } from "../sys/files.ts";
 import { listFile } from "../waa/store.ts";
+import { reportInnerCopies } from "../working-copy/inner.ts";
 import { defineUrls } from "./create.ts";
 import { recover, withLock } from "./recovery.ts";
 import { update } from "./update/update.ts";
@@ -38,6 +39,7 @@ export function checkout(
       const { revisions } = update(wc, { targets, conflict: "refuse", silent: true });
       // A restored system may have brought its own list, with other numbers than our entries use.
       wc.setUrls(wc.urls);
+      reportInnerCopies(context, wc.entries.root);
       return revisions;
     } catch (error) {
       if (!existed && !exists(listFile(location))) removeFile(`${location.conf}/Urls`);

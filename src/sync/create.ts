@@ -2,13 +2,14 @@
 import type { Context } from "../config/context.ts";
 import { Rank } from "../config/options.ts";
 import { applyUrlSpec, type Url, type UrlSpec } from "../config/urls.ts";
-import { toBuffer, type Bytes } from "../model/bytes.ts";
+import { type Bytes, toBuffer } from "../model/bytes.ts";
 import { namesOf } from "../model/path.ts";
 import { Names } from "../repo/names.ts";
 import { encodeUrlPath } from "../svn/url.ts";
 import { localeEncoding, UTF8 } from "../sys/charset.ts";
 import { exists, makeFolders, readIfPresent, replaceFile } from "../sys/files.ts";
 import { hostName } from "../sys/process.ts";
+import { knownLocations, noteRoot, readableUrls } from "../working-copy/known.ts";
 import { ensureRepository } from "./local-repository.ts";
 import type { LockedWorkingCopy } from "./locked-working-copy.ts";
 
@@ -50,7 +51,26 @@ function usedIds(wc: LockedWorkingCopy): Map<number, Bytes> {
   // A damaged list must not keep anyone from setting URLs.
   const state = wc.readableState();
   const stored = Array.from(state?.urls ?? [], ([id, { url }]): [number, Bytes] => [id, url]);
-  return new Map([...stored, ...(state?.entries.size === 1 ? [] : listed)]);
+  return new Map([...stored, ...listed]);
+}
+
+/** The list that results from applying the specs to `start`. */
+export function urlsAfter(
+  wc: LockedWorkingCopy,
+  start: readonly Url[],
+  specs: readonly UrlSpec[],
+): Url[] {
+  const known = usedIds(wc);
+  return specs.reduce((list, spec) => applyUrlSpec(list, spec, known), [...start]);
+}
+
+/** Makes the folder of settings for a directory that is about to get its first URLs. */
+export function createSettings(wc: LockedWorkingCopy): void {
+  if (!exists(`${wc.location.conf}/Urls`)) {
+    makeFolders(wc.location.conf);
+    fixEncoding(wc);
+    noteRoot(wc.location);
+  }
 }
 
 /** Applies the specs to `start`, and stores the result, which makes a directory a working copy. */
@@ -59,17 +79,8 @@ export function defineUrls(
   start: readonly Url[],
   specs: readonly UrlSpec[],
 ): void {
-  const known = usedIds(wc);
-  const urls = specs.reduce((list, spec) => applyUrlSpec(list, spec, known), [...start]);
-  if (!exists(`${wc.location.conf}/Urls`)) {
-    makeFolders(wc.location.conf);
-    fixEncoding(wc);
-    replaceFile(
-      `${wc.location.conf}/README.txt`,
-      [toBuffer(`fsvs keeps the settings of this working copy here:\n\t${wc.location.ownRoot}\n`)],
-      0o644,
-    );
-  }
+  const urls = urlsAfter(wc, start, specs);
+  createSettings(wc);
   wc.setUrls(urls);
 }
 
@@ -81,5 +92,31 @@ export function localUrl(wc: LockedWorkingCopy): Bytes {
   const names = new Names();
   const steps = [hostName() || "localhost", ...namesOf(wc.location.ownRoot.slice(1))];
   const path = steps.map((name) => names.store(name.replace(/^trunk_*$/, "$&_"))).join("/");
-  return `file://${encodeUrlPath(`${ensureRepository(wc.context)}/${path}/trunk`)}`;
+  const url = `file://${encodeUrlPath(`${ensureRepository(wc.context)}/${path}/trunk`)}`;
+  // A tree that was moved away from here keeps its URL.
+  const taken = new Set(
+    knownLocations(wc.context.areas)
+      .flatMap(readableUrls)
+      .map((known) => known.url),
+  );
+  let free = url;
+  for (let number = 2; taken.has(free); number++) free = `${url}-${number}`;
+  return free;
+}
+
+/** Adds to the URLs or changes them, and says so if a commit no longer knows where to go. */
+export function addUrls(wc: LockedWorkingCopy, specs: readonly UrlSpec[]): void {
+  const writable = (): Url[] => wc.urls.filter(({ readOnly }) => !readOnly);
+  const before = writable();
+  defineUrls(wc, wc.urls, specs);
+  if (
+    before.length === 0 ||
+    writable().length <= before.length ||
+    wc.context.options.isSet("commit_to")
+  )
+    return;
+  const message =
+    `this adds to ${before[0]?.url}, so commit and save now need -o commit_to=NAME; ` +
+    'to replace a URL, use "fsvs urls load", or "fsvs relocate URL" if its repository has moved';
+  wc.context.report({ type: "notice", message });
 }

@@ -1,7 +1,7 @@
 /** Sets a working copy up to encrypt its private files with age. */
 import type { Context } from "../config/context.ts";
 import type { Bytes } from "../model/bytes.ts";
-import { currentProperties, isRegistered, type EntryEdits } from "../model/entry.ts";
+import { currentProperties, type EntryEdits, isRegistered } from "../model/entry.ts";
 import { FsvsError, hasCode } from "../model/errors.ts";
 import type { Path } from "../model/path.ts";
 import { guardsContent, Property } from "../model/properties.ts";
@@ -11,11 +11,9 @@ import { SECRETS } from "../scan/presets.ts";
 import { Filter } from "../sys/child.ts";
 import { exists, makeFolders, readFile, replaceFile } from "../sys/files.ts";
 import { shippedFile } from "../sys/installation.ts";
-import { isPrivateFile } from "./commit/secrets.ts";
+import { secretKeyFile } from "../working-copy/boundary.ts";
+import { ENCRYPT_PATTERN } from "../working-copy/secrets.ts";
 import type { LockedWorkingCopy } from "./locked-working-copy.ts";
-import { secretKeyFile } from "./site.ts";
-
-const PRIVATE_ENTRIES = `group:${SECRETS},mode:04:0`;
 
 /** Runs one of age's programs with no input, and returns what it prints. */
 function age(...argv: Bytes[]): Buffer {
@@ -49,12 +47,12 @@ function provideGroup({ context, location }: LockedWorkingCopy): void {
     replaceFile(`${folder}/${SECRETS}`, [readFile(shippedFile(`groups/${SECRETS}`))], 0o644);
   }
   const patterns = readPatterns(location, context.warnings);
-  if (!patterns.some(({ text }) => text === PRIVATE_ENTRIES))
-    writePatterns(location, [...patterns, parsePattern(PRIVATE_ENTRIES, [])]);
+  if (!patterns.some(({ text }) => text === ENCRYPT_PATTERN))
+    writePatterns(location, [...patterns, parsePattern(ENCRYPT_PATTERN, [])]);
 }
 
 /**
- * Patterns reach only new entries, so those that are versioned get the group's properties here.
+ * Marks the private files that are versioned, so that the next commit encrypts them unchanged too.
  * Returns their paths.
  */
 export function encryptPrivateFiles(wc: LockedWorkingCopy): Path[] {
@@ -69,7 +67,8 @@ export function encryptPrivateFiles(wc: LockedWorkingCopy): Path[] {
   for (const [path, entry] of wc.entries.walk()) {
     if (entry.kind !== "file" || isRegistered(entry) || guardsContent(currentProperties(entry)))
       continue;
-    if (!isPrivateFile(wc.tree.stat(path))) continue;
+    const stat = wc.boundary.excludes(path) ? undefined : wc.tree.stat(path);
+    if (stat?.kind !== "file" || !wc.secrets.isPrivate(path, stat)) continue;
     const pendingProperties = new Map([...(entry.pendingProperties ?? []), ...properties]);
     edits.set(path, { ...entry, pendingProperties });
   }

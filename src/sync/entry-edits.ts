@@ -1,18 +1,12 @@
 /** Collecting edits to the entry list, so that every entry keeps a directory above it. */
-import {
-  blankEntry,
-  currentProperties,
-  NO_URL,
-  withPending,
-  type Entry,
-  type EntryEdits,
-} from "../model/entry.ts";
+import { blankEntry, type Entry, type EntryEdits, NO_URL, withPending } from "../model/entry.ts";
 import { FsvsError } from "../model/errors.ts";
 import type { Kind } from "../model/metadata.ts";
 import { ancestorsOf, dotted, type Path } from "../model/path.ts";
-import { guardsContent, NO_PROPERTIES, type Properties } from "../model/properties.ts";
+import { NO_PROPERTIES, type Properties } from "../model/properties.ts";
 import { NewEntries } from "../scan/new-entries.ts";
 import { notFound } from "../scan/scan.ts";
+import { causeOf } from "../working-copy/boundary.ts";
 import type { WorkingCopy } from "./working-copy.ts";
 
 interface Addition {
@@ -40,6 +34,8 @@ function addedEntry(
   const found = new NewEntries(wc.tree, wc.rules());
   const stat = wc.tree.stat(path);
   if (!stat && !kind) throw notFound(path);
+  const exclusion = wc.boundary.exclusionAt(path);
+  if (exclusion) throw new FsvsError(`${dotted(path)} cannot be versioned: ${causeOf(exclusion)}`);
   if (stat && !found.canBeVersioned(path, stat)) {
     throw new FsvsError(
       `${dotted(path)} cannot be versioned: it is a socket, ` +
@@ -79,17 +75,6 @@ export function markAdded(
   markParentsAdded(wc, edits, path);
   edits.set(path, entry);
   return entry;
-}
-
-/** Says which files lose a pipe when the marks at and below a path are dropped. */
-export function reportLostGuards(wc: WorkingCopy, top: Path, depth = Infinity): void {
-  for (const [path, entry] of wc.entries.walk(top, depth)) {
-    if (!guardsContent(currentProperties(entry))) continue;
-    const message =
-      `${dotted(path)} is a new entry again, ` +
-      "and has lost the properties that kept its content back";
-    wc.context.report({ type: "notice", message });
-  }
 }
 
 export function dropEditsBelowRemovals(edits: EntryEdits): void {

@@ -1,16 +1,19 @@
 /** Writes entries into a directory that is no working copy. Nothing that exists is overwritten. */
 import type { Context } from "../config/context.ts";
-import { type UrlSpec } from "../config/urls.ts";
+import type { UrlSpec } from "../config/urls.ts";
 import type { Bytes } from "../model/bytes.ts";
-import { parentOf, ROOT, type Path } from "../model/path.ts";
+import { skipped } from "../model/events.ts";
+import { type Path, ROOT } from "../model/path.ts";
 import type { RevisionSpec } from "../model/revision.ts";
+import { onlyCreating } from "../restore/safe-steps.ts";
 import { discardStaged, flush, openUp } from "../restore/staging-directories.ts";
 import { runSteps } from "../restore/steps.ts";
 import type { Observation } from "../scan/observation.ts";
+import { reportInnerCopies } from "../working-copy/inner.ts";
 import { adoptLocaleEncoding } from "./create.ts";
 import { inTheWay, Plan } from "./plan/plan.ts";
 import { approveCommands, directoriesOf, stagePlan } from "./plan/stage.ts";
-import { withSite, type Site } from "./site.ts";
+import { type Site, withSite } from "./site.ts";
 import { contentAt, readSnapshot, reportHidden, type Snapshot } from "./snapshot.ts";
 
 /**
@@ -23,9 +26,9 @@ export function applyWithoutState(site: Site, plan: Plan): void {
   try {
     openUp(tree, directories);
     const { steps } = stagePlan(site, plan, directories);
-    const { notices, failures } = runSteps(tree, steps, context.warnings, false);
+    const { notices, failures } = runSteps(tree, onlyCreating(steps), context.warnings, false);
     for (const message of notices) context.report({ type: "notice", message });
-    if (failures[0]) throw failures[0];
+    for (const failure of failures) context.report(skipped(failure));
   } catch (error) {
     discardStaged(tree, directories);
     throw error;
@@ -48,7 +51,7 @@ export function planExport(site: Site, { entries, specialTexts }: Snapshot): Pla
   const reuse = (path: Path, found: Observation): boolean =>
     found.stat.kind === "directory" && isVacant(site, path);
   for (const [path, entry] of entries) {
-    if (site.isOwn(parentOf(path)) || !plan.canCreate(path, entry)) continue;
+    if (!plan.canCreate(path, entry)) continue;
     const found = plan.observe(path);
     const attributes = plan.attributesOf(entry);
     if (!found) {
@@ -77,9 +80,10 @@ export function exportTree(
   adoptLocaleEncoding(context);
   return withSite(context, root, spec, (site, url) => {
     const number = site.remotes.repository(url).resolve(revision);
-    const snapshot = readSnapshot(site, url, number, [ROOT], true);
+    const snapshot = readSnapshot(site, url, number, [ROOT], "export");
     applyWithoutState(site, planExport(site, snapshot));
     reportHidden(site, snapshot.absent);
+    reportInnerCopies(context, snapshot.entries.get(ROOT));
     return number;
   });
 }

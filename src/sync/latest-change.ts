@@ -14,7 +14,11 @@ function changesRoot({ session }: Repository, revision: number): boolean {
     session.directoryProperties(ROOT, revision),
   );
   return [...changes.keys()].some(
-    (name) => name !== Property.mtime && !name.startsWith(TAG_PREFIX) && !isBookkeeping(name),
+    (name) =>
+      name !== Property.mtime &&
+      name !== Property.inner &&
+      !name.startsWith(TAG_PREFIX) &&
+      !isBookkeeping(name),
   );
 }
 

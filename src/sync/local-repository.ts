@@ -1,10 +1,12 @@
 /** The repository on this machine that takes the saves of directories without a URL. */
 import { localRepository, prepareRepositoryParent } from "../config/areas.ts";
 import type { Context } from "../config/context.ts";
+import type { Url } from "../config/urls.ts";
 import type { Bytes } from "../model/bytes.ts";
 import { FsvsError, hasCode } from "../model/errors.ts";
 import { absolute, nameOf } from "../model/path.ts";
 import { STAGED_PREFIX } from "../model/step.ts";
+import { localPlaceOf } from "../repo/local-folder.ts";
 import { createRepository } from "../svn/create-repository.ts";
 import {
   exists,
@@ -17,6 +19,23 @@ import {
   renameFile,
 } from "../sys/files.ts";
 import { randomHex } from "../sys/process.ts";
+import { isInLocalRepository } from "../working-copy/identity.ts";
+import { knownLocations, readableUrls } from "../working-copy/known.ts";
+
+/** Says which working copies have a history that is missing from the place of the local repository. */
+export function reportLostRepository(context: Context): void {
+  const usesLost = ({ url }: Url): boolean =>
+    isInLocalRepository(context, url) && !localPlaceOf(url);
+  const folder = localRepository(context.options, context.areas);
+  const users = knownLocations(context.areas).filter((location) =>
+    readableUrls(location).some(usesLost),
+  );
+  if (users.length === 0) return;
+  const message =
+    `the local repository ${folder} is gone, and a new one is started; it held the history of ` +
+    `${users.map(({ root }) => root).join(", ")}: run "fsvs relocate URL" there if it was moved, or "fsvs sync-repos" if it is lost`;
+  context.report({ type: "notice", message });
+}
 
 /**
  * Returns its real location. A new one is built under another name first, so that a crash leaves

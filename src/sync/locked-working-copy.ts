@@ -1,18 +1,34 @@
 import { createAreas } from "../config/areas.ts";
 import type { Context } from "../config/context.ts";
 import type { Location } from "../config/location.ts";
-import { byPriority, writeUrls, type Url } from "../config/urls.ts";
+import { byPriority, type Url, writeUrls } from "../config/urls.ts";
 import type { EntryEdits } from "../model/entry.ts";
+import { ROOT } from "../model/path.ts";
+import type { Repository } from "../repo/repository.ts";
+import { Trash } from "../restore/trash.ts";
 import { markParentsOfRemoved } from "../scan/refresh.ts";
 import { approve } from "../waa/approvals.ts";
+import { encodeJson } from "../waa/container.ts";
 import { DamagedList } from "../waa/damaged-list.ts";
 import { emptyState, type State } from "../waa/state.ts";
 import { WaaLock } from "../waa/store.ts";
+import type { Identity, UrlState } from "../waa/url-state.ts";
+import { withAccountNames } from "../working-copy/account-names.ts";
+import { checkEntries } from "../working-copy/first-contact.ts";
+import { handBackState } from "../working-copy/hand-back.ts";
+import { mountsAfter } from "../working-copy/mounts.ts";
+import { guardsBelow, rememberLostGuards } from "../working-copy/secrets.ts";
 import { WorkingCopy } from "./working-copy.ts";
+
+/** The entries change only through edits. */
+export type StateChanges = Partial<Omit<State, "entries">>;
 
 /** A working copy whose lock we hold. Only this type can change the stored state. */
 export class LockedWorkingCopy extends WorkingCopy {
+  readonly trash: Trash;
   private readonly lock: WaaLock;
+  /** Found at first contact, for the next `save` to store. */
+  private readonly newIdentities = new Map<number, Identity>();
 
   /** Waits for the lock before it reads anything. */
   constructor(context: Context, location: Location) {
@@ -28,6 +44,23 @@ export class LockedWorkingCopy extends WorkingCopy {
     });
     super(context, location);
     this.lock = lock;
+    this.trash = new Trash(location, context.options);
+  }
+
+  protected override firstContact(url: Url, repository: Repository): void {
+    this.newIdentities.set(url.id, checkEntries(this, url.id, repository, this.urlState(url)));
+  }
+
+  override urlState(url: Url): UrlState {
+    const state = super.urlState(url);
+    return { ...state, identity: state.identity ?? this.newIdentities.get(url.id) };
+  }
+
+  /** Whether a `save` would store something even without edits. */
+  get hasUnsavedFindings(): boolean {
+    const mounts = mountsAfter(this, this.entries);
+    const sameMounts = encodeJson(mounts).equals(encodeJson(this.state.mounts));
+    return this.newIdentities.size > 0 || !sameMounts;
   }
 
   /** The state, or undefined if the entry list is damaged. */
@@ -43,25 +76,38 @@ export class LockedWorkingCopy extends WorkingCopy {
   /** Goes on as if there were no entry list. The old one stays until the next `save`. */
   forgetState(): void {
     // Throws for a list in a newer format, which must not be overwritten.
-    this.readableState();
-    this.loaded = { state: emptyState(), converted: false };
+    const old = this.readableState() ?? emptyState();
+    for (const [path, guards] of guardsBelow(old.entries, ROOT))
+      this.memory.setGuards(path, guards);
+    this.loaded = { state: { ...emptyState(), mounts: old.mounts }, converted: false };
+    this.newIdentities.clear();
   }
 
   /** Applies edits to the entries and changes to the state, and stores the result atomically. */
-  save(edits: EntryEdits, changes: Partial<State> = {}): void {
-    const entries = changes.entries ?? this.entries;
-    markParentsOfRemoved(entries, edits);
-    // Other URLs may take over the entries of one that has left the list, should it ever come back.
+  save(edits: EntryEdits, changes: StateChanges = {}): void {
+    markParentsOfRemoved(this.entries, edits);
+    rememberLostGuards(this.memory, this.entries, edits);
     const urls = new Map(
-      Array.from(changes.urls ?? this.state.urls, ([id, url]) => [
-        id,
-        this.url(id) ? url : { ...url, inexact: true },
-      ]),
+      Array.from(changes.urls ?? this.state.urls, ([id, url]) => {
+        const known = { ...url, identity: url.identity ?? this.newIdentities.get(id) };
+        // Other URLs may take over the entries of one that has left the list, should it come back.
+        return [id, this.url(id) ? known : { ...known, inexact: true }];
+      }),
     );
-    const state = { ...this.state, ...changes, urls, entries: entries.with(edits) };
+    const entries = this.entries.with(edits);
+    const state = {
+      ...this.state,
+      mounts: changes.mounts ?? mountsAfter(this, entries),
+      accountNames: withAccountNames(this.state.accountNames, edits, this.remotes.accounts),
+      ...changes,
+      urls,
+      entries,
+    };
+    this.memory.store();
     if (this.loaded?.converted)
       for (const command of this.remotes.trusted) approve(this.context.areas, command);
     this.lock.save(state);
+    this.newIdentities.clear();
     this.loaded = { state, converted: false };
     this.context.report({
       type: "debug",
@@ -71,11 +117,13 @@ export class LockedWorkingCopy extends WorkingCopy {
   }
 
   /** Applies edits in memory, for the next `save` to store. */
-  preview(edits: EntryEdits): void {
+  preview(edits: EntryEdits, changes: StateChanges = {}): void {
+    rememberLostGuards(this.memory, this.entries, edits);
+    const accountNames = withAccountNames(this.state.accountNames, edits, this.remotes.accounts);
     this.loaded = {
       converted: false,
       ...this.loaded,
-      state: { ...this.state, entries: this.entries.with(edits) },
+      state: { ...this.state, accountNames, ...changes, entries: this.entries.with(edits) },
     };
   }
 
@@ -96,6 +144,10 @@ export class LockedWorkingCopy extends WorkingCopy {
 
   override close(): void {
     super.close();
-    this.lock.release();
+    try {
+      handBackState(this.context.areas, this.location);
+    } finally {
+      this.lock.release();
+    }
   }
 }

@@ -1,12 +1,14 @@
 /** What a working copy's paths were at some revision, with all its URLs laid over each other. */
 import type { Bytes } from "../model/bytes.ts";
-import { blankEntry, type Entry } from "../model/entry.ts";
-import { FsvsError, present } from "../model/errors.ts";
+import { Change, entryChanges } from "../model/change.ts";
+import { blankEntry, type Entry, isRegistered, lacksContent } from "../model/entry.ts";
+import { FsvsError, present, unless } from "../model/errors.ts";
 import { now } from "../model/metadata.ts";
-import { dotted, inTreeOrder, parentOf, ROOT, type Path } from "../model/path.ts";
+import { dotted, inTreeOrder, parentOf, type Path, ROOT, sortPaths } from "../model/path.ts";
 import type { RevisionSpec } from "../model/revision.ts";
 import { applyMetadata, fallbackMetadata } from "../repo/metadata-properties.ts";
 import { UnknownRevision } from "../repo/repository.ts";
+import { Observation } from "../scan/observation.ts";
 import { readSnapshot, type Snapshot } from "./snapshot.ts";
 import type { WorkingCopy } from "./working-copy.ts";
 
@@ -75,6 +77,7 @@ export function readOverlaidSnapshot(
   spec: RevisionSpec,
   paths: readonly Path[],
   optional = false,
+  purpose: "read" | "restore" = "read",
 ): OverlaidSnapshot {
   const revisions = resolveForUrls(wc, spec);
   const entries = new Map<Path, Entry>();
@@ -87,7 +90,7 @@ export function readOverlaidSnapshot(
     if (held.length === 0) continue;
     holders.push([url, revision]);
     for (const path of held) unseen.delete(path);
-    const snapshot = readSnapshot(wc, url, revision, held);
+    const snapshot = readSnapshot(wc, url, revision, held, purpose);
     underlay(entries, specialTexts, snapshot);
     for (const path of snapshot.absent) absent.push(path);
   }
@@ -102,4 +105,23 @@ export function readOverlaidSnapshot(
     revision,
     directoryAbove: (path) => readDirectory(wc, holders, path),
   };
+}
+
+/** Where a snapshot of some paths differs from the entry list or the disk, times apart. */
+export function differingPaths(
+  wc: WorkingCopy,
+  { entries }: Snapshot,
+  tops: readonly Path[],
+): Path[] {
+  const listed = new Map(tops.flatMap((top) => wc.entries.walk(top)));
+  const differs = (path: Path): boolean => {
+    const [old, entry] = [entries.get(path), listed.get(path)];
+    if (entryChanges(entry, old) & ~(Change.mtime | Change.properties)) return true;
+    const found =
+      old && unless(["EACCES", "ENOTCONN", "ESTALE"], () => Observation.of(wc.tree, path, entry));
+    return old !== undefined && !isRegistered(old) && !lacksContent(old) && !found?.holds(old);
+  };
+  return sortPaths(new Set([...entries.keys(), ...listed.keys()])).filter(
+    (path) => path !== ROOT && differs(path),
+  );
 }

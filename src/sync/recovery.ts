@@ -6,7 +6,7 @@ import type { CommitResult } from "../svn/commit-editor.ts";
 import { removeFolder } from "../sys/files.ts";
 import { clearJournal, readJournal } from "../waa/journal.ts";
 import { scratchFolder } from "../waa/store.ts";
-import { recoverCommit } from "./commit/record.ts";
+import { recoverInterruptedCommit } from "./commit/record.ts";
 import { LockedWorkingCopy } from "./locked-working-copy.ts";
 import { finishSteps } from "./plan/apply.ts";
 
@@ -14,6 +14,7 @@ import { finishSteps } from "./plan/apply.ts";
 export function recover(wc: LockedWorkingCopy): CommitResult | undefined {
   const { location, context } = wc;
   removeFolder(scratchFolder(location));
+  wc.trash.expire();
   if (wc.state.steps.length > 0) {
     context.report({
       type: "notice",
@@ -23,7 +24,8 @@ export function recover(wc: LockedWorkingCopy): CommitResult | undefined {
   }
   const intent = readJournal(location);
   if (intent?.action === "stage") discardStaged(wc.tree, intent.directories);
-  const landed = intent?.action === "commit" ? recoverCommit(wc, intent.commit) : undefined;
+  const landed =
+    intent?.action === "commit" ? recoverInterruptedCommit(wc, intent.commit) : undefined;
   clearJournal(location);
   return landed;
 }

@@ -1,22 +1,22 @@
 /** Entries that hold the output of a command, and have no file on disk. */
 import type { Bytes } from "../model/bytes.ts";
-import { Change, marksOf, type LocalChange } from "../model/change.ts";
+import { Change, type LocalChange, marksOf } from "../model/change.ts";
 import {
   blankEntry,
   currentProperties,
-  isRegistered,
-  NO_URL,
   type Entry,
   type EntryEdits,
+  isRegistered,
+  NO_URL,
 } from "../model/entry.ts";
-import { FsvsError, present } from "../model/errors.ts";
+import { EntryError, FsvsError, isDiskFull, present } from "../model/errors.ts";
 import {
   dotted,
   inScopes,
   inTreeOrder,
   parentOf,
-  ROOT,
   type Path,
+  ROOT,
   type Scope,
 } from "../model/path.ts";
 import { Property } from "../model/properties.ts";
@@ -67,25 +67,31 @@ function runCommand(wc: WorkingCopy, path: Path, entry: Entry, file: Bytes): Loc
 
 /**
  * Runs the registered commands in the scopes, and adds what they say to the changes of a scan.
- * Their output goes to `folder`.
+ * Their output goes to `folder`. With `onFailure`, a command that cannot run does not stop the rest.
  */
 export function withCommandOutputs(
   wc: WorkingCopy,
   scopes: readonly Scope[],
   scanned: readonly LocalChange[],
   folder: Bytes,
+  onFailure?: (error: EntryError) => void,
 ): readonly LocalChange[] {
   const wanted = wc.entries
     .withFlag(Flag.command)
     .filter(
       ([path, entry]) =>
-        inScopes(path, scopes) && !entry.unversioned && wc.tree.find(parentOf(path)),
+        inScopes(path, scopes) &&
+        !entry.unversioned &&
+        !wc.boundary.excludes(path) &&
+        wc.tree.find(parentOf(path)),
     );
   if (wanted.length === 0) return scanned;
-  for (const [path, entry] of wanted)
+  const approve = (path: Path, entry: Entry): void =>
     wc.remotes.requireApproval(path, currentProperties(entry), Property.command);
+  if (!onFailure) for (const [path, entry] of wanted) approve(path, entry);
   const changes = new Map(scanned.map((change) => [change.path, change]));
-  wanted.forEach(([path, entry], index) => {
+  const run = (path: Path, entry: Entry, index: number): void => {
+    approve(path, entry);
     try {
       changes.set(path, runCommand(wc, path, entry, `${folder}/output-${index}`));
     } catch (error) {
@@ -94,6 +100,14 @@ export function withCommandOutputs(
         "command-timeout",
         `the command registered as ${dotted(path)} ${error.message} (option command_timeout)`,
       );
+    }
+  };
+  wanted.forEach(([path, entry], index) => {
+    try {
+      run(path, entry, index);
+    } catch (error) {
+      if (!onFailure || !(error instanceof FsvsError) || isDiskFull(error)) throw error;
+      onFailure(new EntryError(path, error.message, error.hint));
     }
   });
   return inTreeOrder(changes.values(), ({ path }) => path);

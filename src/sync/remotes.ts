@@ -2,7 +2,7 @@ import type { Context } from "../config/context.ts";
 import type { Location } from "../config/location.ts";
 import type { Url } from "../config/urls.ts";
 import type { Bytes } from "../model/bytes.ts";
-import { FsvsError, unless } from "../model/errors.ts";
+import { EntryError, FsvsError, unless } from "../model/errors.ts";
 import { lazy } from "../model/lazy.ts";
 import { dotted, type Path } from "../model/path.ts";
 import { COMMAND_PROPERTIES, type Properties } from "../model/properties.ts";
@@ -16,6 +16,9 @@ import type { Accounts } from "../sys/accounts.ts";
 import { approve, isApproved } from "../waa/approvals.ts";
 import { surroundingsOf } from "./surroundings.ts";
 
+/** Opens a session by calling `open`, and throws unless it is to the right repository. */
+export type SessionGate = (url: Url, open: () => Repository) => Repository;
+
 /**
  * The repositories behind a tree, each opened when it is first needed, and the commands that they
  * name.
@@ -28,9 +31,11 @@ export class Remotes implements ContentSources {
   readonly trusted = new Set<Bytes>();
   private readonly context: Context;
   private readonly urls: () => readonly Url[];
+  private readonly gate: SessionGate;
   private readonly open = new Map<number, Repository>();
 
-  constructor(context: Context, location: Location, urls: () => readonly Url[]) {
+  constructor(context: Context, location: Location, urls: () => readonly Url[], gate: SessionGate) {
+    this.gate = gate;
     this.context = context;
     this.surroundings = surroundingsOf(context, location);
     this.urls = urls;
@@ -46,7 +51,9 @@ export class Remotes implements ContentSources {
         'commit it, or run "fsvs sync-repos"',
       );
     }
-    const repository = this.open.get(id) ?? new Repository(url.url, this.names(), this.context);
+    const repository =
+      this.open.get(id) ??
+      this.gate(url, () => new Repository(url.url, this.names(), this.context));
     this.open.set(id, repository);
     return repository;
   }
@@ -54,6 +61,16 @@ export class Remotes implements ContentSources {
   metadataRules(accounts = this.accounts()): MetadataRules {
     const byName = this.context.options.choice("owners") === "name";
     return { accounts: byName ? accounts : undefined, warnings: this.context.warnings };
+  }
+
+  /** The same for entries that are about to be written, which says once if an account has moved. */
+  restoreRules(accounts = this.accounts()): MetadataRules {
+    const told = new Set<Bytes>();
+    const onRenumbered = (message: Bytes): void => {
+      if (!told.has(message)) this.context.report({ type: "notice", message });
+      told.add(message);
+    };
+    return { ...this.metadataRules(accounts), onRenumbered };
   }
 
   /** Approves the commands in properties that were set on this machine. */
@@ -75,7 +92,8 @@ export class Remotes implements ContentSources {
         !options.flag("trust_pipes") &&
         !confirm?.(`${subject}.\nRun it on this machine, now and from now on?`)
       ) {
-        throw new FsvsError(
+        throw new EntryError(
+          path,
           `${subject}, which this machine has not approved`,
           "if you trust that command, run again with -o trust_pipes=yes",
         );

@@ -1,17 +1,19 @@
 /** The conflicts that an update has left, and their end. */
 import { Change } from "../model/change.ts";
 import type { Entry, EntryEdits } from "../model/entry.ts";
-import { FsvsError } from "../model/errors.ts";
+import { EntryError } from "../model/errors.ts";
 import { entryEvent } from "../model/events.ts";
 import { dotted, join, parentOf, type Path, type Scope } from "../model/path.ts";
+import { notFound } from "../scan/scan.ts";
 import { ScanOption } from "../sys/scanner.ts";
 import type { LockedWorkingCopy } from "./locked-working-copy.ts";
 import { applyPlan } from "./plan/apply.ts";
 import { Plan } from "./plan/plan.ts";
 import type { WorkingCopy } from "./working-copy.ts";
 
-export const stillInConflict = (action: "commit" | "update", path: Path): FsvsError =>
-  new FsvsError(
+export const stillInConflict = (action: "commit" | "update", path: Path): EntryError =>
+  new EntryError(
+    path,
     `cannot ${action} ${dotted(path)}: it is still in conflict`,
     'settle that, and run "fsvs resolved"',
   );
@@ -27,17 +29,22 @@ export function removeSideFiles(wc: WorkingCopy, plan: Plan, path: Path, entry: 
 
 /** Clears the conflict marks in the scopes, and removes the side files. */
 export function resolveConflicts(wc: LockedWorkingCopy, scopes: readonly Scope[]): void {
-  for (const { path } of scopes) wc.entry(path);
+  // "resolved *" also names the side files, and whatever else is new.
+  for (const { path } of scopes)
+    if (!wc.entries.get(path) && !wc.tree.stat(path)) throw notFound(path);
   const plan = new Plan(wc, false);
   const edits: EntryEdits = new Map();
   const events = wc
-    .scan({ scopes, options: ScanOption.hashSuspects })
+    .scan({
+      scopes: scopes.filter(({ path }) => wc.entries.get(path)),
+      options: ScanOption.hashSuspects,
+    })
     .changes.flatMap(({ path, entry, changes }) => {
       if (!entry?.conflict) return [];
       removeSideFiles(wc, plan, path, entry);
       edits.set(path, { ...entry, conflict: undefined });
       return [entryEvent(path, entry, changes & ~Change.conflict)];
     });
-  if (edits.size > 0) applyPlan(wc, plan, edits);
+  if (edits.size > 0) applyPlan(wc, "resolved", plan, edits);
   events.forEach(wc.context.report);
 }

@@ -10,18 +10,19 @@ import {
   contentsFirst,
   inScopes,
   inTreeOrder,
-  ROOT,
   type Path,
+  ROOT,
   type Scope,
 } from "../model/path.ts";
 import { applyChanges, Property } from "../model/properties.ts";
 import type { RevisionSpec } from "../model/revision.ts";
 import { exists, isFolder, makeFolders, realPath } from "../sys/files.ts";
 import { Tree } from "../sys/tree.ts";
+import { Boundary, ownFiles } from "../working-copy/boundary.ts";
 import { applyWithoutState, planExport } from "./export.ts";
-import { readOverlaidSnapshot, type OverlaidSnapshot } from "./overlaid-snapshot.ts";
+import { type OverlaidSnapshot, readOverlaidSnapshot } from "./overlaid-snapshot.ts";
 import { Plan } from "./plan/plan.ts";
-import { ownPathTest, type Site } from "./site.ts";
+import type { Site } from "./site.ts";
 import { reportHidden } from "./snapshot.ts";
 import type { WorkingCopy } from "./working-copy.ts";
 
@@ -81,7 +82,8 @@ export function restoreElsewhere(
   const tree = new Tree(root);
   try {
     const location = locationOf(context.areas, root);
-    const site = { context, location, tree, remotes, isOwn: ownPathTest(context, root, () => []) };
+    const boundary = new Boundary(() => ownFiles(context, root));
+    const site = { context, location, tree, remotes, boundary };
     const plan = planInto(site, snapshot, scopes);
     applyWithoutState(site, plan);
     for (const { path, entry } of contentsFirst(plan.writes.values(), (write) => write.path)) {

@@ -2,19 +2,19 @@
 import type { Bytes } from "../model/bytes.ts";
 import { Change, metadataChanges, REPLACED } from "../model/change.ts";
 import {
-  currentProperties,
-  isRegistered,
-  lacksContent,
-  NO_STAMP,
   type Entry,
   type EntryEdits,
+  isRegistered,
+  lacksContent,
+  NO_MD5,
+  NO_STAMP,
 } from "../model/entry.ts";
-import { dotted, join, parentOf, type Path } from "../model/path.ts";
-import { guardsContent, storesContent, userProperties } from "../model/properties.ts";
+import { dotted, type Path } from "../model/path.ts";
+import { Property, storesContent } from "../model/properties.ts";
 import { MINE } from "../restore/side-name.ts";
 import type { Observation } from "../scan/observation.ts";
-import { markAdded } from "./entry-edits.ts";
-import { Plan, type Content } from "./plan/plan.ts";
+import { type Content, Plan } from "./plan/plan.ts";
+import { wouldReplaceSource } from "./plan/safekeeping.ts";
 import type { WorkingCopy } from "./working-copy.ts";
 
 export interface RestoreTarget {
@@ -31,10 +31,23 @@ export class RestorePlanner {
   readonly plan: Plan;
   readonly edits: EntryEdits = new Map();
   private readonly wc: WorkingCopy;
+  private readonly skip: (path: Path, cause: string) => void;
   private readonly parentTarget: (path: Path) => RestoreTarget;
 
-  /** `parentTarget` gives a directory that is missing above a restored path. */
-  constructor(wc: WorkingCopy, parentTarget: (path: Path) => RestoreTarget) {
+  /**
+   * `parentTarget` gives a directory that is missing above a restored path. `skip` is told of each
+   * file whose content the repository cannot give back; by default that is an incomplete run.
+   */
+  constructor(
+    wc: WorkingCopy,
+    parentTarget: (path: Path) => RestoreTarget,
+    skip = (path: Path, cause: string): void =>
+      wc.context.report({
+        type: "skipped",
+        message: `${dotted(path)} cannot be restored: ${cause}`,
+      }),
+  ) {
+    this.skip = skip;
     this.wc = wc;
     this.parentTarget = parentTarget;
     this.plan = new Plan(wc, false);
@@ -44,12 +57,24 @@ export class RestorePlanner {
   restore(path: Path, target: RestoreTarget, asParent = false): number {
     const { plan, wc } = this;
     const { entry, isBase, relink = false } = target;
-    if (isRegistered(entry) || plan.writes.has(path)) return 0;
+    if (isRegistered(entry) || plan.writes.has(path) || this.isOutside(path)) return 0;
     const listed = wc.entries.get(path);
     const found = plan.observe(path, listed);
-    if (found?.stat.kind === entry.kind && (lacksContent(entry) || (found.holds(entry) && !relink)))
+    if (found?.stat.kind === entry.kind && found.holds(entry) && !relink)
       return this.adjust(path, entry, found);
-    const lock = plan.lockOn(path);
+    if (lacksContent(entry)) {
+      const isKnown = entry.md5 !== NO_MD5 || found?.stat.size !== entry.size;
+      if (!found?.holds(entry) && isKnown && !listed?.absent)
+        this.skip(path, "the repository does not have its content");
+      if (found?.stat.kind === entry.kind) return this.adjust(path, entry, found);
+      if (!listed?.absent) return 0;
+    }
+    if (found && wouldReplaceSource(listed, found, entry)) {
+      if (!found.holds(entry))
+        this.skip(path, `the repository has only the output of its ${Property.commitPipe}`);
+      return this.adjust(path, entry, found, false);
+    }
+    const lock = plan.lockOn(path, entry.kind);
     if (lock !== undefined) {
       plan.warnOfLock(path, lock);
       return 0;
@@ -77,10 +102,28 @@ export class RestorePlanner {
       : REPLACED;
   }
 
-  /** The content on disk stays; only attributes change. */
-  private adjust(path: Path, entry: Entry, found: Observation): number {
+  /** Plans to remove an entry. Returns whether it can be. */
+  remove(path: Path, found: Observation): boolean {
+    if (this.isOutside(path)) return false;
+    const lock = this.plan.lockOn(path);
+    if (lock === undefined) this.plan.remove(path, found);
+    else this.plan.warnOfLock(path, lock);
+    return lock === undefined;
+  }
+
+  private isOutside(path: Path): boolean {
+    return this.wc.boundary.excludes(path);
+  }
+
+  /** The content on disk stays; only attributes change. Other content keeps its own time. */
+  adjust(path: Path, entry: Entry, found: Observation, withTime = true): number {
     const { plan } = this;
-    const changes = plan.adjust(path, found, plan.attributesOf(entry));
+    const attributes = plan.attributesOf(entry);
+    const changes = plan.adjust(
+      path,
+      found,
+      withTime ? attributes : { ...attributes, mtime: found.stat.mtime },
+    );
     if (!plan.adjustments.has(path)) return 0;
     if (!found.stat.immutable) return changes || Change.xattrs;
     plan.adjustments.delete(path);
@@ -89,7 +132,7 @@ export class RestorePlanner {
     return 0;
   }
 
-  /** Only local changes that the user has named are discarded. Anything else is kept aside. */
+  /** Only what the user has named goes to the trash. What may be too large for that is kept aside. */
   private keepName(
     path: Path,
     found: Observation,
@@ -98,11 +141,11 @@ export class RestorePlanner {
   ): Bytes | undefined {
     const { wc } = this;
     const irreplaceable = listed && found.stat.kind === "file" && !storesContent(listed.properties);
-    if (listed && listed.origin !== "added" && !asParent && !irreplaceable) return undefined;
+    const isUnknownDirectory =
+      found.stat.kind === "directory" && (!listed || listed.origin === "added");
+    if (!asParent && !irreplaceable && !isUnknownDirectory) return undefined;
     const name = this.plan.sideName(path, MINE, (side) => wc.entries.get(side) !== undefined);
-    const properties = listed && userProperties(currentProperties(listed));
-    if (properties && guardsContent(properties))
-      markAdded(wc, this.edits, join(parentOf(path), name), { properties, kind: listed.kind });
+
     wc.context.report({
       type: "notice",
       message: `${dotted(path)} is in the way, and is kept as ${name}`,

@@ -1,36 +1,34 @@
 /** Undoes local changes, back to the base or to the content of another revision. */
 import { Change, type LocalChange } from "../model/change.ts";
-import {
-  isNeverSeen,
-  UNKNOWN_SIZE,
-  withGuardsOf,
-  type Entry,
-  type EntryEdits,
-} from "../model/entry.ts";
+import { type Entry, isNeverSeen, lacksContent, UNKNOWN_SIZE } from "../model/entry.ts";
 import { FsvsError } from "../model/errors.ts";
-import { entryEvent, type EntryEvent } from "../model/events.ts";
+import { entryEvent, type EntryEvent, skipped } from "../model/events.ts";
 import {
-  ancestorsOf,
   contentsFirst,
   dotted,
   inScopes,
   inTreeOrder,
-  ROOT,
+  join,
+  parentOf,
   type Path,
+  ROOT,
   type Scope,
+  withinAny,
 } from "../model/path.ts";
-import { guardsContent, userProperties } from "../model/properties.ts";
 import type { RevisionSpec } from "../model/revision.ts";
 import { linkTokenOf, otherNames } from "../scan/hardlinks.ts";
 import { ScanOption } from "../sys/scanner.ts";
 import { Flag } from "../waa/record.ts";
-import { dropEditsBelowRemovals, markAdded, reportLostGuards } from "./entry-edits.ts";
+import { reportLeftAlone, settingsUnlessNamed } from "../working-copy/boundary.ts";
+import { mountedSince } from "../working-copy/mounts.ts";
+import { dropEditsBelowRemovals } from "./entry-edits.ts";
 import type { LockedWorkingCopy } from "./locked-working-copy.ts";
-import { readOverlaidSnapshot } from "./overlaid-snapshot.ts";
-import { applyPlan } from "./plan/apply.ts";
+import { differingPaths, readOverlaidSnapshot } from "./overlaid-snapshot.ts";
+import { applyPlan, resetDirectoryTimes } from "./plan/apply.ts";
+import { isPipeSource } from "./plan/safekeeping.ts";
 import { removeSideFiles } from "./resolve.ts";
 import { RestorePlanner, type RestoreTarget } from "./restore-planner.ts";
-import { contentAt, reportHidden } from "./snapshot.ts";
+import { contentAt, reportHidden, type Snapshot } from "./snapshot.ts";
 import { completeTakeover } from "./takeover.ts";
 import type { WorkingCopy } from "./working-copy.ts";
 import { wronglyLinked } from "./wrongly-linked.ts";
@@ -41,6 +39,8 @@ interface RevertRequest {
   readonly checks: number;
   readonly filter: number;
   readonly dryRun: boolean;
+  /** Say what lies deeper than the scopes reach, since the user has not chosen their depth. */
+  readonly mentionsDeeper: boolean;
 }
 
 const NOT_REVERTED = Change.children | Change.copied | Change.properties;
@@ -66,9 +66,11 @@ function changesToRevert(
   { scopes, checks, filter }: RevertRequest,
 ): LocalChange[] {
   const options = checks | ScanOption.hashSuspects;
-  const found = wc
-    .scan({ scopes, options, filter })
-    .changes.filter(({ entry, changes }) => entry && changes & filter);
+  const scan = wc.scan({ scopes, options, filter });
+  for (const failure of scan.failures)
+    if (wc.entries.get(failure.path)) wc.context.report(skipped(failure));
+  reportLeftAlone(wc.context, wc.boundary.exclusionsOf(scan.outside));
+  const found = scan.changes.filter(({ entry, changes }) => entry && changes & filter);
   const linked = found.filter(
     ({ entry, changes }) => linkTokenOf(entry) !== undefined && changes & ~NOT_REVERTED,
   );
@@ -78,7 +80,9 @@ function changesToRevert(
   );
   const absent = wc.entries
     .withFlag(Flag.absent)
-    .filter(([path]) => inScopes(path, scopes) && !wc.tree.stat(path));
+    .filter(
+      ([path]) => inScopes(path, scopes) && !wc.boundary.excludes(path) && !wc.tree.stat(path),
+    );
   const all = [
     ...(mates.length > 0
       ? wc.scan({ scopes: mates.map(({ path }) => ({ path, depth: 0 })), options }).changes
@@ -92,6 +96,46 @@ function changesToRevert(
   );
 }
 
+/** Names what a revert with -R would have covered too. */
+function reportDeeper(
+  wc: WorkingCopy,
+  { scopes, checks, filter, mentionsDeeper }: RevertRequest,
+): void {
+  const deep = scopes
+    .filter(({ path }) => wc.entries.get(path)?.kind === "directory")
+    .map(({ path }) => ({ path, depth: Infinity }));
+  if (!mentionsDeeper || deep.length === 0) return;
+  const isLeft = ({ path, entry, stat, changes }: LocalChange): boolean => {
+    const ignored = NOT_REVERTED | (stat?.kind === "directory" ? Change.mtime | Change.maybe : 0);
+    return entry !== undefined && (changes & filter & ~ignored) !== 0 && !inScopes(path, scopes);
+  };
+  const { changes } = wc.scan({ scopes: deep, options: checks | ScanOption.hashSuspects, filter });
+  sayDeeper(
+    wc,
+    changes.filter(isLeft).map(({ path }) => path),
+  );
+}
+
+function sayDeeper({ context }: WorkingCopy, [first, ...others]: readonly Path[]): void {
+  if (first === undefined) return;
+  const subject =
+    others.length === 0 ? "lies deeper, and is" : `and ${others.length} more lie deeper, and are`;
+  context.report({
+    type: "notice",
+    message: `${dotted(first)} ${subject} not reverted; -R covers all below a directory`,
+  });
+}
+
+function leaveSettingsAlone(wc: WorkingCopy, scopes: readonly Scope[]): void {
+  wc.boundary.narrow(
+    settingsUnlessNamed(
+      wc.context,
+      wc.location.root,
+      scopes.map(({ path }) => path),
+    ),
+  );
+}
+
 function finish(
   wc: LockedWorkingCopy,
   planner: RestorePlanner,
@@ -99,7 +143,7 @@ function finish(
   dryRun: boolean,
 ): void {
   const { plan, edits } = planner;
-  if (!dryRun && (edits.size > 0 || !plan.isEmpty)) applyPlan(wc, plan, edits);
+  if (!dryRun && (edits.size > 0 || !plan.isEmpty)) applyPlan(wc, "revert", plan, edits);
   for (const event of contentsFirst(events, ({ path }) => path)) {
     const written = event.size === UNKNOWN_SIZE && !dryRun ? wc.tree.stat(event.path) : undefined;
     wc.context.report({ ...event, size: written?.size ?? event.size });
@@ -115,6 +159,7 @@ const canUnmark = (wc: WorkingCopy, path: Path, scopes: readonly Scope[]): boole
 /** Pending properties stay: dropping a pipe would let the next commit send a secret. */
 export function revert(wc: LockedWorkingCopy, request: RevertRequest): void {
   if (!request.dryRun) completeTakeover(wc);
+  leaveSettingsAlone(wc, request.scopes);
   const planner = new RestorePlanner(wc, (path) => baseTarget(wc, path, wc.entry(path)));
   const events: EntryEvent[] = [];
   let revision: number | undefined;
@@ -125,7 +170,6 @@ export function revert(wc: LockedWorkingCopy, request: RevertRequest): void {
     if (entry.origin === "added") {
       if (!canUnmark(wc, path, request.scopes)) continue;
       planner.edits.set(path, null);
-      reportLostGuards(wc, path, 0);
     } else if (marks) {
       planner.edits.set(path, { ...entry, unversioned: false, conflict: undefined });
     }
@@ -137,35 +181,100 @@ export function revert(wc: LockedWorkingCopy, request: RevertRequest): void {
     if (restored || marks || planner.plan.writes.has(path))
       events.push(entryEvent(path, entry, changes & ~Change.conflict));
   }
+  resetDirectoryTimes(wc, planner.plan, planner.edits);
   dropEditsBelowRemovals(planner.edits);
   if (revision !== undefined) wc.context.report({ type: "reverting", revision });
-  finish(wc, planner, events, request.dryRun);
+  finish(wc, planner, asUndone(wc, events), request.dryRun);
+  reportDeeper(wc, request);
 }
 
-/** A secret that comes back must come back with its pipe. */
-function restoreGuards(wc: WorkingCopy, edits: EntryEdits, path: Path, old: Entry): void {
-  if (!guardsContent(old.properties)) return;
-  const listed = wc.entries.get(path);
-  const canHoldMarks = (above: Path): boolean =>
-    (wc.entries.get(above)?.kind ?? "directory") === "directory";
-  if (listed) edits.set(path, withGuardsOf(listed, old.properties));
-  else if (ancestorsOf(path).every(canHoldMarks))
-    markAdded(wc, edits, path, { properties: userProperties(old.properties), kind: old.kind });
+/** A directory that only holds new entries gets a ? and no C, since those stay. */
+function asUndone(wc: WorkingCopy, events: readonly EntryEvent[]): EntryEvent[] {
+  const regained = new Set(
+    events.filter(({ changes }) => changes & Change.deleted).map(({ path }) => parentOf(path)),
+  );
+  const lostNone = (path: Path): boolean =>
+    wc.entries.childNames(path).every((name) => wc.tree.stat(join(path, name)));
+  return events.map((event) =>
+    event.changes & Change.children && !regained.has(event.path) && lostNone(event.path)
+      ? { ...event, changes: (event.changes & ~Change.children) | Change.maybe }
+      : event,
+  );
+}
+
+/** Plans to remove the versioned entries that the revision does not have. */
+function removeLater(
+  wc: WorkingCopy,
+  planner: RestorePlanner,
+  snapshot: Snapshot,
+  scopes: readonly Scope[],
+): EntryEvent[] {
+  const isHidden = withinAny(snapshot.absent);
+  const listed = new Map(scopes.flatMap(({ path, depth }) => wc.entries.walk(path, depth)));
+  const removed = new Set<Path>();
+  const events: EntryEvent[] = [];
+  for (const [path, entry] of contentsFirst(listed, ([at]) => at)) {
+    const isLater =
+      path !== ROOT &&
+      entry.origin === "repository" &&
+      !entry.unversioned &&
+      !entry.absent &&
+      !snapshot.entries.has(path);
+    if (!isLater || isHidden(path) || wc.boundary.excludes(path)) continue;
+    const found = planner.plan.observe(path, entry);
+    if (!found) continue;
+    const names = found.stat.kind === "directory" ? wc.tree.directory(path).list() : [];
+    if (!names.every(({ path: name }) => removed.has(join(path, name)))) continue;
+    if (lacksContent(entry) || isPipeSource(entry, found))
+      wc.context.report({
+        type: "notice",
+        message: `${dotted(path)} stays: the repository does not have its content`,
+      });
+    else if (planner.remove(path, found)) {
+      removed.add(path);
+      events.push(entryEvent(path, entry, Change.deleted));
+    }
+  }
+  return events;
 }
 
 function planRevertTo(
   wc: WorkingCopy,
-  scopes: readonly Scope[],
+  { scopes, mentionsDeeper }: RevertRequest,
   revision: RevisionSpec,
 ): { planner: RestorePlanner; events: EntryEvent[] } {
   const snapshot = readOverlaidSnapshot(
     wc,
     revision,
     scopes.map(({ path }) => path),
+    false,
+    "restore",
   );
+  leaveSettingsAlone(wc, scopes);
+  wc.boundary.narrow(
+    mountedSince(
+      wc,
+      snapshot.revision,
+      scopes.map(({ path }) => path),
+    ),
+  );
+  const differing = differingPaths(
+    wc,
+    snapshot,
+    scopes.map(({ path }) => path),
+  );
+  reportLeftAlone(
+    wc.context,
+    wc.boundary.exclusionsOf(differing.filter((path) => inScopes(path, scopes))),
+  );
+  if (mentionsDeeper)
+    sayDeeper(
+      wc,
+      differing.filter((path) => !inScopes(path, scopes) && !wc.boundary.excludes(path)),
+    );
   const misplaced = wronglyLinked(
     wc,
-    [...snapshot.entries].filter(([path]) => inScopes(path, scopes)),
+    [...snapshot.entries].filter(([path]) => inScopes(path, scopes) && !wc.boundary.excludes(path)),
   );
   const targetOf = (path: Path, entry: Entry): RestoreTarget => ({
     entry,
@@ -181,13 +290,12 @@ function planRevertTo(
       return baseTarget(wc, path, listed);
     return targetOf(path, snapshot.directoryAbove(path));
   });
-  const events: EntryEvent[] = [];
+  const events = removeLater(wc, planner, snapshot, scopes);
   for (const [path, entry] of snapshot.entries) {
     const changes = inScopes(path, scopes) ? planner.restore(path, targetOf(path, entry)) : 0;
     if (changes === 0) continue;
     const isNew = changes === Change.deleted && !wc.entries.get(path);
     events.push(entryEvent(path, entry, isNew ? Change.new : changes));
-    restoreGuards(wc, planner.edits, path, entry);
   }
   reportHidden(wc, snapshot.absent);
   return { planner, events };
@@ -195,15 +303,16 @@ function planRevertTo(
 
 /**
  * Gives the scopes the content and metadata of a revision. The base stays, so the result is a
- * local change. Entries that the revision does not have are left alone.
+ * local change. Versioned entries that the revision does not have are removed.
  */
 export function revertTo(
   wc: LockedWorkingCopy,
-  { scopes, dryRun }: RevertRequest,
+  request: RevertRequest,
   revision: RevisionSpec,
 ): void {
+  const { dryRun } = request;
   if (!dryRun) completeTakeover(wc);
-  const { planner, events } = planRevertTo(wc, scopes, revision);
+  const { planner, events } = planRevertTo(wc, request, revision);
   wc.context.warnings.warn(
     "mixed-rev-wc",
     "the entries keep their base revision, so they will show as changed",

@@ -5,20 +5,24 @@ import {
   baseOf,
   blankEntry,
   currentProperties,
+  type Entry,
+  type EntryEdits,
   isRegistered,
   NO_URL,
   withPending,
-  type Entry,
-  type EntryEdits,
 } from "../model/entry.ts";
 import { entryEvent, type EntryEvent } from "../model/events.ts";
-import { contentsFirst, dotted, join, parentOf, ROOT, type Path } from "../model/path.ts";
+import { contentsFirst, dotted, join, parentOf, type Path, ROOT } from "../model/path.ts";
 import {
   changesBetween,
+  guardsOf,
+  hasOneWayPipe,
   isDerived,
+  NO_PROPERTIES,
+  type Properties,
   Property,
   storesContent,
-  type Properties,
+  withGuards,
 } from "../model/properties.ts";
 import { linkTokenOf } from "../scan/hardlinks.ts";
 import { decodeLoose, encodeLoose, type LooseEntry } from "../waa/loose-entries.ts";
@@ -43,8 +47,8 @@ const chosen = (properties: Properties): Properties =>
 /** Whether the repository could give the entry's content back. */
 function isRecoverable(entry: Entry): boolean {
   const properties = currentProperties(entry);
-  const oneWay = properties.has(Property.commitPipe) && !properties.has(Property.updatePipe);
-  return entry.kind !== "file" || (storesContent(properties) && !oneWay);
+
+  return entry.kind !== "file" || (storesContent(properties) && !hasOneWayPipe(properties));
 }
 
 export class RollbackPlanner {
@@ -70,8 +74,10 @@ export class RollbackPlanner {
     this.goal = goal;
     this.isPreview = unsaved !== undefined;
     this.current = new Map([...paths.flatMap((path) => wc.entries.walk(path)), ...(unsaved ?? [])]);
-    this.restorer = new RestorePlanner(wc, (path) =>
-      this.target(path, snapshot.directoryAbove(path)),
+    this.restorer = new RestorePlanner(
+      wc,
+      (path) => this.target(path, snapshot.directoryAbove(path)),
+      (path, cause) => this.stays(path, cause),
     );
     this.plan = this.restorer.plan;
     this.edits = this.restorer.edits;
@@ -130,13 +136,10 @@ export class RollbackPlanner {
   }
 
   private remove(path: Path, entry: Entry): void {
-    if (this.isForeign(entry)) return;
+    if (this.isForeign(entry) || this.wc.boundary.excludes(path)) return;
     const found = isRegistered(entry) ? undefined : this.plan.observe(path, entry);
     if (found) {
-      const lock = this.plan.lockOn(path);
-      if (lock !== undefined) return this.plan.warnOfLock(path, lock);
-      if (!this.mayDiscard(path, entry)) return;
-      this.plan.remove(path, found);
+      if (!this.mayDiscard(path, entry) || !this.restorer.remove(path, found)) return;
       this.removed.add(path);
     } else if (entry.absent) this.edits.set(path, { ...entry, unversioned: true });
     else return;
@@ -145,6 +148,7 @@ export class RollbackPlanner {
 
   /** Returns whether the entries below it can be restored. */
   private restore(path: Path, old: Entry): boolean {
+    if (this.wc.boundary.excludes(path)) return false;
     const entry = this.current.get(path);
     if (this.isForeign(entry ?? old)) return (entry ?? old).kind === "directory";
     const found = this.plan.observe(path, entry);
@@ -159,8 +163,6 @@ export class RollbackPlanner {
       return this.stays(path, "the repository does not have its content, only its metadata");
     }
     if (replaces && !this.mayDiscard(path, entry)) return false;
-    if (replaces && !storesContent(old.properties) && found.stat.kind === "file")
-      this.stays(path, "that revision does not have its content, only its metadata");
 
     const changes = this.restorer.restore(path, this.target(path, old));
     const isThere = this.plan.writes.has(path) || found?.stat.kind === old.kind;
@@ -176,7 +178,10 @@ export class RollbackPlanner {
 
   /** Has the next commit store the entry with its old properties. Returns bits of `Change`. */
   private mark(path: Path, entry: Entry | undefined, old: Entry): number {
-    const wanted = chosen(old.properties);
+    // Going back in time does not take a pipe away.
+    const guards =
+      entry && old.kind === "file" ? guardsOf(currentProperties(entry)) : NO_PROPERTIES;
+    const wanted = withGuards(chosen(old.properties), guards);
     const becomesDirectory = entry && old.kind === "directory" && entry.kind !== "directory";
     if (entry && !becomesDirectory) {
       if (changesBetween(chosen(currentProperties(entry)), wanted).size === 0) return 0;

@@ -12,24 +12,27 @@ import {
   contentsFirst,
   dotted,
   isWithin,
-  ROOT,
-  topmost,
   type Path,
+  ROOT,
   type Scope,
+  topmost,
 } from "../model/path.ts";
-import { Property, type Properties } from "../model/properties.ts";
+import { type Properties, Property } from "../model/properties.ts";
 import type { RevisionSpec } from "../model/revision.ts";
-import { NewEntries } from "../scan/new-entries.ts";
+import { isIgnored } from "../scan/new-entries.ts";
 import type { CommitResult } from "../svn/commit-editor.ts";
 import { ScanOption } from "../sys/scanner.ts";
+import { reportLeftAlone, settingsUnlessNamed } from "../working-copy/boundary.ts";
+import { excludeInnerCopies } from "../working-copy/inner.ts";
+import { mountedSince } from "../working-copy/mounts.ts";
 import { commit, commitTarget } from "./commit/commit.ts";
 import { changesByOthers } from "./commit/freshness.ts";
 import { latestChange } from "./latest-change.ts";
 import type { LockedWorkingCopy } from "./locked-working-copy.ts";
-import { readOverlaidSnapshot } from "./overlaid-snapshot.ts";
+import { differingPaths, readOverlaidSnapshot } from "./overlaid-snapshot.ts";
 import { applyPlan } from "./plan/apply.ts";
 import { approveCommands } from "./plan/stage.ts";
-import { RollbackPlanner, type RollbackGoal } from "./rollback-planner.ts";
+import { type RollbackGoal, RollbackPlanner } from "./rollback-planner.ts";
 import { reportHidden } from "./snapshot.ts";
 import type { WorkingCopy } from "./working-copy.ts";
 
@@ -100,7 +103,13 @@ function findGoal(wc: WorkingCopy, request: RollbackRequest): RollbackGoal & { r
       ? revisionToUndo(wc, url, paths) - 1
       : wc.remotes.repository(url.id).resolve(request.revision);
   // To undo the commit that added a path is to remove it.
-  const snapshot = readOverlaidSnapshot(wc, revision, paths, request.revision === undefined);
+  const snapshot = readOverlaidSnapshot(
+    wc,
+    revision,
+    paths,
+    request.revision === undefined,
+    "restore",
+  );
   requireUpToDate(wc, url, paths);
   requireDirectoriesAbove(wc, paths);
   return { url: url.id, paths, snapshot, revision };
@@ -108,17 +117,9 @@ function findGoal(wc: WorkingCopy, request: RollbackRequest): RollbackGoal & { r
 
 /** A commit would refuse a path that is nowhere, and take one that is ignored. */
 function scopesToCommit(wc: WorkingCopy, paths: readonly Path[]): Scope[] {
-  const isNew = (path: Path): boolean => {
-    const stat = wc.tree.stat(path);
-    const rules = wc.rules();
-    return (
-      stat !== undefined &&
-      !rules.groups.ignores(new NewEntries(wc.tree, rules).groupOf(path, stat))
-    );
-  };
   const isKnown = (path: Path): boolean =>
     wc.entries.get(path) !== undefined ||
-    [...ancestorsOf(path), path].every((at) => wc.entries.get(at) !== undefined || isNew(at));
+    (wc.tree.stat(path) !== undefined && !isIgnored(wc.tree, wc.entries, wc.rules(), path));
   return paths.filter(isKnown).map((path) => ({ path, depth: Infinity }));
 }
 
@@ -151,11 +152,21 @@ export function rollback(wc: LockedWorkingCopy, request: RollbackRequest): boole
   const { checks, dryRun } = request;
   const { report } = wc.context;
   const goal = findGoal(wc, request);
+  const mounted = mountedSince(wc, goal.revision, goal.paths);
+  wc.boundary.narrow([
+    ...mounted,
+    ...settingsUnlessNamed(wc.context, wc.location.root, goal.paths),
+  ]);
+  const root = excludeInnerCopies(
+    wc,
+    goal.paths.map((path) => ({ path, depth: Infinity })),
+  );
   const preview = new RollbackPlanner(wc, goal, newEntries(wc, goal.paths));
   if (!dryRun) requireApprovals(wc, preview);
+  if (root && !dryRun) wc.save(new Map([[ROOT, root]]));
 
   const store = (message: Bytes, filter: number, avoid: "trivial" | "empty"): boolean => {
-    const scopes = scopesToCommit(wc, goal.paths);
+    const scopes = [...scopesToCommit(wc, goal.paths), ...(root ? [{ path: ROOT, depth: 0 }] : [])];
     const describe = (): Properties => request.describe(message);
     const made =
       scopes.length > 0 &&
@@ -167,13 +178,18 @@ export function rollback(wc: LockedWorkingCopy, request: RollbackRequest): boole
 
   request.onStart(goal.revision);
   const planner = dryRun ? preview : new RollbackPlanner(wc, goal);
+  const entered = mounted.filter(
+    ({ top }) => goal.paths.some((path) => isWithin(top, path)) && wc.entries.get(top),
+  );
+  const differing = wc.boundary.exclusionsOf(differingPaths(wc, goal.snapshot, goal.paths));
+  reportLeftAlone(wc.context, [...new Set([...entered, ...differing])]);
   for (const message of planner.notices) report({ type: "notice", message });
   reportHidden(wc, goal.snapshot.absent);
   if (dryRun) {
     contentsFirst(planner.events, ({ path }) => path).forEach(report);
     return planner.events.length > 0;
   }
-  applyPlan(wc, planner.plan, planner.edits, { hidden: planner.hidden });
+  applyPlan(wc, "rollback", planner.plan, planner.edits, { hidden: planner.hidden });
   // All that came back is marked. What is new besides was unversioned on purpose a moment ago.
   const message = request.message ?? `Roll back to revision ${goal.revision}`;
   return store(message, ANY_CHANGE & ~Change.new, "empty");

@@ -1,13 +1,9 @@
-import { hasLocalRepository, localRepository, type Areas } from "../config/areas.ts";
 import type { Context } from "../config/context.ts";
-import { locationOf, type Location } from "../config/location.ts";
+import { type Location, locationOf } from "../config/location.ts";
 import { applyUrlSpec, type UrlSpec } from "../config/urls.ts";
 import type { Bytes } from "../model/bytes.ts";
-import { unless } from "../model/errors.ts";
-import { lazy } from "../model/lazy.ts";
-import { absolute, isWithin, nameOf, relativeTo, ROOT, type Path } from "../model/path.ts";
-import { folderOf, realPath } from "../sys/files.ts";
 import { Tree } from "../sys/tree.ts";
+import { Boundary, ownFiles } from "../working-copy/boundary.ts";
 import { Remotes } from "./remotes.ts";
 
 /** A directory that entries are restored into: a working copy, or the target of an export. */
@@ -16,37 +12,7 @@ export interface Site {
   readonly location: Location;
   readonly tree: Tree;
   readonly remotes: Remotes;
-  /** Our own WAA, repository and secret key are neither versioned nor overwritten. */
-  readonly isOwn: (path: Path) => boolean;
-}
-
-/** The key that decrypts secrets. It lies in the configuration folder, which is often versioned. */
-export const secretKeyFile = (areas: Areas): Bytes => `${areas.conf}/age-identity`;
-
-/** A file that does not exist yet is placed by the folder that will hold it. */
-function withoutLinks(location: Bytes): Bytes {
-  const found = unless(["ENOENT", "ENOTDIR", "EACCES"], () => realPath(location));
-  return found ?? absolute(withoutLinks(folderOf(location)), nameOf(location));
-}
-
-/** `repositories` are further folders to count as our own. */
-export function ownPathTest(
-  { areas, options }: Context,
-  root: Bytes,
-  repositories: () => readonly Bytes[],
-): (path: Path) => boolean {
-  const own = lazy((): Path[] =>
-    [
-      areas.waa,
-      secretKeyFile(areas),
-      ...(hasLocalRepository(options) ? [localRepository(options, areas)] : []),
-      ...repositories(),
-    ].flatMap((folder) => {
-      const path = relativeTo(withoutLinks(folder), root);
-      return path === undefined || path === ROOT ? [] : [path];
-    }),
-  );
-  return (path) => own().some((folder) => isWithin(path, folder));
+  readonly boundary: Boundary;
 }
 
 /** Runs `work` for a directory and one URL, which gets the number 1. */
@@ -59,10 +25,16 @@ export function withSite<T>(
   const urls = applyUrlSpec([], spec, new Map());
   const location = locationOf(context.areas, root);
   const tree = new Tree(root);
-  const remotes = new Remotes(context, location, () => urls);
+  // Without entries there is no history that the repository would have to match.
+  const remotes = new Remotes(
+    context,
+    location,
+    () => urls,
+    (_, open) => open(),
+  );
   try {
     return work(
-      { context, location, tree, remotes, isOwn: ownPathTest(context, root, () => []) },
+      { context, location, tree, remotes, boundary: new Boundary(() => ownFiles(context, root)) },
       1,
     );
   } finally {

@@ -15,22 +15,24 @@ export interface Snapshot extends RemoteEntries {
 
 /**
  * Everything at and below `paths`, each of which must exist in the revision. It fetches no
- * content but that of links and devices; and `forRestore`, the system's passwd and group files.
+ * content but that of links and devices; and for an export, the system's passwd and group files.
  */
 export function readSnapshot(
   site: Site,
   url: number,
   revision: number,
   paths: readonly Path[],
-  forRestore = false,
+  purpose: "read" | "restore" | "export" = "read",
 ): Snapshot {
   const repository = site.remotes.repository(url);
   if (!repository.require(ROOT, revision).isDirectory)
     throw new FsvsError(`${repository.url} is a file, not a directory`);
   for (const path of paths) if (path !== ROOT) repository.require(path, revision);
   const changes = readTree(repository, paths, revision);
-  const accounts = forRestore ? incomingAccounts(site, [{ url, revision, changes }]) : undefined;
-  const rules = site.remotes.metadataRules(accounts);
+  const accounts =
+    purpose === "export" ? incomingAccounts(site, [{ url, revision, changes }]) : undefined;
+  const rules =
+    purpose === "read" ? site.remotes.metadataRules() : site.remotes.restoreRules(accounts);
   return { ...toEntries(repository, changes, { url, revision, rules }), absent: changes.absent };
 }
 

@@ -3,9 +3,16 @@ import type { Url } from "../config/urls.ts";
 import type { Bytes } from "../model/bytes.ts";
 import { FsvsError, inContext } from "../model/errors.ts";
 import { ROOT } from "../model/path.ts";
-import { applyChanges, TAG_PREFIX, type Properties } from "../model/properties.ts";
+import {
+  applyChanges,
+  type Properties,
+  RevisionProperty,
+  TAG_PREFIX,
+} from "../model/properties.ts";
 import { isTagName } from "../model/revision.ts";
 import { commitEdit, type CommitResult } from "../svn/commit-editor.ts";
+import { randomHex } from "../sys/process.ts";
+import { handBackRevision } from "../working-copy/hand-back.ts";
 import { urlStateAfter } from "./commit/record.ts";
 import type { LockedWorkingCopy } from "./locked-working-copy.ts";
 
@@ -30,10 +37,15 @@ export function checkTagName(name: Bytes): void {
 }
 
 /** Our own tag must not make the working copy out of date. */
-function recordTag(wc: LockedWorkingCopy, request: TagRequest, committed: number): void {
+function recordTag(
+  wc: LockedWorkingCopy,
+  request: TagRequest,
+  result: CommitResult,
+  id: string,
+): void {
   const { url, name, revision } = request;
   if (wc.urlState(url).current === 0) return;
-  const state = urlStateAfter(wc, url, committed, { deleted: [], replaced: [], directories: [] });
+  const state = urlStateAfter(wc, url, result, { id, deleted: [], replaced: [], directories: [] });
   const { root } = wc.entries;
   const tag = new Map([[TAG_PREFIX + name, revision === null ? null : String(revision)]]);
   const tagged = { ...root, properties: applyChanges(root.properties, tag) };
@@ -55,12 +67,18 @@ export function changeTag(wc: LockedWorkingCopy, request: TagRequest): CommitRes
   if (revision !== null && old !== undefined && !force)
     throw new FsvsError(`the tag "${name}" already names revision ${old}`, "move it with --force");
 
+  const id = randomHex(16);
   // With `head` as the base, the server refuses if someone else has taken the name meanwhile.
   const result = inContext(`cannot store the tag "${name}" in ${url.url}`, () =>
-    commitEdit(repository.session, properties, head, (editor) =>
-      editor.setProperty(TAG_PREFIX + name, revision === null ? null : String(revision)),
+    commitEdit(
+      repository.session,
+      new Map(properties).set(RevisionProperty.commitId, id),
+      head,
+      (editor) =>
+        editor.setProperty(TAG_PREFIX + name, revision === null ? null : String(revision)),
     ),
   );
-  recordTag(wc, request, result.revision);
+  handBackRevision(url.url, result.revision);
+  recordTag(wc, request, result, id);
   return result;
 }

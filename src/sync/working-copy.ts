@@ -4,9 +4,9 @@ import { readUrls, type Url } from "../config/urls.ts";
 import { currentProperties, type Entry, type Source } from "../model/entry.ts";
 import { FsvsError, present } from "../model/errors.ts";
 import { lazy } from "../model/lazy.ts";
-import { ancestorsOf, below, dotted, join, type Path } from "../model/path.ts";
+import { absolute, ancestorsOf, below, dotted, join, type Path } from "../model/path.ts";
 import { COMMAND_PROPERTIES } from "../model/properties.ts";
-import { localPlaceOf } from "../repo/local-folder.ts";
+import type { Repository } from "../repo/repository.ts";
 import { Groups } from "../scan/groups.ts";
 import { readPatterns } from "../scan/pattern-list.ts";
 import { scan, type ScanRequest, type ScanResult, type ScanRules } from "../scan/scan.ts";
@@ -14,11 +14,21 @@ import { md5Of } from "../sys/hash.ts";
 import { ScanOption } from "../sys/scanner.ts";
 import { Tree } from "../sys/tree.ts";
 import type { EntryList } from "../waa/entry-list.ts";
+import { PathMemory } from "../waa/path-memory.ts";
 import type { State } from "../waa/state.ts";
-import { loadState, type LoadedState } from "../waa/store.ts";
-import { revisionOf, urlStateAt, type UrlState } from "../waa/url-state.ts";
+import { type LoadedState, loadState } from "../waa/store.ts";
+import { revisionOf, type UrlState, urlStateAt } from "../waa/url-state.ts";
+import { Boundary, causeOf, type Exclusion, ownFiles } from "../working-copy/boundary.ts";
+import {
+  checkIdentity,
+  requireLocalRepository,
+  requireRevision,
+} from "../working-copy/identity.ts";
+import { innerExclusions } from "../working-copy/inner.ts";
+import { absentMounts } from "../working-copy/mounts.ts";
+import { Secrets } from "../working-copy/secrets.ts";
 import { Remotes } from "./remotes.ts";
-import { ownPathTest, type Site } from "./site.ts";
+import type { Site } from "./site.ts";
 
 /** A working copy as any command may see it. It takes no lock, and cannot change anything. */
 export class WorkingCopy implements Site {
@@ -26,17 +36,20 @@ export class WorkingCopy implements Site {
   readonly location: Location;
   readonly tree: Tree;
   readonly remotes: Remotes;
-  readonly isOwn: (path: Path) => boolean;
+  readonly boundary: Boundary;
+  readonly memory: PathMemory;
+  readonly secrets: Secrets;
   /** Highest layer first. */
   urls: readonly Url[];
   protected loaded: LoadedState | undefined;
+  private readonly warnedOf = new Set<Exclusion>();
 
   readonly rules = lazy((): ScanRules => {
     const { options, areas, warnings } = this.context;
     const keep = options.words("keep");
     return {
       groups: new Groups(readPatterns(this.location, warnings), [this.location.conf, areas.conf]),
-      excluded: this.isOwn,
+      excluded: this.boundary.excludes,
       xattrs: keep.includes("xattrs"),
       hardlinks: keep.includes("hardlinks"),
       fifos: keep.includes("fifos"),
@@ -48,10 +61,37 @@ export class WorkingCopy implements Site {
     this.location = location;
     this.tree = new Tree(location.root);
     this.urls = readUrls(location);
-    this.remotes = new Remotes(context, location, () => this.urls);
-    this.isOwn = ownPathTest(context, location.root, () =>
-      this.urls.flatMap(({ url }) => localPlaceOf(url)?.folder ?? []),
+    this.remotes = new Remotes(
+      context,
+      location,
+      () => this.urls,
+      (url, open) => this.admit(url, open),
     );
+    this.memory = new PathMemory(location);
+    this.secrets = new Secrets(this, (inner) => new WorkingCopy(context, inner));
+    this.boundary = new Boundary(() => [
+      ...ownFiles(context, location.root, this.urls),
+      ...innerExclusions(this.entries.root),
+      ...absentMounts(this),
+    ]);
+  }
+
+  /** Every session of a working copy is opened here. */
+  private admit(url: Url, open: () => Repository): Repository {
+    const state = this.urlState(url);
+    if (state.current === 0) return open();
+    requireLocalRepository(this.context, url.url, state.identity);
+    const repository = open();
+    if (state.identity) checkIdentity(repository, state.identity);
+    else this.firstContact(url, repository);
+    if (state.identity && state.identity.revision < state.current)
+      requireRevision(repository, state.current);
+    return repository;
+  }
+
+  /** For entries without a witness. A reader could not keep one, so it makes only the quick check. */
+  protected firstContact(url: Url, repository: Repository): void {
+    requireRevision(repository, this.urlState(url).current);
   }
 
   protected load(): LoadedState {
@@ -101,7 +141,7 @@ export class WorkingCopy implements Site {
   }
 
   urlState({ id, url }: Url): UrlState {
-    return this.state.urls.get(id) ?? urlStateAt(url, 0);
+    return this.state.urls.get(id) ?? urlStateAt(url, 0, undefined);
   }
 
   /** Where the base of an entry is. Undefined if no repository has it yet. */
@@ -129,6 +169,11 @@ export class WorkingCopy implements Site {
     const sameRules = this.state.patterns !== "" && this.state.patterns === this.ignoreRules;
     const options = request.options | (sameRules ? 0 : ScanOption.listIgnoring);
     const result = scan(this.tree, this.entries, this.rules(), { ...request, options });
+    // The scanner may have stopped at a change that does not count.
+    if (options & ScanOption.stopEarly && result.outside.length > 0)
+      return this.scan({ ...request, options: request.options & ~ScanOption.stopEarly });
+    for (const exclusion of this.boundary.exclusionsOf(result.outside))
+      this.warnIfAbsent(exclusion);
     this.context.report({
       type: "debug",
       topic: "scan_tree",
@@ -137,7 +182,18 @@ export class WorkingCopy implements Site {
     return result;
   }
 
+  private warnIfAbsent(exclusion: Exclusion): void {
+    if (exclusion.reason !== "unmounted" || this.warnedOf.has(exclusion)) return;
+    this.warnedOf.add(exclusion);
+    this.context.warnings.warn(
+      "absent-mount",
+      `${absolute(this.location.root, exclusion.top)} is left as it was: ${causeOf(exclusion)}; ` +
+        "mount it, or if it is gone for good, save with -o unmounted=accept",
+    );
+  }
+
   close(): void {
+    this.secrets.close();
     this.remotes.close();
     this.tree.close();
   }

@@ -59,7 +59,7 @@ export const readIfPresent = (location: Bytes): Buffer | undefined =>
 export const textOf = (location: Bytes): Bytes =>
   fromBuffer(readIfPresent(location) ?? Buffer.alloc(0));
 
-export const openFile = (location: Bytes, flags: string, mode = 0o600): OpenFile =>
+export const openFile = (location: Bytes, flags: string | number, mode = 0o600): OpenFile =>
   new OpenFile(
     attempt("open", location, () => openSync(toBuffer(location), flags, mode)),
     location,

@@ -49,7 +49,7 @@ export interface Row {
   readonly path: Bytes;
   /** Undefined for a name that the list does not have. */
   readonly cursor: Cursor | undefined;
-  /** Undefined if the entry is missing. */
+  /** Undefined if the entry is missing, and for a name that the list does not have. */
   readonly stat: FileStat | undefined;
   readonly md5: string | undefined;
   readonly errno: number;
@@ -80,7 +80,7 @@ function collectRows(label: Bytes, call: (...output: Output) => number): Row[] {
     rows.push({
       path: data.toString("latin1", at + ROW_BYTES, end),
       cursor: record === NO_RECORD ? undefined : { record, text: word(RowField.text) },
-      stat: facts & Fact.missing ? undefined : decodeStat(view, at),
+      stat: facts & Fact.missing || record === NO_RECORD ? undefined : decodeStat(view, at),
       md5: facts & Fact.hashed ? data.toString("hex", md5At, md5At + 16) : undefined,
       errno: word(RowField.error),
       listed: (facts & Fact.listed) !== 0,

@@ -6,7 +6,7 @@ import type { Location } from "../config/location.ts";
 import type { Bytes } from "../model/bytes.ts";
 import type { Path } from "../model/path.ts";
 import type { StagingDirectory } from "../model/step.ts";
-import { readIfPresent, removeFile, replaceFile } from "../sys/files.ts";
+import { readIfPresent, removeFile, renameFile, replaceFile } from "../sys/files.ts";
 import { decodeJson, encodeJson, pack, unpack } from "./container.ts";
 import { decodeLoose, encodeLoose, type LooseEntry } from "./loose-entries.ts";
 
@@ -43,8 +43,11 @@ export function writeJournal(location: Location, intent: Intent): void {
 }
 
 /** A damaged journal reads as none: an update then finds out what it would have told. */
-export function readJournal(location: Location): Intent | undefined {
-  const data = readIfPresent(journalFile(location));
+export const readJournal = (location: Location): Intent | undefined =>
+  readIntent(journalFile(location));
+
+function readIntent(file: Bytes): Intent | undefined {
+  const data = readIfPresent(file);
   const sections = data && unpack(data);
   const [summary, entries] = Array.isArray(sections) ? sections : [];
   if (!summary || !entries) return undefined;
@@ -55,4 +58,20 @@ export function readJournal(location: Location): Intent | undefined {
 
 export function clearJournal(location: Location): void {
   removeFile(journalFile(location));
+}
+
+const unconfirmedFile = (location: Location): Bytes => `${location.waa}/unconfirmed`;
+
+/** Sets the journal of a commit aside that the server does not show yet, but still may. */
+export function keepAsUnconfirmed(location: Location): void {
+  renameFile(journalFile(location), unconfirmedFile(location));
+}
+
+export function readUnconfirmed(location: Location): CommitRecord | undefined {
+  const intent = readIntent(unconfirmedFile(location));
+  return intent?.action === "commit" ? intent.commit : undefined;
+}
+
+export function clearUnconfirmed(location: Location): void {
+  removeFile(unconfirmedFile(location));
 }

@@ -51,7 +51,7 @@ function readRevisions(location: Location, urls: readonly Url[]): Map<number, Ur
   return new Map(
     urls.map(({ id, url }) => [
       id,
-      { ...urlStateAt(url, revisions.get(id) ?? 0), inexact: true, unchecked: true },
+      { ...urlStateAt(url, revisions.get(id) ?? 0, undefined), inexact: true, unchecked: true },
     ]),
   );
 }

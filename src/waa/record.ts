@@ -36,7 +36,8 @@ export const Flag = {
   hasIgnored: 32,
   unversioned: 64,
   untimed: 512,
-  /* These two let a search skip the text of other records. */
+  /* These let a search skip the text of other records. */
+  unsent: 1024,
   hardlink: 128,
   command: 256,
 } as const;
@@ -52,14 +53,16 @@ interface SideData {
   copyFrom?: Source | undefined;
   conflict?: readonly Bytes[] | undefined;
   localXattrs?: string | undefined;
+  unsent?: number | undefined;
 }
 
 export const isDirectoryRecord = (records: Buffer, at: number): boolean =>
   ((records[at + Field.mode + 1] ?? 0) & 0xf0) === TYPE_BITS.directory >> 8;
 
 export function encodeText(name: Bytes, entry: Entry): Bytes {
-  const { properties, pendingProperties, copyFrom, conflict, localXattrs } = entry;
-  const ordinary = !pendingProperties && !copyFrom && !conflict && localXattrs === undefined;
+  const { properties, pendingProperties, copyFrom, conflict, localXattrs, unsent } = entry;
+  const ordinary =
+    !unsent && !pendingProperties && !copyFrom && !conflict && localXattrs === undefined;
   if (ordinary && properties.size === 0) return `${name}\0`;
   const side: SideData = {
     properties: properties.size > 0 ? [...properties] : undefined,
@@ -67,6 +70,7 @@ export function encodeText(name: Bytes, entry: Entry): Bytes {
     copyFrom,
     conflict,
     localXattrs,
+    unsent,
   };
   return `${name}\0${JSON.stringify(side)}`;
 }
@@ -87,6 +91,7 @@ function flagsOf(entry: Entry): number {
     (entry.properties.has(Property.hardlink) ? Flag.hardlink : 0) |
     (entry.untimed ? Flag.untimed : 0) |
     (command ? Flag.command : 0) |
+    (entry.unsent ? Flag.unsent : 0) |
     (ORIGINS.indexOf(entry.origin) << ORIGIN_SHIFT)
   );
 }
@@ -155,6 +160,7 @@ export function decodeRecord(records: Buffer, at: number, sideData: Bytes): Entr
     copyFrom: side.copyFrom,
     conflict: side.conflict,
     localXattrs: side.localXattrs,
+    unsent: side.unsent,
     absent: (flags & Flag.absent) !== 0,
     wholeSeconds: (flags & Flag.wholeSeconds) !== 0,
     untimed: (flags & Flag.untimed) !== 0,

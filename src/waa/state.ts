@@ -1,7 +1,8 @@
 /** Everything about a working copy that must change together, and the one file that holds it. */
 import type { Bytes } from "../model/bytes.ts";
 import { FsvsError } from "../model/errors.ts";
-import type { Step } from "../model/step.ts";
+import type { Path } from "../model/path.ts";
+import type { SafeStep } from "../model/step.ts";
 import { isValidTable } from "../sys/scanner.ts";
 import { decodeJson, encodeJson, FORMAT_VERSION, pack, unpack } from "./container.ts";
 import { DamagedList, decodeOrDamaged } from "./damaged-list.ts";
@@ -9,13 +10,24 @@ import { EntryList } from "./entry-list.ts";
 import { RECORD_BYTES } from "./record.ts";
 import type { UrlState } from "./url-state.ts";
 
+/** A directory at which a filesystem was mounted. */
+export interface Mount {
+  /** Of the mounted directory. */
+  readonly inode: bigint;
+  /** The first revision that describes the mounted filesystem; 0 if all do. */
+  readonly since: number;
+}
+
 interface Summary {
   /** By the URL's number. */
   readonly urls: ReadonlyMap<number, UrlState>;
   /** Stands for the patterns under which every directory's `unlisted` was last found. */
   readonly patterns: string;
   /** Changes to the tree that the entries already describe, and that may not have been made yet. */
-  readonly steps: readonly Step[];
+  readonly steps: readonly SafeStep[];
+  readonly mounts: ReadonlyMap<Path, Mount>;
+  /** The name that each owner ("u1000") and group ("g100") had when its entries were stored. */
+  readonly accountNames: ReadonlyMap<string, Bytes>;
   /** The id of the last commit that the entries include. */
   readonly lastCommit: string;
 }
@@ -32,18 +44,12 @@ export const emptyState = (): State => ({
   urls: new Map(),
   patterns: "",
   steps: [],
+  mounts: new Map(),
+  accountNames: new Map(),
   lastCommit: "",
 });
 
-export function encodeState({
-  entries,
-  hidden,
-  urls,
-  patterns,
-  steps,
-  lastCommit,
-}: State): Buffer[] {
-  const summary: Summary = { urls, patterns, steps, lastCommit };
+export function encodeState({ entries, hidden, ...summary }: State): Buffer[] {
   return pack([entries.table.records, entries.table.text, hidden, encodeJson(summary)]);
 }
 
@@ -62,5 +68,7 @@ export function decodeState(data: Buffer, location: Bytes): State {
   if (!isValidTable({ records, text }, records.length / RECORD_BYTES))
     throw new DamagedList(location);
   const decoded = decodeOrDamaged(location, () => decodeJson(summary) as Summary);
-  return { ...decoded, entries: new EntryList({ records, text }), hidden };
+  // A list from an older release has neither of the two.
+  const missing = { mounts: new Map(), accountNames: new Map() };
+  return { ...missing, ...decoded, entries: new EntryList({ records, text }), hidden };
 }

@@ -2,8 +2,21 @@ import type { Bytes } from "../model/bytes.ts";
 import { parentOf, ROOT, type Path } from "../model/path.ts";
 
 /** Which revisions of one URL the entries come from. */
+/** Tells one history from another that uses the same revision numbers. */
+export interface Identity {
+  readonly uuid: Bytes;
+  /** The URL's path from the root of its repository. */
+  readonly path: Path;
+  /** The witness: a revision, with those of its properties that could be read. */
+  readonly revision: number;
+  readonly date: Bytes | undefined;
+  readonly commitId: Bytes | undefined;
+}
+
 export interface UrlState {
   readonly url: Bytes;
+  /** Undefined before the first commit or update, and in a list from an older release. */
+  readonly identity: Identity | undefined;
   /** The revision of the whole tree; 0 if none of it was fetched. */
   readonly base: number;
   /** The revision of the last update or commit. */
@@ -27,8 +40,13 @@ export interface UrlState {
   readonly unchecked?: boolean | undefined;
 }
 
-export const urlStateAt = (url: Bytes, revision: number): UrlState => ({
+export const urlStateAt = (
+  url: Bytes,
+  revision: number,
+  identity: Identity | undefined,
+): UrlState => ({
   url,
+  identity,
   base: revision,
   current: revision,
   exceptions: new Map(),

@@ -1,11 +1,12 @@
 import { checkNamedAreas, createAreas } from "../../config/areas.ts";
 import type { Context } from "../../config/context.ts";
 import { enclosingWorkingCopy, isWorkingCopy } from "../../config/location.ts";
-import { fromBuffer, toBuffer, type Bytes } from "../../model/bytes.ts";
+import { type Bytes, fromBuffer, toBuffer, trim } from "../../model/bytes.ts";
 import { FsvsError, inContext } from "../../model/errors.ts";
-import { parseLines } from "../../model/text-file.ts";
+import { skipped } from "../../model/events.ts";
+import { decodeText } from "../../model/text-file.ts";
 import { packageMessage } from "../../sync/packages/changes.ts";
-import { installedPackages, managerNamed, type Manager } from "../../sync/packages/managers.ts";
+import { installedPackages, type Manager, managerNamed } from "../../sync/packages/managers.ts";
 import { Filter } from "../../sys/child.ts";
 import { isFolder, readIfPresent, realPath, removeFile, replaceFile } from "../../sys/files.ts";
 import { ownProgram } from "../../sys/installation.ts";
@@ -28,12 +29,27 @@ function tolerating<T>({ report }: Context, consequence: Bytes, work: () => T): 
 }
 
 /** /etc and the listed directories, as the system below the softroot names them. */
-function directoriesToSave({ areas }: Context): Bytes[] {
+function directoriesToSave({ areas }: Context, onBadLine: (error: FsvsError) => void): Bytes[] {
   const file = `${areas.conf}/autosave`;
-  const lines = parseLines(readIfPresent(file) ?? Buffer.alloc(0), file, (line) => {
-    if (/^!?\//.test(line)) return line.replace(/([^!/])\/+$/, "$1");
-    throw new FsvsError(`"${line}" is not an absolute path`);
-  });
+  let lines: Bytes[] = [];
+  try {
+    lines = decodeText(readIfPresent(file) ?? Buffer.alloc(0), file)
+      .split("\n")
+      .map(trim)
+      .flatMap((line, index) => {
+        if (line === "" || line.startsWith("#")) return [];
+        if (/^!?\/[^\0]*$/.test(line)) return line.replace(/([^!/])\/+$/, "$1");
+        onBadLine(
+          new FsvsError(
+            `${file}, line ${index + 1}: "${line.slice(0, 200)}" is not an absolute path`,
+          ),
+        );
+        return [];
+      });
+  } catch (error) {
+    if (!(error instanceof FsvsError)) throw error;
+    onBadLine(error);
+  }
   const etc = `${areas.softroot}/etc`;
   const first = isFolder(etc) && isWorkingCopy(areas, realPath(etc)) ? ["/etc"] : [];
   return [...new Set([...first, ...lines])].filter(
@@ -56,7 +72,7 @@ function save(
     .filter(({ value }) => !/^\s*password\s*=/.test(value))
     .map(({ name, value }) => (value === "" ? `--${name}` : `--${name}=${value}`));
   const child = new Filter({
-    argv: [...ownProgram(), "save", "-q", ...passed, ...words, folder],
+    argv: [...ownProgram(), "save", "-q", "--unattended", ...passed, ...words, folder],
     variables: options.isSet("password") ? { FSVS_PASSWORD: options.text("password") } : {},
     ...(seconds === undefined ? {} : { seconds }),
   });
@@ -90,7 +106,9 @@ function aroundPackageRun(
   seconds: number,
 ): void {
   const { context } = invocation;
-  const directories = directoriesToSave(context);
+  const directories = directoriesToSave(context, ({ message }) =>
+    context.report({ type: "notice", message }),
+  );
   if (directories.length === 0) return;
   const message = messageFor(context, moment, manager);
   const waits = (["lock_timeout", "timeout"] as const).map((name) => {
@@ -142,10 +160,11 @@ export const autosaveCommand: Command = {
       return 0;
     }
     checkNamedAreas(context.areas, context.options);
-    const saved = directoriesToSave(context).map((directory) =>
-      tolerating(context, `${directory} is not saved`, () =>
-        save(invocation, directory, ["--yield"], { seconds }),
-      ),
+    const saved = directoriesToSave(context, (error) => context.report(skipped(error))).map(
+      (directory) =>
+        tolerating(context, `${directory} is not saved`, () =>
+          save(invocation, directory, ["--yield"], { seconds }),
+        ),
     );
     return saved.every(Boolean) ? 0 : 2;
   },

@@ -1,8 +1,8 @@
+import { shellWord } from "../../model/shell-word.ts";
 import { register } from "../../sync/registered.ts";
 import { chosenUrl } from "../chosen-urls.ts";
 import type { Command } from "../command.ts";
 import { changing } from "../open.ts";
-import { shellWord } from "../shell-word.ts";
 import { findTargets } from "../targets.ts";
 import { expectArguments } from "../usage.ts";
 

@@ -4,27 +4,31 @@ import { changeFilter } from "../../config/filter.ts";
 import {
   enclosingWorkingCopy,
   existingFolder,
-  isWorkingCopy,
-  locationOf,
   type Location,
+  locationOf,
 } from "../../config/location.ts";
 import type { Bytes } from "../../model/bytes.ts";
 import { Change } from "../../model/change.ts";
 import { FsvsError } from "../../model/errors.ts";
-import { changeEvent, type Event } from "../../model/events.ts";
-import { absolute, ancestorsOf, relativeTo, ROOT, type Path } from "../../model/path.ts";
+import { changeEvent, type Event, skipped } from "../../model/events.ts";
+import { absolute, type Path, relativeTo, ROOT } from "../../model/path.ts";
+import { shellWord } from "../../model/shell-word.ts";
 import { Groups } from "../../scan/groups.ts";
-import { NewEntries } from "../../scan/new-entries.ts";
+import { isIgnored } from "../../scan/new-entries.ts";
 import { readPatterns } from "../../scan/pattern-list.ts";
-import { fittingPreset, withPreset, type PresetName } from "../../scan/presets.ts";
+import { fittingPreset, type PresetName, withPreset } from "../../scan/presets.ts";
 import { scan } from "../../scan/scan.ts";
 import type { SelectionRequest } from "../../sync/commit/selection.ts";
 import { defineUrls, localUrl } from "../../sync/create.ts";
+import { reportLostRepository } from "../../sync/local-repository.ts";
 import { isPackageRunActive } from "../../sync/packages/managers.ts";
 import { withLock } from "../../sync/recovery.ts";
-import { ownPathTest } from "../../sync/site.ts";
 import type { WorkingCopy } from "../../sync/working-copy.ts";
 import { ScanOption } from "../../sys/scanner.ts";
+import { Boundary, ownFiles } from "../../working-copy/boundary.ts";
+import { excludeInnerCopies } from "../../working-copy/inner.ts";
+import { isSuddenlyEmpty } from "../../working-copy/mounts.ts";
+import { refuseMovedTree } from "../../working-copy/moved-trees.ts";
 import type { Command, Invocation } from "../command.ts";
 import { DRY_RUN_FLAG, JSON_FLAG } from "../flags.ts";
 import { givenMessage, revisionProperties } from "../log-message.ts";
@@ -50,30 +54,32 @@ function tell({ context, terminal }: Invocation, message: Bytes): void {
   if (terminal.level >= Level.normal) context.report({ type: "notice", message });
 }
 
-/** Whether a pattern keeps the directory, or one above it, out of the working copy. */
-function isIgnored(wc: WorkingCopy, path: Path): boolean {
-  const rules = wc.rules();
-  return [...ancestorsOf(path), path].some((at) => {
-    const stat = wc.entries.get(at) ? undefined : wc.tree.stat(at);
-    return stat && rules.groups.ignores(new NewEntries(wc.tree, rules).groupOf(at, stat));
-  });
-}
-
 /** The working copy that holds the directory; or the directory itself, which is to become one. */
 function locate(invocation: Invocation): Place {
   const { context } = invocation;
   const { areas, options } = context;
   checkNamedAreas(areas, options);
   const folder = existingFolder(invocation.args[0] ?? ".");
-  if (ownPathTest(context, "/", () => [])(folder.slice(1)))
+  if (new Boundary(() => ownFiles(context, "/")).excludes(folder.slice(1)))
     throw new FsvsError(`cannot save ${folder}: fsvs keeps its own state there`);
   if (areas.softroot !== "" && relativeTo(folder, areas.softroot) === undefined)
     throw new FsvsError(`cannot save ${folder}: it lies outside the softroot ${areas.softroot}`);
   const outer = enclosingWorkingCopy(areas, folder);
   const path = (outer && relativeTo(folder, outer.root)) ?? ROOT;
   // What was kept out of a working copy on purpose must not go to its repository.
-  if (outer && (path === ROOT || !reading(invocation, outer, (wc) => isIgnored(wc, path))))
+  if (
+    outer &&
+    (path === ROOT ||
+      !reading(
+        invocation,
+        outer,
+        (wc) =>
+          isIgnored(wc.tree, wc.entries, wc.rules(), path) ||
+          wc.boundary.exclusionAt(path)?.reason === "inner",
+      ))
+  )
     return { location: outer, path, isNew: false };
+  if (!invocation.flags.has("new")) refuseMovedTree(areas, folder);
   if (outer) tell(invocation, `${outer.root} ignores ${folder}, so that is saved by itself`);
   return { location: locationOf(areas, folder), path: ROOT, isNew: true };
 }
@@ -87,12 +93,13 @@ function preview(wc: WorkingCopy, request: SelectionRequest, preset: PresetName 
   const own = readPatterns(location, context.warnings);
   const patterns = preset ? withPreset(own, preset).patterns : own;
   const groups = new Groups(patterns, [location.conf, context.areas.conf]);
+  excludeInnerCopies(wc, request.scopes);
   const options = request.checks | ScanOption.listAll;
   const found = scan(wc.tree, wc.entries, { ...wc.rules(), groups }, { ...request, options });
   for (const change of found.changes)
     if (change.path !== ROOT && change.changes & request.filter & ~Change.maybe)
       context.report(changeEvent(change));
-  if (found.failures[0]) throw found.failures[0];
+  for (const failure of found.failures) context.report(skipped(failure));
 }
 
 /** Looks at the package managers' locks after the scan, and again after each entry that is read. */
@@ -119,8 +126,16 @@ function save(invocation: Invocation): void {
     scopes: scopesOf(invocation, [path], 2),
     checks: checksOf(invocation),
     filter: changeFilter(context.options),
-    skip: (inner) => isWorkingCopy(context.areas, absolute(location.root, inner)),
   };
+  if (
+    flags.has("unattended") &&
+    !isNew &&
+    reading(invocation, location, (wc) => isSuddenlyEmpty(wc, path))
+  ) {
+    const folder = absolute(location.root, path);
+    const warning = `${folder} is left as it was: it is suddenly empty; if that is meant, run "fsvs save ${shellWord(folder)}"`;
+    return context.warnings.warn("absent-mount", warning);
+  }
   const isFirst = isNew || reading(invocation, location, hasNoCommit);
   const preset = isFirst ? fittingPreset(location) : undefined;
 
@@ -132,7 +147,9 @@ function save(invocation: Invocation): void {
   }
   if (isNew)
     withLock(context, location, (wc) => {
-      if (wc.urls.length === 0) defineUrls(wc, [], [{ url: localUrl(wc) }]);
+      if (wc.urls.length > 0) return;
+      reportLostRepository(context);
+      defineUrls(wc, [], [{ url: localUrl(wc) }]);
     });
   const added = preset ? addPreset(context, location, preset) : [];
   if (added.length > 0)
@@ -147,6 +164,8 @@ function save(invocation: Invocation): void {
     describe: (changes) => revisionProperties(message ?? describe(subject, changes)),
     avoid: "trivial",
     createBase: true,
+    partial: true,
+    withoutInner: true,
     dryRun,
   });
 }
@@ -157,12 +176,22 @@ export const saveCommand: Command = {
   usage: ["[-m TEXT | -F FILE] [-C [-C]] [-f KINDS] [-N [-N]] [DIR]"],
   description: [
     "Inside a working copy, this commits the directory, by default the current one. Elsewhere, and where the working copy ignores it, the directory first becomes a working copy of a private local repository, which is created if need be; the option local_repo says where. The first save of /etc, / or a home folder applies the fitting preset of ignore.",
-    "If nothing has changed, or only the times of directories, it prints nothing and makes no revision. Without -m or -F, the log message says what changed. Working copies inside the directory are left out.",
+    "If nothing has changed, or only the times of directories, it prints nothing and makes no revision. Without -m or -F, the log message says what changed. Working copies inside the directory are left out, and from then on by every other command too.",
+    "An entry that cannot be stored is named and gives the exit code 2, but the rest is saved. A filesystem that is no longer mounted is left as it was.",
   ],
   examples: ["fsvs save /etc", 'fsvs save -m "Before the move" /srv/www'],
   flags: [
     DRY_RUN_FLAG,
     JSON_FLAG,
+    {
+      name: "new",
+      summary:
+        "Start a new history, although the directory seems to be a working copy that was moved.",
+    },
+    {
+      name: "unattended",
+      summary: "Only warn if the directory is suddenly empty, as autosave does.",
+    },
     { name: "yield", summary: "Give up, with exit code 0, if a package manager is at work." },
   ],
   run(invocation) {

@@ -11,8 +11,8 @@ export const syncReposCommand: Command = {
   summary: "Rebuild the entry list from the repository",
   usage: ["[-r REV] [DIR]"],
   description: [
-    "Forgets what it knew about the entries, and takes the repository as their base. Nothing on disk changes; what differs from the repository then shows in status. This repairs a lost or damaged entry list, and lets a machine adopt the tree that a similar one committed.",
-    "Marks of add, unversion, copy and conflicts are dropped. Pipes stay.",
+    "Forgets what it knew about the entries, and takes the repository as their base. Nothing on disk changes; what differs from the repository then shows in status. This repairs a lost or damaged entry list, is the way on after the repository was lost, replaced or restored from a backup, and lets a machine adopt the tree that a similar one committed.",
+    "Marks and pipes stay. The next commit stores all that the repository lacks. If the local repository of save is gone, a new one is made.",
   ],
   examples: ["fsvs sync-repos /etc"],
   run(invocation) {

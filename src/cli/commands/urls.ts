@@ -4,8 +4,9 @@ import { parseUrlSpec, type Url } from "../../config/urls.ts";
 import { byteFromHex, type Bytes } from "../../model/bytes.ts";
 import { FsvsError } from "../../model/errors.ts";
 import { parseLines } from "../../model/text-file.ts";
-import { defineUrls } from "../../sync/create.ts";
+import { addUrls } from "../../sync/create.ts";
 import { withLock } from "../../sync/recovery.ts";
+import { loadUrls } from "../../sync/relocate.ts";
 import type { WorkingCopy } from "../../sync/working-copy.ts";
 import { readStandardInput } from "../../sys/streams.ts";
 import type { Command, Invocation } from "../command.ts";
@@ -62,7 +63,7 @@ export const urlsCommand: Command = {
   usage: ["URL...", "dump [FORMAT]", "load"],
   description: [
     "Makes the current directory a working copy of the URLs, or adds them to its list. Giving a known URL or name again changes its settings. fsvs-url-format(5) describes names, priorities, target revisions and the read-only flag.",
-    "load replaces the list with the lines of standard input. dump prints it; in a format, %u is the URL, %n its name, %p its priority, %t its target, %r its current revision, %R the read-only flag and %I its number, and \\n, \\r, \\t, \\f and \\xHH stand for characters.",
+    "load replaces the list with the lines of standard input; a new URL that leads to the history of an old one takes its place, as with relocate. dump prints it; in a format, %u is the URL, %n its name, %p its priority, %t its target, %r its current revision, %R the read-only flag and %I its number, and \\n, \\r, \\t, \\f and \\xHH stand for characters.",
   ],
   examples: ["cd /etc && fsvs urls svn://server/hosts/mail/etc", "fsvs urls dump '%n %r\\n'"],
   run(invocation) {
@@ -79,7 +80,9 @@ export const urlsCommand: Command = {
         : args.map(parseUrlSpec);
     const location = locationOf(context.areas, existingFolder("."));
     enter(invocation, location, []);
-    withLock(context, location, (wc) => defineUrls(wc, first === "load" ? [] : wc.urls, specs));
+    withLock(context, location, (wc) =>
+      first === "load" ? loadUrls(wc, specs) : addUrls(wc, specs),
+    );
     if (first === "load") terminal.remark(`${counted(specs.length, "URL")} loaded.`);
   },
 };

@@ -27,6 +27,8 @@ export class Terminal {
   format: "text" | "json" | "null" = "text";
   /** Set by a command whose status lines may show URLs and groups. */
   details: EntryDetails | undefined;
+  /** Whether an event has said that something was left undone. */
+  hasSkipped = false;
   private readonly options: Options;
   private readonly errorsOnScreen = isTerminal(STDERR);
   private readonly output = new BufferedOutput(
@@ -211,6 +213,9 @@ export class Terminal {
         return this.notice(`warning (${event.name}): ${event.message}`);
       case "notice":
         return this.notice(event.message);
+      case "skipped":
+        this.hasSkipped = true;
+        return this.notice(event.message + (event.hint ? `\nhint: ${event.hint}` : ""));
       default:
         return this.milestone(event);
     }

@@ -4,7 +4,9 @@ import { configCommand } from "../commands/config.ts";
 import { encryptCommand } from "../commands/encrypt.ts";
 import { ignorePresetCommand } from "../commands/ignore-preset.ts";
 import { listCommand } from "../commands/list.ts";
+import { relocateCommand } from "../commands/relocate.ts";
 import { saveCommand } from "../commands/save.ts";
+import { trashCommand } from "../commands/trash.ts";
 
 /** Commands for setting up and looking after a machine. */
 export const ADMINISTRATION_COMMANDS: readonly Command[] = [
@@ -13,5 +15,7 @@ export const ADMINISTRATION_COMMANDS: readonly Command[] = [
   listCommand,
   configCommand,
   encryptCommand,
+  relocateCommand,
+  trashCommand,
   ignorePresetCommand,
 ];

@@ -105,7 +105,7 @@ export function exportLinked(
     return withSite(context, root, spec, (site, url) => {
       checkPlaces(site.tree, earlier);
       const number = site.remotes.repository(url).resolve(revision);
-      const snapshot = readSnapshot(site, url, number, [ROOT], true);
+      const snapshot = readSnapshot(site, url, number, [ROOT], "export");
       const way = wayBetween(root, earlierRoot);
       const full = planExport(site, snapshot);
       applyWithoutState(site, withLinks(full, new Plan(site, false), earlier, way));

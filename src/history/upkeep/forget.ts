@@ -1,14 +1,24 @@
 /** Takes what a purge has erased out of the working copies on this machine. Their files stay. */
 import type { Context } from "../../config/context.ts";
-import { loadWorkingCopyOptions, locationOf, type Location } from "../../config/location.ts";
+import { loadWorkingCopyOptions, type Location } from "../../config/location.ts";
 import { Options, Rank } from "../../config/options.ts";
 import { readUrls, type Url } from "../../config/urls.ts";
-import { fromBuffer, hexByte, type Bytes } from "../../model/bytes.ts";
+import { type Bytes, hexByte } from "../../model/bytes.ts";
 import type { Source } from "../../model/entry.ts";
-import { FsvsError, unless } from "../../model/errors.ts";
+import { FsvsError } from "../../model/errors.ts";
 import { cached } from "../../model/lazy.ts";
-import { absolute, dotted, join, ROOT, topmost, type Path } from "../../model/path.ts";
-import { localPlaceOf, type LocalPlace } from "../../repo/local-folder.ts";
+import {
+  absolute,
+  below,
+  dotted,
+  isWithin,
+  join,
+  type Path,
+  ROOT,
+  topmost,
+  withinAny,
+} from "../../model/path.ts";
+import { type LocalPlace, localPlaceOf } from "../../repo/local-folder.ts";
 import { Names } from "../../repo/names.ts";
 import { escapeGlob } from "../../scan/glob.ts";
 import { checkedPattern, readPatterns, writePatterns } from "../../scan/pattern-list.ts";
@@ -17,31 +27,19 @@ import { Layers } from "../../sync/layers.ts";
 import type { LockedWorkingCopy } from "../../sync/locked-working-copy.ts";
 import { changeWorkingCopy } from "../../sync/recovery.ts";
 import { WorkingCopy } from "../../sync/working-copy.ts";
-import { isFolder, listFolder, readIfPresent } from "../../sys/files.ts";
+import { isFolder } from "../../sys/files.ts";
 import { decodeLoose, encodeLoose } from "../../waa/loose-entries.ts";
 import { revisionOf } from "../../waa/url-state.ts";
-import { Spans, type Span } from "./spans.ts";
+import { knownLocations } from "../../working-copy/known.ts";
+import { type Span, Spans } from "./spans.ts";
 
 /** A working copy with one of its URLs, which leads into the repository. */
 interface User {
   readonly location: Location;
   readonly url: Url;
   readonly isErased: (path: Path, revision: number) => boolean;
-}
-
-/** A folder of settings is named by a digest; we and FSVS 1.2 put the root in its README.txt. */
-function knownLocations({ areas }: Context): Location[] {
-  return listFolder(areas.conf).flatMap((name) => {
-    const conf = `${areas.conf}/${name}`;
-    const text = unless(["EACCES"], () => readIfPresent(`${conf}/README.txt`));
-    const root = text && /\n\t(\/.*)\n$/s.exec(fromBuffer(text))?.[1];
-    if (root === undefined) return [];
-    const location = locationOf(
-      areas,
-      areas.softroot ? absolute(areas.softroot, root.slice(1)) : root,
-    );
-    return location.conf === conf && isFolder(location.root) ? [location] : [];
-  });
+  /** The paths of which something is erased, whether or not they are versioned now. */
+  readonly paths: readonly Path[];
 }
 
 /** Each working copy may have an encoding of its own. */
@@ -77,12 +75,16 @@ function erasedTest(place: LocalPlace, names: Names, spans: Spans): User["isEras
 
 /** One working copy that cannot be read or changed does not keep the others from their turn. */
 function eachUser(context: Context, folder: Bytes, spans: Spans, work: (user: User) => void): void {
-  for (const location of knownLocations(context)) {
+  for (const location of knownLocations(context.areas).filter(({ root }) => isFolder(root))) {
     try {
       for (const url of readUrls(location)) {
         const place = localPlaceOf(url.url);
         if (place?.folder !== folder) continue;
-        work({ location, url, isErased: erasedTest(place, namesUsedIn(context, location), spans) });
+        const names = namesUsedIn(context, location);
+        const paths = spans.all
+          .filter(({ path }) => path !== place.path && isWithin(path, place.path))
+          .map(({ path }) => names.displayPath(below(path, place.path)));
+        work({ location, url, paths, isErased: erasedTest(place, names, spans) });
       }
     } catch (error) {
       if (!(error instanceof FsvsError)) throw error;
@@ -122,11 +124,13 @@ function forget(wc: LockedWorkingCopy, user: User): void {
   const kept = encodeLoose(
     decodeLoose(hidden).filter(([path, entry]) => entry.url !== url.id || stays(path)),
   );
-  if (paths.length === 0 && kept.equals(hidden)) return;
-
+  wc.trash.erase(withinAny([...paths, ...user.paths]));
   // The pattern comes first: a file that is neither listed nor ignored would be in the next commit.
-  const onDisk = paths.filter((path) => wc.tree.stat(path));
-  if (onDisk.length > 0) ignore(wc, onDisk);
+  const unlisted = user.paths.filter((path) => !wc.entries.get(path));
+  const purged = topmost([...paths, ...unlisted]);
+  const onDisk = purged.filter((path) => wc.tree.stat(path));
+  if (purged.length > 0) ignore(wc, purged);
+  for (const path of purged) wc.memory.addPurged(path);
   const urls = new Map(wc.state.urls).set(url.id, { ...state, exceptions, aheadDirectories });
   wc.save(edits, { hidden: kept, urls });
   for (const path of onDisk) {

@@ -1,30 +1,39 @@
 import type { Context } from "../../config/context.ts";
-import { urlNamed, type Url } from "../../config/urls.ts";
+import { type Url, urlNamed } from "../../config/urls.ts";
 import type { Bytes } from "../../model/bytes.ts";
-import { Change, type LocalChange } from "../../model/change.ts";
-import { isNeverSeen, type EntryEdits } from "../../model/entry.ts";
-import { FsvsError } from "../../model/errors.ts";
+import { Change, type LocalChange, metadataChanges } from "../../model/change.ts";
+import { type EntryEdits, isNeverSeen, stampOf } from "../../model/entry.ts";
+import { EntryError, FsvsError } from "../../model/errors.ts";
 import { changeEvent } from "../../model/events.ts";
 import { metadataOf } from "../../model/metadata.ts";
-import { ROOT, type Path } from "../../model/path.ts";
-import { Property, storesContent, type Properties } from "../../model/properties.ts";
+import { absolute, dotted, type Path, ROOT, type Scope } from "../../model/path.ts";
+import { type Properties, Property, storesContent } from "../../model/properties.ts";
+import { localPlaceOf } from "../../repo/local-folder.ts";
 import { refreshedEntries, unlistedIn } from "../../scan/refresh.ts";
 import type { CommitResult } from "../../svn/commit-editor.ts";
-import { withPrivateFolder } from "../../sys/files.ts";
+import { isLocalUrl } from "../../svn/url.ts";
+import { isFolder, withPrivateFolder } from "../../sys/files.ts";
 import { dropBlockSums, LARGE_FILE_BYTES } from "../../waa/block-sums.ts";
-import { clearJournal } from "../../waa/journal.ts";
+import { clearJournal, clearUnconfirmed } from "../../waa/journal.ts";
 import { scratchFolder } from "../../waa/store.ts";
+import { noteRenamedAccounts } from "../../working-copy/account-names.ts";
+import { causeOf, type Exclusion, isOwnFile } from "../../working-copy/boundary.ts";
+import { learnGuardChanges, readGuardChanges } from "../../working-copy/guard-log.ts";
+import { excludeInnerCopies } from "../../working-copy/inner.ts";
+import { repairCopies } from "../copies.ts";
 import { dropEditsBelowRemovals } from "../entry-edits.ts";
 import type { LockedWorkingCopy } from "../locked-working-copy.ts";
 import { completeTakeover } from "../takeover.ts";
 import type { WorkingCopy } from "../working-copy.ts";
 import { chosenProperties } from "./node-properties.ts";
-import { CommitPlanner, type CommitItem } from "./planner.ts";
-import { stateAfterCommit } from "./record.ts";
+import { Omissions } from "./omissions.ts";
+import { type CommitItem, CommitPlanner } from "./planner.ts";
+import { recoverUnconfirmedCommit, stateAfterCommit } from "./record.ts";
+import { refuseExisting } from "./refusal.ts";
 import { warnOfSecrets } from "./secrets.ts";
 import { selectChanges, type Selection, type SelectionRequest } from "./selection.ts";
 import { needsText } from "./text.ts";
-import { findBase, transact } from "./transaction.ts";
+import { findBase, transact, type Transaction } from "./transaction.ts";
 
 export interface CommitRequest extends SelectionRequest {
   /** The revision's properties, with its log message. Asked only if a revision is to be made. */
@@ -33,6 +42,10 @@ export interface CommitRequest extends SelectionRequest {
   readonly avoid: "never" | "empty" | "trivial";
   readonly onAvoided?: ((url: Url) => void) | undefined;
   readonly createBase: boolean;
+  /** Name what cannot be stored, and commit the rest. */
+  readonly partial?: boolean;
+  /** Leave out the working copies inside this one, from now on. */
+  readonly withoutInner?: boolean;
   readonly dryRun?: boolean;
 }
 
@@ -66,10 +79,19 @@ function isWorthARevision({ action, change }: CommitItem, avoid: CommitRequest["
     change.stat?.kind === "directory" &&
     (change.changes & ~(Change.mtime | Change.children)) === 0;
   if (avoid === "trivial") return rootIsNew || !timeAlone;
+  // An earlier save has taken this time as the base, so status does not show it.
+  if (
+    timeAlone &&
+    change.entry?.unsent &&
+    metadataChanges(change.entry.metadata, change.stat) === 0
+  )
+    return false;
   return change.path !== ROOT || !(timeAlone || rootIsNew);
 }
 
-function approvePipes(wc: WorkingCopy, items: readonly CommitItem[]): void {
+function approvePipes(wc: WorkingCopy, items: readonly CommitItem[], omissions: Omissions): void {
+  wc.remotes.approveLocal(wc.secrets.encryption());
+  let refusal: EntryError | undefined;
   for (const item of items) {
     if (item.action === "none" || item.action === "pass") continue;
     const properties = chosenProperties(wc, item);
@@ -79,9 +101,15 @@ function approvePipes(wc: WorkingCopy, items: readonly CommitItem[]): void {
       storesContent(properties) &&
       needsText(item, properties)
     ) {
-      wc.remotes.requireApproval(item.change.path, properties, Property.commitPipe);
+      try {
+        wc.remotes.requireApproval(item.change.path, properties, Property.commitPipe);
+      } catch (error) {
+        if (!(error instanceof EntryError)) throw error;
+        omissions.refuse((refusal = error));
+      }
     }
   }
+  if (refusal) throw refusal;
 }
 
 /** Adds what the scan has learned about everything else to the edits of the commit. */
@@ -107,31 +135,64 @@ function withScanResults(
 /** With no revision to make, keeps what the scan has learned. */
 function saveScan(
   wc: LockedWorkingCopy,
-  { avoid }: CommitRequest,
   planner: CommitPlanner,
   selection: Selection,
   patterns: string,
 ): void {
   const edits = withScanResults(new Map(), planner, selection);
-  // A change to the root that is not worth a revision becomes its base, so as not to show.
-  const root = planner.items.find(({ action }) => action === "change")?.change;
-  if (avoid === "empty" && root?.entry && root.stat)
-    edits.set(ROOT, { ...(edits.get(ROOT) ?? root.entry), metadata: metadataOf(root.stat) });
-  if (edits.size > 0 || patterns !== wc.state.patterns) wc.save(edits, { patterns });
+  const { listings, startedAt } = selection.scan;
+  // A directory's time is not worth a revision. It becomes the base, and goes with the next one.
+  for (const { action, change } of planner.items) {
+    const { path, entry, stat } = change;
+    if (action !== "change" || !entry || !stat || metadataChanges(entry.metadata, stat) === 0)
+      continue;
+    edits.set(path, {
+      ...(edits.get(path) ?? entry),
+      ...(listings.has(path) && !isNeverSeen(entry) ? { stamp: stampOf(stat, startedAt) } : {}),
+      metadata: metadataOf(stat),
+      unsent: (entry.unsent ?? 0) | Change.mtime,
+    });
+  }
+  if (edits.size > 0 || patterns !== wc.state.patterns || wc.hasUnsavedFindings)
+    wc.save(edits, { patterns });
+}
+
+/** Says what differs, or on a first commit what exists, and will not be stored. */
+function reportOutside(wc: WorkingCopy, url: Url, { scan }: Selection): void {
+  const target = localPlaceOf(url.url)?.folder;
+  const isNews = ({ top, reason }: Exclusion): boolean => {
+    const folder = absolute(wc.location.root, top);
+    return reason === "repository" && folder !== target && isFolder(folder);
+  };
+  const first = wc.urlState(url).current === 0 ? wc.boundary.exclusions.filter(isNews) : [];
+  for (const exclusion of new Set([
+    ...first,
+    ...wc.boundary.exclusionsOf(scan.outside).filter(isOwnFile),
+  ])) {
+    const wayOut = wc.entries.get(exclusion.top)
+      ? '; "fsvs unversion" drops what was stored of it'
+      : "";
+    wc.context.report({
+      type: "notice",
+      message: `${dotted(exclusion.top)} is left out: ${causeOf(exclusion)}${wayOut}`,
+    });
+  }
 }
 
 /** Whatever can stop the commit does so before it is announced. */
 function checkBeforeSending(
   wc: LockedWorkingCopy,
-  url: Url,
-  items: readonly CommitItem[],
-  createBase: boolean,
+  { url, items, createBase, omissions }: Transaction,
 ): void {
-  approvePipes(wc, items);
-  warnOfSecrets(wc, url, items);
   const repository = wc.remotes.repository(url.id);
-  if (wc.urlState(url).current === 0)
-    findBase(repository, repository.session.latestRevision(), createBase);
+  if (wc.urlState(url).base === 0) {
+    const head = repository.session.latestRevision();
+    findBase(repository, head, createBase);
+    refuseExisting(wc, url, items, head);
+    learnGuardChanges(wc, readGuardChanges(repository, 0, head));
+  }
+  approvePipes(wc, items, omissions);
+  warnOfSecrets(wc, url, items);
 }
 
 function announce({ report }: Context, url: Url, changes: readonly LocalChange[]): void {
@@ -152,48 +213,119 @@ function dropOldBlockSums(wc: WorkingCopy, items: readonly CommitItem[], edits: 
   }
 }
 
+/** Each entry that fails while it is sent costs a new attempt, so a save gives up after this many. */
+const MOST_FAILURES = 25;
+
+/** Brings the entry list up to date, as far as that needs no scan. Returns the scopes to commit. */
+function prepare(
+  wc: LockedWorkingCopy,
+  url: Url,
+  { scopes, withoutInner, dryRun }: CommitRequest,
+): readonly Scope[] {
+  if (!dryRun) {
+    completeTakeover(wc);
+    recoverUnconfirmedCommit(wc);
+    repairCopies(wc);
+    // Asking costs nothing here, and "nothing to save" would hide that the history is gone.
+    if (isLocalUrl(url.url) && wc.urlState(url).current > 0) wc.remotes.repository(url.id);
+  }
+  noteRenamedAccounts(wc, url);
+  const root = withoutInner ? excludeInnerCopies(wc, scopes) : undefined;
+  if (!root || dryRun) return scopes;
+  wc.save(new Map([[ROOT, root]]));
+  return [...scopes, { path: ROOT, depth: 0 }];
+}
+
+class Commit {
+  private readonly wc: LockedWorkingCopy;
+  private readonly request: CommitRequest;
+  private readonly url: Url;
+  private readonly selection: Selection;
+  private readonly omissions: Omissions;
+  private isAnnounced = false;
+
+  constructor(
+    wc: LockedWorkingCopy,
+    request: CommitRequest,
+    url: Url,
+    selection: Selection,
+    omissions: Omissions,
+  ) {
+    this.wc = wc;
+    this.request = request;
+    this.url = url;
+    this.selection = selection;
+    this.omissions = omissions;
+  }
+
+  /** Plans and sends all that is not omitted so far. */
+  attempt(): CommitResult | undefined {
+    const { wc, request, url, selection, omissions } = this;
+    const { scopes, avoid, createBase, dryRun } = request;
+    const { report } = wc.context;
+    const planner = new CommitPlanner(wc, url, selection, scopes, omissions);
+    const { items } = planner;
+    const patterns = wc.patternsAfterScan(
+      scopes.some(({ path, depth }) => path === ROOT && depth === Infinity),
+    );
+    if (avoid !== "never" && !items.some((item) => isWorthARevision(item, avoid))) {
+      if (!dryRun) saveScan(wc, planner, selection, patterns);
+      request.onAvoided?.(url);
+      return undefined;
+    }
+
+    const changes = items
+      .map(({ change }) => change)
+      .filter((change) => change.path !== ROOT && change.changes !== 0);
+    if (dryRun) {
+      announce(wc.context, url, changes);
+      return undefined;
+    }
+    const properties = request.describe(changes);
+    const transaction = {
+      url,
+      items,
+      properties,
+      createBase,
+      scannedAt: selection.scan.startedAt,
+      omissions,
+    };
+    checkBeforeSending(wc, transaction);
+    if (!this.isAnnounced) announce(wc.context, url, changes);
+    this.isAnnounced = true;
+
+    const [result, record] = transact(wc, transaction);
+    const { edits, changes: state } = stateAfterCommit(wc, url, record, result);
+    wc.save(withScanResults(edits, planner, selection), { ...state, patterns });
+    clearJournal(wc.location);
+    clearUnconfirmed(wc.location);
+    dropOldBlockSums(wc, items, edits);
+    report({ type: "committed", ...result });
+    if (result.hookFailure)
+      report({ type: "notice", message: `the commit has landed, but: ${result.hookFailure}` });
+    return result;
+  }
+}
+
 function commitWith(
   wc: LockedWorkingCopy,
-  request: CommitRequest,
+  given: CommitRequest,
   scratch: Bytes,
 ): CommitResult | undefined {
-  const { scopes, avoid, createBase, dryRun } = request;
-  const { report } = wc.context;
   const url = commitTarget(wc);
-  if (!dryRun) completeTakeover(wc);
-  const selection = selectChanges(wc, request, scratch);
-  const planner = new CommitPlanner(wc, url, selection, scopes);
-  const { items } = planner;
-  const patterns = wc.patternsAfterScan(
-    scopes.some(({ path, depth }) => path === ROOT && depth === Infinity),
-  );
-  if (avoid !== "never" && !items.some((item) => isWorthARevision(item, avoid))) {
-    if (!dryRun) saveScan(wc, request, planner, selection, patterns);
-    request.onAvoided?.(url);
-    return undefined;
+  const request = { ...given, scopes: prepare(wc, url, given) };
+  const omissions = new Omissions(wc.context.report, request.partial ?? false);
+  const selection = selectChanges(wc, request, scratch, omissions);
+  reportOutside(wc, url, selection);
+  const run = new Commit(wc, request, url, selection, omissions);
+  for (let failures = 1; ; failures++) {
+    try {
+      return run.attempt();
+    } catch (error) {
+      if (!(error instanceof EntryError) || failures > MOST_FAILURES) throw error;
+      omissions.refuse(error);
+    }
   }
-
-  const changes = items
-    .map(({ change }) => change)
-    .filter((change) => change.path !== ROOT && change.changes !== 0);
-  if (dryRun) {
-    announce(wc.context, url, changes);
-    return undefined;
-  }
-  const properties = request.describe(changes);
-  checkBeforeSending(wc, url, items, createBase);
-  announce(wc.context, url, changes);
-
-  const { startedAt } = selection.scan;
-  const [result, record] = transact(wc, url, items, properties, createBase, startedAt);
-  const { edits, changes: state } = stateAfterCommit(wc, url, record, result.revision);
-  wc.save(withScanResults(edits, planner, selection), { ...state, patterns });
-  clearJournal(wc.location);
-  dropOldBlockSums(wc, items, edits);
-  report({ type: "committed", ...result });
-  if (result.hookFailure)
-    report({ type: "notice", message: `the commit has landed, but: ${result.hookFailure}` });
-  return result;
 }
 
 /** Returns the new revision; undefined in a dry run, or if none was called for. */

@@ -1,19 +1,19 @@
 /** The properties that a committed node gets, and which of them have to be sent. */
 import type { Bytes } from "../../model/bytes.ts";
-import { Change, metadataChanges } from "../../model/change.ts";
+import { Change, type LocalChange, metadataChanges } from "../../model/change.ts";
 import { baseXattrs, currentProperties, storedXattrs } from "../../model/entry.ts";
 import { checkPropertySize } from "../../model/limits.ts";
-import { isDevice, type FileStat } from "../../model/metadata.ts";
+import { type FileStat, isDevice } from "../../model/metadata.ts";
 import { nameOf, ROOT } from "../../model/path.ts";
 import {
-  applyChanges,
   changesBetween,
   guardsContent,
   NO_PROPERTIES,
+  type Properties,
   Property,
   TAG_PREFIX,
   userProperties,
-  type Properties,
+  withGuards,
 } from "../../model/properties.ts";
 import { carryOver, type Xattrs } from "../../model/xattrs.ts";
 import { ALL_METADATA, metadataProperties } from "../../repo/metadata-properties.ts";
@@ -32,16 +32,30 @@ export function setOrDelete(
 }
 
 /** The properties that the user has chosen for the node, directly or through its group. */
-export function chosenProperties(
-  wc: WorkingCopy,
-  { change: { entry, changes, group, guards } }: CommitItem,
-): Properties {
-  const automatic = applyChanges(wc.rules().groups.propertiesOf(group), guards);
+function ownProperties(wc: WorkingCopy, { entry, changes, group }: LocalChange): Properties {
+  const automatic = wc.rules().groups.propertiesOf(group);
   if (!entry) return automatic;
   const own =
     changes & Change.deleted ? userProperties(currentProperties(entry)) : currentProperties(entry);
   return automatic.size === 0 || guardsContent(own) ? own : new Map([...automatic, ...own]);
 }
+
+/** Adds what must hold the file's content back. `stat` says who can read it. */
+export function guarded(
+  wc: WorkingCopy,
+  change: LocalChange,
+  stat: FileStat | undefined,
+  properties: Properties,
+): Properties {
+  if (stat?.kind !== "file" || guardsContent(properties)) return properties;
+  // A command's output lies in a private file of ours, whose mode says nothing.
+  const asSeen = change.output ? { ...stat, mode: 0o644 } : stat;
+  return withGuards(properties, wc.secrets.guardsFor(change.path, asSeen, change.guards));
+}
+
+/** The node's own properties, with its guards as the scan saw it. */
+export const chosenProperties = (wc: WorkingCopy, { change }: CommitItem): Properties =>
+  guarded(wc, change, change.stat, ownProperties(wc, change));
 
 /** All but those about the content. `localXattrs` is for the entry. */
 export function nodeProperties(
@@ -83,7 +97,11 @@ export function propertiesToSend(
     if (value === null && !properties.has(name)) sent.set(name, null);
   }
   const changed = base
-    ? metadataChanges(base.metadata, stat, base.wholeSeconds && !(change.changes & Change.content))
+    ? metadataChanges(
+        base.metadata,
+        stat,
+        base.wholeSeconds && !(change.changes & Change.content),
+      ) | (base.unsent ?? 0)
     : ALL_METADATA;
   for (const [name, value] of metadataProperties(kind, stat, changed, wc.remotes.accounts()))
     sent.set(name, value);

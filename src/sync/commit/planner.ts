@@ -1,21 +1,22 @@
 /** Turns local changes into operations on one URL's tree. */
 import type { Url } from "../../config/urls.ts";
 import { Change, type LocalChange } from "../../model/change.ts";
-import { isCopied, NO_URL, type Entry, type EntryEdits, type Source } from "../../model/entry.ts";
-import { FsvsError } from "../../model/errors.ts";
-import { metadataOf, type FileStat } from "../../model/metadata.ts";
+import { type Entry, type EntryEdits, isCopied, NO_URL, type Source } from "../../model/entry.ts";
+import { EntryError, FsvsError } from "../../model/errors.ts";
+import { type FileStat, metadataOf } from "../../model/metadata.ts";
 import {
   ancestorsOf,
   dotted,
   inScopes,
   inTreeOrder,
   parentOf,
-  ROOT,
   type Path,
+  ROOT,
   type Scope,
 } from "../../model/path.ts";
 import { Layers } from "../layers.ts";
 import type { WorkingCopy } from "../working-copy.ts";
+import type { Omissions } from "./omissions.ts";
 import type { Selection } from "./selection.ts";
 
 export interface CommitItem {
@@ -47,10 +48,18 @@ export class CommitPlanner {
   private readonly url: Url;
   private readonly selection: Selection;
   private readonly scopes: readonly Scope[];
+  private readonly omissions: Omissions;
   /** Directories below which there is nothing more to do. */
   private readonly closed = new Set<Path>();
 
-  constructor(wc: WorkingCopy, url: Url, selection: Selection, scopes: readonly Scope[]) {
+  constructor(
+    wc: WorkingCopy,
+    url: Url,
+    selection: Selection,
+    scopes: readonly Scope[],
+    omissions: Omissions,
+  ) {
+    this.omissions = omissions;
     this.wc = wc;
     this.url = url;
     this.selection = selection;
@@ -62,9 +71,11 @@ export class CommitPlanner {
     for (const change of inTreeOrder(changes.values(), ({ path }) => path)) {
       if (change.path !== ROOT && this.closed.has(parentOf(change.path)))
         this.closed.add(change.path);
-      else if (!this.planned.has(change.path)) this.consider(change);
+      else if (!this.planned.has(change.path) && !omissions.covers(change.path))
+        this.consider(change);
     }
-    if (!this.planned.has(ROOT) && this.layers.rank(wc.entries.root.url) === Infinity)
+    const rootIsNew = this.layers.rank(wc.entries.root.url) === Infinity;
+    if (!this.planned.has(ROOT) && rootIsNew && !wc.boundary.excludes(ROOT))
       this.consider(selection.directory(ROOT));
     this.items = inTreeOrder(this.planned.values(), ({ change }) => change.path);
   }
@@ -74,7 +85,10 @@ export class CommitPlanner {
     const { entries, tree, urls } = this.wc;
     return entries.outsideUrls(new Set(urls.map(({ id }) => id))).flatMap(([path, entry]) => {
       const stat =
-        path !== ROOT && entry.origin === "repository" && inScopes(path, this.scopes)
+        path !== ROOT &&
+        entry.origin === "repository" &&
+        inScopes(path, this.scopes) &&
+        !this.wc.boundary.excludes(path)
           ? tree.stat(path)
           : undefined;
       return stat?.kind === entry.kind ? [{ path, entry, stat, changes: Change.new }] : [];
@@ -146,9 +160,15 @@ export class CommitPlanner {
     const { path, entry } = change;
     this.closed.add(path);
     if (entry?.origin === "copy") {
-      throw new FsvsError(
-        `cannot commit the copy ${dotted(path)}: it does not exist`,
-        'create it, or undo the mark with "fsvs uncopy"',
+      const message = `cannot commit the copy ${dotted(path)}: it does not exist`;
+      return this.omissions.refuse(
+        new EntryError(path, message, 'create it, or undo the mark with "fsvs uncopy"'),
+      );
+    }
+    if (entry?.origin === "added" && !entry.unversioned) {
+      const message = `cannot commit ${dotted(path)}: it is marked to be added, and does not exist`;
+      return this.omissions.refuse(
+        new EntryError(path, message, 'create it, or undo the mark with "fsvs unversion"'),
       );
     }
     const known =

@@ -1,16 +1,23 @@
 /** Brings a commit that has landed into the state, in the same run or after a crash. */
 import type { Url } from "../../config/urls.ts";
 import type { EntryEdits } from "../../model/entry.ts";
-import { ROOT, withinAny, type Path } from "../../model/path.ts";
+import { type Path, ROOT, withinAny } from "../../model/path.ts";
 import { RevisionProperty } from "../../model/properties.ts";
 import type { Repository } from "../../repo/repository.ts";
 import type { CommitResult } from "../../svn/commit-editor.ts";
 import { readLog } from "../../svn/log.ts";
-import type { CommitRecord } from "../../waa/journal.ts";
-import type { State } from "../../waa/state.ts";
-import { urlStateAt, type UrlState } from "../../waa/url-state.ts";
+import { isLocalUrl } from "../../svn/url.ts";
+import {
+  clearUnconfirmed,
+  type CommitRecord,
+  keepAsUnconfirmed,
+  readUnconfirmed,
+} from "../../waa/journal.ts";
+import { type UrlState, urlStateAt } from "../../waa/url-state.ts";
+import { identityFrom } from "../../working-copy/identity.ts";
+import { mountsAfter } from "../../working-copy/mounts.ts";
 import { Layers } from "../layers.ts";
-import type { LockedWorkingCopy } from "../locked-working-copy.ts";
+import type { LockedWorkingCopy, StateChanges } from "../locked-working-copy.ts";
 import type { WorkingCopy } from "../working-copy.ts";
 
 /** Whether the URL's tree was still as in our base just before `revision`. */
@@ -21,6 +28,9 @@ function nobodyElseCommitted(
 ): boolean {
   if (exceptions.size > 0 || aheadDirectories.length > 0) return false;
   if (base === revision - 1) return true;
+  // A proxy that has passed our commit on may not have the revision before it yet.
+  if (!isLocalUrl(repository.url) && repository.session.latestRevision() < revision - 1)
+    return false;
   const before = repository.stat(ROOT, revision - 1);
   if (base === 0) return !before || repository.session.children(ROOT, revision - 1).size === 0;
   return before?.changedIn === repository.stat(ROOT, base)?.changedIn;
@@ -30,35 +40,52 @@ function nobodyElseCommitted(
 export function urlStateAfter(
   wc: WorkingCopy,
   url: Url,
-  revision: number,
-  { deleted, replaced, directories }: Pick<CommitRecord, "deleted" | "replaced" | "directories">,
+  { revision, date }: CommitResult,
+  {
+    id,
+    deleted,
+    replaced,
+    directories,
+  }: Pick<CommitRecord, "id" | "deleted" | "replaced" | "directories">,
 ): UrlState {
   const state = wc.urlState(url);
-  if (nobodyElseCommitted(wc.remotes.repository(url.id), state, revision))
-    return { ...urlStateAt(url.url, revision), inexact: state.inexact };
+  const repository = wc.remotes.repository(url.id);
+  const witness = new Map([
+    [RevisionProperty.date, date],
+    [RevisionProperty.commitId, id],
+  ]);
+  const identity = identityFrom(repository, revision, witness);
+  if (nobodyElseCommitted(repository, state, revision))
+    return { ...urlStateAt(url.url, revision, identity), inexact: state.inexact };
   const isTouched = withinAny([...deleted, ...replaced]);
   const stays = (path: Path): boolean => !isTouched(path);
   const exceptions = new Map([...state.exceptions].filter(([path]) => stays(path)));
   for (const path of deleted) exceptions.set(path, null);
   for (const path of replaced) exceptions.set(path, revision);
   const aheadDirectories = [...new Set([...state.aheadDirectories, ...directories])].filter(stays);
-  return { ...state, current: revision, exceptions, aheadDirectories };
+  return { ...state, identity, current: revision, exceptions, aheadDirectories };
 }
 
 export function stateAfterCommit(
   wc: WorkingCopy,
   url: Url,
   record: CommitRecord,
-  revision: number,
-): { edits: EntryEdits; changes: Partial<State> } {
+  result: CommitResult,
+): { edits: EntryEdits; changes: StateChanges } {
+  const { revision } = result;
   const entries = record.entries.map(([path, entry]) => [path, { ...entry, revision }] as const);
   const { edits, hidden } = new Layers(wc.state, wc.urls).afterCommit(
     url.id,
     record.deleted,
     entries,
   );
-  const urls = new Map(wc.state.urls).set(url.id, urlStateAfter(wc, url, revision, record));
-  return { edits, changes: { urls, hidden, lastCommit: record.id } };
+  const urls = new Map(wc.state.urls).set(url.id, urlStateAfter(wc, url, result, record));
+  const mounts = mountsAfter(
+    wc,
+    { get: (path) => (edits.has(path) ? (edits.get(path) ?? undefined) : wc.entries.get(path)) },
+    revision,
+  );
+  return { edits, changes: { urls, hidden, mounts, lastCommit: record.id } };
 }
 
 function findCommit(repository: Repository, { id, after }: CommitRecord): CommitResult | undefined {
@@ -79,19 +106,34 @@ function findCommit(repository: Repository, { id, after }: CommitRecord): Commit
 }
 
 /** Asks the server whether a commit that we lost sight of has landed, and if so records it. */
-export function recoverCommit(
-  wc: LockedWorkingCopy,
-  record: CommitRecord,
-): CommitResult | undefined {
+function recoverCommit(wc: LockedWorkingCopy, record: CommitRecord): CommitResult | undefined {
   const url = wc.url(record.url);
   if (!url || record.id === wc.state.lastCommit) return undefined;
   const landed = findCommit(wc.remotes.repository(url.id), record);
-  if (!landed) return undefined;
-  const { edits, changes } = stateAfterCommit(wc, url, record, landed.revision);
+  if (!landed || landed.revision <= wc.urlState(url).current) return undefined;
+  const { edits, changes } = stateAfterCommit(wc, url, record, landed);
   wc.save(edits, changes);
   wc.context.report({
     type: "notice",
     message: `an interrupted commit had reached the repository as revision ${landed.revision}`,
   });
   return landed;
+}
+
+/** For the commit in the journal. A server that does not show it may be a proxy that lags. */
+export function recoverInterruptedCommit(
+  wc: LockedWorkingCopy,
+  record: CommitRecord,
+): CommitResult | undefined {
+  const url = wc.url(record.url);
+  const landed = recoverCommit(wc, record);
+  const isOpen = url && !isLocalUrl(url.url) && record.id !== wc.state.lastCommit;
+  if (isOpen) keepAsUnconfirmed(wc.location);
+  return landed;
+}
+
+/** Asks again about such a commit. Every commit and update does, until another commit lands. */
+export function recoverUnconfirmedCommit(wc: LockedWorkingCopy): void {
+  const record = readUnconfirmed(wc.location);
+  if (record && recoverCommit(wc, record)) clearUnconfirmed(wc.location);
 }

@@ -12,7 +12,7 @@ import { needsText } from "./text.ts";
 
 const OTHERS_MAY_READ = 0o004;
 
-export const isPrivateFile = (stat: FileStat | undefined): boolean =>
+const isPrivateFile = (stat: FileStat | undefined): boolean =>
   stat?.kind === "file" && !(stat.mode & OTHERS_MAY_READ);
 
 /** Warns before the content of private files goes to a server as it is. */

@@ -2,34 +2,38 @@
 import type { Bytes } from "../../model/bytes.ts";
 import { Change, type LocalChange } from "../../model/change.ts";
 import { currentProperties } from "../../model/entry.ts";
-import { FsvsError, present } from "../../model/errors.ts";
+import { EntryError, FsvsError, hasCode, present } from "../../model/errors.ts";
 import { identityOf } from "../../model/metadata.ts";
 import {
   ancestorsOf,
+  dotted,
+  inScopes,
   inTreeOrder,
+  isWithin,
   join,
   parentOf,
-  ROOT,
   type Path,
+  ROOT,
   type Scope,
 } from "../../model/path.ts";
-import { guardsContent, guardsOf, NO_PROPERTIES, type Properties } from "../../model/properties.ts";
+import { guardsOf, NO_PROPERTIES, type Properties, withGuards } from "../../model/properties.ts";
 import { assignLinkTokens, linkTokenOf, mayBeLinked, otherNames } from "../../scan/hardlinks.ts";
-import { NewEntries } from "../../scan/new-entries.ts";
+import { isIgnored, NewEntries } from "../../scan/new-entries.ts";
 import type { ScanResult } from "../../scan/scan.ts";
+import { userId } from "../../sys/process.ts";
 import { ScanOption } from "../../sys/scanner.ts";
 import { Flag } from "../../waa/record.ts";
+import { reportLeftAlone } from "../../working-copy/boundary.ts";
 import { withCommandOutputs } from "../registered.ts";
 import { stillInConflict } from "../resolve.ts";
 import type { WorkingCopy } from "../working-copy.ts";
+import type { Omissions } from "./omissions.ts";
 
 export interface SelectionRequest {
   readonly scopes: readonly Scope[];
   /** Bits of `ScanOption`, and of `Change`. */
   readonly checks: number;
   readonly filter: number;
-  /** Directories to leave out. */
-  readonly skip?: ((path: Path) => boolean) | undefined;
 }
 
 export interface Selection {
@@ -40,24 +44,82 @@ export interface Selection {
   readonly scan: ScanResult;
 }
 
-function checked(result: ScanResult): ScanResult {
-  const [failure] = result.failures;
-  if (failure instanceof FsvsError)
-    throw new FsvsError(
-      failure.message,
-      'make it readable, or leave it out with "fsvs ignore" or "fsvs unversion"',
-    );
-  if (failure) throw failure;
-  return result;
+const UNREADABLE = 'make it readable, or leave it out with "fsvs ignore" or "fsvs unversion"';
+
+const unreadable = ({ path, message }: EntryError): EntryError =>
+  new EntryError(path, message, UNREADABLE);
+
+function scanPaths(wc: WorkingCopy, paths: readonly Path[]): readonly LocalChange[] {
+  const { changes, failures } = wc.scan({
+    scopes: paths.map((path) => ({ path, depth: 0 })),
+    options: ScanOption.hashSuspects | ScanOption.reportAll,
+  });
+  if (failures[0]) throw unreadable(failures[0]);
+  return changes;
 }
 
-const scanPaths = (wc: WorkingCopy, paths: readonly Path[]): readonly LocalChange[] =>
-  checked(
-    wc.scan({
-      scopes: paths.map((path) => ({ path, depth: 0 })),
-      options: ScanOption.hashSuspects | ScanOption.reportAll,
-    }),
-  ).changes;
+/** The scan opens no new file, and none whose size has changed. */
+function refuseUnreadableFiles(
+  wc: WorkingCopy,
+  changes: readonly LocalChange[],
+  omissions: Omissions,
+): void {
+  const OWNER_MAY_READ = 0o400;
+  for (const { path, stat, changes: bits, output } of userId() === 0 ? [] : changes) {
+    const isRead =
+      stat?.kind === "file" && !output && bits & (Change.new | Change.added | Change.content);
+    if (
+      !isRead ||
+      bits & Change.unversioned ||
+      (stat.uid === userId() && stat.mode & OWNER_MAY_READ)
+    )
+      continue;
+    try {
+      wc.tree.openFile(path).close();
+    } catch (error) {
+      if (hasCode(error, "EACCES"))
+        omissions.refuse(new EntryError(path, error.message, UNREADABLE));
+      else if (!(error instanceof FsvsError)) throw error;
+    }
+  }
+}
+
+/** A name on the command line overrules a pattern, but neither a purge nor the boundary. */
+function refuseNamed(wc: WorkingCopy, scopes: readonly Scope[], omissions: Omissions): void {
+  for (const { path } of scopes) {
+    const entry = wc.entries.get(path);
+    const purged = entry ? undefined : wc.memory.purged.find((top) => isWithin(path, top));
+    if (purged !== undefined && isIgnored(wc.tree, wc.entries, wc.rules(), purged)) {
+      const message = `${dotted(path)} is not committed: it was purged`;
+      omissions.skip(new EntryError(path, message, 'to version it again, use "fsvs add"'));
+    }
+    const exclusion =
+      path === ROOT || entry?.unversioned ? undefined : wc.boundary.exclusionAt(path);
+    if (exclusion && !entry) reportLeftAlone(wc.context, [exclusion]);
+  }
+}
+
+/** Adds what earlier runs have put off until there is a revision to make. */
+function withUnsent(
+  wc: WorkingCopy,
+  scopes: readonly Scope[],
+  found: readonly LocalChange[],
+  omissions: Omissions,
+): readonly LocalChange[] {
+  const waiting = wc.entries
+    .withFlag(Flag.unsent)
+    .filter(
+      ([path]) => inScopes(path, scopes) && !wc.boundary.excludes(path) && !omissions.covers(path),
+    );
+  if (waiting.length === 0) return found;
+  const changes = new Map(found.map((change) => [change.path, change]));
+  for (const [path, entry] of waiting) {
+    const change = changes.get(path) ?? { path, entry, stat: wc.tree.stat(path), changes: 0 };
+    if (change.stat)
+      changes.set(path, { ...change, changes: change.changes | (entry.unsent ?? 0) });
+  }
+  return inTreeOrder(changes.values(), ({ path }) => path);
+}
 
 /** The versioned names of the same files as `linked` that are not among the selected changes. */
 function unselectedNames(
@@ -72,18 +134,40 @@ function unselectedNames(
       entry && stat && !selected.has(path) && identities.has(identityOf(stat)),
   );
   const names = [...filteredOut, ...otherNames(wc.tree, wc.entries, [...linked, ...filteredOut])];
-  const paths = names.map(({ path }) => path).filter((path) => !selected.has(path));
+  const paths = names
+    .map(({ path }) => path)
+    .filter((path) => !selected.has(path) && !wc.boundary.excludes(path));
   return scanPaths(wc, paths);
 }
 
-/** What holds each file's content back under any of its names, by the file's identity. */
-function guardsByFile(names: readonly LocalChange[]): Map<string, Properties> {
-  const guards = new Map<string, Properties>();
-  for (const { entry, stat } of names) {
-    const properties = entry ? currentProperties(entry) : NO_PROPERTIES;
-    if (stat && guardsContent(properties)) guards.set(identityOf(stat), guardsOf(properties));
+/** A file keeps its pipe under every name: as a hard link, and after it was renamed. */
+function withInheritedGuards(
+  wc: WorkingCopy,
+  changes: readonly LocalChange[],
+  all: readonly LocalChange[],
+): LocalChange[] {
+  const guardsAt = ({ path, entry }: LocalChange): Properties =>
+    withGuards(
+      guardsOf(entry ? currentProperties(entry) : NO_PROPERTIES),
+      wc.secrets.remembered(path),
+    );
+  const fileKey = (inode: bigint, size: bigint, mtime: bigint): string =>
+    `${inode}:${size}:${mtime}`;
+  const byFile = new Map<string, Properties>();
+  for (const change of [...all, ...changes]) {
+    const { entry, stat } = change;
+    const isShared = stat ? stat.links > 1 || (entry && entry.stamp.inode !== stat.inode) : entry;
+    const guards = isShared && (stat ?? entry)?.kind === "file" ? guardsAt(change) : NO_PROPERTIES;
+    if (guards.size === 0) continue;
+    if (stat) byFile.set(fileKey(stat.inode, stat.size, stat.mtime), guards);
+    if (entry) byFile.set(fileKey(entry.stamp.inode, entry.size, entry.metadata.mtime), guards);
   }
-  return guards;
+  return changes.map((change) => {
+    const { stat } = change;
+    const guards =
+      byFile.size > 0 && stat && byFile.get(fileKey(stat.inode, stat.size, stat.mtime));
+    return guards ? { ...change, guards } : change;
+  });
 }
 
 /** The names of one file are committed together, or the repository would have separate files. */
@@ -98,40 +182,21 @@ function withHardLinks(
   if (candidates.length === 0) return changes;
   const mates = unselectedNames(wc, candidates, new Set(changes.map(({ path }) => path)), all);
   const tokens = assignLinkTokens(wc.tree, wc.entries, [...candidates, ...mates]);
-  const guards = guardsByFile([...candidates, ...mates]);
+
   return [...changes, ...mates].map((change) => {
     if (!tokens.has(change.path)) return change;
     const hardlink = tokens.get(change.path);
     // A replaced entry starts without the properties that fsvs maintains.
     const old = change.changes & Change.deleted ? undefined : linkTokenOf(change.entry);
     const bit = hardlink === old ? 0 : Change.hardlink;
-    const isNewName = change.changes & (Change.new | Change.added | Change.hardlink);
+
     return {
       ...change,
-      guards: isNewName && change.stat ? guards.get(identityOf(change.stat)) : undefined,
+
       hardlink,
       changes: (change.changes & ~Change.hardlink) | bit,
     };
   });
-}
-
-/** The scan skips a directory only while it is new. A versioned one can still be unversioned. */
-function withoutSkipped(
-  changes: readonly LocalChange[],
-  skip: (path: Path) => boolean,
-): LocalChange[] {
-  const verdicts = new Map([[ROOT, false]]);
-  const isSkipped = (directory: Path): boolean => {
-    const verdict = verdicts.get(directory) ?? (isSkipped(parentOf(directory)) || skip(directory));
-    verdicts.set(directory, verdict);
-    return verdict;
-  };
-  return changes.filter(
-    ({ path, stat, changes: bits }) =>
-      !isSkipped(
-        stat?.kind === "directory" && !(bits & Change.unversioned) ? path : parentOf(path),
-      ),
-  );
 }
 
 /** A file in place of another kind of entry, or a copy with other content, is new to its group. */
@@ -148,39 +213,55 @@ const definite = (change: LocalChange): LocalChange =>
     ? { ...change, changes: change.changes & ~Change.maybe }
     : change;
 
-/** A side file holds the content of its entry, but has none of its pipes. */
-function refuseConflicts(wc: WorkingCopy, changes: readonly LocalChange[]): void {
+/** Neither an entry in conflict nor its side files can be committed. */
+function refuseConflicts(
+  wc: WorkingCopy,
+  changes: readonly LocalChange[],
+  omissions: Omissions,
+): void {
   const owners = new Map<Path, Path>();
   for (const [path, { conflict }] of wc.entries.withFlag(Flag.pending)) {
     if (!conflict) continue;
     owners.set(path, path);
     for (const name of conflict) owners.set(join(parentOf(path), name), path);
   }
-  const [path] = changes.flatMap((change) => owners.get(change.path) ?? []);
-  if (path !== undefined) throw stillInConflict("commit", path);
+  for (const { path } of changes) {
+    const owner = owners.get(path);
+    if (owner === undefined) continue;
+    omissions.refuse(stillInConflict("commit", owner));
+    omissions.leaveOut(path);
+  }
 }
 
 /** `scratch` is a private folder that lasts until the commit is sent. */
 export function selectChanges(
   wc: WorkingCopy,
-  { scopes, checks, filter, skip }: SelectionRequest,
+  { scopes, checks, filter }: SelectionRequest,
   scratch: Bytes,
+  omissions: Omissions,
 ): Selection {
   // Comparing all files also records attributes and links that are older than the entry list.
   const thorough = (checks & ScanOption.hashAll) !== 0;
   const options =
     checks | ScanOption.hashSuspects | ScanOption.listAll | (thorough ? ScanOption.reportAll : 0);
-  const scan = checked(wc.scan({ scopes, options, filter, skip, allXattrs: thorough }));
-
-  const found = skip ? withoutSkipped(scan.changes, skip) : scan.changes;
-  const all = withCommandOutputs(wc, scopes, found, scratch).map((change) =>
-    withGroup(wc, definite(change)),
+  const scan = wc.scan({ scopes, options, filter, allXattrs: thorough });
+  for (const failure of scan.failures) omissions.refuse(unreadable(failure));
+  refuseNamed(wc, scopes, omissions);
+  const found = withUnsent(wc, scopes, scan.changes, omissions);
+  const all = withCommandOutputs(
+    wc,
+    scopes,
+    found,
+    scratch,
+    omissions.areAllowed ? (error) => omissions.skip(error) : undefined,
+  ).map((change) => withGroup(wc, definite(change)));
+  const wanted = all.filter(
+    ({ path, changes }) => (changes === 0 || changes & filter) && !omissions.covers(path),
   );
-  const wanted = all.filter(({ changes }) => changes === 0 || changes & filter);
-  const changes = (wc.rules().hardlinks ? withHardLinks(wc, wanted, all) : wanted).filter(
-    (change) => change.changes !== 0,
-  );
-  refuseConflicts(wc, [...found, ...changes]);
+  const linked = wc.rules().hardlinks ? withHardLinks(wc, wanted, all) : wanted;
+  const changes = withInheritedGuards(wc, linked, all).filter((change) => change.changes !== 0);
+  refuseUnreadableFiles(wc, changes, omissions);
+  refuseConflicts(wc, [...found, ...changes], omissions);
   const known = new Map(all.map((change) => [change.path, change]));
   return {
     changes: inTreeOrder(changes, ({ path }) => path),

@@ -5,7 +5,7 @@ import { baseOf, type Entry, type Source } from "../../model/entry.ts";
 import { FsvsError, present } from "../../model/errors.ts";
 import { ProgressCounter } from "../../model/events.ts";
 import { metadataOf } from "../../model/metadata.ts";
-import { dotted, isWithin, join, namesOf, parentOf, ROOT, type Path } from "../../model/path.ts";
+import { dotted, isWithin, join, namesOf, parentOf, type Path, ROOT } from "../../model/path.ts";
 import { Property } from "../../model/properties.ts";
 import type { Repository } from "../../repo/repository.ts";
 import { ANY_REVISION, type CommitEditor, type CopySource } from "../../svn/commit-editor.ts";
@@ -14,15 +14,24 @@ import { revisionOf, type UrlState } from "../../waa/url-state.ts";
 import type { WorkingCopy } from "../working-copy.ts";
 import { checkDirectory, deletionRevisions } from "./freshness.ts";
 import { chosenProperties, nodeProperties, propertiesToSend } from "./node-properties.ts";
+import type { Omissions } from "./omissions.ts";
 import type { CommitItem } from "./planner.ts";
-import { needsText, sendText, type TextChannel } from "./text.ts";
+import { needsText, openText, sendText, type TextChannel, type TextSource } from "./text.ts";
 
 /** Deleting a property that is not there counts as a change, and changes nothing. */
 const NEVER_SET = "fsvs:empty-commit";
 
+const vanished = (path: Path): FsvsError =>
+  new FsvsError(
+    `cannot commit ${dotted(path)}: it vanished or was replaced during the commit`,
+    "nothing was committed; commit again",
+  );
+
 export class CommitSender {
   /** The entries as they were sent; their revision is not yet known. */
   readonly entries = new Map<Path, Entry>();
+  /** The items, less those that vanished before they were read. */
+  readonly sent: CommitItem[] = [];
   /** The path that is being sent. */
   current: Path = ROOT;
   private readonly wc: WorkingCopy;
@@ -69,7 +78,7 @@ export class CommitSender {
   }
 
   /** `newBase` is the URL's path below the editor's root, if that has to be created. */
-  send(editor: CommitEditor, newBase: Path): void {
+  send(editor: CommitEditor, newBase: Path, omissions: Omissions): void {
     const { wc, items } = this;
     const withText = items.filter(
       (item) =>
@@ -82,19 +91,34 @@ export class CommitSender {
     const channel = { wc, editor, progress, checkBase: this.state.inexact === true };
 
     for (const name of namesOf(newBase)) editor.add(join(editor.currentPath, name), true);
-    // An empty commit must touch the URL, or its log would not show that fsvs has run.
-    if (items.every(({ action }) => action === "pass")) editor.setProperty(NEVER_SET, null);
+
     for (const item of items) {
       throwIfInterrupted();
       this.current = item.change.path;
       const stored = join(newBase, this.repository.names.storePath(this.current));
       while (!isWithin(stored, editor.currentPath)) editor.close();
-      this.sendItem(channel, item, stored);
+      const source = openText(wc, item);
+      try {
+        if (source) this.sendItem(channel, item, stored, source);
+        // The next scan sees what has become of it. A commit that was to store it must say so.
+        else if (item.change.entry && !omissions.areAllowed) throw vanished(this.current);
+      } finally {
+        source?.file?.close();
+      }
       progress.add(1, 0);
     }
+    while (editor.currentPath !== newBase) editor.close();
+    // An empty commit must touch the URL, or its log would not show that fsvs has run.
+    if (this.sent.every(({ action }) => action === "pass")) editor.setProperty(NEVER_SET, null);
   }
 
-  private sendItem(channel: TextChannel, item: CommitItem, stored: Bytes): void {
+  private sendItem(
+    channel: TextChannel,
+    item: CommitItem,
+    stored: Bytes,
+    source: TextSource,
+  ): void {
+    this.sent.push(item);
     const { editor } = channel;
     const { change, action, removes, inCopy } = item;
     const { path } = change;
@@ -111,7 +135,13 @@ export class CommitSender {
     if (action === "pass") return;
 
     const { properties, localXattrs } = nodeProperties(this.wc, item);
-    const { stat, stamp, size, md5, sentMd5 } = sendText(channel, item, properties, this.scannedAt);
+    const { stat, stamp, size, md5, sentMd5 } = sendText(
+      channel,
+      item,
+      source,
+      properties,
+      this.scannedAt,
+    );
     const sent = propertiesToSend(this.wc, item, properties, stat);
     for (const [name, value] of sent) editor.setProperty(name, value);
     if (!isDirectory) editor.close(sentMd5);
@@ -135,12 +165,13 @@ export class CommitSender {
   /** What a copy brought along and this commit neither changes nor deletes. */
   copiedEntries(): Map<Path, Entry> {
     const removed = new Set(
-      this.items
+      this.sent
         .filter(({ removes, copyFrom }) => removes && !copyFrom)
         .map(({ change }) => change.path),
     );
     const entries = new Map<Path, Entry>();
     for (const top of this.copies.keys()) {
+      if (!this.entries.has(top)) continue;
       const inside = new Set([top]);
       for (const [path, entry] of this.wc.entries.walk(top).slice(1)) {
         if (entry.origin !== "copied" || !inside.has(parentOf(path)) || removed.has(path)) continue;

@@ -1,27 +1,28 @@
 /** Sends the text of one node: a file's content, or what stands for a link or a device. */
-import { toBuffer, type Bytes } from "../../model/bytes.ts";
+import { type Bytes, toBuffer } from "../../model/bytes.ts";
 import { Change } from "../../model/change.ts";
-import { EMPTY_MD5, NO_MD5, stampOf, type Entry, type Stamp } from "../../model/entry.ts";
-import { FsvsError, hasCode, present } from "../../model/errors.ts";
+import { EMPTY_MD5, type Entry, NO_MD5, type Stamp, stampOf } from "../../model/entry.ts";
+import { EntryError, FsvsError, hasCode, isDiskFull, present } from "../../model/errors.ts";
 import type { ProgressCounter } from "../../model/events.ts";
-import { isDevice, now, type FileStat } from "../../model/metadata.ts";
-import { dotted, type Path } from "../../model/path.ts";
+import { type FileStat, isDevice, now } from "../../model/metadata.ts";
+import type { Path } from "../../model/path.ts";
 import {
   guardsContent,
   isStoredAsIs,
+  type Properties,
   Property,
   storesContent,
-  type Properties,
 } from "../../model/properties.ts";
 import { Pipe } from "../../repo/pipe.ts";
 import { deviceText, linkText } from "../../repo/special.ts";
 import type { CommitEditor } from "../../svn/commit-editor.ts";
+import { SvnError } from "../../svn/library.ts";
 import type { OpenFile, Sink } from "../../sys/file.ts";
 import { openFile } from "../../sys/files.ts";
 import { Md5, md5Of } from "../../sys/hash.ts";
 import { BlockSummer, LARGE_FILE_BYTES, loadBlockSums } from "../../waa/block-sums.ts";
 import type { WorkingCopy } from "../working-copy.ts";
-import { setOrDelete } from "./node-properties.ts";
+import { chosenProperties, guarded, setOrDelete } from "./node-properties.ts";
 import type { CommitItem } from "./planner.ts";
 
 /** A node's content as it was read. */
@@ -127,6 +128,11 @@ function sendFile(
 ): ReadContent {
   const readAt = now();
   const stat = file.stat();
+  // This is where content leaves the machine. The file may have become private since the scan.
+  for (const [name, value] of guarded(channel.wc, change, stat, properties))
+    properties.set(name, value);
+  if (storesContent(properties))
+    channel.wc.remotes.requireApproval(change.path, properties, Property.commitPipe);
   const content = { size: 0, md5: NO_MD5 };
   const read = (sink: Sink): string => {
     const md5 = new Md5();
@@ -170,11 +176,10 @@ function specialText({ kind, size }: FileStat, linkTarget: Bytes | undefined): B
 
 function sendSpecial(
   { wc, editor }: TextChannel,
-  path: Path,
+  target: Bytes | undefined,
   stat: FileStat,
   scannedAt: bigint,
 ): ReadContent {
-  const target = stat.kind === "link" ? wc.tree.readLink(path) : undefined;
   const text = specialText(stat, target);
   const stored = wc.remotes.names().storeText(text);
   const sender = editor.text();
@@ -184,13 +189,53 @@ function sendSpecial(
   return { stat, stamp: stampOf(stat, scannedAt), size, md5: md5Of(text), sentMd5: md5Of(stored) };
 }
 
+/** What a node's text is read from. It has neither part if no text is sent, or none is read. */
+export interface TextSource {
+  readonly file?: OpenFile;
+  readonly linkTarget?: Bytes;
+}
+
+/** Runs `work`, and gives its failure to the entry unless the server or a full disk is the cause. */
+function forEntry<T>(path: Path, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    if (!(error instanceof FsvsError) || error instanceof SvnError || isDiskFull(error))
+      throw error;
+    throw new EntryError(path, error.message, error.hint);
+  }
+}
+
+/** Undefined if the entry has vanished, or become another kind, since the scan. */
+export function openText(wc: WorkingCopy, item: CommitItem): TextSource | undefined {
+  const { path, stat, output } = item.change;
+  if (
+    item.action === "none" ||
+    item.action === "pass" ||
+    !needsText(item, chosenProperties(wc, item))
+  )
+    return {};
+  return forEntry(path, () => {
+    try {
+      if (stat?.kind === "link") return { linkTarget: wc.tree.readLink(path) };
+      if (stat?.kind !== "file") return {};
+      return { file: output ? openFile(output.file, "r") : wc.tree.openFile(path) };
+    } catch (error) {
+      if (hasCode(error, "ENOENT", "ELOOP", "EINVAL", "ENXIO")) return undefined;
+      if (error instanceof FsvsError && wc.tree.stat(path)?.kind !== stat?.kind) return undefined;
+      throw error;
+    }
+  });
+}
+
 export function sendText(
   channel: TextChannel,
   item: CommitItem,
+  { file, linkTarget }: TextSource,
   properties: Map<Bytes, Bytes>,
   scannedAt: bigint,
 ): ReadContent {
-  const { path, entry } = item.change;
+  const { path, entry, output } = item.change;
   const stat = present(item.change.stat, "state on disk");
   if (!needsText(item, properties)) {
     return {
@@ -201,17 +246,7 @@ export function sendText(
       sentMd5: undefined,
     };
   }
-  try {
-    if (stat.kind !== "file") return sendSpecial(channel, path, stat, scannedAt);
-    const { output } = item.change;
-    if (output) properties.set(Property.exitCode, String(output.exitCode));
-    const opened = output ? openFile(output.file, "r") : channel.wc.tree.openFile(path);
-    return opened.use((file) => sendFile(channel, item, file, properties));
-  } catch (error) {
-    if (!hasCode(error, "ENOENT", "ELOOP", "EINVAL", "ENXIO")) throw error;
-    throw new FsvsError(
-      `cannot commit ${dotted(path)}: it vanished or was replaced during the commit`,
-      "nothing was committed; commit again",
-    );
-  }
+  if (!file) return sendSpecial(channel, linkTarget, stat, scannedAt);
+  if (output) properties.set(Property.exitCode, String(output.exitCode));
+  return forEntry(path, () => sendFile(channel, item, file, properties));
 }

@@ -2,18 +2,29 @@
 import type { Url } from "../../config/urls.ts";
 import type { Bytes } from "../../model/bytes.ts";
 import { FsvsError, present } from "../../model/errors.ts";
-import { inTreeOrder, join, nameOf, parentOf, ROOT, topmost, type Path } from "../../model/path.ts";
-import { RevisionProperty, type Properties } from "../../model/properties.ts";
+import { inTreeOrder, join, nameOf, parentOf, type Path, ROOT, topmost } from "../../model/path.ts";
+import {
+  guardsContent,
+  NO_PROPERTIES,
+  type Properties,
+  RevisionProperty,
+} from "../../model/properties.ts";
 import type { Repository } from "../../repo/repository.ts";
 import { ANY_REVISION, commitEdit, type CommitResult } from "../../svn/commit-editor.ts";
 import { hasSvnCode, SvnCode } from "../../svn/library.ts";
 import { decodeUrlPath } from "../../svn/url.ts";
 import { randomHex } from "../../sys/process.ts";
 import { sleep } from "../../sys/signals.ts";
-import { clearJournal, writeJournal, type CommitRecord } from "../../waa/journal.ts";
+import { clearJournal, type CommitRecord, writeJournal } from "../../waa/journal.ts";
+import { encodeGuardChanges, type GuardChanges } from "../../working-copy/guard-log.ts";
+import { handBackRevision } from "../../working-copy/hand-back.ts";
+import { guardsBelow } from "../../working-copy/secrets.ts";
 import type { LockedWorkingCopy } from "../locked-working-copy.ts";
+import type { WorkingCopy } from "../working-copy.ts";
+import { chosenProperties } from "./node-properties.ts";
+import type { Omissions } from "./omissions.ts";
 import type { CommitItem } from "./planner.ts";
-import { explainFailure } from "./refusal.ts";
+import { adviceFor, explainFailure } from "./refusal.ts";
 import { CommitSender } from "./sender.ts";
 
 /** A commit that fails because others commit at the same moment may succeed a moment later. */
@@ -40,13 +51,8 @@ export function findBase(
   return { url, missing };
 }
 
-function recordOf(
-  id: string,
-  url: Url,
-  after: number,
-  items: readonly CommitItem[],
-  sender: CommitSender,
-): CommitRecord {
+function recordOf(id: string, url: Url, after: number, sender: CommitSender): CommitRecord {
+  const items = sender.sent;
   const paths = (wanted: (item: CommitItem) => boolean): Path[] =>
     items.filter(wanted).map(({ change }) => change.path);
   const isDirectory = ({ change }: CommitItem): boolean => change.stat?.kind === "directory";
@@ -72,15 +78,39 @@ const mayHaveRaced = (error: unknown, newBase: Path): boolean =>
   hasSvnCode(error, SvnCode.conflict) ||
   (newBase !== ROOT && hasSvnCode(error, SvnCode.alreadyExists, SvnCode.davAlreadyExists));
 
+/** The guards of the files that the commit deletes, and the pipes that it takes away. */
+function guardChangesOf(wc: WorkingCopy, items: readonly CommitItem[]): GuardChanges {
+  return new Map(
+    items.flatMap((item): [Path, Properties][] => {
+      const { path } = item.change;
+      if (item.removes) return guardsBelow(wc.entries, path);
+      const wasGuarded = item.base && guardsContent(item.base.properties);
+      return wasGuarded && !guardsContent(chosenProperties(wc, item))
+        ? [[path, NO_PROPERTIES]]
+        : [];
+    }),
+  );
+}
+
+export interface Transaction {
+  readonly url: Url;
+  readonly items: readonly CommitItem[];
+  /** Of the revision. */
+  readonly properties: Properties;
+  readonly createBase: boolean;
+  readonly scannedAt: bigint;
+  readonly omissions: Omissions;
+}
+
 /** Makes the revision, and returns it with what the journal holds about it. */
 export function transact(
   wc: LockedWorkingCopy,
-  url: Url,
-  items: readonly CommitItem[],
-  properties: Properties,
-  createBase: boolean,
-  scannedAt: bigint,
+  { url, items, properties: given, createBase, scannedAt, omissions }: Transaction,
 ): [CommitResult, CommitRecord] {
+  const properties = new Map(given);
+  const guardChanges = guardChangesOf(wc, items);
+  if (guardChanges.size > 0)
+    properties.set(RevisionProperty.guards, encodeGuardChanges(guardChanges));
   const repository = wc.remotes.repository(url.id);
   const { session } = repository;
   for (let attempt = 1; ; attempt++) {
@@ -96,13 +126,14 @@ export function transact(
           new Map(properties).set(RevisionProperty.commitId, id),
           ANY_REVISION,
           (editor) => {
-            sender.send(editor, base.missing);
-            record = recordOf(id, url, head, items, sender);
+            sender.send(editor, base.missing, omissions);
+            record = recordOf(id, url, head, sender);
             // From here on the commit may land without our hearing of it.
             writeJournal(wc.location, { action: "commit", commit: record });
           },
         ),
       );
+      handBackRevision(url.url, result.revision);
       return [result, present(record, "record of the commit")];
     } catch (error) {
       // After a refusal the next writer has nothing to ask, and need not reach the server.
@@ -112,7 +143,7 @@ export function transact(
         attempt === ATTEMPTS ||
         session.latestRevision() === head
       )
-        throw explainFailure(error, repository, items, sender.current);
+        throw explainFailure(error, repository, items, sender.current, adviceFor(wc, url));
       sleep(Math.random() * 50 * attempt);
     }
   }

@@ -2,28 +2,31 @@
  * Carries out a plan in a working copy, so that a crash at any point loses nothing:
  *
  * 1. note in the journal which directories get temporary entries;
- * 2. stage everything, and flush it;
+ * 2. stage everything, put what it displaces into the trash, and flush both;
  * 3. save the new entry list together with the steps: from here on, the change will be finished;
  * 4. make the steps, flush, and save the list without them.
  */
-import { type EntryEdits } from "../../model/entry.ts";
+import type { EntryEdits } from "../../model/entry.ts";
+import { skipped } from "../../model/events.ts";
 import { CLOCK_TICK, MILLISECOND, now } from "../../model/metadata.ts";
-import { parentOf, WHOLE_TREE, type Path } from "../../model/path.ts";
-import { isStoredAsIs } from "../../model/properties.ts";
+import { parentOf, type Path, WHOLE_TREE } from "../../model/path.ts";
+import { guardsContent, guardsOf, isStoredAsIs } from "../../model/properties.ts";
 import { discardStaged, flush, openUp } from "../../restore/staging-directories.ts";
 import { runSteps } from "../../restore/steps.ts";
+import type { TrashAction } from "../../restore/trash.ts";
 import { refreshedEntries } from "../../scan/refresh.ts";
 import { ScanOption } from "../../sys/scanner.ts";
 import { sleep } from "../../sys/signals.ts";
 import { BlockSummer, dropBlockSums, LARGE_FILE_BYTES } from "../../waa/block-sums.ts";
 import { clearJournal, writeJournal } from "../../waa/journal.ts";
-import type { State } from "../../waa/state.ts";
-import type { LockedWorkingCopy } from "../locked-working-copy.ts";
+import type { LockedWorkingCopy, StateChanges } from "../locked-working-copy.ts";
+import type { WorkingCopy } from "../working-copy.ts";
 import { findExistingLinks } from "./links.ts";
 import type { Plan } from "./plan.ts";
 import { recordStaged, recordStep } from "./record.ts";
+import { makeSafe } from "./safekeeping.ts";
 import { approveCommands, directoriesOf, stagePlan } from "./stage.ts";
-import { type ContentTap } from "./stager.ts";
+import type { ContentTap } from "./stager.ts";
 
 /** With more paths than this to look at, one scan of everything is the cheaper. */
 const MANY_PATHS = 300;
@@ -94,15 +97,29 @@ export function finishSteps(wc: LockedWorkingCopy, touched: Iterable<Path> = [])
   outwaitTick(writtenAt);
   settle(wc, new Set([...touched, ...edits.keys()]));
   for (const message of notices) wc.context.report({ type: "notice", message });
-  if (failures[0]) throw failures[0];
+  for (const failure of failures) wc.context.report(skipped(failure));
+}
+
+/** Gives the directories that the plan writes in their stored time, so that they show no change. */
+export function resetDirectoryTimes(wc: WorkingCopy, plan: Plan, edits: EntryEdits): void {
+  for (const { path } of directoriesOf(wc, plan)) {
+    const entry = edits.has(path) ? edits.get(path) : wc.entries.get(path);
+    const found = plan.observe(path);
+    if (found && entry?.kind === "directory" && entry.origin === "repository" && wc.url(entry.url))
+      plan.adjust(path, found, {
+        ...plan.adjustments.get(path)?.attributes,
+        mtime: entry.metadata.mtime,
+      });
+  }
 }
 
 /** `edits` and `changes` give the state that the plan leads to. */
 export function applyPlan(
   wc: LockedWorkingCopy,
+  action: TrashAction,
   plan: Plan,
   edits: EntryEdits,
-  changes: Partial<State> = {},
+  changes: StateChanges = {},
 ): void {
   // A broken pattern or group must stop us now, and not in the scan at the end.
   wc.rules();
@@ -114,13 +131,18 @@ export function applyPlan(
     openUp(wc.tree, directories);
     const staged = stagePlan(wc, plan, directories, blockSumTap(wc));
     const stagedAt = now();
+    const steps = makeSafe(wc, action, plan, staged);
     flush(
       wc.tree,
       directories.map(({ path }) => path),
     );
     if ([...staged.staged.values()].some((result) => result?.sealed)) outwaitTick(stagedAt);
     recordStaged(plan, staged, edits);
-    wc.save(edits, { ...changes, steps: staged.steps });
+    // A secret that comes back from an old revision comes back with its pipe.
+    for (const { path, entry, isBase } of plan.writes.values())
+      if (!isBase && guardsContent(entry.properties))
+        wc.memory.setGuards(path, guardsOf(entry.properties));
+    wc.save(edits, { ...changes, steps });
   } catch (error) {
     // If the list was replaced before the error, it needs what is staged.
     if (!wc.hasStoredSteps()) {

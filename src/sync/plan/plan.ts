@@ -3,19 +3,31 @@ import type { Bytes } from "../../model/bytes.ts";
 import { changedFields, metadataChanges } from "../../model/change.ts";
 import {
   baseXattrs,
+  type Entry,
   isRegistered,
   lacksContent,
-  type Entry,
   type Source,
 } from "../../model/entry.ts";
 import { FsvsError } from "../../model/errors.ts";
-import type { FileStat } from "../../model/metadata.ts";
-import { ancestorsOf, dotted, join, nameOf, parentOf, ROOT, type Path } from "../../model/path.ts";
+import type { FileStat, Kind } from "../../model/metadata.ts";
+import {
+  absolute,
+  ancestorsOf,
+  dotted,
+  isWithin,
+  join,
+  nameOf,
+  parentOf,
+  type Path,
+  ROOT,
+} from "../../model/path.ts";
 import type { Attributes, Expectation, Step } from "../../model/step.ts";
 import type { Xattrs } from "../../model/xattrs.ts";
 import { sideName } from "../../restore/side-name.ts";
 import { Observation } from "../../scan/observation.ts";
+import { exists, isWritable } from "../../sys/files.ts";
 import { userId } from "../../sys/process.ts";
+import { causeOf, type Exclusion } from "../../working-copy/boundary.ts";
 import type { Site } from "../site.ts";
 
 /** From the repository, from a file of ours, or given: a link's text, or an empty file. */
@@ -34,6 +46,8 @@ export interface Write {
   readonly keepAs?: Bytes | undefined;
   /** The entry is the path's base, and is to record what it gets on disk. */
   readonly isBase: boolean;
+  /** What is there is a mount point, and is rewritten and not replaced. */
+  readonly inPlace?: boolean | undefined;
   /** A file in the tree that already is what this is to be another name of. */
   readonly linkTo?: Path | undefined;
 }
@@ -48,6 +62,7 @@ export class Plan {
   private readonly site: Site;
   private readonly keepsXattrs: boolean;
   private readonly sidePaths = new Set<Path>();
+  private readonly reported = new Set<Exclusion>();
 
   constructor(site: Site, wholeDirectories: boolean) {
     this.site = site;
@@ -83,10 +98,15 @@ export class Plan {
   }
 
   write(write: Write): void {
-    this.writes.set(write.path, write);
+    const { path, entry, expected } = write;
+    const exclusion = this.site.boundary.exclusionAt(path);
+    if (exclusion) throw new FsvsError(`cannot write ${dotted(path)}: ${causeOf(exclusion)}`);
+    const inPlace = expected && entry.kind === "file" && this.site.tree.stat(path)?.mounted;
+    this.writes.set(path, inPlace ? { ...write, inPlace } : write);
   }
 
   remove(path: Path, found: Observation, keepAs?: Bytes): void {
+    if (this.site.boundary.excludes(path)) return;
     this.removals.push({ action: "remove", path, expected: found.expectation, keepAs });
   }
 
@@ -95,6 +115,7 @@ export class Plan {
    * metadata among them.
    */
   adjust(path: Path, found: Observation, wanted: Attributes): number {
+    if (this.site.boundary.excludes(path)) return 0;
     const target = { ...found.stat, ...wanted };
     const changes = metadataChanges(found.stat, target);
     const xattrs =
@@ -137,20 +158,49 @@ export class Plan {
    * news.
    */
   canCreate(path: Path, entry: Entry): boolean {
-    if (!lacksContent(entry)) return !isRegistered(entry) && !this.site.isOwn(path);
+    if (this.leavesOut(path, entry)) return false;
+    if (!lacksContent(entry)) return !isRegistered(entry);
     const message = `${dotted(path)} cannot be restored: the repository does not have its content`;
     this.site.context.warnings.warn("restore-content", message);
     return false;
   }
 
-  /** Why the path cannot be replaced or removed, if it cannot. */
-  lockOn(path: Path): string | undefined {
+  /** Whether an entry from the repository lies outside the boundary. If so, it says that once. */
+  leavesOut(path: Path, entry: Entry): boolean {
+    const exclusion = this.site.boundary.exclusionAt(path);
+    // A directory alone is no loss: FSVS 1.2 stores that of its WAA.
+    if (exclusion && entry.kind !== "directory" && !this.reported.has(exclusion)) {
+      this.reported.add(exclusion);
+      this.site.context.report({
+        type: "skipped",
+        message: `${dotted(exclusion.top)} is in the repository, but is not written: ${causeOf(exclusion)}`,
+        hint: 'to get it, run "fsvs export" in another directory',
+      });
+    }
+    return exclusion !== undefined;
+  }
+
+  /** Why the path cannot become that kind of entry, or without one be removed, if it cannot. */
+  lockOn(path: Path, kind?: Kind): string | undefined {
+    const { boundary, location } = this.site;
+    const inside =
+      kind &&
+      kind !== "directory" &&
+      boundary.exclusions.find(
+        ({ top }) => isWithin(top, path) && exists(absolute(location.root, top)),
+      );
+    if (inside) return `it holds ${dotted(inside.top)}, and ${causeOf(inside)}`;
     const parent = path === ROOT ? undefined : this.site.tree.find(parentOf(path))?.stat();
     const stat = parent && this.site.tree.stat(path);
     if (parent?.immutable) return "its directory is immutable";
     if (parent && !mayWriteIn(parent)) return "its directory belongs to someone else";
     if (!stat || stat.kind === "directory") return undefined;
-    return stat.immutable ? "it is immutable" : stat.mounted ? "it is a mount point" : undefined;
+    if (stat.immutable) return "it is immutable";
+    if (!stat.mounted) return undefined;
+    if (kind !== "file" || stat.kind !== "file") return "it is a mount point";
+    return isWritable(absolute(location.root, path))
+      ? undefined
+      : "it is a mount point that cannot be written";
   }
 
   warnOfLock(path: Path, cause: string): void {

@@ -50,9 +50,11 @@ export function recordStaged(plan: Plan, { staged }: StagedPlan, edits: EntryEdi
       edits.set(path, { ...entry, absent: true });
       continue;
     }
-    const { stat, xattrs, md5 = entry.md5, sealed } = result;
+    const { stat, xattrs, md5 = entry.md5, sealed, linkedTo } = result;
     const restored =
-      write.linkTo === undefined ? asRestored(entry, write.attributes, stat, xattrs) : entry;
+      write.linkTo === undefined
+        ? asRestored(entry, linkedTo ?? write.attributes, stat, xattrs)
+        : entry;
     const asBase =
       metadataChanges(restored.metadata, stat) === 0 &&
       (xattrs ?? baseXattrs(restored)) === baseXattrs(restored);

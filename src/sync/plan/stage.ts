@@ -47,6 +47,7 @@ function placeStep(site: Site, write: Write, staged: Bytes): Step {
     expected,
     keepAs,
     suffix: revisionSuffix(entry.revision),
+    inPlace: write.inPlace ? write.attributes : undefined,
     install,
   };
 }

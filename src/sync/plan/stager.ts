@@ -1,14 +1,15 @@
 /** Creates the entries that a plan writes, each under its temporary name. */
-import { toBuffer, type Bytes } from "../../model/bytes.ts";
+import { type Bytes, toBuffer } from "../../model/bytes.ts";
 import { FsvsError, hasCode, present } from "../../model/errors.ts";
 import { ProgressCounter } from "../../model/events.ts";
 import { lazy } from "../../model/lazy.ts";
 import { dotted, inTreeOrder, parentOf, type Path } from "../../model/path.ts";
 import { Property } from "../../model/properties.ts";
-import { fetchClearContent, type ContentRequest } from "../../repo/clear-content.ts";
+import type { Attributes } from "../../model/step.ts";
+import { type ContentRequest, fetchClearContent } from "../../repo/clear-content.ts";
 import type { TextReceiver } from "../../repo/content.ts";
 import { linkTarget, parseSpecial } from "../../repo/special.ts";
-import { Staging, type Staged } from "../../restore/staging.ts";
+import { type Staged, Staging } from "../../restore/staging.ts";
 import type { Sink } from "../../sys/file.ts";
 import { openFile } from "../../sys/files.ts";
 import { Md5, md5Of } from "../../sys/hash.ts";
@@ -21,6 +22,8 @@ import type { Plan, Write } from "./plan.ts";
 export interface StagedWrite extends Staged {
   /** Of what was written; undefined where nothing was. */
   readonly md5?: string | undefined;
+  /** For another name of a staged file: the attributes that the file was to get. */
+  readonly linkedTo?: Attributes | undefined;
   /** It is in a new directory, which nobody else can enter until that is in place. */
   readonly sealed: boolean;
 }
@@ -44,8 +47,8 @@ export class Stager {
     this.progress = new ProgressCounter(site.context.report, plan.writes.size);
   }
 
-  done(path: Path, staged: Staged, md5?: string): void {
-    this.staged.set(path, { ...staged, md5, sealed: !this.staging.names.has(path) });
+  done(path: Path, staged: Staged, md5?: string, linkedTo?: Attributes): void {
+    this.staged.set(path, { ...staged, md5, linkedTo, sealed: !this.staging.names.has(path) });
     this.progress.add(1, 0);
   }
 
@@ -151,7 +154,12 @@ export class Stager {
     if (isStaged && !this.staged.get(first)) return false;
     try {
       const staged = this.staging.hardLink(path, isStaged ? this.staging.pathOf(first) : first);
-      this.done(path, staged, this.staged.get(first)?.md5 ?? entry.md5);
+      this.done(
+        path,
+        staged,
+        this.staged.get(first)?.md5 ?? entry.md5,
+        this.plan.writes.get(first)?.attributes,
+      );
       return true;
     } catch (error) {
       if (!hasCode(error, "EXDEV", "EPERM", "ENOTSUP", "EMLINK", "ENOENT")) throw error;

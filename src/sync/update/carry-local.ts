@@ -34,6 +34,7 @@ export function nextEntry(listed: Entry | undefined, from: Entry | undefined, to
     revision: changes === 0 && from.url === to.url ? from.revision : to.revision,
     localXattrs: xattrs === storedXattrs(to) ? undefined : xattrs,
     absent: from.absent,
+    unsent: (from.unsent ?? 0) & ~changes || undefined,
     unlisted: from.unlisted,
   };
 }

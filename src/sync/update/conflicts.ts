@@ -1,10 +1,10 @@
 /** Plans what happens to an entry that differs both here and in the repository. */
 import type { Bytes } from "../../model/bytes.ts";
-import { EMPTY_MD5, lacksContent, type Entry } from "../../model/entry.ts";
+import { EMPTY_MD5, type Entry, lacksContent } from "../../model/entry.ts";
 import { present } from "../../model/errors.ts";
 import { now } from "../../model/metadata.ts";
 import { join, parentOf, type Path } from "../../model/path.ts";
-import { NO_PROPERTIES, Property } from "../../model/properties.ts";
+import { hasOneWayPipe, NO_PROPERTIES, Property } from "../../model/properties.ts";
 import type { Attributes } from "../../model/step.ts";
 import { MINE, revisionSuffix } from "../../restore/side-name.ts";
 import type { Observation } from "../../scan/observation.ts";
@@ -74,7 +74,9 @@ function writeTheirs(plan: Plan, conflict: Conflict): Bytes {
 }
 
 /** For what cannot be merged: the system goes on running with what it has. */
-const keepLocalInPlace = (plan: Plan, conflict: Conflict): Bytes[] => [writeTheirs(plan, conflict)];
+export const keepLocalInPlace = (plan: Plan, conflict: Conflict): Bytes[] => [
+  writeTheirs(plan, conflict),
+];
 
 /** Returns the side files. The local file becomes NAME.mine, and an empty one takes its place. */
 export function keepBoth(plan: Plan, conflict: Conflict): Bytes[] {
@@ -98,7 +100,8 @@ export function merge(wc: WorkingCopy, plan: Plan, conflict: Conflict): Bytes[] 
   const { path, entry, content } = write;
   const source = from && wc.sourceOf(path, from);
   const allFiles = [from?.kind, entry.kind, found.stat.kind].every((kind) => kind === "file");
-  if (!from || !source || !allFiles || lacksContent(from)) return keepLocalInPlace(plan, conflict);
+  if (!from || !source || !allFiles || lacksContent(from) || hasOneWayPipe(from.properties))
+    return keepLocalInPlace(plan, conflict);
   // A prune may have dropped the common ancestor.
   if (!wc.remotes.repository(source.url).stat(source.path, source.revision))
     return keepLocalInPlace(plan, conflict);

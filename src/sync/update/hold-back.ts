@@ -1,9 +1,10 @@
 /** What cannot be changed on disk keeps its old base, or a commit would take it for a change. */
 import { Change, entryChanges } from "../../model/change.ts";
 import type { Entry } from "../../model/entry.ts";
-import { present } from "../../model/errors.ts";
-import { parentOf, topmost, type Path } from "../../model/path.ts";
+import { FsvsError, present } from "../../model/errors.ts";
+import { ancestorsOf, parentOf, type Path, ROOT, topmost } from "../../model/path.ts";
 import type { Tree } from "../../sys/tree.ts";
+import { causeOf, isOwnFile, reportLeftAlone } from "../../working-copy/boundary.ts";
 import type { Overlay, Transition } from "../layers.ts";
 import { Plan } from "../plan/plan.ts";
 import type { WorkingCopy } from "../working-copy.ts";
@@ -42,16 +43,43 @@ function findLocks(tree: Tree, probe: Plan, transitions: readonly Transition[]):
     const needsWriting = isDirectory
       ? missing.has(path) && changes & NEEDS_NEW_CONTENT
       : changes & ~Change.properties;
-    const cause = needsWriting && !leaving.has(parentOf(path)) ? probe.lockOn(path) : undefined;
+    const cause =
+      needsWriting && !leaving.has(parentOf(path)) ? probe.lockOn(path, to?.kind) : undefined;
     if (cause !== undefined) causes.set(path, cause);
   }
   return { causes, frozen };
 }
 
+/** Holds back what lies outside the boundary for now, and returns the overlay of the rest. */
+function overlayWithinBoundary(wc: WorkingCopy, probe: Plan, incoming: Incoming): Overlay {
+  const overlay = incoming.layers.overlay();
+  const changing = overlay.transitions
+    .filter(({ from, to }) => entryChanges(from, to) !== 0)
+    .map(({ path }) => path);
+  const outside = wc.boundary.exclusionsOf(changing).filter((exclusion) => !isOwnFile(exclusion));
+  const leaving = new Set(
+    overlay.transitions.filter(({ to }) => to?.kind !== "directory").map(({ path }) => path),
+  );
+  for (const exclusion of outside) {
+    const { top, reason } = exclusion;
+    if (top === ROOT)
+      throw new FsvsError(
+        `cannot update ${wc.location.root}: ${causeOf(exclusion)}`,
+        "mount it, or use -o unmounted=accept",
+      );
+    if (reason === "unmounted") probe.warnOfLock(top, causeOf(exclusion));
+    // An entry cannot stay in the list without its directory.
+    const held = ancestorsOf(top).find((above) => above !== ROOT && leaving.has(above)) ?? top;
+    for (const url of wc.urls) incoming.holdBack(url, held);
+  }
+  reportLeftAlone(wc.context, outside);
+  return outside.length === 0 ? overlay : incoming.layers.overlay();
+}
+
 /** Holds back what is locked, with a warning, and returns the overlay of the rest. */
 export function overlayWithoutLocked(wc: WorkingCopy, incoming: Incoming): Overlay {
-  const overlay = incoming.layers.overlay();
   const probe = new Plan(wc, false);
+  const overlay = overlayWithinBoundary(wc, probe, incoming);
   const { causes, frozen } = findLocks(wc.tree, probe, overlay.transitions);
   for (const path of topmost(causes.keys())) {
     probe.warnOfLock(path, present(causes.get(path), "cause"));

@@ -8,9 +8,9 @@ import {
   isWithin,
   nameOf,
   parentOf,
+  type Path,
   ROOT,
   withinAny,
-  type Path,
 } from "../../model/path.ts";
 import { changesBetween, NO_PROPERTIES } from "../../model/properties.ts";
 import type { RevisionSpec } from "../../model/revision.ts";
@@ -22,7 +22,8 @@ import {
 import { toEntries } from "../../repo/remote-entries.ts";
 import type { Repository } from "../../repo/repository.ts";
 import { isBookkeeping } from "../../svn/incoming-nodes.ts";
-import { revisionOf, urlStateAt, type UrlState } from "../../waa/url-state.ts";
+import { type Identity, revisionOf, type UrlState, urlStateAt } from "../../waa/url-state.ts";
+import { readIdentity } from "../../working-copy/identity.ts";
 import { incomingAccounts, type IncomingTree } from "../incoming-accounts.ts";
 import { Layers } from "../layers.ts";
 import type { WorkingCopy } from "../working-copy.ts";
@@ -121,6 +122,24 @@ function readChanges(wc: WorkingCopy, layers: Layers, url: Url, revision: number
   return withAheadDirectories(repository, layers, url, state, revision, changes);
 }
 
+/** Only a 0 that the user gave removes all of a URL's files, not a date or HEAD that leads there. */
+function resolveTarget(wc: WorkingCopy, { url, revision: spec }: UrlTarget): number {
+  const revision = spec === 0 ? 0 : wc.remotes.repository(url.id).resolve(spec);
+  if (revision > 0 || spec === 0 || wc.urlState(url).current === 0) return revision;
+  throw new FsvsError(
+    `${url.url} had no revision yet at that time`,
+    "to remove all its files, update to revision 0",
+  );
+}
+
+function identityAt(wc: WorkingCopy, url: Url, revision: number): Identity | undefined {
+  if (revision === 0) return undefined;
+  const { identity } = wc.urlState(url);
+  return identity?.revision === revision
+    ? identity
+    : readIdentity(wc.remotes.repository(url.id), revision);
+}
+
 /** The layers at their target revisions. */
 export class Incoming {
   readonly layers: Layers;
@@ -142,18 +161,20 @@ export class Incoming {
     this.layers = new Layers(wc.state, wc.urls);
     this.before = new Layers(wc.state, wc.urls);
     this.urls = new Map(wc.state.urls);
-    const trees = targets.map(({ url, revision: spec }): IncomingTree & { target: Url } => {
-      const revision = spec === 0 ? 0 : wc.remotes.repository(url.id).resolve(spec);
+    const trees = targets.map((target): IncomingTree & { target: Url } => {
+      const { url } = target;
+      const revision = resolveTarget(wc, target);
       this.revisions.set(url, revision);
       onRevision?.(url, revision);
       const changes = readChanges(wc, this.before, url, revision);
       const propertiesOf = (path: Path) => this.before.get(url.id, path)?.properties;
       return { target: url, url: url.id, revision, changes, propertiesOf };
     });
-    const rules = wc.remotes.metadataRules(incomingAccounts(wc, trees));
+    const rules = wc.remotes.restoreRules(incomingAccounts(wc, trees));
     for (const { target, url, revision, changes } of trees) {
       const unborn = changes === NO_CHANGES && wc.urlState(target).current === 0;
-      this.urls.set(url, urlStateAt(target.url, unborn ? 0 : revision));
+      const reached = unborn ? 0 : revision;
+      this.urls.set(url, urlStateAt(target.url, reached, identityAt(wc, target, reached)));
       this.layers.remove(url, changes.deleted);
       if (changes.nodes.length > 0) {
         const previous = (path: Path) => this.before.get(url, path);
@@ -214,6 +235,8 @@ export class Incoming {
       [top, held ? revisionOf(old, top) : null],
       ...inner,
     ]);
-    this.urls.set(url.id, { ...state, exceptions });
+    // The witness vouches only for the revisions up to its own.
+    const identity = old.current > state.current ? old.identity : state.identity;
+    this.urls.set(url.id, { ...state, exceptions, identity });
   }
 }

@@ -2,34 +2,33 @@
 import type { Bytes } from "../../model/bytes.ts";
 import { Change, entryChanges, metadataChanges, REPLACED } from "../../model/change.ts";
 import {
-  currentProperties,
+  type Entry,
+  type EntryEdits,
   isNeverSeen,
   isRegistered,
   lacksContent,
   NO_STAMP,
   NO_URL,
   UNKNOWN_SIZE,
-  withGuardsOf,
-  type Entry,
-  type EntryEdits,
 } from "../../model/entry.ts";
 import { present } from "../../model/errors.ts";
 import { metadataOf } from "../../model/metadata.ts";
-import { absolute, isWithin, ROOT, type Path } from "../../model/path.ts";
-import { guardsContent } from "../../model/properties.ts";
+import { absolute, isWithin, type Path, ROOT } from "../../model/path.ts";
+import { guardsContent, Property } from "../../model/properties.ts";
 import type { Attributes } from "../../model/step.ts";
 import { MINE } from "../../restore/side-name.ts";
 import { linkTokenOf } from "../../scan/hardlinks.ts";
 import type { Observation } from "../../scan/observation.ts";
 import type { Transition } from "../layers.ts";
+import { resetDirectoryTimes } from "../plan/apply.ts";
 import { Plan, type Write } from "../plan/plan.ts";
+import { wouldReplaceSource } from "../plan/safekeeping.ts";
 import { stillInConflict } from "../resolve.ts";
 import type { WorkingCopy } from "../working-copy.ts";
 import { carriedAttributes, contestedRights, nextEntry } from "./carry-local.ts";
-import { ConflictPolicy, type ConflictChoice } from "./conflict-policy.ts";
-import { keepBoth, merge, type Conflict } from "./conflicts.ts";
+import { type ConflictChoice, ConflictPolicy } from "./conflict-policy.ts";
+import { type Conflict, keepBoth, keepLocalInPlace, merge } from "./conflicts.ts";
 import type { Incoming } from "./incoming.ts";
-import { keepGuards } from "./left-behind.ts";
 import { Removals } from "./removals.ts";
 
 export const NEEDS_NEW_CONTENT = REPLACED | Change.content | Change.hardlink;
@@ -69,7 +68,7 @@ export class UpdatePlanner {
     if (isNeverSeen(root) && !this.edits.has(ROOT))
       this.edits.set(ROOT, { ...root, metadata: metadataOf(wc.tree.root.stat()) });
     for (const path of this.policy.contested) this.learnSize(path);
-    keepGuards(wc, this.plan, this.edits, this.removals.leftBehind, asideName);
+    resetDirectoryTimes(wc, this.plan, this.edits);
   }
 
   /** A size is otherwise learned when the file is written, which after a conflict it may not be. */
@@ -102,7 +101,7 @@ export class UpdatePlanner {
   private change(path: Path, from: Entry | undefined, to: Entry): void {
     const entry = nextEntry(this.wc.entries.get(path), from, to);
     const changes = entryChanges(from, to);
-    const staysOffDisk = isRegistered(to) || this.wc.isOwn(path);
+    const staysOffDisk = this.plan.leavesOut(path, to) || isRegistered(to);
     this.edits.set(path, staysOffDisk ? { ...entry, absent: true } : entry);
     if (staysOffDisk || (changes & ~Change.properties) === 0) return;
 
@@ -197,15 +196,32 @@ export class UpdatePlanner {
     const onlyRelinks = !(changes & (REPLACED | Change.content));
     // A file that was edited here is not given up just to join or leave a hard link.
     const contentStays = hasNewContent ? !relinks : onlyRelinks;
-    if (contentStays) return this.adjust(path, from, entry, found);
+    const keepsSource = wouldReplaceSource(from, found, entry);
+    if (contentStays || (hasNewContent && keepsSource))
+      return this.adjust(path, from, entry, found);
 
     const write = {
       ...this.writeFor(path, entry, found),
       attributes: this.attributes(path, from, entry, found),
     };
     const isUnchanged = from && found.holds(from) && !lacksContent(from);
-    if (hasNewContent || isUnchanged || this.isOwnConfiguration(path)) this.plan.write(write);
-    else this.settle({ write, from, found, freeName: (suffix) => this.freeName(path, suffix) });
+    const conflict = {
+      write,
+      from,
+      found,
+      freeName: (suffix: Bytes) => this.freeName(path, suffix),
+    };
+    if (keepsSource) this.keepSource(conflict);
+    else if (hasNewContent || isUnchanged || this.isOwnConfiguration(path)) this.plan.write(write);
+    else this.settle(conflict);
+  }
+
+  /** The output of a one-way pipe goes beside the file, whatever the option conflict says. */
+  private keepSource(conflict: Conflict): void {
+    const { path, entry } = conflict.write;
+    const cause = `the repository has only the output of its ${Property.commitPipe}`;
+    if (!this.policy.keepsLocal(path, cause) && !this.dryRun)
+      this.edits.set(path, { ...entry, conflict: keepLocalInPlace(this.plan, conflict) });
   }
 
   private settle(conflict: Conflict): void {
@@ -215,25 +231,17 @@ export class UpdatePlanner {
     const cause = from
       ? "it was changed both here and in the repository"
       : "an entry that is not versioned is in the way";
-    // What was written here was written with the old entry's pipe in mind.
-    const guarded =
-      from && entry.kind === "file" && choice !== "remote"
-        ? withGuardsOf(entry, currentProperties(from))
-        : entry;
-    this.edits.set(path, guarded);
+
     if (this.policy.keepsLocal(path, cause)) return;
 
     if (choice === "remote") {
       this.plan.write({ ...write, attributes: this.plan.attributesOf(entry) });
     } else if (entry.kind === "directory") {
-      const keepAs = conflict.freeName(MINE);
-      const listed = this.wc.entries.get(path);
-      if (listed) this.removals.noteKeptAs(path, listed, keepAs);
-      this.plan.write({ ...write, keepAs });
+      this.plan.write({ ...write, keepAs: conflict.freeName(MINE) });
     } else if (!this.dryRun) {
       const sideFiles =
         choice === "both" ? keepBoth(this.plan, conflict) : merge(this.wc, this.plan, conflict);
-      this.edits.set(path, { ...guarded, conflict: sideFiles });
+      this.edits.set(path, { ...entry, conflict: sideFiles });
     }
   }
 }

@@ -1,15 +1,14 @@
 /** Plans what happens on disk to the entries that have left the repository. */
 import type { Bytes } from "../../model/bytes.ts";
-import { lacksContent, type Entry } from "../../model/entry.ts";
+import { type Entry, lacksContent } from "../../model/entry.ts";
 import { dotted, join, parentOf, type Path } from "../../model/path.ts";
 import { Observation } from "../../scan/observation.ts";
 import type { Plan } from "../plan/plan.ts";
+import { isPipeSource } from "../plan/safekeeping.ts";
 import type { WorkingCopy } from "../working-copy.ts";
 import type { ConflictPolicy } from "./conflict-policy.ts";
 
 export class Removals {
-  /** Entries that leave the list while their file stays, by the path at which it does. */
-  readonly leftBehind = new Map<Path, Entry>();
   /** For the user, once the plan is carried out. */
   readonly notices: Bytes[] = [];
   private readonly wc: WorkingCopy;
@@ -36,6 +35,7 @@ export class Removals {
 
   /** For an entry that was deleted in the repository. Call in tree order. */
   remove(path: Path, from: Entry): void {
+    if (this.wc.boundary.excludes(path)) return;
     if (from.unversioned || this.unversioned.has(parentOf(path))) {
       this.unversioned.add(path);
       return;
@@ -43,8 +43,9 @@ export class Removals {
     if (this.kept.has(parentOf(path))) this.kept.add(path);
     const found = this.plan.observe(path, from);
     if (!found || from.absent) return;
-    if (this.kept.has(path) || lacksContent(from)) this.leftBehind.set(path, from);
-    else this.discard(path, from, found);
+    if (isPipeSource(from, found))
+      this.notices.push(`${dotted(path)} stays: the repository does not have its content`);
+    else if (!this.kept.has(path) && !lacksContent(from)) this.discard(path, from, found);
   }
 
   /**
@@ -79,12 +80,8 @@ export class Removals {
     }
   }
 
-  /** Notes that a versioned entry will be found under another name. */
-  noteKeptAs(path: Path, entry: Entry, name: Bytes): void {
-    this.leftBehind.set(join(parentOf(path), name), entry);
-  }
-
   private mayDelete(entry: Entry, found: Observation): boolean {
+    if (isPipeSource(entry, found)) return false;
     return (
       found.holds(entry) || (this.policy.choice === "remote" && found.stat.kind !== "directory")
     );
@@ -92,14 +89,8 @@ export class Removals {
 
   private discard(path: Path, from: Entry, found: Observation): void {
     const cause = "it was changed here and deleted in the repository";
-    if (found.holds(from)) this.plan.remove(path, found);
-    else if (this.policy.keepsLocal(path, cause)) this.leftBehind.set(path, from);
-    else if (this.mayDelete(from, found)) this.plan.remove(path, found);
-    else {
-      const keepAs = this.asideName(path);
-      this.plan.remove(path, found, keepAs);
-      this.noteKeptAs(path, from, keepAs);
-    }
+    if (!found.holds(from) && this.policy.keepsLocal(path, cause)) return;
+    this.plan.remove(path, found, this.mayDelete(from, found) ? undefined : this.asideName(path));
   }
 
   /** Whether anything would be left in a directory once `remove` has dealt with its entries. */

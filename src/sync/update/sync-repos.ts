@@ -1,56 +1,59 @@
 /** Builds the entry list anew from the repositories, and leaves the tree alone. */
 import type { Url } from "../../config/urls.ts";
 import { Change } from "../../model/change.ts";
-import {
-  currentProperties,
-  isRegistered,
-  withPending,
-  type Entry,
-  type EntryEdits,
-} from "../../model/entry.ts";
+import { type EntryEdits, isRegistered } from "../../model/entry.ts";
 import { entryEvent } from "../../model/events.ts";
-import { contentsFirst, ROOT, WHOLE_TREE, type Path } from "../../model/path.ts";
-import {
-  changesBetween,
-  guardsContent,
-  storesContent,
-  userProperties,
-} from "../../model/properties.ts";
+import { cached } from "../../model/lazy.ts";
+import { contentsFirst, ROOT, WHOLE_TREE } from "../../model/path.ts";
+import { storesContent, userProperties } from "../../model/properties.ts";
+import { localPlaceOf } from "../../repo/local-folder.ts";
 import { withSizes } from "../../repo/remote-entries.ts";
 import { discardStaged } from "../../restore/staging-directories.ts";
 import { refreshedEntries } from "../../scan/refresh.ts";
 import { ScanOption } from "../../sys/scanner.ts";
-import { clearJournal, readJournal } from "../../waa/journal.ts";
-import { Flag } from "../../waa/record.ts";
-import { markAdded } from "../entry-edits.ts";
+import { clearJournal, clearUnconfirmed, readJournal } from "../../waa/journal.ts";
+import { isOwnFile } from "../../working-copy/boundary.ts";
+import { learnGuardChanges, readGuardChanges } from "../../working-copy/guard-log.ts";
+import {
+  checkIdentity,
+  isInLocalRepository,
+  matches,
+  requireLocalRepository,
+} from "../../working-copy/identity.ts";
+import { innerExclusions } from "../../working-copy/inner.ts";
+import { absentMounts } from "../../working-copy/mounts.ts";
 import type { Transition } from "../layers.ts";
+import { ensureRepository } from "../local-repository.ts";
 import type { LockedWorkingCopy } from "../locked-working-copy.ts";
 import { finishSteps } from "../plan/apply.ts";
 import { reportHidden } from "../snapshot.ts";
 import type { WorkingCopy } from "../working-copy.ts";
 import { withinReach } from "./beyond-reach.ts";
+import { carryMarks } from "./carry-marks.ts";
 import { Incoming, type UrlTarget } from "./incoming.ts";
 
-/** From a list that can still be read: the pipes that were set here and not yet committed. */
-function pendingGuards(wc: LockedWorkingCopy): [Path, Entry][] {
-  if (!wc.readableState()) return [];
-  if (wc.state.steps.length > 0) finishSteps(wc);
-  return wc.entries
-    .withFlag(Flag.pending)
-    .filter(([, entry]) => guardsContent(currentProperties(entry)));
+/** Starts the local repository anew, if that is where a URL leads and it is gone. */
+function replaceLostRepository(wc: WorkingCopy, url: Url): void {
+  const { context } = wc;
+  if (!isInLocalRepository(context, url.url) || localPlaceOf(url.url)) return;
+  const message = `the local repository was gone, so a new one was made in ${ensureRepository(context)}`;
+  context.report({ type: "notice", message });
 }
 
-function guardEdits(wc: LockedWorkingCopy, guards: readonly [Path, Entry][]): EntryEdits {
-  const edits: EntryEdits = new Map();
-  for (const [path, old] of guards) {
-    const properties = userProperties(currentProperties(old));
-    const entry = wc.entries.get(path);
-    if (entry) {
-      const pending = changesBetween(userProperties(entry.properties), properties);
-      if (pending.size > 0) edits.set(path, withPending(entry, pending));
-    } else if (wc.tree.stat(path)) markAdded(wc, edits, path, { properties });
-  }
-  return edits;
+/**
+ * A URL that is not in its repository yet counts as empty. Only where nothing says that it ever
+ * was, in a repository that others use, is it more likely a typing error.
+ */
+function withoutMissing(wc: WorkingCopy, target: UrlTarget, hadBase: boolean): UrlTarget {
+  const { url, revision } = target;
+  const repository = wc.remotes.repository(url.id);
+  const head = repository.session.latestRevision();
+  const isExpected = hadBase || head === 0 || isInLocalRepository(wc.context, url.url);
+  if (revision !== "HEAD" || !isExpected || (head > 0 && repository.stat(ROOT, head)))
+    return target;
+  const message = `the repository has nothing at ${url.url}, so the next save stores the whole tree`;
+  wc.context.report({ type: "notice", message });
+  return { url, revision: 0 };
 }
 
 /** The repository sends no sizes with its changes. */
@@ -70,8 +73,11 @@ function entriesOf(wc: WorkingCopy, transitions: readonly Transition[]): EntryEd
   for (const { path, to } of transitions) {
     if (!to) continue;
     const absent =
-      isRegistered(to) || wc.isOwn(path) || (!storesContent(to.properties) && !wc.tree.stat(path));
-    edits.set(path, withinReach(wc.tree, path, { ...to, absent }));
+      isRegistered(to) ||
+      isOwnFile(wc.boundary.exclusionAt(path)) ||
+      (!storesContent(to.properties) && !wc.tree.stat(path));
+    const entry = { ...to, absent };
+    edits.set(path, wc.boundary.excludes(path) ? entry : withinReach(wc.tree, path, entry));
   }
   return edits;
 }
@@ -82,17 +88,44 @@ export function syncRepos(
   targets: readonly UrlTarget[],
   onRevision: (url: Url, revision: number) => void,
 ): void {
-  const guards = pendingGuards(wc);
+  if (wc.readableState()?.steps.length) finishSteps(wc);
+  const old = wc.readableState();
+  // Only the old entries can tell that a filesystem is absent.
+  const absent = old ? absentMounts(wc) : [];
   const intent = readJournal(wc.location);
   if (intent?.action === "stage") discardStaged(wc.tree, intent.directories);
   wc.forgetState();
+  wc.boundary.narrow(absent);
 
-  const incoming = new Incoming(wc, targets, onRevision);
+  for (const { url } of targets) {
+    replaceLostRepository(wc, url);
+    const state = old?.urls.get(url.id);
+    if (state?.current) requireLocalRepository(wc.context, url.url, state.identity);
+  }
+  const hadBase = !old || [...old.urls.values()].some(({ current }) => current > 0);
+  const isSameHistory = cached((id: number): boolean => {
+    const identity = wc.url(id) && old?.urls.get(id)?.identity;
+    return (
+      identity !== undefined && matches(() => checkIdentity(wc.remotes.repository(id), identity))
+    );
+  });
+  const incoming = new Incoming(
+    wc,
+    targets.map((target) => withoutMissing(wc, target, hadBase)),
+    onRevision,
+  );
   addSizes(wc, incoming);
   const { transitions, hidden } = incoming.layers.overlay();
   const edits = entriesOf(wc, transitions);
   wc.preview(edits);
-  wc.preview(guardEdits(wc, guards));
+  const inner = [wc.entries.root, ...(old ? [old.entries.root] : [])].flatMap((root) =>
+    innerExclusions(root),
+  );
+  wc.boundary.narrow(inner);
+  if (old) wc.preview(carryMarks(wc, old.entries, isSameHistory));
+  for (const [url, revision] of incoming.revisions)
+    if (revision > 0)
+      learnGuardChanges(wc, readGuardChanges(wc.remotes.repository(url.id), 0, revision));
 
   // Comparing now spares every later status from reading all files.
   const result = wc.scan({ scopes: WHOLE_TREE, options: ScanOption.hashSuspects });
@@ -102,6 +135,7 @@ export function syncRepos(
     patterns: wc.patternsAfterScan(true),
   });
   clearJournal(wc.location);
+  clearUnconfirmed(wc.location);
 
   for (const [path, entry] of contentsFirst(edits, ([key]) => key)) {
     if (!entry) continue;

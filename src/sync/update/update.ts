@@ -4,6 +4,9 @@ import { dotted, type Path } from "../../model/path.ts";
 import { removeFolder } from "../../sys/files.ts";
 import { scratchFolder } from "../../waa/store.ts";
 import type { UrlState } from "../../waa/url-state.ts";
+import { settingsUnlessNamed } from "../../working-copy/boundary.ts";
+import { learnGuardChanges, readGuardChanges } from "../../working-copy/guard-log.ts";
+import { recoverUnconfirmedCommit } from "../commit/record.ts";
 import type { Transition } from "../layers.ts";
 import type { LockedWorkingCopy } from "../locked-working-copy.ts";
 import { applyPlan } from "../plan/apply.ts";
@@ -29,7 +32,14 @@ const isUniform = ({ exceptions, aheadDirectories }: UrlState): boolean =>
 
 function isSameState(old: UrlState | undefined, next: UrlState): boolean {
   if (old === next) return true;
-  if (!old || old.inexact || !isUniform(old) || !isUniform(next)) return false;
+  if (
+    !old ||
+    old.inexact ||
+    old.identity?.revision !== next.identity?.revision ||
+    !isUniform(old) ||
+    !isUniform(next)
+  )
+    return false;
   return old.base === next.base && old.current === next.current;
 }
 
@@ -68,10 +78,21 @@ export function update(
   wc: LockedWorkingCopy,
   { targets, conflict, dryRun = false, silent = false }: UpdateRequest,
 ): Incoming {
-  if (!dryRun) completeTakeover(wc);
+  if (!dryRun) {
+    completeTakeover(wc);
+    recoverUnconfirmedCommit(wc);
+  }
   const incoming = new Incoming(wc, targets, ({ url }, revision) => {
     if (!silent) wc.context.report({ type: "updating", url, revision });
   });
+  const revisions = [...incoming.revisions];
+  if (revisions.some(([url, revision]) => revision < wc.urlState(url).current))
+    wc.boundary.narrow(settingsUnlessNamed(wc.context, wc.location.root, []));
+  const guardChanges = revisions
+    .filter(([url, revision]) => !dryRun && revision > wc.urlState(url).base)
+    .map(([url, revision]) =>
+      readGuardChanges(wc.remotes.repository(url.id), wc.urlState(url).base, revision),
+    );
   const { transitions, hidden } = overlayWithoutLocked(wc, incoming);
   const unchanged =
     transitions.length === 0 &&
@@ -81,7 +102,11 @@ export function update(
   try {
     planner = new UpdatePlanner(wc, incoming, transitions, conflict, dryRun);
     if (!dryRun && !unchanged)
-      applyPlan(wc, planner.plan, planner.edits, { urls: incoming.urls, hidden });
+      applyPlan(wc, conflict === "refuse" ? "checkout" : "update", planner.plan, planner.edits, {
+        urls: incoming.urls,
+        hidden,
+      });
+    for (const changes of guardChanges) learnGuardChanges(wc, changes);
   } finally {
     removeFolder(scratchFolder(wc.location));
   }

@@ -1,0 +1,166 @@
+/**
+ * Nothing is destroyed that cannot be given back. This is the only way from a `Step` to a
+ * `SafeStep`: each entry that a step displaces has a twin in a repository, or goes to the trash.
+ */
+import type { Warnings } from "../config/warnings.ts";
+import type { Bytes } from "../model/bytes.ts";
+import { metadataChanges } from "../model/change.ts";
+import { blankEntry, type Entry, type Source } from "../model/entry.ts";
+import { FsvsError, present, SystemError } from "../model/errors.ts";
+import { lazy } from "../model/lazy.ts";
+import { now } from "../model/metadata.ts";
+import { dotted, join, parentOf, type Path } from "../model/path.ts";
+import { Property } from "../model/properties.ts";
+import type { SafeStep, Step } from "../model/step.ts";
+import { Observation } from "../scan/observation.ts";
+import { openFile } from "../sys/files.ts";
+import { Md5, md5Of } from "../sys/hash.ts";
+import { throwIfInterrupted } from "../sys/signals.ts";
+import type { Tree } from "../sys/tree.ts";
+import { FileWriter } from "./file-writer.ts";
+import type { Trash, TrashAction, TrashItem, TrashRecord } from "./trash.ts";
+
+/** What is known about the tree that the steps will change. */
+export interface Safekeeping {
+  readonly tree: Tree;
+  readonly trash: Trash;
+  readonly warnings: Warnings;
+  readonly action: TrashAction;
+  readonly entryAt: (path: Path) => Entry | undefined;
+  /** Where a repository has exactly the entry's content, if one has. */
+  readonly twinOf: (path: Path, entry: Entry) => Source | undefined;
+  readonly identities: () => TrashRecord["identities"];
+}
+
+const displaces = (step: Step): boolean =>
+  step.action === "remove" || (step.action === "place" && step.expected !== undefined);
+
+/** For a tree that has no trash. The steps may create entries, and displace none. */
+export function onlyCreating(steps: readonly Step[]): readonly SafeStep[] {
+  if (steps.some(displaces)) throw new Error("a step would displace an entry without a trash");
+  return steps as readonly SafeStep[];
+}
+
+class Keeper {
+  readonly items: TrashItem[] = [];
+  readonly id: () => number;
+  private readonly keeping: Safekeeping;
+  private room: bigint;
+
+  constructor(keeping: Safekeeping) {
+    this.keeping = keeping;
+    this.room = keeping.trash.capacity;
+    this.id = lazy(() => keeping.trash.begin());
+  }
+
+  private describe({ stat, xattrs }: Observation, listed?: Entry): Entry {
+    // These two say how to write the content. The others would pipe or install it.
+    const names: Bytes[] = [Property.hardlink, Property.sparse];
+    const properties = new Map(
+      [...(listed?.properties ?? [])].filter(([name]) => names.includes(name)),
+    );
+    return { ...blankEntry(present(stat.kind, "kind"), stat), properties, localXattrs: xattrs() };
+  }
+
+  private copy(path: Path, size: bigint): { file: Bytes; md5: string } {
+    const { tree, trash } = this.keeping;
+    const file = String(this.items.length);
+    const md5 = new Md5();
+    try {
+      tree.openFile(path).use((source) =>
+        openFile(trash.fileOf(this.id(), file), "wx").use((target) => {
+          const writer = new FileWriter(target, source.hasHoles(source.stat()));
+          source.readInto((chunk) => {
+            md5.update(chunk);
+            writer.write(chunk);
+          }, Number(size));
+          writer.finish();
+        }),
+      );
+    } catch (error) {
+      if (!(error instanceof SystemError)) throw error;
+      throw new FsvsError(
+        `cannot keep ${dotted(path)} in the trash: ${error.message}`,
+        "nothing was changed; to go on without keeping it, use -o trash_megabytes=0",
+      );
+    }
+    return { file, md5: md5.hex() };
+  }
+
+  /** Notes what the step finds at its path. */
+  keep(step: Exclude<Step, { action: "attributes" }>): void {
+    const { tree, entryAt, twinOf, warnings } = this.keeping;
+    const { path, keepAs, expected } = step;
+    const listed = entryAt(path);
+    const found = Observation.of(tree, path, listed);
+    // A step leaves alone what has changed since it was planned.
+    if (!found?.stat.kind || !expected || !found.meets(expected)) return;
+    const { kind, size } = found.stat;
+    const was = this.describe(found, listed);
+    if (keepAs !== undefined) this.items.push({ path: join(parentOf(path), keepAs) });
+    if (kind !== "file") {
+      const text = kind === "link" ? `link ${tree.readLink(path)}` : undefined;
+      this.items.push(
+        text === undefined
+          ? { path, was }
+          : { path, was: { ...was, md5: md5Of(text) }, content: { text } },
+      );
+      return;
+    }
+    // A crash in the middle of rewriting a file leaves neither version, so that one is always kept.
+    const isRewritten = step.action === "place" && step.inPlace !== undefined;
+    const source = listed && !isRewritten && found.holds(listed) ? twinOf(path, listed) : undefined;
+    if (listed && source)
+      this.items.push({ path, was: { ...was, md5: listed.md5 }, content: { source } });
+    else if (size <= this.room) {
+      const { file, md5 } = this.copy(path, size);
+      this.room -= size;
+      this.items.push({ path, was: { ...was, md5 }, content: { file } });
+    } else {
+      if (keepAs === undefined)
+        warnings.warn(
+          "trash-full",
+          `${dotted(path)} does not fit into the trash, and cannot be given back (option trash_megabytes)`,
+        );
+      this.items.push({ path, was });
+    }
+  }
+
+  keepAttributes({ path, inode, attributes }: Extract<Step, { action: "attributes" }>): void {
+    const found = Observation.of(this.keeping.tree, path);
+    if (!found?.stat.kind || found.stat.inode !== inode) return;
+    const changes = metadataChanges(found.stat, { ...found.stat, ...attributes });
+    if (changes !== 0 || attributes.xattrs !== undefined)
+      this.items.push({ path, was: this.describe(found), attributesOnly: true });
+  }
+}
+
+/**
+ * Fills the trash for the steps, before any of them is made. `created` are the paths that they
+ * create; with those, the tree can be put back as a whole.
+ */
+export function keepDisplaced(
+  keeping: Safekeeping,
+  steps: readonly Step[],
+  created: readonly Path[],
+): readonly SafeStep[] {
+  const { trash, action } = keeping;
+  const keeper = new Keeper(keeping);
+  try {
+    for (const step of steps) {
+      throwIfInterrupted();
+      if (step.action === "attributes") keeper.keepAttributes(step);
+      else if (displaces(step)) keeper.keep(step);
+    }
+    const items = [...keeper.items, ...created.map((path) => ({ path }))];
+    if (items.length > 0) {
+      trash.write(keeper.id(), { action, time: now(), identities: keeping.identities(), items });
+      trash.shrink();
+    }
+  } catch (error) {
+    // This also removes a folder that has no list yet.
+    trash.expire();
+    throw error;
+  }
+  return steps as readonly SafeStep[];
+}

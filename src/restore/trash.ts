@@ -1,0 +1,150 @@
+/**
+ * What commands have overwritten or removed in one working copy. Each run has a numbered folder in
+ * the WAA, with a list, and a file for each content that the repository could not give back.
+ */
+import type { Location } from "../config/location.ts";
+import type { Options } from "../config/options.ts";
+import type { Bytes } from "../model/bytes.ts";
+import type { Entry, Source } from "../model/entry.ts";
+import { FsvsError, present } from "../model/errors.ts";
+import { now, SECOND } from "../model/metadata.ts";
+import type { Path } from "../model/path.ts";
+import { Directory } from "../sys/directory.ts";
+import {
+  listFolder,
+  makeFolders,
+  modifiedAt,
+  openFile,
+  readIfPresent,
+  removeFile,
+  removeFolder,
+  replaceFile,
+} from "../sys/files.ts";
+import { decodeJson, encodeJson, pack, unpack } from "../waa/container.ts";
+import type { Identity } from "../waa/url-state.ts";
+import { originalOfSideFile } from "./side-name.ts";
+
+export type TrashAction = "revert" | "update" | "checkout" | "rollback" | "resolved" | "restore";
+
+/** How one path was before the run. */
+export interface TrashItem {
+  readonly path: Path;
+  /** Undefined if nothing was there. */
+  readonly was?: Entry | undefined;
+  /** For a file or a link: its twin in a repository, its file in the folder, or a link's text. */
+  readonly content?:
+    { readonly source: Source } | { readonly file: Bytes } | { readonly text: Bytes } | undefined;
+  /** The run changed nothing but its owner, mode, time or extended attributes. */
+  readonly attributesOnly?: true;
+}
+
+export interface TrashRecord {
+  readonly action: TrashAction;
+  readonly time: bigint;
+  /** The histories that the twins are in, by the number of their URL. */
+  readonly identities: ReadonlyMap<number, Identity | undefined>;
+  readonly items: readonly TrashItem[];
+}
+
+const DAY = 86_400n * SECOND;
+const MEGABYTE = 1_000_000n;
+
+export class Trash {
+  private readonly folder: Bytes;
+  private readonly options: Options;
+
+  constructor(location: Location, options: Options) {
+    this.folder = `${location.waa}/trash`;
+    this.options = options;
+  }
+
+  get capacity(): bigint {
+    return BigInt(this.options.number("trash_megabytes")) * MEGABYTE;
+  }
+
+  /** The newest first. */
+  ids(): number[] {
+    return listFolder(this.folder)
+      .map(Number)
+      .filter(Number.isInteger)
+      .sort((a, b) => b - a);
+  }
+
+  fileOf(id: number, name: Bytes): Bytes {
+    return `${this.folder}/${id}/${name}`;
+  }
+
+  /** Undefined for a run that crashed before it changed anything. */
+  read(id: number): TrashRecord | undefined {
+    const file = this.fileOf(id, "list");
+    const data = readIfPresent(file);
+    if (!data) return undefined;
+    const sections = unpack(data);
+    if (Array.isArray(sections) && sections[0]) return decodeJson(sections[0]) as TrashRecord;
+    throw new FsvsError(
+      `${file} is damaged`,
+      "the files beside it are the kept contents; take what you need, and remove the folder",
+    );
+  }
+
+  /** Makes the folder for a new run. The caller holds the lock, as for all that follows. */
+  begin(): number {
+    const id = (this.ids()[0] ?? 0) + 1;
+    makeFolders(this.folder, 0o700);
+    makeFolders(`${this.folder}/${id}`, 0o700);
+    return id;
+  }
+
+  /** Once this returns, the list and the contents survive a power failure. */
+  write(id: number, record: TrashRecord): void {
+    if (record.items.some(({ content }) => content && "file" in content))
+      openFile(this.folder, "r").use((folder) => folder.flushFilesystem());
+    replaceFile(this.fileOf(id, "list"), pack([encodeJson(record)]));
+  }
+
+  remove(id: number): void {
+    removeFolder(`${this.folder}/${id}`);
+  }
+
+  private bytesOf(id: number): bigint {
+    return Directory.open(`${this.folder}/${id}`).use((folder) =>
+      folder.list().reduce((sum, { path }) => sum + (folder.statOf(path)?.size ?? 0n), 0n),
+    );
+  }
+
+  /** Drops the runs that are too old. */
+  expire(): void {
+    const oldest = now() - BigInt(this.options.number("trash_days")) * DAY;
+    for (const id of this.ids()) {
+      const time = modifiedAt(this.fileOf(id, "list"));
+      if (time === undefined || time < oldest) this.remove(id);
+    }
+  }
+
+  /** Drops the oldest runs until the rest fits. The newest stays. */
+  shrink(): void {
+    // A run that turns the trash off for itself must not empty it.
+    if (this.capacity === 0n) return;
+    let used = 0n;
+    this.ids().forEach((id, index) => {
+      used += this.bytesOf(id);
+      if (index > 0 && used > this.capacity) this.remove(id);
+    });
+  }
+
+  /** Removes every trace of some paths, and of their side files. */
+  erase(isErased: (path: Path) => boolean): void {
+    this.expire();
+    for (const id of this.ids()) {
+      const record = present(this.read(id), "list of the trash");
+      const goes = ({ path }: TrashItem): boolean =>
+        isErased(path) || isErased(originalOfSideFile(path));
+      const erased = record.items.filter(goes);
+      for (const { content } of erased)
+        if (content && "file" in content) removeFile(this.fileOf(id, content.file));
+      if (erased.length === record.items.length) this.remove(id);
+      else if (erased.length > 0)
+        this.write(id, { ...record, items: record.items.filter((item) => !goes(item)) });
+    }
+  }
+}

@@ -1,0 +1,82 @@
+/** What root writes into a user's state must belong to that user, or their next run would fail. */
+import type { Areas } from "../config/areas.ts";
+import type { Location } from "../config/location.ts";
+import type { Bytes } from "../model/bytes.ts";
+import { unless } from "../model/errors.ts";
+import { ancestorsOf, below, nameOf, type Path, ROOT } from "../model/path.ts";
+import { localPlaceOf, shardSizeIn } from "../repo/local-folder.ts";
+import { attributesOf } from "../sys/attributes.ts";
+import { Directory } from "../sys/directory.ts";
+import { isFolder, textOf } from "../sys/files.ts";
+import { userId } from "../sys/process.ts";
+import { Tree } from "../sys/tree.ts";
+
+interface Owner {
+  readonly uid: number;
+  readonly gid: number;
+}
+
+function ownerOf(folder: Bytes): Owner | undefined {
+  return isFolder(folder) ? Directory.open(folder).use((opened) => opened.stat()) : undefined;
+}
+
+/** Follows no link, and leaves a file with several names alone, since the user may have made it. */
+function give(parent: Directory, name: Bytes, owner: Owner, depth: number): void {
+  unless(["ENOENT", "EPERM", "EROFS", "ENOTDIR"], () => {
+    const stat = parent.pin(name).use((pinned) => {
+      const found = pinned.stat();
+      if (found.uid === 0 && (found.kind === "directory" || found.links === 1))
+        attributesOf(pinned, pinned.label).chown(owner.uid, owner.gid);
+      return found;
+    });
+    if (stat.kind !== "directory" || depth === 0) return;
+    parent.enter(name).use((directory) => {
+      for (const { path } of directory.list()) give(directory, path, owner, depth - 1);
+    });
+  });
+}
+
+/**
+ * If we are root and `area` is a user's folder, gives them the paths in it, with the folders on the
+ * way and `depth` levels below. With `onlyTo`, it must be that user.
+ */
+export function handBack(
+  area: Bytes,
+  paths: readonly Path[],
+  depth: number,
+  onlyTo?: number,
+): void {
+  const owner = userId() === 0 ? ownerOf(area) : undefined;
+  if (!owner || owner.uid === 0 || (onlyTo ?? owner.uid) !== owner.uid) return;
+  const tree = new Tree(area);
+  try {
+    for (const path of paths) {
+      for (const at of [...ancestorsOf(path), path])
+        if (tree.stat(at)) give(...tree.locate(at), owner, at === path ? depth : 0);
+    }
+  } finally {
+    tree.close();
+  }
+}
+
+/** The state of a tree that is not theirs, such as /etc, stays with root: it may hold secrets. */
+export function handBackState(areas: Areas, location: Location): void {
+  const uid = userId() === 0 ? ownerOf(location.root)?.uid : undefined;
+  if (!uid) return;
+  handBack(areas.waa, [below(location.waa, areas.waa), "approved"], Infinity, uid);
+  handBack(
+    areas.conf,
+    [nameOf(location.conf), "groups", "age-identity", "age-recipients"],
+    Infinity,
+    uid,
+  );
+}
+
+/** The files that FSFS has made or replaced for a revision. */
+export function handBackRevision(url: Bytes, revision: number): void {
+  const folder = userId() === 0 ? localPlaceOf(url)?.folder : undefined;
+  if (folder === undefined || ownerOf(`${folder}/db`)?.uid === 0) return;
+  const size = shardSizeIn(textOf(`${folder}/db/format`));
+  const shard = size === undefined ? "" : `${Math.floor(revision / Number(size))}/`;
+  handBack(`${folder}/db`, [ROOT, `revs/${shard}${revision}`, `revprops/${shard}${revision}`], 1);
+}
