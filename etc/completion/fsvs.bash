@@ -3,7 +3,7 @@
 
 _fsvs_takes_value() {
   case $1 in
-    -o|--option|-W|--warning|-f|--filter|-r|--revision|-u|--url|-m|--message|-F|--file|-D|--debug-only|--to|--format|--link-dest|--against|--preset|--time-limit|--name|--iname|--path|--ipath|--regex|--iregex|--user|--uid|--group|--gid|--type|--perm|--lname|--ilname|--size|--logmsg|--before) return 0 ;;
+    -o|--option|-W|--warning|-f|--filter|-r|--revision|-u|--url|-m|--message|-F|--file|-D|--debug-only|--to|--format|--link-dest|--against|--preset|--time-limit|--from|--id|--name|--iname|--path|--ipath|--regex|--iregex|--user|--uid|--group|--gid|--type|--perm|--lname|--ilname|--size|--logmsg|--before) return 0 ;;
   esac
   return 1
 }
@@ -20,10 +20,12 @@ _fsvs_flags() {
     'log') found='--stop-on-copy --json --html' ;;
     'info') found='--json' ;;
     'ignore') found='--preset' ;;
-    'save') found='--dry-run --json --yield' ;;
+    'save') found='--dry-run --json --new --unattended --yield' ;;
     'autosave') found='--time-limit' ;;
     'list') found='--json -0 --null' ;;
     'config') found='--global --unset --json' ;;
+    'relocate') found='--from' ;;
+    'trash') found='--id --dry-run --json' ;;
     'tag') found='--force --delete --json' ;;
     'rollback') found='--dry-run' ;;
     'history') found='--json' ;;
@@ -42,17 +44,18 @@ _fsvs_keywords() {
     'rel-ignore'|'ri'|'r-i') found='prepend append' ;;
     'groups'|'groupings'|'grps') found='prepend append dump load test' ;;
     'copy'|'move'|'cp'|'mv') found='dump load' ;;
-    'help'|'?') found='urls status commit update remote-status revert checkout export diff log cat info ignore rel-ignore groups add unversion copy uncopy copyfrom-detect resolved prop-set prop-get prop-del prop-list sync-repos delay _build-new-list help save autosave list config encrypt tag rollback history find message register archive purge prune' ;;
+    'help'|'?') found='urls status commit update remote-status revert checkout export diff log cat info ignore rel-ignore groups add unversion copy uncopy copyfrom-detect resolved prop-set prop-get prop-del prop-list sync-repos delay _build-new-list help save autosave list config encrypt relocate trash tag rollback history find message register archive purge prune' ;;
     'autosave') found='before after apt dnf pacman' ;;
-    'config') found='all_removed= author= change_check= colordiff= command_timeout= commit_to= conf= config_dir= conflict= copyfrom_exp= debug_buffer= debug_output= delay= diff_extra= diff_opt= diff_prg= dir_exclude_mtime= dir_sort= empty_commit= empty_message= encoding= filter= group_stats= keep= limit= local_repo= lock_timeout= log_output= merge_opt= merge_prg= mkdir_base= owners= password= path= softroot= stat_color= stop_change= timeout= trust_pipes= verbose= waa= warning=' ;;
+    'config') found='all_removed= author= change_check= colordiff= command_timeout= commit_to= conf= config_dir= conflict= copyfrom_exp= debug_buffer= debug_output= delay= diff_extra= diff_opt= diff_prg= dir_exclude_mtime= dir_sort= empty_commit= empty_message= encoding= filter= group_stats= keep= limit= local_repo= lock_timeout= log_output= merge_opt= merge_prg= mkdir_base= owners= password= path= softroot= stat_color= stop_change= timeout= trash_days= trash_megabytes= trust_pipes= unmounted= verbose= waa= warning=' ;;
+    'trash') found='restore' ;;
     *) found= ;;
   esac
 }
 
 _fsvs_values() {
   case $1 in
-    '-o'|'--option') found='all_removed= author= change_check= colordiff= command_timeout= commit_to= conf= config_dir= conflict= copyfrom_exp= debug_buffer= debug_output= delay= diff_extra= diff_opt= diff_prg= dir_exclude_mtime= dir_sort= empty_commit= empty_message= encoding= filter= group_stats= keep= limit= local_repo= lock_timeout= log_output= merge_opt= merge_prg= mkdir_base= owners= password= path= softroot= stat_color= stop_change= timeout= trust_pipes= verbose= waa= warning=' ;;
-    '-W'|'--warning') found='meta-mtime= meta-user= meta-group= meta-umask= no-urllist= charset-invalid= chmod-eperm= chmod-other= chown-eperm= chown-other= mixed-rev-wc= propname-reserved= diff-status= ignpat-wcbase= restore-xattr= restore-hardlink= restore-special= restore-locked= restore-content= command-timeout= secret-in-clear= other-url=' ;;
+    '-o'|'--option') found='all_removed= author= change_check= colordiff= command_timeout= commit_to= conf= config_dir= conflict= copyfrom_exp= debug_buffer= debug_output= delay= diff_extra= diff_opt= diff_prg= dir_exclude_mtime= dir_sort= empty_commit= empty_message= encoding= filter= group_stats= keep= limit= local_repo= lock_timeout= log_output= merge_opt= merge_prg= mkdir_base= owners= password= path= softroot= stat_color= stop_change= timeout= trash_days= trash_megabytes= trust_pipes= unmounted= verbose= waa= warning=' ;;
+    '-W'|'--warning') found='meta-mtime= meta-user= meta-group= meta-umask= no-urllist= charset-invalid= chmod-eperm= chmod-other= chown-eperm= chown-other= mixed-rev-wc= propname-reserved= diff-status= ignpat-wcbase= restore-xattr= restore-hardlink= restore-special= restore-locked= restore-content= command-timeout= secret-in-clear= other-url= absent-mount= trash-full=' ;;
     '-f'|'--filter') found='any none default text new deleted removed changed meta mtime mode owner user group' ;;
     '--preset') found='etc root home' ;;
     'all_removed=') found='yes no' ;;
@@ -74,8 +77,9 @@ _fsvs_values() {
     'stat_color=') found='yes no' ;;
     'stop_change=') found='yes no' ;;
     'trust_pipes=') found='yes no' ;;
+    'unmounted=') found='keep accept' ;;
     'verbose=') found='none veryquiet quiet changes size path default meta url urls copyfrom group stacktrace all' ;;
-    'meta-mtime='|'meta-user='|'meta-group='|'meta-umask='|'no-urllist='|'charset-invalid='|'chmod-eperm='|'chmod-other='|'chown-eperm='|'chown-other='|'mixed-rev-wc='|'propname-reserved='|'diff-status='|'ignpat-wcbase='|'restore-xattr='|'restore-hardlink='|'restore-special='|'restore-locked='|'restore-content='|'command-timeout='|'secret-in-clear='|'other-url=') found='once always stop ignore count' ;;
+    'meta-mtime='|'meta-user='|'meta-group='|'meta-umask='|'no-urllist='|'charset-invalid='|'chmod-eperm='|'chmod-other='|'chown-eperm='|'chown-other='|'mixed-rev-wc='|'propname-reserved='|'diff-status='|'ignpat-wcbase='|'restore-xattr='|'restore-hardlink='|'restore-special='|'restore-locked='|'restore-content='|'command-timeout='|'secret-in-clear='|'other-url='|'absent-mount='|'trash-full=') found='once always stop ignore count' ;;
     *) found= ;;
   esac
 }
@@ -109,7 +113,7 @@ _fsvs() {
     _fsvs_keywords "$command"
     [[ $command == help || $command == config ]] || files=yes
   else
-    found='urls status commit update remote-status revert checkout export diff log cat info ignore rel-ignore groups add unversion copy uncopy copyfrom-detect resolved prop-set prop-get prop-del prop-list sync-repos delay _build-new-list help save autosave list config encrypt tag rollback history find message register archive purge prune'
+    found='urls status commit update remote-status revert checkout export diff log cat info ignore rel-ignore groups add unversion copy uncopy copyfrom-detect resolved prop-set prop-get prop-del prop-list sync-repos delay _build-new-list help save autosave list config encrypt relocate trash tag rollback history find message register archive purge prune'
   fi
   mapfile -t COMPREPLY < <(compgen -W "$found" -- "$current")
   if [[ ${COMPREPLY[0]-} == *= ]]; then

@@ -17,6 +17,7 @@ import {
 } from "../model/path.ts";
 import type { RevisionSpec } from "../model/revision.ts";
 import { linkTokenOf, otherNames } from "../scan/hardlinks.ts";
+import { userId } from "../sys/process.ts";
 import { ScanOption } from "../sys/scanner.ts";
 import { Flag } from "../waa/record.ts";
 import { reportLeftAlone, settingsUnlessNamed } from "../working-copy/boundary.ts";
@@ -156,10 +157,30 @@ const canUnmark = (wc: WorkingCopy, path: Path, scopes: readonly Scope[]): boole
     .walk(path)
     .every(([inner, { origin }]) => origin === "added" && inScopes(inner, scopes));
 
+/** Gives our own entries that we cannot read their mode back, so that they can be compared. */
+function restoreAccess(wc: LockedWorkingCopy, { scopes, filter }: RevertRequest): EntryEvent[] {
+  if (userId() === 0 || !(filter & Change.mode)) return [];
+  const planner = new RestorePlanner(wc, (path) => baseTarget(wc, path, wc.entry(path)));
+  const events = wc
+    .scan({ scopes, options: 0 })
+    .changes.flatMap(({ path, entry, stat, changes }) => {
+      const needed = stat?.kind === "directory" ? 0o500 : 0o400;
+      const isClosed =
+        stat?.uid === userId() && stat.kind === entry?.kind && (stat.mode & needed) !== needed;
+      const found = isClosed && changes & Change.mode && planner.plan.observe(path);
+      if (!found || !entry) return [];
+      planner.plan.adjust(path, found, { mode: entry.metadata.mode });
+      return [entryEvent(path, entry, Change.mode)];
+    });
+  if (events.length > 0) applyPlan(wc, "revert", planner.plan, planner.edits);
+  return events;
+}
+
 /** Pending properties stay: dropping a pipe would let the next commit send a secret. */
 export function revert(wc: LockedWorkingCopy, request: RevertRequest): void {
   if (!request.dryRun) completeTakeover(wc);
   leaveSettingsAlone(wc, request.scopes);
+  const opened = request.dryRun ? [] : restoreAccess(wc, request);
   const planner = new RestorePlanner(wc, (path) => baseTarget(wc, path, wc.entry(path)));
   const events: EntryEvent[] = [];
   let revision: number | undefined;
@@ -184,7 +205,8 @@ export function revert(wc: LockedWorkingCopy, request: RevertRequest): void {
   resetDirectoryTimes(wc, planner.plan, planner.edits);
   dropEditsBelowRemovals(planner.edits);
   if (revision !== undefined) wc.context.report({ type: "reverting", revision });
-  finish(wc, planner, asUndone(wc, events), request.dryRun);
+  const byPath = new Map([...opened, ...asUndone(wc, events)].map((event) => [event.path, event]));
+  finish(wc, planner, [...byPath.values()], request.dryRun);
   reportDeeper(wc, request);
 }
 

@@ -37,6 +37,7 @@ t.test("private files are encrypted with age, and come back with the key", async
 
 t.test("files that are already versioned follow, and the key never does", async (t) => {
   const box = sandbox(t);
+  box.chmod(".", 0o755);
   box.write({ shadow: secret("hash"), later: "public" });
   box.ok("save");
   box.url = box.ok("urls", "dump", "%u");

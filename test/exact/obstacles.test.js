@@ -30,7 +30,7 @@ t.test("a user restores root's tree", needsRoot("make that tree"), async (t) => 
   box.must("chown", "-R", `${USER}:${USER}`, "mine", "repository", "home");
 
   const { status, stderr } = mine.fsvs("checkout", url, "-W", "chown-eperm=always");
-  t.equal(status, 0);
+  t.equal(status, 2, "the device is left out");
   for (const text of [/security\.capability.*ping/, /trusted\.a.*ping/, /owner.*ping/, /null/])
     t.match(stderr, text);
   t.equal(mine.must("getfattr", "-dm-", "ping"), '# file: ping\nuser.a="1"\n\n');
@@ -40,7 +40,7 @@ t.test("a user restores root's tree", needsRoot("make that tree"), async (t) => 
   mine.must(...asUser, "sh", "-c", "echo 2 >ping; setfattr -n user.b -v 2 ping");
   mine.commit();
   mine.must(...asUser, "sh", "-c", "echo 3 >ping");
-  mine.ok("revert", "-R", ".");
+  mine.ok("revert", "-R", ".", "-W", "restore-special=ignore");
   mine.ok("sync-repos");
   t.equal(mine.ok("status"), "");
   mine.commit();
@@ -126,7 +126,7 @@ t.test("an immutable file", needsRoot("set the flag"), async (t) => {
   try {
     if (other.run("chattr", "+i", ...locked).status !== 0) return t.skip("the flag cannot be set");
     const { status, stderr } = other.fsvs("update");
-    t.equal(status, 0);
+    t.equal(status, 2);
     for (const name of locked) t.match(stderr, new RegExp(`\\./${name}.* immutable`));
     t.equal(other.read("free"), "2\n");
     t.equal(other.ok("status"), "");

@@ -101,7 +101,7 @@ export class UpdatePlanner {
   private change(path: Path, from: Entry | undefined, to: Entry): void {
     const entry = nextEntry(this.wc.entries.get(path), from, to);
     const changes = entryChanges(from, to);
-    const staysOffDisk = this.plan.leavesOut(path, to) || isRegistered(to);
+    const staysOffDisk = isRegistered(to) || (changes !== 0 && this.plan.leavesOut(path, to));
     this.edits.set(path, staysOffDisk ? { ...entry, absent: true } : entry);
     if (staysOffDisk || (changes & ~Change.properties) === 0) return;
 
