@@ -1,8 +1,9 @@
 /** From -u to the URLs of the working copy that a command works on. */
-import { urlNamed, type Url } from "../config/urls.ts";
-import { splitOnce, type Bytes } from "../model/bytes.ts";
+import { type Url, urlNamed } from "../config/urls.ts";
+import { type Bytes, splitOnce } from "../model/bytes.ts";
 import { FsvsError } from "../model/errors.ts";
 import { parseRevision } from "../model/revision.ts";
+import { localPlaceOf } from "../repo/local-folder.ts";
 import { commitTarget } from "../sync/commit/commit.ts";
 import type { UrlTarget } from "../sync/update/incoming.ts";
 import type { WorkingCopy } from "../sync/working-copy.ts";
@@ -24,6 +25,14 @@ export function soleUrl(invocation: Invocation, wc: WorkingCopy): Bytes {
   const url = chosenUrl(invocation, wc) ?? (second ? undefined : first);
   if (url) return url.url;
   throw new FsvsError("the working copy has several URLs", "choose one with -u NAME");
+}
+
+/** The same for a command that rewrites the repository, which must be the working copy's own. */
+export function checkedSoleUrl(invocation: Invocation, wc: WorkingCopy): Bytes {
+  const url = soleUrl(invocation, wc);
+  const known = wc.urls.find((candidate) => candidate.url === url);
+  if (known && localPlaceOf(url)) wc.remotes.repository(known.id);
+  return url;
 }
 
 /** The URL that -u names, or else the one that a commit would go to. */

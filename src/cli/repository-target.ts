@@ -20,7 +20,7 @@ export function givenUrl({ flags }: Invocation, argument: Bytes): Bytes {
 }
 
 /** The argument is a URL, a repository or a working copy's root; by default the current one. */
-export function targetUrl(invocation: Invocation): Bytes {
+export function targetUrl(invocation: Invocation, urlOf = soleUrl): Bytes {
   const [argument] = invocation.args;
   if (argument !== undefined && looksLikeUrl(argument)) return givenUrl(invocation, argument);
   if (argument !== undefined && isRepository(existingFolder(argument)))
@@ -28,7 +28,7 @@ export function targetUrl(invocation: Invocation): Bytes {
   const { location, paths } = findTargets(invocation);
   if (argument !== undefined && paths[0] !== ROOT)
     throw new FsvsError(`${argument} is neither a repository nor the root of a working copy`);
-  return reading(invocation, location, (wc) => soleUrl(invocation, wc));
+  return reading(invocation, location, (wc) => urlOf(invocation, wc));
 }
 
 /** `remedy` completes "on the server, its administrator can ...". */

@@ -20,7 +20,11 @@ import { linkTokenOf, otherNames } from "../scan/hardlinks.ts";
 import { userId } from "../sys/process.ts";
 import { ScanOption } from "../sys/scanner.ts";
 import { Flag } from "../waa/record.ts";
-import { reportLeftAlone, settingsUnlessNamed } from "../working-copy/boundary.ts";
+import {
+  reportLeftAlone,
+  reportNamedOutside,
+  settingsUnlessNamed,
+} from "../working-copy/boundary.ts";
 import { mountedSince } from "../working-copy/mounts.ts";
 import { dropEditsBelowRemovals } from "./entry-edits.ts";
 import type { LockedWorkingCopy } from "./locked-working-copy.ts";
@@ -127,14 +131,14 @@ function sayDeeper({ context }: WorkingCopy, [first, ...others]: readonly Path[]
   });
 }
 
-function leaveSettingsAlone(wc: WorkingCopy, scopes: readonly Scope[]): void {
-  wc.boundary.narrow(
-    settingsUnlessNamed(
-      wc.context,
-      wc.location.root,
-      scopes.map(({ path }) => path),
-    ),
-  );
+/** Says which of the named paths lie outside the boundary, and puts the settings outside too. */
+function drawBoundary(
+  { boundary, context, location }: WorkingCopy,
+  scopes: readonly Scope[],
+): void {
+  const named = scopes.map(({ path }) => path);
+  reportNamedOutside(context, boundary, named);
+  boundary.narrow(settingsUnlessNamed(context, location.root, named));
 }
 
 function finish(
@@ -179,7 +183,11 @@ function restoreAccess(wc: LockedWorkingCopy, { scopes, filter }: RevertRequest)
 /** Pending properties stay: dropping a pipe would let the next commit send a secret. */
 export function revert(wc: LockedWorkingCopy, request: RevertRequest): void {
   if (!request.dryRun) completeTakeover(wc);
-  leaveSettingsAlone(wc, request.scopes);
+  drawBoundary(wc, request.scopes);
+  if (wc.entries.size === 1 && !wc.url(wc.entries.root.url)) {
+    const message = 'nothing is versioned yet; if the WAA was lost, run "fsvs sync-repos" first';
+    wc.context.report({ type: "notice", message });
+  }
   const opened = request.dryRun ? [] : restoreAccess(wc, request);
   const planner = new RestorePlanner(wc, (path) => baseTarget(wc, path, wc.entry(path)));
   const events: EntryEvent[] = [];
@@ -272,7 +280,7 @@ function planRevertTo(
     false,
     "restore",
   );
-  leaveSettingsAlone(wc, scopes);
+  drawBoundary(wc, scopes);
   wc.boundary.narrow(
     mountedSince(
       wc,

@@ -22,11 +22,12 @@ import type { RevisionSpec } from "../model/revision.ts";
 import { isIgnored } from "../scan/new-entries.ts";
 import type { CommitResult } from "../svn/commit-editor.ts";
 import { ScanOption } from "../sys/scanner.ts";
-import { reportLeftAlone, settingsUnlessNamed } from "../working-copy/boundary.ts";
+import { causeOf, reportLeftAlone, settingsUnlessNamed } from "../working-copy/boundary.ts";
 import { excludeInnerCopies } from "../working-copy/inner.ts";
 import { mountedSince } from "../working-copy/mounts.ts";
 import { commit, commitTarget } from "./commit/commit.ts";
 import { changesByOthers } from "./commit/freshness.ts";
+import { adviceFor } from "./commit/refusal.ts";
 import { latestChange } from "./latest-change.ts";
 import type { LockedWorkingCopy } from "./locked-working-copy.ts";
 import { differingPaths, readOverlaidSnapshot } from "./overlaid-snapshot.ts";
@@ -77,7 +78,7 @@ function requireUpToDate(wc: WorkingCopy, url: Url, paths: readonly Path[]): voi
   if (stale === undefined) return;
   throw new FsvsError(
     `cannot roll back: ${dotted(stale)} was changed in the repository`,
-    'run "fsvs update" first',
+    state.base === 0 ? adviceFor(wc, url) : 'run "fsvs update" first',
   );
 }
 
@@ -152,6 +153,10 @@ export function rollback(wc: LockedWorkingCopy, request: RollbackRequest): boole
   const { checks, dryRun } = request;
   const { report } = wc.context;
   const goal = findGoal(wc, request);
+  for (const path of goal.paths) {
+    const exclusion = wc.boundary.exclusionAt(path);
+    if (exclusion) throw new FsvsError(`cannot roll back ${dotted(path)}: ${causeOf(exclusion)}`);
+  }
   const mounted = mountedSince(wc, goal.revision, goal.paths);
   wc.boundary.narrow([
     ...mounted,

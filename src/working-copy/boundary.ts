@@ -173,3 +173,21 @@ export function reportLeftAlone({ report }: Context, exclusions: readonly Exclus
     });
   }
 }
+
+/**
+ * A path that the user named outside the boundary is not done. The top of an inner working copy or
+ * of our own files gets only a notice, since `*` names it too.
+ */
+export function reportNamedOutside(
+  context: Context,
+  boundary: Boundary,
+  named: readonly Path[],
+): void {
+  for (const path of named) {
+    const exclusion = boundary.exclusionAt(path);
+    if (!exclusion) continue;
+    const message = `${dotted(path)} is left as it is: ${causeOf(exclusion)}`;
+    const isExpected = exclusion.top === path && exclusion.reason !== "unmounted";
+    context.report({ type: isExpected ? "notice" : "skipped", message });
+  }
+}

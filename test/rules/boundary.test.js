@@ -115,6 +115,7 @@ t.test("a filesystem that is absent is left as it was", needsMounts, async (t) =
   wc.box.folder("disk", { x: "precious" });
   t.equal(withMounts(wc, 'mount --bind "$BOX/disk" data; fsvs save').status, 0);
   wc.write({ f: "two" });
+  t.match(wc.fails("revert", "data/x"), "./data/x is left as it is");
   for (const words of [
     ["save"],
     ["commit", "-m", "x"],

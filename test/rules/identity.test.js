@@ -65,7 +65,12 @@ t.test(
     wc.ok("cp", "f", "twin");
     wc.box.sh("rm -rf repository; svnadmin create repository");
     const before = wc.snapshot();
-    t.match(wc.fails("update"), "it is another repository");
+    for (const words of [
+      ["update"],
+      ["purge", "--yes", "f"],
+      ["prune", "--yes", "--before", "HEAD"],
+    ])
+      t.match(wc.fails(...words), "it is another repository");
     wc.ok("sync-repos");
     t.same(wc.snapshot(), before);
     wc.ok("save");

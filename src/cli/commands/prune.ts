@@ -6,6 +6,7 @@ import { parseRevision } from "../../model/revision.ts";
 import { Names } from "../../repo/names.ts";
 import { Repository } from "../../repo/repository.ts";
 import { askFirst, YES_FLAG } from "../ask-first.ts";
+import { checkedSoleUrl } from "../chosen-urls.ts";
 import type { Command } from "../command.ts";
 import { counted } from "../output/counted.ts";
 import { requireLocal, targetUrl } from "../repository-target.ts";
@@ -38,7 +39,7 @@ export const pruneCommand: Command = {
     const before = flags.value("before");
     if (before === undefined) throw usageError(invocation, "--before is missing");
     const spec = parseRevision(before);
-    const url = targetUrl(invocation);
+    const url = targetUrl(invocation, checkedSoleUrl);
     const place = requireLocal(url, "prune", REMEDY);
 
     const repository = new Repository(url, new Names(), context);

@@ -2,9 +2,9 @@ import { looksLikeUrl } from "../../config/urls.ts";
 import { purge, type PurgePlan, type PurgeRequest } from "../../history/upkeep/purge.ts";
 import type { Bytes } from "../../model/bytes.ts";
 import { FsvsError, present } from "../../model/errors.ts";
-import { dotted, join, ROOT, type Path } from "../../model/path.ts";
+import { dotted, join, type Path, ROOT } from "../../model/path.ts";
 import { askFirst, YES_FLAG } from "../ask-first.ts";
-import { soleUrl } from "../chosen-urls.ts";
+import { checkedSoleUrl } from "../chosen-urls.ts";
 import type { Command, Invocation } from "../command.ts";
 import { reading } from "../open.ts";
 import { counted } from "../output/counted.ts";
@@ -32,7 +32,11 @@ function namedByUrl(invocation: Invocation): Targets {
 function namedByPath(invocation: Invocation): Targets {
   const { location, paths } = findTargets(invocation);
   return reading(invocation, location, (wc) => {
-    const { folder, path: home } = requireLocal(soleUrl(invocation, wc), "purge from", REMEDY);
+    const { folder, path: home } = requireLocal(
+      checkedSoleUrl(invocation, wc),
+      "purge from",
+      REMEDY,
+    );
     if (paths.includes(ROOT))
       throw new FsvsError("the root of a working copy cannot be purged", "name what is in it");
     const stored = (path: Path): Path => join(home, wc.remotes.names().storePath(path));

@@ -13,7 +13,6 @@ import {
   join,
   parentOf,
   type Path,
-  ROOT,
   type Scope,
 } from "../../model/path.ts";
 import { guardsOf, NO_PROPERTIES, type Properties, withGuards } from "../../model/properties.ts";
@@ -23,7 +22,7 @@ import type { ScanResult } from "../../scan/scan.ts";
 import { userId } from "../../sys/process.ts";
 import { ScanOption } from "../../sys/scanner.ts";
 import { Flag } from "../../waa/record.ts";
-import { reportLeftAlone } from "../../working-copy/boundary.ts";
+import { reportNamedOutside } from "../../working-copy/boundary.ts";
 import { withCommandOutputs } from "../registered.ts";
 import { stillInConflict } from "../resolve.ts";
 import type { WorkingCopy } from "../working-copy.ts";
@@ -93,10 +92,10 @@ function refuseNamed(wc: WorkingCopy, scopes: readonly Scope[], omissions: Omiss
       const message = `${dotted(path)} is not committed: it was purged`;
       omissions.skip(new EntryError(path, message, 'to version it again, use "fsvs add"'));
     }
-    const exclusion =
-      path === ROOT || entry?.unversioned ? undefined : wc.boundary.exclusionAt(path);
-    if (exclusion && !entry) reportLeftAlone(wc.context, [exclusion]);
   }
+  // A save takes what it can of a directory, and has warned of an absent filesystem.
+  const named = scopes.map(({ path }) => path).filter((path) => !wc.entries.get(path)?.unversioned);
+  if (!omissions.areAllowed) reportNamedOutside(wc.context, wc.boundary, named);
 }
 
 /** Adds what earlier runs have put off until there is a revision to make. */
