@@ -1,3 +1,4 @@
+import type * as Os from "node:os";
 import { getSystemErrorName } from "node:util";
 import type { Bytes } from "../model/bytes.ts";
 import { Interrupted, SystemError } from "../model/errors.ts";
@@ -10,10 +11,19 @@ export const ENOENT = 2;
 export const EINTR = 4;
 export const ENOTDIR = 20;
 
+/** libuv lacks some names, such as EDQUOT and ENOLCK. node:os has them, but slows the start. */
+function errnoName(errno: number): string {
+  const name = getSystemErrorName(-errno);
+  if (/^E[A-Z0-9]+$/.test(name)) return name;
+  const load = require;
+  const known = Object.entries((load("node:os") as typeof Os).constants.errno);
+  return known.find(([, number]) => number === errno)?.[0] ?? name;
+}
+
 /** `action` completes "cannot ...". */
 export function systemError(action: Bytes, errno: number = koffi().errno()): Error {
   if (errno === EINTR && stopRequested()) return new Interrupted();
-  return new SystemError(action, getSystemErrorName(-errno), readCString(strerror(errno)));
+  return new SystemError(action, errnoName(errno), readCString(strerror(errno)));
 }
 
 /** Passes on a libc result, or throws if it is -1. */
