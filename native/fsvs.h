@@ -7,6 +7,11 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <sys/types.h>
+
+#if !__GLIBC_PREREQ(2, 28)
+#error "fsvs needs glibc 2.28 or later"
+#endif
 
 #if __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
 #error "the entry list is little-endian and is read in place"
@@ -77,5 +82,9 @@ EXPORT int fsvs_hash_entry(int directory, const char *name, uint32_t mode, uint8
 
 void md5_of(const void *data, size_t length, uint8_t digest[16]);
 bool interrupted(void);
+
+#if !__GLIBC_PREREQ(2, 30)
+ssize_t getdents64(int directory, void *buffer, size_t length);
+#endif
 
 #endif

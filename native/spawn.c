@@ -2,15 +2,35 @@
 #include "fsvs.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <signal.h>
 #include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 static char **split(char *packed, int count) {
   char **strings = calloc((size_t)count + 1, sizeof *strings);
   for (int i = 0; strings && i < count; i++, packed += strlen(packed) + 1) strings[i] = packed;
   return strings;
+}
+
+static int spawn_in(int directory, pid_t *child, posix_spawn_file_actions_t *actions,
+                    const posix_spawnattr_t *attributes, char **argv, char **envp) {
+  if (directory < 0) return posix_spawnp(child, argv[0], actions, attributes, argv, envp);
+#if __GLIBC_PREREQ(2, 29)
+  int error = posix_spawn_file_actions_addfchdir_np(actions, directory);
+  return error ? error : posix_spawnp(child, argv[0], actions, attributes, argv, envp);
+#else
+  /* We go there ourselves for a moment. No other thread uses a path relative to our directory. */
+  int here = open(".", O_PATH | O_CLOEXEC);
+  if (here < 0) return errno;
+  int error =
+      fchdir(directory) ? errno : posix_spawnp(child, argv[0], actions, attributes, argv, envp);
+  if (fchdir(here) != 0) error = errno;
+  close(here);
+  return error;
+#endif
 }
 
 /*
@@ -26,7 +46,6 @@ EXPORT int fsvs_spawn(char *arguments, int argument_count, char *variables, int 
   pid_t child = 0;
 
   posix_spawn_file_actions_init(&actions);
-  if (directory >= 0) posix_spawn_file_actions_addfchdir_np(&actions, directory);
   if (input >= 0) posix_spawn_file_actions_adddup2(&actions, input, 0);
   if (output >= 0) posix_spawn_file_actions_adddup2(&actions, output, 1);
 
@@ -40,7 +59,7 @@ EXPORT int fsvs_spawn(char *arguments, int argument_count, char *variables, int 
                                             (own_group ? POSIX_SPAWN_SETPGROUP : 0));
 
   int error =
-      argv && envp ? posix_spawnp(&child, arguments, &actions, &attributes, argv, envp) : ENOMEM;
+      argv && envp ? spawn_in(directory, &child, &actions, &attributes, argv, envp) : ENOMEM;
   posix_spawnattr_destroy(&attributes);
   posix_spawn_file_actions_destroy(&actions);
   free(argv);

@@ -6,10 +6,40 @@
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
 
+/* The headers of Linux before 5.8 lack it. */
+#ifndef STATX_ATTR_MOUNT_ROOT
+#define STATX_ATTR_MOUNT_ROOT 0x2000
+#endif
+
+/* Gives all that statx does but the attributes. */
+static int stat_without_statx(int directory, const char *name, int flags, struct statx *out) {
+  struct stat found;
+  if (fstatat(directory, name, &found, flags) != 0) return errno;
+  *out = (struct statx){
+      .stx_ino = found.st_ino,
+      .stx_size = (uint64_t)found.st_size,
+      .stx_blocks = (uint64_t)found.st_blocks,
+      .stx_ctime = {.tv_sec = found.st_ctim.tv_sec, .tv_nsec = (uint32_t)found.st_ctim.tv_nsec},
+      .stx_mtime = {.tv_sec = found.st_mtim.tv_sec, .tv_nsec = (uint32_t)found.st_mtim.tv_nsec},
+      .stx_mode = (uint16_t)found.st_mode,
+      .stx_uid = found.st_uid,
+      .stx_gid = found.st_gid,
+      .stx_nlink = (uint32_t)found.st_nlink,
+      .stx_dev_major = major(found.st_dev),
+      .stx_dev_minor = minor(found.st_dev),
+      .stx_rdev_major = major(found.st_rdev),
+      .stx_rdev_minor = minor(found.st_rdev),
+  };
+  return 0;
+}
+
 int fsvs_stat(int directory, const char *name, struct file_stat *out) {
   struct statx found;
   int flags = AT_SYMLINK_NOFOLLOW | AT_NO_AUTOMOUNT | (*name ? 0 : AT_EMPTY_PATH);
-  if (statx(directory, name, flags, STATX_BASIC_STATS, &found) != 0) return errno;
+  int error = statx(directory, name, flags, STATX_BASIC_STATS, &found) == 0 ? 0 : errno;
+  /* The seccomp filters of older containers answer EPERM to every call that they do not know. */
+  if (error == EPERM || error == ENOSYS) error = stat_without_statx(directory, name, flags, &found);
+  if (error) return error;
 
   bool device = S_ISCHR(found.stx_mode) || S_ISBLK(found.stx_mode);
   bool immutable = found.stx_attributes & (STATX_ATTR_IMMUTABLE | STATX_ATTR_APPEND);

@@ -13,8 +13,8 @@ type At = [directory: number, name: Buffer];
 const openat = bind<[...At, number, number], number>(libc, "int openat64(int, void*, int, int)");
 const mkdirat = bind<[...At, number], number>(libc, "int mkdirat(int, void*, int)");
 const mknodat = bind<[...At, number, bigint], number>(
-  libc,
-  "int mknodat(int, void*, int, uint64_t)",
+  native,
+  "int fsvs_mknodat(int, void*, uint32_t, uint64_t)",
 );
 const symlinkat = bind<[Buffer, ...At], number>(libc, "int symlinkat(void*, int, void*)");
 const linkat = bind<[...At, ...At, number], number>(
