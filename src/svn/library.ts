@@ -43,8 +43,11 @@ export class SvnError extends FsvsError {
 export const hasSvnCode = (error: unknown, ...codes: number[]): error is SvnError =>
   error instanceof SvnError && codes.some((code) => error.codes.includes(code));
 
-/** It depends on the other libraries, so their symbols are found through it. */
-const loaded = library(() => "libsvn_ra-1.so.1", { deep: true });
+/**
+ * It depends on the other libraries, so their symbols are found through it. Debian and Ubuntu
+ * number it 1; Subversion itself, and so all others, 0.
+ */
+const loaded = library(() => ["libsvn_ra-1.so.1", "libsvn_ra-1.so.0"], { deep: true });
 
 /**
  * With the default of 16 MB, a directory of 100,000 entries does not fit, and is read again for

@@ -2,6 +2,7 @@ import type Koffi from "koffi";
 import type { Bytes } from "../model/bytes.ts";
 import { FsvsError } from "../model/errors.ts";
 import { lazy } from "../model/lazy.ts";
+import { installAdvice } from "./library-packages.ts";
 
 export type Pointer = bigint;
 export type Library = ReturnType<typeof Koffi.load>;
@@ -25,27 +26,26 @@ export const koffi = lazy((): typeof Koffi => {
   return loaded;
 });
 
-const PACKAGES: readonly (readonly [library: string, debianPackage: string])[] = [
-  ["libmd.so", "libmd0"],
-  ["libxxhash.so", "libxxhash0"],
-  ["libpcre2-8.so", "libpcre2-8-0"],
-  ["libgdbm.so", "libgdbm6"],
-  ["libsvn_", "libsvn1"],
-];
-
-/** `deep` keeps a library from binding to the OpenSSL and zlib that Node exports. */
-export function library(name: () => string, options: { deep?: boolean } = {}): () => Library {
+/**
+ * Loads the first of `names` that can be loaded, since distributions number a library differently.
+ * `deep` keeps it from binding to the OpenSSL and zlib that Node exports.
+ */
+export function library(
+  names: () => readonly string[],
+  options: { deep?: boolean } = {},
+): () => Library {
   return lazy(() => {
-    try {
-      return koffi().load(name(), options);
-    } catch (error) {
-      const cause = (error as Error).message.replace(/^Failed to load shared library: /, "");
-      const named = (text: string): string | undefined =>
-        PACKAGES.find(([file]) => text.includes(file))?.[1];
-      const wanted = named(cause) ?? named(name());
-      const remedy = wanted ? `install the package ${wanted}` : "build or install fsvs again";
-      throw new FsvsError(`cannot load ${name()} (${cause}): ${remedy}`);
+    const causes: string[] = [];
+    for (const name of names()) {
+      try {
+        return koffi().load(name, options);
+      } catch (error) {
+        causes.push((error as Error).message.replace(/^Failed to load shared library: /, ""));
+      }
     }
+    const [wanted, cause] = [names().join(" or "), causes.join("; ")];
+    const remedy = installAdvice(cause) ?? installAdvice(wanted) ?? "build or install fsvs again";
+    throw new FsvsError(`cannot load ${wanted} (${cause}): ${remedy}`);
   });
 }
 
@@ -58,8 +58,8 @@ export function bind<A extends unknown[], R>(
   return (...args) => (call ??= from().func(prototype) as (...args: A) => R)(...args);
 }
 
-export const libc = library(() => "libc.so.6");
-export const native = library(() => `${libraryFolder()}/libfsvs.so`);
+export const libc = library(() => ["libc.so.6"]);
+export const native = library(() => [`${libraryFolder()}/libfsvs.so`]);
 
 export const cString = (bytes: Bytes): Buffer => Buffer.from(`${bytes}\0`, "latin1");
 

@@ -18,7 +18,7 @@ interface Datum {
   readonly dsize: number;
 }
 
-const loaded = library(() => "libgdbm.so.6");
+const loaded = library(() => ["libgdbm.so.6"]);
 const gdbm = lazy((): Library => {
   koffi().struct("datum", { dptr: "void*", dsize: "int" });
   return loaded();

@@ -2,7 +2,7 @@ import type { Bytes } from "../model/bytes.ts";
 import { FsvsError } from "../model/errors.ts";
 import { bind, cString, library, type Pointer } from "./ffi.ts";
 
-const pcre = library(() => "libpcre2-8.so.0");
+const pcre = library(() => ["libpcre2-8.so.0"]);
 const compile = bind<[Buffer, number, number, [number], [number], null], Pointer | null>(
   pcre,
   "void* pcre2_compile_8(void*, size_t, uint32_t, _Out_ int*, _Out_ size_t*, void*)",
