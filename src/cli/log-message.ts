@@ -5,10 +5,13 @@ import { RevisionProperty, type Properties } from "../model/properties.ts";
 import { decodeText, withUnixNewlines } from "../model/text-file.ts";
 import { converter, localeEncoding, UTF8 } from "../sys/charset.ts";
 import { run, shell } from "../sys/child.ts";
-import { openFile, readFile, withPrivateFolder } from "../sys/files.ts";
+import { openFile, withPrivateFolder } from "../sys/files.ts";
 import { hostName, variable } from "../sys/process.ts";
-import { readStandardInput } from "../sys/streams.ts";
+import { readLimited, readStandardInput } from "../sys/streams.ts";
 import type { Invocation } from "./command.ts";
+
+const readMessage = (file: Bytes): Buffer =>
+  openFile(file, "r").use(({ fd }) => readLimited(fd, file));
 
 /** A repository takes only UTF-8 with LF line ends. */
 function storable({ context }: Invocation, text: Bytes, source: Bytes): Bytes {
@@ -39,7 +42,7 @@ export function givenMessage(invocation: Invocation): Bytes | undefined {
     return text === undefined ? undefined : storable(invocation, text, "the log message");
   return storable(
     invocation,
-    decodeText(file === "-" ? readStandardInput() : readFile(file), file),
+    decodeText(file === "-" ? readStandardInput() : readMessage(file), file),
     `the log message in ${file}`,
   );
 }
@@ -63,7 +66,11 @@ export function editedMessage(invocation: Invocation): Bytes {
       throw new FsvsError(
         `nothing was committed: the editor (${editor}) failed with exit code ${code}`,
       );
-    return storable(invocation, decodeText(readFile(file), "the log message"), "the log message");
+    return storable(
+      invocation,
+      decodeText(readMessage(file), "the log message"),
+      "the log message",
+    );
   });
 }
 

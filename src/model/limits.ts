@@ -6,6 +6,8 @@ export const MAX_DEPTH = 500;
 export const MAX_NAME_BYTES = 255;
 export const MAX_PROPERTY_BYTES = 1 << 20;
 export const MAX_PATTERN_BYTES = 4096;
+/** Standard input, and a file that holds a log message. A dump is streamed, and has no limit. */
+export const MAX_INPUT_BYTES = 16 << 20;
 /** The repository's text for a link or a device. */
 export const MAX_SPECIAL_BYTES = 16384;
 

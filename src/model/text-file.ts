@@ -1,17 +1,20 @@
 import { encodeUtf8, fromBuffer, trim, type Bytes } from "./bytes.ts";
-import { FsvsError, inContext } from "./errors.ts";
+import { FsvsError } from "./errors.ts";
 
 function decodeWide(data: Buffer, width: 2 | 4, bigEndian: boolean, source: Bytes): Bytes {
   if (data.length % width !== 0) {
     throw new FsvsError(`${source} looks like UTF-${width * 8} but is cut short`);
   }
-  let text = "";
+  // No character takes more than two units of UTF-16.
+  const units = Buffer.allocUnsafe(data.length);
+  let length = 0;
   for (let at = 0; at < data.length; at += width) {
     const unit = bigEndian ? data.readUIntBE(at, width) : data.readUIntLE(at, width);
     if (unit > 0x10ffff) throw new FsvsError(`${source} is not valid UTF-32`);
-    text += String.fromCodePoint(unit);
+    if (unit <= 0xffff) length = units.writeUInt16LE(unit, length);
+    else length += units.write(String.fromCodePoint(unit), length, "utf16le");
   }
-  return encodeUtf8(text);
+  return encodeUtf8(units.toString("utf16le", 0, length));
 }
 
 function decode(data: Buffer, source: Bytes): Bytes {
@@ -37,19 +40,58 @@ export function decodeText(data: Buffer, source: Bytes): Bytes {
   return withUnixNewlines(text);
 }
 
-/** Parses each line that is no comment and not blank. An error gets the file and line. */
-export function parseLines<T>(data: Buffer, source: Bytes, parse: (line: Bytes) => T): T[] {
-  return decodeText(data, source)
-    .split("\n")
-    .flatMap((raw, index) => {
-      const trimmed = trim(raw);
-      // A backslash keeps the blank after it.
-      const escapesBlank = /(^|[^\\])(\\\\)*\\$/.test(trimmed) && raw.includes(`${trimmed} `);
-      const line = escapesBlank ? `${trimmed} ` : trimmed;
-      if (line === "" || line.startsWith("#")) return [];
-      return inContext(`${source}, line ${index + 1}`, () => {
-        if (line.includes("\0")) throw new FsvsError("it holds a NUL byte, so it is not text");
-        return [parse(line)];
-      });
-    });
+const MAX_MESSAGE_BYTES = 600;
+
+/** Cuts the middle out of a message that quotes a very long line. */
+function shortened(message: Bytes): Bytes {
+  if (message.length <= MAX_MESSAGE_BYTES) return message;
+  const kept = MAX_MESSAGE_BYTES / 3;
+  return `${message.slice(0, kept)}[...]${message.slice(-kept)}`;
+}
+
+function endsInEscape(line: Bytes): boolean {
+  let backslashes = 0;
+  while (line[line.length - 1 - backslashes] === "\\") backslashes++;
+  return backslashes % 2 === 1;
+}
+
+/** The lines that are not blank, with their numbers. Blank ones take no memory. */
+export function* numberedLines(text: Bytes): Generator<[line: Bytes, number: number], void> {
+  for (let start = 0, number = 1; start < text.length; number++) {
+    const newline = text.indexOf("\n", start);
+    const end = newline < 0 ? text.length : newline;
+    const line = text.slice(start, end);
+    if (trim(line) !== "") yield [line, number];
+    start = end + 1;
+  }
+}
+
+/**
+ * Parses each line that is no comment and not blank. An error gets the file and line. With
+ * `onBadLine` it goes there instead of being thrown, and the line is passed over.
+ */
+export function parseLines<T>(
+  data: Buffer,
+  source: Bytes,
+  parse: (line: Bytes) => T,
+  onBadLine?: (error: FsvsError, line: Bytes) => void,
+): T[] {
+  const parsed: T[] = [];
+  for (const [raw, number] of numberedLines(decodeText(data, source))) {
+    const trimmed = trim(raw);
+    if (trimmed.startsWith("#")) continue;
+    // A backslash keeps the blank after it.
+    const escapesBlank = endsInEscape(trimmed) && raw.includes(`${trimmed} `);
+    const line = escapesBlank ? `${trimmed} ` : trimmed;
+    try {
+      if (line.includes("\0")) throw new FsvsError("it holds a NUL byte, so it is not text");
+      parsed.push(parse(line));
+    } catch (error) {
+      if (!(error instanceof FsvsError)) throw error;
+      error.message = `${source}, line ${number}: ${shortened(error.message)}`;
+      if (!onBadLine) throw error;
+      onBadLine(error, line);
+    }
+  }
+  return parsed;
 }

@@ -3,8 +3,9 @@
  * non-blocking.
  */
 import { readSync, writeSync } from "node:fs";
-import { fromBuffer, toBuffer, type Bytes } from "../model/bytes.ts";
-import { hasCode, OutputClosed, unless } from "../model/errors.ts";
+import { fromBuffer, hexByte, toBuffer, type Bytes } from "../model/bytes.ts";
+import { FsvsError, hasCode, OutputClosed, unless } from "../model/errors.ts";
+import { MAX_INPUT_BYTES } from "../model/limits.ts";
 import { attempt } from "./errno.ts";
 import type { Sink } from "./file.ts";
 import { READABLE, waitFor, WRITABLE } from "./poll.ts";
@@ -36,21 +37,44 @@ export function writeAll(fd: number, data: Buffer): void {
 }
 
 /** Passes on input until it ends or `enough` says so. */
-export function readInto(fd: number, sink: Sink, enough = (): boolean => false): void {
+export function readInto(
+  fd: number,
+  sink: Sink,
+  enough = (): boolean => false,
+  label: Bytes = "the input",
+): void {
   const chunk = Buffer.allocUnsafe(65536);
   while (!enough()) {
-    const length = readSome(fd, chunk, "the input");
+    const length = readSome(fd, chunk, label);
     if (length === 0) return;
     if (length === undefined) waitFor([fd, READABLE]);
     else sink(chunk.subarray(0, length));
   }
 }
 
-export function readStandardInput(): Buffer {
+const QUOTED_BYTES = 40;
+
+/** Reads to the end, which may be that of a pipe. Stops and throws once it is past the limit. */
+export function readLimited(fd: number, label: Bytes, limit = MAX_INPUT_BYTES): Buffer {
   const chunks: Buffer[] = [];
-  readInto(STDIN, (chunk) => chunks.push(Buffer.from(chunk)));
-  return Buffer.concat(chunks);
+  let length = 0;
+  const keep: Sink = (chunk) => {
+    chunks.push(Buffer.from(chunk));
+    length += chunk.length;
+  };
+  readInto(fd, keep, () => length > limit, label);
+  if (length <= limit) return Buffer.concat(chunks);
+  const start = fromBuffer(Buffer.concat(chunks, QUOTED_BYTES)).replace(
+    /[^ -~]/g,
+    (byte) => `\\x${hexByte(byte)}`,
+  );
+  throw new FsvsError(
+    `${label} is larger than the limit of ${limit} bytes; it starts with "${start}"`,
+    "check that this is the text you meant to give",
+  );
 }
+
+export const readStandardInput = (): Buffer => readLimited(STDIN, "standard input");
 
 /** One line from a terminal, with its newline. */
 export function readAnswer(): Bytes {
@@ -58,7 +82,7 @@ export function readAnswer(): Bytes {
   readInto(
     STDIN,
     (chunk) => (line += fromBuffer(chunk)),
-    () => line.includes("\n"),
+    () => line.includes("\n") || line.length > MAX_INPUT_BYTES,
   );
   return line;
 }
