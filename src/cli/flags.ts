@@ -37,7 +37,7 @@ export const COMMON_FLAGS: readonly FlagSpec[] = [
     name: "revision",
     short: "r",
     value: "REV",
-    summary: "A number, HEAD, a tag or a {date}; for log, history and diff also FROM:TO.",
+    summary: "A number (5 or r5), HEAD, a tag or a date; for log, history and diff also FROM:TO.",
   },
   { name: "url", short: "u", value: "NAME[@REV]", summary: "Work on the URL with this name." },
   { name: "message", short: "m", value: "TEXT", summary: "The log message." },

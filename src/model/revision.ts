@@ -1,40 +1,64 @@
 import type { Bytes } from "./bytes.ts";
 import { FsvsError } from "./errors.ts";
 
-/** A revision as the user names it. Only a repository can turn the last three into a number. */
-export type RevisionSpec = number | "HEAD" | { readonly date: Date } | { readonly tag: Bytes };
+/** A revision as the user names it. Only a repository can turn all but a number into one. */
+export type RevisionSpec =
+  | number
+  | "HEAD"
+  | { readonly date: Date }
+  /** A name such as r5 or 2026-01-31 means `otherwise`, unless there is a tag of that name. */
+  | { readonly tag: Bytes; readonly otherwise?: RevisionSpec | undefined };
 
 const MAX_REVISION = 2 ** 31 - 1;
-const DATE =
-  /^(\d{4})-(\d\d)-(\d\d)(?:[T ](\d\d):(\d\d)(?::(\d\d)(\.\d+)?)? ?(Z|[+-]\d\d:?\d\d)?)?$/;
+const DATE_FORM =
+  /(\d{4})-(\d\d)-(\d\d)(?:[T ](\d\d):(\d\d)(?::(\d\d)(\.\d+)?)? ?(Z|[+-]\d\d:?\d\d)?)?/;
+const DATE = new RegExp(`^${DATE_FORM.source}$`);
+const RANGE = new RegExp(
+  `^(?<first>\\{[^}]*\\}|${DATE_FORM.source}|[^:]*)(?::(?<second>.*))?$`,
+  "s",
+);
 
 export const isTagName = (name: Bytes): boolean =>
   /^[A-Za-z0-9_][A-Za-z0-9_.-]{0,199}$/.test(name) && !/^(\d+|HEAD)$/i.test(name);
 
 /** Local time unless a zone is given. A day alone means its start, as in svn. */
-function parseDate(text: Bytes): Date {
+function parseDate(text: Bytes): Date | undefined {
+  if (!DATE.test(text)) return undefined;
   const [, year, month, day, hour = "00", minute = "00", second = "00", fraction = "", zone = ""] =
     DATE.exec(text) ?? [];
   const offset = zone.replace(/(\d\d):?(\d\d)/, "$1:$2");
   const date = new Date(`${year}-${month}-${day}T${hour}:${minute}:${second}${fraction}${offset}`);
   const daysInMonth = new Date(Date.UTC(Number(year), Number(month), 0)).getUTCDate();
-  if (Number.isNaN(date.getTime()) || Number(day) > daysInMonth) {
-    throw new FsvsError(`"{${text}}" is not a date`, "write {2026-01-31} or {2026-01-31T12:00}");
-  }
-  return date;
+  return Number.isNaN(date.getTime()) || Number(day) > daysInMonth ? undefined : date;
+}
+
+function requireDate(text: Bytes, given: Bytes): RevisionSpec {
+  const date = parseDate(text);
+  if (date) return { date };
+  throw new FsvsError(`"${given}" is not a date`, "write {2026-01-31} or {2026-01-31T12:00}");
+}
+
+const parseNumber = (text: Bytes): number | undefined =>
+  /^\d+$/.test(text) && Number(text) <= MAX_REVISION ? Number(text) : undefined;
+
+function meaningWithoutTag(name: Bytes): RevisionSpec | undefined {
+  if (/^r/i.test(name)) return parseNumber(name.slice(1));
+  const date = parseDate(name);
+  return date && { date };
 }
 
 export function parseRevision(text: Bytes): RevisionSpec {
   if (/^HEAD$/i.test(text)) return "HEAD";
-  if (/^\d+$/.test(text) && Number(text) <= MAX_REVISION) return Number(text);
-  if (/^\{.*\}$/.test(text)) return { date: parseDate(text.slice(1, -1)) };
-  if (isTagName(text)) return { tag: text };
+  const number = parseNumber(text);
+  if (number !== undefined) return number;
+  if (/^\{.*\}$/.test(text)) return requireDate(text.slice(1, -1), text);
+  if (isTagName(text)) return { tag: text, otherwise: meaningWithoutTag(text) };
+  if (DATE.test(text)) return requireDate(text, text);
   throw new FsvsError(`"${text}" is not a revision`, "give a number, HEAD, a tag or a {date}");
 }
 
-/** "X" or "X:Y". A colon inside a date does not split. */
+/** "X" or "X:Y"; as in FSVS 1.2, "X:" is "X". A colon inside a date does not split. */
 export function parseRevisionRange(text: Bytes): RevisionSpec[] {
-  const [, first, second] = /^(\{[^}]*\}|[^:]*):(.*)$/s.exec(text) ?? [];
-  const parts = first === undefined || /^\{[^}]*\}$/.test(text) ? [text] : [first, second ?? ""];
-  return parts.map(parseRevision);
+  const { first = text, second } = RANGE.exec(text)?.groups ?? {};
+  return (second ? [first, second] : [first]).map(parseRevision);
 }
