@@ -2,6 +2,7 @@ import { parseArgs } from "node:util";
 import type { Bytes } from "../model/bytes.ts";
 import { FsvsError } from "../model/errors.ts";
 import { parseRevisionRange, type RevisionSpec } from "../model/revision.ts";
+import { expandTilde } from "../sys/home.ts";
 import type { FlagSpec } from "./command.ts";
 
 /** FSVS 1.2 accepts these with every command, and scripts rely on that. */
@@ -145,7 +146,9 @@ export function splitCommandLine(
       throw new FsvsError(`${spelling} needs a value: ${spelling} ${spec.value}`);
     if (spec && !spec.value && value !== undefined)
       throw new FsvsError(`${spelling} takes no value`);
-    given.push({ name: spec?.name ?? spelling, spelling, value: value ?? "" });
+    const isPath = spec?.value === "FILE" || spec?.value === "DIR";
+    const meant = isPath ? expandTilde(value ?? "") : (value ?? "");
+    given.push({ name: spec?.name ?? spelling, spelling, value: meant });
   }
   return { flags: new Flags(given), positionals };
 }

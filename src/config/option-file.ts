@@ -9,17 +9,19 @@ import {
   realPath,
   replaceFile,
 } from "../sys/files.ts";
-import type { OptionName } from "./option-table.ts";
+
+/** The name before the "=", whether or not there is such an option. */
+export const nameInLine = (line: Bytes): Bytes =>
+  trim(splitOnce(line, "=")[0]).replaceAll("-", "_");
 
 /** An undefined value removes the option. The caller holds a lock. */
-export function storeOption(given: Bytes, name: OptionName, value: Bytes | undefined): void {
+export function storeOption(given: Bytes, name: Bytes, value: Bytes | undefined): void {
   const data = readIfPresent(given);
   if (!data && value === undefined) return;
   const file = data ? realPath(given) : given;
   const text = data ? decodeText(data, file).replace(/\n$/, "") : "";
   const lines = text === "" ? [] : text.split("\n");
-  const sets = (line: Bytes): boolean =>
-    trim(splitOnce(line, "=")[0]).replaceAll("-", "_") === name;
+  const sets = (line: Bytes): boolean => nameInLine(line) === name;
   const at = lines.findIndex(sets);
   const kept = lines.filter((line) => !sets(line));
   if (value !== undefined) kept.splice(at < 0 ? kept.length : at, 0, `${name}=${value}`);

@@ -2,7 +2,8 @@ import { splitOnce, trim, type Bytes } from "../model/bytes.ts";
 import { FsvsError, inContext } from "../model/errors.ts";
 import { didYouMean } from "../model/suggestion.ts";
 import { parseLines } from "../model/text-file.ts";
-import { readIfPresent } from "../sys/files.ts";
+import { isFolder, readIfPresent } from "../sys/files.ts";
+import { expandTilde } from "../sys/home.ts";
 import { variable } from "../sys/process.ts";
 import {
   isOptionName,
@@ -117,14 +118,56 @@ const defaultOf = (name: OptionName): Setting => ({
   source: "default",
 });
 
+const PATH_OPTIONS: readonly OptionName[] = [
+  "conf",
+  "config_dir",
+  "debug_output",
+  "diff_prg",
+  "local_repo",
+  "merge_prg",
+  "softroot",
+  "waa",
+];
+
+/** What a value stands for on this machine and for this user. */
+function resolveValue(name: OptionName, value: Bytes): Bytes {
+  if (name === "author" && value.startsWith("$")) return variable(value.slice(1)) ?? "";
+  return PATH_OPTIONS.includes(name) ? expandTilde(value) : value;
+}
+
+/** With a softroot that is no folder, no command would start. */
+function checkSoftroot(value: Bytes): void {
+  if (value === "" || isFolder(resolveValue("softroot", value))) return;
+  throw new FsvsError(`the softroot ${value} is not a folder that exists`);
+}
+
+/** A line of a configuration file that cannot be used. */
+export interface BadLine {
+  readonly file: Bytes;
+  readonly rank: number;
+  readonly line: Bytes;
+  readonly error: FsvsError;
+}
+
 /** The settings of all sources. They may be added in any order. */
 export class Options {
   private readonly settings = new Map<OptionName, Setting[]>();
+  private readonly files = new Map<number, Bytes>();
+  private badLines: BadLine[] | undefined;
+
+  /** From now on, a bad line in a file is passed over, and added to the list that this returns. */
+  collectBadLines(): readonly BadLine[] {
+    return (this.badLines ??= []);
+  }
+
+  /** Where the file of that rank was looked for. */
+  fileOf(rank: number): Bytes | undefined {
+    return this.files.get(rank);
+  }
 
   add(setting: Setting): void {
     const { name, value } = setting;
-    const resolved =
-      name === "author" && value.startsWith("$") ? (variable(value.slice(1)) ?? "") : value;
+    const resolved = resolveValue(name, value);
     if (name === "author" && resolved === "") return;
     const list = [...(this.settings.get(name) ?? []), { ...setting, value: resolved }];
     this.settings.set(
@@ -144,9 +187,22 @@ export class Options {
 
   /** A missing file is an empty one. Options that locate the file itself have no effect in it. */
   addFile(location: Bytes, rank: number, onMisplaced: (setting: Setting) => void): void {
+    this.files.set(rank, location);
     const data = readIfPresent(location);
     if (!data) return;
-    const settings = parseLines(data, location, (line) => parseSetting(line, rank, location));
+    const { badLines } = this;
+    const parse = (line: Bytes): Setting => {
+      const setting = parseSetting(line, rank, location);
+      if (badLines && setting.name === "softroot" && !isMisplaced("softroot", rank))
+        checkSoftroot(setting.value);
+      return setting;
+    };
+    const settings = parseLines(
+      data,
+      location,
+      parse,
+      badLines && ((error, line) => badLines.push({ file: location, rank, line, error })),
+    );
     for (const setting of settings) {
       if (isMisplaced(setting.name, rank)) onMisplaced(setting);
       else this.add(setting);

@@ -9,24 +9,30 @@ import {
   enclosingWorkingCopy,
   existingFolder,
   loadWorkingCopyOptions,
-  type Location,
 } from "../../config/location.ts";
-import { storeOption } from "../../config/option-file.ts";
-import { OPTIONS, type OptionName, type OptionSpec } from "../../config/option-table.ts";
+import { nameInLine, storeOption } from "../../config/option-file.ts";
+import {
+  isOptionName,
+  OPTIONS,
+  type OptionName,
+  type OptionSpec,
+} from "../../config/option-table.ts";
 import {
   isMisplaced,
   optionNamed,
   parseSetting,
   Rank,
+  type BadLine,
   type Setting,
 } from "../../config/options.ts";
 import { splitOnce, type Bytes } from "../../model/bytes.ts";
-import { FsvsError } from "../../model/errors.ts";
+import { FsvsError, present } from "../../model/errors.ts";
 import { isFolder } from "../../sys/files.ts";
 import { acquireLock } from "../../sys/lock.ts";
 import { hideCommandLine } from "../../sys/process.ts";
 import type { Command, Invocation } from "../command.ts";
 import { JSON_FLAG } from "../flags.ts";
+import { shellWord } from "../shell-word.ts";
 import { expectArguments, usageError } from "../usage.ts";
 
 /** For most options the strongest setting alone counts; some build on the weaker ones. */
@@ -57,33 +63,62 @@ function show({ context, terminal }: Invocation, only: OptionName | undefined): 
   }
 }
 
-function change(
-  { context }: Invocation,
-  location: Location | undefined,
-  name: OptionName,
-  given: Bytes | undefined,
-): void {
-  const { areas, options } = context;
+function checkedValue(name: OptionName, given: Bytes, file: Bytes, rank: number): Bytes {
   const { scope }: OptionSpec = OPTIONS[name];
-  const [file, rank] = location
-    ? [`${location.conf}/config`, Rank.workingCopy]
-    : [`${areas.conf}/config`, Rank.system];
-  if (given !== undefined && isMisplaced(name, rank))
+  if (isMisplaced(name, rank))
     throw new FsvsError(
       `the option ${name} cannot be set in ${file}, as it says where that file is`,
       scope === "global" ? "use --global" : `set the variable FSVS_${name.toUpperCase()}`,
     );
-  if (/[\r\n]/.test(given ?? "")) throw new FsvsError(`the value of ${name} must be one line`);
-  const value = given === undefined ? given : parseSetting(`${name}=${given}`, rank, file).value;
-  // No command would start any more, not even the one to correct it.
+  if (/[\r\n]/.test(given)) throw new FsvsError(`the value of ${name} must be one line`);
+  const { value } = parseSetting(`${name}=${given}`, rank, file);
   if (name === "softroot" && value && !(value.startsWith("/") && isFolder(value)))
     throw new FsvsError(`the softroot ${value} is not a folder that exists, named from /`);
+  return value;
+}
 
+function editFile({ areas, options }: Context, file: Bytes, name: Bytes, value?: Bytes): void {
   createAreas(areas);
   const wait = { subject: file, seconds: options.number("lock_timeout"), onWait: () => undefined };
   acquireLock(`${areas.waa}/config-lock`, wait).use(() => storeOption(file, name, value));
-  const strongest = options.strongest(name);
-  if (strongest.rank > rank)
+}
+
+/** No flag selects a user's own files, so a bad line of the named option is removed from those. */
+function mendOrReport(context: Context, bad: BadLine, changed: Bytes): void {
+  const say = (message: Bytes): void => context.report({ type: "notice", message });
+  const name = nameInLine(bad.line);
+  const isUsers = bad.rank === Rank.user || bad.rank === Rank.userWorkingCopy;
+  if (isUsers && name === changed) {
+    editFile(context, bad.file, name);
+    return say(`${bad.error.message}; ${name} is now removed from that file`);
+  }
+  const command = `fsvs config ${bad.rank === Rank.system ? "--global " : ""}--unset`;
+  const canBeTyped = /^[ -~]{1,80}$/.test(name);
+  say(
+    `${bad.error.message}; ${canBeTyped ? `remove it with: ${command} ${shellWord(name)}` : "correct it in an editor"}`,
+  );
+}
+
+/** An undefined value removes the option, and then `word` may be any name that a bad line has. */
+function change(
+  context: Context,
+  rank: number,
+  word: Bytes,
+  given: Bytes | undefined,
+  badLines: readonly BadLine[],
+): void {
+  const { options } = context;
+  const file = present(options.fileOf(rank), "configuration file");
+  const name = nameInLine(word);
+  const removesBadLine =
+    given === undefined && badLines.some(({ line }) => nameInLine(line) === name);
+  const option = removesBadLine && !isOptionName(name) ? undefined : optionNamed(word);
+  const value = option && given !== undefined ? checkedValue(option, given, file, rank) : undefined;
+  editFile(context, file, name, value);
+  for (const bad of badLines)
+    if (bad.file !== file || nameInLine(bad.line) !== name) mendOrReport(context, bad, name);
+  const strongest = option && options.strongest(option);
+  if (strongest && strongest.rank > rank)
     context.report({
       type: "notice",
       message: `${name} is also set in ${strongest.source}, which takes precedence`,
@@ -97,6 +132,7 @@ export const configCommand: Command = {
   description: [
     "Prints each option's value as it is in the current directory, with its source. Given a name, it prints that value alone, and with -v its source too. The password is never printed.",
     "NAME=VALUE, or NAME VALUE, checks the value and writes it to the configuration file of the current working copy; outside one, or with --global, to the file for all. A file that gets the password is made private.",
+    "Setting and unsetting work even while a file has bad lines, and name those that remain. --unset also takes a misspelt name that stands in the file.",
   ],
   examples: ["fsvs config", "fsvs config --global conflict=stop"],
   flags: [
@@ -113,17 +149,18 @@ export const configCommand: Command = {
     if (word === "password" && args.length > (attached === undefined ? 2 : 1))
       throw new FsvsError("the password must be one argument", "put it in quotes");
     expectArguments(invocation, Number(unsets), unsets || attached !== undefined ? 1 : 2);
-    const name = word === undefined ? undefined : optionNamed(word);
     const value = attached ?? args[1];
     if (unsets && value !== undefined)
       throw usageError(invocation, "--unset takes a name and no value");
 
+    const changes = word !== undefined && (unsets || value !== undefined);
+    // A bad file must not stop the command that mends it.
+    const badLines = changes ? context.options.collectBadLines() : [];
     checkNamedAreas(context.areas, context.options);
     const here = enclosingWorkingCopy(context.areas, existingFolder("."));
-    const location = flags.has("global") ? undefined : here;
-    const changes = name !== undefined && (unsets || value !== undefined);
-    if (here && (location || changes)) loadWorkingCopyOptions(context, here);
-    if (changes) change(invocation, location, name, value);
-    else show(invocation, name);
+    const isLocal = here !== undefined && !flags.has("global");
+    if (here && (isLocal || changes)) loadWorkingCopyOptions(context, here);
+    if (changes) change(context, isLocal ? Rank.workingCopy : Rank.system, word, value, badLines);
+    else show(invocation, word === undefined ? undefined : optionNamed(word));
   },
 };
