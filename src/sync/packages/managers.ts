@@ -2,8 +2,8 @@
 import { fromBuffer, type Bytes } from "../../model/bytes.ts";
 import { FsvsError } from "../../model/errors.ts";
 import { Filter } from "../../sys/child.ts";
-import { exists } from "../../sys/files.ts";
 import { isWriteLocked } from "../../sys/record-lock.ts";
+import { isPacmanAtWork } from "./pacman-lock.ts";
 
 const QUERY_SECONDS = 20;
 
@@ -60,5 +60,4 @@ const LOCKED_FILES = [
 
 /** Asks the managers' own locks, so it sees a run that has no hook, and none that has crashed. */
 export const isPackageRunActive = (softroot: Bytes): boolean =>
-  exists(`${softroot}/var/lib/pacman/db.lck`) ||
-  LOCKED_FILES.some((file) => isWriteLocked(softroot + file));
+  isPacmanAtWork(softroot) || LOCKED_FILES.some((file) => isWriteLocked(softroot + file));
