@@ -10,6 +10,7 @@ import { receiveDifference, type Holdings } from "../svn/report.ts";
 import { fetchTexts } from "./content.ts";
 import { parseTime } from "./metadata-properties.ts";
 import type { Repository } from "./repository.ts";
+import { linkText } from "./special.ts";
 
 /** A node that was added or changed, under its local path. */
 export interface RemoteNode {
@@ -84,7 +85,10 @@ export function readRemoteChanges(
   return { nodes, deleted: [...deleted].map((path) => localPath(path)), absent: hidden };
 }
 
-/** The texts of links and devices, with a link's target in the local encoding. */
+/**
+ * The texts of special nodes, with a link's target in the local encoding. Of a long text that is
+ * no link, only the start is kept.
+ */
 export function readSpecialTexts(
   repository: Repository,
   paths: readonly Path[],
@@ -95,8 +99,8 @@ export function readSpecialTexts(
     let text = "";
     return {
       write(chunk) {
-        text += fromBuffer(chunk);
-        if (text.length > MAX_SPECIAL_BYTES)
+        if (text.length <= MAX_SPECIAL_BYTES) text += fromBuffer(chunk);
+        if (text.length > MAX_SPECIAL_BYTES && text.startsWith(linkText("")))
           throw new FsvsError(`${dotted(path)} is too long for a link or a device`);
       },
       close: () => void texts.set(path, repository.names.restoreText(text)),

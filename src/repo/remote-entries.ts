@@ -1,9 +1,8 @@
 /** Turns the nodes that a repository sent into entries. */
 import type { Bytes } from "../model/bytes.ts";
 import { EMPTY_MD5, NO_MD5, NO_STAMP, UNKNOWN_SIZE, type Entry } from "../model/entry.ts";
-import { FsvsError } from "../model/errors.ts";
 import { isDevice, now, type Kind, type Metadata } from "../model/metadata.ts";
-import { dotted, ROOT, topmost, type Path } from "../model/path.ts";
+import { ROOT, topmost, type Path } from "../model/path.ts";
 import {
   applyChanges,
   guardsContent,
@@ -43,6 +42,8 @@ export interface EntryOrigin {
   readonly previous?: (path: Path) => Entry | undefined;
 }
 
+const EXECUTABLE = "svn:executable";
+
 const isSpecialKind = (kind: Kind | undefined): boolean => kind === "link" || isDevice(kind);
 
 function isMarked(node: RemoteNode, property: Bytes, before: boolean): boolean {
@@ -51,7 +52,7 @@ function isMarked(node: RemoteNode, property: Bytes, before: boolean): boolean {
 }
 
 function needsText(node: RemoteNode, old: Entry | undefined): boolean {
-  const wasSpecial = isSpecialKind(old?.kind);
+  const wasSpecial = isSpecialKind(old?.kind) || old?.properties.has(Property.special) === true;
   return isMarked(node, Property.special, wasSpecial) && (!wasSpecial || node.textChanged);
 }
 
@@ -81,12 +82,9 @@ function contentOf(
   if (node.isDirectory) return { kind: "directory", size: old?.size ?? 0n, md5: NO_MD5 };
   if (text !== undefined) {
     const special = parseSpecial(text);
-    if (special) return { ...special, md5: md5Of(text) };
-    throw new FsvsError(
-      `${dotted(node.path)} has svn:special in the repository, but is no link or device`,
-    );
+    return special ? { ...special, md5: md5Of(text) } : fileContent(node, old, properties);
   }
-  if (old && isMarked(node, Property.special, isSpecialKind(old.kind))) return old;
+  if (old && isSpecialKind(old.kind) && isMarked(node, Property.special, true)) return old;
   // Another client sees a FIFO as an empty file; once it writes into that, it is a file.
   const empty = (node.md5 ?? EMPTY_MD5) === EMPTY_MD5;
   if (empty && isMarked(node, Property.fifo, old?.kind === "fifo"))
@@ -94,9 +92,22 @@ function contentOf(
   return fileContent(node, old, properties);
 }
 
-/** The node's properties after the change, less those that kind and metadata stand for. */
-function otherProperties({ properties: sent }: RemoteNode, old: Entry | undefined): Properties {
+/**
+ * The node's properties after the change, less those that kind and metadata stand for. As in svn,
+ * a special node with an unknown text is a plain file; such a file keeps its svn:special here.
+ */
+function otherProperties(
+  { properties: sent }: RemoteNode,
+  old: Entry | undefined,
+  text: Bytes | undefined,
+): Properties {
   let others: Map<Bytes, Bytes | null> | undefined;
+  if (text !== undefined && !parseSpecial(text)) others = new Map([[Property.special, "*"]]);
+  else if (
+    old?.properties.has(Property.special) &&
+    (text !== undefined || sent.get(Property.special) === null)
+  )
+    others = new Map([[Property.special, null]]);
   sent.forEach((value, name) => {
     if (!METADATA_PROPERTIES.has(name)) (others ??= new Map()).set(name, value);
   });
@@ -119,17 +130,46 @@ function unsentMetadata(
   };
 }
 
+/** Whoever may read the file may run it, or nobody may. */
+function withExecutable(metadata: Metadata, isExecutable: boolean): Metadata {
+  const { mode } = metadata;
+  return { ...metadata, mode: isExecutable ? mode | ((mode & 0o444) >> 2) : mode & ~0o111 };
+}
+
+/** The files whose svn:executable changed, and that have no stored mode to overrule it. */
+function governedByExecutable(
+  repository: Repository,
+  nodes: readonly RemoteNode[],
+  revision: number,
+): Set<Path> {
+  const changed = nodes.filter(
+    ({ isDirectory, properties }) =>
+      !isDirectory && properties.has(EXECUTABLE) && !properties.get(Property.mode),
+  );
+  // A change does not say which other properties the node has.
+  const unclear = changed.filter(({ added }) => !added).map(({ path }) => path);
+  const governed = new Set(changed.map(({ path }) => path));
+  for (const node of unclear.length > 0 ? readTree(repository, unclear, revision).nodes : [])
+    if (node.properties.get(Property.mode)) governed.delete(node.path);
+  return governed;
+}
+
 function entryFor(
   node: RemoteNode,
   old: Entry | undefined,
   text: Bytes | undefined,
   origin: EntryOrigin,
+  followsExecutable: boolean,
 ): Entry {
-  const properties = otherProperties(node, old);
+  const properties = otherProperties(node, old, text);
   const { kind, size, md5 } = contentOf(node, old, properties, text);
   const sentTime = node.properties.get(Property.mtime);
   const untimed = sentTime === undefined ? (old?.untimed ?? !old) : sentTime === null;
-  const unsent = unsentMetadata(node, old, kind, untimed);
+  const inherited = unsentMetadata(node, old, kind, untimed);
+  const unsent =
+    followsExecutable && kind === "file"
+      ? withExecutable(inherited, properties.has(EXECUTABLE))
+      : inherited;
   return {
     kind,
     metadata: applyMetadata(unsent, kind, node.path, node.properties, origin.rules),
@@ -160,12 +200,14 @@ export function toEntries(
     .filter(({ node, old }) => needsText(node, old))
     .map(({ node }) => node.path);
   const specialTexts = readSpecialTexts(repository, special, origin.revision);
+  const governed = governedByExecutable(repository, nodes, origin.revision);
   const entries = new Map(
     changed.map(({ node, old }) => [
       node.path,
-      entryFor(node, old, specialTexts.get(node.path), origin),
+      entryFor(node, old, specialTexts.get(node.path), origin, governed.has(node.path)),
     ]),
   );
+  for (const path of special) if (entries.get(path)?.kind === "file") specialTexts.delete(path);
   return { entries, specialTexts };
 }
 
