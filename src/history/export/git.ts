@@ -1,8 +1,9 @@
 /** The history of a URL as a stream for `git fast-import`. A commit's mark is its revision. */
 import type { Bytes } from "../../model/bytes.ts";
 import { lacksContent, type Entry } from "../../model/entry.ts";
+import { cached } from "../../model/lazy.ts";
 import { SECOND } from "../../model/metadata.ts";
-import { dotted, nameOf, namesOf, parentOf, ROOT, type Path } from "../../model/path.ts";
+import { dotted, parentOf, ROOT, type Path } from "../../model/path.ts";
 import { Property, RevisionProperty } from "../../model/properties.ts";
 import { isTagName } from "../../model/revision.ts";
 import { parseTime } from "../../repo/metadata-properties.ts";
@@ -12,11 +13,10 @@ import { withSite } from "../../sync/site.ts";
 import { Spool } from "../../sys/spool.ts";
 import { changesOf, pathsWithin } from "../tracked-tree.ts";
 import { erasOf, type Era, type LoggedRevision } from "./eras.ts";
+import { gitRefusal } from "./git-names.ts";
 import { ExportSource, type Output } from "./source.ts";
 
 const BRANCH = "refs/heads/main";
-/** git refuses to check out a path with such a name in it. */
-const RESERVED_NAME = /^(\.git|git~1)[. ]*$/i;
 const ILLEGAL_REF = /\.\.|\.$|\.lock$/;
 
 const data = (text: Bytes): Bytes => `data ${text.length}\n${text}\n`;
@@ -25,9 +25,9 @@ const octalEscape = (byte: Bytes): Bytes => `\\${byte.charCodeAt(0).toString(8).
 
 const quoted = (path: Path): Bytes => `"${path.replace(/["\\\0-\x1f]/g, octalEscape)}"`;
 
-function modeOf({ kind, metadata, properties }: Entry): string {
+function modeOf({ kind, metadata }: Entry): string {
   if (kind === "link") return "120000";
-  return metadata.mode & 0o100 || properties.has("svn:executable") ? "100755" : "100644";
+  return metadata.mode & 0o100 ? "100755" : "100644";
 }
 
 function commitHeader({ revision, properties }: LoggedRevision): Bytes {
@@ -52,6 +52,11 @@ class GitWriter {
   private readonly plainEntries = new Map<string, Entry>();
   /** What has been reported as left out. */
   private readonly mentioned = new Set<Path>();
+  private readonly isRefusedDirectory: (path: Path) => boolean = cached(
+    (path) =>
+      path !== ROOT &&
+      (gitRefusal(path, "directory") !== undefined || this.isRefusedDirectory(parentOf(path))),
+  );
   private lastMark: number;
 
   constructor(output: Output, lastRevision: number) {
@@ -81,13 +86,13 @@ class GitWriter {
   }
 
   private fitsGit(source: ExportSource, path: Path, entry: Entry): boolean {
-    const isReserved = RESERVED_NAME.test(nameOf(path));
-    if (namesOf(parentOf(path)).some((name) => RESERVED_NAME.test(name))) return false;
-    if (!isReserved && !lacksContent(entry)) return entry.kind === "file" || entry.kind === "link";
+    if (this.isRefusedDirectory(parentOf(path))) return false;
+    const refusal = gitRefusal(path, entry.kind);
+    if (!refusal && !lacksContent(entry)) return entry.kind === "file" || entry.kind === "link";
     if (this.mentioned.has(path)) return false;
     this.mentioned.add(path);
-    const message = `${dotted(path)} is left out: git keeps that name for itself`;
-    if (isReserved) source.site.context.report({ type: "notice", message });
+    const message = `${dotted(path)} is left out: ${refusal}`;
+    if (refusal) source.site.context.report({ type: "notice", message });
     else source.warnOfNoContent(path);
     return false;
   }
