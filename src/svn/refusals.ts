@@ -15,6 +15,7 @@ const DAV_FORBIDDEN = 175013;
 const UNREADABLE_OR_UNWRITABLE = [220000, 220001, 220002, 220004];
 const CERTIFICATE_UNTRUSTED = 230001;
 const TLS_FAILED = 120171;
+const HTTP_FAILED = [175002, 175009];
 const EACCES = 13;
 const EROFS = 30;
 
@@ -43,6 +44,12 @@ const REFUSALS: readonly Refusal[] = [
     codes: [TLS_FAILED],
     cause: "the secure connection failed",
     hint: 'if the server wants a certificate, set ssl-client-cert-file in the file "servers" of config_dir',
+  },
+  {
+    codes: HTTP_FAILED,
+    text: /\b413\b/,
+    cause: "the request is too large for the web server",
+    hint: "shorten the log message or the property, or have LimitXMLRequestBody raised on the server",
   },
   {
     codes: [EACCES, EROFS],

@@ -6,14 +6,10 @@ import { NodeAssembler, type TreeReceiver } from "./incoming-nodes.ts";
 import { checkedCall, indirectCall, type Out } from "./library.ts";
 import { output, poolString, withPool, type Pool } from "./pool.ts";
 import { DEPTH_INFINITY, type Session } from "./session.ts";
+import { requestInParts, type Holdings } from "./split-report.ts";
 import { readStruct, type Struct } from "./structs.ts";
 
-export interface Holdings {
-  /** The revision of the whole tree; undefined if we have nothing. */
-  readonly revision: number | undefined;
-  /** Subtrees that are at another revision, or with null missing. */
-  readonly exceptions?: ReadonlyMap<Path, number | null>;
-}
+export type { Holdings };
 
 const doDiff = checkedCall<
   [Pointer, Out, Out, number, string, number, number, number, Pointer, Pointer, null, Pool]
@@ -48,8 +44,7 @@ function describeHoldings(
     describe(path, revision);
 }
 
-/** One request, however many files differ. Text is sent only to a receiver that takes it. */
-export function receiveDifference(
+function requestDifference(
   session: Session,
   have: Holdings,
   target: number,
@@ -70,4 +65,20 @@ export function receiveDifference(
     describeHoldings(reporter, baton[0], have, target, pool);
     runDrive(reporter.finish_report, baton[0], pool, new NodeAssembler(receiver));
   });
+}
+
+/**
+ * One request, however many files differ, unless `have` is too long for a web server. Text is sent
+ * only to a receiver that takes it.
+ */
+export function receiveDifference(
+  session: Session,
+  have: Holdings,
+  target: number,
+  receiver: TreeReceiver,
+): void {
+  if (!session.url.startsWith("http")) return requestDifference(session, have, target, receiver);
+  requestInParts(have, target, receiver, (part, partReceiver) =>
+    requestDifference(session, part, target, partReceiver),
+  );
 }
