@@ -46,7 +46,7 @@ export const COMMON_FLAGS: readonly FlagSpec[] = [
     name: "file",
     short: "F",
     value: "FILE",
-    summary: "Read the log message from a file; - is standard input.",
+    summary: "Read the log message, up to 16 MiB, from a file; - is standard input.",
   },
   { name: "debug", short: "d", summary: "Print debug messages." },
   {

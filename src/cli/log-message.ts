@@ -7,7 +7,7 @@ import { converter, localeEncoding, UTF8 } from "../sys/charset.ts";
 import { run, shell } from "../sys/child.ts";
 import { openFile, withPrivateFolder } from "../sys/files.ts";
 import { hostName, variable } from "../sys/process.ts";
-import { readLimited, readStandardInput } from "../sys/streams.ts";
+import { readLimited, STDIN } from "../sys/streams.ts";
 import type { Invocation } from "./command.ts";
 
 const readMessage = (file: Bytes): Buffer =>
@@ -42,7 +42,7 @@ export function givenMessage(invocation: Invocation): Bytes | undefined {
     return text === undefined ? undefined : storable(invocation, text, "the log message");
   return storable(
     invocation,
-    decodeText(file === "-" ? readStandardInput() : readMessage(file), file),
+    decodeText(file === "-" ? readLimited(STDIN, "standard input") : readMessage(file), file),
     `the log message in ${file}`,
   );
 }

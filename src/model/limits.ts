@@ -8,6 +8,11 @@ export const MAX_PROPERTY_BYTES = 1 << 20;
 export const MAX_PATTERN_BYTES = 4096;
 /** Standard input, and a file that holds a log message. A dump is streamed, and has no limit. */
 export const MAX_INPUT_BYTES = 16 << 20;
+/** For the lists of patterns, URLs and copies on standard input. */
+export const MAX_LIST_LINES = 100_000;
+/** A copy takes three lines. */
+export const MAX_COPY_LIST_LINES = 600_000;
+export const MAX_LIST_LINE_BYTES = 65536;
 /** The repository's text for a link or a device. */
 export const MAX_SPECIAL_BYTES = 16384;
 

@@ -1,4 +1,4 @@
-import { encodeUtf8, fromBuffer, trim, type Bytes } from "./bytes.ts";
+import { encodeUtf8, fromBuffer, toBuffer, trim, type Bytes } from "./bytes.ts";
 import { FsvsError } from "./errors.ts";
 
 function decodeWide(data: Buffer, width: 2 | 4, bigEndian: boolean, source: Bytes): Bytes {
@@ -27,7 +27,22 @@ function decode(data: Buffer, source: Bytes): Bytes {
   return bytes;
 }
 
-export const withUnixNewlines = (text: Bytes): Bytes => text.replace(/\r+\n|\r/g, "\n");
+const [LF, CR] = [0x0a, 0x0d];
+
+/** CRs before an LF are dropped; any other becomes an LF. A regex would need far more memory. */
+export function withUnixNewlines(text: Bytes): Bytes {
+  if (!text.includes("\r")) return text;
+  const data = toBuffer(text);
+  let [length, heldCrs] = [0, 0];
+  for (const byte of data) {
+    if (byte === CR) heldCrs++;
+    else {
+      for (; heldCrs > 0; heldCrs--) if (byte !== LF) data[length++] = LF;
+      data[length++] = byte;
+    }
+  }
+  return data.toString("latin1", 0, length) + "\n".repeat(heldCrs);
+}
 
 /**
  * A text file as people save it, with no byte-order mark and with LF line ends. UTF-16 and UTF-32
@@ -56,7 +71,7 @@ function endsInEscape(line: Bytes): boolean {
 }
 
 /** The lines that are not blank, with their numbers. Blank ones take no memory. */
-export function* numberedLines(text: Bytes): Generator<[line: Bytes, number: number], void> {
+function* numberedLines(text: Bytes): Generator<[line: Bytes, number: number], void> {
   for (let start = 0, number = 1; start < text.length; number++) {
     const newline = text.indexOf("\n", start);
     const end = newline < 0 ? text.length : newline;

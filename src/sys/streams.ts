@@ -5,7 +5,7 @@
 import { readSync, writeSync } from "node:fs";
 import { fromBuffer, hexByte, toBuffer, type Bytes } from "../model/bytes.ts";
 import { FsvsError, hasCode, OutputClosed, unless } from "../model/errors.ts";
-import { MAX_INPUT_BYTES } from "../model/limits.ts";
+import { MAX_INPUT_BYTES, MAX_LIST_LINE_BYTES, MAX_LIST_LINES } from "../model/limits.ts";
 import { attempt } from "./errno.ts";
 import type { Sink } from "./file.ts";
 import { READABLE, waitFor, WRITABLE } from "./poll.ts";
@@ -53,28 +53,51 @@ export function readInto(
 }
 
 const QUOTED_BYTES = 40;
+const [LF, CR] = [0x0a, 0x0d];
+
+function overLimit(problem: Bytes, text: Buffer): FsvsError {
+  const start = fromBuffer(text.subarray(0, QUOTED_BYTES)).replace(
+    /[^ -~]/g,
+    (byte) => `\\x${hexByte(byte)}`,
+  );
+  return new FsvsError(
+    `${problem}; it starts with "${start}"`,
+    "check that this is the text you meant to give",
+  );
+}
 
 /** Reads to the end, which may be that of a pipe. Stops and throws once it is past the limit. */
-export function readLimited(fd: number, label: Bytes, limit = MAX_INPUT_BYTES): Buffer {
+export function readLimited(fd: number, label: Bytes): Buffer {
   const chunks: Buffer[] = [];
   let length = 0;
   const keep: Sink = (chunk) => {
     chunks.push(Buffer.from(chunk));
     length += chunk.length;
   };
-  readInto(fd, keep, () => length > limit, label);
-  if (length <= limit) return Buffer.concat(chunks);
-  const start = fromBuffer(Buffer.concat(chunks, QUOTED_BYTES)).replace(
-    /[^ -~]/g,
-    (byte) => `\\x${hexByte(byte)}`,
-  );
-  throw new FsvsError(
-    `${label} is larger than the limit of ${limit} bytes; it starts with "${start}"`,
-    "check that this is the text you meant to give",
-  );
+  readInto(fd, keep, () => length > MAX_INPUT_BYTES, label);
+  const data = Buffer.concat(chunks);
+  if (length <= MAX_INPUT_BYTES) return data;
+  throw overLimit(`${label} is larger than the limit of ${MAX_INPUT_BYTES} bytes`, data);
 }
 
-export const readStandardInput = (): Buffer => readLimited(STDIN, "standard input");
+/** Reads a list. Its lines are limited too, since each becomes an object and may be quoted. */
+export function readStandardInput(maxLines = MAX_LIST_LINES): Buffer {
+  const data = readLimited(STDIN, "standard input");
+  const end = data.includes(LF) ? LF : CR;
+  for (let start = 0, number = 1; start < data.length; number++) {
+    if (number > maxLines)
+      throw overLimit(`standard input has more than the limit of ${maxLines} lines`, data);
+    const found = data.indexOf(end, start);
+    const line = data.subarray(start, found < 0 ? data.length : found);
+    if (line.length > MAX_LIST_LINE_BYTES)
+      throw overLimit(
+        `standard input, line ${number}: it is longer than the limit of ${MAX_LIST_LINE_BYTES} bytes`,
+        line,
+      );
+    start += line.length + 1;
+  }
+  return data;
+}
 
 /** One line from a terminal, with its newline. */
 export function readAnswer(): Bytes {
