@@ -23,6 +23,8 @@ import {
   inTreeOrder,
   parentOf,
   sortPaths,
+  topmost,
+  withinAny,
   type Path,
   type Scope,
 } from "../model/path.ts";
@@ -32,6 +34,7 @@ import type { Xattrs } from "../model/xattrs.ts";
 import { Observation } from "../scan/observation.ts";
 import { readOverlaidSnapshot } from "../sync/overlaid-snapshot.ts";
 import { withCommandOutputs } from "../sync/registered.ts";
+import { reportHidden } from "../sync/snapshot.ts";
 import type { WorkingCopy } from "../sync/working-copy.ts";
 import { openFile } from "../sys/files.ts";
 import { Md5 } from "../sys/hash.ts";
@@ -118,6 +121,11 @@ export function compareBaseWithDisk(
   return localChanges(wc, scopes, checks, folder).flatMap((change) => {
     const { path, entry, changes } = change;
     const source = entry && wc.sourceOf(path, entry);
+    if (changes !== 0 && !source && entry?.origin === "repository" && entry.kind !== "directory")
+      throw new FsvsError(
+        `cannot compare ${dotted(path)}: the URL that it came from is no longer in the list`,
+        'if the repository has moved, run "fsvs sync-repos"',
+      );
     const before = entry &&
       source && {
         ...storedVersion(entry, source),
@@ -169,13 +177,18 @@ function compareWithFile(
   return { after, changes };
 }
 
-/** The entries may be from any repository. What only the disk has counts if it is versioned. */
+/**
+ * The entries may be from any repository. What only the disk has counts if it is versioned, and not
+ * among the paths that access rules hide there.
+ */
 export function compareEntriesWithDisk(
   wc: WorkingCopy,
   entries: ReadonlyMap<Path, Entry>,
   scopes: readonly Scope[],
   folder: Bytes,
+  hidden: readonly Path[] = [],
 ): Difference[] {
+  const isHidden = withinAny(hidden);
   const listed = new Map(scopes.flatMap(({ path, depth }) => wc.entries.walk(path, depth)));
   const runs = new Map(withCommandOutputs(wc, scopes, [], folder).map((run) => [run.path, run]));
   const compare = (path: Path): Pick<Difference, "after" | "changes"> => {
@@ -188,6 +201,7 @@ export function compareEntriesWithDisk(
   };
   const stored = [...entries.keys()].filter((path) => inScopes(path, scopes));
   return sortPaths(new Set([...listed.keys(), ...stored])).flatMap((path) => {
+    if (isHidden(path) && !entries.has(path)) return [];
     const { after, changes } = compare(path);
     const before = versionAt(path, entries.get(path));
     return changes === 0 ? [] : [{ path, before, after, changes }];
@@ -200,7 +214,11 @@ export function compareRevisionWithDisk(
   scopes: readonly Scope[],
   folder: Bytes,
 ): Difference[] {
-  const { entries, revision: number } = readOverlaidSnapshot(
+  const {
+    entries,
+    absent,
+    revision: number,
+  } = readOverlaidSnapshot(
     wc,
     revision,
     scopes.map(({ path }) => path),
@@ -212,10 +230,22 @@ export function compareRevisionWithDisk(
         `${dotted(path)} is not versioned, and does not exist in revision ${number}`,
       );
   }
-  return compareEntriesWithDisk(wc, entries, scopes, folder).map((difference) => ({
-    ...difference,
-    revisions: 1,
-  }));
+  reportHidden(wc, absent);
+  const found = compareEntriesWithDisk(wc, entries, scopes, folder, absent);
+  // As in FSVS 1.2, an uncommitted copy that the revision lacks is compared with its source.
+  const isNewCopy = ({ path, before }: Difference): boolean => {
+    const entry = before ? undefined : wc.entries.get(path);
+    return entry !== undefined && isCopied(entry);
+  };
+  const copies = new Set(found.filter(isNewCopy).map(({ path }) => path));
+  const tops = topmost(copies).map((path) => ({ path, depth: Infinity }));
+  const ofCopies = (tops.length > 0 ? compareBaseWithDisk(wc, tops, 0, folder) : []).filter(
+    ({ path }) => copies.has(path),
+  );
+  const others = found
+    .filter(({ path }) => !copies.has(path))
+    .map((difference): Difference => ({ ...difference, revisions: 1 }));
+  return inTreeOrder([...others, ...ofCopies], ({ path }) => path);
 }
 
 export function compareEntries(
