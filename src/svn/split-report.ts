@@ -1,10 +1,10 @@
 /**
  * Splits a report that is too long for one request.
  *
- * A path is ruled by the nearest exception at or above it, or else by the root. Each request reports
- * some exceptions truly and claims that all else is up to date. Of its answer, only what those
- * exceptions rule is passed on. Outer ones go first, because an exception no longer matters once a
- * directory above it is deleted.
+ * A path is ruled by the nearest exception at or above it, or else by the root. Each request
+ * reports some exceptions truly and claims that all else is up to date. Of its answer, only what
+ * those exceptions rule is passed on. Outer ones go first, because an exception no longer matters
+ * once a directory above it is deleted.
  */
 import { ancestorsOf, inTreeOrder, ROOT, type Path } from "../model/path.ts";
 import type { TreeReceiver } from "./incoming-nodes.ts";
