@@ -3,8 +3,9 @@
  * non-blocking.
  */
 import { readSync, writeSync } from "node:fs";
-import { fromBuffer, toBuffer, type Bytes } from "../model/bytes.ts";
-import { hasCode, OutputClosed, unless } from "../model/errors.ts";
+import { fromBuffer, hexByte, toBuffer, type Bytes } from "../model/bytes.ts";
+import { FsvsError, hasCode, OutputClosed, unless } from "../model/errors.ts";
+import { MAX_INPUT_BYTES, MAX_LIST_LINE_BYTES, MAX_LIST_LINES } from "../model/limits.ts";
 import { attempt } from "./errno.ts";
 import type { Sink } from "./file.ts";
 import { READABLE, waitFor, WRITABLE } from "./poll.ts";
@@ -36,20 +37,66 @@ export function writeAll(fd: number, data: Buffer): void {
 }
 
 /** Passes on input until it ends or `enough` says so. */
-export function readInto(fd: number, sink: Sink, enough = (): boolean => false): void {
+export function readInto(
+  fd: number,
+  sink: Sink,
+  enough = (): boolean => false,
+  label: Bytes = "the input",
+): void {
   const chunk = Buffer.allocUnsafe(65536);
   while (!enough()) {
-    const length = readSome(fd, chunk, "the input");
+    const length = readSome(fd, chunk, label);
     if (length === 0) return;
     if (length === undefined) waitFor([fd, READABLE]);
     else sink(chunk.subarray(0, length));
   }
 }
 
-export function readStandardInput(): Buffer {
+const QUOTED_BYTES = 40;
+const [LF, CR] = [0x0a, 0x0d];
+
+function overLimit(problem: Bytes, text: Buffer): FsvsError {
+  const start = fromBuffer(text.subarray(0, QUOTED_BYTES)).replace(
+    /[^ -~]/g,
+    (byte) => `\\x${hexByte(byte)}`,
+  );
+  return new FsvsError(
+    `${problem}; it starts with "${start}"`,
+    "check that this is the text you meant to give",
+  );
+}
+
+/** Reads to the end, which may be that of a pipe. Stops and throws once it is past the limit. */
+export function readLimited(fd: number, label: Bytes): Buffer {
   const chunks: Buffer[] = [];
-  readInto(STDIN, (chunk) => chunks.push(Buffer.from(chunk)));
-  return Buffer.concat(chunks);
+  let length = 0;
+  const keep: Sink = (chunk) => {
+    chunks.push(Buffer.from(chunk));
+    length += chunk.length;
+  };
+  readInto(fd, keep, () => length > MAX_INPUT_BYTES, label);
+  const data = Buffer.concat(chunks);
+  if (length <= MAX_INPUT_BYTES) return data;
+  throw overLimit(`${label} is larger than the limit of ${MAX_INPUT_BYTES} bytes`, data);
+}
+
+/** Reads a list. Its lines are limited too, since each becomes an object and may be quoted. */
+export function readStandardInput(maxLines = MAX_LIST_LINES): Buffer {
+  const data = readLimited(STDIN, "standard input");
+  const end = data.includes(LF) ? LF : CR;
+  for (let start = 0, number = 1; start < data.length; number++) {
+    if (number > maxLines)
+      throw overLimit(`standard input has more than the limit of ${maxLines} lines`, data);
+    const found = data.indexOf(end, start);
+    const line = data.subarray(start, found < 0 ? data.length : found);
+    if (line.length > MAX_LIST_LINE_BYTES)
+      throw overLimit(
+        `standard input, line ${number}: it is longer than the limit of ${MAX_LIST_LINE_BYTES} bytes`,
+        line,
+      );
+    start += line.length + 1;
+  }
+  return data;
 }
 
 /** One line from a terminal, with its newline. */
@@ -58,7 +105,7 @@ export function readAnswer(): Bytes {
   readInto(
     STDIN,
     (chunk) => (line += fromBuffer(chunk)),
-    () => line.includes("\n"),
+    () => line.includes("\n") || line.length > MAX_INPUT_BYTES,
   );
   return line;
 }
