@@ -6,6 +6,7 @@ import { shareStandardStreams } from "../sys/child.ts";
 import { commandLine, exitAtOnce } from "../sys/process.ts";
 import { dieOfSignal, stopRequested, takeOverSignals } from "../sys/signals.ts";
 import { STDERR, writeAll } from "../sys/streams.ts";
+import { noteChrootVariables } from "./chroot-notice.ts";
 import type { CommandTable } from "./command-table.ts";
 import { showHelp } from "./commands/help.ts";
 import { splitCommandLine } from "./flags.ts";
@@ -36,6 +37,7 @@ function dispatch(
   const command = commands.find(word ?? "status", flags);
   addSettings(options, flags);
   terminal.configure(flags);
+  noteChrootVariables(terminal.report);
   terminal.report({ type: "debug", topic: "main", message: `running ${command.name}` });
   const context = createContext(options, warnings, terminal);
   return command.run({ command, context, terminal, args, flags, commands }) ?? 0;

@@ -2,7 +2,7 @@
 import type { Bytes } from "../model/bytes.ts";
 import { Change } from "../model/change.ts";
 import { FsvsError } from "../model/errors.ts";
-import { dotted, inTreeOrder, ROOT, type Scope } from "../model/path.ts";
+import { dotted, inTreeOrder, ROOT, withinAny, type Scope } from "../model/path.ts";
 import { NO_PROPERTIES } from "../model/properties.ts";
 import type { Site } from "../sync/site.ts";
 import { readSnapshot, reportHidden } from "../sync/snapshot.ts";
@@ -48,9 +48,10 @@ export function compareWithOtherTree(
   }
   const { entries, absent } = readSnapshot(site, url, revision, held);
   reportHidden(site, absent);
+  const isHidden = withinAny(absent);
   const differences = [
-    ...compareEntriesWithDisk(wc, entries, scopes, folder),
-    ...unsavedEntries(wc, scopes).filter(({ path }) => !entries.has(path)),
+    ...compareEntriesWithDisk(wc, entries, scopes, folder, absent),
+    ...unsavedEntries(wc, scopes).filter(({ path }) => !entries.has(path) && !isHidden(path)),
   ];
   return inTreeOrder(differences, ({ path }) => path)
     .filter(({ changes }) => withTimes || changes !== Change.mtime)

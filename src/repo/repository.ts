@@ -8,7 +8,7 @@ import type { RevisionSpec } from "../model/revision.ts";
 import type { Access } from "../svn/access.ts";
 import { hasSvnCode, SvnCode, SvnError } from "../svn/library.ts";
 import { Session, type NodeInfo } from "../svn/session.ts";
-import { encodeUrlPath } from "../svn/url.ts";
+import { canonicalUrl, encodeUrlPath } from "../svn/url.ts";
 import { holdRepository } from "./local-lock.ts";
 import type { Names } from "./names.ts";
 import { unlockUnfinishedRevision } from "./unfinished-revision.ts";
@@ -46,6 +46,8 @@ export class Repository {
       if (!(error instanceof SvnError)) throw error;
       throw new SvnError(`cannot open ${url}: ${error.message}`, error.codes, error.hint);
     }
+    if (this.session.url !== canonicalUrl(url))
+      context.report({ type: "notice", message: `${url} has moved to ${this.session.url}` });
   }
 
   urlOf(path: Path): Bytes {
@@ -106,6 +108,7 @@ export class Repository {
     if ("date" in spec) return this.session.revisionAt(spec.date);
     const tagged = this.tags(head).get(spec.tag);
     if (tagged !== undefined) return tagged;
+    if (spec.otherwise !== undefined) return this.resolve(spec.otherwise);
     throw new UnknownRevision(
       `"${spec.tag}" is neither a revision nor a tag of ${this.url}`,
       '"fsvs tag" lists the tags',

@@ -29,6 +29,7 @@ import {
   withPool,
   type Pool,
 } from "./pool.ts";
+import { followRedirects, type Destination } from "./redirects.ts";
 import { sinks, writeStream } from "./stream.ts";
 import { readStruct } from "./structs.ts";
 import { canonicalUrl, decodeUrlPath, isLocalUrl } from "./url.ts";
@@ -52,8 +53,8 @@ interface Connection {
   url: Bytes;
 }
 
-const open = checkedCall<[Out, null, Pointer, null, Pointer, Pointer, Pointer, Pool]>(
-  "svn_ra_open4(_Out_ void**, void*, void*, void*, void*, void*, void*, void*)",
+const open = checkedCall<[Out, Out, Pointer, null, Pointer, Pointer, Pointer, Pool]>(
+  "svn_ra_open4(_Out_ void**, _Out_ void**, void*, void*, void*, void*, void*, void*)",
 );
 const reparent = checkedCall<[Pointer, Pointer, Pool]>("svn_ra_reparent(void*, void*, void*)");
 const latest = checkedCall<[Pointer, [number], Pool]>(
@@ -101,17 +102,16 @@ const onListed = callback<[string, Pointer, number]>(
  * One request runs at a time: a callback must not use the session that calls it.
  */
 export class Session {
-  readonly url: Bytes;
   readonly patience: number;
-  private readonly access: Access;
+  private destination: Destination;
   /** What paths are relative to, which `at` changes for a while. */
   private base: Bytes;
   private connection: Connection | undefined;
   private busy = false;
 
   constructor(url: Bytes, access: Access) {
-    this.url = this.base = canonicalUrl(url);
-    this.access = access;
+    this.base = canonicalUrl(url);
+    this.destination = { url: this.base, access };
     const seconds = access.timeoutSeconds;
     this.patience = isLocalUrl(url) ? 0 : seconds;
     if (this.patience > 0) {
@@ -123,21 +123,35 @@ export class Session {
     this.connection = this.connect();
   }
 
+  /** Where the server's redirects have led. */
+  get url(): Bytes {
+    return this.destination.url;
+  }
+
   private connect(): Connection {
     refuseDuringDrive();
-    const { base: url, access } = this;
+    const { url, access, connection } = followRedirects(this.destination, (destination) =>
+      this.open(destination),
+    );
+    if (this.base === this.url) this.base = url;
+    this.destination = { url, access };
+    return connection;
+  }
+
+  /** Returns the other URL if the server redirects. */
+  private open({ url, access }: Destination): Connection | Bytes {
     const { config, callbacks } = prepareAccess(url, access);
     const allowance = access.interactive && url.startsWith("svn+") ? TUNNEL_PROMPT_ALLOWANCE : 1;
     const pool = createPool();
+    const [handle, movedTo]: [Out, Out] = [[null], [null]];
     try {
       const address = poolString(pool, url);
-      const handle = withPatience(this.patience * allowance, () =>
-        output((out) => open(out, null, address, null, callbacks, cancellation()[1], config, pool)),
+      withPatience(this.patience * allowance, () =>
+        open(handle, movedTo, address, null, callbacks, cancellation()[1], config, pool),
       );
-      return { handle, pool, url };
-    } catch (error) {
-      destroyPool(pool);
-      throw error;
+      return handle[0] === null ? readCString(movedTo[0]) : { handle: handle[0], pool, url };
+    } finally {
+      if (handle[0] === null) destroyPool(pool);
     }
   }
 

@@ -1,12 +1,12 @@
 /** The keys that age encrypts to. */
 import type { Areas } from "../config/areas.ts";
 import type { Context } from "../config/context.ts";
-import { toBuffer, trim, type Bytes } from "../model/bytes.ts";
+import { type Bytes, toBuffer, trim } from "../model/bytes.ts";
 import { FsvsError, hasCode, inContext } from "../model/errors.ts";
 import { decodeText } from "../model/text-file.ts";
 import { Filter } from "../sys/child.ts";
 import { exists, readIfPresent, replaceFile, withPrivateFolder } from "../sys/files.ts";
-import { secretKeyFile } from "./site.ts";
+import { secretKeyFile } from "../working-copy/boundary.ts";
 
 /** How a pipe command names the file. */
 const RECIPIENTS_IN_COMMAND = '"$FSVS_CONF/age-recipients"';

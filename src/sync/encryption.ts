@@ -1,43 +1,15 @@
 /** Sets a working copy up to encrypt its private files with age. */
-import type { Context } from "../config/context.ts";
-import type { Bytes } from "../model/bytes.ts";
 import { currentProperties, type EntryEdits, isRegistered } from "../model/entry.ts";
-import { FsvsError, hasCode } from "../model/errors.ts";
+import { FsvsError } from "../model/errors.ts";
 import type { Path } from "../model/path.ts";
 import { guardsContent, Property } from "../model/properties.ts";
 import { readPatterns, writePatterns } from "../scan/pattern-list.ts";
 import { parsePattern } from "../scan/pattern.ts";
 import { SECRETS } from "../scan/presets.ts";
-import { Filter } from "../sys/child.ts";
 import { exists, makeFolders, readFile, replaceFile } from "../sys/files.ts";
 import { shippedFile } from "../sys/installation.ts";
-import { secretKeyFile } from "../working-copy/boundary.ts";
 import { ENCRYPT_PATTERN } from "../working-copy/secrets.ts";
 import type { LockedWorkingCopy } from "./locked-working-copy.ts";
-
-/** Runs one of age's programs with no input, and returns what it prints. */
-function age(...argv: Bytes[]): Buffer {
-  const chunks: Buffer[] = [];
-  try {
-    const code = new Filter({ argv }, (chunk) => chunks.push(Buffer.from(chunk))).finish();
-    if (code !== 0) throw new FsvsError(`"${argv.join(" ")}" failed with exit code ${code}`);
-    return Buffer.concat(chunks);
-  } catch (error) {
-    if (!hasCode(error, "ENOENT")) throw error;
-    throw new FsvsError(`${argv[0]} is not installed`, "install the package age");
-  }
-}
-
-/** Makes sure that there are recipients that age accepts. Returns the key's file, if it is new. */
-export function provideKey({ areas }: Context): Bytes | undefined {
-  const identity = secretKeyFile(areas);
-  const recipients = `${areas.conf}/age-recipients`;
-  const isNeeded = !exists(recipients) && !exists(identity);
-  if (isNeeded) age("age-keygen", "-o", identity);
-  if (!exists(recipients)) replaceFile(recipients, [age("age-keygen", "-y", identity)], 0o644);
-  age("age", "--encrypt", "-R", recipients);
-  return isNeeded ? identity : undefined;
-}
 
 /** A group of that name that the user has defined stays as it is. */
 function provideGroup({ context, location }: LockedWorkingCopy): void {

@@ -21,14 +21,23 @@ export interface OverlaidSnapshot extends Snapshot {
   directoryAbove(path: Path): Entry;
 }
 
+/** A name such as r5 that is a tag in one URL must not be a number in the others. */
+export function preferringTag(wc: WorkingCopy, spec: RevisionSpec): RevisionSpec {
+  if (typeof spec !== "object" || !("otherwise" in spec) || spec.otherwise === undefined)
+    return spec;
+  const isTag = wc.requireUrls().some(({ id }) => wc.remotes.repository(id).tags().has(spec.tag));
+  return isTag ? { tag: spec.tag } : spec.otherwise;
+}
+
 /** The revision that a spec means for each URL. A number counts for those that have reached it. */
 export function resolveForUrls(wc: WorkingCopy, spec: RevisionSpec): Map<number, number> {
   const revisions = new Map<number, number>();
+  const meant = preferringTag(wc, spec);
   let failure: FsvsError | undefined;
   for (const { id } of wc.requireUrls()) {
     const repository = wc.remotes.repository(id);
     try {
-      revisions.set(id, repository.resolve(spec));
+      revisions.set(id, repository.resolve(meant));
     } catch (error) {
       if (!(error instanceof UnknownRevision)) throw error;
       failure ??= error;

@@ -103,7 +103,12 @@ class Comparison {
       entry.md5 !== node.md5;
     if (node.isDirectory !== (entry.kind === "directory") || otherText)
       this.suspects.set(path, entry);
-    else if (!this.state.inexact && describesOtherFile(entry, properties)) this.different ??= path;
+    else if (this.isExact(path) && describesOtherFile(entry, properties)) this.different ??= path;
+  }
+
+  /** Whether the entry must have the very properties of its revision. */
+  private isExact(path: Path): boolean {
+    return !this.state.inexact && !this.state.aheadDirectories.includes(path);
   }
 }
 

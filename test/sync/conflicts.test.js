@@ -183,3 +183,18 @@ t.test("a failing merge program changes nothing", async (t) => {
   );
   t.strictSame(wc.snapshot(), before);
 });
+
+t.test("a directory becomes a file after a commit in it from an outdated base", async (t) => {
+  const wc = workingCopy(t, { "d/sub/f": "one", x: "x" });
+  const other = wc.box.checkout("other", wc.url);
+  other.write({ x: "y" });
+  other.commit();
+  wc.write({ "d/sub/f": "two", "d/new": "new" });
+  wc.commit();
+  other.ok("update");
+  other.remove("d");
+  other.write({ d: "file" });
+  other.commit();
+  wc.ok("update");
+  t.same(wc.tree(), { d: "file", x: "y" });
+});

@@ -13,26 +13,26 @@ import {
 import { nameInLine, storeOption } from "../../config/option-file.ts";
 import {
   isOptionName,
-  OPTIONS,
   type OptionName,
+  OPTIONS,
   type OptionSpec,
 } from "../../config/option-table.ts";
 import {
+  type BadLine,
   isMisplaced,
   optionNamed,
   parseSetting,
   Rank,
-  type BadLine,
   type Setting,
 } from "../../config/options.ts";
-import { splitOnce, type Bytes } from "../../model/bytes.ts";
+import { type Bytes, splitOnce } from "../../model/bytes.ts";
 import { FsvsError, present } from "../../model/errors.ts";
+import { shellWord } from "../../model/shell-word.ts";
 import { isFolder } from "../../sys/files.ts";
 import { acquireLock } from "../../sys/lock.ts";
 import { hideCommandLine } from "../../sys/process.ts";
 import type { Command, Invocation } from "../command.ts";
 import { JSON_FLAG } from "../flags.ts";
-import { shellWord } from "../shell-word.ts";
 import { expectArguments, usageError } from "../usage.ts";
 
 /** For most options the strongest setting alone counts; some build on the weaker ones. */

@@ -1,6 +1,7 @@
 import { resolveArgument } from "../../config/location.ts";
 import { trim, type Bytes } from "../../model/bytes.ts";
 import { FsvsError, inContext } from "../../model/errors.ts";
+import { MAX_COPY_LIST_LINES } from "../../model/limits.ts";
 import {
   below,
   isLegalName,
@@ -60,7 +61,7 @@ function parsePair(invocation: Invocation, wc: WorkingCopy, from: Bytes, to: Byt
 
 /** Pairs of lines, with a line that holds a dot between two pairs. */
 function readPairs(invocation: Invocation, wc: WorkingCopy): CopyRequest[] {
-  const lines = decodeText(readStandardInput(), "standard input")
+  const lines = decodeText(readStandardInput(MAX_COPY_LIST_LINES), "standard input")
     .split("\n")
     .map((text, index) => ({ text, place: `standard input, line ${index + 1}` }))
     .filter(({ text }) => !/^[ \t]*$/.test(text));

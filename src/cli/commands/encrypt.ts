@@ -1,4 +1,5 @@
-import { encryptPrivateFiles, provideKey } from "../../sync/encryption.ts";
+import { provideKey } from "../../sync/age-keys.ts";
+import { encryptPrivateFiles } from "../../sync/encryption.ts";
 import type { Command } from "../command.ts";
 import { changing } from "../open.ts";
 import { counted } from "../output/counted.ts";

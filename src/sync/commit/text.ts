@@ -13,6 +13,7 @@ import {
   Property,
   storesContent,
 } from "../../model/properties.ts";
+import { EOL_STYLE, LineEndCheck } from "../../repo/line-ends.ts";
 import { Pipe } from "../../repo/pipe.ts";
 import { deviceText, linkText } from "../../repo/special.ts";
 import type { CommitEditor } from "../../svn/commit-editor.ts";
@@ -21,6 +22,7 @@ import type { OpenFile, Sink } from "../../sys/file.ts";
 import { openFile } from "../../sys/files.ts";
 import { Md5, md5Of } from "../../sys/hash.ts";
 import { BlockSummer, LARGE_FILE_BYTES, loadBlockSums } from "../../waa/block-sums.ts";
+import { withCleanRecipients } from "../age-keys.ts";
 import type { WorkingCopy } from "../working-copy.ts";
 import { chosenProperties, guarded, setOrDelete } from "./node-properties.ts";
 import type { CommitItem } from "./planner.ts";
@@ -51,7 +53,7 @@ export function needsText({ change, base }: CommitItem, properties: Properties):
     return true;
   return (
     kind === "file" &&
-    [Property.commitPipe, Property.store].some(
+    [Property.commitPipe, Property.store, EOL_STYLE].some(
       (name) => base.properties.get(name) !== properties.get(name),
     )
   );
@@ -85,16 +87,18 @@ function sendPiped(
   { wc, editor }: TextChannel,
   path: Path,
   command: Bytes,
+  lineEnds: LineEndCheck,
   read: (sink: Sink) => string,
 ): string {
   const sender = editor.text();
   const sent = new Md5();
   const pipe = new Pipe(
     Property.commitPipe,
-    command,
+    withCleanRecipients(command, wc.context.areas, wc.location.waa),
     path,
     wc.remotes.surroundings(path),
     (chunk) => {
+      lineEnds.write(chunk);
       sent.update(chunk);
       sender.write(chunk);
     },
@@ -148,14 +152,26 @@ function sendFile(
   };
 
   const command = properties.get(Property.commitPipe);
+  const lineEnds = new LineEndCheck(change.path, properties);
   let sentMd5: string | undefined;
   if (!storesContent(properties)) {
     read(() => undefined);
     channel.editor.text().end();
     sentMd5 = EMPTY_MD5;
-  } else if (command !== undefined) sentMd5 = sendPiped(channel, change.path, command, read);
-  else sendPlain(channel, base, Number(stat.size), read);
+  } else if (command !== undefined)
+    sentMd5 = sendPiped(channel, change.path, command, lineEnds, read);
+  else {
+    sendPlain(channel, base, Number(stat.size), (sink) =>
+      read((chunk) => {
+        lineEnds.write(chunk);
+        sink(chunk);
+      }),
+    );
+  }
+  lineEnds.end();
 
+  // Left by a node of an unknown special kind. With it, the new text might be taken for a link.
+  properties.delete(Property.special);
   describeWithheld(properties, content);
   if (channel.wc.context.options.words("keep").length > 0)
     setOrDelete(properties, Property.sparse, file.hasHoles(stat) ? "*" : undefined);

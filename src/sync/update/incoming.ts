@@ -4,6 +4,7 @@ import type { Bytes } from "../../model/bytes.ts";
 import type { Entry } from "../../model/entry.ts";
 import { FsvsError } from "../../model/errors.ts";
 import {
+  ancestorsOf,
   inTreeOrder,
   isWithin,
   nameOf,
@@ -26,6 +27,7 @@ import { type Identity, revisionOf, type UrlState, urlStateAt } from "../../waa/
 import { readIdentity } from "../../working-copy/identity.ts";
 import { incomingAccounts, type IncomingTree } from "../incoming-accounts.ts";
 import { Layers } from "../layers.ts";
+import { preferringTag } from "../overlaid-snapshot.ts";
 import type { WorkingCopy } from "../working-copy.ts";
 
 export interface UrlTarget {
@@ -88,6 +90,17 @@ function readWholeTree(
   return { ...changes, deleted: deleted.map(([path]) => path) };
 }
 
+/** libsvn cannot be told of an exception below a directory that has since become a file. */
+function hasLostParent(
+  repository: Repository,
+  { exceptions }: UrlState,
+  revision: number,
+): boolean {
+  const parents = new Set([...exceptions.keys()].flatMap(ancestorsOf));
+  parents.delete(ROOT);
+  return [...parents].some((path) => repository.stat(path, revision)?.isDirectory === false);
+}
+
 function readChanges(wc: WorkingCopy, layers: Layers, url: Url, revision: number): RemoteChanges {
   if (revision === 0) return { ...NO_CHANGES, deleted: [ROOT] };
   const state = wc.urlState(url);
@@ -106,7 +119,12 @@ function readChanges(wc: WorkingCopy, layers: Layers, url: Url, revision: number
   if (!repository.require(ROOT, revision).isDirectory)
     throw new FsvsError(`${url.url} is a file, not a directory`);
   // A prune may have dropped the base.
-  if (state.base === 0 || state.inexact || !repository.stat(ROOT, state.base))
+  if (
+    state.base === 0 ||
+    state.inexact ||
+    !repository.stat(ROOT, state.base) ||
+    hasLostParent(repository, state, revision)
+  )
     return readWholeTree(repository, layers, url, revision);
 
   const knownNames = (directory: Path): Bytes[] =>
@@ -124,7 +142,7 @@ function readChanges(wc: WorkingCopy, layers: Layers, url: Url, revision: number
 
 /** Only a 0 that the user gave removes all of a URL's files, not a date or HEAD that leads there. */
 function resolveTarget(wc: WorkingCopy, { url, revision: spec }: UrlTarget): number {
-  const revision = spec === 0 ? 0 : wc.remotes.repository(url.id).resolve(spec);
+  const revision = spec === 0 ? 0 : wc.remotes.repository(url.id).resolve(preferringTag(wc, spec));
   if (revision > 0 || spec === 0 || wc.urlState(url).current === 0) return revision;
   throw new FsvsError(
     `${url.url} had no revision yet at that time`,
