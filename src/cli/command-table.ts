@@ -1,8 +1,8 @@
 import type { Bytes } from "../model/bytes.ts";
 import { FsvsError, present } from "../model/errors.ts";
-import { didYouMean } from "../model/suggestion.ts";
+import { didYouMean } from "../sys/yargs.ts";
 import type { Command, FlagSpec } from "./command.ts";
-import { COMMON_FLAGS, NARROWING_FLAGS, type Flags } from "./flags.ts";
+import { COMMON_FLAGS, type Flags, NARROWING_FLAGS } from "./flags.ts";
 
 const namesOfCommand = ({ name, aliases = [] }: Command): string[] => [name, ...aliases];
 
@@ -73,7 +73,9 @@ export class CommandTable {
     const help = `see "fsvs help ${command.name}"`;
     const ofAnyForm = forms.flatMap((form) => this.flagNamesOf(form));
     if (ofAnyForm.includes(stray.name)) throw new FsvsError(`this form of ${refusal}`, help);
-    const spellings = ofAnyForm.map((name) => `--${name}`);
-    throw new FsvsError(refusal, didYouMean(stray.spelling, spellings) ?? help);
+    throw new FsvsError(
+      refusal,
+      didYouMean(stray.spelling.replace(/^-+/, ""), ofAnyForm, "--") ?? help,
+    );
   }
 }

@@ -1,15 +1,15 @@
-import { splitOnce, trim, type Bytes } from "../model/bytes.ts";
+import { type Bytes, splitOnce, trim } from "../model/bytes.ts";
 import { FsvsError, inContext } from "../model/errors.ts";
-import { didYouMean } from "../model/suggestion.ts";
 import { parseLines } from "../model/text-file.ts";
 import { isFolder, readIfPresent } from "../sys/files.ts";
 import { expandTilde } from "../sys/home.ts";
 import { variable } from "../sys/process.ts";
+import { didYouMean } from "../sys/yargs.ts";
 import {
   isOptionName,
-  OPTIONS,
   type OptionName,
   type OptionOfType,
+  OPTIONS,
   type OptionSpec,
   type ValueOf,
 } from "./option-table.ts";

@@ -23,6 +23,7 @@ import {
   checkIdentity,
   requireLocalRepository,
   requireRevision,
+  withHintIfMissing,
 } from "../working-copy/identity.ts";
 import { innerExclusions } from "../working-copy/inner.ts";
 import { absentMounts } from "../working-copy/mounts.ts";
@@ -79,7 +80,7 @@ export class WorkingCopy implements Site {
   /** Every session of a working copy is opened here. */
   private admit(url: Url, open: () => Repository): Repository {
     const state = this.urlState(url);
-    if (state.current === 0) return open();
+    if (state.current === 0) return withHintIfMissing(this.context, url.url, open);
     requireLocalRepository(this.context, url.url, state.identity);
     const repository = open();
     if (state.identity) checkIdentity(repository, state.identity);

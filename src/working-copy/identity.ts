@@ -136,11 +136,30 @@ export function requireLocalRepository(
       `cannot open ${url}: the repository was moved`,
       `run "fsvs relocate ${shellWord(moved)}"`,
     );
+  throw new RepositoryMismatch(
+    `cannot open ${url}: there is no repository`,
+    missingHint(context, url),
+  );
+}
+
+function missingHint(context: Context, url: Bytes): Bytes {
   const ifLost = isInLocalRepository(context, url)
     ? 'run "fsvs sync-repos" to start a new history'
     : 'create it anew and run "fsvs sync-repos"';
-  throw new RepositoryMismatch(
-    `cannot open ${url}: there is no repository`,
-    `if it was moved, run "fsvs relocate URL"; if it is lost, ${ifLost}`,
-  );
+  return `if it was moved, run "fsvs relocate URL"; if it is lost, ${ifLost}`;
+}
+
+/** For a URL without entries, which may have had them before the WAA was lost. */
+export function withHintIfMissing(
+  context: Context,
+  url: Bytes,
+  open: () => Repository,
+): Repository {
+  try {
+    return open();
+  } catch (error) {
+    if (!(error instanceof SvnError) || error.hint || !isLocalUrl(url) || localPlaceOf(url))
+      throw error;
+    throw new SvnError(error.message, error.codes, missingHint(context, url));
+  }
 }

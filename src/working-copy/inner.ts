@@ -6,6 +6,7 @@ import type { Context } from "../config/context.ts";
 import { isWorkingCopy } from "../config/location.ts";
 import type { Bytes } from "../model/bytes.ts";
 import { currentProperties, type Entry, withPending } from "../model/entry.ts";
+import { EntryError, unless } from "../model/errors.ts";
 import {
   absolute,
   dotted,
@@ -16,13 +17,14 @@ import {
   relativeTo,
   ROOT,
   type Scope,
+  topmost,
 } from "../model/path.ts";
 import { type Properties, Property } from "../model/properties.ts";
 import { shellWord } from "../model/shell-word.ts";
 import { isIgnored } from "../scan/new-entries.ts";
 import { decodeUrlPath, encodeUrlPath } from "../svn/url.ts";
 import type { WorkingCopy } from "../sync/working-copy.ts";
-import { isFolder } from "../sys/files.ts";
+import { isFolder, listFolder } from "../sys/files.ts";
 import type { Exclusion } from "./boundary.ts";
 import { knownLocations, readableUrls } from "./known.ts";
 
@@ -82,16 +84,33 @@ export function excludeInnerCopies(wc: WorkingCopy, scopes: readonly Scope[]): E
   const found = findInnerCopies(wc, scopes);
   const say = (message: Bytes): void => wc.context.report({ type: "notice", message });
   for (const path of found.keys()) if (!listed.has(path)) say(leftOutNotice(wc, path));
-  for (const path of listed.keys()) {
-    const folder = absolute(wc.location.root, path);
-    if (inScopes(path, scopes) && isFolder(folder) && !isWorkingCopy(wc.context.areas, folder))
-      say(
-        `${dotted(path)} is left out as a working copy, but is none now; to store it here, run "fsvs add ${shellWord(folder)}"`,
-      );
-  }
   wc.boundary.narrow(Array.from(found.keys(), (top) => ({ top, reason: "inner" })));
   const isNews = [...found].some(([path, urls]) => listed.get(path)?.join() !== urls.join());
   return isNews ? withInnerCopies(root, new Map([...listed, ...found])) : undefined;
+}
+
+/**
+ * The directories that are left out as working copies, but are none on this machine, so that nothing
+ * stores their files. They are not taken in unasked, since the pipes of their secrets are not known.
+ */
+export function abandonedInnerCopies(wc: WorkingCopy, scopes: readonly Scope[]): EntryError[] {
+  return topmost(innerCopiesOf(wc.entries.root).keys()).flatMap((path) => {
+    const folder = absolute(wc.location.root, path);
+    if (!inScopes(path, scopes) || isWorkingCopy(wc.context.areas, folder)) return [];
+    const stat = unless(["EACCES"], () => wc.tree.stat(path));
+    if (
+      !stat ||
+      (stat.kind === "directory" && unless(["EACCES"], () => listFolder(folder))?.length === 0)
+    )
+      return [];
+    const message = `${dotted(path)} is left out as a working copy of its own, but is none on this machine`;
+    const word = shellWord(folder);
+    return new EntryError(
+      path,
+      message,
+      `to store it here, run "fsvs add ${word}"; to store it by itself, "fsvs save ${word}"`,
+    );
+  });
 }
 
 /** After a restore, names the working copies that it does not include. */

@@ -23,7 +23,7 @@ t.test("help lists every command, and explains each", async (t) => {
   for (const { name, description, examples } of COMMANDS.all) {
     let text;
     showHelp({ line: (all) => (text = all) }, COMMANDS, name);
-    t.match(overview, `\n  ${name} `);
+    t.equal(overview.includes(`\n  ${name} `), name !== "_build-new-list", name);
     t.match(text.replaceAll("\n", " "), description.at(-1));
     t.match(text, examples[0]);
   }

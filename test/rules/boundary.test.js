@@ -42,7 +42,8 @@ t.test("a directory that is no working copy any more comes back with add", async
   const { inner, outer } = nested(t);
   outer.ok("save");
   outer.box.sh(`rm -r "$(dirname "$(grep -l '/etc$' conf/*/README.txt)")"`);
-  t.match(outer.fsvs("save").stderr, `run "fsvs add ${inner.path}"`);
+  t.match(outer.fails("save"), `run "fsvs add ${inner.path}"`);
+  t.notOk(isClean(outer));
   outer.ok("add", inner.path);
   outer.ok("save");
   t.same(restored(outer), { "etc/passwd": "root", f: "one" });

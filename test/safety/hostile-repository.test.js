@@ -141,6 +141,6 @@ t.test("the repository cannot write into a WAA that lies in the working copy", a
   const wc = outer.box.folder("inner").with({ env: { FSVS_WAA: `${outer.box.path}/inner/waa` } });
   wc.sh("mkdir waa");
   plant(outer, "mkdir", "waa", "mkdir", "waa/approved", "put", "planted", "waa/approved/forged");
-  wc.ok("checkout", outer.url);
+  t.match(wc.fails("checkout", outer.url), "./waa is in the repository, but is not written");
   t.notOk("waa/approved/forged" in wc.tree());
 });

@@ -39,7 +39,7 @@ t.test("a file that vanishes while it is read is committed whole, then missing",
 });
 
 t.test("a commit whose file is taken away after the scan sends nothing", async (t) => {
-  const wc = workingCopy(t);
+  const wc = workingCopy(t, { "dir/file": "old" });
   wc.box.write({ "outside/file": "private" });
   for (const action of [
     "rm dir/file",

@@ -77,7 +77,9 @@ t.test("data is on disk before it replaces a file, and before the list says so",
   ];
   t.strictSame(calls, [
     ...replace("journal"),
-    ...["write wc/.fsvs-tmp", "flush wc"],
+    ...["write wc/.fsvs-tmp", "write waa/trash/1/0", "flush waa/trash"],
+    ...["write waa/trash/1/list.new", "flush waa/trash/1/list.new"],
+    ...["rename waa/trash/1/list", "flush waa/trash/1", "flush wc"],
     ...replace("dir"),
     ...["rename wc/file", "flush wc"],
     ...replace("dir"),

@@ -109,9 +109,20 @@ for (const transport of ["svn", "http"]) {
       const hosts = names.map((name) => wc.box.folder(name, { hostname: name }));
       for (const [index, host] of hosts.entries())
         host.ok("urls", `${wc.url}/hosts/${names[index]}`);
-      // The hook holds the first commits until their transactions overlap.
-      wc.server.hook("pre-commit", "sleep 1");
-      t.strictSame(await atOnce(hosts, `'${FSVS}' commit -mfirst -omkdir_base=yes`), []);
+      // The hook holds each commit until all have begun, so all of them try to create hosts/.
+      const arrived = wc.box.folder("arrived");
+      arrived.chmod(".", 0o777);
+      wc.server.hook(
+        "pre-commit",
+        `PATH=/usr/bin:/bin; cd '${arrived.path}'; touch "$2"
+        for _ in $(seq 2000); do [ "$(ls | wc -l)" -lt ${names.length} ] || exit 0; sleep 0.1; done
+        exit 1`,
+      );
+      t.strictSame(
+        await atOnce(hosts, `'${FSVS}' commit -mfirst -omkdir_base=yes -otimeout=0`),
+        [],
+      );
+      t.ok(Object.keys(arrived.tree()).length >= 2 * names.length - 1, "all but one had to retry");
       wc.ok("update");
       t.strictSame(
         wc.tree(),

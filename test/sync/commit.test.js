@@ -46,11 +46,11 @@ t.test("an entry shows again when its pattern goes", async (t) => {
 });
 
 t.test("an ignored directory is never entered", async (t) => {
-  const wc = workingCopy(t, { "cache/inner/a": "a" }, { commit: false });
+  const wc = workingCopy(t, { "cache/inner/a": "a", taken: "t" }, { commit: false });
   wc.ok("ignore", "./cache");
   wc.must("strace", "-f", "-e", "trace=%file", "-o", "../trace", wc.program, "commit", "-m", "x");
-  t.match(wc.box.read("trace"), /statx\(\d+, "cache"/);
-  t.notMatch(wc.box.read("trace"), /openat\(\d+, "cache"|"inner"/);
+  t.match(wc.box.read("trace"), /statx\(\d+, "taken"/);
+  t.notMatch(wc.box.read("trace"), /\(\d+, "cache"|"inner"/);
 });
 
 t.test("an out-of-date commit names the file, and loses nothing", async (t) => {

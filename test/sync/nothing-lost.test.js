@@ -33,7 +33,9 @@ t.test("revert keeps what is in the way and was not named", async (t) => {
     { n: "old" },
     "rm n; fsvs ci -m x; printf precious >n; fsvs revert -r2 -R .",
   );
-  t.strictSame(unversioned.tree(), { n: "old", "n.mine": "precious" });
+  t.strictSame(unversioned.tree(), { n: "old" });
+  unversioned.ok("trash", "restore");
+  t.strictSame(unversioned.tree(), { n: "precious" });
 });
 
 t.test(

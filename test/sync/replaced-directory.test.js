@@ -52,8 +52,13 @@ for (const [kind, base] of Object.entries({ directory: TREE, link: { d: link("x"
 }
 
 t.test("a secret in the directory never loses its pipe", async (t) => {
-  const wc = replaced(t, NO_CONTENT, "printf secret >d/s; fsvs ps fsvs:commit-pipe base64 d/s");
-  t.match(wc.fails("update", "-o", "conflict=local"), "./d/s would lose the properties");
+  const edit = "printf secret >d/s; fsvs ps fsvs:commit-pipe base64 d/s";
+  const local = replaced(t, NO_CONTENT, edit);
+  local.ok("update", "-o", "conflict=local");
+  local.commit();
+  t.equal(local.must("svn", "cat", `${local.url}/d/s`), `${btoa("secret")}\n`);
+
+  const wc = replaced(t, NO_CONTENT, edit);
   t.match(
     wc.fsvs("update").stderr,
     "./d held entries that are not versioned, and is kept as d.mine",

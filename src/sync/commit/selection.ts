@@ -23,6 +23,7 @@ import { userId } from "../../sys/process.ts";
 import { ScanOption } from "../../sys/scanner.ts";
 import { Flag } from "../../waa/record.ts";
 import { reportNamedOutside } from "../../working-copy/boundary.ts";
+import { abandonedInnerCopies } from "../../working-copy/inner.ts";
 import { withCommandOutputs } from "../registered.ts";
 import { stillInConflict } from "../resolve.ts";
 import type { WorkingCopy } from "../working-copy.ts";
@@ -246,6 +247,7 @@ export function selectChanges(
   const scan = wc.scan({ scopes, options, filter, allXattrs: thorough });
   for (const failure of scan.failures) omissions.refuse(unreadable(failure));
   refuseNamed(wc, scopes, omissions);
+  for (const error of abandonedInnerCopies(wc, scopes)) omissions.skip(error);
   const found = withUnsent(wc, scopes, scan.changes, omissions);
   const all = withCommandOutputs(
     wc,

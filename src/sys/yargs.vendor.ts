@@ -1,0 +1,1 @@
+export { default as yargs } from "yargs/yargs";
