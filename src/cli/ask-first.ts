@@ -1,6 +1,7 @@
 import type { Bytes } from "../model/bytes.ts";
 import { FsvsError } from "../model/errors.ts";
-import type { FlagSpec, Invocation } from "./command.ts";
+import type { Invocation } from "./command.ts";
+import type { FlagSpec } from "./flags.ts";
 
 export const YES_FLAG: FlagSpec = { name: "yes", summary: "Do not ask first." };
 

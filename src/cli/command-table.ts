@@ -1,8 +1,8 @@
 import type { Bytes } from "../model/bytes.ts";
 import { FsvsError, present } from "../model/errors.ts";
 import { didYouMean } from "../sys/yargs.ts";
-import type { Command, FlagSpec } from "./command.ts";
-import { COMMON_FLAGS, type Flags, NARROWING_FLAGS } from "./flags.ts";
+import type { Command, CommandList } from "./command.ts";
+import { COMMON_FLAGS, type Flags, type FlagSpec, NARROWING_FLAGS } from "./flags.ts";
 
 const namesOfCommand = ({ name, aliases = [] }: Command): string[] => [name, ...aliases];
 
@@ -10,7 +10,7 @@ const showsInUsage = ({ usage }: Command, { short }: FlagSpec): boolean =>
   usage.some((line) => line.split(/[ [\]]/).includes(`-${short}`));
 
 /** Leads from the words on a command line to the command. */
-export class CommandTable {
+export class CommandTable implements CommandList {
   readonly all: readonly Command[];
   private readonly original: readonly Command[];
 

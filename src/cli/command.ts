@@ -1,16 +1,13 @@
 import type { Context } from "../config/context.ts";
 import type { Bytes } from "../model/bytes.ts";
-import type { CommandTable } from "./command-table.ts";
-import type { Flags } from "./flags.ts";
+import type { Flags, FlagSpec } from "./flags.ts";
 import type { Terminal } from "./output/terminal.ts";
 
-export interface FlagSpec {
-  /** Given as --name. */
-  readonly name: string;
-  readonly short?: string;
-  /** What its value is called in help; without it, the flag takes none. */
-  readonly value?: string;
-  readonly summary: string;
+/** The commands that this run of the program knows. */
+export interface CommandList {
+  readonly all: readonly Command[];
+  /** All forms of the command that a word names, the plain one first. */
+  formsOf(word: Bytes): Command[];
 }
 
 /** One run of a command. */
@@ -21,7 +18,7 @@ export interface Invocation {
   /** The words after the command that are no flags. */
   readonly args: readonly Bytes[];
   readonly flags: Flags;
-  readonly commands: CommandTable;
+  readonly commands: CommandList;
 }
 
 /** A command, with what help, completion and the manual page say about it. */

@@ -3,7 +3,15 @@ import type { Bytes } from "../model/bytes.ts";
 import { FsvsError } from "../model/errors.ts";
 import { parseRevisionRange, type RevisionSpec } from "../model/revision.ts";
 import { expandTilde } from "../sys/home.ts";
-import type { FlagSpec } from "./command.ts";
+
+export interface FlagSpec {
+  /** Given as --name. */
+  readonly name: string;
+  readonly short?: string;
+  /** What its value is called in help; without it, the flag takes none. */
+  readonly value?: string;
+  readonly summary: string;
+}
 
 /** FSVS 1.2 accepts these with every command, and scripts rely on that. */
 export const COMMON_FLAGS: readonly FlagSpec[] = [

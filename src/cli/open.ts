@@ -12,7 +12,7 @@ export function reading<T>(
   location: Location,
   work: (wc: WorkingCopy) => T,
 ): T {
-  const wc = new WorkingCopy(context, location);
+  const wc = WorkingCopy.open(context, location);
   try {
     return work(wc);
   } finally {

@@ -42,7 +42,7 @@ export function diffLines(
     before ?? "/dev/null",
     after ?? "/dev/null",
   ];
-  const code = new Filter({ argv, variables: { LC_ALL: "C" } }, (chunk) => {
+  const code = Filter.start({ argv, variables: { LC_ALL: "C" } }, (chunk) => {
     const parts = (open + fromBuffer(chunk)).split("\n");
     open = (parts.pop() ?? "").slice(0, MAX_LINE_BYTES + 1);
     parts.forEach(take);

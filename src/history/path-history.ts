@@ -67,7 +67,7 @@ class HistoryReader {
     remotes.requireApproval(this.path, properties, Property.updatePipe);
     openFile(`${file}.clear`, "wx").use((clear) => {
       const surroundings = remotes.surroundings(this.path, revision);
-      const pipe = new Pipe(Property.updatePipe, command, this.path, surroundings, (chunk) =>
+      const pipe = Pipe.start(Property.updatePipe, command, this.path, surroundings, (chunk) =>
         clear.write(chunk),
       );
       try {

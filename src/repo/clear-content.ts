@@ -43,7 +43,7 @@ function openClear(
   if (command === undefined) return receiver;
   const md5 = new Md5();
   const surroundings = sources.surroundings(request.path, request.source.revision);
-  const pipe = new Pipe(Property.updatePipe, command, request.path, surroundings, (chunk) => {
+  const pipe = Pipe.start(Property.updatePipe, command, request.path, surroundings, (chunk) => {
     md5.update(chunk);
     receiver.write(chunk);
   });

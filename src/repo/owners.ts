@@ -18,7 +18,7 @@ const MAX_ID = 0xfffffffe;
 /** A link in a mounted system may point into the running one, so none is followed. */
 function tableBelow(softroot: Bytes, path: Bytes): AccountTable {
   const chunks: Buffer[] = [];
-  const tree = new Tree(softroot);
+  const tree = Tree.open(softroot);
   try {
     unless(["ENOENT", "ELOOP"], () => tree.openFile(path))?.use((file) =>
       file.readInto((chunk) => chunks.push(Buffer.from(chunk))),

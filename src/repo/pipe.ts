@@ -13,15 +13,20 @@ export class Pipe {
   private readonly filter: Filter;
   private readonly description: Bytes;
 
-  constructor(
+  private constructor(filter: Filter, description: Bytes) {
+    this.filter = filter;
+    this.description = description;
+  }
+
+  static start(
     property: Bytes,
     command: Bytes,
     path: Path,
     surroundings: Omit<Program, "argv">,
     sink: Sink,
-  ) {
-    this.filter = new Filter({ argv: shell(command), ...surroundings }, sink);
-    this.description = `the ${property} of ${dotted(path)} ("${command}")`;
+  ): Pipe {
+    const filter = Filter.start({ argv: shell(command), ...surroundings }, sink);
+    return new Pipe(filter, `the ${property} of ${dotted(path)} ("${command}")`);
   }
 
   readonly write: Sink = (chunk) => this.filter.write(chunk);

@@ -35,19 +35,25 @@ export class Repository {
   readonly session: Session;
   readonly names: Names;
 
-  constructor(url: Bytes, names: Names, context: Context) {
+  private constructor(url: Bytes, names: Names, session: Session) {
     this.url = url;
     this.names = names;
+    this.session = session;
+  }
+
+  static open(url: Bytes, names: Names, context: Context): Repository {
     context.report({ type: "debug", topic: "repo_open", message: url });
     holdRepository(url, context);
+    let session: Session;
     try {
-      this.session = new Session(url, accessOf(context));
+      session = Session.open(url, accessOf(context));
     } catch (error) {
       if (!(error instanceof SvnError)) throw error;
       throw new SvnError(`cannot open ${url}: ${error.message}`, error.codes, error.hint);
     }
-    if (this.session.url !== canonicalUrl(url))
-      context.report({ type: "notice", message: `${url} has moved to ${this.session.url}` });
+    if (session.url !== canonicalUrl(url))
+      context.report({ type: "notice", message: `${url} has moved to ${session.url}` });
+    return new Repository(url, names, session);
   }
 
   urlOf(path: Path): Bytes {

@@ -16,7 +16,7 @@ import { MINE, sideName } from "./side-name.ts";
 
 type StepOf<A extends Step["action"]> = Extract<Step, { action: A }>;
 
-interface StepResults {
+export interface StepResults {
   /** Entries that could not be put in place, each with the side file that holds it instead. */
   readonly diverted: Map<Path, Bytes[]>;
   /** Things that the user should hear about, though nothing was lost. */

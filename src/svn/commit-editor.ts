@@ -84,18 +84,23 @@ export class CommitEditor {
   private readonly stack: OpenNode[] = [];
   private readonly overHttp: boolean;
 
-  constructor(
+  private constructor(table: Struct<"svn_delta_editor_t">, overHttp: boolean) {
+    this.table = table;
+    this.overHttp = overHttp;
+  }
+
+  static openRoot(
     table: Struct<"svn_delta_editor_t">,
     baton: Baton,
     baseRevision: number,
     pool: Pool,
     overHttp: boolean,
-  ) {
-    this.table = table;
-    this.overHttp = overHttp;
-    this.push(ROOT, true, pool, (own, out) =>
+  ): CommitEditor {
+    const editor = new CommitEditor(table, overHttp);
+    editor.push(ROOT, true, pool, (own, out) =>
       openRoot(table.open_root, baton, baseRevision, own, out),
     );
+    return editor;
   }
 
   private get current(): OpenNode {
@@ -206,7 +211,7 @@ export function commitEdit(
       );
       const [baton] = out;
       try {
-        const editor = new CommitEditor(
+        const editor = CommitEditor.openRoot(
           table,
           baton,
           rootRevision,

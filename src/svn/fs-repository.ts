@@ -96,7 +96,13 @@ export class FsRepository {
   private readonly repos: Pointer;
   private readonly fs: Pointer;
 
-  private constructor(folder: Bytes, pool: Pool) {
+  private constructor(repos: Pointer, pool: Pool) {
+    this.pool = pool;
+    this.repos = repos;
+    this.fs = filesystemOf(repos);
+  }
+
+  private static open(folder: Bytes, pool: Pool): FsRepository {
     const settings = new Map([
       // A cache of its own: what an earlier opening read or wrote must not stand in for the disk.
       ["fsfs-cache-namespace", randomHex(8)],
@@ -104,14 +110,15 @@ export class FsRepository {
       ["no-flush-to-disk", "1"],
     ]);
     const config = makeHash(pool, settings, poolString);
-    this.pool = pool;
-    this.repos = output((out) => open(out, poolString(pool, folder), config, pool, pool));
-    this.fs = filesystemOf(this.repos);
+    return new FsRepository(
+      output((out) => open(out, poolString(pool, folder), config, pool, pool)),
+      pool,
+    );
   }
 
   /** What `work` writes is not flushed to disk. */
   static use<T>(folder: Bytes, work: (repository: FsRepository) => T): T {
-    return withPool((pool) => work(new FsRepository(folder, pool)));
+    return withPool((pool) => work(FsRepository.open(folder, pool)));
   }
 
   private call<T>(work: (pool: Pool) => T): T {

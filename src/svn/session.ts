@@ -109,18 +109,22 @@ export class Session {
   private connection: Connection | undefined;
   private busy = false;
 
-  constructor(url: Bytes, access: Access) {
-    this.base = canonicalUrl(url);
-    this.destination = { url: this.base, access };
-    const seconds = access.timeoutSeconds;
-    this.patience = isLocalUrl(url) ? 0 : seconds;
-    if (this.patience > 0) {
+  private constructor(url: Bytes, access: Access) {
+    this.base = url;
+    this.destination = { url, access };
+    this.patience = isLocalUrl(url) ? 0 : access.timeoutSeconds;
+  }
+
+  static open(url: Bytes, access: Access): Session {
+    const session = new Session(canonicalUrl(url), access);
+    if (session.patience > 0) {
       startWatchdog(
         "fsvs: timed out: the server does not answer\n" +
-          `hint: check the network, or raise the option "timeout" (now ${seconds})\n`,
+          `hint: check the network, or raise the option "timeout" (now ${session.patience})\n`,
       );
     }
-    this.connection = this.connect();
+    session.connection = session.connect();
+    return session;
   }
 
   /** Where the server's redirects have led. */

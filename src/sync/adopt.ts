@@ -84,7 +84,7 @@ function adoptOne(
     seconds: context.options.number("lock_timeout"),
     onWait: () => undefined,
   };
-  const locks = [old, location].map((place) => new WaaLock(place, wait));
+  const locks = [old, location].map((place) => WaaLock.acquire(place, wait));
   try {
     writePatterns(
       old,

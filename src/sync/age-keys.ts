@@ -17,7 +17,7 @@ const recipientsFile = (areas: Areas): Bytes => `${areas.conf}/age-recipients`;
 function age(...argv: Bytes[]): Buffer {
   const chunks: Buffer[] = [];
   try {
-    const code = new Filter({ argv }, (chunk) => chunks.push(Buffer.from(chunk))).finish();
+    const code = Filter.start({ argv }, (chunk) => chunks.push(Buffer.from(chunk))).finish();
     if (code !== 0) throw new FsvsError(`"${argv.join(" ")}" failed with exit code ${code}`);
     return Buffer.concat(chunks);
   } catch (error) {

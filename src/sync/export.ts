@@ -2,42 +2,15 @@
 import type { Context } from "../config/context.ts";
 import type { UrlSpec } from "../config/urls.ts";
 import type { Bytes } from "../model/bytes.ts";
-import { skipped } from "../model/events.ts";
 import { type Path, ROOT } from "../model/path.ts";
 import type { RevisionSpec } from "../model/revision.ts";
-import { onlyCreating } from "../restore/safe-steps.ts";
-import { discardStaged, flush, openUp } from "../restore/staging-directories.ts";
-import { runSteps } from "../restore/steps.ts";
 import type { Observation } from "../scan/observation.ts";
 import { reportInnerCopies } from "../working-copy/inner.ts";
 import { adoptLocaleEncoding } from "./create.ts";
+import { carryOut } from "./plan/carry-out.ts";
 import { inTheWay, Plan } from "./plan/plan.ts";
-import { approveCommands, directoriesOf, stagePlan } from "./plan/stage.ts";
 import { type Site, withSite } from "./site.ts";
 import { contentAt, readSnapshot, reportHidden, type Snapshot } from "./snapshot.ts";
-
-/**
- * Without an entry list there is no next run, so a failure removes all that is not yet in place.
- */
-export function applyWithoutState(site: Site, plan: Plan): void {
-  const { tree, context } = site;
-  approveCommands(site, plan);
-  const directories = directoriesOf(site, plan);
-  try {
-    openUp(tree, directories);
-    const { steps } = stagePlan(site, plan, directories);
-    const { notices, failures } = runSteps(tree, onlyCreating(steps), context.warnings, false);
-    for (const message of notices) context.report({ type: "notice", message });
-    for (const failure of failures) context.report(skipped(failure));
-  } catch (error) {
-    discardStaged(tree, directories);
-    throw error;
-  }
-  flush(
-    tree,
-    directories.map(({ path }) => path),
-  );
-}
 
 /** An empty directory, such as a mount point, is filled and takes the stored metadata. */
 const isVacant = ({ tree }: Site, path: Path): boolean =>
@@ -81,7 +54,7 @@ export function exportTree(
   return withSite(context, root, spec, (site, url) => {
     const number = site.remotes.repository(url).resolve(revision);
     const snapshot = readSnapshot(site, url, number, [ROOT], "export");
-    applyWithoutState(site, planExport(site, snapshot));
+    carryOut(site, planExport(site, snapshot));
     reportHidden(site, snapshot.absent);
     reportInnerCopies(context, snapshot.entries.get(ROOT));
     return number;

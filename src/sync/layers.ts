@@ -1,19 +1,12 @@
 /** The trees of all URLs, laid over each other. The entry list holds the top one of each path. */
 import type { Url } from "../config/urls.ts";
-import { baseOf, isCopied, type Entry, type EntryEdits } from "../model/entry.ts";
+import { baseOf, type Entry, type EntryEdits, isCopied } from "../model/entry.ts";
 import { FsvsError } from "../model/errors.ts";
-import {
-  dotted,
-  isWithin,
-  parentOf,
-  ROOT,
-  sortPaths,
-  withinAny,
-  type Path,
-} from "../model/path.ts";
+import { dotted, isWithin, type Path, ROOT, sortPaths, withinAny } from "../model/path.ts";
 import type { EntryList } from "../waa/entry-list.ts";
 import { decodeLoose, encodeLoose, type LooseEntry } from "../waa/loose-entries.ts";
 import type { State } from "../waa/state.ts";
+import { overlay } from "../working-copy/overlay.ts";
 
 /** A path whose top entry is to change. */
 export interface Transition {
@@ -112,12 +105,9 @@ export class Layers {
   overlay(): Overlay {
     const transitions: Transition[] = [];
     const hidden: LooseEntry[] = [];
-    const closed = new Set<Path>();
-    for (const path of this.affectedPaths()) {
-      const candidates = this.candidates(path);
-      const to = closed.has(parentOf(path)) ? undefined : candidates.shift();
-      if (to?.kind !== "directory" && path !== ROOT) closed.add(path);
-      for (const entry of candidates) hidden.push([path, baseOf(entry)]);
+    for (const stack of overlay(this.affectedPaths(), (path) => this.candidates(path))) {
+      const { path, top: to } = stack;
+      for (const entry of stack.hidden) hidden.push([path, baseOf(entry)]);
 
       const listed = this.entries.get(path);
       if (listed && to && isCopied(listed)) {

@@ -1,12 +1,13 @@
 import { createAreas } from "../config/areas.ts";
 import type { Context } from "../config/context.ts";
 import type { Location } from "../config/location.ts";
-import { byPriority, type Url, writeUrls } from "../config/urls.ts";
+import { byPriority, readUrls, type Url, writeUrls } from "../config/urls.ts";
 import type { EntryEdits } from "../model/entry.ts";
 import { ROOT } from "../model/path.ts";
 import type { Repository } from "../repo/repository.ts";
 import { Trash } from "../restore/trash.ts";
 import { markParentsOfRemoved } from "../scan/refresh.ts";
+import { Tree } from "../sys/tree.ts";
 import { approve } from "../waa/approvals.ts";
 import { encodeJson } from "../waa/container.ts";
 import { DamagedList } from "../waa/damaged-list.ts";
@@ -30,10 +31,26 @@ export class LockedWorkingCopy extends WorkingCopy {
   /** Found at first contact, for the next `save` to store. */
   private readonly newIdentities = new Map<number, Identity>();
 
+  private constructor(
+    context: Context,
+    location: Location,
+    tree: Tree,
+    urls: readonly Url[],
+    lock: WaaLock,
+  ) {
+    super(context, location, tree, urls);
+    this.lock = lock;
+    this.trash = new Trash(location, context.options);
+  }
+
   /** Waits for the lock before it reads anything. */
-  constructor(context: Context, location: Location) {
+  static acquire(
+    context: Context,
+    location: Location,
+    urlsOf: (location: Location) => readonly Url[] = readUrls,
+  ): LockedWorkingCopy {
     createAreas(context.areas);
-    const lock = new WaaLock(location, {
+    const lock = WaaLock.acquire(location, {
       subject: location.root,
       seconds: context.options.number("lock_timeout"),
       onWait: () =>
@@ -42,9 +59,13 @@ export class LockedWorkingCopy extends WorkingCopy {
           message: `waiting for another fsvs to release the lock on ${location.root}`,
         }),
     });
-    super(context, location);
-    this.lock = lock;
-    this.trash = new Trash(location, context.options);
+    return new LockedWorkingCopy(
+      context,
+      location,
+      Tree.open(location.root),
+      urlsOf(location),
+      lock,
+    );
   }
 
   protected override firstContact(url: Url, repository: Repository): void {

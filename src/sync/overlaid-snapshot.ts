@@ -4,11 +4,12 @@ import { Change, entryChanges } from "../model/change.ts";
 import { blankEntry, type Entry, isRegistered, lacksContent } from "../model/entry.ts";
 import { FsvsError, present, unless } from "../model/errors.ts";
 import { now } from "../model/metadata.ts";
-import { dotted, inTreeOrder, parentOf, type Path, ROOT, sortPaths } from "../model/path.ts";
+import { dotted, type Path, ROOT, sortPaths } from "../model/path.ts";
 import type { RevisionSpec } from "../model/revision.ts";
 import { applyMetadata, fallbackMetadata } from "../repo/metadata-properties.ts";
 import { UnknownRevision } from "../repo/repository.ts";
 import { Observation } from "../scan/observation.ts";
+import { overlay } from "../working-copy/overlay.ts";
 import { readSnapshot, type Snapshot } from "./snapshot.ts";
 import type { WorkingCopy } from "./working-copy.ts";
 
@@ -47,22 +48,21 @@ export function resolveForUrls(wc: WorkingCopy, spec: RevisionSpec): Map<number,
   return revisions;
 }
 
-/** Adds a lower layer to the entries and texts of the higher ones. */
-function underlay(
-  entries: Map<Path, Entry>,
-  specialTexts: Map<Path, Bytes>,
-  lower: Snapshot,
-): void {
-  const covered = new Set<Path>();
-  for (const [path, entry] of lower.entries) {
-    const higher = entries.get(path);
-    const isCovered = path !== ROOT && covered.has(parentOf(path));
-    if (isCovered || (higher && higher.kind !== "directory")) covered.add(path);
-    if (isCovered || higher) continue;
-    entries.set(path, entry);
-    const text = lower.specialTexts.get(path);
+/** `layers` has the highest first. */
+function overlaySnapshots(layers: ReadonlyMap<number, Snapshot>): Snapshot {
+  const snapshots = [...layers.values()];
+  const paths = sortPaths(new Set(snapshots.flatMap(({ entries }) => [...entries.keys()])));
+  const entries = new Map<Path, Entry>();
+  const specialTexts = new Map<Path, Bytes>();
+  for (const { path, top } of overlay(paths, (at) =>
+    snapshots.flatMap((layer) => layer.entries.get(at) ?? []),
+  )) {
+    if (!top) continue;
+    entries.set(path, top);
+    const text = layers.get(top.url)?.specialTexts.get(path);
     if (text !== undefined) specialTexts.set(path, text);
   }
+  return { entries, specialTexts, absent: snapshots.flatMap(({ absent }) => absent) };
 }
 
 /** A directory as the first of the holders has it. */
@@ -89,9 +89,7 @@ export function readOverlaidSnapshot(
   purpose: "read" | "restore" = "read",
 ): OverlaidSnapshot {
   const revisions = resolveForUrls(wc, spec);
-  const entries = new Map<Path, Entry>();
-  const specialTexts = new Map<Path, Bytes>();
-  const absent: Path[] = [];
+  const layers = new Map<number, Snapshot>();
   const holders: UrlRevision[] = [];
   const unseen = new Set(paths);
   for (const [url, revision] of revisions) {
@@ -99,18 +97,14 @@ export function readOverlaidSnapshot(
     if (held.length === 0) continue;
     holders.push([url, revision]);
     for (const path of held) unseen.delete(path);
-    const snapshot = readSnapshot(wc, url, revision, held, purpose);
-    underlay(entries, specialTexts, snapshot);
-    for (const path of snapshot.absent) absent.push(path);
+    layers.set(url, readSnapshot(wc, url, revision, held, purpose));
   }
   const [, revision] = present(holders[0] ?? [...revisions][0], "revision");
   const [missing] = unseen;
   if (missing !== undefined && !optional)
     throw new FsvsError(`${dotted(missing)} does not exist in revision ${revision}`);
   return {
-    entries: new Map(inTreeOrder(entries, ([path]) => path)),
-    specialTexts,
-    absent,
+    ...overlaySnapshots(layers),
     revision,
     directoryAbove: (path) => readDirectory(wc, holders, path),
   };

@@ -36,7 +36,7 @@ export function withLock<T>(
   location: Location,
   work: (wc: LockedWorkingCopy) => T,
 ): T {
-  const wc = new LockedWorkingCopy(context, location);
+  const wc = LockedWorkingCopy.acquire(context, location);
   try {
     return work(wc);
   } finally {

@@ -53,7 +53,7 @@ function runCommand(wc: WorkingCopy, path: Path, entry: Entry, file: Bytes): Loc
   const seconds = wc.context.options.number("command_timeout");
   return openFile(file, "wx").use((output) => {
     const md5 = new Md5();
-    const exitCode = new Filter({ ...wc.remotes.surroundings(path), argv, seconds }, (chunk) => {
+    const exitCode = Filter.start({ ...wc.remotes.surroundings(path), argv, seconds }, (chunk) => {
       md5.update(chunk);
       output.write(chunk);
     }).finish();

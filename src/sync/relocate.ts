@@ -13,7 +13,7 @@ import type { WorkingCopy } from "./working-copy.ts";
 
 /** Throws unless `url` leads to the history of the entries that have the number `id`. */
 function identityAtNewUrl(wc: WorkingCopy, id: number, state: UrlState, url: Bytes): Identity {
-  const repository = new Repository(url, wc.remotes.names(), wc.context);
+  const repository = Repository.open(url, wc.remotes.names(), wc.context);
   try {
     if (!state.identity) return checkEntries(wc, id, repository, state);
     checkIdentity(repository, state.identity);
@@ -48,7 +48,7 @@ export function relocate(wc: LockedWorkingCopy, old: Url, url: Bytes): void {
   const state = wc.urlState({ ...old, id });
   if (state.current === 0) {
     // Nothing says which history is the right one, but a typing error can be caught.
-    new Repository(url, wc.remotes.names(), wc.context).session.close();
+    Repository.open(url, wc.remotes.names(), wc.context).session.close();
     return follow(wc, [...others, { ...old, url }], new Map());
   }
   try {

@@ -53,7 +53,7 @@ export class Remotes implements ContentSources {
     }
     const repository =
       this.open.get(id) ??
-      this.gate(url, () => new Repository(url.url, this.names(), this.context));
+      this.gate(url, () => Repository.open(url.url, this.names(), this.context));
     this.open.set(id, repository);
     return repository;
   }

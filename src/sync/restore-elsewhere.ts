@@ -19,8 +19,9 @@ import type { RevisionSpec } from "../model/revision.ts";
 import { exists, isFolder, makeFolders, realPath } from "../sys/files.ts";
 import { Tree } from "../sys/tree.ts";
 import { Boundary, ownFiles } from "../working-copy/boundary.ts";
-import { applyWithoutState, planExport } from "./export.ts";
+import { planExport } from "./export.ts";
 import { type OverlaidSnapshot, readOverlaidSnapshot } from "./overlaid-snapshot.ts";
+import { carryOut } from "./plan/carry-out.ts";
 import { Plan } from "./plan/plan.ts";
 import type { Site } from "./site.ts";
 import { reportHidden } from "./snapshot.ts";
@@ -79,13 +80,13 @@ export function restoreElsewhere(
       "to restore in place, leave out --to",
     );
   onOpened(root);
-  const tree = new Tree(root);
+  const tree = Tree.open(root);
   try {
     const location = locationOf(context.areas, root);
     const boundary = new Boundary(() => ownFiles(context, root));
     const site = { context, location, tree, remotes, boundary };
     const plan = planInto(site, snapshot, scopes);
-    applyWithoutState(site, plan);
+    carryOut(site, plan);
     for (const { path, entry } of contentsFirst(plan.writes.values(), (write) => write.path)) {
       const size = tree.stat(path)?.size;
       if (size !== undefined) context.report(entryEvent(path, { ...entry, size }, Change.new));

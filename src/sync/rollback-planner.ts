@@ -81,7 +81,11 @@ export class RollbackPlanner {
     );
     this.plan = this.restorer.plan;
     this.edits = this.restorer.edits;
+  }
 
+  /** Looks at the disk, and fills in the plan. */
+  decide(): this {
+    const { snapshot } = this.goal;
     const hidden = new Set(snapshot.absent);
     for (const [path] of this.current) if (hidden.has(parentOf(path))) hidden.add(path);
     for (const [path, entry] of contentsFirst(this.current, ([at]) => at)) {
@@ -92,6 +96,7 @@ export class RollbackPlanner {
       const blocked = path !== ROOT && this.skipped.has(parentOf(path));
       if (blocked || !this.restore(path, entry)) this.skipped.add(path);
     }
+    return this;
   }
 
   /** The value for `State.hidden`. */

@@ -166,7 +166,7 @@ export function rollback(wc: LockedWorkingCopy, request: RollbackRequest): boole
     wc,
     goal.paths.map((path) => ({ path, depth: Infinity })),
   );
-  const preview = new RollbackPlanner(wc, goal, newEntries(wc, goal.paths));
+  const preview = new RollbackPlanner(wc, goal, newEntries(wc, goal.paths)).decide();
   if (!dryRun) requireApprovals(wc, preview);
   if (root && !dryRun) wc.save(new Map([[ROOT, root]]));
 
@@ -182,7 +182,7 @@ export function rollback(wc: LockedWorkingCopy, request: RollbackRequest): boole
   store(`Save changes before the rollback to revision ${goal.revision}`, ANY_CHANGE, "trivial");
 
   request.onStart(goal.revision);
-  const planner = dryRun ? preview : new RollbackPlanner(wc, goal);
+  const planner = dryRun ? preview : new RollbackPlanner(wc, goal).decide();
   const entered = mounted.filter(
     ({ top }) => goal.paths.some((path) => isWithin(top, path)) && wc.entries.get(top),
   );

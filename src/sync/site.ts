@@ -24,7 +24,7 @@ export function withSite<T>(
 ): T {
   const urls = applyUrlSpec([], spec, new Map());
   const location = locationOf(context.areas, root);
-  const tree = new Tree(root);
+  const tree = Tree.open(root);
   // Without entries there is no history that the repository would have to match.
   const remotes = new Remotes(
     context,

@@ -8,18 +8,18 @@
  *   silently undo them.
  * - A merge leaves the digest of the old base in the list.
  */
-import { currentProperties, withPending, type Entry, type EntryEdits } from "../model/entry.ts";
+import { currentProperties, type Entry, type EntryEdits, withPending } from "../model/entry.ts";
 import type { Path } from "../model/path.ts";
 import {
   changesBetween,
   COMMAND_PROPERTIES,
   isDerived,
-  Property,
   type Properties,
+  Property,
 } from "../model/properties.ts";
 import { Observation } from "../scan/observation.ts";
 import type { LockedWorkingCopy } from "./locked-working-copy.ts";
-import { Incoming } from "./update/incoming.ts";
+import { fetchIncoming } from "./update/incoming.ts";
 
 /** What waits for a commit still does, and so does a command that only this machine has. */
 function withProperties(entry: Entry, stored: Properties): Entry {
@@ -44,7 +44,7 @@ export function completeTakeover(wc: LockedWorkingCopy): void {
     .filter((url) => wc.urlState(url).unchecked && wc.urlState(url).base > 0)
     .map((url) => ({ url, revision: wc.urlState(url).base }));
   if (targets.length === 0) return;
-  const { layers } = new Incoming(wc, targets);
+  const { layers } = fetchIncoming(wc, targets);
   const behind = new Map(targets.map(({ url }) => [url.id, new Map<Path, number>()]));
   const edits: EntryEdits = new Map();
 

@@ -57,11 +57,11 @@ export class WorkingCopy implements Site {
     };
   });
 
-  constructor(context: Context, location: Location) {
+  protected constructor(context: Context, location: Location, tree: Tree, urls: readonly Url[]) {
     this.context = context;
     this.location = location;
-    this.tree = new Tree(location.root);
-    this.urls = readUrls(location);
+    this.tree = tree;
+    this.urls = urls;
     this.remotes = new Remotes(
       context,
       location,
@@ -69,12 +69,16 @@ export class WorkingCopy implements Site {
       (url, open) => this.admit(url, open),
     );
     this.memory = new PathMemory(location);
-    this.secrets = new Secrets(this, (inner) => new WorkingCopy(context, inner));
+    this.secrets = new Secrets(this, (inner) => WorkingCopy.open(context, inner));
     this.boundary = new Boundary(() => [
       ...ownFiles(context, location.root, this.urls),
       ...innerExclusions(this.entries.root),
       ...absentMounts(this),
     ]);
+  }
+
+  static open(context: Context, location: Location): WorkingCopy {
+    return new WorkingCopy(context, location, Tree.open(location.root), readUrls(location));
   }
 
   /** Every session of a working copy is opened here. */

@@ -61,7 +61,13 @@ class Child {
   private readonly program: Program;
   private readonly deadline: number;
 
-  constructor(program: Program, input: number, output: number) {
+  private constructor(program: Program, id: number) {
+    this.program = program;
+    this.id = id;
+    this.deadline = Date.now() + (program.seconds ?? Infinity) * 1000;
+  }
+
+  static start(program: Program, input: number, output: number): Child {
     const { argv, directory, seconds } = program;
     if (argv.some((word) => word.includes("\0"))) throw new FsvsError("a command holds a NUL byte");
     const merged = new Map([...environment(), ...Object.entries(program.variables ?? {})]);
@@ -77,13 +83,12 @@ class Child {
         output,
         seconds !== undefined,
       );
-    this.id =
+    const id =
       typeof directory === "string"
         ? Directory.open(directory).use(({ fd }) => start(fd))
         : start(directory?.fd ?? INHERIT);
-    if (this.id < 0) throw systemError(`run ${argv[0]}`, -this.id);
-    this.program = program;
-    this.deadline = Date.now() + (seconds ?? Infinity) * 1000;
+    if (id < 0) throw systemError(`run ${argv[0]}`, -id);
+    return new Child(program, id);
   }
 
   checkDeadline(): void {
@@ -115,7 +120,7 @@ class Child {
 
 /** Runs a program on our own streams, or the given ones, and returns its exit code. */
 export function run(program: Program, streams: { input?: number; output?: number } = {}): number {
-  const child = new Child(program, streams.input ?? INHERIT, streams.output ?? INHERIT);
+  const child = Child.start(program, streams.input ?? INHERIT, streams.output ?? INHERIT);
   try {
     return child.wait();
   } catch (error) {
@@ -143,24 +148,33 @@ export class Filter {
   private ended = false;
 
   /** Without a sink, the program writes to our standard output. */
-  constructor(program: Program, sink?: Sink) {
-    const [childInput, input] = pipe();
-    const [output, childOutput] = sink ? pipe() : [undefined, INHERIT];
-    this.sink = sink;
+  private constructor(
+    child: Child,
+    input: number,
+    output: number | undefined,
+    sink: Sink | undefined,
+  ) {
+    this.child = child;
     this.input = input;
     this.output = output;
+    this.sink = sink;
+  }
+
+  static start(program: Program, sink?: Sink): Filter {
+    const [childInput, input] = pipe();
+    const [output, childOutput] = sink ? pipe() : [undefined, INHERIT];
+    const ours = output === undefined ? [input] : [input, output];
     try {
-      this.child = new Child(program, childInput, childOutput);
+      const child = Child.start(program, childInput, childOutput);
+      for (const fd of ours) fcntl(fd, F_SETFL, constants.O_NONBLOCK);
+      return new Filter(child, input, output, sink);
     } catch (error) {
-      this.closeInput();
-      this.closeOutput();
+      for (const fd of ours) closeSync(fd);
       throw error;
     } finally {
       closeSync(childInput);
       if (sink) closeSync(childOutput);
     }
-    for (const fd of [input, output])
-      if (fd !== undefined) fcntl(fd, F_SETFL, constants.O_NONBLOCK);
   }
 
   private closeInput(): void {

@@ -24,9 +24,13 @@ export class Tree {
   readonly root: Directory;
   private readonly chain: { path: Path; directory: Directory }[] = [];
 
-  constructor(location: Bytes) {
+  private constructor(location: Bytes, root: Directory) {
     this.location = location;
-    this.root = Directory.open(location, ".");
+    this.root = root;
+  }
+
+  static open(location: Bytes): Tree {
+    return new Tree(location, Directory.open(location, "."));
   }
 
   /** The directory, or undefined if something else is there. It is valid until the next call. */

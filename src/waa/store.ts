@@ -33,10 +33,14 @@ export class WaaLock {
   private readonly file: OpenFile;
   private readonly keepOriginal = lazy(() => keepOriginalFiles(this.location));
 
-  constructor(location: Location, wait: LockWait) {
-    makeFolders(location.waa, 0o700);
+  private constructor(location: Location, file: OpenFile) {
     this.location = location;
-    this.file = acquireLock(`${location.waa}/lock`, wait);
+    this.file = file;
+  }
+
+  static acquire(location: Location, wait: LockWait): WaaLock {
+    makeFolders(location.waa, 0o700);
+    return new WaaLock(location, acquireLock(`${location.waa}/lock`, wait));
   }
 
   save(state: State): void {

@@ -46,21 +46,28 @@ class Comparison {
   different: Path | undefined;
   private readonly repository: Repository;
   private readonly state: UrlState;
+  private readonly entries: ReadonlyMap<Path, Entry>;
   private readonly unseen: Map<Path, Entry>;
   private readonly excepted: (path: Path) => boolean;
 
   constructor(repository: Repository, state: UrlState, entries: ReadonlyMap<Path, Entry>) {
+    this.entries = entries;
     this.repository = repository;
     this.state = state;
     this.excepted = withinAny(state.exceptions.keys());
     this.unseen = new Map(
       Array.from(entries, ([path, entry]) => [repository.names.storePath(path), entry]),
     );
+  }
+
+  run(): this {
+    const { entries, repository, state } = this;
     const revisions = new Set([state.base, ...state.exceptions.values()]);
     for (const revision of revisions) if (revision) this.compareRevision(revision);
     for (const [path, entry] of entries)
       if (path !== ROOT && this.unseen.has(repository.names.storePath(path)))
         this.suspects.set(path, entry);
+    return this;
   }
 
   private compareRevision(revision: number): void {
@@ -159,7 +166,7 @@ export function checkEntries(
     return readIdentity(repository, current);
 
   const entries = new Layers(wc.state, wc.urls).within(id, [ROOT]);
-  const { different, suspects } = new Comparison(repository, state, entries);
+  const { different, suspects } = new Comparison(repository, state, entries).run();
   const isExplained = ([path, entry]: [Path, Entry]): boolean => {
     const revision = inexact && entry.revision > 0 ? entry.revision : revisionOf(state, path);
     if (revision <= head && isStoredAt(repository, path, entry, revision)) return true;

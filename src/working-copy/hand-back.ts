@@ -48,7 +48,7 @@ export function handBack(
 ): void {
   const owner = userId() === 0 ? ownerOf(area) : undefined;
   if (!owner || owner.uid === 0 || (onlyTo ?? owner.uid) !== owner.uid) return;
-  const tree = new Tree(area);
+  const tree = Tree.open(area);
   try {
     for (const path of paths) {
       for (const at of [...ancestorsOf(path), path])

@@ -25,7 +25,7 @@ export function entriesAt(areas: Areas, location: Location): EntryList | undefin
 }
 
 function inTree<T>(root: Bytes, work: (tree: Tree) => T): T | undefined {
-  const tree = unless(["ENOENT", "ENOTDIR", "EACCES", "ENAMETOOLONG"], () => new Tree(root));
+  const tree = unless(["ENOENT", "ENOTDIR", "EACCES", "ENAMETOOLONG"], () => Tree.open(root));
   try {
     return tree && work(tree);
   } finally {

@@ -40,7 +40,7 @@ for (const transport of ["file", "svn", "http"]) {
       box.must("svn", "import", "-qmfirst", "tree", `${url}/trunk`);
       const server = await serve(t, box, transport);
       const access = { configDirectory: `${box.path}/conf`, interactive: false, timeoutSeconds: 0 };
-      const session = new Session(`${server.url}/trunk`, access);
+      const session = Session.open(`${server.url}/trunk`, access);
       t.teardown(() => session.close());
 
       const fault = new RangeError("thrown by the receiver");
@@ -76,7 +76,7 @@ t.test("a tree arrives whole across batches, and its receiver may make no reques
   box.write({ value });
   tree.sh("svn add -q *; svn propset -q long -F ../value small; svn commit -qm first");
   const access = { configDirectory: `${box.path}/conf`, interactive: false, timeoutSeconds: 0 };
-  const session = new Session(`${url}/trunk`, access);
+  const session = Session.open(`${url}/trunk`, access);
   t.teardown(() => session.close());
   const receive = (receiver) => receiveDifference(session, {}, 2, receiver);
 

@@ -61,7 +61,7 @@ t.test("the parts of a report add up to the answer to the whole", async (t) => {
   ])
     box.must("svnmucc", "-m", "", "-U", url, ...actions.split(" "));
   const access = { configDirectory: `${box.path}/conf`, interactive: false, timeoutSeconds: 0 };
-  const session = new Session(url, access);
+  const session = Session.open(url, access);
   t.teardown(() => session.close());
 
   const trees = [0, 1, 2, 3, 4].map((revision) => {

@@ -35,7 +35,7 @@ export const archiveCommand: Command = {
       'run "fsvs archive DIR" or "svnadmin dump DIR"',
     );
     refuseScreen(terminal, "a dump");
-    const repository = new Repository(url, new Names(), context);
+    const repository = Repository.open(url, new Names(), context);
     const last = repository.resolve(flags.revision ?? "HEAD");
     repository.session.close();
     writeDump(folder, last, (chunk) => terminal.write(chunk.toString("latin1")));

@@ -71,7 +71,7 @@ function save(
     .filter(({ name }) => ["option", "warning", "checksum", "quiet"].includes(name))
     .filter(({ value }) => !/^\s*password\s*=/.test(value))
     .map(({ name, value }) => (value === "" ? `--${name}` : `--${name}=${value}`));
-  const child = new Filter({
+  const child = Filter.start({
     argv: [...ownProgram(), "save", "-q", "--unattended", ...passed, ...words, folder],
     variables: options.isSet("password") ? { FSVS_PASSWORD: options.text("password") } : {},
     ...(seconds === undefined ? {} : { seconds }),

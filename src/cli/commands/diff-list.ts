@@ -1,8 +1,8 @@
 import type { Difference } from "../../history/comparison.ts";
 import { Change } from "../../model/change.ts";
 import { withPrivateFolder } from "../../sys/files.ts";
-import type { Command, FlagSpec } from "../command.ts";
-import { JSON_FLAG, NULL_FLAG } from "../flags.ts";
+import type { Command } from "../command.ts";
+import { type FlagSpec, JSON_FLAG, NULL_FLAG } from "../flags.ts";
 import { reading } from "../open.ts";
 import type { Terminal } from "../output/terminal.ts";
 import { findTargets } from "../targets.ts";

@@ -1,15 +1,10 @@
 import type { Bytes } from "../../model/bytes.ts";
-import type { CommandTable } from "../command-table.ts";
-import type { Command } from "../command.ts";
+import type { Command, CommandList } from "../command.ts";
 import { commandText, overviewText } from "../output/help-text.ts";
 import type { Terminal } from "../output/terminal.ts";
 
 /** The list of commands, or the help for one. */
-export function showHelp(
-  terminal: Terminal,
-  commands: CommandTable,
-  word: Bytes | undefined,
-): void {
+export function showHelp(terminal: Terminal, commands: CommandList, word: Bytes | undefined): void {
   terminal.line(
     word === undefined ? overviewText(commands.all) : commandText(commands.formsOf(word)),
   );

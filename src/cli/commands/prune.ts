@@ -42,7 +42,7 @@ export const pruneCommand: Command = {
     const url = targetUrl(invocation, checkedSoleUrl);
     const place = requireLocal(url, "prune", REMEDY);
 
-    const repository = new Repository(url, new Names(), context);
+    const repository = Repository.open(url, new Names(), context);
     const revision = repository.resolve(spec);
     if (!repository.require(ROOT, revision).isDirectory)
       throw new FsvsError(`${url} is a file, not a directory`);

@@ -3,7 +3,7 @@ import { Change } from "../../model/change.ts";
 import { UNKNOWN_SIZE } from "../../model/entry.ts";
 import { isWithin } from "../../model/path.ts";
 import { describeTransitions } from "../../sync/update/describe.ts";
-import { Incoming } from "../../sync/update/incoming.ts";
+import { fetchIncoming } from "../../sync/update/incoming.ts";
 import { urlTargets } from "../chosen-urls.ts";
 import type { Command } from "../command.ts";
 import { JSON_FLAG } from "../flags.ts";
@@ -25,7 +25,7 @@ export const remoteStatusCommand: Command = {
     const { context, terminal } = invocation;
     const { location, paths } = findTargetsOrRoot(invocation);
     reading(invocation, location, (wc) => {
-      const incoming = new Incoming(wc, urlTargets(invocation, wc));
+      const incoming = fetchIncoming(wc, urlTargets(invocation, wc));
       const filter = changeFilter(context.options);
       terminal.details = detailsOf(wc);
       const { transitions } = incoming.layers.overlay();

@@ -33,7 +33,7 @@ export class DebugLog {
     const target = this.plain ? "" : this.options.text("debug_output");
     if (target === "") return this.standard;
     if (target.startsWith("|")) {
-      const filter = new Filter({ argv: shell(target.slice(1)) });
+      const filter = Filter.start({ argv: shell(target.slice(1)) });
       return { write: (text) => filter.write(toBuffer(text)), close: () => void filter.finish() };
     }
     try {

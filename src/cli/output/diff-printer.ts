@@ -74,7 +74,7 @@ class DiffPrinter {
       return undefined;
     this.terminal.flush();
     try {
-      return new Filter({ argv: [program || "colordiff"] });
+      return Filter.start({ argv: [program || "colordiff"] });
     } catch (error) {
       if (program === "" && hasCode(error, "ENOENT")) return undefined;
       throw error;
@@ -125,7 +125,7 @@ class DiffPrinter {
     this.terminal.flush();
     const { colors } = this;
     const code = colors
-      ? new Filter(program, (chunk) => colors.write(chunk)).finish()
+      ? Filter.start(program, (chunk) => colors.write(chunk)).finish()
       : run(program);
     if (code === KILLED_BY_SIGPIPE) throw new OutputClosed();
     if (code > 1)

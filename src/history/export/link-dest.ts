@@ -2,15 +2,16 @@
 import type { Context } from "../../config/context.ts";
 import type { UrlSpec } from "../../config/urls.ts";
 import type { Bytes } from "../../model/bytes.ts";
-import { storedXattrs, type Entry } from "../../model/entry.ts";
+import { type Entry, storedXattrs } from "../../model/entry.ts";
 import { FsvsError, unless } from "../../model/errors.ts";
-import { identityOf, MICROSECOND, wholeUnits, type Metadata } from "../../model/metadata.ts";
-import { join, namesOf, relativeTo, ROOT, type Path } from "../../model/path.ts";
+import { identityOf, type Metadata, MICROSECOND, wholeUnits } from "../../model/metadata.ts";
+import { join, namesOf, type Path, relativeTo, ROOT } from "../../model/path.ts";
 import { Property } from "../../model/properties.ts";
 import type { RevisionSpec } from "../../model/revision.ts";
 import { decodeXattrs, encodeXattrs, type Xattrs } from "../../model/xattrs.ts";
 import { Observation } from "../../scan/observation.ts";
-import { applyWithoutState, planExport } from "../../sync/export.ts";
+import { planExport } from "../../sync/export.ts";
+import { carryOut } from "../../sync/plan/carry-out.ts";
 import { linkKey } from "../../sync/plan/links.ts";
 import { Plan } from "../../sync/plan/plan.ts";
 import { withSite } from "../../sync/site.ts";
@@ -100,7 +101,7 @@ export function exportLinked(
   spec: UrlSpec,
   revision: RevisionSpec,
 ): number {
-  const earlier = new Tree(earlierRoot);
+  const earlier = Tree.open(earlierRoot);
   try {
     return withSite(context, root, spec, (site, url) => {
       checkPlaces(site.tree, earlier);
@@ -108,7 +109,7 @@ export function exportLinked(
       const snapshot = readSnapshot(site, url, number, [ROOT], "export");
       const way = wayBetween(root, earlierRoot);
       const full = planExport(site, snapshot);
-      applyWithoutState(site, withLinks(full, new Plan(site, false), earlier, way));
+      carryOut(site, withLinks(full, new Plan(site, false), earlier, way));
       reportHidden(site, snapshot.absent);
       return number;
     });

@@ -45,16 +45,25 @@ export class Outline {
   private root: Subtree | undefined;
 
   /** Takes one request. `visit` sees each node under its stored path, and must not make another. */
-  constructor(repository: Repository, revision: number, visit: (node: IncomingNode) => void) {
+  private constructor(repository: Repository, revision: number) {
     this.repository = repository;
     this.revision = revision;
+  }
+
+  static read(
+    repository: Repository,
+    revision: number,
+    visit: (node: IncomingNode) => void,
+  ): Outline {
+    const outline = new Outline(repository, revision);
     receiveDifference(repository.session, { revision: undefined }, revision, {
       node: (node) => {
         visit(node);
-        this.add(node);
+        outline.add(node);
       },
-      absent: (path) => this.absent.push(path),
+      absent: (path) => outline.absent.push(path),
     });
+    return outline;
   }
 
   private subtreeOf(node: IncomingNode): Subtree {

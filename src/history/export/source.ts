@@ -50,7 +50,7 @@ export class ExportSource {
     this.requireDirectory();
     const { repository, site } = this;
     const pipes = new Map<Bytes, [stored: Path, Properties]>();
-    const outline = new Outline(repository, this.revision, (node) => {
+    const outline = Outline.read(repository, this.revision, (node) => {
       const command = node.properties.get(Property.updatePipe);
       if (typeof command !== "string" || pipes.has(command) || node.isDirectory) return;
       const properties = applyChanges(NO_PROPERTIES, node.properties);

@@ -150,7 +150,7 @@ export function forgetErased(context: Context, folder: Bytes, erased: readonly S
 export function isListed(context: Context, folder: Bytes, span: Span): boolean {
   let found = false;
   eachUser(context, folder, new Spans([span]), (user) => {
-    const wc = new WorkingCopy(context, user.location);
+    const wc = WorkingCopy.open(context, user.location);
     try {
       found ||= erasedEntries(wc, user).length > 0;
     } finally {

@@ -77,7 +77,7 @@ export function finishLike(oldDb: Bytes, newDb: Bytes, warnings: Warnings): void
   removeFolder(`${newDb}/locks`);
   copyIfPresent(`${oldDb}/locks`, `${newDb}/locks`);
   keepTransactionCounter(oldDb, newDb);
-  const [old, fresh] = [new Tree(oldDb), new Tree(newDb)];
+  const [old, fresh] = [Tree.open(oldDb), Tree.open(newDb)];
   try {
     keepAccess(old, fresh, ROOT, ROOT, warnings);
   } finally {

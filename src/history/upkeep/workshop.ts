@@ -76,10 +76,10 @@ export class Workshop {
   private readonly place: Bytes;
   private readonly fresh: Bytes;
 
-  private constructor(folder: Bytes, context: Context) {
+  private constructor(folder: Bytes, db: Bytes, context: Context) {
     this.folder = folder;
     this.context = context;
-    this.db = realPath(`${folder}/db`);
+    this.db = db;
     this.place = absolute(folderOf(this.db), "fsvs-rewrite");
     this.fresh = `${this.place}/repository`;
   }
@@ -90,7 +90,7 @@ export class Workshop {
     context: Context,
     work: (workshop: Workshop, finishedEarlier: boolean) => T,
   ): T {
-    const workshop = new Workshop(folder, context);
+    const workshop = new Workshop(folder, realPath(`${folder}/db`), context);
     if (!isWritable(workshop.db) || !isWritable(folderOf(workshop.db)))
       throw new FsvsError(`cannot rewrite ${folder}: you may not write to it`, "ask its owner");
     const obstacle = `another fsvs is rewriting the repository ${folder}`;

@@ -27,7 +27,7 @@ import { completeTakeover } from "../takeover.ts";
 import type { WorkingCopy } from "../working-copy.ts";
 import { chosenProperties } from "./node-properties.ts";
 import { Omissions } from "./omissions.ts";
-import { type CommitItem, CommitPlanner } from "./planner.ts";
+import { type CommitItem, type CommitPlan, CommitPlanner } from "./planner.ts";
 import { recoverUnconfirmedCommit, stateAfterCommit } from "./record.ts";
 import { refuseExisting } from "./refusal.ts";
 import { warnOfSecrets } from "./secrets.ts";
@@ -113,15 +113,11 @@ function approvePipes(wc: WorkingCopy, items: readonly CommitItem[], omissions: 
 }
 
 /** Adds what the scan has learned about everything else to the edits of the commit. */
-function withScanResults(
-  committed: EntryEdits,
-  planner: CommitPlanner,
-  { scan }: Selection,
-): EntryEdits {
+function withScanResults(committed: EntryEdits, plan: CommitPlan, { scan }: Selection): EntryEdits {
   const isKnown = (path: Path): boolean => Boolean(committed.get(path));
   const edits: EntryEdits = new Map([
     ...refreshedEntries(scan, isKnown),
-    ...planner.localEdits,
+    ...plan.localEdits,
     ...committed,
   ]);
   for (const [path, entry] of committed) {
@@ -135,14 +131,14 @@ function withScanResults(
 /** With no revision to make, keeps what the scan has learned. */
 function saveScan(
   wc: LockedWorkingCopy,
-  planner: CommitPlanner,
+  plan: CommitPlan,
   selection: Selection,
   patterns: string,
 ): void {
-  const edits = withScanResults(new Map(), planner, selection);
+  const edits = withScanResults(new Map(), plan, selection);
   const { listings, startedAt } = selection.scan;
   // A directory's time is not worth a revision. It becomes the base, and goes with the next one.
-  for (const { action, change } of planner.items) {
+  for (const { action, change } of plan.items) {
     const { path, entry, stat } = change;
     if (action !== "change" || !entry || !stat || metadataChanges(entry.metadata, stat) === 0)
       continue;
@@ -263,13 +259,13 @@ class Commit {
     const { wc, request, url, selection, omissions } = this;
     const { scopes, avoid, createBase, dryRun } = request;
     const { report } = wc.context;
-    const planner = new CommitPlanner(wc, url, selection, scopes, omissions);
-    const { items } = planner;
+    const plan = new CommitPlanner(wc, url, selection, scopes, omissions).decide();
+    const { items } = plan;
     const patterns = wc.patternsAfterScan(
       scopes.some(({ path, depth }) => path === ROOT && depth === Infinity),
     );
     if (avoid !== "never" && !items.some((item) => isWorthARevision(item, avoid))) {
-      if (!dryRun) saveScan(wc, planner, selection, patterns);
+      if (!dryRun) saveScan(wc, plan, selection, patterns);
       request.onAvoided?.(url);
       return undefined;
     }
@@ -296,7 +292,7 @@ class Commit {
 
     const [result, record] = transact(wc, transaction);
     const { edits, changes: state } = stateAfterCommit(wc, url, record, result);
-    wc.save(withScanResults(edits, planner, selection), { ...state, patterns });
+    wc.save(withScanResults(edits, plan, selection), { ...state, patterns });
     clearJournal(wc.location);
     clearUnconfirmed(wc.location);
     dropOldBlockSums(wc, items, edits);

@@ -37,11 +37,15 @@ const TIME_ONLY = Change.mtime | Change.children;
 const isInsideCopy = (parent: CommitItem | undefined): boolean =>
   parent?.copyFrom !== undefined || parent?.inCopy === true;
 
-export class CommitPlanner {
+export interface CommitPlan {
   /** In tree order. */
   readonly items: readonly CommitItem[];
   /** Changes to the entry list that the repository takes no part in. */
-  readonly localEdits: EntryEdits = new Map();
+  readonly localEdits: EntryEdits;
+}
+
+export class CommitPlanner {
+  private readonly localEdits: EntryEdits = new Map();
   private readonly planned = new Map<Path, CommitItem>();
   private readonly layers: Layers;
   private readonly wc: WorkingCopy;
@@ -65,6 +69,11 @@ export class CommitPlanner {
     this.selection = selection;
     this.scopes = scopes;
     this.layers = new Layers(wc.state, wc.urls);
+  }
+
+  /** Looks at the disk where the selection does not say enough. It does not ask the repository. */
+  decide(): CommitPlan {
+    const { wc, selection, omissions } = this;
     const changes = new Map(selection.changes.map((change) => [change.path, change]));
     for (const change of this.withoutUrl())
       if (!changes.has(change.path)) changes.set(change.path, change);
@@ -77,7 +86,10 @@ export class CommitPlanner {
     const rootIsNew = this.layers.rank(wc.entries.root.url) === Infinity;
     if (!this.planned.has(ROOT) && rootIsNew && !wc.boundary.excludes(ROOT))
       this.consider(selection.directory(ROOT));
-    this.items = inTreeOrder(this.planned.values(), ({ change }) => change.path);
+    return {
+      items: inTreeOrder(this.planned.values(), ({ change }) => change.path),
+      localEdits: this.localEdits,
+    };
   }
 
   /** Entries whose URL has left the list are in no repository that we know, and are sent as new. */

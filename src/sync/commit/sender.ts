@@ -1,21 +1,20 @@
 /** Drives the commit editor through the planned items. */
 import type { Url } from "../../config/urls.ts";
 import type { Bytes } from "../../model/bytes.ts";
-import { baseOf, type Entry, type Source } from "../../model/entry.ts";
+import { baseOf, type Entry } from "../../model/entry.ts";
 import { FsvsError, present } from "../../model/errors.ts";
 import { ProgressCounter } from "../../model/events.ts";
 import { metadataOf } from "../../model/metadata.ts";
 import { dotted, isWithin, join, namesOf, parentOf, type Path, ROOT } from "../../model/path.ts";
 import { Property } from "../../model/properties.ts";
-import type { Repository } from "../../repo/repository.ts";
 import { ANY_REVISION, type CommitEditor, type CopySource } from "../../svn/commit-editor.ts";
 import { throwIfInterrupted } from "../../sys/signals.ts";
 import { revisionOf, type UrlState } from "../../waa/url-state.ts";
 import type { WorkingCopy } from "../working-copy.ts";
-import { checkDirectory, deletionRevisions } from "./freshness.ts";
 import { chosenProperties, nodeProperties, propertiesToSend } from "./node-properties.ts";
 import type { Omissions } from "./omissions.ts";
 import type { CommitItem } from "./planner.ts";
+import type { Preconditions } from "./preconditions.ts";
 import { needsText, openText, sendText, type TextChannel, type TextSource } from "./text.ts";
 
 /** Deleting a property that is not there counts as a change, and changes nothing. */
@@ -36,45 +35,27 @@ export class CommitSender {
   current: Path = ROOT;
   private readonly wc: WorkingCopy;
   private readonly url: Url;
-  private readonly repository: Repository;
+
   private readonly state: UrlState;
   private readonly items: readonly CommitItem[];
   private readonly scannedAt: bigint;
   private readonly deletions: ReadonlyMap<Path, number>;
-  private readonly copies = new Map<Path, CopySource>();
+  private readonly copies: ReadonlyMap<Path, CopySource>;
 
-  /** Asks the server everything beforehand, since an open editor has the session to itself. */
   constructor(
     wc: WorkingCopy,
     url: Url,
     items: readonly CommitItem[],
     scannedAt: bigint,
-    head: number,
+    { deletions, copies }: Preconditions,
   ) {
     this.wc = wc;
     this.url = url;
-    this.repository = wc.remotes.repository(url.id);
     this.state = wc.urlState(url);
     this.items = items;
     this.scannedAt = scannedAt;
-    this.deletions = deletionRevisions(this.repository, this.state, head, items);
-    for (const item of items) {
-      const { path, stat } = item.change;
-      if (item.copyFrom) this.copies.set(path, this.copySource(path, item.copyFrom));
-      if (item.action !== "change" || stat?.kind !== "directory") continue;
-      const sent = propertiesToSend(wc, item, nodeProperties(wc, item).properties, stat);
-      checkDirectory(this.repository, this.state, head, item, sent);
-    }
-  }
-
-  private copySource(path: Path, source: Source): CopySource {
-    const from = this.wc.remotes.repository(source.url);
-    if (from.session.rootUrl() === this.repository.session.rootUrl())
-      return { url: from.urlOf(source.path), revision: source.revision };
-    throw new FsvsError(
-      `cannot commit the copy ${dotted(path)}: its source is in another repository`,
-      'undo the mark with "fsvs uncopy"',
-    );
+    this.deletions = deletions;
+    this.copies = copies;
   }
 
   /** `newBase` is the URL's path below the editor's root, if that has to be created. */
@@ -95,7 +76,7 @@ export class CommitSender {
     for (const item of items) {
       throwIfInterrupted();
       this.current = item.change.path;
-      const stored = join(newBase, this.repository.names.storePath(this.current));
+      const stored = join(newBase, wc.remotes.names().storePath(this.current));
       while (!isWithin(stored, editor.currentPath)) editor.close();
       const source = openText(wc, item);
       try {

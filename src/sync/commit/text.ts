@@ -92,7 +92,7 @@ function sendPiped(
 ): string {
   const sender = editor.text();
   const sent = new Md5();
-  const pipe = new Pipe(
+  const pipe = Pipe.start(
     Property.commitPipe,
     withCleanRecipients(command, wc.context.areas, wc.location.waa),
     path,

@@ -24,6 +24,7 @@ import type { WorkingCopy } from "../working-copy.ts";
 import { chosenProperties } from "./node-properties.ts";
 import type { Omissions } from "./omissions.ts";
 import type { CommitItem } from "./planner.ts";
+import { checkPreconditions } from "./preconditions.ts";
 import { adviceFor, explainFailure } from "./refusal.ts";
 import { CommitSender } from "./sender.ts";
 
@@ -116,7 +117,13 @@ export function transact(
   for (let attempt = 1; ; attempt++) {
     const head = repository.prepareCommit();
     const base = findBase(repository, head, createBase);
-    const sender = new CommitSender(wc, url, items, scannedAt, head);
+    const sender = new CommitSender(
+      wc,
+      url,
+      items,
+      scannedAt,
+      checkPreconditions(wc, url, items, head),
+    );
     const id = randomHex(16);
     let record: CommitRecord | undefined;
     try {

@@ -42,7 +42,7 @@ export function managerNamed(name: Bytes): Manager {
 export function installedPackages(manager: Manager, softroot: Bytes): Bytes {
   const argv = QUERIES[manager](softroot);
   let listing = "";
-  const query = new Filter({ argv, seconds: QUERY_SECONDS }, (chunk) => {
+  const query = Filter.start({ argv, seconds: QUERY_SECONDS }, (chunk) => {
     listing += fromBuffer(chunk);
   });
   const code = query.finish();

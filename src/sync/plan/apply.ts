@@ -1,5 +1,5 @@
 /**
- * Carries out a plan in a working copy, so that a crash at any point loses nothing:
+ * The bookkeeping of a working copy, with which a crash at any point of a plan loses nothing:
  *
  * 1. note in the journal which directories get temporary entries;
  * 2. stage everything, put what it displaces into the trash, and flush both;
@@ -7,12 +7,11 @@
  * 4. make the steps, flush, and save the list without them.
  */
 import type { EntryEdits } from "../../model/entry.ts";
-import { skipped } from "../../model/events.ts";
 import { CLOCK_TICK, MILLISECOND, now } from "../../model/metadata.ts";
 import { parentOf, type Path, WHOLE_TREE } from "../../model/path.ts";
 import { guardsContent, guardsOf, isStoredAsIs } from "../../model/properties.ts";
-import { discardStaged, flush, openUp } from "../../restore/staging-directories.ts";
-import { runSteps } from "../../restore/steps.ts";
+import { flush } from "../../restore/staging-directories.ts";
+import { runSteps, type StepResults } from "../../restore/steps.ts";
 import type { TrashAction } from "../../restore/trash.ts";
 import { refreshedEntries } from "../../scan/refresh.ts";
 import { ScanOption } from "../../sys/scanner.ts";
@@ -21,11 +20,12 @@ import { BlockSummer, dropBlockSums, LARGE_FILE_BYTES } from "../../waa/block-su
 import { clearJournal, writeJournal } from "../../waa/journal.ts";
 import type { LockedWorkingCopy, StateChanges } from "../locked-working-copy.ts";
 import type { WorkingCopy } from "../working-copy.ts";
+import { carryOut, reportStepResults } from "./carry-out.ts";
 import { findExistingLinks } from "./links.ts";
 import type { Plan } from "./plan.ts";
 import { recordStaged, recordStep } from "./record.ts";
 import { makeSafe } from "./safekeeping.ts";
-import { approveCommands, directoriesOf, stagePlan } from "./stage.ts";
+import { directoriesOf } from "./stage.ts";
 import type { ContentTap } from "./stager.ts";
 
 /** With more paths than this to look at, one scan of everything is the cheaper. */
@@ -70,14 +70,13 @@ function settle(wc: LockedWorkingCopy, paths: ReadonlySet<Path>): void {
   wc.save(refreshedEntries(result), { steps: [], patterns: wc.patternsAfterScan(complete) });
 }
 
-/**
- * Makes the steps that are saved in the state. `touched` names further entries whose stamps are
- * stale.
- */
-export function finishSteps(wc: LockedWorkingCopy, touched: Iterable<Path> = []): void {
+/** Saves the list without its steps, which have been made. `touched` names further entries whose stamps are stale. */
+function recordSteps(
+  wc: LockedWorkingCopy,
+  { diverted }: StepResults,
+  touched: Iterable<Path>,
+): void {
   const { steps } = wc.state;
-  clearJournal(wc.location);
-  const { diverted, notices, failures } = runSteps(wc.tree, steps, wc.context.warnings, true);
   const writtenAt = now();
   const edits: EntryEdits = new Map();
   for (const step of steps) {
@@ -96,8 +95,14 @@ export function finishSteps(wc: LockedWorkingCopy, touched: Iterable<Path> = [])
   wc.preview(edits);
   outwaitTick(writtenAt);
   settle(wc, new Set([...touched, ...edits.keys()]));
-  for (const message of notices) wc.context.report({ type: "notice", message });
-  for (const failure of failures) wc.context.report(skipped(failure));
+}
+
+/** Makes the steps that a crashed run has left in the state. */
+export function finishSteps(wc: LockedWorkingCopy): void {
+  clearJournal(wc.location);
+  const results = runSteps(wc.tree, wc.state.steps, wc.context.warnings, true);
+  recordSteps(wc, results, []);
+  reportStepResults(wc.context, results);
 }
 
 /** Gives the directories that the plan writes in their stored time, so that they show no change. */
@@ -123,33 +128,38 @@ export function applyPlan(
 ): void {
   // A broken pattern or group must stop us now, and not in the scan at the end.
   wc.rules();
-  approveCommands(wc, plan);
   const linked = findExistingLinks(wc, plan, edits);
-  const directories = directoriesOf(wc, plan);
-  if (directories.length > 0) writeJournal(wc.location, { action: "stage", directories });
-  try {
-    openUp(wc.tree, directories);
-    const staged = stagePlan(wc, plan, directories, blockSumTap(wc));
-    const stagedAt = now();
-    const steps = makeSafe(wc, action, plan, staged);
-    flush(
-      wc.tree,
-      directories.map(({ path }) => path),
-    );
-    if ([...staged.staged.values()].some((result) => result?.sealed)) outwaitTick(stagedAt);
-    recordStaged(plan, staged, edits);
-    // A secret that comes back from an old revision comes back with its pipe.
-    for (const { path, entry, isBase } of plan.writes.values())
-      if (!isBase && guardsContent(entry.properties))
-        wc.memory.setGuards(path, guardsOf(entry.properties));
-    wc.save(edits, { ...changes, steps });
-  } catch (error) {
-    // If the list was replaced before the error, it needs what is staged.
-    if (!wc.hasStoredSteps()) {
-      discardStaged(wc.tree, directories);
+  carryOut(wc, plan, {
+    tap: blockSumTap(wc),
+    isResumable: true,
+    begin(directories) {
+      if (directories.length > 0) writeJournal(wc.location, { action: "stage", directories });
+    },
+    accept(staged, directories) {
+      const stagedAt = now();
+      const steps = makeSafe(wc, action, plan, staged);
+      flush(
+        wc.tree,
+        directories.map(({ path }) => path),
+      );
+      if ([...staged.staged.values()].some((result) => result?.sealed)) outwaitTick(stagedAt);
+      recordStaged(plan, staged, edits);
+      // A secret that comes back from an old revision comes back with its pipe.
+      for (const { path, entry, isBase } of plan.writes.values())
+        if (!isBase && guardsContent(entry.properties))
+          wc.memory.setGuards(path, guardsOf(entry.properties));
+      wc.save(edits, { ...changes, steps });
       clearJournal(wc.location);
-    }
-    throw error;
-  }
-  if (edits.size > 0 || !plan.isEmpty) finishSteps(wc, [...edits.keys(), ...linked]);
+      return steps;
+    },
+    abandon(discard) {
+      // If the list was replaced before the error, it needs what is staged.
+      if (wc.hasStoredSteps()) return;
+      discard();
+      clearJournal(wc.location);
+    },
+    finish(results) {
+      if (edits.size > 0 || !plan.isEmpty) recordSteps(wc, results, [...edits.keys(), ...linked]);
+    },
+  });
 }

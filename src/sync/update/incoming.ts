@@ -23,6 +23,7 @@ import {
 import { toEntries } from "../../repo/remote-entries.ts";
 import type { Repository } from "../../repo/repository.ts";
 import { isBookkeeping } from "../../svn/incoming-nodes.ts";
+import type { State } from "../../waa/state.ts";
 import { type Identity, revisionOf, type UrlState, urlStateAt } from "../../waa/url-state.ts";
 import { readIdentity } from "../../working-copy/identity.ts";
 import { incomingAccounts, type IncomingTree } from "../incoming-accounts.ts";
@@ -169,16 +170,16 @@ export class Incoming {
   private readonly before: Layers;
   private readonly specialTexts = new Map<number, ReadonlyMap<Path, Bytes>>();
 
-  /** `onRevision` is told each URL's revision before its changes are read. */
-  constructor(
-    wc: WorkingCopy,
-    targets: readonly UrlTarget[],
-    onRevision?: (url: Url, revision: number) => void,
-  ) {
+  constructor(wc: WorkingCopy, state: State) {
     this.wc = wc;
-    this.layers = new Layers(wc.state, wc.urls);
-    this.before = new Layers(wc.state, wc.urls);
-    this.urls = new Map(wc.state.urls);
+    this.layers = new Layers(state, wc.urls);
+    this.before = new Layers(state, wc.urls);
+    this.urls = new Map(state.urls);
+  }
+
+  /** Asks each URL's repository what has changed, and applies that to its layer. */
+  fetch(targets: readonly UrlTarget[], onRevision?: (url: Url, revision: number) => void): this {
+    const { wc } = this;
     const trees = targets.map((target): IncomingTree & { target: Url } => {
       const { url } = target;
       const revision = resolveTarget(wc, target);
@@ -210,6 +211,7 @@ export class Incoming {
         this.absent.push(path);
       }
     }
+    return this;
   }
 
   specialText(url: number, path: Path): Bytes | undefined {
@@ -258,3 +260,10 @@ export class Incoming {
     this.urls.set(url.id, { ...state, exceptions, identity });
   }
 }
+
+/** `onRevision` is told each URL's revision before its changes are read. */
+export const fetchIncoming = (
+  wc: WorkingCopy,
+  targets: readonly UrlTarget[],
+  onRevision?: (url: Url, revision: number) => void,
+): Incoming => new Incoming(wc, wc.state).fetch(targets, onRevision);

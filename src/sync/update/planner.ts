@@ -40,6 +40,7 @@ export class UpdatePlanner {
   readonly removals: Removals;
   private readonly wc: WorkingCopy;
   private readonly incoming: Incoming;
+  private readonly transitions: readonly Transition[];
   private readonly dryRun: boolean;
   private readonly changing: ReadonlySet<Path>;
 
@@ -58,7 +59,13 @@ export class UpdatePlanner {
     this.policy = new ConflictPolicy(choice);
     this.removals = new Removals(wc, this.plan, this.policy, asideName);
     this.changing = new Set(transitions.map(({ path }) => path));
-    for (const { path, from, to } of transitions) {
+    this.transitions = transitions;
+  }
+
+  /** Looks at the disk, and may run the merge program. It writes nothing into the tree. */
+  decide(): this {
+    const { wc } = this;
+    for (const { path, from, to } of this.transitions) {
       if (from?.conflict && entryChanges(from, to) !== 0) throw stillInConflict("update", path);
       if (to) this.change(path, from, to);
       else if (from) this.remove(path, from);
@@ -69,6 +76,7 @@ export class UpdatePlanner {
       this.edits.set(ROOT, { ...root, metadata: metadataOf(wc.tree.root.stat()) });
     for (const path of this.policy.contested) this.learnSize(path);
     resetDirectoryTimes(wc, this.plan, this.edits);
+    return this;
   }
 
   /** A size is otherwise learned when the file is written, which after a conflict it may not be. */

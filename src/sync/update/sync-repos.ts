@@ -30,7 +30,7 @@ import { reportHidden } from "../snapshot.ts";
 import type { WorkingCopy } from "../working-copy.ts";
 import { withinReach } from "./beyond-reach.ts";
 import { carryMarks } from "./carry-marks.ts";
-import { Incoming, type UrlTarget } from "./incoming.ts";
+import { fetchIncoming, Incoming, type UrlTarget } from "./incoming.ts";
 
 /** Starts the local repository anew, if that is where a URL leads and it is gone. */
 function replaceLostRepository(wc: WorkingCopy, url: Url): void {
@@ -109,7 +109,7 @@ export function syncRepos(
       identity !== undefined && matches(() => checkIdentity(wc.remotes.repository(id), identity))
     );
   });
-  const incoming = new Incoming(
+  const incoming = fetchIncoming(
     wc,
     targets.map((target) => withoutMissing(wc, target, hadBase)),
     onRevision,

@@ -16,7 +16,7 @@ import type { WorkingCopy } from "../working-copy.ts";
 import type { ConflictChoice } from "./conflict-policy.ts";
 import { describeTransitions } from "./describe.ts";
 import { overlayWithoutLocked } from "./hold-back.ts";
-import { Incoming, type UrlTarget } from "./incoming.ts";
+import { fetchIncoming, Incoming, type UrlTarget } from "./incoming.ts";
 import { UpdatePlanner } from "./planner.ts";
 
 interface UpdateRequest {
@@ -82,7 +82,7 @@ export function update(
     completeTakeover(wc);
     recoverUnconfirmedCommit(wc);
   }
-  const incoming = new Incoming(wc, targets, ({ url }, revision) => {
+  const incoming = fetchIncoming(wc, targets, ({ url }, revision) => {
     if (!silent) wc.context.report({ type: "updating", url, revision });
   });
   const revisions = [...incoming.revisions];
@@ -100,7 +100,7 @@ export function update(
     [...incoming.urls].every(([id, state]) => isSameState(wc.state.urls.get(id), state));
   let planner: UpdatePlanner;
   try {
-    planner = new UpdatePlanner(wc, incoming, transitions, conflict, dryRun);
+    planner = new UpdatePlanner(wc, incoming, transitions, conflict, dryRun).decide();
     if (!dryRun && !unchanged)
       applyPlan(wc, conflict === "refuse" ? "checkout" : "update", planner.plan, planner.edits, {
         urls: incoming.urls,

@@ -1,0 +1,66 @@
+/** The one way in which a plan changes a tree, whether or not that is a working copy. */
+import type { Context } from "../../config/context.ts";
+import { skipped } from "../../model/events.ts";
+import type { SafeStep, StagingDirectory } from "../../model/step.ts";
+import { onlyCreating } from "../../restore/safe-steps.ts";
+import { discardStaged, flush, openUp } from "../../restore/staging-directories.ts";
+import { runSteps, type StepResults } from "../../restore/steps.ts";
+import type { Site } from "../site.ts";
+import type { Plan } from "./plan.ts";
+import { approveCommands, directoriesOf, type StagedPlan, stagePlan } from "./stage.ts";
+import type { ContentTap } from "./stager.ts";
+
+/** What a tree keeps beside its files while a plan is carried out. */
+export interface Bookkeeping {
+  /** Sees the content that is written. */
+  readonly tap?: ContentTap;
+  /** Whether an interrupted run leaves its steps for the next one to finish. */
+  readonly isResumable: boolean;
+  /** Called before anything is created in these directories. */
+  begin(directories: readonly StagingDirectory[]): void;
+  /** Called when all new entries are ready. Returns the steps, which may then be made. */
+  accept(staged: StagedPlan, directories: readonly StagingDirectory[]): readonly SafeStep[];
+  /** Called after an error, with a function that removes the new entries. */
+  abandon(discard: () => void): void;
+  /** Called once the steps are made. */
+  finish(results: StepResults, directories: readonly StagingDirectory[]): void;
+}
+
+export function reportStepResults({ report }: Context, { notices, failures }: StepResults): void {
+  for (const message of notices) report({ type: "notice", message });
+  for (const failure of failures) report(skipped(failure));
+}
+
+/** For a directory with no entry list. There is no next run, so a failure removes what is not in place. */
+export const withoutBookkeeping = ({ tree }: Site): Bookkeeping => ({
+  isResumable: false,
+  begin: () => undefined,
+  accept: ({ steps }) => onlyCreating(steps),
+  abandon: (discard) => discard(),
+  finish: (_, directories) =>
+    flush(
+      tree,
+      directories.map(({ path }) => path),
+    ),
+});
+
+export function carryOut(site: Site, plan: Plan, bookkeeping = withoutBookkeeping(site)): void {
+  const { tree, context } = site;
+  approveCommands(site, plan);
+  const directories = directoriesOf(site, plan);
+  bookkeeping.begin(directories);
+  let results: StepResults;
+  try {
+    openUp(tree, directories);
+    const steps = bookkeeping.accept(
+      stagePlan(site, plan, directories, bookkeeping.tap),
+      directories,
+    );
+    results = runSteps(tree, steps, context.warnings, bookkeeping.isResumable);
+  } catch (error) {
+    bookkeeping.abandon(() => discardStaged(tree, directories));
+    throw error;
+  }
+  bookkeeping.finish(results, directories);
+  reportStepResults(context, results);
+}
