@@ -1,12 +1,11 @@
-/** The log message of a commit, and the other properties of its revision. */
-import { isUtf8, type Bytes } from "../model/bytes.ts";
+/** The log message of a commit, from -m, -F or an editor. */
+import { type Bytes, isUtf8 } from "../model/bytes.ts";
 import { FsvsError } from "../model/errors.ts";
-import { RevisionProperty, type Properties } from "../model/properties.ts";
 import { decodeText, withUnixNewlines } from "../model/text-file.ts";
 import { converter, localeEncoding, UTF8 } from "../sys/charset.ts";
 import { run, shell } from "../sys/child.ts";
 import { openFile, withPrivateFolder } from "../sys/files.ts";
-import { hostName, variable } from "../sys/process.ts";
+import { variable } from "../sys/process.ts";
 import { readLimited, STDIN } from "../sys/streams.ts";
 import type { Invocation } from "./command.ts";
 
@@ -72,14 +71,4 @@ export function editedMessage(invocation: Invocation): Bytes {
       "the log message",
     );
   });
-}
-
-/** The message, with the machine and the person behind sudo. */
-export function revisionProperties(message: Bytes): Properties {
-  const properties = new Map<Bytes, Bytes>([
-    [RevisionProperty.log, message],
-    [RevisionProperty.host, hostName()],
-  ]);
-  const person = variable("SUDO_USER") ?? variable("DOAS_USER");
-  return person === undefined ? properties : properties.set(RevisionProperty.sudoUser, person);
 }

@@ -3,7 +3,7 @@ import type { Location } from "../config/location.ts";
 import type { CommitResult } from "../svn/commit-editor.ts";
 import type { LockedWorkingCopy } from "../sync/locked-working-copy.ts";
 import { changeWorkingCopy } from "../sync/recovery.ts";
-import { WorkingCopy } from "../sync/working-copy.ts";
+import { readWorkingCopy, WorkingCopy } from "../sync/working-copy.ts";
 import type { Invocation } from "./command.ts";
 
 /** Runs `work` on a working copy that is only read. */
@@ -12,12 +12,7 @@ export function reading<T>(
   location: Location,
   work: (wc: WorkingCopy) => T,
 ): T {
-  const wc = WorkingCopy.open(context, location);
-  try {
-    return work(wc);
-  } finally {
-    wc.close();
-  }
+  return readWorkingCopy(context, location, work);
 }
 
 /** Runs `work` with the lock. It goes on to its end even if nobody reads the output any more. */

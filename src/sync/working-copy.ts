@@ -203,3 +203,17 @@ export class WorkingCopy implements Site {
     this.tree.close();
   }
 }
+
+/** Runs `work` on a working copy that is only read. */
+export function readWorkingCopy<T>(
+  context: Context,
+  location: Location,
+  work: (wc: WorkingCopy) => T,
+): T {
+  const wc = WorkingCopy.open(context, location);
+  try {
+    return work(wc);
+  } finally {
+    wc.close();
+  }
+}

@@ -4,7 +4,8 @@ import type { Location } from "../config/location.ts";
 import { readUrls } from "../config/urls.ts";
 import type { Bytes } from "../model/bytes.ts";
 import { FsvsError, unless } from "../model/errors.ts";
-import { ROOT } from "../model/path.ts";
+import { lazy } from "../model/lazy.ts";
+import { absolute, type Path, ROOT } from "../model/path.ts";
 import { shellWord } from "../model/shell-word.ts";
 import { folderOf, isFolder, realPath } from "../sys/files.ts";
 import { Tree } from "../sys/tree.ts";
@@ -75,16 +76,32 @@ export function findMovedTrees(
     });
 }
 
+/**
+ * Tells where a directory of `tree` was a working copy before it was renamed. It is quick enough to
+ * ask about every directory, since it goes by the inode first.
+ */
+export function renamedTreeFinder(areas: Areas, tree: Tree): (path: Path) => Location | undefined {
+  const moved = lazy(() => findMovedTrees(areas, ({ root }) => !isFolder(root)));
+  return (path) =>
+    moved().find(
+      ({ entries }) =>
+        entries.root.stamp.inode === tree.stat(path)?.inode &&
+        holdsTree(absolute(tree.location, path), entries),
+    )?.location;
+}
+
+export const movedTreeError = (former: Bytes, root: Bytes): FsvsError =>
+  new FsvsError(
+    `${root} seems to be the working copy that was at ${former}`,
+    `to go on with its history, run "fsvs relocate --from ${shellWord(former)} ${shellWord(root)}"; ` +
+      'to start another, use "fsvs save --new"',
+  );
+
 /** Throws if a folder that is in no working copy lies in one that was moved. */
 export function refuseMovedTree(areas: Areas, folder: Bytes): void {
   const moved = findMovedTrees(areas);
   for (let root = folder; root !== "/"; root = folderOf(root)) {
     const former = moved.find(({ entries }) => holdsTree(root, entries))?.location.root;
-    if (former === undefined) continue;
-    throw new FsvsError(
-      `${root} seems to be the working copy that was at ${former}`,
-      `to go on with its history, run "fsvs relocate --from ${shellWord(former)} ${shellWord(root)}"; ` +
-        'to start another, use "fsvs save --new"',
-    );
+    if (former !== undefined) throw movedTreeError(former, root);
   }
 }

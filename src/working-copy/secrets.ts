@@ -29,10 +29,9 @@ import { originalOfSideFile } from "../restore/side-name.ts";
 import { SECRETS } from "../scan/presets.ts";
 import { SvnError } from "../svn/library.ts";
 import type { WorkingCopy } from "../sync/working-copy.ts";
-import { isFolder } from "../sys/files.ts";
 import type { EntryList } from "../waa/entry-list.ts";
 import type { PathMemory } from "../waa/path-memory.ts";
-import { findMovedTrees, holdsTree, type MovedTree } from "./moved-trees.ts";
+import { renamedTreeFinder } from "./moved-trees.ts";
 
 /** `fsvs encrypt` adds this pattern. While it is in the list, private files are encrypted. */
 export const ENCRYPT_PATTERN = `group:${SECRETS},mode:04:0`;
@@ -67,17 +66,9 @@ export class Secrets {
     return !(mode & OTHERS_MAY_READ) || this.isPrivateDirectory(parentOf(path));
   }
 
-  private readonly movedTrees = lazy(() =>
-    findMovedTrees(this.wc.context.areas, ({ root }) => !isFolder(root)),
+  private readonly formerLocationOf = lazy(() =>
+    renamedTreeFinder(this.wc.context.areas, this.wc.tree),
   );
-
-  /** Where a directory was a working copy before it was renamed. */
-  private formerLocationOf(path: Path): Location | undefined {
-    const isThere = ({ entries }: MovedTree): boolean =>
-      entries.root.stamp.inode === this.wc.tree.stat(path)?.inode &&
-      holdsTree(absolute(this.wc.location.root, path), entries);
-    return this.movedTrees().find(isThere)?.location;
-  }
 
   /** The outermost other working copy at or above a directory, also one that was moved there. */
   private readonly innerAt = cached((top: Path): { top: Path; wc: WorkingCopy } | undefined => {
@@ -88,7 +79,7 @@ export class Secrets {
     const root = absolute(this.wc.location.root, top);
     const location = isWorkingCopy(areas, root)
       ? locationOf(areas, root)
-      : this.formerLocationOf(top);
+      : this.formerLocationOf()(top);
     if (!location) return undefined;
     const wc = this.openInner({ ...location, root });
     this.opened.push(wc);

@@ -228,6 +228,19 @@ t.test("a moved tree keeps its history, patterns and inner working copies", asyn
   t.same([restored(successor), restored(moved)], [{ other: "other" }, { f: "changed", g: "g" }]);
 });
 
+t.test("save of an outer working copy notices an inner one that was renamed", async (t) => {
+  const outer = savedTree(t, { f: "f" });
+  const inner = outer.box.folder("wc/inner", { i: "i" });
+  inner.ok("urls", `${outer.box.repository()}/trunk`);
+  inner.commit();
+  outer.ok("save");
+  outer.sh("mv inner renamed");
+  followHint(outer, outer.fails("save"));
+  outer.ok("save");
+  t.same(restored(outer), { f: "f" });
+  t.ok(isClean(outer.with({ cwd: "renamed" })));
+});
+
 t.test("save --new starts another history in a moved tree", async (t) => {
   const wc = savedTree(t, { f: "f" });
   wc.box.sh("mv wc moved");

@@ -1,39 +1,13 @@
 import { changeFilter } from "../../config/filter.ts";
-import type { Location } from "../../config/location.ts";
-import { commit, type CommitRequest } from "../../sync/commit/commit.ts";
-import { runHooks } from "../../sync/hooks.ts";
-import type { Command, Invocation } from "../command.ts";
+import type { CommitRequest } from "../../sync/commit/commit.ts";
+import { revisionProperties } from "../../sync/commit/revision-properties.ts";
+import { commitWithHooks } from "../../sync/commit/with-hooks.ts";
+import type { Command } from "../command.ts";
 import { delayAfter } from "../delay.ts";
 import { DRY_RUN_FLAG, JSON_FLAG } from "../flags.ts";
-import { editedMessage, givenMessage, revisionProperties } from "../log-message.ts";
-import { changing } from "../open.ts";
+import { editedMessage, givenMessage } from "../log-message.ts";
 import { detailsOf } from "../output/entry-details.ts";
 import { checksOf, findTargets, scopesOf } from "../targets.ts";
-
-/** Repeating a commit that was cut short must not make a second revision. */
-const asRepetition = (request: CommitRequest): CommitRequest => ({
-  ...request,
-  avoid: request.avoid === "never" ? "empty" : request.avoid,
-  onAvoided: undefined,
-});
-
-/** Commits between the user's hooks. */
-export function commitWithHooks(
-  invocation: Invocation,
-  location: Location,
-  request: CommitRequest,
-): void {
-  const { context, terminal } = invocation;
-  if (!request.dryRun) runHooks(context, location, "pre-commit");
-  const result = changing(invocation, location, (wc, recovered) => {
-    terminal.details = detailsOf(wc);
-    const made = commit(wc, recovered ? asRepetition(request) : request);
-    if (!made && recovered) context.report({ type: "committed", ...recovered });
-    return made ?? recovered;
-  });
-  if (result) runHooks(context, location, "post-commit", result.revision);
-  delayAfter(invocation, "commit");
-}
 
 export const commitCommand: Command = {
   name: "commit",
@@ -53,7 +27,7 @@ export const commitCommand: Command = {
     const message = givenMessage(invocation);
     const dryRun = flags.has("dry-run");
     const avoid = context.options.flag("empty_commit") ? "never" : "empty";
-    commitWithHooks(invocation, location, {
+    const request: CommitRequest = {
       scopes: scopesOf(invocation, paths, 2),
       checks: checksOf(invocation),
       filter: changeFilter(context.options),
@@ -65,6 +39,9 @@ export const commitCommand: Command = {
       },
       createBase: context.options.flag("mkdir_base"),
       dryRun,
-    });
+    };
+    terminal.outliveReader();
+    commitWithHooks(context, location, request, (wc) => (terminal.details = detailsOf(wc)));
+    delayAfter(invocation, "commit");
   },
 };

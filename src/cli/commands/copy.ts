@@ -1,5 +1,6 @@
 import { resolveArgument } from "../../config/location.ts";
-import { trim, type Bytes } from "../../model/bytes.ts";
+import { type Bytes, trim } from "../../model/bytes.ts";
+import { counted } from "../../model/counted.ts";
 import { FsvsError, inContext } from "../../model/errors.ts";
 import { MAX_COPY_LIST_LINES } from "../../model/limits.ts";
 import {
@@ -7,17 +8,16 @@ import {
   isLegalName,
   isWithin,
   namesOf,
+  type Path,
   relativeTo,
   ROOT,
-  type Path,
 } from "../../model/path.ts";
 import { decodeText } from "../../model/text-file.ts";
-import { listCopies, markCopies, type CopyRequest } from "../../sync/copies.ts";
+import { type CopyRequest, listCopies, markCopies } from "../../sync/copies.ts";
 import type { WorkingCopy } from "../../sync/working-copy.ts";
 import { readStandardInput } from "../../sys/streams.ts";
 import type { Command, Invocation } from "../command.ts";
 import { changing, reading } from "../open.ts";
-import { counted } from "../output/counted.ts";
 import { shownUrl } from "../output/entry-details.ts";
 import { findTargets } from "../targets.ts";
 import { expectArguments } from "../usage.ts";

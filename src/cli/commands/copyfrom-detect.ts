@@ -1,7 +1,7 @@
-import { guessCopies, REASONS, type Likeness } from "../../history/copy-sources.ts";
+import { guessCopies, type Likeness, REASONS } from "../../history/copy-sources.ts";
+import { counted } from "../../model/counted.ts";
 import type { Command } from "../command.ts";
 import { reading } from "../open.ts";
-import { counted } from "../output/counted.ts";
 import { findTargets } from "../targets.ts";
 
 function reasonsText(likeness: Likeness, withShares: boolean): string {

@@ -1,8 +1,8 @@
+import { counted } from "../../model/counted.ts";
 import { provideKey } from "../../sync/age-keys.ts";
 import { encryptPrivateFiles } from "../../sync/encryption.ts";
 import type { Command } from "../command.ts";
 import { changing } from "../open.ts";
-import { counted } from "../output/counted.ts";
 import { findTargets } from "../targets.ts";
 import { expectArguments } from "../usage.ts";
 

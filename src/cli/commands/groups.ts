@@ -1,7 +1,8 @@
 import type { Location } from "../../config/location.ts";
 import type { Bytes } from "../../model/bytes.ts";
+import { counted } from "../../model/counted.ts";
 import { FsvsError } from "../../model/errors.ts";
-import { dotted, isWithin, WHOLE_TREE, type Path } from "../../model/path.ts";
+import { dotted, isWithin, type Path, WHOLE_TREE } from "../../model/path.ts";
 import { parseLines } from "../../model/text-file.ts";
 import { Groups } from "../../scan/groups.ts";
 import { checkedPattern, readPatterns, writePatterns } from "../../scan/pattern-list.ts";
@@ -13,7 +14,6 @@ import { ScanOption } from "../../sys/scanner.ts";
 import { readStandardInput } from "../../sys/streams.ts";
 import type { Command, Invocation } from "../command.ts";
 import { reading } from "../open.ts";
-import { counted } from "../output/counted.ts";
 import { printGroupStatistics } from "../output/group-statistics.ts";
 import { Level } from "../output/verbosity.ts";
 import { noteStillVersioned } from "../still-versioned.ts";

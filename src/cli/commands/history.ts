@@ -1,5 +1,6 @@
-import { readHistory, type HistoryLine } from "../../history/path-history.ts";
-import { trim, type Bytes } from "../../model/bytes.ts";
+import { type HistoryLine, readHistory } from "../../history/path-history.ts";
+import { type Bytes, trim } from "../../model/bytes.ts";
+import { counted } from "../../model/counted.ts";
 import { dotted } from "../../model/path.ts";
 import { parseTime } from "../../repo/metadata-properties.ts";
 import { withPrivateFolder } from "../../sys/files.ts";
@@ -7,7 +8,6 @@ import { chosenUrl } from "../chosen-urls.ts";
 import type { Command } from "../command.ts";
 import { JSON_FLAG } from "../flags.ts";
 import { reading } from "../open.ts";
-import { counted } from "../output/counted.ts";
 import type { Terminal } from "../output/terminal.ts";
 import { shortTime } from "../output/time-text.ts";
 import { findTargets } from "../targets.ts";

@@ -1,23 +1,10 @@
-import type { Context } from "../../config/context.ts";
-import type { Location } from "../../config/location.ts";
-import { readPatterns, writePatterns } from "../../scan/pattern-list.ts";
-import type { Pattern } from "../../scan/pattern.ts";
-import { presetNamed, withPreset, type PresetName } from "../../scan/presets.ts";
-import { withLock } from "../../sync/recovery.ts";
+import { counted } from "../../model/counted.ts";
+import { presetNamed } from "../../scan/presets.ts";
+import { addPreset } from "../../sync/patterns.ts";
 import type { Command } from "../command.ts";
-import { counted } from "../output/counted.ts";
 import { noteStillVersioned } from "../still-versioned.ts";
 import { findTargets } from "../targets.ts";
 import { expectArguments } from "../usage.ts";
-
-/** Returns the patterns that were missing. */
-export function addPreset(context: Context, location: Location, name: PresetName): Pattern[] {
-  return withLock(context, location, () => {
-    const { patterns, added } = withPreset(readPatterns(location, context.warnings), name);
-    writePatterns(location, patterns);
-    return added;
-  });
-}
 
 export const ignorePresetCommand: Command = {
   name: "ignore",

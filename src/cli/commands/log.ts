@@ -1,10 +1,10 @@
 import { readRevisions, type Revision } from "../../history/log.ts";
+import { counted } from "../../model/counted.ts";
 import { ROOT } from "../../model/path.ts";
 import { chosenUrl } from "../chosen-urls.ts";
 import type { Command, Invocation } from "../command.ts";
 import { JSON_FLAG } from "../flags.ts";
 import { reading } from "../open.ts";
-import { counted } from "../output/counted.ts";
 import { Color } from "../output/status-line.ts";
 import type { Terminal } from "../output/terminal.ts";
 import { findTargetsOrRoot } from "../targets.ts";

@@ -1,9 +1,9 @@
 import type { Bytes } from "../../model/bytes.ts";
+import { escapeControls } from "../../model/escape.ts";
 import { userProperties } from "../../model/properties.ts";
 import { propertiesAt } from "../../sync/entry-properties.ts";
 import type { Command } from "../command.ts";
 import { reading } from "../open.ts";
-import { escapeControls } from "../output/escape.ts";
 import { findTargets } from "../targets.ts";
 import { expectArguments } from "../usage.ts";
 

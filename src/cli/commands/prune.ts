@@ -1,5 +1,6 @@
 import { prune, type PrunePlan } from "../../history/upkeep/prune.ts";
 import type { Bytes } from "../../model/bytes.ts";
+import { counted } from "../../model/counted.ts";
 import { FsvsError } from "../../model/errors.ts";
 import { ROOT } from "../../model/path.ts";
 import { parseRevision } from "../../model/revision.ts";
@@ -8,7 +9,6 @@ import { Repository } from "../../repo/repository.ts";
 import { askFirst, YES_FLAG } from "../ask-first.ts";
 import { checkedSoleUrl } from "../chosen-urls.ts";
 import type { Command } from "../command.ts";
-import { counted } from "../output/counted.ts";
 import { requireLocal, targetUrl } from "../repository-target.ts";
 import { expectArguments, usageError } from "../usage.ts";
 

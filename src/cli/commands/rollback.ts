@@ -1,9 +1,10 @@
+import { revisionProperties } from "../../sync/commit/revision-properties.ts";
 import { runHooks } from "../../sync/hooks.ts";
 import { rollback } from "../../sync/rollback.ts";
 import type { Command } from "../command.ts";
 import { delayAfter } from "../delay.ts";
 import { DRY_RUN_FLAG } from "../flags.ts";
-import { givenMessage, revisionProperties } from "../log-message.ts";
+import { givenMessage } from "../log-message.ts";
 import { changing } from "../open.ts";
 import { detailsOf } from "../output/entry-details.ts";
 import { checksOf, findTargets } from "../targets.ts";

@@ -2,6 +2,7 @@ import { checkNamedAreas } from "../../config/areas.ts";
 import { existingFolder, locationOf } from "../../config/location.ts";
 import { parseUrlSpec, type Url } from "../../config/urls.ts";
 import { byteFromHex, type Bytes } from "../../model/bytes.ts";
+import { counted } from "../../model/counted.ts";
 import { FsvsError } from "../../model/errors.ts";
 import { parseLines } from "../../model/text-file.ts";
 import { addUrls } from "../../sync/create.ts";
@@ -11,7 +12,6 @@ import type { WorkingCopy } from "../../sync/working-copy.ts";
 import { readStandardInput } from "../../sys/streams.ts";
 import type { Command, Invocation } from "../command.ts";
 import { reading } from "../open.ts";
-import { counted } from "../output/counted.ts";
 import { enter, findTargets } from "../targets.ts";
 import { expectArguments } from "../usage.ts";
 

@@ -3,13 +3,13 @@ import type { Version } from "../../history/comparison.ts";
 import type { LineDiff } from "../../history/line-diff.ts";
 import type { Revision } from "../../history/log.ts";
 import { MAX_DIFFS, type PublicChange } from "../../history/public-changes.ts";
-import { hexByte, trim, UTF8_SEQUENCE, type Bytes } from "../../model/bytes.ts";
+import { type Bytes, hexByte, trim, UTF8_SEQUENCE } from "../../model/bytes.ts";
 import { Change } from "../../model/change.ts";
+import { escapeControls } from "../../model/escape.ts";
 import { octalMode } from "../../model/metadata.ts";
 import { dotted } from "../../model/path.ts";
 import { Property } from "../../model/properties.ts";
 import type { Accounts } from "../../sys/accounts.ts";
-import { escapeControls } from "./escape.ts";
 
 const MAX_ENTRIES = 2000;
 /** With more diffs than this, a revision starts with them folded. */

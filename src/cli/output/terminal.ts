@@ -1,23 +1,23 @@
 /** Everything that the program prints goes through here. */
 import type { OptionName } from "../../config/option-table.ts";
 import type { Options } from "../../config/options.ts";
-import { encodeUtf8, toBuffer, type Bytes } from "../../model/bytes.ts";
+import { type Bytes, encodeUtf8, toBuffer } from "../../model/bytes.ts";
+import { counted } from "../../model/counted.ts";
 import { FsvsError, OutputClosed } from "../../model/errors.ts";
+import { escapeControls } from "../../model/escape.ts";
 import type { EntryEvent, Event } from "../../model/events.ts";
 import { dotted, type Path } from "../../model/path.ts";
 import { isTerminal, variable } from "../../sys/process.ts";
 import { verbosityShift } from "../../sys/signals.ts";
 import { BufferedOutput, readAnswer, STDERR, STDIN, STDOUT, writeAll } from "../../sys/streams.ts";
 import type { Flags } from "../flags.ts";
-import { counted } from "./counted.ts";
 import { DebugLog } from "./debug-log.ts";
-import { escapeControls } from "./escape.ts";
-import { milestoneObject, milestoneText, type Milestone } from "./event-text.ts";
-import { toJson, type JsonObject } from "./json.ts";
-import { pathFormat, type GivenPaths, type PathFormat } from "./paths.ts";
+import { type Milestone, milestoneObject, milestoneText } from "./event-text.ts";
+import { type JsonObject, toJson } from "./json.ts";
+import { type GivenPaths, pathFormat, type PathFormat } from "./paths.ts";
 import { ProgressLine } from "./progress.ts";
-import { entryObject, statusLine, type EntryDetails, type LineStyle } from "./status-line.ts";
-import { Level, verbosityOf, type Column } from "./verbosity.ts";
+import { type EntryDetails, entryObject, type LineStyle, statusLine } from "./status-line.ts";
+import { type Column, Level, verbosityOf } from "./verbosity.ts";
 
 const BUFFER_BYTES = 32768;
 

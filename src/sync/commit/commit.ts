@@ -20,6 +20,7 @@ import { noteRenamedAccounts } from "../../working-copy/account-names.ts";
 import { causeOf, type Exclusion, isOwnFile } from "../../working-copy/boundary.ts";
 import { learnGuardChanges, readGuardChanges } from "../../working-copy/guard-log.ts";
 import { excludeInnerCopies } from "../../working-copy/inner.ts";
+import { movedTreeError, renamedTreeFinder } from "../../working-copy/moved-trees.ts";
 import { repairCopies } from "../copies.ts";
 import { dropEditsBelowRemovals } from "../entry-edits.ts";
 import type { LockedWorkingCopy } from "../locked-working-copy.ts";
@@ -46,6 +47,8 @@ export interface CommitRequest extends SelectionRequest {
   readonly partial?: boolean;
   /** Leave out the working copies inside this one, from now on. */
   readonly withoutInner?: boolean;
+  /** Refuse a new directory that is a working copy which was moved there. */
+  readonly withoutMoved?: boolean;
   readonly dryRun?: boolean;
 }
 
@@ -172,6 +175,16 @@ function reportOutside(wc: WorkingCopy, url: Url, { scan }: Selection): void {
       type: "notice",
       message: `${dotted(exclusion.top)} is left out: ${causeOf(exclusion)}${wayOut}`,
     });
+  }
+}
+
+function refuseMovedInner(wc: WorkingCopy, { changes }: Selection, omissions: Omissions): void {
+  const formerLocationOf = renamedTreeFinder(wc.context.areas, wc.tree);
+  for (const { path, entry, stat } of changes) {
+    const former = !entry && stat?.kind === "directory" ? formerLocationOf(path) : undefined;
+    if (!former) continue;
+    const { message, hint } = movedTreeError(former.root, absolute(wc.location.root, path));
+    omissions.refuse(new EntryError(path, message, hint));
   }
 }
 
@@ -313,6 +326,7 @@ function commitWith(
   const omissions = new Omissions(wc.context.report, request.partial ?? false);
   const selection = selectChanges(wc, request, scratch, omissions);
   reportOutside(wc, url, selection);
+  if (request.withoutMoved) refuseMovedInner(wc, selection, omissions);
   const run = new Commit(wc, request, url, selection, omissions);
   for (let failures = 1; ; failures++) {
     try {

@@ -1,9 +1,9 @@
 /** The log message that save writes when it is given none. */
-import { decodeUtf8, hexByte, isUtf8, type Bytes } from "../model/bytes.ts";
-import { Change, REPLACED, type LocalChange } from "../model/change.ts";
+import { type Bytes, decodeUtf8, hexByte, isUtf8 } from "../model/bytes.ts";
+import { Change, type LocalChange, REPLACED } from "../model/change.ts";
+import { counted } from "../model/counted.ts";
+import { escapeControls } from "../model/escape.ts";
 import { parentOf } from "../model/path.ts";
-import { counted } from "./output/counted.ts";
-import { escapeControls } from "./output/escape.ts";
 
 const VERBS = ["add", "change", "delete"] as const;
 const SUBJECT_WIDTH = 72;

@@ -1,4 +1,4 @@
-import { hexByte, UTF8_SEQUENCE, type Bytes } from "../../model/bytes.ts";
+import { type Bytes, hexByte, UTF8_SEQUENCE } from "./bytes.ts";
 
 /** Control characters, also in UTF-8, and the marks that reverse the direction of text. */
 const UNSAFE = new RegExp(

@@ -1,0 +1,143 @@
+/** Saves /etc and the listed directories, for a timer and for the hooks of package managers. */
+import { checkNamedAreas, createAreas } from "../config/areas.ts";
+import type { Context } from "../config/context.ts";
+import { enclosingWorkingCopy, isWorkingCopy } from "../config/location.ts";
+import { type Bytes, fromBuffer, toBuffer, trim } from "../model/bytes.ts";
+import { FsvsError, inContext } from "../model/errors.ts";
+import { decodeText } from "../model/text-file.ts";
+import { packageMessage } from "../sync/packages/changes.ts";
+import { installedPackages, type Manager } from "../sync/packages/managers.ts";
+import { Filter } from "../sys/child.ts";
+import { isFolder, readIfPresent, realPath, removeFile, replaceFile } from "../sys/files.ts";
+import { ownProgram } from "../sys/installation.ts";
+
+/** How long a package run waits for a lock or a silent server, and for one save as a whole. */
+const PATIENCE_SECONDS = 10;
+export const USUAL_LIMIT_SECONDS = 120;
+
+export interface AutosaveRequest {
+  /** Flags for each save. */
+  readonly words: readonly Bytes[];
+  /** How long each save may take. */
+  readonly seconds: number | undefined;
+}
+
+/** Runs `work`. Its failure becomes an event of that type, and the result is then undefined. */
+function tolerating<T>(
+  { report }: Context,
+  type: "notice" | "skipped",
+  consequence: Bytes,
+  work: () => T,
+): T | undefined {
+  try {
+    return work();
+  } catch (error) {
+    if (!(error instanceof FsvsError)) throw error;
+    report({ type, message: `${consequence}: ${error.message}` });
+    return undefined;
+  }
+}
+
+/** The lines of the file autosave. One that cannot be used is reported, and passed over. */
+function readList(context: Context, type: "notice" | "skipped"): Bytes[] {
+  const file = `${context.areas.conf}/autosave`;
+  const text = tolerating(context, type, "the list is passed over", () =>
+    decodeText(readIfPresent(file) ?? Buffer.alloc(0), file),
+  );
+  return (text ?? "")
+    .split("\n")
+    .map(trim)
+    .flatMap((line, index) => {
+      if (line === "" || line.startsWith("#")) return [];
+      if (/^!?\/[^\0]*$/.test(line)) return line.replace(/([^!/])\/+$/, "$1");
+      context.report({
+        type,
+        message: `${file}, line ${index + 1}: "${line.slice(0, 200)}" is not an absolute path`,
+      });
+      return [];
+    });
+}
+
+/** /etc and the listed directories, as the system below the softroot names them. */
+function directoriesToSave({ areas }: Context, lines: readonly Bytes[]): Bytes[] {
+  const etc = `${areas.softroot}/etc`;
+  const first = isFolder(etc) && isWorkingCopy(areas, realPath(etc)) ? ["/etc"] : [];
+  return [...new Set([...first, ...lines])].filter(
+    (line) => !line.startsWith("!") && !lines.includes(`!${line}`),
+  );
+}
+
+/** Each directory gets a process: it has options of its own, and one that hangs can be ended. */
+function saveInChild(
+  { areas, options }: Context,
+  directory: Bytes,
+  { words, seconds }: AutosaveRequest,
+  message: Bytes = "",
+): void {
+  const folder = areas.softroot + directory;
+  if (!isFolder(folder) || !enclosingWorkingCopy(areas, realPath(folder)))
+    throw new FsvsError(`it is not a working copy; start it with "fsvs save ${folder}"`);
+  const child = Filter.start({
+    argv: [...ownProgram(), "save", "-q", "--unattended", ...words, folder],
+    variables: options.isSet("password") ? { FSVS_PASSWORD: options.text("password") } : {},
+    ...(seconds === undefined ? {} : { seconds }),
+  });
+  child.write(toBuffer(message));
+  const code = inContext("the save", () => child.finish());
+  if (code !== 0) throw new FsvsError(`the save failed with exit code ${code}`);
+}
+
+/** Keeps the list of packages from the start of a run until its end, and describes the difference. */
+function messageFor(context: Context, moment: "before" | "after", manager: Manager): Bytes {
+  const { areas } = context;
+  const file = `${areas.waa}/packages-of-${manager}`;
+  const changes = tolerating(context, "notice", "the changed packages are not known", () => {
+    const before = readIfPresent(file);
+    removeFile(file);
+    const now = installedPackages(manager, areas.softroot);
+    if (moment === "after") return before && packageMessage(manager, fromBuffer(before), now);
+    createAreas(areas);
+    replaceFile(file, [toBuffer(now)]);
+    return undefined;
+  });
+  if (moment === "before") return `Changes made before a run of ${manager}`;
+  return changes ?? `Changes made by a run of ${manager}`;
+}
+
+/** A failure is only a notice here, since it must not stop the package manager. */
+export function saveAroundPackageRun(
+  context: Context,
+  moment: "before" | "after",
+  manager: Manager,
+  request: AutosaveRequest,
+): void {
+  const when = `${moment} this run of ${manager}`;
+  tolerating(context, "notice", `nothing is saved ${when}`, () => {
+    const directories = directoriesToSave(context, readList(context, "notice"));
+    if (directories.length === 0) return;
+    const message = messageFor(context, moment, manager);
+    const waits = (["lock_timeout", "timeout"] as const).map((name) => {
+      const usual = context.options.number(name);
+      const isEndless = name === "timeout" && usual === 0;
+      return `-o${name}=${isEndless ? PATIENCE_SECONDS : Math.min(usual, PATIENCE_SECONDS)}`;
+    });
+    const limited = {
+      words: [...request.words, ...waits, "-F-"],
+      seconds: request.seconds ?? USUAL_LIMIT_SECONDS,
+    };
+    for (const directory of directories)
+      tolerating(context, "notice", `${directory} is not saved ${when}`, () =>
+        saveInChild(context, directory, limited, message),
+      );
+  });
+}
+
+/** The daily run. Each save gives way to a package manager. */
+export function saveListed(context: Context, { words, seconds }: AutosaveRequest): void {
+  checkNamedAreas(context.areas, context.options);
+  for (const directory of directoriesToSave(context, readList(context, "skipped"))) {
+    tolerating(context, "skipped", `${directory} is not saved`, () =>
+      saveInChild(context, directory, { words: [...words, "--yield"], seconds }),
+    );
+  }
+}

@@ -1,0 +1,159 @@
+/** Commits a directory, and first makes it a working copy if it is in none. */
+import { localRepository } from "../config/areas.ts";
+import type { Context } from "../config/context.ts";
+import { enclosingWorkingCopy, type Location, locationOf } from "../config/location.ts";
+import type { Bytes } from "../model/bytes.ts";
+import { Change } from "../model/change.ts";
+import { counted } from "../model/counted.ts";
+import { FsvsError } from "../model/errors.ts";
+import { changeEvent, skipped } from "../model/events.ts";
+import { absolute, type Path, relativeTo, ROOT } from "../model/path.ts";
+import { shellWord } from "../model/shell-word.ts";
+import { Groups } from "../scan/groups.ts";
+import { isIgnored } from "../scan/new-entries.ts";
+import { readPatterns } from "../scan/pattern-list.ts";
+import { fittingPreset, type PresetName, withPreset } from "../scan/presets.ts";
+import { scan } from "../scan/scan.ts";
+import type { CommitRequest } from "../sync/commit/commit.ts";
+import { revisionProperties } from "../sync/commit/revision-properties.ts";
+import type { SelectionRequest } from "../sync/commit/selection.ts";
+import { commitWithHooks } from "../sync/commit/with-hooks.ts";
+import { defineUrls, localUrl } from "../sync/create.ts";
+import { reportLostRepository } from "../sync/local-repository.ts";
+import { addPreset } from "../sync/patterns.ts";
+import { withLock } from "../sync/recovery.ts";
+import { readWorkingCopy, type WorkingCopy } from "../sync/working-copy.ts";
+import { ScanOption } from "../sys/scanner.ts";
+import { Boundary, ownFiles } from "../working-copy/boundary.ts";
+import { excludeInnerCopies } from "../working-copy/inner.ts";
+import { isSuddenlyEmpty } from "../working-copy/mounts.ts";
+import { refuseMovedTree } from "../working-copy/moved-trees.ts";
+import { changesMessage, firstSaveMessage } from "./save-message.ts";
+
+export interface SavePlace {
+  readonly location: Location;
+  readonly path: Path;
+  /** The directory is not a working copy yet. */
+  readonly isNew: boolean;
+}
+
+export interface SaveRequest extends SelectionRequest {
+  /** By default, one that says what changed. */
+  readonly message: Bytes | undefined;
+  readonly dryRun: boolean;
+  /** Nobody is watching, so a directory that is suddenly empty is not saved. */
+  readonly unattended: boolean;
+  /** Store a working copy that was moved into this one as plain files. */
+  readonly startsAnew: boolean;
+  /** Says what is being set up. Unlike a notice, -q silences this. */
+  readonly tell: (message: Bytes) => void;
+  readonly onOpened: (wc: WorkingCopy) => void;
+}
+
+/** Whether a working copy keeps a directory out, which must then not go to its repository. */
+const keepsOut = (wc: WorkingCopy, path: Path): boolean =>
+  isIgnored(wc.tree, wc.entries, wc.rules(), path) ||
+  wc.boundary.exclusionAt(path)?.reason === "inner";
+
+/**
+ * The working copy that holds a folder; or the folder itself, which is to become one. Unless
+ * `startsAnew`, it throws if the folder seems to be a working copy that was moved.
+ */
+export function findSavePlace(
+  context: Context,
+  folder: Bytes,
+  startsAnew: boolean,
+  tell: SaveRequest["tell"],
+): SavePlace {
+  const { areas } = context;
+  if (new Boundary(() => ownFiles(context, "/")).excludes(folder.slice(1)))
+    throw new FsvsError(`cannot save ${folder}: fsvs keeps its own state there`);
+  if (areas.softroot !== "" && relativeTo(folder, areas.softroot) === undefined)
+    throw new FsvsError(`cannot save ${folder}: it lies outside the softroot ${areas.softroot}`);
+  const outer = enclosingWorkingCopy(areas, folder);
+  const path = (outer && relativeTo(folder, outer.root)) ?? ROOT;
+  if (outer && (path === ROOT || !readWorkingCopy(context, outer, (wc) => keepsOut(wc, path))))
+    return { location: outer, path, isNew: false };
+  if (!startsAnew) refuseMovedTree(areas, folder);
+  if (outer) tell(`${outer.root} ignores ${folder}, so that is saved by itself`);
+  return { location: locationOf(areas, folder), path: ROOT, isNew: true };
+}
+
+const hasNoCommit = (wc: WorkingCopy): boolean =>
+  [...wc.state.urls.values()].every(({ current }) => current === 0);
+
+/** A dry run of a first save, which must create neither the lock nor the list of patterns. */
+function preview(wc: WorkingCopy, request: SelectionRequest, preset: PresetName | undefined): void {
+  const { context, location } = wc;
+  const own = readPatterns(location, context.warnings);
+  const patterns = preset ? withPreset(own, preset).patterns : own;
+  const groups = new Groups(patterns, [location.conf, context.areas.conf]);
+  excludeInnerCopies(wc, request.scopes);
+  const options = request.checks | ScanOption.listAll;
+  const found = scan(wc.tree, wc.entries, { ...wc.rules(), groups }, { ...request, options });
+  for (const change of found.changes)
+    if (change.path !== ROOT && change.changes & request.filter & ~Change.maybe)
+      context.report(changeEvent(change));
+  for (const failure of found.failures) context.report(skipped(failure));
+}
+
+function setUp(
+  context: Context,
+  { location, isNew }: SavePlace,
+  preset: PresetName | undefined,
+  tell: SaveRequest["tell"],
+): void {
+  if (isNew) {
+    withLock(context, location, (wc) => {
+      if (wc.urls.length > 0) return;
+      reportLostRepository(context);
+      defineUrls(wc, [], [{ url: localUrl(wc) }]);
+    });
+  }
+  const { length } = preset ? addPreset(context, location, preset) : [];
+  if (length > 0)
+    tell(
+      `applied the ignore preset "${preset}"; "fsvs ignore dump" shows its ${counted(length, "pattern")}`,
+    );
+}
+
+export function save(context: Context, place: SavePlace, request: SaveRequest): void {
+  const { location, path, isNew } = place;
+  const { scopes, checks, filter, message, dryRun, tell } = request;
+  const read = <T>(work: (wc: WorkingCopy) => T): T => readWorkingCopy(context, location, work);
+  if (request.unattended && !isNew && read((wc) => isSuddenlyEmpty(wc, path))) {
+    const folder = absolute(location.root, path);
+    return context.warnings.warn(
+      "absent-mount",
+      `${folder} is left as it was: it is suddenly empty; ` +
+        `if that is meant, run "fsvs save ${shellWord(folder)}"`,
+    );
+  }
+  const isFirst = isNew || read(hasNoCommit);
+  const preset = isFirst ? fittingPreset(location) : undefined;
+  if (dryRun && (isNew || preset)) {
+    if (isNew)
+      tell(
+        `${location.root} would become a working copy of ${localRepository(context.options, context.areas)}`,
+      );
+    if (preset) tell(`the ignore preset "${preset}" would be applied`);
+    return read((wc) => preview(wc, request, preset));
+  }
+
+  setUp(context, place, preset, tell);
+  const describe = isFirst ? firstSaveMessage : changesMessage;
+  const subject = absolute(location.ownRoot, path);
+  const commitRequest: CommitRequest = {
+    scopes,
+    checks,
+    filter,
+    describe: (changes) => revisionProperties(message ?? describe(subject, changes)),
+    avoid: "trivial",
+    createBase: true,
+    partial: true,
+    withoutInner: true,
+    withoutMoved: !request.startsAnew,
+    dryRun,
+  };
+  commitWithHooks(context, location, commitRequest, request.onOpened);
+}

@@ -1,0 +1,31 @@
+/** A commit as the commands make it: with the lock, between the user's hooks. */
+import type { Context } from "../../config/context.ts";
+import type { Location } from "../../config/location.ts";
+import { runHooks } from "../hooks.ts";
+import { changeWorkingCopy } from "../recovery.ts";
+import type { WorkingCopy } from "../working-copy.ts";
+import { commit, type CommitRequest } from "./commit.ts";
+
+/** Repeating a commit that was cut short must not make a second revision. */
+const asRepetition = (request: CommitRequest): CommitRequest => ({
+  ...request,
+  avoid: request.avoid === "never" ? "empty" : request.avoid,
+  onAvoided: undefined,
+});
+
+/** `onOpened` is called before any entry is reported. */
+export function commitWithHooks(
+  context: Context,
+  location: Location,
+  request: CommitRequest,
+  onOpened: (wc: WorkingCopy) => void,
+): void {
+  if (!request.dryRun) runHooks(context, location, "pre-commit");
+  const result = changeWorkingCopy(context, location, (wc, recovered) => {
+    onOpened(wc);
+    const made = commit(wc, recovered ? asRepetition(request) : request);
+    if (!made && recovered) context.report({ type: "committed", ...recovered });
+    return made ?? recovered;
+  });
+  if (result) runHooks(context, location, "post-commit", result.revision);
+}
