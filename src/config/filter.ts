@@ -9,7 +9,7 @@ const DELETED = Change.deleted | Change.unversioned;
 const MASKS: Record<ValueOf<"filter">, number> = {
   any: ANY_CHANGE,
   none: 0,
-  default: 0,
+  default: ANY_CHANGE,
   text: CHANGED | NEW | DELETED | Change.children,
   new: NEW,
   deleted: DELETED,
@@ -23,21 +23,23 @@ const MASKS: Record<ValueOf<"filter">, number> = {
   group: Change.group,
 };
 
-/** The bits of `Change` that the option `filter` lets through. */
-export function changeFilter(options: Options): number {
+/** The words that were set, without the built-in default. */
+export function filterWords(options: Options): ValueOf<"filter">[] {
   const words = options.words("filter");
-  const chosen = words.slice(words.lastIndexOf("default") + 1);
-  return chosen.reduce((mask, word) => mask | MASKS[word], 0) || ANY_CHANGE;
+  const isReset = options.all("filter").some(({ value }) => value.split(",").includes("none"));
+  return isReset ? words : words.slice(1);
 }
+
+/** The bits of `Change` that the option `filter` lets through. */
+export const changeFilter = (options: Options): number =>
+  filterWords(options).reduce((mask, word) => mask | MASKS[word], 0) || ANY_CHANGE;
 
 /**
  * The same for status. As in FSVS 1.2, a mark or a waiting property is no change of any one kind,
- * so only "any" lists it.
+ * so only a filter that lets everything through lists it.
  */
 export function statusFilter(options: Options): number {
-  const words = options.isSet("filter") ? options.words("filter") : [];
+  const filter = changeFilter(options);
   const marks = Change.added | Change.unversioned | Change.copied | Change.properties;
-  return (
-    changeFilter(options) & (words.length === 0 || words.includes("any") ? ANY_CHANGE : ~marks)
-  );
+  return filter === ANY_CHANGE ? filter : filter & ~marks;
 }

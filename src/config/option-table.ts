@@ -203,10 +203,13 @@ export const OPTIONS = {
       "veryquiet",
       "quiet",
       "changes",
+      "status",
       "size",
       "path",
+      "name",
       "default",
       "meta",
+      "time",
       "url",
       "urls",
       "copyfrom",
@@ -215,7 +218,9 @@ export const OPTIONS = {
       "all",
     ],
     default: "default",
-    summary: "The columns of a status line. Start with none to get fewer than by default.",
+    summary:
+      "The columns of a status line. Start with none to get fewer than by default. status is " +
+      "the same as changes, name as path, and time as meta.",
   },
   waa: {
     ...text(

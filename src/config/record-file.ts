@@ -1,6 +1,6 @@
 /** The text form of the files Urls and Ign: records that end in a NUL and a newline. */
 import { fromBuffer, toBuffer, type Bytes } from "../model/bytes.ts";
-import { inContext } from "../model/errors.ts";
+import { FsvsError, inContext } from "../model/errors.ts";
 import { parseLines } from "../model/text-file.ts";
 import { readIfPresent, replaceFile } from "../sys/files.ts";
 
@@ -29,6 +29,19 @@ export function readRecords<T>(
     .map((record, index) =>
       inContext(`${location}, line ${index + (counted ? 2 : 1)}`, () => parse(record)),
     );
+}
+
+/** The records that `parse` takes, however damaged the rest of the file is. */
+export function salvageRecords<T>(location: Bytes, parse: (record: Bytes) => T): T[] {
+  const text = fromBuffer(readIfPresent(location) ?? Buffer.alloc(0)).replace(/^\xef\xbb\xbf/, "");
+  return text.split(text.includes("\0") ? /\0\r?\n?/ : /\r?\n/).flatMap((record) => {
+    try {
+      return [parse(record)];
+    } catch (error) {
+      if (error instanceof FsvsError) return [];
+      throw error;
+    }
+  });
 }
 
 export function writeRecords(location: Bytes, counted: boolean, records: readonly Bytes[]): void {

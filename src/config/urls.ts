@@ -1,8 +1,8 @@
 /** A working copy's list of URLs, and the syntax `name:N,prio:P,target:T,ro:1,URL`. */
 import type { Bytes } from "../model/bytes.ts";
-import { FsvsError } from "../model/errors.ts";
+import { FsvsError, SystemError } from "../model/errors.ts";
 import type { Location } from "./location.ts";
-import { readRecords, writeRecords } from "./record-file.ts";
+import { readRecords, salvageRecords, writeRecords } from "./record-file.ts";
 
 export interface UrlSpec {
   readonly url?: Bytes;
@@ -18,67 +18,79 @@ export interface Url extends Required<UrlSpec> {
   readonly id: number;
 }
 
-const SCHEME = /^(file|https?|svn|svn\+[\w.-]+):\/\//i;
-const HOST = /^([^@]+@)?(\[[\da-f:.]+\]|\w[\w.-]*)(:\d{1,5})?$/i;
+const SCHEME = /^(file|https?|svn|svn\+[^\s/:,]+):\/\//i;
 const MAX_URL_ID = 0xffff;
 const DEFAULTS = { name: "", priority: 0, target: "HEAD", readOnly: false } as const;
 
 function whole(value: Bytes, what: string): number {
-  if (/^-?\d{1,9}$/.test(value)) return Number(value);
+  if (/^ *([-+]?\d{1,10}|0x[\da-f]{1,8})$/i.test(value)) return Number(value);
   throw new FsvsError(`the ${what} "${value}" is not a whole number`);
 }
 
+/** A key may be shortened. A name is any text up to the next comma. */
 function parseField(key: Bytes, value: Bytes | undefined): UrlSpec | undefined {
-  if (key === "ro" || key === "readonly") {
+  const is = (word: string, short: string): boolean =>
+    key === short || (key !== "" && word.startsWith(key));
+  if (is("readonly", "ro"))
     return { readOnly: value === undefined || whole(value, "read-only flag") !== 0 };
-  }
   if (value === undefined) return undefined;
-  if (key === "P" || key === "prio" || key === "priority")
-    return { priority: whole(value, "priority") };
-  if (key === "T" || key === "target") {
-    const target = value === "HEAD" ? -1 : whole(value, "target revision");
+  if (is("priority", "P")) return { priority: whole(value, "priority") };
+  if (is("target", "T")) {
+    const target = /^HEAD$/i.test(value) ? -1 : whole(value, "target revision");
     return { target: target < 0 ? "HEAD" : target };
   }
-  if (key !== "N" && key !== "name") return undefined;
-  if (/^[\w./-]*$/.test(value)) return { name: value };
-  throw new FsvsError(`"${value}" cannot name a URL`, "use letters, digits and _ - . /");
+  return is("name", "N") ? { name: value } : undefined;
 }
 
-function checkUrl(url: Bytes): Bytes {
-  const bad = (cause: string, hint?: string): FsvsError =>
-    new FsvsError(
-      `"${url.replace(/(\/\/[^/:]*):[^/]*@/, "$1@")}" is not a usable URL: ${cause}`,
-      hint,
-    );
-  if (!SCHEME.test(url)) {
-    throw bad(
+const unusable = (url: Bytes, cause: string, hint?: string): FsvsError =>
+  new FsvsError(
+    `"${url.replace(/(\/\/[^/:]*):[^/]*@/, "$1@")}" is not a usable URL: ${cause}`,
+    hint,
+  );
+
+/** Asks as little as FSVS 1.2, whose lists must load. What is a host is left to Subversion. */
+function parseUrl(url: Bytes): Bytes {
+  const [scheme] = SCHEME.exec(url) ?? [];
+  if (scheme === undefined) {
+    throw unusable(
+      url,
       "its scheme is unknown",
       "start with file://, svn://, svn+ssh://, http:// or https://",
     );
   }
-  const [, host = "", path = ""] = /^[^:]*:\/\/([^/]*)(.*)$/s.exec(url) ?? [];
-  if (/[\0-\x1f\x7f]|%(00|2f)/i.test(url))
-    throw bad("it holds a control character or an encoded slash");
-  if (/(^|\/)(\.|%2e){2}(\/|$)/i.test(path)) throw bad('it holds ".."');
-  if (/:.*@/.test(host)) throw bad("it holds a password", "use the option password");
-  const isFile = /^file:/i.test(url);
-  if (isFile && path === "") throw bad("it has no path");
-  if (!isFile && !HOST.test(host)) throw bad("it has no valid host name");
-  return url.replace(/([^/])\/+$/, "$1");
+  if (url === scheme) throw unusable(url, "it has neither a host nor a path");
+  let end = url.length;
+  while (end > scheme.length + 1 && url[end - 1] === "/") end--;
+  return url.slice(0, end);
 }
 
-export function parseUrlSpec(text: Bytes): UrlSpec {
+function checkNewUrl(url: Bytes): void {
+  const [, host = "", path = ""] = /^[^:]*:\/\/([^/]*)(.*)$/s.exec(url) ?? [];
+  if (/[\0-\x1f\x7f]|%(00|2f)/i.test(url))
+    throw unusable(url, "it holds a control character or an encoded slash");
+  if (/(^|\/)(\.|%2e){2}(\/|$)/i.test(path)) throw unusable(url, 'it holds ".."');
+  if (/:.*@/.test(host)) throw unusable(url, "it holds a password", "use the option password");
+}
+
+function parseFields(text: Bytes): UrlSpec {
   let spec: UrlSpec = {};
   for (let rest = text; rest !== "";) {
-    const [taken = "", key = "", value] = /^([^:,]*)(?::([^,]*))?,?[ \t]*/.exec(rest) ?? [];
+    const [taken = "", key = "", value] = /^([^:,]*)(?::([^,]*))?[, \t]*/.exec(rest) ?? [];
     const field = parseField(key, value);
-    if (!field) return { ...spec, url: checkUrl(rest) };
+    if (!field) return { ...spec, url: parseUrl(rest) };
     if (Object.keys(field).some((name) => name in spec))
       throw new FsvsError(`"${text}" gives ${key} twice`);
     spec = { ...spec, ...field };
     rest = rest.slice(taken.length);
   }
   if (!spec.name) throw new FsvsError(`"${text}" holds neither a URL nor the name of one`);
+  return spec;
+}
+
+/** Reads what a user has just given. */
+export function parseUrlSpec(text: Bytes): UrlSpec {
+  const spec = parseFields(text);
+  if (spec.url !== undefined) checkNewUrl(spec.url);
   return spec;
 }
 
@@ -121,19 +133,34 @@ export function urlNamed(urls: readonly Url[], name: Bytes): Url {
 
 function parseRecord(record: Bytes): Url {
   const [, id, text] = /^(\d+) -?\d+ (.*)$/s.exec(record) ?? [];
-  const spec = text === undefined ? undefined : parseUrlSpec(text);
+  const spec = text === undefined ? undefined : parseFields(text);
   if (!spec?.url || Number(id) < 1 || Number(id) > MAX_URL_ID)
     throw new FsvsError("this is not a URL record");
   return { id: Number(id), ...DEFAULTS, ...spec, url: spec.url };
 }
 
-export const readUrls = (location: Location): Url[] =>
-  byPriority(readRecords(`${location.conf}/Urls`, false, parseRecord));
+const fileOf = (location: Location): Bytes => `${location.conf}/Urls`;
+
+export function readUrls(location: Location): Url[] {
+  try {
+    return byPriority(readRecords(fileOf(location), false, parseRecord));
+  } catch (error) {
+    if (!(error instanceof FsvsError) || error instanceof SystemError) throw error;
+    throw new FsvsError(
+      error.message,
+      `to replace the list, run "echo URL | fsvs urls load" in ${location.root}`,
+    );
+  }
+}
+
+/** For a command that replaces the list: the URLs that can be read, so that they keep their numbers. */
+export const salvageUrls = (location: Location): Url[] =>
+  byPriority(salvageRecords(fileOf(location), parseRecord));
 
 export function writeUrls(location: Location, urls: readonly Url[]): void {
   const records = urls.map(({ id, target, name, priority, readOnly, url }) => {
     const revision = target === "HEAD" ? -1 : target;
     return `${id} 0 T:${revision},N:${name},P:${priority},ro:${Number(readOnly)},${url}`;
   });
-  writeRecords(`${location.conf}/Urls`, false, records);
+  writeRecords(fileOf(location), false, records);
 }

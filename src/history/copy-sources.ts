@@ -77,7 +77,10 @@ function matchByKeys(known: ReadonlyMap<Path, Entry>, fresh: readonly NewEntry[]
     const names = [...(newNames.get(path) ?? [])];
     const votes = new Map<Path, number>();
     const namesakes = names
-      .flatMap(named)
+      .map(named)
+      // A name that many directories have says nothing about any of them.
+      .filter((others) => others.length < MOST_SOURCES)
+      .flat()
       .filter((other) => known.get(other)?.kind === newKinds.get(join(path, nameOf(other))));
     for (const holder of namesakes.map(parentOf)) votes.set(holder, (votes.get(holder) ?? 0) + 1);
     const holders = [...votes].sort(([, a], [, b]) => b - a).slice(0, MOST_SOURCES + 1);

@@ -19,22 +19,38 @@ interface PatternUse {
   matched: number;
 }
 
+/**
+ * An auto-prop with no value is an error only once an entry would get it, so that such a file keeps
+ * no other work from being done.
+ */
 function parseGroup(name: Bytes, data: Buffer, location: Bytes): Group {
   const properties = new Map<Bytes, Bytes>();
   let action: Bytes | undefined;
   parseLines(data, location, (line) => {
     const [, property, value = ""] =
       /^auto-props?[ \t]+([^ \t]+)(?:[ \t]+(.*))?$/s.exec(line) ?? [];
+    // FSVS 1.2 passes over what follows "take" or "ignore".
+    const [word] = line.split(/[ \t]/);
     if (property !== undefined) {
       checkUserProperty(property, value);
       properties.set(property, value);
-    } else if (line !== IGNORE && line !== TAKE) {
+    } else if (word !== IGNORE && word !== TAKE) {
       throw new FsvsError(`"${line}" is not "take", "ignore" or "auto-prop NAME VALUE"`);
-    } else if (action !== undefined && action !== line) {
+    } else if (action !== undefined && action !== word) {
       throw new FsvsError('a group cannot have both "take" and "ignore"');
-    } else action = line;
+    } else action = word;
   });
-  return { ignores: (action ?? name) === IGNORE, properties };
+  const [empty] = [...properties].find(([, value]) => value === "") ?? [];
+  return {
+    ignores: (action ?? name) === IGNORE,
+    get properties() {
+      if (empty === undefined) return properties;
+      throw new FsvsError(
+        `${location}: the auto-prop "${empty}" has no value`,
+        'write "auto-prop NAME VALUE", or remove the line',
+      );
+    },
+  };
 }
 
 function loadGroup(name: Bytes, folders: readonly Bytes[]): Group {
@@ -55,11 +71,11 @@ export class Groups {
   readonly uses: readonly PatternUse[];
   private readonly groups = new Map<Bytes, Group>();
 
-  /** Group files are looked for below each of `folders` in turn. */
-  constructor(patterns: readonly Pattern[], folders: readonly Bytes[]) {
+  /** Group files are looked for below each of `folders` in turn. Without those, it only matches. */
+  constructor(patterns: readonly Pattern[], folders?: readonly Bytes[]) {
     this.uses = patterns.map((pattern) => ({ pattern, tested: 0, matched: 0 }));
     for (const { group } of patterns) {
-      if (!this.groups.has(group)) this.groups.set(group, loadGroup(group, folders));
+      if (folders && !this.groups.has(group)) this.groups.set(group, loadGroup(group, folders));
     }
   }
 

@@ -1,9 +1,9 @@
 /** A working copy's stored patterns. */
 import type { Location } from "../config/location.ts";
-import { readRecords, writeRecords } from "../config/record-file.ts";
+import { readRecords, salvageRecords, writeRecords } from "../config/record-file.ts";
 import type { Warnings } from "../config/warnings.ts";
 import type { Bytes } from "../model/bytes.ts";
-import { parsePattern, type Pattern } from "./pattern.ts";
+import { checkNewPattern, parsePattern, type Pattern } from "./pattern.ts";
 
 const fileOf = (location: Location): Bytes => `${location.conf}/Ign`;
 
@@ -18,8 +18,18 @@ function parseFor(location: Location, text: Bytes, warnings: Warnings): Pattern 
   return pattern;
 }
 
-/** Parses and compiles a pattern that a user has just given. */
-export function checkedPattern(location: Location, text: Bytes, warnings: Warnings): Pattern {
+/**
+ * Parses and compiles a pattern that a user has just given. One that is among the `stored` texts is
+ * taken as it is, so that what `dump` prints can be loaded again.
+ */
+export function checkedPattern(
+  location: Location,
+  given: Bytes,
+  warnings: Warnings,
+  stored?: ReadonlySet<Bytes>,
+): Pattern {
+  const text = given.replace(/^[ \t]+/, "");
+  if (!stored?.has(text)) checkNewPattern(text);
   const pattern = parseFor(location, text, warnings);
   pattern.test();
   return pattern;
@@ -27,6 +37,10 @@ export function checkedPattern(location: Location, text: Bytes, warnings: Warnin
 
 export const readPatterns = (location: Location, warnings: Warnings): Pattern[] =>
   readRecords(fileOf(location), true, (text) => parseFor(location, text, warnings));
+
+/** The texts of the stored patterns that can be read. */
+export const storedTexts = (location: Location): Set<Bytes> =>
+  new Set(salvageRecords(fileOf(location), (text) => parsePattern(text, []).text));
 
 export function writePatterns(location: Location, patterns: readonly Pattern[]): void {
   writeRecords(

@@ -10,6 +10,7 @@ import { compileGlob, escapeGlob } from "./glob.ts";
 export const IGNORE = "ignore";
 export const TAKE = "take";
 
+/** `stat` and `parent` may cost a system call, so a pattern tests the path first. */
 export interface Candidate {
   /** Starts with "./". */
   readonly path: Bytes;
@@ -39,14 +40,14 @@ interface Modifiers {
 }
 
 /** A word and its value, up to a comma, the end, or the start of the pattern proper. */
-const MODIFIER = /^([a-z][a-z-]*)(?::([^,./]*))?(,[ \t]*|$|(?=\.?\/|[A-Z]+:))/;
+const MODIFIER = /^([a-z][a-z-]*)(?::([^,./]*))?(,[, \t]*|$|(?=\.?\/|[A-Z]+:))/;
 const BODY = /^(\.?\/|PCRE:|DEVICE:|INODE:)./s;
 const NUMBER = "(0x[\\da-fA-F]+|\\d+)";
 
 const cNumber = (text: string): bigint => BigInt(/^0[0-7]+$/.test(text) ? `0o${text}` : text);
 
 function modeModifier(value: Bytes): [number, number] {
-  const [, mask, wanted] = /^([0-7]{1,6}):([0-7]{1,6})$/.exec(value) ?? [];
+  const [, mask, wanted] = /^(0*[0-7]{1,6}):(0*[0-7]{1,6})$/.exec(value) ?? [];
   if (mask === undefined || wanted === undefined)
     throw new FsvsError("write a mode as mode:MASK:VALUE, in octal");
   if (parseInt(wanted, 8) & ~parseInt(mask, 8)) {
@@ -89,7 +90,7 @@ function splitModifiers(text: Bytes): [Modifiers, body: Bytes] {
 
 function deviceTest(text: Bytes): Test {
   const [, relation = "", major, minor] =
-    new RegExp(`^([<>]?=?)${NUMBER}(?::${NUMBER})?$`).exec(text) ?? [];
+    new RegExp(`^([<=>]{0,2})${NUMBER}(?::${NUMBER})?$`).exec(text) ?? [];
   if (major === undefined) throw new FsvsError("write DEVICE:[<|<=|>|>=]MAJOR[:MINOR]");
   const wantedMajor = Number(cNumber(major));
   const wantedMinor = minor === undefined ? undefined : Number(cNumber(minor));
@@ -98,8 +99,8 @@ function deviceTest(text: Bytes): Test {
     const { deviceMajor, deviceMinor } = stat.kind === "directory" ? parent : stat;
     const order =
       deviceMajor - wantedMajor || (wantedMinor === undefined ? 0 : deviceMinor - wantedMinor);
-    if (order === 0) return relation === "" || relation.endsWith("=");
-    return relation.startsWith(order < 0 ? "<" : ">");
+    if (order === 0) return relation === "" || relation.includes("=");
+    return relation.includes(order < 0 ? "<" : ">");
   };
 }
 
@@ -133,8 +134,47 @@ function bodyTest(body: Bytes, ignoreCase: boolean, roots: readonly Bytes[]): Te
   return ({ path }) => matches(path);
 }
 
+const shortened = (text: Bytes): Bytes => (text.length > 200 ? `${text.slice(0, 200)}...` : text);
+const contextOf = (text: Bytes): Bytes => `bad pattern "${shortened(text)}"`;
+
+function refuseRelativePath(modifiers: Bytes, path: Bytes): never {
+  const spelled = (start: string): Bytes => `'${modifiers}${start}${shortened(path)}'`;
+  const anywhere = spelled(path.startsWith("**") ? "./" : path.startsWith("*") ? "./*" : "./**/");
+  throw new FsvsError(
+    'a path in a pattern starts with "./", which is the root of the working copy',
+    path.includes("/") || path.startsWith("**")
+      ? `write ${spelled("./")}`
+      : `write ${anywhere} for every directory, or ${spelled("./")} for the root alone`,
+  );
+}
+
+/**
+ * Refuses what `parsePattern` would read in a way that was hardly meant, such as "t/*.log" as the
+ * modifier "take" and an absolute path. Stored lists may hold such patterns, and are not checked.
+ */
+export function checkNewPattern(text: Bytes): void {
+  const [, modifiers = "", last = ""] =
+    /^((?:[a-z-]+(?::[\w:]*)?,[, \t]*)*)(.*)$/s.exec(text) ?? [];
+  inContext(contextOf(text), () => {
+    splitModifiers(modifiers);
+    if (/^[a-z]+:[^,.]*\//.test(last) && MODIFIER.test(last) && !/[A-Z]+:/.test(last)) {
+      throw new FsvsError(
+        'the value of a modifier cannot hold a "/"',
+        "a group's name has only letters, digits and _, and a comma ends it",
+      );
+    }
+    // The manual of FSVS 1.2 has "t./x" for "take,./x".
+    const hasStart = /^(\/|\.\.?(\/|$)|[a-z-]*(\.\/|[A-Z]+:))/.test(last);
+    const isModifier = modifiers === "" ? /^(dir-?only$|[a-z]+:)/ : /^[a-z-]*($|:)/;
+    if (!hasStart && !isModifier.test(last) && last !== "") refuseRelativePath(modifiers, last);
+    const [{ mode }] = splitModifiers(text);
+    if (mode && mode[0] > 0o7777)
+      throw new FsvsError("the mask of a mode is at most 07777", 'for directories, use "dironly"');
+  });
+}
+
 export function parsePattern(text: Bytes, roots: readonly Bytes[]): Pattern {
-  const context = `bad pattern "${text.length > 200 ? `${text.slice(0, 200)}...` : text}"`;
+  const context = contextOf(text);
   return inContext(context, () => {
     const [{ group, ignoreCase = false, directoriesOnly, mode }, body] = splitModifiers(text);
     // Modifiers do not count, since one is added when the pattern is stored.
@@ -149,9 +189,9 @@ export function parsePattern(text: Bytes, roots: readonly Bytes[]): Pattern {
     const compile = (): Test => {
       const test = inContext(context, () => bodyTest(body, ignoreCase, roots));
       return (candidate) =>
+        test(candidate) &&
         (!directoriesOnly || candidate.stat.kind === "directory") &&
-        (!mode || (candidate.stat.mode & mode[0]) === mode[1]) &&
-        test(candidate);
+        (!mode || (candidate.stat.mode & mode[0]) === mode[1]);
     };
     return {
       text: group === undefined ? `group:${IGNORE},${text}` : text,

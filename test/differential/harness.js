@@ -19,6 +19,8 @@ import { orderlyFolder } from "./inodes.js";
 
 const PRELUDE = 'fsvs() { "$PROGRAM" "$@"; }; set -o pipefail';
 
+export const runsFsvs = (line) => /(^|[ (])fsvs( |$)/.test(line);
+
 const linesOf = (script) =>
   script
     .split("\n")
@@ -84,7 +86,7 @@ export function* steps(t, script) {
   for (const line of linesOf(script)) {
     const [, folder] = /^cd (\S+)$/.exec(line) ?? [];
     if (folder) runs.forEach((run) => run.enter(folder));
-    else if (!/(^|[ (])fsvs( |$)/.test(line)) runs.forEach((run) => run.edit(line));
+    else if (!runsFsvs(line)) runs.forEach((run) => run.edit(line));
     else {
       const seen = runs.map((run) => run.command(line));
       const withTree = seen.some(({ changedTree }) => changedTree);

@@ -1,10 +1,15 @@
 import type { Location } from "../../config/location.ts";
 import type { Bytes } from "../../model/bytes.ts";
 import { FsvsError } from "../../model/errors.ts";
-import { dotted, isWithin, WHOLE_TREE, type Path } from "../../model/path.ts";
+import { dotted, inScopes, WHOLE_TREE, type Path } from "../../model/path.ts";
 import { parseLines } from "../../model/text-file.ts";
 import { Groups } from "../../scan/groups.ts";
-import { checkedPattern, readPatterns, writePatterns } from "../../scan/pattern-list.ts";
+import {
+  checkedPattern,
+  readPatterns,
+  storedTexts,
+  writePatterns,
+} from "../../scan/pattern-list.ts";
 import type { Pattern } from "../../scan/pattern.ts";
 import { scan } from "../../scan/scan.ts";
 import { withLock } from "../../sync/recovery.ts";
@@ -17,7 +22,7 @@ import { counted } from "../output/counted.ts";
 import { printGroupStatistics } from "../output/group-statistics.ts";
 import { Level } from "../output/verbosity.ts";
 import { noteStillVersioned } from "../still-versioned.ts";
-import { findTargets } from "../targets.ts";
+import { findTargets, scopesOf } from "../targets.ts";
 import { expectArguments } from "../usage.ts";
 
 function indexOfPlace(place: Bytes, count: number): number {
@@ -51,8 +56,9 @@ export function addPatterns(
 
 function load(invocation: Invocation, location: Location): void {
   const { context, terminal } = invocation;
+  const stored = storedTexts(location);
   const patterns = parseLines(readStandardInput(), "standard input", (line) =>
-    checkedPattern(location, line, context.warnings),
+    checkedPattern(location, line, context.warnings, stored),
   );
   withLock(context, location, () => writePatterns(location, patterns));
   terminal.remark(`${counted(patterns.length, "pattern")} loaded.`);
@@ -70,12 +76,10 @@ function dump({ context, terminal }: Invocation, location: Location): void {
 function test(invocation: Invocation, wc: WorkingCopy, here: Path, texts: readonly Bytes[]): void {
   const { context, terminal } = invocation;
   const given = texts.map((text) => checkedPattern(wc.location, text, context.warnings));
-  const groups =
-    given.length > 0
-      ? new Groups(given, [wc.location.conf, context.areas.conf])
-      : wc.rules().groups;
+  const groups = given.length > 0 ? new Groups(given) : wc.rules().groups;
+  const scopes = scopesOf(invocation, [here], 2);
   const onMatch = (path: Path, pattern: Pattern | undefined): void => {
-    if (!isWithin(path, here) || terminal.level < Level.normal) return;
+    if (!inScopes(path, scopes) || terminal.level < Level.normal) return;
     const print = (...cells: Bytes[]): void =>
       terminal.line([...cells, dotted(path)].map((cell) => terminal.safe(cell)).join("\t"));
     const { group, text } = pattern ?? { group: "(none)", text: "(none)" };
@@ -104,7 +108,7 @@ function run(invocation: Invocation): void {
   else addPatterns(invocation, location, (argument) => argument);
 }
 
-const USAGE = ["[prepend | append | at=N] PATTERN...", "dump", "load", "test [PATTERN...]"];
+const USAGE = ["[prepend | append | at=N] PATTERN...", "dump", "load", "test [-N] [PATTERN...]"];
 
 export const groupsCommand: Command = {
   name: "groups",
@@ -113,7 +117,7 @@ export const groupsCommand: Command = {
   usage: USAGE,
   description: [
     "Adds patterns to the working copy's list: at its end, at its start, or before position N, counted from 0. A new entry gets the group of the first pattern that matches it; a group can ignore it or give it properties. See fsvs-groups(5).",
-    "dump prints the list, with -v numbered. load replaces it with the lines of standard input. test prints the group of each entry below the current directory that is not versioned, with -v also the pattern; given patterns, it prints the entries that match those.",
+    "dump prints the list, with -v numbered. load replaces it with the lines of standard input. test prints the group of each entry below the current directory that is not versioned, with -v also the pattern; given patterns, it prints the entries that match those, and their groups need not be defined. -N leaves out what lies in subdirectories.",
   ],
   examples: ["fsvs groups 'group:secrets,./ssl/private/**'", "fsvs groups test -v"],
   run,

@@ -81,7 +81,8 @@ function printText(
   const { kind, metadata, stamp } = entry;
   const { users, groups } = wc.remotes.accounts();
   const { deviceMajor, deviceMinor } = stat ?? wc.tree.root.stat();
-  const source = entry.copyFrom && shownUrl(wc, entry.copyFrom.url, entry.copyFrom.path);
+  const source = isCopied(entry) ? wc.sourceOf(path, entry) : undefined;
+  const sourceUrl = source && shownUrl(wc, source.url, source.path);
   const rows: [label: string, value: Bytes | number | bigint | false | undefined][] = [
     ["Type:   ", KIND_NAMES[kind]],
     ["ChildCount:", kind === "directory" && wc.entries.childNames(path).length],
@@ -90,7 +91,7 @@ function printText(
     ["Flags:", change.entry ? flagsText(entry) : UNVERSIONED_FLAGS],
     [
       "Copyfrom:",
-      terminal.shows("copyfrom") && source && `rev. ${entry.copyFrom.revision} of ${source}`,
+      terminal.shows("copyfrom") && sourceUrl && `rev. ${source.revision} of ${sourceUrl}`,
     ],
     ["Dev:  ", deviceNumber(BigInt(deviceMajor), BigInt(deviceMinor))],
     ["Inode:  ", stamp.inode || stat?.inode || 0n],

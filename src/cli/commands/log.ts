@@ -1,10 +1,11 @@
 import { readRevisions, type Revision } from "../../history/log.ts";
-import { ROOT } from "../../model/path.ts";
+import { isWithin, ROOT } from "../../model/path.ts";
 import { chosenUrl } from "../chosen-urls.ts";
 import type { Command, Invocation } from "../command.ts";
 import { JSON_FLAG } from "../flags.ts";
 import { reading } from "../open.ts";
 import { counted } from "../output/counted.ts";
+import { pathFormat, type PathFormat } from "../output/paths.ts";
 import { Color } from "../output/status-line.ts";
 import type { Terminal } from "../output/terminal.ts";
 import { findTargetsOrRoot } from "../targets.ts";
@@ -42,6 +43,7 @@ function printText(
   revision: Revision,
   paint: (color: string) => string,
   indent: string,
+  spell: PathFormat,
 ): void {
   const { number, author = "(no author)", date = "(no date)", message, host, sudoUser } = revision;
   const lines = terminal.safe(message, "\n\t").split("\n");
@@ -55,7 +57,7 @@ function printText(
         terminal.safe(`Host: ${host}${sudoUser === undefined ? "" : `, sudo by ${sudoUser}`}`),
       );
     terminal.line("Changed paths:");
-    for (const { path } of shownChanges(revision)) terminal.line(`  ${terminal.safe(path)}`);
+    for (const { path } of shownChanges(revision)) terminal.line(`  ${terminal.safe(spell(path))}`);
   }
   terminal.line("");
   lines.forEach((line, at) =>
@@ -72,7 +74,7 @@ export const logCommand: Command = {
   summary: "Show the revisions that changed a path",
   usage: ["[-v] [-r REV[:REV]] [-u NAME] [PATH]"],
   description: [
-    "Prints the number, author, date and message of each revision, the latest first, and at most 100 unless -r or the option limit says otherwise. With -v it adds the host, the person behind sudo, and the changed paths. It reads the URL that holds the path, or the one named with -u; without a path, the whole of the highest URL. A single revision stands for the last change up to it.",
+    "Prints the number, author, date and message of each revision, the latest first, and at most 100 unless -r or the option limit says otherwise. With -v it adds the host, the person behind sudo, and the changed paths, which start with PATH as it was given. It reads the URL that holds the path, or the one named with -u; without a path, the whole of the highest URL. A single revision stands for the last change up to it.",
   ],
   examples: ["fsvs log -v /etc/hosts", "fsvs log -r '{2026-01-01}:HEAD' /etc"],
   flags: [
@@ -89,6 +91,13 @@ export const logCommand: Command = {
     const paint = (color: string): string =>
       words.includes("color") && terminal.allowsColor("log_output") ? color : "";
     const range = flags.revisionRange;
+    const [argument] = invocation.args;
+    const asGiven = pathFormat("parameter", location.root, [[paths[0], argument]]);
+    // Under an earlier name, the path lies outside the argument, and is shown from the URL.
+    const spell: PathFormat = (path) =>
+      argument !== undefined && !path.startsWith("/") && isWithin(path, paths[0])
+        ? asGiven(path)
+        : path;
 
     reading(invocation, location, (wc) => {
       const query = {
@@ -102,7 +111,7 @@ export const logCommand: Command = {
       readRevisions(wc, query, (revision) =>
         terminal.format === "json"
           ? printJson(terminal, revision)
-          : printText(terminal, revision, paint, words.includes("indent") ? "  " : ""),
+          : printText(terminal, revision, paint, words.includes("indent") ? "  " : "", spell),
       );
     });
     if (terminal.format === "text")

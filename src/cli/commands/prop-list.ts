@@ -31,8 +31,10 @@ export const propListCommand: Command = {
         const properties = [
           ...(wc.entries.get(path) ? userProperties(propertiesAt(wc, path)) : []),
         ].sort(([a], [b]) => (a < b ? -1 : 1));
-        if (properties.length === 0) terminal.line(`${terminal.path(path)} has no properties.`);
-        else if (paths.length > 1) terminal.line(`Properties of ${terminal.path(path)}:`);
+        // FSVS 1.2 names it from the root, however it was given.
+        const shown = terminal.safe(path || ".");
+        if (properties.length === 0) terminal.line(`${shown} has no properties.`);
+        else if (paths.length > 1) terminal.line(`Properties of ${shown}:`);
         for (const [name, value] of properties)
           terminal.line(indent + quoted(name) + (terminal.isVerbose ? `=${quoted(value)}` : ""));
       }

@@ -1,4 +1,5 @@
-import { statusFilter } from "../../config/filter.ts";
+import { filterWords, statusFilter } from "../../config/filter.ts";
+import { Rank } from "../../config/options.ts";
 import { ANY_CHANGE, Change, type LocalChange } from "../../model/change.ts";
 import { changeEvent } from "../../model/events.ts";
 import { contentsFirst, parentOf, type Scope } from "../../model/path.ts";
@@ -8,7 +9,7 @@ import { withPrivateFolder } from "../../sys/files.ts";
 import { ScanOption } from "../../sys/scanner.ts";
 import { Flag } from "../../waa/record.ts";
 import type { Command, Invocation } from "../command.ts";
-import { JSON_FLAG, NULL_FLAG, type Flags } from "../flags.ts";
+import { JSON_FLAG, NULL_FLAG } from "../flags.ts";
 import { reading } from "../open.ts";
 import { detailsOf } from "../output/entry-details.ts";
 import { printGroupStatistics } from "../output/group-statistics.ts";
@@ -33,13 +34,23 @@ function withoutNewEntries(change: LocalChange): LocalChange {
   return isOpen ? { ...change, changes: change.changes | Change.maybe } : change;
 }
 
-/** A -v lifts the filter, unless that was given before it on the command line. */
-function liftsFilter({ given }: Flags): boolean {
-  const first = given.find(
+/** A -v counts as "-f any" if it comes before every filter; a "none" after it takes that back. */
+function liftsFilter({ flags, context }: Invocation): boolean {
+  const first = flags.given.find(
     ({ name, value }) =>
       name === "verbose" || name === "filter" || (name === "option" && value.startsWith("filter=")),
   );
-  return first?.name === "verbose";
+  const isReset = context.options
+    .all("filter")
+    .some(({ rank, value }) => rank === Rank.commandLine && value.split(",").includes("none"));
+  return first?.name === "verbose" && !isReset;
+}
+
+/** As in FSVS 1.2, a file that kept its size and time is not called doubtful without -v. */
+function withoutCtimeDoubt(change: LocalChange): LocalChange {
+  const isQuiet =
+    change.stat && change.stat.kind !== "directory" && !(change.changes & Change.mtime);
+  return isQuiet ? { ...change, changes: change.changes & ~Change.maybe } : change;
 }
 
 /** Leaves out what went with its directory. */
@@ -55,16 +66,21 @@ const isDirectoryTime = ({ stat, changes }: LocalChange): boolean =>
   stat?.kind === "directory" && (changes & ~Change.maybe) === Change.mtime;
 
 function status(invocation: Invocation, wc: WorkingCopy, scopes: readonly Scope[]): number {
-  const { context, terminal, flags } = invocation;
+  const { context, terminal } = invocation;
   const { options } = context;
   const stops = options.flag("stop_change");
-  const filter = liftsFilter(flags) && !stops ? ANY_CHANGE : statusFilter(options);
-  const showsAll = terminal.isVerbose && filter === ANY_CHANGE && !stops;
+  const isLifted = liftsFilter(invocation) && !stops;
+  const filter = isLifted ? ANY_CHANGE : statusFilter(options);
+  const words = filterWords(options);
+  const showsAll =
+    terminal.isVerbose && !stops && (isLifted || words.length === 0 || words.includes("any"));
   const checks =
     checksOf(invocation) |
     (showsAll ? ScanOption.reportAll : 0) |
     (stops && filter === ANY_CHANGE ? ScanOption.stopEarly : 0);
-  const { changes, failures } = findChanges(wc, scopes, checks, filter | Change.deleted);
+  const { changes: found, failures } = findChanges(wc, scopes, checks, filter | Change.deleted);
+  const readsContent = checks & (ScanOption.hashSuspects | ScanOption.hashAll);
+  const changes = readsContent || terminal.isVerbose ? found : found.map(withoutCtimeDoubt);
 
   const hidesTimes = options.flag("dir_exclude_mtime");
   const isShown = (change: LocalChange): boolean =>

@@ -36,6 +36,7 @@ export function detailsOf(wc: WorkingCopy): EntryDetails {
     },
     copiedFrom: ({ entry }) =>
       entry?.copyFrom && shownUrl(wc, entry.copyFrom.url, entry.copyFrom.path),
+    isListed: (path) => wc.entries.get(path) !== undefined,
     groupWidth: lazy(() =>
       Math.max(
         "(none)".length,

@@ -1,6 +1,7 @@
 /** How paths are printed: the option `path`. */
 import type { ValueOf } from "../../config/option-table.ts";
 import type { Bytes } from "../../model/bytes.ts";
+import { lazy } from "../../model/lazy.ts";
 import { absolute, ancestorsOf, below, dotted, relativeTo, type Path } from "../../model/path.ts";
 import { environment } from "../../sys/process.ts";
 
@@ -22,16 +23,28 @@ function fromArguments(root: Bytes, given: GivenPaths): PathFormat {
   };
 }
 
-/** With `anywhere`, a variable may name a directory above the root, but not the entry itself. */
-function fromVariables(root: Bytes, anywhere: boolean): PathFormat {
-  const variables = [...environment()]
-    .filter(([name, value]) => name.startsWith("WC") && value.startsWith("/"))
-    .map(([name, value]) => ({ name, folder: value.replace(/(.)\/+$/s, "$1") }))
-    .filter(({ folder }) => anywhere || relativeTo(folder, root) !== undefined)
-    .sort((a, b) => b.folder.length - a.folder.length);
+type PathTest = (path: Path) => boolean;
+
+/**
+ * With `anywhere`, a variable may name a directory above the root, but not the entry itself.
+ * Without, it must name an entry of the list.
+ */
+function fromVariables(root: Bytes, anywhere: boolean, isListed: PathTest): PathFormat {
+  const isUsable = (folder: Bytes): boolean => {
+    const path = relativeTo(folder, root);
+    return anywhere || (path !== undefined && isListed(path));
+  };
+  // The list is not open until the first path is printed.
+  const variables = lazy(() =>
+    [...environment()]
+      .filter(([name, value]) => name.startsWith("WC") && value.startsWith("/"))
+      .map(([name, value]) => ({ name, folder: value.replace(/(.)\/+$/s, "$1") }))
+      .filter(({ folder }) => isUsable(folder))
+      .sort((a, b) => b.folder.length - a.folder.length),
+  );
   return (path) => {
     const location = absolute(root, path);
-    for (const { name, folder } of variables) {
+    for (const { name, folder } of variables()) {
       const rest = relativeTo(location, folder);
       if (rest !== undefined && !(anywhere && rest === ""))
         return rest === "" ? `$${name}` : `$${name}/${rest}`;
@@ -40,10 +53,15 @@ function fromVariables(root: Bytes, anywhere: boolean): PathFormat {
   };
 }
 
-export function pathFormat(style: ValueOf<"path">, root: Bytes, given: GivenPaths): PathFormat {
+export function pathFormat(
+  style: ValueOf<"path">,
+  root: Bytes,
+  given: GivenPaths,
+  isListed: PathTest = () => true,
+): PathFormat {
   if (style === "wcroot") return dotted;
   if (style === "absolute") return (path) => absolute(root, path);
   if (style === "environment" || style === "full-environment")
-    return fromVariables(root, style === "full-environment");
+    return fromVariables(root, style === "full-environment", isListed);
   return fromArguments(root, given);
 }

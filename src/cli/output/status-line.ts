@@ -4,6 +4,7 @@ import { Change, PERMISSIONS, REPLACED } from "../../model/change.ts";
 import { UNKNOWN_SIZE, type Entry } from "../../model/entry.ts";
 import type { EntryEvent } from "../../model/events.ts";
 import { isDevice } from "../../model/metadata.ts";
+import type { Path } from "../../model/path.ts";
 import type { JsonObject } from "./json.ts";
 import { Level, type Verbosity } from "./verbosity.ts";
 
@@ -11,6 +12,7 @@ import { Level, type Verbosity } from "./verbosity.ts";
 export interface EntryDetails {
   urls(event: EntryEvent): Bytes[];
   copiedFrom(event: EntryEvent): Bytes | undefined;
+  isListed(path: Path): boolean;
   readonly groupWidth: () => number;
 }
 

@@ -14,9 +14,22 @@ export interface Verbosity {
 const USUAL: readonly Column[] = ["changes", "size", "path"];
 const EXTRA: readonly Column[] = ["url", "urls", "copyfrom", "group"];
 
-/** `steps` is the number of -v and SIGUSR1, less that of -q and SIGUSR2. */
+const SYNONYMS: Partial<Record<ValueOf<"verbose">, ValueOf<"verbose">>> = {
+  status: "changes",
+  name: "path",
+  time: "meta",
+};
+
+/** The levels that -v and -q go up or down. As in FSVS 1.2, a -q cancels every -v before it. */
+export const stepsOf = (flags: readonly { readonly name: string }[]): number =>
+  flags.reduce((steps, { name }) => {
+    if (name === "quiet") return Math.min(steps, 0) - 1;
+    return name === "verbose" ? steps + 1 : steps;
+  }, 0);
+
+/** `steps` is what `stepsOf` gives, plus the number of SIGUSR1, less that of SIGUSR2. */
 export function verbosityOf(options: Options, steps: number): Verbosity {
-  const all = options.words("verbose");
+  const all = options.words("verbose").map((word) => SYNONYMS[word] ?? word);
   const words = new Set<ValueOf<"verbose">>(
     all.slice(Math.max(all.lastIndexOf("veryquiet"), all.lastIndexOf("quiet"), 0)),
   );
