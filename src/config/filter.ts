@@ -24,7 +24,7 @@ const MASKS: Record<ValueOf<"filter">, number> = {
 };
 
 /** The words that were set, without the built-in default. */
-export function filterWords(options: Options): ValueOf<"filter">[] {
+function filterWords(options: Options): ValueOf<"filter">[] {
   const words = options.words("filter");
   const isReset = options.all("filter").some(({ value }) => value.split(",").includes("none"));
   return isReset ? words : words.slice(1);
@@ -36,10 +36,12 @@ export const changeFilter = (options: Options): number =>
 
 /**
  * The same for status. As in FSVS 1.2, a mark or a waiting property is no change of any one kind,
- * so only a filter that lets everything through lists it.
+ * so only "any" lists it.
  */
 export function statusFilter(options: Options): number {
-  const filter = changeFilter(options);
+  const words = filterWords(options);
   const marks = Change.added | Change.unversioned | Change.copied | Change.properties;
-  return filter === ANY_CHANGE ? filter : filter & ~marks;
+  return (
+    changeFilter(options) & (words.length === 0 || words.includes("any") ? ANY_CHANGE : ~marks)
+  );
 }

@@ -83,7 +83,10 @@ export const OPTIONS = {
   diff_extra: text("", "One more argument for the diff program, after the file names."),
   diff_opt: text("-pu", "The first argument for the diff program."),
   diff_prg: text("diff", "The diff program."),
-  dir_exclude_mtime: flag("no", "Do not list a directory of which only the time changed."),
+  dir_exclude_mtime: flag(
+    "no",
+    "Do not list a directory of which only the time changed, if nothing below it did.",
+  ),
   dir_sort: flag(
     "no",
     "List each directory before its entries and not after them. Names are always sorted.",

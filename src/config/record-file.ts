@@ -32,9 +32,14 @@ export function readRecords<T>(
 }
 
 /** The records that `parse` takes, however damaged the rest of the file is. */
-export function salvageRecords<T>(location: Bytes, parse: (record: Bytes) => T): T[] {
+export function salvageRecords<T>(
+  location: Bytes,
+  counted: boolean,
+  parse: (record: Bytes) => T,
+): T[] {
   const text = fromBuffer(readIfPresent(location) ?? Buffer.alloc(0)).replace(/^\xef\xbb\xbf/, "");
-  return text.split(text.includes("\0") ? /\0\r?\n?/ : /\r?\n/).flatMap((record) => {
+  const body = counted ? text.replace(HEADER, "") : text;
+  return body.split(body.includes("\0") ? /\0\r?\n?/ : /\r?\n/).flatMap((record) => {
     try {
       return [parse(record)];
     } catch (error) {

@@ -155,7 +155,7 @@ export function readUrls(location: Location): Url[] {
 
 /** For a command that replaces the list: the URLs that can be read, so that they keep their numbers. */
 export const salvageUrls = (location: Location): Url[] =>
-  byPriority(salvageRecords(fileOf(location), parseRecord));
+  byPriority(salvageRecords(fileOf(location), false, parseRecord));
 
 export function writeUrls(location: Location, urls: readonly Url[]): void {
   const records = urls.map(({ id, target, name, priority, readOnly, url }) => {

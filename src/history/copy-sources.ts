@@ -93,8 +93,9 @@ function matchByKeys(known: ReadonlyMap<Path, Entry>, fresh: readonly NewEntry[]
       if (nameOf(source) === nameOf(path)) note(entry, source, { name: 1 });
       if (old.md5 === md5) note(entry, source, { md5: 1 });
       if (old.stamp.inode === stat.inode) note(entry, source, { inode: 1 });
-      if (inside && common > 0)
-        note(entry, source, { dirlist: common / (names.length + inside.size - common) });
+      // As in FSVS 1.2, the size of the source includes its new entries.
+      const size = (inside?.size ?? 0) + (newNames.get(source)?.size ?? 0);
+      if (common > 0) note(entry, source, { dirlist: common / (names.length + size - common) });
     }
   }
 }

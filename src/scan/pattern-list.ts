@@ -40,7 +40,7 @@ export const readPatterns = (location: Location, warnings: Warnings): Pattern[] 
 
 /** The texts of the stored patterns that can be read. */
 export const storedTexts = (location: Location): Set<Bytes> =>
-  new Set(salvageRecords(fileOf(location), (text) => parsePattern(text, []).text));
+  new Set(salvageRecords(fileOf(location), true, (text) => parsePattern(text, []).text));
 
 export function writePatterns(location: Location, patterns: readonly Pattern[]): void {
   writeRecords(

@@ -80,7 +80,7 @@ function transcript(line, seen, withTree) {
   return parts.join("");
 }
 
-/** Yields what both programs did at each line that runs fsvs. */
+/** Yields what both programs did at each line that runs fsvs. `look` asks ours about wc/. */
 export function* steps(t, script) {
   const runs = [new Run(t, ORIGINAL), new Run(t, FSVS)];
   for (const line of linesOf(script)) {
@@ -91,7 +91,8 @@ export function* steps(t, script) {
       const seen = runs.map((run) => run.command(line));
       const withTree = seen.some(({ changedTree }) => changedTree);
       const [theirs, ours] = seen.map((one) => transcript(line, one, withTree));
-      yield { line, theirs, ours, seen };
+      const look = (...words) => runs[1].box.with({ cwd: "wc" }).fsvs(...words).stdout;
+      yield { line, theirs, ours, seen, look };
     }
   }
 }

@@ -1,4 +1,4 @@
 import t from "tap";
 import { compareScripts } from "./harness.js";
 
-compareScripts(t, "status", "command-line");
+compareScripts(t, "status", "command-line", "listings");

@@ -1,8 +1,8 @@
-import { filterWords, statusFilter } from "../../config/filter.ts";
+import { statusFilter } from "../../config/filter.ts";
 import { Rank } from "../../config/options.ts";
-import { ANY_CHANGE, Change, type LocalChange } from "../../model/change.ts";
+import { ANY_CHANGE, Change, PERMISSIONS, type LocalChange } from "../../model/change.ts";
 import { changeEvent } from "../../model/events.ts";
-import { contentsFirst, parentOf, type Scope } from "../../model/path.ts";
+import { ancestorsOf, contentsFirst, parentOf, type Scope } from "../../model/path.ts";
 import { withCommandOutputs } from "../../sync/registered.ts";
 import type { WorkingCopy } from "../../sync/working-copy.ts";
 import { withPrivateFolder } from "../../sys/files.ts";
@@ -53,6 +53,14 @@ function withoutCtimeDoubt(change: LocalChange): LocalChange {
   return isQuiet ? { ...change, changes: change.changes & ~Change.maybe } : change;
 }
 
+/** The content and metadata of an entry that is to be unversioned no longer matter. */
+function withoutMootChanges(change: LocalChange): LocalChange {
+  const moot = Change.content | Change.children | Change.maybe | Change.mtime | PERMISSIONS;
+  return change.changes & Change.unversioned
+    ? { ...change, changes: change.changes & ~moot }
+    : change;
+}
+
 /** Leaves out what went with its directory. */
 function withoutRemovedBelow(changes: readonly LocalChange[]): LocalChange[] {
   const deleted = changes.filter((change) => change.changes & Change.deleted && !change.stat);
@@ -69,22 +77,26 @@ function status(invocation: Invocation, wc: WorkingCopy, scopes: readonly Scope[
   const { context, terminal } = invocation;
   const { options } = context;
   const stops = options.flag("stop_change");
-  const isLifted = liftsFilter(invocation) && !stops;
-  const filter = isLifted ? ANY_CHANGE : statusFilter(options);
-  const words = filterWords(options);
-  const showsAll =
-    terminal.isVerbose && !stops && (isLifted || words.length === 0 || words.includes("any"));
+  const filter = liftsFilter(invocation) && !stops ? ANY_CHANGE : statusFilter(options);
+  const showsAll = terminal.isVerbose && filter === ANY_CHANGE && !stops;
   const checks =
     checksOf(invocation) |
     (showsAll ? ScanOption.reportAll : 0) |
     (stops && filter === ANY_CHANGE ? ScanOption.stopEarly : 0);
   const { changes: found, failures } = findChanges(wc, scopes, checks, filter | Change.deleted);
   const readsContent = checks & (ScanOption.hashSuspects | ScanOption.hashAll);
-  const changes = readsContent || terminal.isVerbose ? found : found.map(withoutCtimeDoubt);
+  const changes = (readsContent || terminal.isVerbose ? found : found.map(withoutCtimeDoubt)).map(
+    withoutMootChanges,
+  );
 
   const hidesTimes = options.flag("dir_exclude_mtime");
+  // As in FSVS 1.2, a directory is listed after all if something below it has changed.
+  const aboveChanges = new Set(
+    hidesTimes ? changes.flatMap(({ path, changes }) => (changes ? ancestorsOf(path) : [])) : [],
+  );
   const isShown = (change: LocalChange): boolean =>
-    showsAll || ((change.changes & filter) !== 0 && !(hidesTimes && isDirectoryTime(change)));
+    (showsAll || (change.changes & filter) !== 0) &&
+    !(hidesTimes && isDirectoryTime(change) && !aboveChanges.has(change.path));
   const shown = (options.flag("all_removed") ? changes : withoutRemovedBelow(changes)).filter(
     isShown,
   );

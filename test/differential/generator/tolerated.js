@@ -1,0 +1,188 @@
+// The differences that random scripts meet besides those of ../differences.js. Each names its row
+// in docs/migrating.md, and is tried `on` the commands of that name; a probe of the state counts as
+// the command before it, if the rule says `after`.
+//
+// `hide` takes the difference out of both transcripts, and the rest is still compared.
+// `when` says that the difference is there, and that nothing else of this line can be compared.
+import { sortUnpromised } from "../observations.js";
+import { parseLine } from "./command-line.js";
+import { PROBE } from "./script.js";
+
+const STATUS_LINE = /^(\S{4}|\S{6}) +(\S+) {2}(.*)\n/gm;
+
+const cut =
+  (from, to = "") =>
+  (text) =>
+    text.replace(from, to);
+const isWithin = (path, top) => top === "" || `${path}/`.startsWith(`${top}/`);
+const linesOf = (text) => text.split("\n");
+const onlyIn = (text, other) => linesOf(text).filter((line) => !linesOf(other).includes(line));
+const refuses =
+  (cause) =>
+  ({ old, now }) =>
+    old.status === 2 && now.status !== 2 && cause.test(old.stderr);
+const weRefuse =
+  (cause) =>
+  ({ old, now }) =>
+    old.status !== 2 && now.status === 2 && cause.test(now.stderr);
+
+/** Whether a commit came after that of the other working copy, with no update between them. */
+function committedOverOthers({ earlier }) {
+  const third = earlier.findIndex((line) => line.endsWith("-m third"));
+  return third >= 0 && earlier.slice(third).some((line) => line.endsWith("# fsvs commit"));
+}
+
+const hasReplacedEntries = ({ look }) => /^R/m.test(look("status"));
+
+export const TOLERATED = [
+  {
+    row: "More commands work",
+    when: refuses(/Only a single revision|Only a working copy root|realpath\(|Cannot query entry/),
+  },
+  { row: "URLs below the root", on: "urls", when: refuses(/No URLs defined/) },
+  {
+    row: "Output before an error",
+    hide: (text, { old, now }) =>
+      old.status === 2 && now.status === 2
+        ? text.replace(/^(?!exit |tree |r\d+ ).*\n/gm, "")
+        : text,
+  },
+  {
+    row: "Root metadata",
+    on: "info",
+    hide: (text) =>
+      text.replace(/(^ {3}.*\n)+/gm, (block) =>
+        block.includes("Conf-Path")
+          ? block.replace(/^ {3}(Status|Flags|MTime|Mode):.*\n/gm, "")
+          : block,
+      ),
+  },
+  {
+    row: "Root metadata",
+    after: "too",
+    hide: (text, { resolve, isProbe }) =>
+      text.replace(STATUS_LINE, (line, letters, size, path) => {
+        if (size !== "dir" || (isProbe ? path !== "." : resolve(path) !== "")) return line;
+        return letters.includes("C") ? `..C. ${path}\n` : "";
+      }),
+  },
+  { row: "Root metadata", on: "checkout export", hide: cut(/^(?!tree ).*(?<!\S)\. {2}\S+\n/gm) },
+  { row: "Current sizes", on: "add unversion", hide: cut(/^([nd]\S+) +\d+ {2}/gm, "$1 ") },
+  {
+    row: "Directories in info",
+    on: "info",
+    hide: (text) =>
+      text.replace(
+        /^(?!exit )(.+\n)?( {3}Type: +\tdirectory\n(?: {3}.*\n)+)/gm,
+        (_, line = "", block) =>
+          (block.includes("Conf-Path") ? "" : line.replace(/^(\S+)[C.][?.] /, "$1.. ")) +
+          block.replace(/^ {3}(Status|Flags):.*\n/gm, ""),
+      ),
+  },
+  {
+    row: "Checksum in info",
+    on: "info",
+    hide: cut(/(Status:\t.*(?:changed|removed).*\n(?: {3}.*\n)*?) {3}Repos-MD5:.*\n/g, "$1"),
+  },
+  {
+    row: "Revisions after an update",
+    on: "info revert diff",
+    hide: (text, { earlier }) =>
+      earlier.some((line) => /# fsvs (update|sync-repos)$/.test(line))
+        ? text.replace(/(Revision:\t|Reverting to revision |\tRev\. |\.r(?=\d+ ))\d+/g, "$1")
+        : text,
+  },
+  { row: "Revert of a directory", on: "revert", hide: cut(/(?<=^Reverting to revision )\d+/m) },
+  {
+    row: "Group statistics",
+    on: "status groups",
+    hide: (text, { args, here, has }) =>
+      args.length > 0 || here !== "" || has(/^-(N|f|ofilter)/)
+        ? text.replace(/^\d+\t\d+\t/gm, "")
+        : text,
+  },
+  { row: "Replaced entries as new", on: "groups copyfrom-detect", when: hasReplacedEntries },
+  {
+    row: "Mixed verbosity",
+    when: ({ has }) => has(/^-overbose/) && has(/^-[qv]$/),
+  },
+  {
+    row: "Directory lines",
+    on: "commit",
+    hide: (text, { paths, here, resolve }) =>
+      text.replace(STATUS_LINE, (line, _, size, path) =>
+        size === "dir" && (paths[0] ?? here).startsWith(`${resolve(path)}/`) ? "" : line,
+      ),
+  },
+  { row: "Log paths", on: "log", hide: cut(/(?<=^ {2}.*)\//gm) },
+  { row: "Slashes in prop-list", on: "prop-list", hide: cut(/\/(?= has no|:$)|^\.(?= has no)/gm) },
+  {
+    row: "Sorted directory times",
+    on: "status",
+    when: ({ has }) => has(/^-odir_sort=(yes|true)/) && has(/^-odir_exclude_mtime=(yes|true)/),
+  },
+  { row: "Unknown commit_to", on: "commit", when: weRefuse(/no URL with the name/) },
+  { row: "Filtered diff", on: "diff", when: ({ has }) => has(/^-(f|ofilter)/) },
+  { row: "Filtered remote-status", on: "remote-status", when: ({ has }) => has(/^-(f|ofilter)/) },
+  { row: "Filtered commits", on: "commit", after: "too", when: ({ has }) => has(/^-(f|ofilter)/) },
+  { row: "Diff with a revision", on: "diff", when: ({ has }) => has(/^-r[^:]*$/) },
+  {
+    row: "Revert to a revision",
+    on: "revert",
+    when: ({ has, old, paths, resolve }) =>
+      has(/^-r/) &&
+      Array.from(old.stdout.matchAll(/^\S+ +\S+ {2}(.*)$/gm)).some(
+        ([, path]) => !paths.some((top) => isWithin(resolve(path), top)),
+      ),
+  },
+  { row: "Commit before update", on: "update remote-status", when: committedOverOthers },
+  {
+    row: "Deleting what others changed",
+    on: "commit",
+    when: weRefuse(/changed in the repository/),
+  },
+  {
+    row: "Adding twice",
+    on: "add",
+    after: "too",
+    when: ({ theirs, ours }) => onlyIn(theirs, ours).some((line) => line.startsWith("n")),
+  },
+  {
+    row: "Edits before an update",
+    on: "update",
+    after: "only",
+    hide: cut(/^(\.m)C(\. +\d+ )/gm, "$1.$2"),
+  },
+  {
+    row: "Overlapping arguments",
+    when: ({ paths }) =>
+      paths.length === 2 && (isWithin(paths[0], paths[1]) || isWithin(paths[1], paths[0])),
+  },
+];
+
+/** Hiding can change the place at which a line is sorted. */
+function inOrder(line, transcript) {
+  const [status] = /^.*\n/.exec(transcript);
+  return status + sortUnpromised(line, transcript.slice(status.length));
+}
+
+/** The rows that explain how the two transcripts of a step differ, and whether more is left. */
+export function explain({ line, theirs, ours, seen: [old, now], look }, earlier) {
+  const isProbe = line === PROBE;
+  const command = parseLine(isProbe ? (earlier.findLast((it) => it.includes(" # ")) ?? "") : line);
+  const facts = { ...command, theirs, ours, old, now, earlier, isProbe, look };
+  const rows = [];
+  if (now.stderr.includes("internal error") || now.status > 2) return { rows, isOpen: true, facts };
+  for (const { row, on, after, hide, when } of TOLERATED) {
+    if (facts.theirs === facts.ours) break;
+    const fits = isProbe ? after !== undefined : after !== "only";
+    if (!fits || (on && !on.split(" ").includes(command.name))) continue;
+    if (when?.(facts)) return { rows: [...rows, row], isOpen: false, facts };
+    if (!hide) continue;
+    const hidden = [facts.theirs, facts.ours].map((text) => hide(text, facts));
+    if (hidden[0] === facts.theirs && hidden[1] === facts.ours) continue;
+    rows.push(row);
+    [facts.theirs, facts.ours] = hidden.map((text) => inOrder(line, text));
+  }
+  return { rows, isOpen: facts.theirs !== facts.ours, facts };
+}
