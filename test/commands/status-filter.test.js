@@ -13,3 +13,12 @@ t.test("a filter without new entries leaves open whether a directory has any", a
     ".m..       dir  closed\nN...         2  filled/b\n.mC.       dir  filled\n",
   );
 });
+
+t.test("without checks, a new ctime alone does not list a file", async (t) => {
+  const wc = workingCopy(t, { same: "a", closed: "a" });
+  wc.sh("chmod 600 same closed; chmod 644 same");
+  const status = (...words) => wc.ok("status", "-o", "change_check=none", ...words);
+  t.equal(status(), ".m.?         1  closed\n");
+  t.equal(status("-f", "text"), "");
+  t.equal(status("-v", "same"), ".....?         1  same\n");
+});

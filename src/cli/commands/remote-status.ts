@@ -1,7 +1,8 @@
 import { changeFilter } from "../../config/filter.ts";
-import { Change } from "../../model/change.ts";
+import { Change, REPLACED } from "../../model/change.ts";
 import { UNKNOWN_SIZE } from "../../model/entry.ts";
-import { isWithin } from "../../model/path.ts";
+import type { EntryEvent } from "../../model/events.ts";
+import { isWithin, parentOf } from "../../model/path.ts";
 import { describeTransitions } from "../../sync/update/describe.ts";
 import { Incoming } from "../../sync/update/incoming.ts";
 import { urlTargets } from "../chosen-urls.ts";
@@ -10,6 +11,15 @@ import { JSON_FLAG } from "../flags.ts";
 import { reading } from "../open.ts";
 import { detailsOf } from "../output/entry-details.ts";
 import { findTargetsOrRoot } from "../targets.ts";
+
+/** As in FSVS 1.2, a directory's content counts as changed only if it gains an entry. */
+function withGainsOnly(events: readonly EntryEvent[]): EntryEvent[] {
+  const gained = events.filter(({ changes }) => (changes & REPLACED) === Change.new);
+  const gaining = new Set(gained.map(({ path }) => parentOf(path)));
+  return events.map((event) =>
+    gaining.has(event.path) ? event : { ...event, changes: event.changes & ~Change.children },
+  );
+}
 
 export const remoteStatusCommand: Command = {
   name: "remote-status",
@@ -29,10 +39,13 @@ export const remoteStatusCommand: Command = {
       const filter = changeFilter(context.options);
       terminal.details = detailsOf(wc);
       const { transitions } = incoming.layers.overlay();
-      for (const event of describeTransitions(transitions, (path) => wc.entries.get(path))) {
-        const size = event.changes & Change.new ? UNKNOWN_SIZE : event.size;
+      const events = describeTransitions(transitions, (path) => wc.entries.get(path));
+      const kinds = new Map(transitions.map(({ path, to }) => [path, to?.kind]));
+      for (const event of withGainsOnly(events)) {
+        const isNew = event.changes & Change.new;
+        const kind = kinds.get(event.path) ?? event.kind;
         if (event.changes & filter && paths.some((path) => isWithin(event.path, path)))
-          context.report({ ...event, size });
+          context.report({ ...event, kind, size: isNew ? UNKNOWN_SIZE : event.size });
       }
       for (const [{ url }, revision] of incoming.revisions) {
         if (terminal.format === "json") terminal.json({ type: "remote", url, revision });

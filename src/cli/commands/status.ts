@@ -46,12 +46,9 @@ function liftsFilter({ flags, context }: Invocation): boolean {
   return first?.name === "verbose" && !isReset;
 }
 
-/** As in FSVS 1.2, a file that kept its size and time is not called doubtful without -v. */
-function withoutCtimeDoubt(change: LocalChange): LocalChange {
-  const isQuiet =
-    change.stat && change.stat.kind !== "directory" && !(change.changes & Change.mtime);
-  return isQuiet ? { ...change, changes: change.changes & ~Change.maybe } : change;
-}
+/** Its content was not compared, but it has kept its size and time. */
+const hasOnlyNewCtime = ({ stat, changes }: LocalChange): boolean =>
+  stat !== undefined && stat.kind !== "directory" && !(changes & Change.mtime);
 
 /** The content and metadata of an entry that is to be unversioned no longer matter. */
 function withoutMootChanges(change: LocalChange): LocalChange {
@@ -84,18 +81,19 @@ function status(invocation: Invocation, wc: WorkingCopy, scopes: readonly Scope[
     (showsAll ? ScanOption.reportAll : 0) |
     (stops && filter === ANY_CHANGE ? ScanOption.stopEarly : 0);
   const { changes: found, failures } = findChanges(wc, scopes, checks, filter | Change.deleted);
-  const readsContent = checks & (ScanOption.hashSuspects | ScanOption.hashAll);
-  const changes = (readsContent || terminal.isVerbose ? found : found.map(withoutCtimeDoubt)).map(
-    withoutMootChanges,
-  );
+  const changes = found.map(withoutMootChanges);
 
+  // As in FSVS 1.2, a new ctime is no reason to list a file. A failure to read it is one.
+  const readsContent = checks & (ScanOption.hashSuspects | ScanOption.hashAll);
+  const reasons = (change: LocalChange): number =>
+    change.changes & filter & ~(!readsContent && hasOnlyNewCtime(change) ? Change.maybe : 0);
   const hidesTimes = options.flag("dir_exclude_mtime");
   // As in FSVS 1.2, a directory is listed after all if something below it has changed.
   const aboveChanges = new Set(
     hidesTimes ? changes.flatMap(({ path, changes }) => (changes ? ancestorsOf(path) : [])) : [],
   );
   const isShown = (change: LocalChange): boolean =>
-    (showsAll || (change.changes & filter) !== 0) &&
+    (showsAll || reasons(change) !== 0) &&
     !(hidesTimes && isDirectoryTime(change) && !aboveChanges.has(change.path));
   const shown = (options.flag("all_removed") ? changes : withoutRemovedBelow(changes)).filter(
     isShown,

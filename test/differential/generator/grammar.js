@@ -92,9 +92,12 @@ class Words {
   }
 }
 
-const LISTING = "v q path verbose stat_color";
+const LISTING = "v q path verbose";
 const SCANNING = `${LISTING} C f N R change_check filter`;
-const ANY_FLAG = ["v", "q", "C", "N", "R", "f", "W", ...Object.keys(OPTIONS)];
+const ANY_FLAG = ["v", "q", "C", "N", "R", "f", "W", ...Object.keys(OPTIONS)].filter(
+  // The comparison finds the lines that differ on purpose by their first letters.
+  (name) => name !== "stat_color",
+);
 const property = (words) => words.of("colour colour size svn:x");
 
 /** `names` starts with the full one. `flags` are those that mean something to the command. */
@@ -104,7 +107,7 @@ const READING = [
   command(
     14,
     "status st stat",
-    `${SCANNING} v f N all_removed dir_exclude_mtime dir_sort group_stats stop_change`,
+    `${SCANNING} v f N all_removed dir_exclude_mtime dir_sort group_stats stop_change stat_color`,
     (words) => words.paths(0),
   ),
   command(4, "info", `${LISTING} R R N C`, (words) => words.paths(0)),

@@ -8,7 +8,7 @@ import { sortUnpromised } from "../observations.js";
 import { parseLine } from "./command-line.js";
 import { PROBE } from "./script.js";
 
-const STATUS_LINE = /^(\S{4}|\S{6}) +(\S+) {2}(.*)\n/gm;
+const STATUS_LINE = /^(?:.\[1;\d+m)?(\S{4}|\S{6}) +(\S+) {2}(.*?)(?:.\[0;0m)?\n/gm;
 
 const cut =
   (from, to = "") =>
@@ -35,9 +35,12 @@ function committedOverOthers({ earlier }) {
 const hasReplacedEntries = ({ look }) => /^R/m.test(look("status"));
 
 export const TOLERATED = [
+  { row: "Crashes", when: ({ old }) => old.status > 128 || old.stdout.includes("INTERNAL BUG") },
   {
     row: "More commands work",
-    when: refuses(/Only a single revision|Only a working copy root|realpath\(|Cannot query entry/),
+    when: refuses(
+      /Only a single revision|Only a working copy root|realpath\(|Cannot query entry|log__work: .*not found/,
+    ),
   },
   { row: "URLs below the root", on: "urls", when: refuses(/No URLs defined/) },
   {
@@ -122,6 +125,44 @@ export const TOLERATED = [
     when: ({ has }) => has(/^-odir_sort=(yes|true)/) && has(/^-odir_exclude_mtime=(yes|true)/),
   },
   { row: "Unknown commit_to", on: "commit", when: weRefuse(/no URL with the name/) },
+  { row: "Verbose update", on: "update remote-status", hide: cut(/^\.{6} .*\n/gm) },
+  {
+    row: "Times in whole seconds",
+    hide: (text, { has }) =>
+      has(/^-(N|f|ofilter|ochange_check)/) ? text.replace(/(?<=^\S+)\?(?= )/gm, ".") : text,
+  },
+  {
+    row: "Verbose diff",
+    on: "diff",
+    hide: (text, { has }) =>
+      has(/^-v/)
+        ? text
+            .replace(/^Only in local filesystem: .*\n/gm, "")
+            .replace(/^diff -u .*\n([ +-](Mode|MTime|Owner|Group): .*\n)+/gm, (block) =>
+              /(^|[ /])(d|e|x|y|n|\.+)\/?\.(local|r\d+)\n/.test(block) ? "" : block,
+            )
+        : text,
+  },
+  {
+    row: "Ignored entries as copies",
+    on: "copyfrom-detect",
+    when: ({ theirs, ours, look }) =>
+      look("ignore", "dump") !== "" &&
+      onlyIn(ours, theirs).every((line) => /relations? found\.$|dirlist=/.test(line)),
+  },
+  {
+    row: "Local changes in update",
+    on: "update",
+    when: ({ old, theirs, ours }) =>
+      old.stderr.includes("Cannot chmod") ||
+      /^tree .*\.mine 40/m.test(theirs) ||
+      (/^tree .*\.r\d+ /m.test(ours) && !/^tree .*\.(mine|r\d+) /m.test(theirs)),
+  },
+  {
+    row: "Filtered verbose status",
+    on: "status",
+    hide: (text, { has }) => (has(/^-(f|ofilter)/) ? text.replace(/^\.{6} +dir .*\n/gm, "") : text),
+  },
   { row: "Filtered diff", on: "diff", when: ({ has }) => has(/^-(f|ofilter)/) },
   { row: "Filtered remote-status", on: "remote-status", when: ({ has }) => has(/^-(f|ofilter)/) },
   { row: "Filtered commits", on: "commit", after: "too", when: ({ has }) => has(/^-(f|ofilter)/) },

@@ -7,7 +7,6 @@ fsvs st -v -f none,text edited mode
 fsvs st -f default,mode edited mode
 fsvs st -o verbose=none,status,name edited
 fsvs st -o verbose=none,changes,time edited
-fsvs st -o change_check=none mode
 touch d d/e; echo more >> d/b
 fsvs st -o dir_exclude_mtime=yes d
 fsvs unversion dropped
@@ -23,3 +22,10 @@ fsvs prop-list $BOX/wc/d/b d/
 cd wc/d
 fsvs log -v b
 fsvs prop-list b ..
+cd two
+fsvs co -q $URL
+cd wc
+rm p1/README p2/README; mkdir p2/README; echo new > p3/new
+fsvs ci -q -m two p1 p2 p3
+cd two
+fsvs rs
