@@ -153,7 +153,7 @@ export function readUrls(location: Location): Url[] {
   }
 }
 
-/** For a command that replaces the list: the URLs that can be read, so that they keep their numbers. */
+/** For a command that replaces the list: the URLs that can be read, which keep their numbers. */
 export const salvageUrls = (location: Location): Url[] =>
   byPriority(salvageRecords(fileOf(location), false, parseRecord));
 

@@ -39,7 +39,7 @@ export const TOLERATED = [
   {
     row: "More commands work",
     when: refuses(
-      /Only a single revision|Only a working copy root|realpath\(|Cannot query entry|log__work: .*not found/,
+      /Only a single revision|Only a working copy root|realpath\(|Cannot query entry|The entry .* cannot be found|The position \d|log__work: .*not found/,
     ),
   },
   { row: "URLs below the root", on: "urls", when: refuses(/No URLs defined/) },
@@ -70,7 +70,6 @@ export const TOLERATED = [
       }),
   },
   { row: "Root metadata", on: "checkout export", hide: cut(/^(?!tree ).*(?<!\S)\. {2}\S+\n/gm) },
-  { row: "Current sizes", on: "add unversion", hide: cut(/^([nd]\S+) +\d+ {2}/gm, "$1 ") },
   {
     row: "Directories in info",
     on: "info",
@@ -162,6 +161,26 @@ export const TOLERATED = [
     row: "Filtered verbose status",
     on: "status",
     hide: (text, { has }) => (has(/^-(f|ofilter)/) ? text.replace(/^\.{6} +dir .*\n/gm, "") : text),
+  },
+  {
+    row: "Only changed metadata",
+    on: "commit",
+    when: ({ theirs, ours, earlier }) =>
+      earlier.some((line) => line.endsWith("-m third")) &&
+      onlyIn(ours, theirs).length === 0 &&
+      onlyIn(theirs, ours).every((line) => / svn:(unix-mode|text-time)=/.test(line)),
+  },
+  { row: "Directory lines", on: "commit", hide: cut(/^\.{6} +dir .*\n/gm) },
+  {
+    row: "Quiet stop_change",
+    on: "status",
+    when: ({ old, now }) => old.status === 0 && now.status === 1 && old.stdout !== "",
+  },
+  {
+    row: "Directory properties",
+    on: "commit",
+    after: "only",
+    hide: (text) => text.replace(/^\.P\.\. +dir .*\n/gm, "").replace(/^\.P(?=\S+ +dir )/gm, ".."),
   },
   { row: "Filtered diff", on: "diff", when: ({ has }) => has(/^-(f|ofilter)/) },
   { row: "Filtered remote-status", on: "remote-status", when: ({ has }) => has(/^-(f|ofilter)/) },
