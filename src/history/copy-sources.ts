@@ -64,11 +64,16 @@ function namesByDirectory(paths: Iterable<Path>): Map<Path, Set<Bytes>> {
 }
 
 /** Indexes lead to a few candidates, which are then compared in every respect. */
-function matchByKeys(known: ReadonlyMap<Path, Entry>, fresh: readonly NewEntry[]): void {
+function matchByKeys(
+  wc: WorkingCopy,
+  known: ReadonlyMap<Path, Entry>,
+  fresh: readonly NewEntry[],
+): void {
   const named = indexBy(known, nameOf);
   const withInode = indexBy(known, (_, { stamp }) => stamp.inode);
   const withMd5 = indexBy<string | undefined>(known, (_, { md5 }) => md5);
   const oldNames = namesByDirectory(known.keys());
+  const listedNames = namesByDirectory(wc.entries.walk().map(([path]) => path));
   const newKinds = new Map(fresh.map(({ path, stat }) => [path, stat.kind]));
   const newNames = namesByDirectory(fresh.map(({ path }) => path));
 
@@ -93,8 +98,8 @@ function matchByKeys(known: ReadonlyMap<Path, Entry>, fresh: readonly NewEntry[]
       if (nameOf(source) === nameOf(path)) note(entry, source, { name: 1 });
       if (old.md5 === md5) note(entry, source, { md5: 1 });
       if (old.stamp.inode === stat.inode) note(entry, source, { inode: 1 });
-      // As in FSVS 1.2, the size of the source includes its new entries.
-      const size = (inside?.size ?? 0) + (newNames.get(source)?.size ?? 0);
+      // As in FSVS 1.2, the size of the source includes its new and added entries.
+      const size = (listedNames.get(source)?.size ?? 0) + (newNames.get(source)?.size ?? 0);
       if (common > 0) note(entry, source, { dirlist: common / (names.length + size - common) });
     }
   }
@@ -169,7 +174,7 @@ export function guessCopies(
   if (fresh.length === 0) return [];
 
   const known = new Map(wc.entries.walk().filter(([, { origin }]) => origin === "repository"));
-  matchByKeys(known, fresh);
+  matchByKeys(wc, known, fresh);
   if (readContent) matchByBlocks(wc, known, fresh);
   return fresh.map(({ path, sources }) => ({
     path,

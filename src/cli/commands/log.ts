@@ -56,8 +56,9 @@ function printText(
       terminal.line(
         terminal.safe(`Host: ${host}${sudoUser === undefined ? "" : `, sudo by ${sudoUser}`}`),
       );
-    terminal.line("Changed paths:");
-    for (const { path } of shownChanges(revision)) terminal.line(`  ${terminal.safe(spell(path))}`);
+    const changes = shownChanges(revision);
+    if (changes.length > 0) terminal.line("Changed paths:");
+    for (const { path } of changes) terminal.line(`  ${terminal.safe(spell(path))}`);
   }
   terminal.line("");
   lines.forEach((line, at) =>

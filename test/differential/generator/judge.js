@@ -41,7 +41,10 @@ function recurs(script, like) {
 function shorterLines(line) {
   const [, start, words, comment] = /^(.*?fsvs)( .*)( # .*)$/.exec(line) ?? [];
   const parts = words?.match(/ (-[fmoruW] )?('[^']*'|\S+)/g) ?? [];
-  return parts.map((_, at) => start + parts.toSpliced(at, 1).join("") + comment);
+  const command = parts.findIndex((part) => !part.startsWith(" -"));
+  return parts
+    .map((_, at) => start + parts.toSpliced(at, 1).join("") + comment)
+    .filter((_, at) => at !== command);
 }
 
 /** Drops lines, then words of the last line, for as long as the difference stays. */

@@ -30,3 +30,6 @@ rm p1/README p2/README; mkdir p2/README; echo new > p3/new
 fsvs ci -q -m two p1 p2 p3
 cd two
 fsvs rs
+cd wc
+fsvs ci -q -m empty p4
+fsvs log -v -r HEAD
