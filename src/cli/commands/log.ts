@@ -75,7 +75,7 @@ export const logCommand: Command = {
   summary: "Show the revisions that changed a path",
   usage: ["[-v] [-r REV[:REV]] [-u NAME] [PATH]"],
   description: [
-    "Prints the number, author, date and message of each revision, the latest first, and at most 100 unless -r or the option limit says otherwise. With -v it adds the host, the person behind sudo, and the changed paths, which start with PATH as it was given. It reads the URL that holds the path, or the one named with -u; without a path, the whole of the highest URL. A single revision stands for the last change up to it.",
+    "Prints the number, author, date and message of each revision, the latest first, and at most 100 unless -r or the option limit says otherwise. With -v it adds the host, the person behind sudo, and the changed paths, which start with PATH as it was given. It reads the URL that holds the path, or the one named with -u; without a path, the whole of the highest URL. A single revision stands for the last change up to it, or for as many as the option limit says.",
   ],
   examples: ["fsvs log -v /etc/hosts", "fsvs log -r '{2026-01-01}:HEAD' /etc"],
   flags: [
@@ -91,7 +91,9 @@ export const logCommand: Command = {
     const words = style.slice(style.lastIndexOf("normal") + 1);
     const paint = (color: string): string =>
       words.includes("color") && terminal.allowsColor("log_output") ? color : "";
-    const range = flags.revisionRange;
+    const given = flags.revisionRange;
+    // As in FSVS 1.2, the option limit says how far to go back from a single revision.
+    const range = given.length === 1 && options.isSet("limit") ? [...given, 0] : given;
     const [argument] = invocation.args;
     const asGiven = pathFormat("parameter", location.root, [[paths[0], argument]]);
     // Under an earlier name, the path lies outside the argument, and is shown from the URL.

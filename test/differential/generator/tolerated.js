@@ -182,6 +182,18 @@ export const TOLERATED = [
     after: "only",
     hide: (text) => text.replace(/^\.P\.\. +dir .*\n/gm, "").replace(/^\.P(?=\S+ +dir )/gm, ".."),
   },
+  {
+    row: "Marks outside the paths",
+    on: "status",
+    when: ({ theirs, ours, paths, here, resolve }) =>
+      onlyIn(ours, theirs).length === 0 &&
+      onlyIn(theirs, ours).length > 0 &&
+      onlyIn(theirs, ours).every((line) => {
+        const [, path] = /^[nd]\S+ +\S+ {2}(.*)$/.exec(line) ?? [];
+        const tops = paths.length > 0 ? paths : [here];
+        return path !== undefined && !tops.some((top) => isWithin(resolve(path), top));
+      }),
+  },
   { row: "Filtered diff", on: "diff", when: ({ has }) => has(/^-(f|ofilter)/) },
   { row: "Filtered remote-status", on: "remote-status", when: ({ has }) => has(/^-(f|ofilter)/) },
   { row: "Filtered commits", on: "commit", after: "too", when: ({ has }) => has(/^-(f|ofilter)/) },

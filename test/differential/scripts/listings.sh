@@ -33,3 +33,6 @@ fsvs rs
 cd wc
 fsvs ci -q -m empty p4
 fsvs log -v -r HEAD
+fsvs log -r 3 -o limit=2
+fsvs log -r 3 -o limit=0
+FSVS_LIMIT=2 fsvs log -r 3
