@@ -40,9 +40,10 @@ const NO = ["no", "false", "off"];
 
 /** The one word that `given` is, or is the start of. */
 function expand(given: Bytes, words: readonly string[], name: string): string {
-  const matches = words.includes(given)
-    ? [given]
-    : words.filter((word) => given && word.startsWith(given));
+  const fitting = words.filter((word) => given && word.startsWith(given));
+  // A synonym must not make a shortened value ambiguous.
+  const preferred = fitting.filter((word) => name !== "verbose" || !/^(status|name)$/.test(word));
+  const matches = words.includes(given) ? [given] : preferred.length > 0 ? preferred : fitting;
   const [first] = matches;
   if (first !== undefined && matches.every((word) => word.startsWith(first))) return first;
   const problem = first === undefined ? "is not a value of" : "is ambiguous for";

@@ -64,11 +64,16 @@ function namesByDirectory(paths: Iterable<Path>): Map<Path, Set<Bytes>> {
 }
 
 /** Indexes lead to a few candidates, which are then compared in every respect. */
-function matchByKeys(known: ReadonlyMap<Path, Entry>, fresh: readonly NewEntry[]): void {
+function matchByKeys(
+  wc: WorkingCopy,
+  known: ReadonlyMap<Path, Entry>,
+  fresh: readonly NewEntry[],
+): void {
   const named = indexBy(known, nameOf);
   const withInode = indexBy(known, (_, { stamp }) => stamp.inode);
   const withMd5 = indexBy<string | undefined>(known, (_, { md5 }) => md5);
   const oldNames = namesByDirectory(known.keys());
+  const listedNames = namesByDirectory(wc.entries.walk().map(([path]) => path));
   const newKinds = new Map(fresh.map(({ path, stat }) => [path, stat.kind]));
   const newNames = namesByDirectory(fresh.map(({ path }) => path));
 
@@ -77,7 +82,10 @@ function matchByKeys(known: ReadonlyMap<Path, Entry>, fresh: readonly NewEntry[]
     const names = [...(newNames.get(path) ?? [])];
     const votes = new Map<Path, number>();
     const namesakes = names
-      .flatMap(named)
+      .map(named)
+      // A name that many directories have says nothing about any of them.
+      .filter((others) => others.length < MOST_SOURCES)
+      .flat()
       .filter((other) => known.get(other)?.kind === newKinds.get(join(path, nameOf(other))));
     for (const holder of namesakes.map(parentOf)) votes.set(holder, (votes.get(holder) ?? 0) + 1);
     const holders = [...votes].sort(([, a], [, b]) => b - a).slice(0, MOST_SOURCES + 1);
@@ -90,8 +98,9 @@ function matchByKeys(known: ReadonlyMap<Path, Entry>, fresh: readonly NewEntry[]
       if (nameOf(source) === nameOf(path)) note(entry, source, { name: 1 });
       if (old.md5 === md5) note(entry, source, { md5: 1 });
       if (old.stamp.inode === stat.inode) note(entry, source, { inode: 1 });
-      if (inside && common > 0)
-        note(entry, source, { dirlist: common / (names.length + inside.size - common) });
+      // As in FSVS 1.2, the size of the source includes its new and added entries.
+      const size = (listedNames.get(source)?.size ?? 0) + (newNames.get(source)?.size ?? 0);
+      if (common > 0) note(entry, source, { dirlist: common / (names.length + size - common) });
     }
   }
 }
@@ -165,7 +174,7 @@ export function guessCopies(
   if (fresh.length === 0) return [];
 
   const known = new Map(wc.entries.walk().filter(([, { origin }]) => origin === "repository"));
-  matchByKeys(known, fresh);
+  matchByKeys(wc, known, fresh);
   if (readContent) matchByBlocks(wc, known, fresh);
   return fresh.map(({ path, sources }) => ({
     path,

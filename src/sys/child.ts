@@ -198,6 +198,11 @@ export class Filter {
     }
   }
 
+  /** Whether the program has refused some of its input. Ask before `finish`. */
+  get stoppedReading(): boolean {
+    return this.input === undefined;
+  }
+
   /** A program may stop reading early; its exit code says whether that was a failure. */
   write(data: Buffer): void {
     for (let rest = data; rest.length > 0 && this.input !== undefined;) {

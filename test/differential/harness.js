@@ -19,6 +19,8 @@ import { orderlyFolder } from "./inodes.js";
 
 const PRELUDE = 'fsvs() { "$PROGRAM" "$@"; }; set -o pipefail';
 
+export const runsFsvs = (line) => /(^|[ (])fsvs( |$)/.test(line);
+
 const linesOf = (script) =>
   script
     .split("\n")
@@ -78,18 +80,19 @@ function transcript(line, seen, withTree) {
   return parts.join("");
 }
 
-/** Yields what both programs did at each line that runs fsvs. */
+/** Yields what both programs did at each line that runs fsvs. `look` asks ours about wc/. */
 export function* steps(t, script) {
   const runs = [new Run(t, ORIGINAL), new Run(t, FSVS)];
   for (const line of linesOf(script)) {
     const [, folder] = /^cd (\S+)$/.exec(line) ?? [];
     if (folder) runs.forEach((run) => run.enter(folder));
-    else if (!/(^|[ (])fsvs( |$)/.test(line)) runs.forEach((run) => run.edit(line));
+    else if (!runsFsvs(line)) runs.forEach((run) => run.edit(line));
     else {
       const seen = runs.map((run) => run.command(line));
       const withTree = seen.some(({ changedTree }) => changedTree);
       const [theirs, ours] = seen.map((one) => transcript(line, one, withTree));
-      yield { line, theirs, ours, seen };
+      const look = (...words) => runs[1].box.with({ cwd: "wc" }).fsvs(...words).stdout;
+      yield { line, theirs, ours, seen, look };
     }
   }
 }

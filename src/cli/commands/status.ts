@@ -1,14 +1,15 @@
 import { statusFilter } from "../../config/filter.ts";
-import { ANY_CHANGE, Change, type LocalChange } from "../../model/change.ts";
+import { Rank } from "../../config/options.ts";
+import { ANY_CHANGE, Change, PERMISSIONS, type LocalChange } from "../../model/change.ts";
 import { changeEvent } from "../../model/events.ts";
-import { contentsFirst, parentOf, type Scope } from "../../model/path.ts";
+import { ancestorsOf, contentsFirst, parentOf, type Scope } from "../../model/path.ts";
 import { withCommandOutputs } from "../../sync/registered.ts";
 import type { WorkingCopy } from "../../sync/working-copy.ts";
 import { withPrivateFolder } from "../../sys/files.ts";
 import { ScanOption } from "../../sys/scanner.ts";
 import { Flag } from "../../waa/record.ts";
 import type { Command, Invocation } from "../command.ts";
-import { JSON_FLAG, NULL_FLAG, type Flags } from "../flags.ts";
+import { JSON_FLAG, NULL_FLAG } from "../flags.ts";
 import { reading } from "../open.ts";
 import { detailsOf } from "../output/entry-details.ts";
 import { printGroupStatistics } from "../output/group-statistics.ts";
@@ -33,13 +34,28 @@ function withoutNewEntries(change: LocalChange): LocalChange {
   return isOpen ? { ...change, changes: change.changes | Change.maybe } : change;
 }
 
-/** A -v lifts the filter, unless that was given before it on the command line. */
-function liftsFilter({ given }: Flags): boolean {
-  const first = given.find(
+/** A -v counts as "-f any" if it comes before every filter; a "none" after it takes that back. */
+function liftsFilter({ flags, context }: Invocation): boolean {
+  const first = flags.given.find(
     ({ name, value }) =>
       name === "verbose" || name === "filter" || (name === "option" && value.startsWith("filter=")),
   );
-  return first?.name === "verbose";
+  const isReset = context.options
+    .all("filter")
+    .some(({ rank, value }) => rank === Rank.commandLine && value.split(",").includes("none"));
+  return first?.name === "verbose" && !isReset;
+}
+
+/** Its content was not compared, but it has kept its size and time. */
+const hasOnlyNewCtime = ({ stat, changes }: LocalChange): boolean =>
+  stat !== undefined && stat.kind !== "directory" && !(changes & Change.mtime);
+
+/** The content and metadata of an entry that is to be unversioned no longer matter. */
+function withoutMootChanges(change: LocalChange): LocalChange {
+  const moot = Change.content | Change.children | Change.maybe | Change.mtime | PERMISSIONS;
+  return change.changes & Change.unversioned
+    ? { ...change, changes: change.changes & ~moot }
+    : change;
 }
 
 /** Leaves out what went with its directory. */
@@ -55,20 +71,30 @@ const isDirectoryTime = ({ stat, changes }: LocalChange): boolean =>
   stat?.kind === "directory" && (changes & ~Change.maybe) === Change.mtime;
 
 function status(invocation: Invocation, wc: WorkingCopy, scopes: readonly Scope[]): number {
-  const { context, terminal, flags } = invocation;
+  const { context, terminal } = invocation;
   const { options } = context;
   const stops = options.flag("stop_change");
-  const filter = liftsFilter(flags) && !stops ? ANY_CHANGE : statusFilter(options);
+  const filter = liftsFilter(invocation) && !stops ? ANY_CHANGE : statusFilter(options);
   const showsAll = terminal.isVerbose && filter === ANY_CHANGE && !stops;
   const checks =
     checksOf(invocation) |
     (showsAll ? ScanOption.reportAll : 0) |
     (stops && filter === ANY_CHANGE ? ScanOption.stopEarly : 0);
-  const { changes, failures } = findChanges(wc, scopes, checks, filter | Change.deleted);
+  const { changes: found, failures } = findChanges(wc, scopes, checks, filter | Change.deleted);
+  const changes = found.map(withoutMootChanges);
 
+  // As in FSVS 1.2, a new ctime is no reason to list a file. A failure to read it is one.
+  const readsContent = checks & (ScanOption.hashSuspects | ScanOption.hashAll);
+  const reasons = (change: LocalChange): number =>
+    change.changes & filter & ~(!readsContent && hasOnlyNewCtime(change) ? Change.maybe : 0);
   const hidesTimes = options.flag("dir_exclude_mtime");
+  // As in FSVS 1.2, a directory is listed after all if something below it has changed.
+  const aboveChanges = new Set(
+    hidesTimes ? changes.flatMap(({ path, changes }) => (changes ? ancestorsOf(path) : [])) : [],
+  );
   const isShown = (change: LocalChange): boolean =>
-    showsAll || ((change.changes & filter) !== 0 && !(hidesTimes && isDirectoryTime(change)));
+    (showsAll || reasons(change) !== 0) &&
+    !(hidesTimes && isDirectoryTime(change) && !aboveChanges.has(change.path));
   const shown = (options.flag("all_removed") ? changes : withoutRemovedBelow(changes)).filter(
     isShown,
   );

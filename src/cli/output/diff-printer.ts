@@ -183,8 +183,16 @@ class DiffPrinter {
   }
 
   finish(): void {
+    const isLost = this.colors?.stoppedReading;
     const code = this.colors?.finish() ?? 0;
+    if (code === KILLED_BY_SIGPIPE) throw new OutputClosed();
     if (code > 1) throw new FsvsError(`the colordiff program failed with exit code ${code}`);
+    if (isLost) {
+      throw new FsvsError(
+        "the colordiff program ended before it had read the whole diff",
+        "give -o colordiff=no",
+      );
+    }
   }
 
   abort(): void {

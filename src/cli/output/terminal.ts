@@ -16,8 +16,8 @@ import { type Milestone, milestoneObject, milestoneText } from "./event-text.ts"
 import { type JsonObject, toJson } from "./json.ts";
 import { type GivenPaths, pathFormat, type PathFormat } from "./paths.ts";
 import { ProgressLine } from "./progress.ts";
-import { type EntryDetails, entryObject, type LineStyle, statusLine } from "./status-line.ts";
-import { type Column, Level, verbosityOf } from "./verbosity.ts";
+import { entryObject, statusLine, type EntryDetails, type LineStyle } from "./status-line.ts";
+import { Level, stepsOf, verbosityOf, type Column } from "./verbosity.ts";
 
 const BUFFER_BYTES = 32768;
 
@@ -52,7 +52,7 @@ export class Terminal {
     if (flags.has("json") && flags.has("null")) throw new FsvsError("give --json or -0, not both");
     if (flags.has("json")) this.format = "json";
     if (flags.has("null")) this.format = "null";
-    this.steps = flags.count("verbose") - flags.count("quiet");
+    this.steps = stepsOf(flags.given);
     this.isDryRun = flags.has("dry-run");
     this.debugLog = new DebugLog(this.options, flags, (text) => this.write(this.safe(text, "\n")));
     this.cached = undefined;
@@ -60,7 +60,8 @@ export class Terminal {
 
   /** Call once all options are read. */
   showPathsOf(root: Bytes, given: GivenPaths): void {
-    this.pathFormat = pathFormat(this.options.choice("path"), root, given);
+    const isListed = (path: Path): boolean => this.details?.isListed(path) ?? true;
+    this.pathFormat = pathFormat(this.options.choice("path"), root, given, isListed);
     this.cached = undefined;
   }
 
