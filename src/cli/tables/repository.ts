@@ -5,8 +5,9 @@ import { exportFormatCommand } from "../commands/export-format.ts";
 import { exportLinkDestCommand } from "../commands/export-link-dest.ts";
 import { pruneCommand } from "../commands/prune.ts";
 import { purgeCommand } from "../commands/purge.ts";
+import { verifyCommand } from "../commands/verify.ts";
 
-/** Commands that take data out of a repository, or rewrite it. */
+/** Commands that take data out of a repository, check it, or rewrite it. */
 export const REPOSITORY_COMMANDS: readonly Command[] = [
   exportFormatCommand,
   exportLinkDestCommand,
@@ -14,4 +15,5 @@ export const REPOSITORY_COMMANDS: readonly Command[] = [
   archiveLoadCommand,
   purgeCommand,
   pruneCommand,
+  verifyCommand,
 ];
