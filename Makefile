@@ -58,6 +58,7 @@ test-tools: build
 	for package in $(OPTIONAL_TEST_PACKAGES); do scripts/install-packages.sh $$package || true; done
 	scripts/unpack-original.sh
 	scripts/unpack-node.sh
+	scripts/unpack-release.sh
 
 bench: build
 	scripts/install-packages.sh $(BENCH_PACKAGES)

@@ -131,7 +131,8 @@ const DAMAGE = {
   "the properties of a revision": (wc) => damage(wc, 2, "K 7", { folder: "revprops" }),
   "the properties of the base": (wc) => damage(wc, 3, "K 7", { folder: "revprops" }),
   "a lost revision file": ({ box }) => box.remove("repository/db/revs/0/2"),
-  "a cut revision file": ({ box }) => box.sh("cd repository/db/revs/0; chmod u+w 3; truncate -s99 3"),
+  "a cut revision file": ({ box }) =>
+    box.sh("cd repository/db/revs/0; chmod u+w 3; truncate -s99 3"),
   "the number of the latest revision": ({ box }) => box.write({ "repository/db/current": "x\n" }),
 };
 

@@ -12,7 +12,12 @@ export function rewrite({ box }, edit) {
 }
 
 /** Changes one byte where a revision's file has `text`. */
-export function damage({ box }, revision, text, { repository = "repository", folder = "revs" } = {}) {
+export function damage(
+  { box },
+  revision,
+  text,
+  { repository = "repository", folder = "revs" } = {},
+) {
   const location = `${box.path}/${repository}/db/${folder}/0/${revision}`;
   const data = fs.readFileSync(location);
   const at = data.indexOf(text);

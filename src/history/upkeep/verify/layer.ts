@@ -59,7 +59,11 @@ export class LayerCheck {
   }
 
   private skipOutdated(path: Path, message: Bytes): void {
-    this.tell(path, { problem: "skipped", message, hint: `run "fsvs update ${this.run.directory}"` });
+    this.tell(path, {
+      problem: "skipped",
+      message,
+      hint: `run "fsvs update ${this.run.directory}"`,
+    });
   }
 
   /** FSVS 1.2 moves a URL's revision past other people's commits, so its list may just be older. */
@@ -96,7 +100,10 @@ export class LayerCheck {
     // Where the node says nothing, the entry may have anything.
     const rules = this.run.wc.remotes.metadataRules();
     const [byNumber, mapped] = [undefined, rules.accounts].map((accounts) =>
-      applyMetadata(listed.metadata, listed.kind, node.path, node.properties, { ...rules, accounts }),
+      applyMetadata(listed.metadata, listed.kind, node.path, node.properties, {
+        ...rules,
+        accounts,
+      }),
     ) as [Entry["metadata"], Entry["metadata"]];
     return [
       ...kind,
@@ -126,7 +133,12 @@ export class LayerCheck {
       const file = { listed, stored, textMd5: node.md5 };
       const differences = this.differences(node, file).join(", ");
       if (differences !== "")
-        this.mismatch("different", path, listed, `differs from revision ${revision}: ${differences}`);
+        this.mismatch(
+          "different",
+          path,
+          listed,
+          `differs from revision ${revision}: ${differences}`,
+        );
       if (stored.kind !== "file") continue;
       if (isSampled() || !hasKnownDigest(file)) files.set(path, file);
       else isWhole = false;
@@ -191,7 +203,12 @@ export class LayerCheck {
     const revision = revisionOf(this.state, path);
     if (this.unreadable.has(revision)) return;
     if (!withinAny(this.forbidden)(path))
-      return this.mismatch("missing", path, listed, `is listed, but is not in revision ${revision}`);
+      return this.mismatch(
+        "missing",
+        path,
+        listed,
+        `is listed, but is not in revision ${revision}`,
+      );
     this.tell(path, {
       problem: "unchecked",
       message: "access rules on the server hide it",
