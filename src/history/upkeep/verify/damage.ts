@@ -1,4 +1,4 @@
-/** Telling a damaged repository from one that cannot be reached, and finding where it is damaged. */
+/** Telling a damaged repository from one that cannot be reached, and finding the damage. */
 import type { Bytes } from "../../../model/bytes.ts";
 import { ProgressCounter, type Report } from "../../../model/events.ts";
 import { join, ROOT, type Path } from "../../../model/path.ts";

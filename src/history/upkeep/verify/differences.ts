@@ -16,7 +16,7 @@ import { formatTime } from "../../../repo/metadata-properties.ts";
 import { isOwnGroup, userId } from "../../../sys/process.ts";
 import type { UrlState } from "../../../waa/url-state.ts";
 
-/** A stored node's metadata, with its owners as numbered there and as this machine would map them. */
+/** A stored node's metadata, with its owners as numbered there and as mapped on this machine. */
 export interface StoredMetadata {
   readonly byNumber: Metadata;
   readonly mapped: Metadata;

@@ -3,9 +3,10 @@ import type { Url } from "../../../config/urls.ts";
 import type { Bytes } from "../../../model/bytes.ts";
 import type { Entry } from "../../../model/entry.ts";
 import type { ProgressCounter } from "../../../model/events.ts";
+import type { Metadata } from "../../../model/metadata.ts";
 import { ROOT, sortPaths, withinAny, type Path } from "../../../model/path.ts";
 import { Property } from "../../../model/properties.ts";
-import { applyMetadata } from "../../../repo/metadata-properties.ts";
+import { applyMetadata, type MetadataRules } from "../../../repo/metadata-properties.ts";
 import type { RemoteNode } from "../../../repo/remote-changes.ts";
 import { readTree, toEntries } from "../../../repo/remote-entries.ts";
 import type { Repository } from "../../../repo/repository.ts";
@@ -99,12 +100,9 @@ export class LayerCheck {
     if (listed.kind === "file" && stored.properties.has(Property.install)) return properties;
     // Where the node says nothing, the entry may have anything.
     const rules = this.run.wc.remotes.metadataRules();
-    const [byNumber, mapped] = [undefined, rules.accounts].map((accounts) =>
-      applyMetadata(listed.metadata, listed.kind, node.path, node.properties, {
-        ...rules,
-        accounts,
-      }),
-    ) as [Entry["metadata"], Entry["metadata"]];
+    const read = (by: MetadataRules): Metadata =>
+      applyMetadata(listed.metadata, listed.kind, node.path, node.properties, by);
+    const [byNumber, mapped] = [read({ ...rules, accounts: undefined }), read(rules)];
     return [
       ...kind,
       ...(listed.kind === "file" && hasOtherContent(file) ? ["content"] : []),

@@ -1,4 +1,4 @@
-/** Proves that a restore would give what the entry list says. It takes no lock and writes nothing. */
+/** Proves that a restore would give what the entry list says. It locks and writes nothing. */
 import type { Url } from "../../../config/urls.ts";
 import type { Bytes } from "../../../model/bytes.ts";
 import { FsvsError } from "../../../model/errors.ts";
