@@ -1,7 +1,8 @@
 // What verify must not take for a fault.
+import * as fs from "node:fs";
 import t from "tap";
 import { originalCheckout, originalCopy } from "../fixtures/original.js";
-import { PROJECT, workingCopy } from "../fixtures/sandbox.js";
+import { PROJECT, sandbox, workingCopy } from "../fixtures/sandbox.js";
 import { servedCopy } from "../fixtures/servers.js";
 import { device, directory, fifo, file, isRoot, link, needsRoot } from "../fixtures/tree.js";
 import { verifyAsJson } from "./repository.js";
@@ -53,6 +54,8 @@ t.test("commits from an outdated base, and conflicts", async (t) => {
   const other = wc.box.checkout("other", wc.url);
   other.write({ a: "theirs\n", "d/theirs": "theirs" });
   other.commit();
+  wc.ok("tag", "early");
+  isSound(t, wc, "tagged");
   wc.write({ b: "changed", "new/inner": "inner" });
   wc.remove("gone");
   wc.commit("b", "new", "gone");
@@ -170,7 +173,9 @@ for (const transport of ["svn", "http"]) {
 
 t.test("a tree of several parts, whole and sampled", async (t) => {
   const names = Array.from({ length: 4200 }, (_, index) => `d${index % 2}/${index}`);
-  const wc = workingCopy(t, Object.fromEntries(names.map((name) => [name, name])));
+  const box = sandbox(t, fs.existsSync("/dev/shm") ? "/dev/shm" : undefined);
+  const wc = box.folder("wc", Object.fromEntries(names.map((name) => [name, name])));
+  wc.ok("save", "-qq");
   t.match(isSound(t, wc, "whole"), { entries: 4203, files: 4200 });
   t.match(verifyAsJson(wc, "--sample", "25").totals, { entries: 4203, files: 1050, sample: 25 });
 });

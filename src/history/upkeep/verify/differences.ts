@@ -11,7 +11,7 @@ import {
   wholeUnits,
   type Metadata,
 } from "../../../model/metadata.ts";
-import { changesBetween, userProperties } from "../../../model/properties.ts";
+import { changesBetween, TAG_PREFIX, userProperties } from "../../../model/properties.ts";
 import { formatTime } from "../../../repo/metadata-properties.ts";
 import { isOwnGroup, userId } from "../../../sys/process.ts";
 import type { UrlState } from "../../../waa/url-state.ts";
@@ -67,5 +67,7 @@ export function propertyDifferences(listed: Entry, stored: Entry, state: UrlStat
   const changes = state.inexact
     ? changesBetween(userProperties(listed.properties), userProperties(stored.properties))
     : changesBetween(listed.properties, stored.properties);
-  return Array.from(changes.keys(), (name) => `property ${name}`);
+  // A tag is recorded at once, even by a working copy whose base stays behind.
+  const names = [...changes.keys()].filter((name) => !name.startsWith(TAG_PREFIX));
+  return names.map((name) => `property ${name}`);
 }
