@@ -5,7 +5,7 @@ import type { Command, Invocation } from "../command.ts";
 import { JSON_FLAG } from "../flags.ts";
 import { reading } from "../open.ts";
 import { FindingPrinter } from "../output/finding-printer.ts";
-import { shellWord } from "../shell-word.ts";
+import { shellWord } from "../../model/shell-word.ts";
 import { findTargetsOrRoot } from "../targets.ts";
 import { expectArguments } from "../usage.ts";
 
