@@ -1,6 +1,7 @@
 // A person at the terminal, who knows what happened and does what the hints say.
 import assert from "node:assert/strict";
 import { hintedCommands } from "../fixtures/hints.js";
+import { toggleMount } from "./accidents.js";
 import { watched } from "./oracles.js";
 
 const MOST_HINTS = 6;
@@ -33,6 +34,10 @@ function persist(world, wc, words, budget) {
   const result = watched(world, wc, words);
   if (result.status === 0) learn(world, wc, words);
   if (result.status !== 2) return result;
+  if (!world.mount.isPresent && /\(absent-mount\).*mount it/.test(result.stderr)) {
+    toggleMount(world);
+    return persist(world, wc, words, budget);
+  }
   const option = OPTION_HINT.exec(result.stderr)?.[1];
   const ways = option ? [] : waysOut(world, wc, result.stderr);
   if (!option && ways.length === 0) return result;
