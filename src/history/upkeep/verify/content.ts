@@ -8,7 +8,7 @@ import { Property } from "../../../model/properties.ts";
 import { fetchTexts, type TextReceiver } from "../../../repo/content.ts";
 import { Pipe } from "../../../repo/pipe.ts";
 import type { Repository } from "../../../repo/repository.ts";
-import type { WorkingCopy } from "../../../working-copy/working-copy.ts";
+import type { WorkingCopy } from "../../../sync/working-copy.ts";
 import { Md5 } from "../../../sys/hash.ts";
 import { isApproved } from "../../../waa/approvals.ts";
 import type { Finding, Totals } from "./findings.ts";

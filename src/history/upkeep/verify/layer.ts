@@ -10,7 +10,7 @@ import { applyMetadata, type MetadataRules } from "../../../repo/metadata-proper
 import type { RemoteNode } from "../../../repo/remote-changes.ts";
 import { readTree, toEntries } from "../../../repo/remote-entries.ts";
 import type { Repository } from "../../../repo/repository.ts";
-import type { WorkingCopy } from "../../../working-copy/working-copy.ts";
+import type { WorkingCopy } from "../../../sync/working-copy.ts";
 import { revisionOf, type UrlState } from "../../../waa/url-state.ts";
 import { Outline, type Part } from "../../export/outline.ts";
 import type { Checklist } from "./checklist.ts";

@@ -6,7 +6,7 @@ import { ProgressCounter } from "../../../model/events.ts";
 import { lazy } from "../../../model/lazy.ts";
 import { ROOT } from "../../../model/path.ts";
 import { localPlaceOf } from "../../../repo/local-folder.ts";
-import type { WorkingCopy } from "../../../working-copy/working-copy.ts";
+import type { WorkingCopy } from "../../../sync/working-copy.ts";
 import { openFile } from "../../../sys/files.ts";
 import { Checklist } from "./checklist.ts";
 import { checkHistory, damageIn, reportDamage } from "./damage.ts";
