@@ -24,8 +24,14 @@ export function settle(world, wc) {
   achieve(world, wc, "save");
   update(world, wc);
   // What one save unversions, the next finds as new.
-  for (let saves = 1; achieve(world, wc, "save").stdout !== ""; saves++)
+  for (let saves = 1; ; saves++) {
+    const { stdout, stderr } = achieve(world, wc, "save");
+    // What is a nested working copy in a is a plain directory in b; save says how to store that.
+    const leftOut = /to store it here, run "fsvs add (\S+)"/.exec(stderr)?.[1];
+    if (leftOut) achieve(world, wc, "add", leftOut);
+    else if (stdout === "") break;
     assert.ok(saves < MOST_SAVES, "every save finds something to do");
+  }
   cleanMeansRestorable(world, wc);
 }
 
