@@ -2,6 +2,7 @@ import { parseArgs } from "node:util";
 import type { Bytes } from "../model/bytes.ts";
 import { FsvsError } from "../model/errors.ts";
 import { parseRevisionRange, type RevisionSpec } from "../model/revision.ts";
+import { expandTilde } from "../sys/home.ts";
 import type { FlagSpec } from "./command.ts";
 
 /** FSVS 1.2 accepts these with every command, and scripts rely on that. */
@@ -37,7 +38,7 @@ export const COMMON_FLAGS: readonly FlagSpec[] = [
     name: "revision",
     short: "r",
     value: "REV",
-    summary: "A number, HEAD, a tag or a {date}; for log, history and diff also FROM:TO.",
+    summary: "A number (5 or r5), HEAD, a tag or a date; for log, history and diff also FROM:TO.",
   },
   { name: "url", short: "u", value: "NAME[@REV]", summary: "Work on the URL with this name." },
   { name: "message", short: "m", value: "TEXT", summary: "The log message." },
@@ -45,7 +46,7 @@ export const COMMON_FLAGS: readonly FlagSpec[] = [
     name: "file",
     short: "F",
     value: "FILE",
-    summary: "Read the log message from a file; - is standard input.",
+    summary: "Read the log message, up to 16 MiB, from a file; - is standard input.",
   },
   { name: "debug", short: "d", summary: "Print debug messages." },
   {
@@ -145,7 +146,9 @@ export function splitCommandLine(
       throw new FsvsError(`${spelling} needs a value: ${spelling} ${spec.value}`);
     if (spec && !spec.value && value !== undefined)
       throw new FsvsError(`${spelling} takes no value`);
-    given.push({ name: spec?.name ?? spelling, spelling, value: value ?? "" });
+    const isPath = spec?.value === "FILE" || spec?.value === "DIR";
+    const meant = isPath ? expandTilde(value ?? "") : (value ?? "");
+    given.push({ name: spec?.name ?? spelling, spelling, value: meant });
   }
   return { flags: new Flags(given), positionals };
 }
