@@ -5,6 +5,8 @@ import { toggleMount } from "./accidents.js";
 import { watched } from "./oracles.js";
 
 const MOST_HINTS = 6;
+/** A hint with one of these explains a refusal, and promises no way out. */
+const ONLY_SHOWS = /^(trash|tag|(status|log|list|help|info|diff)( .*)?|\w+ dump)$/;
 const OPTION_HINT = /^hint: .*-o ((?:mkdir_base|trust_pipes)=yes)/m;
 
 /** Keeps the model's knowledge in step with a command that has succeeded. */
@@ -26,6 +28,7 @@ function waysOut(world, wc, stderr) {
   if (wc.movedFrom && offers("relocate", "--from")) return [["relocate", "--from", wc.movedFrom]];
   if (wc.repositoryHasMoved && offers("relocate")) return [["relocate", world.urlOf(wc)]];
   return hinted
+    .filter((words) => !ONLY_SHOWS.test(words.join(" ")))
     .filter((words) => words[0] !== "relocate" && !words.some((word) => /^[A-Z_]{3,}/.test(word)))
     .map((words) => (words.join() === "resolved" ? ["resolved", "-R", "-R", "."] : words));
 }
