@@ -13,7 +13,7 @@ const OPTION_HINT = /^hint: .*-o ((?:mkdir_base|trust_pipes)=yes)/m;
 function learn(world, wc, [command, ...args]) {
   if (command === "sync-repos") Object.assign(wc, { isEstranged: false, hasLostList: false });
   if (command === "relocate" && args.includes("--from")) wc.movedFrom = undefined;
-  else if (command === "relocate") wc.repositoryHasMoved = false;
+  else if (command === "relocate" || command === "urls") wc.repositoryHasMoved = false;
   if (["save", "commit", "update"].includes(command)) wc.hasLostList = false;
   if (command === "save" && wc === world.a) {
     wc.leavesInnerOut = true;

@@ -75,13 +75,16 @@ export class World {
     if (!fs.existsSync(root)) this.sh(`mkdir -p ${root}`);
   }
 
-  /** Runs fsvs with no oracle looking on. */
-  fsvs({ root }, ...words) {
-    this.ensureRoot({ root });
-    const result = this.box.fsvs(...words, { cwd: root });
+  /** Runs fsvs with no oracle looking on. `urls load` is given the URL that is right by now. */
+  fsvs(wc, ...words) {
+    const { root } = wc;
+    this.ensureRoot(wc);
+    const input = words.join(" ") === "urls load" ? this.urlOf(wc) : undefined;
+    const result = this.box.fsvs(...words, { cwd: root, input });
+    const command = `${input ? `echo ${input} | ` : ""}fsvs ${words.map(quoted).join(" ")}`;
     const said = `${result.stdout}${result.stderr}`.split("\n").slice(0, -1);
     this.transcript.push(
-      `cd ${root}; fsvs ${words.map(quoted).join(" ")} # exit ${result.signal ?? result.status}`,
+      `cd ${root}; ${command} # exit ${result.signal ?? result.status}`,
       ...said.map((line) => `#   ${line}`),
     );
     return result;
