@@ -39,6 +39,8 @@ function moveRepository(world) {
 
 function moveTree(world) {
   const { b } = world;
+  const listed = world.fsvs(b, "info", "-R", "--json", ".").stdout.match(/"revision":/g) ?? [];
+  b.hasEmptyList = listed.length <= 1;
   world.sh(`mv ${b.root} ${b.root}-moved`);
   b.movedFrom = b.root;
   b.root += "-moved";

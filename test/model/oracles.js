@@ -31,6 +31,8 @@ function aNumberIsNoIdentity({ wc, command, result, before, after }) {
     const hinted = hintedCommands(result.stderr).map(([name]) => name);
     assert.ok(!hinted.includes("update"), "a lost entry list led to update");
   }
+  if (wc.movedFrom && command === "save")
+    assert.equal(result.status, 2, "a moved tree got a second history");
   if (!wc.isEstranged || !NEEDS_REPOSITORY.includes(command)) return;
   assert.equal(result.status, 2, "a repository without the base was accepted");
   assert.deepEqual(after.heads, before.heads, "something was sent to such a repository");

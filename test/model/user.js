@@ -34,6 +34,9 @@ function waysOut(world, wc, stderr) {
 }
 
 function persist(world, wc, words, budget) {
+  // Only its entry list lets fsvs recognise a moved tree.
+  if (wc.movedFrom && (wc.hasLostList || wc.hasEmptyList) && words[0] !== "relocate")
+    achieve(world, wc, "relocate", "--from", wc.movedFrom);
   const result = watched(world, wc, words);
   if (result.status === 0) learn(world, wc, words);
   if (result.status !== 2) return result;

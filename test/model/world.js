@@ -49,6 +49,8 @@ export class World {
       repositoryHasMoved: false,
       /** Where the tree was, until fsvs is told. */
       movedFrom: undefined,
+      /** When it was moved. */
+      hasEmptyList: false,
       /** A save has left the nested working copy out. */
       leavesInnerOut: false,
     };
