@@ -23,6 +23,7 @@ import {
   checkIdentity,
   requireLocalRepository,
   requireRevision,
+  withHintIfMissing,
 } from "../working-copy/identity.ts";
 import { innerExclusions } from "../working-copy/inner.ts";
 import { absentMounts } from "../working-copy/mounts.ts";
@@ -56,11 +57,11 @@ export class WorkingCopy implements Site {
     };
   });
 
-  constructor(context: Context, location: Location) {
+  protected constructor(context: Context, location: Location, tree: Tree, urls: readonly Url[]) {
     this.context = context;
     this.location = location;
-    this.tree = new Tree(location.root);
-    this.urls = readUrls(location);
+    this.tree = tree;
+    this.urls = urls;
     this.remotes = new Remotes(
       context,
       location,
@@ -68,7 +69,7 @@ export class WorkingCopy implements Site {
       (url, open) => this.admit(url, open),
     );
     this.memory = new PathMemory(location);
-    this.secrets = new Secrets(this, (inner) => new WorkingCopy(context, inner));
+    this.secrets = new Secrets(this, (inner) => WorkingCopy.open(context, inner));
     this.boundary = new Boundary(() => [
       ...ownFiles(context, location.root, this.urls),
       ...innerExclusions(this.entries.root),
@@ -76,10 +77,14 @@ export class WorkingCopy implements Site {
     ]);
   }
 
+  static open(context: Context, location: Location): WorkingCopy {
+    return new WorkingCopy(context, location, Tree.open(location.root), readUrls(location));
+  }
+
   /** Every session of a working copy is opened here. */
   private admit(url: Url, open: () => Repository): Repository {
     const state = this.urlState(url);
-    if (state.current === 0) return open();
+    if (state.current === 0) return withHintIfMissing(this.context, url.url, open);
     requireLocalRepository(this.context, url.url, state.identity);
     const repository = open();
     if (state.identity) checkIdentity(repository, state.identity);
@@ -196,5 +201,19 @@ export class WorkingCopy implements Site {
     this.secrets.close();
     this.remotes.close();
     this.tree.close();
+  }
+}
+
+/** Runs `work` on a working copy that is only read. */
+export function readWorkingCopy<T>(
+  context: Context,
+  location: Location,
+  work: (wc: WorkingCopy) => T,
+): T {
+  const wc = WorkingCopy.open(context, location);
+  try {
+    return work(wc);
+  } finally {
+    wc.close();
   }
 }

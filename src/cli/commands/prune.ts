@@ -1,5 +1,6 @@
 import { prune, type PrunePlan } from "../../history/upkeep/prune.ts";
 import type { Bytes } from "../../model/bytes.ts";
+import { counted } from "../../model/counted.ts";
 import { FsvsError } from "../../model/errors.ts";
 import { ROOT } from "../../model/path.ts";
 import { parseRevision } from "../../model/revision.ts";
@@ -8,7 +9,6 @@ import { Repository } from "../../repo/repository.ts";
 import { askFirst, YES_FLAG } from "../ask-first.ts";
 import { checkedSoleUrl } from "../chosen-urls.ts";
 import type { Command } from "../command.ts";
-import { counted } from "../output/counted.ts";
 import { requireLocal, targetUrl } from "../repository-target.ts";
 import { expectArguments, usageError } from "../usage.ts";
 
@@ -42,7 +42,7 @@ export const pruneCommand: Command = {
     const url = targetUrl(invocation, checkedSoleUrl);
     const place = requireLocal(url, "prune", REMEDY);
 
-    const repository = new Repository(url, new Names(), context);
+    const repository = Repository.open(url, new Names(), context);
     const revision = repository.resolve(spec);
     if (!repository.require(ROOT, revision).isDirectory)
       throw new FsvsError(`${url} is a file, not a directory`);

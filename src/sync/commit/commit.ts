@@ -20,6 +20,7 @@ import { noteRenamedAccounts } from "../../working-copy/account-names.ts";
 import { causeOf, type Exclusion, isOwnFile } from "../../working-copy/boundary.ts";
 import { learnGuardChanges, readGuardChanges } from "../../working-copy/guard-log.ts";
 import { excludeInnerCopies } from "../../working-copy/inner.ts";
+import { movedTreeError, renamedTreeFinder } from "../../working-copy/moved-trees.ts";
 import { repairCopies } from "../copies.ts";
 import { dropEditsBelowRemovals } from "../entry-edits.ts";
 import type { LockedWorkingCopy } from "../locked-working-copy.ts";
@@ -27,7 +28,7 @@ import { completeTakeover } from "../takeover.ts";
 import type { WorkingCopy } from "../working-copy.ts";
 import { chosenProperties } from "./node-properties.ts";
 import { Omissions } from "./omissions.ts";
-import { type CommitItem, CommitPlanner } from "./planner.ts";
+import { type CommitItem, type CommitPlan, CommitPlanner } from "./planner.ts";
 import { recoverUnconfirmedCommit, stateAfterCommit } from "./record.ts";
 import { refuseExisting } from "./refusal.ts";
 import { warnOfSecrets } from "./secrets.ts";
@@ -46,6 +47,8 @@ export interface CommitRequest extends SelectionRequest {
   readonly partial?: boolean;
   /** Leave out the working copies inside this one, from now on. */
   readonly withoutInner?: boolean;
+  /** Refuse a new directory that is a working copy which was moved there. */
+  readonly withoutMoved?: boolean;
   readonly dryRun?: boolean;
 }
 
@@ -113,15 +116,11 @@ function approvePipes(wc: WorkingCopy, items: readonly CommitItem[], omissions: 
 }
 
 /** Adds what the scan has learned about everything else to the edits of the commit. */
-function withScanResults(
-  committed: EntryEdits,
-  planner: CommitPlanner,
-  { scan }: Selection,
-): EntryEdits {
+function withScanResults(committed: EntryEdits, plan: CommitPlan, { scan }: Selection): EntryEdits {
   const isKnown = (path: Path): boolean => Boolean(committed.get(path));
   const edits: EntryEdits = new Map([
     ...refreshedEntries(scan, isKnown),
-    ...planner.localEdits,
+    ...plan.localEdits,
     ...committed,
   ]);
   for (const [path, entry] of committed) {
@@ -135,14 +134,14 @@ function withScanResults(
 /** With no revision to make, keeps what the scan has learned. */
 function saveScan(
   wc: LockedWorkingCopy,
-  planner: CommitPlanner,
+  plan: CommitPlan,
   selection: Selection,
   patterns: string,
 ): void {
-  const edits = withScanResults(new Map(), planner, selection);
+  const edits = withScanResults(new Map(), plan, selection);
   const { listings, startedAt } = selection.scan;
   // A directory's time is not worth a revision. It becomes the base, and goes with the next one.
-  for (const { action, change } of planner.items) {
+  for (const { action, change } of plan.items) {
     const { path, entry, stat } = change;
     if (action !== "change" || !entry || !stat || metadataChanges(entry.metadata, stat) === 0)
       continue;
@@ -176,6 +175,16 @@ function reportOutside(wc: WorkingCopy, url: Url, { scan }: Selection): void {
       type: "notice",
       message: `${dotted(exclusion.top)} is left out: ${causeOf(exclusion)}${wayOut}`,
     });
+  }
+}
+
+function refuseMovedInner(wc: WorkingCopy, { changes }: Selection, omissions: Omissions): void {
+  const formerLocationOf = renamedTreeFinder(wc.context.areas, wc.tree);
+  for (const { path, entry, stat } of changes) {
+    const former = !entry && stat?.kind === "directory" ? formerLocationOf(path) : undefined;
+    if (!former) continue;
+    const { message, hint } = movedTreeError(former.root, absolute(wc.location.root, path));
+    omissions.refuse(new EntryError(path, message, hint));
   }
 }
 
@@ -263,13 +272,13 @@ class Commit {
     const { wc, request, url, selection, omissions } = this;
     const { scopes, avoid, createBase, dryRun } = request;
     const { report } = wc.context;
-    const planner = new CommitPlanner(wc, url, selection, scopes, omissions);
-    const { items } = planner;
+    const plan = new CommitPlanner(wc, url, selection, scopes, omissions).decide();
+    const { items } = plan;
     const patterns = wc.patternsAfterScan(
       scopes.some(({ path, depth }) => path === ROOT && depth === Infinity),
     );
     if (avoid !== "never" && !items.some((item) => isWorthARevision(item, avoid))) {
-      if (!dryRun) saveScan(wc, planner, selection, patterns);
+      if (!dryRun) saveScan(wc, plan, selection, patterns);
       request.onAvoided?.(url);
       return undefined;
     }
@@ -296,7 +305,7 @@ class Commit {
 
     const [result, record] = transact(wc, transaction);
     const { edits, changes: state } = stateAfterCommit(wc, url, record, result);
-    wc.save(withScanResults(edits, planner, selection), { ...state, patterns });
+    wc.save(withScanResults(edits, plan, selection), { ...state, patterns });
     clearJournal(wc.location);
     clearUnconfirmed(wc.location);
     dropOldBlockSums(wc, items, edits);
@@ -317,6 +326,7 @@ function commitWith(
   const omissions = new Omissions(wc.context.report, request.partial ?? false);
   const selection = selectChanges(wc, request, scratch, omissions);
   reportOutside(wc, url, selection);
+  if (request.withoutMoved) refuseMovedInner(wc, selection, omissions);
   const run = new Commit(wc, request, url, selection, omissions);
   for (let failures = 1; ; failures++) {
     try {
