@@ -1,7 +1,7 @@
 /** Prints what `verify` finds: a line for each finding at once, and each hint once at the end. */
 import type { Finding, Totals } from "../../history/upkeep/verify/findings.ts";
 import type { Bytes } from "../../model/bytes.ts";
-import { counted } from "./counted.ts";
+import { counted } from "../../model/counted.ts";
 import type { Terminal } from "./terminal.ts";
 import { Level } from "./verbosity.ts";
 

@@ -84,7 +84,7 @@ class PipeRun {
     const surroundings = wc.remotes.surroundings(path, revision);
     const sink = (chunk: Buffer): void => void this.md5.update(chunk);
     this.attempt(() => {
-      this.pipe = new Pipe(Property.updatePipe, command, path, surroundings, sink);
+      this.pipe = Pipe.start(Property.updatePipe, command, path, surroundings, sink);
     });
   }
 

@@ -166,7 +166,7 @@ export class LayerCheck {
       this.forbidden.push(...absent);
       return this.checkPart({ tops: stored, nodes: nodes.filter(({ added }) => added) }, revision);
     }
-    const outline = new Outline(repository, revision, () => undefined);
+    const outline = Outline.read(repository, revision, () => undefined);
     for (const stored of outline.absent) this.forbidden.push(repository.names.displayPath(stored));
     for (const part of outline.parts()) this.checkPart(part, revision);
   }
