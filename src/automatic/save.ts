@@ -27,7 +27,7 @@ import { ScanOption } from "../sys/scanner.ts";
 import { Boundary, ownFiles } from "../working-copy/boundary.ts";
 import { excludeInnerCopies } from "../working-copy/inner.ts";
 import { isSuddenlyEmpty } from "../working-copy/mounts.ts";
-import { refuseMovedTree } from "../working-copy/moved-trees.ts";
+import { refuseIfSecretsMayHaveMoved, refuseMovedTree } from "../working-copy/moved-trees.ts";
 import { changesMessage, firstSaveMessage } from "./save-message.ts";
 
 export interface SavePlace {
@@ -74,7 +74,11 @@ export function findSavePlace(
   const path = (outer && relativeTo(folder, outer.root)) ?? ROOT;
   if (outer && (path === ROOT || !readWorkingCopy(context, outer, (wc) => keepsOut(wc, path))))
     return { location: outer, path, isNew: false };
-  if (!startsAnew) refuseMovedTree(areas, folder);
+  if (!startsAnew) {
+    refuseMovedTree(areas, folder);
+    refuseIfSecretsMayHaveMoved(areas, folder);
+  }
+
   if (outer) tell(`${outer.root} ignores ${folder}, so that is saved by itself`);
   return { location: locationOf(areas, folder), path: ROOT, isNew: true };
 }
@@ -87,7 +91,7 @@ function preview(wc: WorkingCopy, request: SelectionRequest, preset: PresetName 
   const { context, location } = wc;
   const own = readPatterns(location, context.warnings);
   const patterns = preset ? withPreset(own, preset).patterns : own;
-  const groups = new Groups(patterns, [location.conf, context.areas.conf]);
+  const groups = Groups.load(patterns, [location.conf, context.areas.conf]);
   excludeInnerCopies(wc, request.scopes);
   const options = request.checks | ScanOption.listAll;
   const found = scan(wc.tree, wc.entries, { ...wc.rules(), groups }, { ...request, options });

@@ -31,9 +31,13 @@ export class Lineage {
   readonly base: Path;
   private readonly repository: Repository;
 
-  constructor(repository: Repository) {
+  private constructor(repository: Repository, base: Path) {
     this.repository = repository;
-    this.base = repository.session.pathFromRoot();
+    this.base = base;
+  }
+
+  static of(repository: Repository): Lineage {
+    return new Lineage(repository, repository.session.pathFromRoot());
   }
 
   /** Runs a request for a path, which may lie outside the URL. `work` gets the path to ask for. */

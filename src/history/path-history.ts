@@ -47,10 +47,16 @@ class HistoryReader {
   private readonly folder: Bytes;
   private files = 0;
 
-  constructor(wc: WorkingCopy, repository: Repository, path: Path, folder: Bytes) {
+  constructor(
+    wc: WorkingCopy,
+    repository: Repository,
+    lineage: Lineage,
+    path: Path,
+    folder: Bytes,
+  ) {
     this.wc = wc;
     this.repository = repository;
-    this.lineage = new Lineage(repository);
+    this.lineage = lineage;
     this.path = path;
     this.folder = folder;
   }
@@ -188,7 +194,7 @@ export function readHistory(
     const [first = repository.resolve("HEAD"), second = 0] = range.map((spec) =>
       repository.resolve(spec),
     );
-    const reader = new HistoryReader(wc, repository, path, folder);
+    const reader = new HistoryReader(wc, repository, Lineage.of(repository), path, folder);
     // The past of a copy that is not committed yet is that of its source.
     const isCopy = source && source.path !== path;
     last = Math.min(Math.max(first, second), isCopy ? source.revision : Infinity);

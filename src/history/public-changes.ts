@@ -44,13 +44,19 @@ export class PublicChanges {
   private revision: number;
 
   /** `folder` is private. */
-  constructor(wc: WorkingCopy, url: number, folder: Bytes) {
-    const repository = wc.remotes.repository(url);
+  private constructor(wc: WorkingCopy, url: number, revision: number, folder: Bytes) {
     this.wc = wc;
     this.url = url;
     this.folder = folder;
-    this.revision = repository.session.latestRevision();
-    this.take(readSnapshot(wc, url, this.revision, [ROOT]).entries);
+    this.revision = revision;
+  }
+
+  /** Starts at the latest revision. */
+  static read(wc: WorkingCopy, url: number, folder: Bytes): PublicChanges {
+    const revision = wc.remotes.repository(url).session.latestRevision();
+    const changes = new PublicChanges(wc, url, revision, folder);
+    changes.take(readSnapshot(wc, url, revision, [ROOT]).entries);
+    return changes;
   }
 
   private take(entries: ReadonlyMap<Path, Entry>): void {

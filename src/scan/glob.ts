@@ -1,12 +1,7 @@
 /** FSVS's shell patterns: `*` within a name, `**` across names, `?` for any byte, and `[a-z]`. */
 import { byteFromHex, type Bytes } from "../model/bytes.ts";
 import { FsvsError } from "../model/errors.ts";
-
-type Token =
-  | { readonly type: "byte"; readonly byte: Bytes }
-  | { readonly type: "class"; readonly accepts: (byte: Bytes) => boolean }
-  /** "directories" is `**` between two slashes, with the second. It may match nothing. */
-  | { readonly type: "star" | "anything" | "directories" };
+import { matchingLengths, type Token } from "./wildcards.ts";
 
 const ESCAPES: Readonly<Record<string, Bytes>> = { n: "\n", r: "\r", t: "\t" };
 const ONE_BYTE = /\\x[\da-fA-F]{2}|\\.|./gs;
@@ -51,37 +46,16 @@ function tokenize(glob: Bytes, ignoreCase: boolean): Token[] {
     if (text === "*") return { type: "star" };
     if (text.startsWith("**")) return { type: text.endsWith("/") ? "directories" : "anything" };
     if (text.startsWith("[")) return characterClass(text, ignoreCase);
-    return { type: "byte", byte: ignoreCase ? lowerCase(literal(text)) : literal(text) };
+    return { type: "literal", character: ignoreCase ? lowerCase(literal(text)) : literal(text) };
   });
 }
 
-/** Given the places in the subject that the tokens so far can reach, finds those after one more. */
-function advance(token: Token, subject: Bytes, from: Uint8Array): Uint8Array {
-  const to = new Uint8Array(from.length);
-  let open = false;
-  for (let at = 0; at < from.length; at++) {
-    const byte = subject.charAt(at - 1);
-    if (token.type === "byte" || token.type === "class") {
-      const fits = token.type === "byte" ? byte === token.byte : at > 0 && token.accepts(byte);
-      to[at] = Number(from[at - 1] === 1 && fits);
-      continue;
-    }
-    if (token.type === "star" && byte === "/") open = false;
-    to[at] = Number(from[at] === 1 || (open && (token.type !== "directories" || byte === "/")));
-    open ||= from[at] === 1;
-  }
-  return to;
-}
-
-const isWildcard = ({ type }: Token): boolean => type !== "byte";
+const isWildcard = ({ type }: Token): boolean => type !== "literal";
 
 const textOf = (tokens: readonly Token[]): Bytes =>
-  tokens.map((token) => (token.type === "byte" ? token.byte : "")).join("");
+  tokens.map((token) => (token.type === "literal" ? token.character : "")).join("");
 
-/**
- * A test for a whole path. A final slash also matches everything below. Nothing backtracks, so the
- * time is at most the product of the two lengths.
- */
+/** A test for a whole path. A final slash also matches everything below. */
 export function compileGlob(glob: Bytes, ignoreCase: boolean): (path: Bytes) => boolean {
   // In FSVS 1.2, a pattern that ends in "/**/" matches nothing; it must not start to hide files.
   const andBelow = glob.endsWith("/") && !glob.endsWith("/**/");
@@ -99,12 +73,7 @@ export function compileGlob(glob: Bytes, ignoreCase: boolean): (path: Bytes) => 
     if (!path.startsWith(prefix) || !path.endsWith(suffix)) return false;
     if (path.length < prefix.length + suffix.length) return false;
     const subject = path.slice(prefix.length, path.length - suffix.length);
-    let reached: Uint8Array = new Uint8Array(subject.length + 1).fill(1, 0, 1);
-    for (const token of tokens) {
-      reached = advance(token, subject, reached);
-      if (!reached.includes(1)) return false;
-    }
-    return reached.some(
+    return matchingLengths(tokens, subject).some(
       (is, at) => is === 1 && (at === subject.length || (andBelow && subject[at] === "/")),
     );
   };

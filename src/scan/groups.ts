@@ -1,16 +1,18 @@
 /** Gives each new entry the group of the first pattern that matches it. */
 import type { Bytes } from "../model/bytes.ts";
 import { FsvsError } from "../model/errors.ts";
-import { NO_PROPERTIES, type Properties } from "../model/properties.ts";
+import { guardsOf, NO_PROPERTIES, type Properties } from "../model/properties.ts";
 import { parseLines } from "../model/text-file.ts";
 import { checkUserProperty } from "../model/user-property.ts";
 import { readIfPresent } from "../sys/files.ts";
-import { IGNORE, TAKE, type Candidate, type Pattern } from "./pattern.ts";
+import { type Candidate, IGNORE, type Pattern, TAKE } from "./pattern.ts";
 
 interface Group {
   readonly ignores: boolean;
   /** Set on an entry when it is first versioned. */
   readonly properties: Properties;
+  /** Those of them that hold content back. */
+  readonly guards: Properties;
 }
 
 interface PatternUse {
@@ -43,6 +45,7 @@ function parseGroup(name: Bytes, data: Buffer, location: Bytes): Group {
   const [empty] = [...properties].find(([, value]) => value === "") ?? [];
   return {
     ignores: (action ?? name) === IGNORE,
+    guards: guardsOf(properties),
     get properties() {
       if (empty === undefined) return properties;
       throw new FsvsError(
@@ -60,7 +63,7 @@ function loadGroup(name: Bytes, folders: readonly Bytes[]): Group {
     if (data) return parseGroup(name, data, file);
   }
   if (name === IGNORE || name === TAKE)
-    return { ignores: name === IGNORE, properties: NO_PROPERTIES };
+    return { ignores: name === IGNORE, properties: NO_PROPERTIES, guards: NO_PROPERTIES };
   throw new FsvsError(
     `a pattern names the group "${name}", which is not defined`,
     `create ${files.join(" or ")}`,
@@ -69,14 +72,26 @@ function loadGroup(name: Bytes, folders: readonly Bytes[]): Group {
 
 export class Groups {
   readonly uses: readonly PatternUse[];
-  private readonly groups = new Map<Bytes, Group>();
+  private readonly groups: ReadonlyMap<Bytes, Group>;
 
-  /** Group files are looked for below each of `folders` in turn. Without those, it only matches. */
-  constructor(patterns: readonly Pattern[], folders?: readonly Bytes[]) {
+  /** A pattern whose group is not among `groups` only matches. */
+  constructor(patterns: readonly Pattern[], groups: ReadonlyMap<Bytes, Group> = new Map()) {
     this.uses = patterns.map((pattern) => ({ pattern, tested: 0, matched: 0 }));
-    for (const { group } of patterns) {
-      if (folders && !this.groups.has(group)) this.groups.set(group, loadGroup(group, folders));
-    }
+    this.groups = groups;
+  }
+
+  /** Group files are looked for below each of `folders` in turn. */
+  static load(patterns: readonly Pattern[], folders: readonly Bytes[]): Groups {
+    const names = new Set(patterns.map(({ group }) => group));
+    return new Groups(
+      patterns,
+      new Map(Array.from(names, (name) => [name, loadGroup(name, folders)])),
+    );
+  }
+
+  /** What holds back the content of a group's files. */
+  guardsOf(group: Bytes | undefined): Properties {
+    return (group !== undefined && this.groups.get(group)?.guards) || NO_PROPERTIES;
   }
 
   match(candidate: Candidate): Pattern | undefined {

@@ -11,6 +11,9 @@ import { parsePattern, type Pattern } from "./pattern.ts";
 /** The group of the files that are encrypted. */
 export const SECRETS = "secrets";
 
+/** `fsvs encrypt` adds this pattern. While it is in the list, private files are encrypted. */
+export const ENCRYPT_PATTERN = `group:${SECRETS},mode:04:0`;
+
 /** Each preset's lists, with the directory that a list's "./" stands for. */
 const PRESETS = {
   etc: [["etc", "./"]],

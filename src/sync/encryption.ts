@@ -5,10 +5,9 @@ import type { Path } from "../model/path.ts";
 import { guardsContent, Property } from "../model/properties.ts";
 import { readPatterns, writePatterns } from "../scan/pattern-list.ts";
 import { parsePattern } from "../scan/pattern.ts";
-import { SECRETS } from "../scan/presets.ts";
+import { ENCRYPT_PATTERN, SECRETS } from "../scan/presets.ts";
 import { exists, makeFolders, readFile, replaceFile } from "../sys/files.ts";
 import { shippedFile } from "../sys/installation.ts";
-import { ENCRYPT_PATTERN } from "../working-copy/secrets.ts";
 import type { LockedWorkingCopy } from "./locked-working-copy.ts";
 
 /** A group of that name that the user has defined stays as it is. */

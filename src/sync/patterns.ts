@@ -2,10 +2,15 @@
 import type { Context } from "../config/context.ts";
 import type { Location } from "../config/location.ts";
 import { FsvsError } from "../model/errors.ts";
-import { readPatterns, writePatterns } from "../scan/pattern-list.ts";
-import type { Pattern } from "../scan/pattern.ts";
-import { type PresetName, withPreset } from "../scan/presets.ts";
+import { inScopes, type Path, type Scope, WHOLE_TREE } from "../model/path.ts";
+import { Groups } from "../scan/groups.ts";
+import { readPatterns, storedTexts, writePatterns } from "../scan/pattern-list.ts";
+import { parsePattern, type Pattern } from "../scan/pattern.ts";
+import { ENCRYPT_PATTERN, type PresetName, withPreset } from "../scan/presets.ts";
+import { scan } from "../scan/scan.ts";
+import { ScanOption } from "../sys/scanner.ts";
 import { withLock } from "./recovery.ts";
+import type { WorkingCopy } from "./working-copy.ts";
 
 /** Where new patterns go: at the start, at the end, or before the one with that index. */
 export type PatternPlace = "prepend" | "append" | number;
@@ -43,4 +48,49 @@ export function addPreset(context: Context, location: Location, name: PresetName
     return result.patterns;
   });
   return added;
+}
+
+/** Replaces the list, which need not be readable. Encryption is not switched off along the way. */
+export function replacePatterns(
+  context: Context,
+  location: Location,
+  patterns: readonly Pattern[],
+): void {
+  withLock(context, location, () => {
+    const dropsEncryption =
+      [...storedTexts(location)].includes(ENCRYPT_PATTERN) &&
+      !patterns.some(({ text }) => text === ENCRYPT_PATTERN);
+    writePatterns(
+      location,
+      dropsEncryption ? [...patterns, parsePattern(ENCRYPT_PATTERN, [])] : patterns,
+    );
+    if (!dropsEncryption) return;
+    const message = `the pattern "${ENCRYPT_PATTERN}" stays; "fsvs encrypt --off" removes it`;
+    context.report({ type: "notice", message });
+  });
+}
+
+/** Files that have a pipe keep it. */
+export function stopEncrypting(context: Context, location: Location): void {
+  changePatterns(context, location, (old) => old.filter(({ text }) => text !== ENCRYPT_PATTERN));
+}
+
+/** Tells `visit` the first pattern that matches each unversioned entry, and returns the groups used. */
+export function tryPatterns(
+  wc: WorkingCopy,
+  given: readonly Pattern[],
+  scopes: readonly Scope[],
+  visit: (path: Path, pattern: Pattern | undefined) => void,
+): Groups {
+  const groups = given.length > 0 ? new Groups(given) : wc.rules().groups;
+  const onMatch = (path: Path, pattern: Pattern | undefined): void => {
+    if (inScopes(path, scopes)) visit(path, pattern);
+  };
+  scan(
+    wc.tree,
+    wc.entries,
+    { ...wc.rules(), groups },
+    { scopes: WHOLE_TREE, options: ScanOption.listAll, onMatch },
+  );
+  return groups;
 }

@@ -1,6 +1,7 @@
 /** Every writer starts here, and first finishes or undoes what a crashed one left. */
 import type { Context } from "../config/context.ts";
 import type { Location } from "../config/location.ts";
+import { readUrls } from "../config/urls.ts";
 import { discardStaged } from "../restore/staging-directories.ts";
 import type { CommitResult } from "../svn/commit-editor.ts";
 import { removeFolder } from "../sys/files.ts";
@@ -35,8 +36,9 @@ export function withLock<T>(
   context: Context,
   location: Location,
   work: (wc: LockedWorkingCopy) => T,
+  urlsOf = readUrls,
 ): T {
-  const wc = LockedWorkingCopy.acquire(context, location);
+  const wc = LockedWorkingCopy.acquire(context, location, urlsOf);
   try {
     return work(wc);
   } finally {

@@ -49,7 +49,7 @@ export class WorkingCopy implements Site {
     const { options, areas, warnings } = this.context;
     const keep = options.words("keep");
     return {
-      groups: new Groups(readPatterns(this.location, warnings), [this.location.conf, areas.conf]),
+      groups: Groups.load(readPatterns(this.location, warnings), [this.location.conf, areas.conf]),
       excluded: this.boundary.excludes,
       xattrs: keep.includes("xattrs"),
       hardlinks: keep.includes("hardlinks"),

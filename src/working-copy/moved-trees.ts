@@ -7,7 +7,8 @@ import { FsvsError, unless } from "../model/errors.ts";
 import { lazy } from "../model/lazy.ts";
 import { absolute, type Path, ROOT } from "../model/path.ts";
 import { shellWord } from "../model/shell-word.ts";
-import { folderOf, isFolder, realPath } from "../sys/files.ts";
+import { ENCRYPT_PATTERN } from "../scan/presets.ts";
+import { folderOf, isFolder, realPath, textOf } from "../sys/files.ts";
 import { Tree } from "../sys/tree.ts";
 import type { EntryList } from "../waa/entry-list.ts";
 import { loadState } from "../waa/store.ts";
@@ -96,6 +97,23 @@ export const movedTreeError = (former: Bytes, root: Bytes): FsvsError =>
     `to go on with its history, run "fsvs relocate --from ${shellWord(former)} ${shellWord(root)}"; ` +
       'to start another, use "fsvs save --new"',
   );
+
+/**
+ * Without its entry list, a tree that has left cannot be recognised. A first save elsewhere might
+ * be that tree, and would store the secrets that it encrypted in clear.
+ */
+export function refuseIfSecretsMayHaveMoved(areas: Areas, folder: Bytes): void {
+  for (const location of knownLocations(areas)) {
+    const encrypted =
+      !isFolder(location.root) && textOf(`${location.conf}/Ign`).includes(ENCRYPT_PATTERN);
+    if (!encrypted || entriesAt(areas, location)) continue;
+    const { hint } = movedTreeError(location.root, folder);
+    throw new FsvsError(
+      `the encrypted working copy ${location.root} is gone, and ${folder} may be that tree`,
+      hint,
+    );
+  }
+}
 
 /** Throws if a folder that is in no working copy lies in one that was moved. */
 export function refuseMovedTree(areas: Areas, folder: Bytes): void {

@@ -26,15 +26,12 @@ import {
   withGuards,
 } from "../model/properties.ts";
 import { originalOfSideFile } from "../restore/side-name.ts";
-import { SECRETS } from "../scan/presets.ts";
+import { ENCRYPT_PATTERN, SECRETS } from "../scan/presets.ts";
 import { SvnError } from "../svn/library.ts";
 import type { WorkingCopy } from "../sync/working-copy.ts";
 import type { EntryList } from "../waa/entry-list.ts";
 import type { PathMemory } from "../waa/path-memory.ts";
 import { renamedTreeFinder } from "./moved-trees.ts";
-
-/** `fsvs encrypt` adds this pattern. While it is in the list, private files are encrypted. */
-export const ENCRYPT_PATTERN = `group:${SECRETS},mode:04:0`;
 
 const OTHERS_MAY_READ = 0o004;
 const OTHERS_MAY_ENTER = 0o001;
@@ -138,15 +135,13 @@ export class Secrets {
   private groupGuards(path: Path, stat: FileStat): Properties {
     const { entries, tree } = this.wc;
     const { groups } = this.wc.rules();
-    const guarding = groups.uses.some(({ pattern }) =>
-      guardsContent(groups.propertiesOf(pattern.group)),
-    );
+    const guarding = groups.uses.some(({ pattern }) => groups.guardsOf(pattern.group).size > 0);
     if (!guarding || entries.get(path)?.origin === "repository") return NO_PROPERTIES;
     const candidate = { path: dotted(path), stat, parent: tree.stat(parentOf(path)) ?? stat };
     const first = groups.uses.find(
       ({ pattern }) => !groups.ignores(pattern.group) && pattern.test()(candidate),
     );
-    return guardsOf(groups.propertiesOf(first?.pattern.group));
+    return groups.guardsOf(first?.pattern.group);
   }
 
   /** The guards that a path had, and gets back. */

@@ -138,3 +138,12 @@ t.test("a bad test is named, with its cause", async (t) => {
     t.match(wc.fails("find", flag, value), `${flag} "${value}": ${cause}`);
   t.match(wc.fails("find", "-r", "1", "--all-revisions"), "not both");
 });
+
+t.test("--glob has braces and **, and --name takes a pattern with many stars", async (t) => {
+  const long = "a".repeat(200);
+  const wc = workingCopy(t, { "a.key": "", "d/.e/b.pem": "", "d/c.txt": "", [long]: "" });
+  t.equal(wc.ok("find", "--glob", "**/*.{key,pem}"), "a.key\nd/.e/b.pem\n");
+  t.equal(wc.ok("find", "--glob", "*.{key,txt}"), "a.key\n");
+  t.equal(wc.ok("find", "--name", `${"*a".repeat(40)}*b`), "");
+  t.equal(wc.ok("find", "--name", `${"*a".repeat(40)}*`), `${long}\n`);
+});

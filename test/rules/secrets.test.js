@@ -1,6 +1,6 @@
 // Rule 4: secrets are decided where bytes leave.
 import t from "tap";
-import { dumpOf, isClean, restored, savedTree } from "../fixtures/accidents.js";
+import { dumpOf, followHint, isClean, restored, savedTree } from "../fixtures/accidents.js";
 import { workingCopy } from "../fixtures/sandbox.js";
 import { directory, file } from "../fixtures/tree.js";
 
@@ -42,6 +42,36 @@ t.test("under encrypt, no way into a commit lets a private file go in clear", as
   t.same(restored(wc), wc.tree());
   t.ok(isClean(wc));
 });
+
+t.test("loading other patterns does not end encryption, and --off does", async (t) => {
+  const wc = encrypting(t, { f: "f" });
+  t.match(wc.fsvs("ignore", "load", { input: "./x\n" }).stderr, "encrypt --off");
+  wc.write({ key: secret() });
+  wc.commit();
+  t.notMatch(dumpOf(wc), "TOPSECRET");
+  wc.ok("encrypt", "--off");
+  wc.write({ key: secret(" still"), other: file("in clear", { mode: 0o600 }) });
+  wc.commit();
+  t.same(
+    [/TOPSECRET/, /in clear/].map((text) => text.test(dumpOf(wc))),
+    [false, true],
+  );
+});
+
+t.test(
+  "an encrypted tree that was moved after the WAA was lost is not saved in clear",
+  async (t) => {
+    const wc = encrypting(t, { f: "f" });
+    wc.write({ key: secret() });
+    wc.box.sh("rm -rf waa/*; mv wc moved");
+    const moved = wc.box.folder("moved");
+    followHint(moved, moved.fails("save"));
+    followHint(moved, moved.fails("save"));
+    moved.ok("save");
+    t.same(restored(moved), moved.tree());
+    t.notMatch(dumpOf(wc), "TOPSECRET");
+  },
+);
 
 t.test("a rollback to before encrypt keeps the files encrypted", async (t) => {
   const wc = encrypting(t, { key: file("old", { mode: 0o600 }) });

@@ -71,3 +71,13 @@ t.test("urls load keeps the number of each URL", async (t) => {
   };
   t.equal(load("x", "y"), load("y", "x"));
 });
+
+t.test("urls load mends a list of URLs that cannot be read", async (t) => {
+  const wc = workingCopy(t, { f: "f" });
+  wc.box.sh('for file in conf/*/Urls; do echo garbage >"$file"; done');
+  t.match(wc.fails("status"), "fsvs urls load");
+  wc.ok("urls", "load", { input: wc.url });
+  t.ok(isClean(wc));
+  wc.write({ f: "g" });
+  t.equal(wc.commit(), 3);
+});

@@ -1,6 +1,7 @@
 import { counted } from "../../model/counted.ts";
 import { provideKey } from "../../sync/age-keys.ts";
 import { encryptPrivateFiles } from "../../sync/encryption.ts";
+import { stopEncrypting } from "../../sync/patterns.ts";
 import type { Command } from "../command.ts";
 import { changing } from "../open.ts";
 import { findTargets } from "../targets.ts";
@@ -9,9 +10,10 @@ import { expectArguments } from "../usage.ts";
 export const encryptCommand: Command = {
   name: "encrypt",
   summary: "Encrypt the files that not everybody may read, from the next commit on",
-  usage: ["[DIR]"],
+  usage: ["[--off] [DIR]"],
+  flags: [{ name: "off", summary: "Encrypt no further files. Those that are encrypted stay so." }],
   description: [
-    "Adds a pattern that puts each new entry that is not world-readable into the group secrets, whose files pass through age on their way to the repository and back. Private files that are already versioned are marked in the same way, but their older revisions stay as they are. This covers the whole working copy, and can be repeated.",
+    "From now on, each file that others cannot read, by its own mode or that of a directory in the working copy, passes through age on its way to the repository and back. Private files that are already versioned are encrypted by the next commit, but their older revisions stay as they are. This covers the whole working copy, and can be repeated.",
     "Files are encrypted to the public keys in age-recipients in the configuration folder. If there is no such file, a key is made and stored beside it as age-identity. That key is never versioned: keep a copy elsewhere, since nothing can be restored without it. The variable FSVS_AGE_IDENTITY names another file to decrypt with.",
   ],
   examples: ["fsvs encrypt /etc"],
@@ -20,6 +22,10 @@ export const encryptCommand: Command = {
     const say = (message: string): void => context.report({ type: "notice", message });
     expectArguments(invocation, 0, 1);
     const { location } = findTargets(invocation);
+    if (invocation.flags.has("off")) {
+      stopEncrypting(context, location);
+      return terminal.summary(`No further files in ${location.root} are encrypted.`);
+    }
     changing(invocation, location, (wc) => {
       const key = provideKey(context);
       if (key) say(`keep a copy of ${key} on another machine: it alone can decrypt the files`);

@@ -2,20 +2,17 @@ import type { Location } from "../../config/location.ts";
 import type { Bytes } from "../../model/bytes.ts";
 import { counted } from "../../model/counted.ts";
 import { FsvsError } from "../../model/errors.ts";
-import { dotted, inScopes, WHOLE_TREE, type Path } from "../../model/path.ts";
+import { dotted, type Path } from "../../model/path.ts";
 import { parseLines } from "../../model/text-file.ts";
-import { Groups } from "../../scan/groups.ts";
-import {
-  checkedPattern,
-  readPatterns,
-  storedTexts,
-  writePatterns,
-} from "../../scan/pattern-list.ts";
+import { checkedPattern, readPatterns, storedTexts } from "../../scan/pattern-list.ts";
 import type { Pattern } from "../../scan/pattern.ts";
-import { scan } from "../../scan/scan.ts";
-import { withLock } from "../../sync/recovery.ts";
+import {
+  insertPatterns,
+  type PatternPlace,
+  replacePatterns,
+  tryPatterns,
+} from "../../sync/patterns.ts";
 import type { WorkingCopy } from "../../sync/working-copy.ts";
-import { ScanOption } from "../../sys/scanner.ts";
 import { readStandardInput } from "../../sys/streams.ts";
 import type { Command, Invocation } from "../command.ts";
 import { reading } from "../open.ts";
@@ -25,12 +22,10 @@ import { noteStillVersioned } from "../still-versioned.ts";
 import { findTargets, scopesOf } from "../targets.ts";
 import { expectArguments } from "../usage.ts";
 
-function indexOfPlace(place: Bytes, count: number): number {
-  if (place === "prepend") return 0;
-  if (place === "append") return count;
-  const at = Number(/^at=(\d+)$/.exec(place)?.[1]);
-  if (at <= count) return at;
-  throw new FsvsError(`"${place}" is no place in a list of ${count} patterns`);
+function parsePlace(word: Bytes): PatternPlace {
+  if (word === "prepend" || word === "append") return word;
+  if (/^at=\d+$/.test(word)) return Number(word.slice("at=".length));
+  throw new FsvsError(`"${word}" is no place in the list of patterns`);
 }
 
 /** Adds the arguments, after `toText`, where a leading "prepend", "append" or "at=N" says. */
@@ -46,11 +41,7 @@ export function addPatterns(
   const added = (hasPlace ? rest : args).map((argument) =>
     checkedPattern(location, toText(argument), context.warnings),
   );
-  withLock(context, location, () => {
-    const patterns = readPatterns(location, context.warnings);
-    const at = indexOfPlace(hasPlace ? first : "append", patterns.length);
-    writePatterns(location, patterns.toSpliced(at, 0, ...added));
-  });
+  insertPatterns(context, location, added, hasPlace ? parsePlace(first) : "append");
   noteStillVersioned(invocation, location, added);
 }
 
@@ -60,7 +51,7 @@ function load(invocation: Invocation, location: Location): void {
   const patterns = parseLines(readStandardInput(), "standard input", (line) =>
     checkedPattern(location, line, context.warnings, stored),
   );
-  withLock(context, location, () => writePatterns(location, patterns));
+  replacePatterns(context, location, patterns);
   terminal.remark(`${counted(patterns.length, "pattern")} loaded.`);
   noteStillVersioned(invocation, location, patterns);
 }
@@ -76,10 +67,8 @@ function dump({ context, terminal }: Invocation, location: Location): void {
 function test(invocation: Invocation, wc: WorkingCopy, here: Path, texts: readonly Bytes[]): void {
   const { context, terminal } = invocation;
   const given = texts.map((text) => checkedPattern(wc.location, text, context.warnings));
-  const groups = given.length > 0 ? new Groups(given) : wc.rules().groups;
-  const scopes = scopesOf(invocation, [here], 2);
   const onMatch = (path: Path, pattern: Pattern | undefined): void => {
-    if (!inScopes(path, scopes) || terminal.level < Level.normal) return;
+    if (terminal.level < Level.normal) return;
     const print = (...cells: Bytes[]): void =>
       terminal.line([...cells, dotted(path)].map((cell) => terminal.safe(cell)).join("\t"));
     const { group, text } = pattern ?? { group: "(none)", text: "(none)" };
@@ -88,13 +77,10 @@ function test(invocation: Invocation, wc: WorkingCopy, here: Path, texts: readon
     } else if (terminal.isVerbose) print(group, text);
     else print(group);
   };
-  scan(
-    wc.tree,
-    wc.entries,
-    { ...wc.rules(), groups },
-    { scopes: WHOLE_TREE, options: ScanOption.listAll, onMatch },
+  printGroupStatistics(
+    invocation,
+    tryPatterns(wc, given, scopesOf(invocation, [here], 2), onMatch),
   );
-  printGroupStatistics(invocation, groups);
 }
 
 function run(invocation: Invocation): void {

@@ -1,7 +1,5 @@
-import { readRevisions, type Revision } from "../../history/log.ts";
-import { nameBefore, PublicChanges } from "../../history/public-changes.ts";
-import { absolute, ROOT } from "../../model/path.ts";
-import { withPrivateFolder } from "../../sys/files.ts";
+import { readPageHistory } from "../../history/page-history.ts";
+import { absolute } from "../../model/path.ts";
 import { chosenUrl } from "../chosen-urls.ts";
 import type { Command } from "../command.ts";
 import { reading } from "../open.ts";
@@ -26,25 +24,18 @@ export const logHtmlCommand: Command = {
     const { location, paths } = findTargets(invocation);
     const [path] = paths;
     reading(invocation, location, (wc) => {
-      const chosen = chosenUrl(invocation, wc);
-      const entry = path === ROOT || chosen ? undefined : wc.entries.get(path);
-      const source = entry && wc.sourceOf(path, entry);
-      const url = chosen ?? (source && wc.url(source.url)) ?? wc.requireUrls()[0];
-      const revisions: Revision[] = [];
-      const query = { path, url: chosen, range: flags.revisionRange, limit: logLimit(invocation) };
-      readRevisions(wc, { ...query, withPaths: true, stopOnCopy: false }, (revision) =>
-        revisions.push(revision),
-      );
-      withPrivateFolder((folder) => {
-        const changes = new PublicChanges(wc, url.id, folder);
-        let name = source?.path ?? path;
-        terminal.write(pageStart(absolute(location.root, path), url.url));
-        for (const revision of revisions.sort((a, b) => b.number - a.number)) {
-          terminal.write(revisionHtml(revision, changes.of(revision, name), wc.remotes.accounts()));
-          name = nameBefore(revision, name);
-        }
-        terminal.write(PAGE_END);
+      const query = {
+        path,
+        url: chosenUrl(invocation, wc),
+        range: flags.revisionRange,
+        limit: logLimit(invocation),
+      };
+      readPageHistory(wc, query, {
+        start: ({ url }) => terminal.write(pageStart(absolute(location.root, path), url)),
+        revision: (revision, changes) =>
+          terminal.write(revisionHtml(revision, changes, wc.remotes.accounts())),
       });
+      terminal.write(PAGE_END);
     });
   },
 };

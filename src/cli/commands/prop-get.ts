@@ -20,7 +20,8 @@ export const propGetCommand: Command = {
     const { location, paths } = findTargets(invocation, given);
     reading(invocation, location, (wc) => {
       for (const path of paths) {
-        const value = wc.entries.get(path) && propertiesAt(wc, path).get(name);
+        const value =
+          (wc.entries.get(path) ?? wc.tree.stat(path)) && propertiesAt(wc, path).get(name);
         if (value !== undefined) terminal.line(terminal.safe(value, "\n\t"));
       }
     });

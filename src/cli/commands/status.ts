@@ -1,6 +1,6 @@
 import { statusFilter } from "../../config/filter.ts";
 import { Rank } from "../../config/options.ts";
-import { ANY_CHANGE, Change, PERMISSIONS, type LocalChange } from "../../model/change.ts";
+import { ANY_CHANGE, Change, type LocalChange, PERMISSIONS } from "../../model/change.ts";
 import { changeEvent } from "../../model/events.ts";
 import { ancestorsOf, contentsFirst, parentOf, type Scope } from "../../model/path.ts";
 import { withCommandOutputs } from "../../sync/registered.ts";
@@ -8,6 +8,7 @@ import type { WorkingCopy } from "../../sync/working-copy.ts";
 import { withPrivateFolder } from "../../sys/files.ts";
 import { ScanOption } from "../../sys/scanner.ts";
 import { Flag } from "../../waa/record.ts";
+import { abandonedInnerCopies } from "../../working-copy/inner.ts";
 import type { Command, Invocation } from "../command.ts";
 import { JSON_FLAG, NULL_FLAG } from "../flags.ts";
 import { reading } from "../open.ts";
@@ -98,7 +99,14 @@ function status(invocation: Invocation, wc: WorkingCopy, scopes: readonly Scope[
   const shown = (options.flag("all_removed") ? changes : withoutRemovedBelow(changes)).filter(
     isShown,
   );
-  if (stops && shown.length > 0) return 1;
+  const unstored = filter & Change.new ? abandonedInnerCopies(wc, scopes) : [];
+  if (stops && shown.length + unstored.length > 0) return 1;
+  for (const { path, message, hint } of unstored) {
+    context.report(
+      changeEvent({ path, entry: undefined, stat: wc.tree.stat(path), changes: Change.new }),
+    );
+    context.report({ type: "notice", message: `${message}; ${hint}` });
+  }
 
   if (wc.state.steps.length > 0)
     context.report({

@@ -1,6 +1,6 @@
 import { checkNamedAreas } from "../../config/areas.ts";
 import { existingFolder, locationOf } from "../../config/location.ts";
-import { parseUrlSpec, type Url } from "../../config/urls.ts";
+import { parseUrlSpec, salvageUrls, type Url } from "../../config/urls.ts";
 import { byteFromHex, type Bytes } from "../../model/bytes.ts";
 import { counted } from "../../model/counted.ts";
 import { FsvsError } from "../../model/errors.ts";
@@ -80,9 +80,8 @@ export const urlsCommand: Command = {
         : args.map(parseUrlSpec);
     const location = locationOf(context.areas, existingFolder("."));
     enter(invocation, location, []);
-    withLock(context, location, (wc) =>
-      first === "load" ? loadUrls(wc, specs) : addUrls(wc, specs),
-    );
+    if (first === "load") withLock(context, location, (wc) => loadUrls(wc, specs), salvageUrls);
+    else withLock(context, location, (wc) => addUrls(wc, specs));
     if (first === "load") terminal.remark(`${counted(specs.length, "URL")} loaded.`);
   },
 };

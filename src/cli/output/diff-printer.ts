@@ -61,18 +61,19 @@ class DiffPrinter {
   private readonly withMetadata: boolean;
   private readonly colors: Filter | undefined;
 
-  constructor(site: Site, terminal: Terminal, withMetadata: boolean) {
+  constructor(site: Site, terminal: Terminal, withMetadata: boolean, colors: Filter | undefined) {
     this.site = site;
     this.terminal = terminal;
     this.withMetadata = withMetadata;
-    this.colors = this.startColors();
+    this.colors = colors;
   }
 
-  private startColors(): Filter | undefined {
-    const program = this.site.context.options.text("colordiff");
-    if (["no", "off", "false"].includes(program) || !this.terminal.allowsColor("colordiff"))
+  /** Starts the program that colours the output, if one is wanted. */
+  static startColors({ context }: Site, terminal: Terminal): Filter | undefined {
+    const program = context.options.text("colordiff");
+    if (["no", "off", "false"].includes(program) || !terminal.allowsColor("colordiff"))
       return undefined;
-    this.terminal.flush();
+    terminal.flush();
     try {
       return Filter.start({ argv: [program || "colordiff"] });
     } catch (error) {
@@ -208,7 +209,12 @@ export function printDifferences(
   folder: Bytes,
   withMetadata = terminal.isVerbose,
 ): void {
-  const printer = new DiffPrinter(site, terminal, withMetadata);
+  const printer = new DiffPrinter(
+    site,
+    terminal,
+    withMetadata,
+    DiffPrinter.startColors(site, terminal),
+  );
   try {
     for (let start = 0; start < differences.length; start += BATCH) {
       const batch = differences.slice(start, start + BATCH);

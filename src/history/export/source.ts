@@ -31,13 +31,15 @@ export class ExportSource {
   readonly site: Site;
   readonly url: number;
   readonly revision: number;
-  readonly repository: Repository;
 
   constructor(site: Site, url: number, revision: number) {
     this.site = site;
     this.url = url;
     this.revision = revision;
-    this.repository = site.remotes.repository(url);
+  }
+
+  get repository(): Repository {
+    return this.site.remotes.repository(this.url);
   }
 
   requireDirectory(): void {

@@ -1,9 +1,10 @@
 /** The tests of find, from their spelling in find(1). */
-import type { Bytes } from "../../model/bytes.ts";
+import { type Bytes, decodeUtf8 } from "../../model/bytes.ts";
 import { FsvsError } from "../../model/errors.ts";
 import type { Kind } from "../../model/metadata.ts";
 import { dotted, nameOf, type Path } from "../../model/path.ts";
 import { compilePcre } from "../../sys/pcre.ts";
+import { loadVendor } from "../../sys/vendor.ts";
 import { compileShellPattern } from "./shell-pattern.ts";
 import type { StoredNode } from "./stored-node.ts";
 
@@ -146,6 +147,13 @@ function ownerCriteria(field: "user" | "group", number: "uid" | "gid"): Criterio
   ];
 }
 
+function globTest(text: Bytes): Test {
+  if (text === "") throw new FsvsError("it is empty");
+  const { matcher } = loadVendor("micromatch") as typeof import("./micromatch.vendor.ts");
+  const matches = matcher(decodeUtf8(text), { dot: true });
+  return ({ path }) => matches(decodeUtf8(path));
+}
+
 /** Those that may cost a further request come last. */
 export const criteria = (): Criterion[] => [
   ...bothCases("name", "GLOB", "Its name matches.", (text, ignoreCase) => {
@@ -155,6 +163,12 @@ export const criteria = (): Criterion[] => [
   ...bothCases("path", "GLOB", "Its path matches; * matches a slash.", (text, ignoreCase, shown) =>
     onPath(compileShellPattern(text, ignoreCase), shown),
   ),
+  {
+    name: "glob",
+    value: "GLOB",
+    summary: "Its path from the root matches, with **, braces and extended globs as in micromatch.",
+    compile: globTest,
+  },
   ...bothCases("regex", "PCRE", "Its whole path matches.", (text, ignoreCase, shown) =>
     onPath(expression(text, ignoreCase, true), shown),
   ),

@@ -1,1 +1,1 @@
-export { makeRe } from "micromatch";
+export { matcher } from "micromatch";

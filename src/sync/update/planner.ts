@@ -146,7 +146,8 @@ export class UpdatePlanner {
   /** Nothing is at the path. Directories above it that were removed here come back with it. */
   private create(path: Path, from: Entry | undefined, entry: Entry): void {
     const { policy } = this;
-    const wasDeleted = from !== undefined && !from.absent;
+    // As in FSVS 1.2, a deletion does not stop an update: bringing the file back loses nothing.
+    const wasDeleted = from !== undefined && !from.absent && policy.choice !== "stop";
     if (wasDeleted && policy.keepsLocal(path, "it was deleted here and changed in the repository"))
       return;
     const missing = this.plan.missingParents(path);
