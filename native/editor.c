@@ -5,7 +5,7 @@
 
 #pragma GCC diagnostic ignored "-Wunused-parameter"
 
-/* These two are mirrored in src/svn/drive.ts. An event is followed by its name and its value. */
+/* These two are mirrored in src/svn/receive/drive.ts. An event is followed by its name and its value. */
 enum kind {
   OPEN_DIRECTORY,
   ADD_DIRECTORY,

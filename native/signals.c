@@ -17,7 +17,7 @@
 #define GRACE_MICROSECONDS 700000
 #define TICKS_PER_SECOND 4
 
-/* Mirrored in src/sys/signals.ts. */
+/* Mirrored in src/sys/process/signals.ts. */
 static struct {
   atomic_int stop_signal;
   atomic_int verbosity; /* SIGUSR1s less SIGUSR2s */

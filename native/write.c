@@ -9,7 +9,7 @@
 #include <sys/xattr.h>
 #include <unistd.h>
 
-/* Mirrored in src/sys/file-batch.ts. `name` and `data` are offsets into the batch's bytes. */
+/* Mirrored in src/sys/filesystem/file-batch.ts. `name` and `data` are offsets into the batch's bytes. */
 struct new_file {
   struct file_stat stat;
   uint8_t md5[16];

@@ -14,7 +14,7 @@ const { values, positionals } = parseArgs({
 const [root = join(import.meta.dirname, "..")] = positionals;
 const { ACTIONS, COMMANDS, COMMON_FLAGS, OPTIONS, WARNINGS, WARNING_CAUSES } = await source(
   "cli/tables/all.ts",
-  "cli/flags.ts",
+  "cli/arguments/flags.ts",
   "config/option-table.ts",
   "config/warnings.ts",
   "config/warning-causes.ts",

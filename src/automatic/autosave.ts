@@ -2,13 +2,19 @@
 import { checkNamedAreas, createAreas } from "../config/areas.ts";
 import type { Context } from "../config/context.ts";
 import { enclosingWorkingCopy, isWorkingCopy } from "../config/location.ts";
-import { type Bytes, fromBuffer, toBuffer, trim } from "../model/bytes.ts";
+import { type Bytes, fromBuffer, toBuffer, trim } from "../model/text/bytes.ts";
 import { FsvsError, inContext } from "../model/errors.ts";
-import { decodeText } from "../model/text-file.ts";
-import { packageMessage } from "../sync/packages/changes.ts";
-import { installedPackages, type Manager } from "../sync/packages/managers.ts";
-import { Filter } from "../sys/child.ts";
-import { isFolder, readIfPresent, realPath, removeFile, replaceFile } from "../sys/files.ts";
+import { decodeText } from "../model/text/text-file.ts";
+import { packageMessage } from "./packages/changes.ts";
+import { installedPackages, type Manager } from "./packages/managers.ts";
+import { Filter } from "../sys/process/child.ts";
+import {
+  isFolder,
+  readIfPresent,
+  realPath,
+  removeFile,
+  replaceFile,
+} from "../sys/filesystem/files.ts";
 import { ownProgram } from "../sys/installation.ts";
 
 /** How long a package run waits for a lock or a silent server, and for one save as a whole. */

@@ -1,7 +1,7 @@
 /** Lets a package manager go first, so that its run is not saved half done. */
 import type { Context } from "../config/context.ts";
 import type { Report } from "../model/events.ts";
-import { isPackageRunActive } from "../sync/packages/managers.ts";
+import { isPackageRunActive } from "./packages/managers.ts";
 
 class PackageRun extends Error {}
 

@@ -1,8 +1,8 @@
 /** The log message that save writes when it is given none. */
-import { type Bytes, decodeUtf8, hexByte, isUtf8 } from "../model/bytes.ts";
+import { type Bytes, decodeUtf8, hexByte, isUtf8 } from "../model/text/bytes.ts";
 import { Change, type LocalChange, REPLACED } from "../model/change.ts";
-import { counted } from "../model/counted.ts";
-import { escapeControls } from "../model/escape.ts";
+import { counted } from "../model/text/counted.ts";
+import { escapeControls } from "../model/text/escape.ts";
 import { parentOf } from "../model/path.ts";
 
 const VERBS = ["add", "change", "delete"] as const;

@@ -1,5 +1,5 @@
 import type { Context } from "../config/context.ts";
-import { environment } from "../sys/process.ts";
+import { environment } from "../sys/process/process.ts";
 
 /** FSVS 1.2 changes its root directory if these variables are set, and a script may count on it. */
 export function noteChrootVariables(report: Context["report"]): void {

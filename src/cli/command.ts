@@ -1,6 +1,6 @@
 import type { Context } from "../config/context.ts";
-import type { Bytes } from "../model/bytes.ts";
-import type { Flags, FlagSpec } from "./flags.ts";
+import type { Bytes } from "../model/text/bytes.ts";
+import type { Flags, FlagSpec } from "./arguments/flags.ts";
 import type { Terminal } from "./output/terminal.ts";
 
 /** The commands that this run of the program knows. */

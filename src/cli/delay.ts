@@ -1,5 +1,5 @@
 /** Waiting for the next second, which scripts for FSVS 1.2 ask for. */
-import { sleep } from "../sys/signals.ts";
+import { sleep } from "../sys/process/signals.ts";
 import type { Invocation } from "./command.ts";
 
 export function waitForNextSecond(after = Date.now()): void {

@@ -1,17 +1,17 @@
 import { Options } from "../config/options.ts";
 import { Warnings } from "../config/warnings.ts";
-import { encodeUtf8, toBuffer } from "../model/bytes.ts";
+import { encodeUtf8, toBuffer } from "../model/text/bytes.ts";
 import { FsvsError, Interrupted, OutputClosed } from "../model/errors.ts";
-import { shareStandardStreams } from "../sys/child.ts";
-import { commandLine, exitAtOnce } from "../sys/process.ts";
-import { dieOfSignal, stopRequested, takeOverSignals } from "../sys/signals.ts";
-import { STDERR, writeAll } from "../sys/streams.ts";
+import { shareStandardStreams } from "../sys/process/child.ts";
+import { commandLine, exitAtOnce } from "../sys/process/process.ts";
+import { dieOfSignal, stopRequested, takeOverSignals } from "../sys/process/signals.ts";
+import { STDERR, writeAll } from "../sys/process/streams.ts";
 import { noteChrootVariables } from "./chroot-notice.ts";
-import type { CommandTable } from "./command-table.ts";
+import type { CommandTable } from "./arguments/command-table.ts";
 import { showHelp } from "./commands/help.ts";
-import { splitCommandLine } from "./flags.ts";
+import { splitCommandLine } from "./arguments/flags.ts";
 import { Terminal } from "./output/terminal.ts";
-import { addSettings, createContext, warningSettings } from "./settings.ts";
+import { addSettings, createContext, warningSettings } from "./arguments/settings.ts";
 import { VERSION_LINE } from "./version.ts";
 
 const FAILURE = 2;

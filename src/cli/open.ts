@@ -1,9 +1,9 @@
 /** The two ways in which a command opens its working copy. */
 import type { Location } from "../config/location.ts";
 import type { CommitResult } from "../svn/commit-editor.ts";
-import type { LockedWorkingCopy } from "../sync/locked-working-copy.ts";
+import type { LockedWorkingCopy } from "../working-copy/locked-working-copy.ts";
 import { changeWorkingCopy } from "../sync/recovery.ts";
-import { readWorkingCopy, WorkingCopy } from "../sync/working-copy.ts";
+import { readWorkingCopy, WorkingCopy } from "../working-copy/working-copy.ts";
 import type { Invocation } from "./command.ts";
 
 /** Runs `work` on a working copy that is only read. */

@@ -1,10 +1,10 @@
 /** Where the configuration, the WAA and the local repository are. */
-import type { Bytes } from "../model/bytes.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import { FsvsError } from "../model/errors.ts";
 import { isWithin } from "../model/path.ts";
-import { folderOf, isFolder, isWritable, makeFolders, realPath } from "../sys/files.ts";
-import { homeFolder } from "../sys/home.ts";
-import { userId, variable } from "../sys/process.ts";
+import { folderOf, isFolder, isWritable, makeFolders, realPath } from "../sys/filesystem/files.ts";
+import { homeFolder } from "../sys/process/home.ts";
+import { userId, variable } from "../sys/process/process.ts";
 import { Rank, type Options, type Setting } from "./options.ts";
 
 export interface Areas {

@@ -1,4 +1,4 @@
-import type { Bytes } from "../model/bytes.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import type { Report } from "../model/events.ts";
 import type { Areas } from "./areas.ts";
 import type { Options } from "./options.ts";

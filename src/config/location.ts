@@ -1,9 +1,9 @@
 /** Finding the working copy that a path belongs to, and the folders that hold its state. */
-import type { Bytes } from "../model/bytes.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import { FsvsError, unless } from "../model/errors.ts";
 import { absolute, nameOf, relativeTo } from "../model/path.ts";
-import { exists, folderOf, isFolder, realPath } from "../sys/files.ts";
-import { md5Of } from "../sys/hash.ts";
+import { exists, folderOf, isFolder, realPath } from "../sys/filesystem/files.ts";
+import { md5Of } from "../sys/libraries/hash.ts";
 import { userConfigFolder, type Areas } from "./areas.ts";
 import type { Context } from "./context.ts";
 import { Rank, type Setting } from "./options.ts";

@@ -1,6 +1,6 @@
 /** Changes one option in a configuration file, and keeps the other lines. */
-import { splitOnce, toBuffer, trim, type Bytes } from "../model/bytes.ts";
-import { decodeText } from "../model/text-file.ts";
+import { splitOnce, toBuffer, trim, type Bytes } from "../model/text/bytes.ts";
+import { decodeText } from "../model/text/text-file.ts";
 import {
   folderOf,
   makeFolders,
@@ -8,7 +8,7 @@ import {
   readIfPresent,
   realPath,
   replaceFile,
-} from "../sys/files.ts";
+} from "../sys/filesystem/files.ts";
 
 /** The name before the "=", whether or not there is such an option. */
 export const nameInLine = (line: Bytes): Bytes =>

@@ -1,10 +1,10 @@
-import { type Bytes, splitOnce, trim } from "../model/bytes.ts";
+import { type Bytes, splitOnce, trim } from "../model/text/bytes.ts";
 import { FsvsError, inContext } from "../model/errors.ts";
-import { parseLines } from "../model/text-file.ts";
-import { isFolder, readIfPresent } from "../sys/files.ts";
-import { expandTilde } from "../sys/home.ts";
-import { variable } from "../sys/process.ts";
-import { didYouMean } from "../sys/yargs.ts";
+import { parseLines } from "../model/text/text-file.ts";
+import { isFolder, readIfPresent } from "../sys/filesystem/files.ts";
+import { expandTilde } from "../sys/process/home.ts";
+import { variable } from "../sys/process/process.ts";
+import { didYouMean } from "../sys/libraries/yargs.ts";
 import {
   isOptionName,
   type OptionName,

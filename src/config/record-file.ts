@@ -1,8 +1,8 @@
 /** The text form of the files Urls and Ign: records that end in a NUL and a newline. */
-import { fromBuffer, toBuffer, type Bytes } from "../model/bytes.ts";
+import { fromBuffer, toBuffer, type Bytes } from "../model/text/bytes.ts";
 import { FsvsError, inContext } from "../model/errors.ts";
-import { parseLines } from "../model/text-file.ts";
-import { readIfPresent, replaceFile } from "../sys/files.ts";
+import { parseLines } from "../model/text/text-file.ts";
+import { readIfPresent, replaceFile } from "../sys/filesystem/files.ts";
 
 const HEADER = /^\d+\r?\n/;
 const ENDS_IN_NUL = /\0\r?\n?$/;

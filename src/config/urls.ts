@@ -1,5 +1,5 @@
 /** A working copy's list of URLs, and the syntax `name:N,prio:P,target:T,ro:1,URL`. */
-import type { Bytes } from "../model/bytes.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import { FsvsError, SystemError } from "../model/errors.ts";
 import type { Location } from "./location.ts";
 import { readRecords, salvageRecords, writeRecords } from "./record-file.ts";

@@ -1,4 +1,4 @@
-import { splitOnce, type Bytes } from "../model/bytes.ts";
+import { splitOnce, type Bytes } from "../model/text/bytes.ts";
 import { FsvsError } from "../model/errors.ts";
 import type { Report } from "../model/events.ts";
 

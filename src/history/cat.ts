@@ -5,9 +5,9 @@ import { dotted, type Path } from "../model/path.ts";
 import { Property, storesContent } from "../model/properties.ts";
 import type { RevisionSpec } from "../model/revision.ts";
 import { fetchClearContent } from "../repo/clear-content.ts";
-import { readOverlaidSnapshot } from "../sync/overlaid-snapshot.ts";
-import type { WorkingCopy } from "../sync/working-copy.ts";
-import type { Sink } from "../sys/file.ts";
+import { readOverlaidSnapshot } from "../sync/snapshot/overlaid-snapshot.ts";
+import type { WorkingCopy } from "../working-copy/working-copy.ts";
+import type { Sink } from "../sys/filesystem/file.ts";
 
 function locate(wc: WorkingCopy, path: Path, revision: RevisionSpec | undefined): [Entry, Source] {
   if (revision === undefined) {

@@ -1,13 +1,13 @@
 /** What a revision holds about entries, beyond what a restore needs. */
-import type { Bytes } from "../model/bytes.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import type { Entry } from "../model/entry.ts";
 import { FsvsError } from "../model/errors.ts";
 import { contentsFirst, dotted, inScopes, ROOT, type Path, type Scope } from "../model/path.ts";
 import type { RevisionSpec } from "../model/revision.ts";
 import { withSizes } from "../repo/remote-entries.ts";
 import { linkTarget } from "../repo/special.ts";
-import { readOverlaidSnapshot } from "../sync/overlaid-snapshot.ts";
-import type { WorkingCopy } from "../sync/working-copy.ts";
+import { readOverlaidSnapshot } from "../sync/snapshot/overlaid-snapshot.ts";
+import type { WorkingCopy } from "../working-copy/working-copy.ts";
 
 export interface StoredDetails {
   readonly path: Path;

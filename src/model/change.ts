@@ -1,4 +1,4 @@
-import type { Bytes } from "./bytes.ts";
+import type { Bytes } from "./text/bytes.ts";
 import { isCopied, storedXattrs, type Entry } from "./entry.ts";
 import {
   isDevice,

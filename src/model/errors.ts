@@ -1,4 +1,4 @@
-import type { Bytes } from "./bytes.ts";
+import type { Bytes } from "./text/bytes.ts";
 
 /**
  * A failure that the user can act on. The message, a byte string, names the thing and the cause.

@@ -1,4 +1,4 @@
-import type { Bytes } from "./bytes.ts";
+import type { Bytes } from "./text/bytes.ts";
 import type { LocalChange } from "./change.ts";
 import type { Entry } from "./entry.ts";
 import { type FsvsError, present } from "./errors.ts";

@@ -1,4 +1,4 @@
-import type { Bytes } from "./bytes.ts";
+import type { Bytes } from "./text/bytes.ts";
 
 /** A path below the root of a tree, such as "ssh/config". The root itself is "". */
 export type Path = Bytes;

@@ -1,4 +1,4 @@
-import type { Bytes } from "./bytes.ts";
+import type { Bytes } from "./text/bytes.ts";
 import { FsvsError } from "./errors.ts";
 
 /** A revision as the user names it. Only a repository can turn all but a number into one. */

@@ -1,4 +1,4 @@
-import type { Bytes } from "./bytes.ts";
+import type { Bytes } from "./text/bytes.ts";
 import type { Metadata } from "./metadata.ts";
 import type { Path } from "./path.ts";
 import type { Xattrs } from "./xattrs.ts";

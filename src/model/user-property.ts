@@ -1,4 +1,4 @@
-import { isUtf8, type Bytes } from "./bytes.ts";
+import { isUtf8, type Bytes } from "./text/bytes.ts";
 import { FsvsError } from "./errors.ts";
 import { MAX_PROPERTY_BYTES } from "./limits.ts";
 import { COMMAND_PROPERTIES, Property, STORE_VALUES } from "./properties.ts";

@@ -1,4 +1,4 @@
-import { byteFromHex, fromBuffer, hexByte, splitOnce, toBuffer, type Bytes } from "./bytes.ts";
+import { byteFromHex, fromBuffer, hexByte, splitOnce, toBuffer, type Bytes } from "./text/bytes.ts";
 import { applyChanges, changesBetween, type Properties } from "./properties.ts";
 
 /** Extended attributes as the value of fsvs:xattrs. Equal sets have equal text; none is "". */

@@ -2,7 +2,7 @@
 import type { Source } from "../model/entry.ts";
 import { isWithin, topmost, type Path } from "../model/path.ts";
 import { Property, type Properties } from "../model/properties.ts";
-import { Md5 } from "../sys/hash.ts";
+import { Md5 } from "../sys/libraries/hash.ts";
 import { fetchTexts, type TextReceiver } from "./content.ts";
 import { Pipe, type Surroundings } from "./pipe.ts";
 import type { Repository } from "./repository.ts";

@@ -1,9 +1,9 @@
 /** Fetches the text of many files in one request. */
 import { FsvsError } from "../model/errors.ts";
 import { dotted, ROOT, topmost, type Path } from "../model/path.ts";
-import { receiveDifference } from "../svn/report.ts";
-import type { Sink } from "../sys/file.ts";
-import { Md5 } from "../sys/hash.ts";
+import { receiveDifference } from "../svn/receive/report.ts";
+import type { Sink } from "../sys/filesystem/file.ts";
+import { Md5 } from "../sys/libraries/hash.ts";
 import type { Repository } from "./repository.ts";
 
 export interface TextReceiver {

@@ -2,11 +2,11 @@
  * svn:eol-style. We store a file's bytes as they are, but svn converts the line ends of such a
  * file, and cannot read it at all if they are mixed.
  */
-import type { Bytes } from "../model/bytes.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import { FsvsError } from "../model/errors.ts";
 import { dotted, type Path } from "../model/path.ts";
 import type { Properties } from "../model/properties.ts";
-import type { Sink } from "../sys/file.ts";
+import type { Sink } from "../sys/filesystem/file.ts";
 
 export const EOL_STYLE = "svn:eol-style";
 

@@ -1,6 +1,6 @@
 /** Owner, group, mode and time, to and from their four properties. */
 import type { WarningName, Warnings } from "../config/warnings.ts";
-import { type Bytes, trim } from "../model/bytes.ts";
+import { type Bytes, trim } from "../model/text/bytes.ts";
 import { Change } from "../model/change.ts";
 import {
   dateOf,
@@ -13,8 +13,8 @@ import {
 } from "../model/metadata.ts";
 import { dotted, type Path } from "../model/path.ts";
 import { Property, type PropertyChanges } from "../model/properties.ts";
-import type { Accounts, AccountTable } from "../sys/accounts.ts";
-import { groupId, userId } from "../sys/process.ts";
+import type { Accounts, AccountTable } from "../sys/process/accounts.ts";
+import { groupId, userId } from "../sys/process/process.ts";
 import { formatOwner, parseOwner } from "./owners.ts";
 
 export const ALL_METADATA = Change.owner | Change.group | Change.mode | Change.mtime;

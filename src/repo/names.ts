@@ -2,11 +2,11 @@
  * Local names, which are any bytes, to and from the repository's, which are UTF-8 without control
  * characters. docs/repository-format.md describes the escape.
  */
-import { byteFromHex, hexByte, isUtf8, UTF8_SEQUENCE, type Bytes } from "../model/bytes.ts";
+import { byteFromHex, hexByte, isUtf8, UTF8_SEQUENCE, type Bytes } from "../model/text/bytes.ts";
 import { FsvsError } from "../model/errors.ts";
 import { isLegalName, type Path } from "../model/path.ts";
-import { converter, UTF8, type Converter } from "../sys/charset.ts";
-import { md5Of } from "../sys/hash.ts";
+import { converter, UTF8, type Converter } from "../sys/libraries/charset.ts";
+import { md5Of } from "../sys/libraries/hash.ts";
 
 const MARK = "%fsvs";
 /** FSVS 1.2 adds seven bytes to a name while it writes the file. */

@@ -1,13 +1,13 @@
 /** Owners and groups, to and from the form "NUMBER NAME". */
-import type { Bytes } from "../model/bytes.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import { unless } from "../model/errors.ts";
 import {
   parseAccountTable,
   systemAccounts,
   type Accounts,
   type AccountTable,
-} from "../sys/accounts.ts";
-import { Tree } from "../sys/tree.ts";
+} from "../sys/process/accounts.ts";
+import { Tree } from "../sys/filesystem/tree.ts";
 import { isStorable } from "./names.ts";
 
 /** Below the root of a system. */

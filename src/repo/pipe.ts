@@ -1,9 +1,9 @@
 /** The commands in fsvs:commit-pipe and fsvs:update-pipe. */
-import type { Bytes } from "../model/bytes.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import { FsvsError } from "../model/errors.ts";
 import { dotted, type Path } from "../model/path.ts";
-import { Filter, shell, type Program } from "../sys/child.ts";
-import type { Sink } from "../sys/file.ts";
+import { Filter, shell, type Program } from "../sys/process/child.ts";
+import type { Sink } from "../sys/filesystem/file.ts";
 
 /** Where a command runs for an entry, and what it finds in its environment. */
 export type Surroundings = (path: Path, revision?: number) => Omit<Program, "argv">;

@@ -1,12 +1,12 @@
 /** Asks a repository how its tree changed, without the content of files. */
-import { fromBuffer, type Bytes } from "../model/bytes.ts";
+import { fromBuffer, type Bytes } from "../model/text/bytes.ts";
 import { FsvsError } from "../model/errors.ts";
 import { cached } from "../model/lazy.ts";
 import { checkPropertySize, MAX_SPECIAL_BYTES } from "../model/limits.ts";
 import { dotted, inTreeOrder, join, nameOf, parentOf, ROOT, type Path } from "../model/path.ts";
 import { Property, type PropertyChanges } from "../model/properties.ts";
-import type { IncomingNode } from "../svn/incoming-nodes.ts";
-import { receiveDifference, type Holdings } from "../svn/report.ts";
+import type { IncomingNode } from "../svn/receive/incoming-nodes.ts";
+import { receiveDifference, type Holdings } from "../svn/receive/report.ts";
 import { fetchTexts } from "./content.ts";
 import { parseTime } from "./metadata-properties.ts";
 import type { Repository } from "./repository.ts";

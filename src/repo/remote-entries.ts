@@ -1,5 +1,5 @@
 /** Turns the nodes that a repository sent into entries. */
-import type { Bytes } from "../model/bytes.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import { EMPTY_MD5, NO_MD5, NO_STAMP, UNKNOWN_SIZE, type Entry } from "../model/entry.ts";
 import { isDevice, now, type Kind, type Metadata } from "../model/metadata.ts";
 import { ROOT, topmost, type Path } from "../model/path.ts";
@@ -11,7 +11,7 @@ import {
   storesContent,
   type Properties,
 } from "../model/properties.ts";
-import { md5Of } from "../sys/hash.ts";
+import { md5Of } from "../sys/libraries/hash.ts";
 import {
   applyMetadata,
   fallbackMetadata,

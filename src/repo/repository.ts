@@ -1,6 +1,6 @@
 import { absoluteLocation } from "../config/areas.ts";
 import type { Context } from "../config/context.ts";
-import type { Bytes } from "../model/bytes.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import { FsvsError } from "../model/errors.ts";
 import { dotted, ROOT, type Path } from "../model/path.ts";
 import { TAG_PREFIX } from "../model/properties.ts";
@@ -9,9 +9,9 @@ import type { Access } from "../svn/access.ts";
 import { hasSvnCode, SvnCode, SvnError } from "../svn/library.ts";
 import { Session, type NodeInfo } from "../svn/session.ts";
 import { canonicalUrl, encodeUrlPath } from "../svn/url.ts";
-import { holdRepository } from "./local-lock.ts";
+import { holdRepository } from "./local/local-lock.ts";
 import type { Names } from "./names.ts";
-import { unlockUnfinishedRevision } from "./unfinished-revision.ts";
+import { unlockUnfinishedRevision } from "./local/unfinished-revision.ts";
 
 function accessOf({ options, areas, confirm }: Context): Access {
   const configDirectory = absoluteLocation(options.text("config_dir") || `${areas.conf}/svn`);

@@ -1,5 +1,5 @@
 /** The text that stands for a link or a device in the repository. */
-import type { Bytes } from "../model/bytes.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import { deviceNumber, deviceParts, type Kind } from "../model/metadata.ts";
 
 export const linkText = (target: Bytes): Bytes => `link ${target}`;

@@ -2,16 +2,16 @@
  * Gives an entry its owner, extended attributes, mode and time, in the order that keeps them all.
  */
 import type { WarningName, Warnings } from "../config/warnings.ts";
-import type { Bytes } from "../model/bytes.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import { FsvsError, succeeds, SystemError, unless } from "../model/errors.ts";
 import { SETGID, SETUID, type FileStat } from "../model/metadata.ts";
 import type { Attributes } from "../model/step.ts";
 import { ACCESS_ACL, CAPABILITY, decodeXattrs, DEFAULT_ACL, type Xattrs } from "../model/xattrs.ts";
-import { attributesAt, attributesOf, type AttributeAccess } from "../sys/attributes.ts";
-import type { Directory } from "../sys/directory.ts";
-import type { OpenFile } from "../sys/file.ts";
-import { userId } from "../sys/process.ts";
-import type { XattrAccess } from "../sys/xattrs.ts";
+import { attributesAt, attributesOf, type AttributeAccess } from "../sys/filesystem/attributes.ts";
+import type { Directory } from "../sys/filesystem/directory.ts";
+import type { OpenFile } from "../sys/filesystem/file.ts";
+import { userId } from "../sys/process/process.ts";
+import type { XattrAccess } from "../sys/filesystem/xattrs.ts";
 
 /** The kernel gives every file a label, and lets nobody remove it. */
 const SELINUX_LABEL = "security.selinux";

@@ -1,5 +1,5 @@
-import type { OpenFile, Sink } from "../sys/file.ts";
-import { isAllZero } from "../sys/hash.ts";
+import type { OpenFile, Sink } from "../sys/filesystem/file.ts";
+import { isAllZero } from "../sys/libraries/hash.ts";
 
 const BLOCK_BYTES = 4096;
 

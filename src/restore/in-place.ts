@@ -1,14 +1,14 @@
 import { constants } from "node:fs";
 import type { Warnings } from "../config/warnings.ts";
-import type { Bytes } from "../model/bytes.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import { FsvsError, inContext, unless } from "../model/errors.ts";
 import { metadataOf } from "../model/metadata.ts";
 import type { Attributes } from "../model/step.ts";
 import { encodeXattrs } from "../model/xattrs.ts";
-import { attributesOf } from "../sys/attributes.ts";
-import type { Directory } from "../sys/directory.ts";
-import { openFile } from "../sys/files.ts";
-import { xattrsOf } from "../sys/xattrs.ts";
+import { attributesOf } from "../sys/filesystem/attributes.ts";
+import type { Directory } from "../sys/filesystem/directory.ts";
+import { openFile } from "../sys/filesystem/files.ts";
+import { xattrsOf } from "../sys/filesystem/xattrs.ts";
 import { applyAttributes } from "./attributes.ts";
 
 /** Rewrites a file that is a mount point, as /etc/hosts is in a container. No rename can do that. */

@@ -3,7 +3,7 @@
  * `SafeStep`: each entry that a step displaces has a twin in a repository, or goes to the trash.
  */
 import type { Warnings } from "../config/warnings.ts";
-import type { Bytes } from "../model/bytes.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import { metadataChanges } from "../model/change.ts";
 import { blankEntry, type Entry, type Source } from "../model/entry.ts";
 import { FsvsError, present, SystemError } from "../model/errors.ts";
@@ -13,10 +13,10 @@ import { dotted, join, parentOf, type Path } from "../model/path.ts";
 import { Property } from "../model/properties.ts";
 import type { SafeStep, Step } from "../model/step.ts";
 import { Observation } from "../scan/observation.ts";
-import { openFile } from "../sys/files.ts";
-import { Md5, md5Of } from "../sys/hash.ts";
-import { throwIfInterrupted } from "../sys/signals.ts";
-import type { Tree } from "../sys/tree.ts";
+import { openFile } from "../sys/filesystem/files.ts";
+import { Md5, md5Of } from "../sys/libraries/hash.ts";
+import { throwIfInterrupted } from "../sys/process/signals.ts";
+import type { Tree } from "../sys/filesystem/tree.ts";
 import { FileWriter } from "./file-writer.ts";
 import type { Trash, TrashAction, TrashItem, TrashRecord } from "./trash.ts";
 

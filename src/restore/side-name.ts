@@ -1,4 +1,4 @@
-import type { Bytes } from "../model/bytes.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import { MAX_NAME_BYTES } from "../model/limits.ts";
 import { join, namesOf, type Path, ROOT } from "../model/path.ts";
 

@@ -1,15 +1,15 @@
 /** Changes the tree. Each step can be repeated, and none overwrites what it did not expect. */
 import type { Warnings } from "../config/warnings.ts";
-import type { Bytes } from "../model/bytes.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import { FsvsError, isDiskFull, succeeds, unless } from "../model/errors.ts";
 import { absolute, dotted, join, nameOf, parentOf, type Path } from "../model/path.ts";
 import type { Attributes, SafeStep, Step } from "../model/step.ts";
 import { Observation } from "../scan/observation.ts";
-import { run, shell } from "../sys/child.ts";
-import type { Directory } from "../sys/directory.ts";
-import { removeTree } from "../sys/files.ts";
-import { throwIfInterrupted } from "../sys/signals.ts";
-import type { Tree } from "../sys/tree.ts";
+import { run, shell } from "../sys/process/child.ts";
+import type { Directory } from "../sys/filesystem/directory.ts";
+import { removeTree } from "../sys/filesystem/files.ts";
+import { throwIfInterrupted } from "../sys/process/signals.ts";
+import type { Tree } from "../sys/filesystem/tree.ts";
 import { applyAttributesAt } from "./attributes.ts";
 import { begunName, copyBeside, rewriteInPlace } from "./in-place.ts";
 import { MINE, sideName } from "./side-name.ts";

@@ -4,12 +4,12 @@
  */
 import type { Location } from "../config/location.ts";
 import type { Options } from "../config/options.ts";
-import type { Bytes } from "../model/bytes.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import type { Entry, Source } from "../model/entry.ts";
 import { FsvsError, present } from "../model/errors.ts";
 import { now, SECOND } from "../model/metadata.ts";
 import type { Path } from "../model/path.ts";
-import { Directory } from "../sys/directory.ts";
+import { Directory } from "../sys/filesystem/directory.ts";
 import {
   listFolder,
   makeFolders,
@@ -19,7 +19,7 @@ import {
   removeFile,
   removeFolder,
   replaceFile,
-} from "../sys/files.ts";
+} from "../sys/filesystem/files.ts";
 import { decodeJson, encodeJson, pack, unpack } from "../waa/container.ts";
 import type { Identity } from "../waa/url-state.ts";
 import { originalOfSideFile } from "./side-name.ts";

@@ -1,7 +1,7 @@
-import type { Bytes } from "../model/bytes.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import type { Metadata } from "../model/metadata.ts";
-import type { Directory } from "../sys/directory.ts";
-import { FileBatch, type BatchResult } from "../sys/file-batch.ts";
+import type { Directory } from "../sys/filesystem/directory.ts";
+import { FileBatch, type BatchResult } from "../sys/filesystem/file-batch.ts";
 
 interface Turn {
   readonly batch: FileBatch;

@@ -5,9 +5,9 @@ import { unless } from "../model/errors.ts";
 import { isDevice, type FileStat } from "../model/metadata.ts";
 import type { Path } from "../model/path.ts";
 import { encodeXattrs, type Xattrs } from "../model/xattrs.ts";
-import type { Row } from "../sys/scanner.ts";
-import type { Tree } from "../sys/tree.ts";
-import { xattrsAt } from "../sys/xattrs.ts";
+import type { Row } from "../sys/filesystem/scanner.ts";
+import type { Tree } from "../sys/filesystem/tree.ts";
+import { xattrsAt } from "../sys/filesystem/xattrs.ts";
 
 /** Undefined if the entry is gone, or we may not look. */
 export function readXattrs(tree: Tree, path: Path): Xattrs | undefined {

@@ -1,14 +1,14 @@
 /** The names of one file share a value of fsvs:hardlink. This finds which values must change. */
-import type { Bytes } from "../model/bytes.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import type { LocalChange } from "../model/change.ts";
 import type { Entry } from "../model/entry.ts";
 import { identityOf, type FileStat } from "../model/metadata.ts";
 import type { Path } from "../model/path.ts";
 import { Property } from "../model/properties.ts";
-import { randomHex } from "../sys/process.ts";
-import type { Tree } from "../sys/tree.ts";
-import type { EntryList } from "../waa/entry-list.ts";
-import { Flag } from "../waa/record.ts";
+import { randomHex } from "../sys/process/process.ts";
+import type { Tree } from "../sys/filesystem/tree.ts";
+import type { EntryList } from "../waa/list/entry-list.ts";
+import { Flag } from "../waa/list/record.ts";
 
 interface Name {
   readonly path: Path;

@@ -1,5 +1,5 @@
 /** Decides which unlisted names are new entries, and finds what lies below them. */
-import type { Bytes } from "../model/bytes.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import { Change, type LocalChange } from "../model/change.ts";
 import { EntryError, SystemError, unless } from "../model/errors.ts";
 import { lazy } from "../model/lazy.ts";
@@ -7,11 +7,11 @@ import { checkDepth } from "../model/limits.ts";
 import type { FileStat } from "../model/metadata.ts";
 import { ancestorsOf, dotted, join, nameOf, parentOf, type Path } from "../model/path.ts";
 import { isStagedName } from "../model/step.ts";
-import { throwIfInterrupted } from "../sys/signals.ts";
-import type { Tree } from "../sys/tree.ts";
-import type { EntryList } from "../waa/entry-list.ts";
-import type { Groups } from "./groups.ts";
-import type { Pattern } from "./pattern.ts";
+import { throwIfInterrupted } from "../sys/process/signals.ts";
+import type { Tree } from "../sys/filesystem/tree.ts";
+import type { EntryList } from "../waa/list/entry-list.ts";
+import type { Groups } from "./patterns/groups.ts";
+import type { Pattern } from "./patterns/pattern.ts";
 
 export interface NewEntryRules {
   readonly groups: Groups;

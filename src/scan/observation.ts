@@ -5,7 +5,7 @@ import { isDevice, isSafelyOlder, now, type FileStat, type Kind } from "../model
 import type { Path } from "../model/path.ts";
 import type { Expectation } from "../model/step.ts";
 import type { Xattrs } from "../model/xattrs.ts";
-import type { Tree } from "../sys/tree.ts";
+import type { Tree } from "../sys/filesystem/tree.ts";
 import { readXattrs } from "./compare.ts";
 
 const stampText = ({ inode, size, mtime, ctime }: FileStat): string =>

@@ -3,7 +3,7 @@ import { Change, marksOf } from "../model/change.ts";
 import { stampOf, type Entry, type EntryEdits } from "../model/entry.ts";
 import { metadataOf } from "../model/metadata.ts";
 import { parentOf, type Path } from "../model/path.ts";
-import type { EntryList } from "../waa/entry-list.ts";
+import type { EntryList } from "../waa/list/entry-list.ts";
 import type { Listing } from "./new-entries.ts";
 import type { ScanResult } from "./scan.ts";
 

@@ -16,10 +16,10 @@ import {
   type Scope,
 } from "../model/path.ts";
 import { systemError } from "../sys/errno.ts";
-import { type Row, scanRecords } from "../sys/scanner.ts";
-import type { Tree } from "../sys/tree.ts";
-import type { EntryList } from "../waa/entry-list.ts";
-import { entryAt } from "../waa/table.ts";
+import { type Row, scanRecords } from "../sys/filesystem/scanner.ts";
+import type { Tree } from "../sys/filesystem/tree.ts";
+import type { EntryList } from "../waa/list/entry-list.ts";
+import { entryAt } from "../waa/list/table.ts";
 import { compareRow } from "./compare.ts";
 import { assignLinkTokens, linkTokenOf, mayBeLinked } from "./hardlinks.ts";
 import {

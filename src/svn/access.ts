@@ -1,5 +1,5 @@
 /** Configuration and authentication for a session, through libsvn's own providers. */
-import type { Bytes } from "../model/bytes.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import { present } from "../model/errors.ts";
 import { native, type Pointer } from "../sys/ffi.ts";
 import { cancellation, checkedCall, plain, type Out } from "./library.ts";

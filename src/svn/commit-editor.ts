@@ -1,4 +1,4 @@
-import type { Bytes } from "../model/bytes.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import { FsvsError, present } from "../model/errors.ts";
 import { dotted, ROOT, type Path } from "../model/path.ts";
 import type { Properties } from "../model/properties.ts";

@@ -1,6 +1,6 @@
 import { lazy } from "../model/lazy.ts";
 import { koffi, type Pointer } from "../sys/ffi.ts";
-import { CHUNK_BYTES } from "../sys/file.ts";
+import { CHUNK_BYTES } from "../sys/filesystem/file.ts";
 import { indirectCall } from "./library.ts";
 import { allocate, createPool } from "./pool.ts";
 import { structType, type Struct, type StructName } from "./structs.ts";

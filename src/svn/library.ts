@@ -1,10 +1,10 @@
 /** Loading libsvn, and the two directions of a call: into it, and back out through a callback. */
-import { encodeUtf8, type Bytes } from "../model/bytes.ts";
+import { encodeUtf8, type Bytes } from "../model/text/bytes.ts";
 import { FsvsError, present } from "../model/errors.ts";
 import { lazy } from "../model/lazy.ts";
-import { useUtf8Locale } from "../sys/charset.ts";
+import { useUtf8Locale } from "../sys/libraries/charset.ts";
 import { bind, koffi, library, native, readCString, type Pointer } from "../sys/ffi.ts";
-import { setPatience, throwIfInterrupted } from "../sys/signals.ts";
+import { setPatience, throwIfInterrupted } from "../sys/process/signals.ts";
 import { explain } from "./refusals.ts";
 import { readStruct, writeStruct } from "./structs.ts";
 

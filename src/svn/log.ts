@@ -1,5 +1,5 @@
 /** Asks a server which revisions changed a path. */
-import type { Bytes } from "../model/bytes.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import type { Path } from "../model/path.ts";
 import type { Properties } from "../model/properties.ts";
 import { readCString, type Pointer } from "../sys/ffi.ts";

@@ -1,5 +1,5 @@
 /** APR's memory pools, and the strings, arrays and hashes that live in them. */
-import { toBuffer, type Bytes } from "../model/bytes.ts";
+import { toBuffer, type Bytes } from "../model/text/bytes.ts";
 import { present } from "../model/errors.ts";
 import type { Properties } from "../model/properties.ts";
 import { cString, koffi, readBytes, readCString, type Pointer } from "../sys/ffi.ts";

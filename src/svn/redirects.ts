@@ -1,5 +1,5 @@
 /** Follows a web server's permanent redirects while a session is opened. */
-import type { Bytes } from "../model/bytes.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import type { Access } from "./access.ts";
 import { SvnCode, SvnError } from "./library.ts";
 import { canonicalUrl } from "./url.ts";

@@ -1,5 +1,5 @@
 /** Our words for a server's refusals, which libsvn words differently for each transport. */
-import type { Bytes } from "../model/bytes.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 
 interface Refusal {
   readonly codes: readonly number[];

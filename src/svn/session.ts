@@ -1,11 +1,11 @@
-import type { Bytes } from "../model/bytes.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import { join, type Path } from "../model/path.ts";
 import type { Properties } from "../model/properties.ts";
 import { readCString, type Pointer } from "../sys/ffi.ts";
-import type { Sink } from "../sys/file.ts";
-import { startWatchdog } from "../sys/signals.ts";
+import type { Sink } from "../sys/filesystem/file.ts";
+import { startWatchdog } from "../sys/process/signals.ts";
 import { prepareAccess, type Access } from "./access.ts";
-import { refuseDuringDrive } from "./drive.ts";
+import { refuseDuringDrive } from "./receive/drive.ts";
 import {
   Batons,
   callback,

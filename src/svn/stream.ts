@@ -1,5 +1,5 @@
 import { copyFrom, koffi, type Pointer } from "../sys/ffi.ts";
-import { CHUNK_BYTES, type Sink } from "../sys/file.ts";
+import { CHUNK_BYTES, type Sink } from "../sys/filesystem/file.ts";
 import { Batons, callback, plain } from "./library.ts";
 import type { Pool } from "./pool.ts";
 

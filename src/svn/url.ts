@@ -1,4 +1,4 @@
-import { byteFromHex, hexByte, type Bytes } from "../model/bytes.ts";
+import { byteFromHex, hexByte, type Bytes } from "../model/text/bytes.ts";
 import { cString, readCString, type Pointer } from "../sys/ffi.ts";
 import { plain } from "./library.ts";
 import { withPool, type Pool } from "./pool.ts";

@@ -3,10 +3,10 @@ import { isWorkingCopy, type Location } from "../config/location.ts";
 import { applyUrlSpec, type Url, type UrlSpec } from "../config/urls.ts";
 import { FsvsError } from "../model/errors.ts";
 import type { RevisionSpec } from "../model/revision.ts";
-import { exists, removeFile } from "../sys/files.ts";
+import { exists, removeFile } from "../sys/filesystem/files.ts";
 import { listFile } from "../waa/store.ts";
-import { reportInnerCopies } from "../working-copy/inner.ts";
-import { defineUrls } from "./create.ts";
+import { reportInnerCopies } from "../working-copy/boundary/inner.ts";
+import { defineUrls } from "./setup/create.ts";
 import { recover, withLock } from "./recovery.ts";
 import { update } from "./update/update.ts";
 

@@ -1,16 +1,16 @@
 /** Writes entries into a directory that is no working copy. Nothing that exists is overwritten. */
 import type { Context } from "../config/context.ts";
 import type { UrlSpec } from "../config/urls.ts";
-import type { Bytes } from "../model/bytes.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import { type Path, ROOT } from "../model/path.ts";
 import type { RevisionSpec } from "../model/revision.ts";
 import type { Observation } from "../scan/observation.ts";
-import { reportInnerCopies } from "../working-copy/inner.ts";
-import { adoptLocaleEncoding } from "./create.ts";
+import { reportInnerCopies } from "../working-copy/boundary/inner.ts";
+import { adoptLocaleEncoding } from "./setup/create.ts";
 import { carryOut } from "./plan/carry-out.ts";
 import { inTheWay, Plan } from "./plan/plan.ts";
-import { type Site, withSite } from "./site.ts";
-import { contentAt, readSnapshot, reportHidden, type Snapshot } from "./snapshot.ts";
+import { type Site, withSite } from "../working-copy/target-tree.ts";
+import { contentAt, readSnapshot, reportHidden, type Snapshot } from "./snapshot/snapshot.ts";
 
 /** An empty directory, such as a mount point, is filled and takes the stored metadata. */
 const isVacant = ({ tree }: Site, path: Path): boolean =>

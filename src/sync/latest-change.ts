@@ -1,9 +1,9 @@
 /** Finds the last commit that did something, past tags and empty commits. */
-import type { Bytes } from "../model/bytes.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import { ancestorsOf, isWithin, join, ROOT, type Path } from "../model/path.ts";
 import { changesBetween, Property, TAG_PREFIX } from "../model/properties.ts";
 import type { Repository } from "../repo/repository.ts";
-import { isBookkeeping } from "../svn/incoming-nodes.ts";
+import { isBookkeeping } from "../svn/receive/incoming-nodes.ts";
 import { readLog, type LogEntry } from "../svn/log.ts";
 
 const FIRST_PAGE = 4;

@@ -2,14 +2,14 @@
 import type { Context } from "../config/context.ts";
 import type { Location } from "../config/location.ts";
 import { readUrls } from "../config/urls.ts";
-import { discardStaged } from "../restore/staging-directories.ts";
+import { discardStaged } from "../restore/parent-directories.ts";
 import type { CommitResult } from "../svn/commit-editor.ts";
-import { removeFolder } from "../sys/files.ts";
+import { removeFolder } from "../sys/filesystem/files.ts";
 import { clearJournal, readJournal } from "../waa/journal.ts";
 import { scratchFolder } from "../waa/store.ts";
 import { recoverInterruptedCommit } from "./commit/record.ts";
-import { LockedWorkingCopy } from "./locked-working-copy.ts";
-import { finishSteps } from "./plan/apply.ts";
+import { LockedWorkingCopy } from "../working-copy/locked-working-copy.ts";
+import { finishSteps } from "./plan/bookkeeping.ts";
 
 /** Returns the commit that turned out to have landed, if any. */
 export function recover(wc: LockedWorkingCopy): CommitResult | undefined {

@@ -1,6 +1,6 @@
 /** Names for revisions. As properties of the URL's directory, they need only commit access. */
 import type { Url } from "../config/urls.ts";
-import type { Bytes } from "../model/bytes.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import { FsvsError, inContext } from "../model/errors.ts";
 import { ROOT } from "../model/path.ts";
 import {
@@ -11,10 +11,10 @@ import {
 } from "../model/properties.ts";
 import { isTagName } from "../model/revision.ts";
 import { commitEdit, type CommitResult } from "../svn/commit-editor.ts";
-import { randomHex } from "../sys/process.ts";
+import { randomHex } from "../sys/process/process.ts";
 import { handBackRevision } from "../working-copy/hand-back.ts";
 import { urlStateAfter } from "./commit/record.ts";
-import type { LockedWorkingCopy } from "./locked-working-copy.ts";
+import type { LockedWorkingCopy } from "../working-copy/locked-working-copy.ts";
 
 interface TagRequest {
   readonly url: Url;

@@ -18,7 +18,7 @@ import {
   Property,
 } from "../model/properties.ts";
 import { Observation } from "../scan/observation.ts";
-import type { LockedWorkingCopy } from "./locked-working-copy.ts";
+import type { LockedWorkingCopy } from "../working-copy/locked-working-copy.ts";
 import { fetchIncoming } from "./update/incoming.ts";
 
 /** What waits for a commit still does, and so does a command that only this machine has. */

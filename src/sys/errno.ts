@@ -1,9 +1,9 @@
 import type * as Os from "node:os";
 import { getSystemErrorName } from "node:util";
-import type { Bytes } from "../model/bytes.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import { Interrupted, SystemError } from "../model/errors.ts";
 import { bind, koffi, libc, readCString, type Pointer } from "./ffi.ts";
-import { stopRequested } from "./signals.ts";
+import { stopRequested } from "./process/signals.ts";
 
 const strerror = bind<[number], Pointer>(libc, "void* strerror(int)");
 

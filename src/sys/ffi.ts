@@ -1,8 +1,8 @@
 import type Koffi from "koffi";
-import type { Bytes } from "../model/bytes.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import { FsvsError } from "../model/errors.ts";
 import { lazy } from "../model/lazy.ts";
-import { installAdvice } from "./library-packages.ts";
+import { installAdvice } from "./libraries/library-packages.ts";
 
 export type Pointer = bigint;
 export type Library = ReturnType<typeof Koffi.load>;

@@ -1,7 +1,7 @@
 /** What is installed with the program: dist/ and etc/ lie side by side. */
-import { encodeUtf8, type Bytes } from "../model/bytes.ts";
+import { encodeUtf8, type Bytes } from "../model/text/bytes.ts";
 import { libraryFolder } from "./ffi.ts";
-import { folderOf } from "./files.ts";
+import { folderOf } from "./filesystem/files.ts";
 
 const distFolder = (): Bytes => folderOf(encodeUtf8(libraryFolder()));
 

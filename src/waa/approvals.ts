@@ -3,9 +3,9 @@
  * working copies.
  */
 import type { Areas } from "../config/areas.ts";
-import { toBuffer, type Bytes } from "../model/bytes.ts";
-import { makeFolders, openFile, readIfPresent } from "../sys/files.ts";
-import { md5Of } from "../sys/hash.ts";
+import { toBuffer, type Bytes } from "../model/text/bytes.ts";
+import { makeFolders, openFile, readIfPresent } from "../sys/filesystem/files.ts";
+import { md5Of } from "../sys/libraries/hash.ts";
 
 const fileFor = (areas: Areas, command: Bytes): Bytes => `${areas.waa}/approved/${md5Of(command)}`;
 

@@ -3,10 +3,10 @@
  * They are a cache, filed under the content's MD5, and the server verifies what is built from them.
  */
 import type { Location } from "../config/location.ts";
-import type { Bytes } from "../model/bytes.ts";
-import { CHUNK_BYTES } from "../sys/file.ts";
-import { makeFolders, readIfPresent, removeFile, replaceFile } from "../sys/files.ts";
-import { checksum } from "../sys/hash.ts";
+import type { Bytes } from "../model/text/bytes.ts";
+import { CHUNK_BYTES } from "../sys/filesystem/file.ts";
+import { makeFolders, readIfPresent, removeFile, replaceFile } from "../sys/filesystem/files.ts";
+import { checksum } from "../sys/libraries/hash.ts";
 import { ByteBuilder } from "./byte-builder.ts";
 import { pack, unpack } from "./container.ts";
 

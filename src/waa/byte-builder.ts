@@ -1,4 +1,4 @@
-import type { Bytes } from "../model/bytes.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import { bufferToFill } from "../sys/memory.ts";
 
 /** A buffer that grows at its end. */

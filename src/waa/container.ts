@@ -1,6 +1,6 @@
 /** The frame of our binary files: magic, format version, checksum, and a few sections. */
-import { fromBuffer, toBuffer } from "../model/bytes.ts";
-import { checksum } from "../sys/hash.ts";
+import { fromBuffer, toBuffer } from "../model/text/bytes.ts";
+import { checksum } from "../sys/libraries/hash.ts";
 
 export const FORMAT_VERSION = 1;
 

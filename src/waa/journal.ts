@@ -3,12 +3,12 @@
  * crash.
  */
 import type { Location } from "../config/location.ts";
-import type { Bytes } from "../model/bytes.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import type { Path } from "../model/path.ts";
 import type { StagingDirectory } from "../model/step.ts";
-import { readIfPresent, removeFile, renameFile, replaceFile } from "../sys/files.ts";
+import { readIfPresent, removeFile, renameFile, replaceFile } from "../sys/filesystem/files.ts";
 import { decodeJson, encodeJson, pack, unpack } from "./container.ts";
-import { decodeLoose, encodeLoose, type LooseEntry } from "./loose-entries.ts";
+import { decodeLoose, encodeLoose, type LooseEntry } from "./list/loose-entries.ts";
 
 /** What a commit means for the entry list, once its revision is known. */
 export interface CommitRecord {

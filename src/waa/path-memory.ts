@@ -3,12 +3,12 @@
  * own, so it outlasts a damaged list, and status never reads it.
  */
 import type { Location } from "../config/location.ts";
-import type { Bytes } from "../model/bytes.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import { FsvsError } from "../model/errors.ts";
 import { lazy } from "../model/lazy.ts";
 import type { Path } from "../model/path.ts";
 import type { Properties } from "../model/properties.ts";
-import { readIfPresent, replaceFile } from "../sys/files.ts";
+import { readIfPresent, replaceFile } from "../sys/filesystem/files.ts";
 import { decodeJson, encodeJson, pack, unpack } from "./container.ts";
 
 interface Stored {

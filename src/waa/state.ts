@@ -1,13 +1,13 @@
 /** Everything about a working copy that must change together, and the one file that holds it. */
-import type { Bytes } from "../model/bytes.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import { FsvsError } from "../model/errors.ts";
 import type { Path } from "../model/path.ts";
 import type { SafeStep } from "../model/step.ts";
-import { isValidTable } from "../sys/scanner.ts";
+import { isValidTable } from "../sys/filesystem/scanner.ts";
 import { decodeJson, encodeJson, FORMAT_VERSION, pack, unpack } from "./container.ts";
-import { DamagedList, decodeOrDamaged } from "./damaged-list.ts";
-import { EntryList } from "./entry-list.ts";
-import { RECORD_BYTES } from "./record.ts";
+import { DamagedList, decodeOrDamaged } from "./list/damaged-list.ts";
+import { EntryList } from "./list/entry-list.ts";
+import { RECORD_BYTES } from "./list/record.ts";
 import type { UrlState } from "./url-state.ts";
 
 /** A directory at which a filesystem was mounted. */

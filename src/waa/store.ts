@@ -2,13 +2,13 @@
 import type { Areas } from "../config/areas.ts";
 import type { Location } from "../config/location.ts";
 import type { Url } from "../config/urls.ts";
-import type { Bytes } from "../model/bytes.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import { lazy } from "../model/lazy.ts";
-import type { OpenFile } from "../sys/file.ts";
-import { makeFolders, mapIfPresent, replaceFile } from "../sys/files.ts";
-import { acquireLock, type LockWait } from "../sys/lock.ts";
+import type { OpenFile } from "../sys/filesystem/file.ts";
+import { makeFolders, mapIfPresent, replaceFile } from "../sys/filesystem/files.ts";
+import { acquireLock, type LockWait } from "../sys/process/lock.ts";
 import { isContainer } from "./container.ts";
-import { convertOriginalState, keepOriginalFiles } from "./original-state.ts";
+import { convertOriginalState, keepOriginalFiles } from "./original/original-state.ts";
 import { decodeState, emptyState, encodeState, type State } from "./state.ts";
 
 export const listFile = (location: Location): Bytes => `${location.waa}/dir`;

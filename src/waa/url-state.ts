@@ -1,4 +1,4 @@
-import type { Bytes } from "../model/bytes.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import { parentOf, ROOT, type Path } from "../model/path.ts";
 
 /** Which revisions of one URL the entries come from. */

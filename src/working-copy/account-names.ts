@@ -3,11 +3,11 @@
  * changes, but the stored name may now be someone else's. So the names are recorded and compared.
  */
 import type { Url } from "../config/urls.ts";
-import type { Bytes } from "../model/bytes.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import { Change } from "../model/change.ts";
 import type { EntryEdits } from "../model/entry.ts";
-import type { LockedWorkingCopy } from "../sync/locked-working-copy.ts";
-import type { Accounts, AccountTable } from "../sys/accounts.ts";
+import type { LockedWorkingCopy } from "./locked-working-copy.ts";
+import type { Accounts, AccountTable } from "../sys/process/accounts.ts";
 import type { State } from "../waa/state.ts";
 
 type AccountNames = State["accountNames"];

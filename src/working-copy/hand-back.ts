@@ -1,15 +1,15 @@
 /** What root writes into a user's state must belong to that user, or their next run would fail. */
 import type { Areas } from "../config/areas.ts";
 import type { Location } from "../config/location.ts";
-import type { Bytes } from "../model/bytes.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import { unless } from "../model/errors.ts";
 import { ancestorsOf, below, nameOf, type Path, ROOT } from "../model/path.ts";
-import { localPlaceOf, shardSizeIn } from "../repo/local-folder.ts";
-import { attributesOf } from "../sys/attributes.ts";
-import { Directory } from "../sys/directory.ts";
-import { isFolder, textOf } from "../sys/files.ts";
-import { userId } from "../sys/process.ts";
-import { Tree } from "../sys/tree.ts";
+import { localPlaceOf, shardSizeIn } from "../repo/local/local-folder.ts";
+import { attributesOf } from "../sys/filesystem/attributes.ts";
+import { Directory } from "../sys/filesystem/directory.ts";
+import { isFolder, textOf } from "../sys/filesystem/files.ts";
+import { userId } from "../sys/process/process.ts";
+import { Tree } from "../sys/filesystem/tree.ts";
 
 interface Owner {
   readonly uid: number;

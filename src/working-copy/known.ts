@@ -2,10 +2,10 @@
 import type { Areas } from "../config/areas.ts";
 import { type Location, locationOf } from "../config/location.ts";
 import { readUrls, type Url } from "../config/urls.ts";
-import { type Bytes, toBuffer } from "../model/bytes.ts";
+import { type Bytes, toBuffer } from "../model/text/bytes.ts";
 import { FsvsError, unless } from "../model/errors.ts";
 import { absolute } from "../model/path.ts";
-import { exists, listFolder, replaceFile, textOf } from "../sys/files.ts";
+import { exists, listFolder, replaceFile, textOf } from "../sys/filesystem/files.ts";
 
 const noteFile = (conf: Bytes): Bytes => `${conf}/README.txt`;
 

@@ -100,7 +100,7 @@ t.test("so does a server that never answers", async (t) => {
 });
 
 t.test("the message names packages and versions", async (t) => {
-  const { packageMessage } = await source("sync/packages/changes.ts");
+  const { packageMessage } = await source("automatic/packages/changes.ts");
   const before = "a 1 installed\nb 1 installed\nc 1 installed\nd 1 config-files\ne 1 installed\n";
   const after =
     "a 1 installed\nb 2 installed\nc 1 config-files\ne 2 half-configured\nf 3 installed\n";

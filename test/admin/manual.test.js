@@ -7,7 +7,7 @@ import { needs } from "./machine.js";
 
 const { COMMANDS, splitCommandLine, showHelp, Property, RevisionProperty } = await source(
   "cli/tables/all.ts",
-  "cli/flags.ts",
+  "cli/arguments/flags.ts",
   "cli/commands/help.ts",
   "model/properties.ts",
 );

@@ -5,7 +5,7 @@ import { workingCopy } from "../fixtures/sandbox.js";
 import { source } from "../fixtures/source.js";
 
 const { parsePattern, checkNewPattern, parseUrlSpec, readUrls, salvageUrls, writeUrls } =
-  await source("scan/pattern.ts", "config/urls.ts");
+  await source("scan/patterns/pattern.ts", "config/urls.ts");
 
 function confOf({ box }) {
   const name = fs.readdirSync(`${box.path}/conf`).find((it) => it.length === 32);

@@ -4,8 +4,8 @@ import { source } from "../fixtures/source.js";
 
 const { compileGlob, escapeGlob, parsePattern, parseUrlSpec, parseSetting, OPTIONS, FsvsError } =
   await source(
-    "scan/glob.ts",
-    "scan/pattern.ts",
+    "scan/patterns/glob.ts",
+    "scan/patterns/pattern.ts",
     "config/urls.ts",
     "config/options.ts",
     "config/option-table.ts",

@@ -5,14 +5,14 @@ import { source } from "../fixtures/source.js";
 import { anyName, byteString } from "./random-edits.js";
 
 const fsvs = await source(
-  "model/bytes.ts",
+  "model/text/bytes.ts",
   "model/metadata.ts",
   "model/xattrs.ts",
   "repo/metadata-properties.ts",
   "repo/names.ts",
   "repo/owners.ts",
   "repo/special.ts",
-  "sys/accounts.ts",
+  "sys/process/accounts.ts",
 );
 const { Names, isUtf8 } = fsvs;
 

@@ -8,7 +8,10 @@ import { source } from "../fixtures/source.js";
 
 // The bundle has this, and sys/errno.ts loads node:os with it.
 globalThis.require = createRequire(import.meta.url);
-const { installAdvice, systemError } = await source("sys/errno.ts", "sys/library-packages.ts");
+const { installAdvice, systemError } = await source(
+  "sys/errno.ts",
+  "sys/libraries/library-packages.ts",
+);
 
 const sourceText = fs
   .readdirSync(`${PROJECT}/src`, { recursive: true })

@@ -4,7 +4,7 @@ import { serve } from "../fixtures/servers.js";
 import { source } from "../fixtures/source.js";
 
 const { koffi, readLog, receiveDifference, Session, STRUCTS, structType } = await source(
-  ...["sys/ffi.ts", "svn/log.ts", "svn/report.ts", "svn/session.ts", "svn/structs.ts"],
+  ...["sys/ffi.ts", "svn/log.ts", "svn/receive/report.ts", "svn/session.ts", "svn/structs.ts"],
 );
 
 t.test("every struct lies in memory as the real headers say", async (t) => {

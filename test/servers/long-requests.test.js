@@ -10,8 +10,8 @@ import { source } from "../fixtures/source.js";
 const { ancestorsOf, Session, receiveDifference, requestInParts } = await source(
   "model/path.ts",
   "svn/session.ts",
-  "svn/report.ts",
-  "svn/split-report.ts",
+  "svn/receive/report.ts",
+  "svn/receive/split-report.ts",
 );
 
 /** 1.2 MB as XML, in few files. */

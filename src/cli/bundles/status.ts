@@ -2,7 +2,7 @@
  * The entry point of a bundle with status alone. Scripts run it often, and it loads in a third of
  * the time.
  */
-import { CommandTable } from "../command-table.ts";
+import { CommandTable } from "../arguments/command-table.ts";
 import { statusCommand } from "../commands/status.ts";
 import { runProgram } from "../main.ts";
 

@@ -1,9 +1,9 @@
-import { add } from "../../sync/marks.ts";
-import { chosenUrl } from "../chosen-urls.ts";
+import { add } from "../../sync/marks/marks.ts";
+import { chosenUrl } from "../arguments/chosen-urls.ts";
 import type { Command } from "../command.ts";
 import { changing } from "../open.ts";
-import { findTargets } from "../targets.ts";
-import { expectArguments } from "../usage.ts";
+import { findTargets } from "../arguments/targets.ts";
+import { expectArguments } from "../arguments/usage.ts";
 
 export const addCommand: Command = {
   name: "add",

@@ -1,15 +1,15 @@
 import { absoluteLocation, localRepository, prepareRepositoryParent } from "../../config/areas.ts";
 import { looksLikeUrl } from "../../config/urls.ts";
-import { loadDump } from "../../history/upkeep/archive.ts";
-import type { Bytes } from "../../model/bytes.ts";
+import { loadDump } from "../../upkeep/archive.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import { FsvsError } from "../../model/errors.ts";
 import { isWithin } from "../../model/path.ts";
-import { localPlaceOf, locationOfUrl } from "../../repo/local-folder.ts";
-import { isTerminal } from "../../sys/process.ts";
-import { STDIN } from "../../sys/streams.ts";
+import { localPlaceOf, locationOfUrl } from "../../repo/local/local-folder.ts";
+import { isTerminal } from "../../sys/process/process.ts";
+import { STDIN } from "../../sys/process/streams.ts";
 import type { Command, Invocation } from "../command.ts";
-import { givenUrl, refuseRemote } from "../repository-target.ts";
-import { expectArguments } from "../usage.ts";
+import { givenUrl, refuseRemote } from "../arguments/repository-target.ts";
+import { expectArguments } from "../arguments/usage.ts";
 import { archiveUrl } from "./archive.ts";
 
 const REMEDY = 'run "fsvs archive --load DIR" or "svnadmin load DIR"';

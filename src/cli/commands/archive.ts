@@ -1,13 +1,13 @@
 import { localRepository } from "../../config/areas.ts";
 import { enclosingWorkingCopy, existingFolder } from "../../config/location.ts";
-import { writeDump } from "../../history/upkeep/archive.ts";
-import type { Bytes } from "../../model/bytes.ts";
+import { writeDump } from "../../upkeep/archive.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import { Names } from "../../repo/names.ts";
 import { Repository } from "../../repo/repository.ts";
 import type { Command, Invocation } from "../command.ts";
 import { refuseScreen } from "../output/refuse-screen.ts";
-import { requireLocal, targetUrl, urlOfFolder } from "../repository-target.ts";
-import { expectArguments } from "../usage.ts";
+import { requireLocal, targetUrl, urlOfFolder } from "../arguments/repository-target.ts";
+import { expectArguments } from "../arguments/usage.ts";
 
 /** Outside a working copy, the repository of `save` is meant. */
 export function archiveUrl(invocation: Invocation): Bytes {

@@ -1,9 +1,9 @@
 import { saveAroundPackageRun, saveListed, USUAL_LIMIT_SECONDS } from "../../automatic/autosave.ts";
-import type { Bytes } from "../../model/bytes.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import { FsvsError } from "../../model/errors.ts";
-import { managerNamed } from "../../sync/packages/managers.ts";
+import { managerNamed } from "../../automatic/packages/managers.ts";
 import type { Command, Invocation } from "../command.ts";
-import { expectArguments, usageError } from "../usage.ts";
+import { expectArguments, usageError } from "../arguments/usage.ts";
 
 /** The flags that each save gets too. The password goes through the environment. */
 const passedOn = ({ flags }: Invocation): Bytes[] =>

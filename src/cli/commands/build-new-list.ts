@@ -1,8 +1,8 @@
-import { buildNewList } from "../../sync/build-list.ts";
+import { buildNewList } from "../../sync/setup/build-list.ts";
 import { withLock } from "../../sync/recovery.ts";
 import type { Command } from "../command.ts";
-import { findTargets } from "../targets.ts";
-import { expectArguments } from "../usage.ts";
+import { findTargets } from "../arguments/targets.ts";
+import { expectArguments } from "../arguments/usage.ts";
 
 export const buildNewListCommand: Command = {
   name: "_build-new-list",

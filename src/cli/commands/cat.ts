@@ -1,8 +1,8 @@
 import { readContent } from "../../history/cat.ts";
 import type { Command } from "../command.ts";
 import { reading } from "../open.ts";
-import { findTargets } from "../targets.ts";
-import { expectArguments } from "../usage.ts";
+import { findTargets } from "../arguments/targets.ts";
+import { expectArguments } from "../arguments/usage.ts";
 
 export const catCommand: Command = {
   name: "cat",

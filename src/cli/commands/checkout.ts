@@ -7,9 +7,9 @@ import { checkout } from "../../sync/checkout.ts";
 import type { Command } from "../command.ts";
 import { delayAfter } from "../delay.ts";
 import { reading } from "../open.ts";
-import { detailsOf } from "../output/entry-details.ts";
-import { enter } from "../targets.ts";
-import { usageError } from "../usage.ts";
+import { detailsOf } from "../output/listings/entry-details.ts";
+import { enter } from "../arguments/targets.ts";
+import { usageError } from "../arguments/usage.ts";
 
 export const checkoutCommand: Command = {
   name: "checkout",

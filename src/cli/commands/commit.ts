@@ -4,10 +4,10 @@ import { revisionProperties } from "../../sync/commit/revision-properties.ts";
 import { commitWithHooks } from "../../sync/commit/with-hooks.ts";
 import type { Command } from "../command.ts";
 import { delayAfter } from "../delay.ts";
-import { DRY_RUN_FLAG, JSON_FLAG } from "../flags.ts";
-import { editedMessage, givenMessage } from "../log-message.ts";
-import { detailsOf } from "../output/entry-details.ts";
-import { checksOf, findTargets, scopesOf } from "../targets.ts";
+import { DRY_RUN_FLAG, JSON_FLAG } from "../arguments/flags.ts";
+import { editedMessage, givenMessage } from "../arguments/log-message.ts";
+import { detailsOf } from "../output/listings/entry-details.ts";
+import { checksOf, findTargets, scopesOf } from "../arguments/targets.ts";
 
 export const commitCommand: Command = {
   name: "commit",

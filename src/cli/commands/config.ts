@@ -25,15 +25,15 @@ import {
   Rank,
   type Setting,
 } from "../../config/options.ts";
-import { type Bytes, splitOnce } from "../../model/bytes.ts";
+import { type Bytes, splitOnce } from "../../model/text/bytes.ts";
 import { FsvsError, present } from "../../model/errors.ts";
-import { shellWord } from "../../model/shell-word.ts";
-import { isFolder } from "../../sys/files.ts";
-import { acquireLock } from "../../sys/lock.ts";
-import { hideCommandLine } from "../../sys/process.ts";
+import { shellWord } from "../../model/text/shell-word.ts";
+import { isFolder } from "../../sys/filesystem/files.ts";
+import { acquireLock } from "../../sys/process/lock.ts";
+import { hideCommandLine } from "../../sys/process/process.ts";
 import type { Command, Invocation } from "../command.ts";
-import { JSON_FLAG } from "../flags.ts";
-import { expectArguments, usageError } from "../usage.ts";
+import { JSON_FLAG } from "../arguments/flags.ts";
+import { expectArguments, usageError } from "../arguments/usage.ts";
 
 /** For most options the strongest setting alone counts; some build on the weaker ones. */
 function settingsInForce({ options }: Context, name: OptionName): Setting[] {

@@ -1,6 +1,6 @@
 import { resolveArgument } from "../../config/location.ts";
-import { type Bytes, trim } from "../../model/bytes.ts";
-import { counted } from "../../model/counted.ts";
+import { type Bytes, trim } from "../../model/text/bytes.ts";
+import { counted } from "../../model/text/counted.ts";
 import { FsvsError, inContext } from "../../model/errors.ts";
 import { MAX_COPY_LIST_LINES } from "../../model/limits.ts";
 import {
@@ -12,15 +12,15 @@ import {
   relativeTo,
   ROOT,
 } from "../../model/path.ts";
-import { decodeText } from "../../model/text-file.ts";
-import { type CopyRequest, listCopies, markCopies } from "../../sync/copies.ts";
-import type { WorkingCopy } from "../../sync/working-copy.ts";
-import { readStandardInput } from "../../sys/streams.ts";
+import { decodeText } from "../../model/text/text-file.ts";
+import { type CopyRequest, listCopies, markCopies } from "../../sync/marks/copies.ts";
+import type { WorkingCopy } from "../../working-copy/working-copy.ts";
+import { readStandardInput } from "../../sys/process/streams.ts";
 import type { Command, Invocation } from "../command.ts";
 import { changing, reading } from "../open.ts";
-import { shownUrl } from "../output/entry-details.ts";
-import { findTargets } from "../targets.ts";
-import { expectArguments } from "../usage.ts";
+import { shownUrl } from "../output/listings/entry-details.ts";
+import { findTargets } from "../arguments/targets.ts";
+import { expectArguments } from "../arguments/usage.ts";
 
 function dump(invocation: Invocation): void {
   const { terminal } = invocation;

@@ -1,8 +1,8 @@
-import { guessCopies, type Likeness, REASONS } from "../../history/copy-sources.ts";
-import { counted } from "../../model/counted.ts";
+import { guessCopies, type Likeness, REASONS } from "../../history/copy-detection/copy-sources.ts";
+import { counted } from "../../model/text/counted.ts";
 import type { Command } from "../command.ts";
 import { reading } from "../open.ts";
-import { findTargets } from "../targets.ts";
+import { findTargets } from "../arguments/targets.ts";
 
 function reasonsText(likeness: Likeness, withShares: boolean): string {
   return REASONS.flatMap((reason) => {

@@ -1,9 +1,9 @@
 import { MILLISECOND } from "../../model/metadata.ts";
-import { modifiedAt } from "../../sys/files.ts";
+import { modifiedAt } from "../../sys/filesystem/files.ts";
 import { listFile } from "../../waa/store.ts";
 import type { Command } from "../command.ts";
 import { waitForNextSecond } from "../delay.ts";
-import { findTargets } from "../targets.ts";
+import { findTargets } from "../arguments/targets.ts";
 
 export const delayCommand: Command = {
   name: "delay",

@@ -1,13 +1,13 @@
 import { changeFilter } from "../../config/filter.ts";
 import { parseUrlSpec } from "../../config/urls.ts";
-import { compareWithOtherTree } from "../../history/other-tree.ts";
+import { compareWithOtherTree } from "../../history/diff/other-tree.ts";
 import { FsvsError } from "../../model/errors.ts";
-import { withSite } from "../../sync/site.ts";
-import { withPrivateFolder } from "../../sys/files.ts";
+import { withSite } from "../../working-copy/target-tree.ts";
+import { withPrivateFolder } from "../../sys/filesystem/files.ts";
 import type { Command } from "../command.ts";
 import { reading } from "../open.ts";
-import { printDifferences } from "../output/diff-printer.ts";
-import { findTargets, scopesOf } from "../targets.ts";
+import { printDifferences } from "../output/history/diff-printer.ts";
+import { findTargets, scopesOf } from "../arguments/targets.ts";
 import { NAME_LIST_FLAGS, printNames } from "./diff-list.ts";
 
 export const diffAgainstCommand: Command = {

@@ -1,11 +1,11 @@
-import type { Difference } from "../../history/comparison.ts";
+import type { Difference } from "../../history/diff/comparison.ts";
 import { Change } from "../../model/change.ts";
-import { withPrivateFolder } from "../../sys/files.ts";
+import { withPrivateFolder } from "../../sys/filesystem/files.ts";
 import type { Command } from "../command.ts";
-import { type FlagSpec, JSON_FLAG, NULL_FLAG } from "../flags.ts";
+import { type FlagSpec, JSON_FLAG, NULL_FLAG } from "../arguments/flags.ts";
 import { reading } from "../open.ts";
 import type { Terminal } from "../output/terminal.ts";
-import { findTargets } from "../targets.ts";
+import { findTargets } from "../arguments/targets.ts";
 import { findDifferences } from "./diff.ts";
 
 export const NAME_LIST_FLAGS: readonly FlagSpec[] = [

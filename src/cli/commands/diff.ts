@@ -4,15 +4,15 @@ import {
   compareRevisions,
   compareRevisionWithDisk,
   type Difference,
-} from "../../history/comparison.ts";
-import type { Bytes } from "../../model/bytes.ts";
+} from "../../history/diff/comparison.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import type { Path } from "../../model/path.ts";
-import type { WorkingCopy } from "../../sync/working-copy.ts";
-import { withPrivateFolder } from "../../sys/files.ts";
+import type { WorkingCopy } from "../../working-copy/working-copy.ts";
+import { withPrivateFolder } from "../../sys/filesystem/files.ts";
 import type { Command, Invocation } from "../command.ts";
 import { reading } from "../open.ts";
-import { printDifferences } from "../output/diff-printer.ts";
-import { checksOf, findTargets, scopesOf } from "../targets.ts";
+import { printDifferences } from "../output/history/diff-printer.ts";
+import { checksOf, findTargets, scopesOf } from "../arguments/targets.ts";
 
 /** What -r asks to compare: the base, or one revision, with the disk; or two revisions. */
 export function findDifferences(

@@ -1,11 +1,11 @@
-import { counted } from "../../model/counted.ts";
-import { provideKey } from "../../sync/age-keys.ts";
-import { encryptPrivateFiles } from "../../sync/encryption.ts";
-import { stopEncrypting } from "../../sync/patterns.ts";
+import { counted } from "../../model/text/counted.ts";
+import { provideKey } from "../../working-copy/secrets/age-keys.ts";
+import { encryptPrivateFiles } from "../../sync/setup/encryption.ts";
+import { stopEncrypting } from "../../sync/setup/patterns.ts";
 import type { Command } from "../command.ts";
 import { changing } from "../open.ts";
-import { findTargets } from "../targets.ts";
-import { expectArguments } from "../usage.ts";
+import { findTargets } from "../arguments/targets.ts";
+import { expectArguments } from "../arguments/usage.ts";
 
 export const encryptCommand: Command = {
   name: "encrypt",

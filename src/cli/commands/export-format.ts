@@ -1,10 +1,10 @@
 import { existingFolder } from "../../config/location.ts";
-import { checksumLines } from "../../history/export/checksums.ts";
-import { writeGitHistory } from "../../history/export/git.ts";
-import { ExportSource } from "../../history/export/source.ts";
-import { writeTar } from "../../history/export/tar.ts";
+import { checksumLines } from "../../export/checksums.ts";
+import { writeGitHistory } from "../../export/git.ts";
+import { ExportSource } from "../../export/source.ts";
+import { writeTar } from "../../export/tar.ts";
 import { FsvsError } from "../../model/errors.ts";
-import { withSite } from "../../sync/site.ts";
+import { withSite } from "../../working-copy/target-tree.ts";
 import type { Command } from "../command.ts";
 import { refuseScreen } from "../output/refuse-screen.ts";
 import { exportArguments } from "./export.ts";

@@ -1,5 +1,5 @@
 import { existingFolder } from "../../config/location.ts";
-import { exportLinked } from "../../history/export/link-dest.ts";
+import { exportLinked } from "../../export/link-dest.ts";
 import { FsvsError } from "../../model/errors.ts";
 import type { Command } from "../command.ts";
 import { exportArguments } from "./export.ts";

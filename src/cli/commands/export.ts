@@ -3,7 +3,7 @@ import { parseUrlSpec, type UrlSpec } from "../../config/urls.ts";
 import type { RevisionSpec } from "../../model/revision.ts";
 import { exportTree } from "../../sync/export.ts";
 import type { Command, Invocation } from "../command.ts";
-import { expectArguments } from "../usage.ts";
+import { expectArguments } from "../arguments/usage.ts";
 
 /** The URL that any form of export is given, and the revision that is wanted of it. */
 export function exportArguments(invocation: Invocation): { spec: UrlSpec; wanted: RevisionSpec } {

@@ -1,19 +1,19 @@
 import { criteria, type Test } from "../../history/find/criteria.ts";
 import { nodesAt, visitAllVersions } from "../../history/find/search.ts";
 import type { Owner, StoredNode } from "../../history/find/stored-node.ts";
-import type { Bytes } from "../../model/bytes.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import { FsvsError, inContext } from "../../model/errors.ts";
 import { deviceParts, octalMode, type Kind } from "../../model/metadata.ts";
 import type { Path } from "../../model/path.ts";
 import { formatTime } from "../../repo/metadata-properties.ts";
-import { chosenUrl } from "../chosen-urls.ts";
+import { chosenUrl } from "../arguments/chosen-urls.ts";
 import type { Command, Invocation } from "../command.ts";
-import { JSON_FLAG, NULL_FLAG } from "../flags.ts";
+import { JSON_FLAG, NULL_FLAG } from "../arguments/flags.ts";
 import { reading } from "../open.ts";
-import { permissionText } from "../output/metadata-text.ts";
+import { permissionText } from "../output/listings/metadata-text.ts";
 import type { Terminal } from "../output/terminal.ts";
 import { shortTime } from "../output/time-text.ts";
-import { findTargets, scopesOf } from "../targets.ts";
+import { findTargets, scopesOf } from "../arguments/targets.ts";
 
 const TYPE_LETTERS: Readonly<Record<Kind, string>> = {
   file: "-",

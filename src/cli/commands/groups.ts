@@ -1,26 +1,26 @@
 import type { Location } from "../../config/location.ts";
-import type { Bytes } from "../../model/bytes.ts";
-import { counted } from "../../model/counted.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
+import { counted } from "../../model/text/counted.ts";
 import { FsvsError } from "../../model/errors.ts";
 import { dotted, type Path } from "../../model/path.ts";
-import { parseLines } from "../../model/text-file.ts";
-import { checkedPattern, readPatterns, storedTexts } from "../../scan/pattern-list.ts";
-import type { Pattern } from "../../scan/pattern.ts";
+import { parseLines } from "../../model/text/text-file.ts";
+import { checkedPattern, readPatterns, storedTexts } from "../../scan/patterns/pattern-list.ts";
+import type { Pattern } from "../../scan/patterns/pattern.ts";
 import {
   insertPatterns,
   type PatternPlace,
   replacePatterns,
   tryPatterns,
-} from "../../sync/patterns.ts";
-import type { WorkingCopy } from "../../sync/working-copy.ts";
-import { readStandardInput } from "../../sys/streams.ts";
+} from "../../sync/setup/patterns.ts";
+import type { WorkingCopy } from "../../working-copy/working-copy.ts";
+import { readStandardInput } from "../../sys/process/streams.ts";
 import type { Command, Invocation } from "../command.ts";
 import { reading } from "../open.ts";
-import { printGroupStatistics } from "../output/group-statistics.ts";
+import { printGroupStatistics } from "../output/listings/group-statistics.ts";
 import { Level } from "../output/verbosity.ts";
-import { noteStillVersioned } from "../still-versioned.ts";
-import { findTargets, scopesOf } from "../targets.ts";
-import { expectArguments } from "../usage.ts";
+import { noteStillVersioned } from "../output/listings/still-versioned.ts";
+import { findTargets, scopesOf } from "../arguments/targets.ts";
+import { expectArguments } from "../arguments/usage.ts";
 
 function parsePlace(word: Bytes): PatternPlace {
   if (word === "prepend" || word === "append") return word;

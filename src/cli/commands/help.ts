@@ -1,4 +1,4 @@
-import type { Bytes } from "../../model/bytes.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import type { Command, CommandList } from "../command.ts";
 import { commandText, overviewText } from "../output/help-text.ts";
 import type { Terminal } from "../output/terminal.ts";

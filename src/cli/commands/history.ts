@@ -1,17 +1,17 @@
-import { type HistoryLine, readHistory } from "../../history/path-history.ts";
-import { type Bytes, trim } from "../../model/bytes.ts";
-import { counted } from "../../model/counted.ts";
+import { type HistoryLine, readHistory } from "../../history/log/path-history.ts";
+import { type Bytes, trim } from "../../model/text/bytes.ts";
+import { counted } from "../../model/text/counted.ts";
 import { dotted } from "../../model/path.ts";
 import { parseTime } from "../../repo/metadata-properties.ts";
-import { withPrivateFolder } from "../../sys/files.ts";
-import { chosenUrl } from "../chosen-urls.ts";
+import { withPrivateFolder } from "../../sys/filesystem/files.ts";
+import { chosenUrl } from "../arguments/chosen-urls.ts";
 import type { Command } from "../command.ts";
-import { JSON_FLAG } from "../flags.ts";
+import { JSON_FLAG } from "../arguments/flags.ts";
 import { reading } from "../open.ts";
 import type { Terminal } from "../output/terminal.ts";
 import { shortTime } from "../output/time-text.ts";
-import { findTargets } from "../targets.ts";
-import { expectArguments } from "../usage.ts";
+import { findTargets } from "../arguments/targets.ts";
+import { expectArguments } from "../arguments/usage.ts";
 
 const placeText = (path: Bytes): Bytes => (path.startsWith("/") ? path : dotted(path));
 

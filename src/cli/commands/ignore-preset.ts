@@ -1,10 +1,10 @@
-import { counted } from "../../model/counted.ts";
-import { presetNamed } from "../../scan/presets.ts";
-import { addPreset } from "../../sync/patterns.ts";
+import { counted } from "../../model/text/counted.ts";
+import { presetNamed } from "../../scan/patterns/presets.ts";
+import { addPreset } from "../../sync/setup/patterns.ts";
 import type { Command } from "../command.ts";
-import { noteStillVersioned } from "../still-versioned.ts";
-import { findTargets } from "../targets.ts";
-import { expectArguments } from "../usage.ts";
+import { noteStillVersioned } from "../output/listings/still-versioned.ts";
+import { findTargets } from "../arguments/targets.ts";
+import { expectArguments } from "../arguments/usage.ts";
 
 export const ignorePresetCommand: Command = {
   name: "ignore",

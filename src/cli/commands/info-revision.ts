@@ -1,22 +1,22 @@
 import { readStoredDetails, type StoredDetails } from "../../history/stored-details.ts";
-import { describeXattrs } from "../../history/xattr-text.ts";
-import type { Bytes } from "../../model/bytes.ts";
+import { describeXattrs } from "../../history/diff/xattr-text.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import { NO_MD5, storedXattrs } from "../../model/entry.ts";
 import { present } from "../../model/errors.ts";
 import { entryEvent } from "../../model/events.ts";
 import { deviceParts, isDevice, octalMode, TYPE_BITS } from "../../model/metadata.ts";
 import { Property, userProperties } from "../../model/properties.ts";
 import { formatTime } from "../../repo/metadata-properties.ts";
-import type { WorkingCopy } from "../../sync/working-copy.ts";
+import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import type { Command } from "../command.ts";
-import { JSON_FLAG } from "../flags.ts";
+import { JSON_FLAG } from "../arguments/flags.ts";
 import { reading } from "../open.ts";
-import { detailsOf, shownUrl } from "../output/entry-details.ts";
-import { KIND_NAMES, ownerText } from "../output/metadata-text.ts";
-import { knownSize } from "../output/status-line.ts";
+import { detailsOf, shownUrl } from "../output/listings/entry-details.ts";
+import { KIND_NAMES, ownerText } from "../output/listings/metadata-text.ts";
+import { knownSize } from "../output/listings/status-line.ts";
 import type { Terminal } from "../output/terminal.ts";
 import { timeText } from "../output/time-text.ts";
-import { findTargets, scopesOf } from "../targets.ts";
+import { findTargets, scopesOf } from "../arguments/targets.ts";
 
 /** The facts that an entry may lack. */
 function optionalFacts({ entry: { kind, size, md5, properties } }: StoredDetails) {

@@ -1,5 +1,5 @@
 import { waaFolderOf } from "../../config/location.ts";
-import type { Bytes } from "../../model/bytes.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import { Change, type LocalChange } from "../../model/change.ts";
 import { blankEntry, currentProperties, isCopied, type Entry } from "../../model/entry.ts";
 import { changeEvent } from "../../model/events.ts";
@@ -7,17 +7,17 @@ import { deviceNumber, deviceParts, isDevice, octalMode, TYPE_BITS } from "../..
 import { absolute, ancestorsOf, contentsFirst, ROOT, type Path } from "../../model/path.ts";
 import { userProperties } from "../../model/properties.ts";
 import { formatTime } from "../../repo/metadata-properties.ts";
-import type { WorkingCopy } from "../../sync/working-copy.ts";
-import { ScanOption } from "../../sys/scanner.ts";
+import type { WorkingCopy } from "../../working-copy/working-copy.ts";
+import { ScanOption } from "../../sys/filesystem/scanner.ts";
 import type { Command } from "../command.ts";
-import { JSON_FLAG } from "../flags.ts";
+import { JSON_FLAG } from "../arguments/flags.ts";
 import { reading } from "../open.ts";
-import { detailsOf, shownUrl, urlOfEntry } from "../output/entry-details.ts";
-import { KIND_NAMES, ownerText } from "../output/metadata-text.ts";
-import { entryObject } from "../output/status-line.ts";
+import { detailsOf, shownUrl, urlOfEntry } from "../output/listings/entry-details.ts";
+import { KIND_NAMES, ownerText } from "../output/listings/metadata-text.ts";
+import { entryObject } from "../output/listings/status-line.ts";
 import type { Terminal } from "../output/terminal.ts";
 import { timeText } from "../output/time-text.ts";
-import { checksOf, findTargets, scopesOf } from "../targets.ts";
+import { checksOf, findTargets, scopesOf } from "../arguments/targets.ts";
 
 /** The bits of a word that FSVS 1.2 prints: the value and name of each, and whether it is set. */
 type BitNames = readonly (readonly [value: number, name: string, isSet: boolean])[];

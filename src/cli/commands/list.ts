@@ -1,16 +1,16 @@
-import type { Bytes } from "../../model/bytes.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import type { Entry } from "../../model/entry.ts";
 import { FsvsError } from "../../model/errors.ts";
 import { octalMode } from "../../model/metadata.ts";
 import { dotted, inTreeOrder, ROOT, type Path } from "../../model/path.ts";
 import { formatTime } from "../../repo/metadata-properties.ts";
-import type { WorkingCopy } from "../../sync/working-copy.ts";
+import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import type { Command } from "../command.ts";
-import { JSON_FLAG, NULL_FLAG } from "../flags.ts";
+import { JSON_FLAG, NULL_FLAG } from "../arguments/flags.ts";
 import { reading } from "../open.ts";
-import { knownSize } from "../output/status-line.ts";
+import { knownSize } from "../output/listings/status-line.ts";
 import type { Terminal } from "../output/terminal.ts";
-import { findTargets, scopesOf } from "../targets.ts";
+import { findTargets, scopesOf } from "../arguments/targets.ts";
 
 function columns(entry: Entry): Bytes {
   const { mode, uid, gid, mtime } = entry.metadata;

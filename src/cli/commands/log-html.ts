@@ -1,11 +1,11 @@
-import { readPageHistory } from "../../history/page-history.ts";
+import { readPageHistory } from "../../history/log/page-history.ts";
 import { absolute } from "../../model/path.ts";
-import { chosenUrl } from "../chosen-urls.ts";
+import { chosenUrl } from "../arguments/chosen-urls.ts";
 import type { Command } from "../command.ts";
 import { reading } from "../open.ts";
-import { PAGE_END, pageStart, revisionHtml } from "../output/history-page.ts";
-import { findTargets } from "../targets.ts";
-import { expectArguments } from "../usage.ts";
+import { PAGE_END, pageStart, revisionHtml } from "../output/history/history-page.ts";
+import { findTargets } from "../arguments/targets.ts";
+import { expectArguments } from "../arguments/usage.ts";
 import { logLimit } from "./log.ts";
 
 export const logHtmlCommand: Command = {

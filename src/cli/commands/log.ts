@@ -1,15 +1,15 @@
-import { readRevisions, type Revision } from "../../history/log.ts";
-import { counted } from "../../model/counted.ts";
+import { readRevisions, type Revision } from "../../history/log/log.ts";
+import { counted } from "../../model/text/counted.ts";
 import { isWithin, ROOT } from "../../model/path.ts";
-import { chosenUrl } from "../chosen-urls.ts";
+import { chosenUrl } from "../arguments/chosen-urls.ts";
 import type { Command, Invocation } from "../command.ts";
-import { JSON_FLAG } from "../flags.ts";
+import { JSON_FLAG } from "../arguments/flags.ts";
 import { reading } from "../open.ts";
 import { pathFormat, type PathFormat } from "../output/paths.ts";
-import { Color } from "../output/status-line.ts";
+import { Color } from "../output/listings/status-line.ts";
 import type { Terminal } from "../output/terminal.ts";
-import { findTargetsOrRoot } from "../targets.ts";
-import { expectArguments } from "../usage.ts";
+import { findTargetsOrRoot } from "../arguments/targets.ts";
+import { expectArguments } from "../arguments/usage.ts";
 
 const RULE = "-".repeat(72);
 const USUAL_LIMIT = 100;

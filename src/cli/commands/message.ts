@@ -1,10 +1,10 @@
-import { changeMessage } from "../../history/change-message.ts";
-import { writableUrl } from "../chosen-urls.ts";
+import { changeMessage } from "../../history/log/change-message.ts";
+import { writableUrl } from "../arguments/chosen-urls.ts";
 import type { Command } from "../command.ts";
-import { editedMessage, givenMessage } from "../log-message.ts";
+import { editedMessage, givenMessage } from "../arguments/log-message.ts";
 import { reading } from "../open.ts";
-import { findTargets } from "../targets.ts";
-import { expectArguments, usageError } from "../usage.ts";
+import { findTargets } from "../arguments/targets.ts";
+import { expectArguments, usageError } from "../arguments/usage.ts";
 
 export const messageCommand: Command = {
   name: "message",

@@ -1,8 +1,8 @@
-import { changeProperty } from "../../sync/entry-properties.ts";
+import { changeProperty } from "../../sync/marks/entry-properties.ts";
 import type { Command } from "../command.ts";
 import { changing } from "../open.ts";
-import { findTargets } from "../targets.ts";
-import { expectArguments } from "../usage.ts";
+import { findTargets } from "../arguments/targets.ts";
+import { expectArguments } from "../arguments/usage.ts";
 
 export const propDelCommand: Command = {
   name: "prop-del",

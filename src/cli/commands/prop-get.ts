@@ -1,8 +1,8 @@
-import { propertiesAt } from "../../sync/entry-properties.ts";
+import { propertiesAt } from "../../sync/marks/entry-properties.ts";
 import type { Command } from "../command.ts";
 import { reading } from "../open.ts";
-import { findTargets } from "../targets.ts";
-import { expectArguments } from "../usage.ts";
+import { findTargets } from "../arguments/targets.ts";
+import { expectArguments } from "../arguments/usage.ts";
 
 export const propGetCommand: Command = {
   name: "prop-get",

@@ -1,11 +1,11 @@
-import type { Bytes } from "../../model/bytes.ts";
-import { escapeControls } from "../../model/escape.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
+import { escapeControls } from "../../model/text/escape.ts";
 import { userProperties } from "../../model/properties.ts";
-import { propertiesAt } from "../../sync/entry-properties.ts";
+import { propertiesAt } from "../../sync/marks/entry-properties.ts";
 import type { Command } from "../command.ts";
 import { reading } from "../open.ts";
-import { findTargets } from "../targets.ts";
-import { expectArguments } from "../usage.ts";
+import { findTargets } from "../arguments/targets.ts";
+import { expectArguments } from "../arguments/usage.ts";
 
 const ESCAPES: Readonly<Record<string, string>> = { "\n": "\\n", "\r": "\\r", "\t": "\\t" };
 

@@ -1,9 +1,9 @@
-import { changeProperty } from "../../sync/entry-properties.ts";
-import { chosenUrl } from "../chosen-urls.ts";
+import { changeProperty } from "../../sync/marks/entry-properties.ts";
+import { chosenUrl } from "../arguments/chosen-urls.ts";
 import type { Command } from "../command.ts";
 import { changing } from "../open.ts";
-import { findTargets } from "../targets.ts";
-import { expectArguments } from "../usage.ts";
+import { findTargets } from "../arguments/targets.ts";
+import { expectArguments } from "../arguments/usage.ts";
 
 export const propSetCommand: Command = {
   name: "prop-set",

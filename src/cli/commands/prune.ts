@@ -1,16 +1,16 @@
-import { prune, type PrunePlan } from "../../history/upkeep/prune.ts";
-import type { Bytes } from "../../model/bytes.ts";
-import { counted } from "../../model/counted.ts";
+import { prune, type PrunePlan } from "../../upkeep/prune.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
+import { counted } from "../../model/text/counted.ts";
 import { FsvsError } from "../../model/errors.ts";
 import { ROOT } from "../../model/path.ts";
 import { parseRevision } from "../../model/revision.ts";
 import { Names } from "../../repo/names.ts";
 import { Repository } from "../../repo/repository.ts";
-import { askFirst, YES_FLAG } from "../ask-first.ts";
-import { checkedSoleUrl } from "../chosen-urls.ts";
+import { askFirst, YES_FLAG } from "../arguments/ask-first.ts";
+import { checkedSoleUrl } from "../arguments/chosen-urls.ts";
 import type { Command } from "../command.ts";
-import { requireLocal, targetUrl } from "../repository-target.ts";
-import { expectArguments, usageError } from "../usage.ts";
+import { requireLocal, targetUrl } from "../arguments/repository-target.ts";
+import { expectArguments, usageError } from "../arguments/usage.ts";
 
 const REMEDY =
   'stop serving it and run "fsvs prune --before REV file:///REPOSITORY/PATH", or load an "svnadmin dump -r REV:HEAD"';

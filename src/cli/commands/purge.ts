@@ -1,16 +1,16 @@
 import { looksLikeUrl } from "../../config/urls.ts";
-import { purge, type PurgePlan, type PurgeRequest } from "../../history/upkeep/purge.ts";
-import type { Bytes } from "../../model/bytes.ts";
-import { counted } from "../../model/counted.ts";
+import { purge, type PurgePlan, type PurgeRequest } from "../../upkeep/purge/purge.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
+import { counted } from "../../model/text/counted.ts";
 import { FsvsError, present } from "../../model/errors.ts";
 import { dotted, join, type Path, ROOT } from "../../model/path.ts";
-import { askFirst, YES_FLAG } from "../ask-first.ts";
-import { checkedSoleUrl } from "../chosen-urls.ts";
+import { askFirst, YES_FLAG } from "../arguments/ask-first.ts";
+import { checkedSoleUrl } from "../arguments/chosen-urls.ts";
 import type { Command, Invocation } from "../command.ts";
 import { reading } from "../open.ts";
-import { givenUrl, requireLocal, urlOfFolder } from "../repository-target.ts";
-import { findTargets } from "../targets.ts";
-import { expectArguments } from "../usage.ts";
+import { givenUrl, requireLocal, urlOfFolder } from "../arguments/repository-target.ts";
+import { findTargets } from "../arguments/targets.ts";
+import { expectArguments } from "../arguments/usage.ts";
 
 type Targets = Omit<PurgeRequest, "approve">;
 

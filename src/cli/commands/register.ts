@@ -1,10 +1,10 @@
-import { shellWord } from "../../model/shell-word.ts";
-import { register } from "../../sync/registered.ts";
-import { chosenUrl } from "../chosen-urls.ts";
+import { shellWord } from "../../model/text/shell-word.ts";
+import { register } from "../../sync/marks/registered.ts";
+import { chosenUrl } from "../arguments/chosen-urls.ts";
 import type { Command } from "../command.ts";
 import { changing } from "../open.ts";
-import { findTargets } from "../targets.ts";
-import { expectArguments } from "../usage.ts";
+import { findTargets } from "../arguments/targets.ts";
+import { expectArguments } from "../arguments/usage.ts";
 
 export const registerCommand: Command = {
   name: "register",

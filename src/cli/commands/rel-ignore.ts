@@ -1,10 +1,10 @@
 import type { Location } from "../../config/location.ts";
-import type { Bytes } from "../../model/bytes.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import { FsvsError } from "../../model/errors.ts";
 import { isLegalName, relativeTo, type Path } from "../../model/path.ts";
-import { escapeGlob } from "../../scan/glob.ts";
+import { escapeGlob } from "../../scan/patterns/glob.ts";
 import type { Command } from "../command.ts";
-import { findTargets } from "../targets.ts";
+import { findTargets } from "../arguments/targets.ts";
 import { addPatterns } from "./groups.ts";
 
 /** A pattern from the current directory, or an absolute one, as one from the root. */

@@ -1,18 +1,18 @@
 import { absoluteLocation, checkNamedAreas } from "../../config/areas.ts";
 import { existingFolder, isWorkingCopy } from "../../config/location.ts";
 import { parseUrlSpec } from "../../config/urls.ts";
-import type { Bytes } from "../../model/bytes.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import { FsvsError, present } from "../../model/errors.ts";
 import { absolute, nameOf } from "../../model/path.ts";
-import { adoptMovedTree } from "../../sync/adopt.ts";
+import { adoptMovedTree } from "../../sync/setup/adopt.ts";
 import { withLock } from "../../sync/recovery.ts";
-import { relocate } from "../../sync/relocate.ts";
-import { folderOf } from "../../sys/files.ts";
-import { withoutLinks } from "../../working-copy/boundary.ts";
-import { soleUrl } from "../chosen-urls.ts";
+import { relocate } from "../../sync/setup/relocate.ts";
+import { folderOf } from "../../sys/filesystem/files.ts";
+import { withoutLinks } from "../../working-copy/boundary/boundary.ts";
+import { soleUrl } from "../arguments/chosen-urls.ts";
 import type { Command, Invocation } from "../command.ts";
-import { findTargets } from "../targets.ts";
-import { expectArguments, usageError } from "../usage.ts";
+import { findTargets } from "../arguments/targets.ts";
+import { expectArguments, usageError } from "../arguments/usage.ts";
 
 function followTree(invocation: Invocation, given: Bytes): void {
   const { context, terminal, args, flags } = invocation;

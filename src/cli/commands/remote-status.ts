@@ -5,12 +5,12 @@ import type { EntryEvent } from "../../model/events.ts";
 import { isWithin, parentOf } from "../../model/path.ts";
 import { describeTransitions } from "../../sync/update/describe.ts";
 import { fetchIncoming } from "../../sync/update/incoming.ts";
-import { urlTargets } from "../chosen-urls.ts";
+import { urlTargets } from "../arguments/chosen-urls.ts";
 import type { Command } from "../command.ts";
-import { JSON_FLAG } from "../flags.ts";
+import { JSON_FLAG } from "../arguments/flags.ts";
 import { reading } from "../open.ts";
-import { detailsOf } from "../output/entry-details.ts";
-import { findTargetsOrRoot } from "../targets.ts";
+import { detailsOf } from "../output/listings/entry-details.ts";
+import { findTargetsOrRoot } from "../arguments/targets.ts";
 
 /** As in FSVS 1.2, a directory's content counts as changed only if it gains an entry. */
 function withGainsOnly(events: readonly EntryEvent[]): EntryEvent[] {

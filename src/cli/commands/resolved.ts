@@ -1,8 +1,8 @@
-import { resolveConflicts } from "../../sync/resolve.ts";
+import { resolveConflicts } from "../../sync/marks/resolve.ts";
 import type { Command } from "../command.ts";
 import { changing } from "../open.ts";
-import { findTargets, scopesOf } from "../targets.ts";
-import { expectArguments } from "../usage.ts";
+import { findTargets, scopesOf } from "../arguments/targets.ts";
+import { expectArguments } from "../arguments/usage.ts";
 
 export const resolvedCommand: Command = {
   name: "resolved",

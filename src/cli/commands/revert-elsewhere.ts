@@ -1,11 +1,11 @@
 import { absoluteLocation } from "../../config/areas.ts";
 import { FsvsError } from "../../model/errors.ts";
 import { ROOT } from "../../model/path.ts";
-import { restoreElsewhere } from "../../sync/restore-elsewhere.ts";
+import { restoreElsewhere } from "../../sync/revert/restore-elsewhere.ts";
 import type { Command } from "../command.ts";
 import { reading } from "../open.ts";
-import { findTargets, scopesOf } from "../targets.ts";
-import { expectArguments } from "../usage.ts";
+import { findTargets, scopesOf } from "../arguments/targets.ts";
+import { expectArguments } from "../arguments/usage.ts";
 
 export const revertElsewhereCommand: Command = {
   name: "revert",

@@ -1,12 +1,12 @@
 import { changeFilter } from "../../config/filter.ts";
-import { revert, revertTo } from "../../sync/revert.ts";
+import { revert, revertTo } from "../../sync/revert/revert.ts";
 import type { Command } from "../command.ts";
 import { delayAfter } from "../delay.ts";
-import { DRY_RUN_FLAG } from "../flags.ts";
+import { DRY_RUN_FLAG } from "../arguments/flags.ts";
 import { changing } from "../open.ts";
-import { detailsOf } from "../output/entry-details.ts";
-import { checksOf, findTargets, scopesOf } from "../targets.ts";
-import { expectArguments } from "../usage.ts";
+import { detailsOf } from "../output/listings/entry-details.ts";
+import { checksOf, findTargets, scopesOf } from "../arguments/targets.ts";
+import { expectArguments } from "../arguments/usage.ts";
 
 export const revertCommand: Command = {
   name: "revert",

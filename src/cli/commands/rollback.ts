@@ -1,13 +1,13 @@
 import { revisionProperties } from "../../sync/commit/revision-properties.ts";
-import { runHooks } from "../../sync/hooks.ts";
-import { rollback } from "../../sync/rollback.ts";
+import { runHooks } from "../../working-copy/hooks.ts";
+import { rollback } from "../../sync/revert/rollback.ts";
 import type { Command } from "../command.ts";
 import { delayAfter } from "../delay.ts";
-import { DRY_RUN_FLAG } from "../flags.ts";
-import { givenMessage } from "../log-message.ts";
+import { DRY_RUN_FLAG } from "../arguments/flags.ts";
+import { givenMessage } from "../arguments/log-message.ts";
 import { changing } from "../open.ts";
-import { detailsOf } from "../output/entry-details.ts";
-import { checksOf, findTargets } from "../targets.ts";
+import { detailsOf } from "../output/listings/entry-details.ts";
+import { checksOf, findTargets } from "../arguments/targets.ts";
 
 export const rollbackCommand: Command = {
   name: "rollback",

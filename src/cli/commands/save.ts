@@ -4,15 +4,15 @@ import { checkNamedAreas } from "../../config/areas.ts";
 import type { Context } from "../../config/context.ts";
 import { changeFilter } from "../../config/filter.ts";
 import { existingFolder } from "../../config/location.ts";
-import type { Bytes } from "../../model/bytes.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import type { Command, Invocation } from "../command.ts";
 import { delayAfter } from "../delay.ts";
-import { DRY_RUN_FLAG, JSON_FLAG } from "../flags.ts";
-import { givenMessage } from "../log-message.ts";
-import { detailsOf } from "../output/entry-details.ts";
+import { DRY_RUN_FLAG, JSON_FLAG } from "../arguments/flags.ts";
+import { givenMessage } from "../arguments/log-message.ts";
+import { detailsOf } from "../output/listings/entry-details.ts";
 import { Level } from "../output/verbosity.ts";
-import { checksOf, enter, scopesOf } from "../targets.ts";
-import { expectArguments } from "../usage.ts";
+import { checksOf, enter, scopesOf } from "../arguments/targets.ts";
+import { expectArguments } from "../arguments/usage.ts";
 
 function saveGiven(invocation: Invocation, context: Context): void {
   const { terminal, flags, args } = invocation;

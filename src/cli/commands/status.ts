@@ -3,18 +3,18 @@ import { Rank } from "../../config/options.ts";
 import { ANY_CHANGE, Change, type LocalChange, PERMISSIONS } from "../../model/change.ts";
 import { changeEvent } from "../../model/events.ts";
 import { ancestorsOf, contentsFirst, parentOf, type Scope } from "../../model/path.ts";
-import { withCommandOutputs } from "../../sync/registered.ts";
-import type { WorkingCopy } from "../../sync/working-copy.ts";
-import { withPrivateFolder } from "../../sys/files.ts";
-import { ScanOption } from "../../sys/scanner.ts";
-import { Flag } from "../../waa/record.ts";
-import { abandonedInnerCopies } from "../../working-copy/inner.ts";
+import { withCommandOutputs } from "../../sync/marks/registered.ts";
+import type { WorkingCopy } from "../../working-copy/working-copy.ts";
+import { withPrivateFolder } from "../../sys/filesystem/files.ts";
+import { ScanOption } from "../../sys/filesystem/scanner.ts";
+import { Flag } from "../../waa/list/record.ts";
+import { abandonedInnerCopies } from "../../working-copy/boundary/inner.ts";
 import type { Command, Invocation } from "../command.ts";
-import { JSON_FLAG, NULL_FLAG } from "../flags.ts";
+import { JSON_FLAG, NULL_FLAG } from "../arguments/flags.ts";
 import { reading } from "../open.ts";
-import { detailsOf } from "../output/entry-details.ts";
-import { printGroupStatistics } from "../output/group-statistics.ts";
-import { checksOf, findTargets, scopesOf } from "../targets.ts";
+import { detailsOf } from "../output/listings/entry-details.ts";
+import { printGroupStatistics } from "../output/listings/group-statistics.ts";
+import { checksOf, findTargets, scopesOf } from "../arguments/targets.ts";
 
 /** With -C -C, registered commands are run too. */
 function findChanges(wc: WorkingCopy, scopes: readonly Scope[], options: number, filter: number) {

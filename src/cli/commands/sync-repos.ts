@@ -1,10 +1,10 @@
 import { FsvsError } from "../../model/errors.ts";
 import { withLock } from "../../sync/recovery.ts";
-import { syncRepos } from "../../sync/update/sync-repos.ts";
-import { urlTargets } from "../chosen-urls.ts";
+import { syncRepos } from "../../sync/resync/sync-repos.ts";
+import { urlTargets } from "../arguments/chosen-urls.ts";
 import type { Command } from "../command.ts";
-import { findTargets } from "../targets.ts";
-import { expectArguments } from "../usage.ts";
+import { findTargets } from "../arguments/targets.ts";
+import { expectArguments } from "../arguments/usage.ts";
 
 export const syncReposCommand: Command = {
   name: "sync-repos",

@@ -1,19 +1,19 @@
 import type { Url } from "../../config/urls.ts";
-import type { Bytes } from "../../model/bytes.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import { FsvsError } from "../../model/errors.ts";
 import { ROOT } from "../../model/path.ts";
 import { revisionProperties } from "../../sync/commit/revision-properties.ts";
 import { latestChange } from "../../sync/latest-change.ts";
-import type { LockedWorkingCopy } from "../../sync/locked-working-copy.ts";
+import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
 import { changeTag, checkTagName } from "../../sync/tags.ts";
-import type { WorkingCopy } from "../../sync/working-copy.ts";
-import { chosenUrl, writableUrl } from "../chosen-urls.ts";
+import type { WorkingCopy } from "../../working-copy/working-copy.ts";
+import { chosenUrl, writableUrl } from "../arguments/chosen-urls.ts";
 import type { Command, Invocation } from "../command.ts";
-import { JSON_FLAG } from "../flags.ts";
-import { givenMessage } from "../log-message.ts";
+import { JSON_FLAG } from "../arguments/flags.ts";
+import { givenMessage } from "../arguments/log-message.ts";
 import { changing, reading } from "../open.ts";
-import { findTargets } from "../targets.ts";
-import { expectArguments } from "../usage.ts";
+import { findTargets } from "../arguments/targets.ts";
+import { expectArguments } from "../arguments/usage.ts";
 
 function listTags(invocation: Invocation, wc: WorkingCopy): void {
   const { terminal } = invocation;

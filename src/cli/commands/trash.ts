@@ -3,15 +3,15 @@ import { FsvsError } from "../../model/errors.ts";
 import { inTreeOrder, isWithin, type Path } from "../../model/path.ts";
 import { formatTime } from "../../repo/metadata-properties.ts";
 import { Trash, type TrashItem } from "../../restore/trash.ts";
-import { restoreFromTrash, trashRuns } from "../../sync/trash-restore.ts";
+import { restoreFromTrash, trashRuns } from "../../sync/revert/trash-restore.ts";
 import type { Command, Invocation } from "../command.ts";
-import { DRY_RUN_FLAG, JSON_FLAG } from "../flags.ts";
+import { DRY_RUN_FLAG, JSON_FLAG } from "../arguments/flags.ts";
 import { changing } from "../open.ts";
-import { detailsOf } from "../output/entry-details.ts";
-import { knownSize } from "../output/status-line.ts";
+import { detailsOf } from "../output/listings/entry-details.ts";
+import { knownSize } from "../output/listings/status-line.ts";
 import { shortTime } from "../output/time-text.ts";
-import { findTargetsOrRoot } from "../targets.ts";
-import { usageError } from "../usage.ts";
+import { findTargetsOrRoot } from "../arguments/targets.ts";
+import { usageError } from "../arguments/usage.ts";
 
 /** What the trash has of a path, in one word. */
 function stateOf({ was, content, attributesOnly }: TrashItem): string {

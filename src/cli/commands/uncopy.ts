@@ -1,8 +1,8 @@
-import { uncopy } from "../../sync/copies.ts";
+import { uncopy } from "../../sync/marks/copies.ts";
 import type { Command } from "../command.ts";
 import { changing } from "../open.ts";
-import { findTargets } from "../targets.ts";
-import { expectArguments } from "../usage.ts";
+import { findTargets } from "../arguments/targets.ts";
+import { expectArguments } from "../arguments/usage.ts";
 
 export const uncopyCommand: Command = {
   name: "uncopy",

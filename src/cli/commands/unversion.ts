@@ -1,8 +1,8 @@
-import { unversion } from "../../sync/marks.ts";
+import { unversion } from "../../sync/marks/marks.ts";
 import type { Command } from "../command.ts";
 import { changing } from "../open.ts";
-import { findTargets } from "../targets.ts";
-import { expectArguments } from "../usage.ts";
+import { findTargets } from "../arguments/targets.ts";
+import { expectArguments } from "../arguments/usage.ts";
 
 export const unversionCommand: Command = {
   name: "unversion",

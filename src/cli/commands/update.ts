@@ -1,17 +1,17 @@
 import { Change, REPLACED } from "../../model/change.ts";
 import type { Report } from "../../model/events.ts";
 import { parentOf } from "../../model/path.ts";
-import { runHooks } from "../../sync/hooks.ts";
+import { runHooks } from "../../working-copy/hooks.ts";
 import { update } from "../../sync/update/update.ts";
-import type { WorkingCopy } from "../../sync/working-copy.ts";
-import { urlTargets } from "../chosen-urls.ts";
+import type { WorkingCopy } from "../../working-copy/working-copy.ts";
+import { urlTargets } from "../arguments/chosen-urls.ts";
 import type { Command } from "../command.ts";
 import { delayAfter } from "../delay.ts";
-import { DRY_RUN_FLAG } from "../flags.ts";
+import { DRY_RUN_FLAG } from "../arguments/flags.ts";
 import { changing } from "../open.ts";
-import { detailsOf } from "../output/entry-details.ts";
-import { findTargetsOrRoot } from "../targets.ts";
-import { expectArguments } from "../usage.ts";
+import { detailsOf } from "../output/listings/entry-details.ts";
+import { findTargetsOrRoot } from "../arguments/targets.ts";
+import { expectArguments } from "../arguments/usage.ts";
 
 export const updateCommand: Command = {
   name: "update",

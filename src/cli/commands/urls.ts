@@ -1,19 +1,19 @@
 import { checkNamedAreas } from "../../config/areas.ts";
 import { existingFolder, locationOf } from "../../config/location.ts";
 import { parseUrlSpec, salvageUrls, type Url } from "../../config/urls.ts";
-import { byteFromHex, type Bytes } from "../../model/bytes.ts";
-import { counted } from "../../model/counted.ts";
+import { byteFromHex, type Bytes } from "../../model/text/bytes.ts";
+import { counted } from "../../model/text/counted.ts";
 import { FsvsError } from "../../model/errors.ts";
-import { parseLines } from "../../model/text-file.ts";
-import { addUrls } from "../../sync/create.ts";
+import { parseLines } from "../../model/text/text-file.ts";
+import { addUrls } from "../../sync/setup/create.ts";
 import { withLock } from "../../sync/recovery.ts";
-import { loadUrls } from "../../sync/relocate.ts";
-import type { WorkingCopy } from "../../sync/working-copy.ts";
-import { readStandardInput } from "../../sys/streams.ts";
+import { loadUrls } from "../../sync/setup/relocate.ts";
+import type { WorkingCopy } from "../../working-copy/working-copy.ts";
+import { readStandardInput } from "../../sys/process/streams.ts";
 import type { Command, Invocation } from "../command.ts";
 import { reading } from "../open.ts";
-import { enter, findTargets } from "../targets.ts";
-import { expectArguments } from "../usage.ts";
+import { enter, findTargets } from "../arguments/targets.ts";
+import { expectArguments } from "../arguments/usage.ts";
 
 const PLAIN_FORMAT = "name:%n,prio:%p,target:%t,ro:%R,%u\\n";
 const VERBOSE_FORMAT =

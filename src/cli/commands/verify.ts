@@ -1,13 +1,13 @@
-import { sampler, type Totals } from "../../history/upkeep/verify/findings.ts";
-import { verify } from "../../history/upkeep/verify/verify.ts";
+import { sampler, type Totals } from "../../upkeep/verify/findings.ts";
+import { verify } from "../../upkeep/verify/verify.ts";
 import { FsvsError } from "../../model/errors.ts";
 import type { Command, Invocation } from "../command.ts";
-import { JSON_FLAG } from "../flags.ts";
+import { JSON_FLAG } from "../arguments/flags.ts";
 import { reading } from "../open.ts";
-import { FindingPrinter } from "../output/finding-printer.ts";
-import { shellWord } from "../../model/shell-word.ts";
-import { findTargetsOrRoot } from "../targets.ts";
-import { expectArguments } from "../usage.ts";
+import { FindingPrinter } from "../output/listings/finding-printer.ts";
+import { shellWord } from "../../model/text/shell-word.ts";
+import { findTargetsOrRoot } from "../arguments/targets.ts";
+import { expectArguments } from "../arguments/usage.ts";
 
 function samplePercent({ flags }: Invocation): number {
   const text = flags.value("sample") ?? "100";

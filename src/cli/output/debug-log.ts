@@ -1,10 +1,10 @@
 /** Where debug messages go: -d, -D, and the options debug_output and debug_buffer. */
 import type { Options } from "../../config/options.ts";
-import { toBuffer, type Bytes } from "../../model/bytes.ts";
+import { toBuffer, type Bytes } from "../../model/text/bytes.ts";
 import { SystemError } from "../../model/errors.ts";
-import { Filter, shell } from "../../sys/child.ts";
-import { openFile } from "../../sys/files.ts";
-import type { Flags } from "../flags.ts";
+import { Filter, shell } from "../../sys/process/child.ts";
+import { openFile } from "../../sys/filesystem/files.ts";
+import type { Flags } from "../arguments/flags.ts";
 
 interface Destination {
   write(text: Bytes): void;

@@ -1,5 +1,5 @@
 /** The events that are part of a command's result, as lines of text and as JSON. */
-import type { Bytes } from "../../model/bytes.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import type { Event } from "../../model/events.ts";
 import { dotted } from "../../model/path.ts";
 import type { JsonObject } from "./json.ts";

@@ -1,8 +1,8 @@
 /** The text of help, laid out by yargs from the command table. */
 import type { Argv } from "yargs";
-import { quietYargs } from "../../sys/yargs.ts";
+import { quietYargs } from "../../sys/libraries/yargs.ts";
 import type { Command } from "../command.ts";
-import { COMMON_FLAGS, type FlagSpec } from "../flags.ts";
+import { COMMON_FLAGS, type FlagSpec } from "../arguments/flags.ts";
 import { VERSION_LINE } from "../version.ts";
 
 const WIDTH = 80;

@@ -5,7 +5,7 @@ import {
   toBuffer,
   UTF8_SEQUENCE,
   type Bytes,
-} from "../../model/bytes.ts";
+} from "../../model/text/bytes.ts";
 
 /** Strings are byte strings. An undefined field is left out. */
 type JsonValue =

@@ -1,9 +1,9 @@
 /** How paths are printed: the option `path`. */
 import type { ValueOf } from "../../config/option-table.ts";
-import type { Bytes } from "../../model/bytes.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import { lazy } from "../../model/lazy.ts";
 import { absolute, ancestorsOf, below, dotted, relativeTo, type Path } from "../../model/path.ts";
-import { environment } from "../../sys/process.ts";
+import { environment } from "../../sys/process/process.ts";
 
 export type PathFormat = (path: Path) => Bytes;
 

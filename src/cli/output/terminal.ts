@@ -1,22 +1,34 @@
 /** Everything that the program prints goes through here. */
 import type { OptionName } from "../../config/option-table.ts";
 import type { Options } from "../../config/options.ts";
-import { type Bytes, encodeUtf8, toBuffer } from "../../model/bytes.ts";
-import { counted } from "../../model/counted.ts";
+import { type Bytes, encodeUtf8, toBuffer } from "../../model/text/bytes.ts";
+import { counted } from "../../model/text/counted.ts";
 import { FsvsError, OutputClosed } from "../../model/errors.ts";
-import { escapeControls } from "../../model/escape.ts";
+import { escapeControls } from "../../model/text/escape.ts";
 import type { EntryEvent, Event } from "../../model/events.ts";
 import { dotted, type Path } from "../../model/path.ts";
-import { isTerminal, variable } from "../../sys/process.ts";
-import { verbosityShift } from "../../sys/signals.ts";
-import { BufferedOutput, readAnswer, STDERR, STDIN, STDOUT, writeAll } from "../../sys/streams.ts";
-import type { Flags } from "../flags.ts";
+import { isTerminal, variable } from "../../sys/process/process.ts";
+import { verbosityShift } from "../../sys/process/signals.ts";
+import {
+  BufferedOutput,
+  readAnswer,
+  STDERR,
+  STDIN,
+  STDOUT,
+  writeAll,
+} from "../../sys/process/streams.ts";
+import type { Flags } from "../arguments/flags.ts";
 import { DebugLog } from "./debug-log.ts";
 import { type Milestone, milestoneObject, milestoneText } from "./event-text.ts";
 import { type JsonObject, toJson } from "./json.ts";
 import { type GivenPaths, pathFormat, type PathFormat } from "./paths.ts";
 import { ProgressLine } from "./progress.ts";
-import { entryObject, statusLine, type EntryDetails, type LineStyle } from "./status-line.ts";
+import {
+  entryObject,
+  statusLine,
+  type EntryDetails,
+  type LineStyle,
+} from "./listings/status-line.ts";
 import { Level, stepsOf, verbosityOf, type Column } from "./verbosity.ts";
 
 const BUFFER_BYTES = 32768;

@@ -1,4 +1,4 @@
-import { CommandTable } from "../command-table.ts";
+import { CommandTable } from "../arguments/command-table.ts";
 import { ADMINISTRATION_COMMANDS } from "./administration.ts";
 import { HISTORY_COMMANDS } from "./history.ts";
 import { ORIGINAL_COMMANDS } from "./original.ts";

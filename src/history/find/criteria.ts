@@ -1,10 +1,10 @@
 /** The tests of find, from their spelling in find(1). */
-import { type Bytes, decodeUtf8 } from "../../model/bytes.ts";
+import { type Bytes, decodeUtf8 } from "../../model/text/bytes.ts";
 import { FsvsError } from "../../model/errors.ts";
 import type { Kind } from "../../model/metadata.ts";
 import { dotted, nameOf, type Path } from "../../model/path.ts";
-import { compilePcre } from "../../sys/pcre.ts";
-import { loadVendor } from "../../sys/vendor.ts";
+import { compilePcre } from "../../sys/libraries/pcre.ts";
+import { loadVendor } from "../../sys/libraries/vendor.ts";
 import { compileShellPattern } from "./shell-pattern.ts";
 import type { StoredNode } from "./stored-node.ts";
 

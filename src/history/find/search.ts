@@ -1,6 +1,6 @@
 /** Visits the nodes of one revision, or every version that any revision stored. */
 import type { Url } from "../../config/urls.ts";
-import type { Bytes } from "../../model/bytes.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import { FsvsError } from "../../model/errors.ts";
 import { lazy } from "../../model/lazy.ts";
 import {
@@ -21,9 +21,9 @@ import { readTree } from "../../repo/remote-entries.ts";
 import type { Repository } from "../../repo/repository.ts";
 import { readLog } from "../../svn/log.ts";
 import type { NodeInfo } from "../../svn/session.ts";
-import { resolveForUrls } from "../../sync/overlaid-snapshot.ts";
-import type { WorkingCopy } from "../../sync/working-copy.ts";
-import { changesOf, pathsWithin } from "../tracked-tree.ts";
+import { resolveForUrls } from "../../sync/snapshot/overlaid-snapshot.ts";
+import type { WorkingCopy } from "../../working-copy/working-copy.ts";
+import { changesOf, pathsWithin } from "../diff/tracked-tree.ts";
 import { StoredNode, type Lookups } from "./stored-node.ts";
 
 export interface Search {

@@ -1,7 +1,7 @@
 /** Patterns as in find(1): only `*`, `?`, `[...]` and `\` are special, and `*` matches a slash. */
-import { type Bytes, decodeUtf8 } from "../../model/bytes.ts";
+import { type Bytes, decodeUtf8 } from "../../model/text/bytes.ts";
 import { FsvsError } from "../../model/errors.ts";
-import { matchingLengths, type Token } from "../../scan/wildcards.ts";
+import { matchingLengths, type Token } from "../../scan/patterns/wildcards.ts";
 
 const TOKEN = /\*+|\?|\[([!^]?)(\]?(?:\[:\w+:\]|\\.|[^\]\\])*)(?<!\[[!^]?)\]|\\?(.)/gsu;
 const MEMBER = /\[:(\w+):\]|\\?(.)(?:-\\?(.))?/gsu;

@@ -1,5 +1,5 @@
 /** A node as a search sees it. What costs a further request is asked for only when needed. */
-import { splitOnce, type Bytes } from "../../model/bytes.ts";
+import { splitOnce, type Bytes } from "../../model/text/bytes.ts";
 import { EMPTY_MD5 } from "../../model/entry.ts";
 import type { Kind } from "../../model/metadata.ts";
 import type { Path } from "../../model/path.ts";

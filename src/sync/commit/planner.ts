@@ -14,8 +14,8 @@ import {
   ROOT,
   type Scope,
 } from "../../model/path.ts";
-import { Layers } from "../layers.ts";
-import type { WorkingCopy } from "../working-copy.ts";
+import { Layers } from "../../working-copy/layers/layers.ts";
+import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import type { Omissions } from "./omissions.ts";
 import type { Selection } from "./selection.ts";
 

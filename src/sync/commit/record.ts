@@ -14,11 +14,11 @@ import {
   readUnconfirmed,
 } from "../../waa/journal.ts";
 import { type UrlState, urlStateAt } from "../../waa/url-state.ts";
-import { identityFrom } from "../../working-copy/identity.ts";
-import { mountsAfter } from "../../working-copy/mounts.ts";
-import { Layers } from "../layers.ts";
-import type { LockedWorkingCopy, StateChanges } from "../locked-working-copy.ts";
-import type { WorkingCopy } from "../working-copy.ts";
+import { identityFrom } from "../../working-copy/identity/identity.ts";
+import { mountsAfter } from "../../working-copy/boundary/mounts.ts";
+import { Layers } from "../../working-copy/layers/layers.ts";
+import type { LockedWorkingCopy, StateChanges } from "../../working-copy/locked-working-copy.ts";
+import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 
 /** Whether the URL's tree was still as in our base just before `revision`. */
 function nobodyElseCommitted(

@@ -1,6 +1,6 @@
-import type { Bytes } from "../../model/bytes.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import { type Properties, RevisionProperty } from "../../model/properties.ts";
-import { hostName, variable } from "../../sys/process.ts";
+import { hostName, variable } from "../../sys/process/process.ts";
 
 /** The properties of a new revision: its message, the machine, and the person behind sudo. */
 export function revisionProperties(message: Bytes): Properties {

@@ -1,5 +1,5 @@
 /** Finds the local changes that a commit is to send. */
-import type { Bytes } from "../../model/bytes.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import { Change, type LocalChange } from "../../model/change.ts";
 import { currentProperties } from "../../model/entry.ts";
 import { EntryError, FsvsError, hasCode, present } from "../../model/errors.ts";
@@ -19,14 +19,14 @@ import { guardsOf, NO_PROPERTIES, type Properties, withGuards } from "../../mode
 import { assignLinkTokens, linkTokenOf, mayBeLinked, otherNames } from "../../scan/hardlinks.ts";
 import { isIgnored, NewEntries } from "../../scan/new-entries.ts";
 import type { ScanResult } from "../../scan/scan.ts";
-import { userId } from "../../sys/process.ts";
-import { ScanOption } from "../../sys/scanner.ts";
-import { Flag } from "../../waa/record.ts";
-import { reportNamedOutside } from "../../working-copy/boundary.ts";
-import { abandonedInnerCopies } from "../../working-copy/inner.ts";
-import { withCommandOutputs } from "../registered.ts";
-import { stillInConflict } from "../resolve.ts";
-import type { WorkingCopy } from "../working-copy.ts";
+import { userId } from "../../sys/process/process.ts";
+import { ScanOption } from "../../sys/filesystem/scanner.ts";
+import { Flag } from "../../waa/list/record.ts";
+import { reportNamedOutside } from "../../working-copy/boundary/boundary.ts";
+import { abandonedInnerCopies } from "../../working-copy/boundary/inner.ts";
+import { withCommandOutputs } from "../marks/registered.ts";
+import { stillInConflict } from "../marks/resolve.ts";
+import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import type { Omissions } from "./omissions.ts";
 
 export interface SelectionRequest {

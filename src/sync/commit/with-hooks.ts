@@ -1,9 +1,9 @@
 /** A commit as the commands make it: with the lock, between the user's hooks. */
 import type { Context } from "../../config/context.ts";
 import type { Location } from "../../config/location.ts";
-import { runHooks } from "../hooks.ts";
+import { runHooks } from "../../working-copy/hooks.ts";
 import { changeWorkingCopy } from "../recovery.ts";
-import type { WorkingCopy } from "../working-copy.ts";
+import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { commit, type CommitRequest } from "./commit.ts";
 
 /** Repeating a commit that was cut short must not make a second revision. */

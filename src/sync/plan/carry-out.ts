@@ -3,12 +3,12 @@ import type { Context } from "../../config/context.ts";
 import { skipped } from "../../model/events.ts";
 import type { SafeStep, StagingDirectory } from "../../model/step.ts";
 import { onlyCreating } from "../../restore/safe-steps.ts";
-import { discardStaged, flush, openUp } from "../../restore/staging-directories.ts";
+import { discardStaged, flush, openUp } from "../../restore/parent-directories.ts";
 import { runSteps, type StepResults } from "../../restore/steps.ts";
-import type { Site } from "../site.ts";
+import type { Site } from "../../working-copy/target-tree.ts";
 import type { Plan } from "./plan.ts";
-import { approveCommands, directoriesOf, type StagedPlan, stagePlan } from "./stage.ts";
-import type { ContentTap } from "./stager.ts";
+import { approveCommands, directoriesOf, type StagedPlan, stagePlan } from "./to-steps.ts";
+import type { ContentTap } from "./write-entries.ts";
 
 /** What a tree keeps beside its files while a plan is carried out. */
 export interface Bookkeeping {

@@ -1,8 +1,8 @@
 /** The property fsvs:install: a command that puts a staged file in place. */
-import type { Bytes } from "../../model/bytes.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import { dateOf, octalMode } from "../../model/metadata.ts";
 import { Property } from "../../model/properties.ts";
-import type { Site } from "../site.ts";
+import type { Site } from "../../working-copy/target-tree.ts";
 import type { Write } from "./plan.ts";
 
 export const installCommand = ({ entry, content }: Write): Bytes | undefined =>

@@ -4,8 +4,8 @@ import { metadataOf, MICROSECOND, wholeUnits } from "../../model/metadata.ts";
 import type { Path } from "../../model/path.ts";
 import { storesContent } from "../../model/properties.ts";
 import { linkTokenOf } from "../../scan/hardlinks.ts";
-import { Flag } from "../../waa/record.ts";
-import type { LockedWorkingCopy } from "../locked-working-copy.ts";
+import { Flag } from "../../waa/list/record.ts";
+import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
 import type { Plan } from "./plan.ts";
 
 /** Equal for the names that were stored as one file. */

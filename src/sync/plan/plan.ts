@@ -1,5 +1,5 @@
 /** What is to be done to a tree, decided before anything is fetched or written. */
-import type { Bytes } from "../../model/bytes.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import { changedFields, metadataChanges } from "../../model/change.ts";
 import {
   baseXattrs,
@@ -25,10 +25,10 @@ import type { Attributes, Expectation, Step } from "../../model/step.ts";
 import type { Xattrs } from "../../model/xattrs.ts";
 import { sideName } from "../../restore/side-name.ts";
 import { Observation } from "../../scan/observation.ts";
-import { exists, isWritable } from "../../sys/files.ts";
-import { userId } from "../../sys/process.ts";
-import { causeOf, type Exclusion } from "../../working-copy/boundary.ts";
-import type { Site } from "../site.ts";
+import { exists, isWritable } from "../../sys/filesystem/files.ts";
+import { userId } from "../../sys/process/process.ts";
+import { causeOf, type Exclusion } from "../../working-copy/boundary/boundary.ts";
+import type { Site } from "../../working-copy/target-tree.ts";
 
 /** From the repository, from a file of ours, or given: a link's text, or an empty file. */
 export type Content =

@@ -14,9 +14,9 @@ import type { Attributes, Step } from "../../model/step.ts";
 import { carryOver, type Xattrs } from "../../model/xattrs.ts";
 import { readXattrs } from "../../scan/compare.ts";
 import { Observation } from "../../scan/observation.ts";
-import type { LockedWorkingCopy } from "../locked-working-copy.ts";
+import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
 import type { Plan } from "./plan.ts";
-import type { StagedPlan } from "./stage.ts";
+import type { StagedPlan } from "./to-steps.ts";
 
 /** The entry with, wherever its own value was asked for, the value that the disk took. */
 function asRestored(

@@ -9,10 +9,10 @@ import type { SafeStep } from "../../model/step.ts";
 import { keepDisplaced, onlyCreating } from "../../restore/safe-steps.ts";
 import type { TrashAction } from "../../restore/trash.ts";
 import { Observation } from "../../scan/observation.ts";
-import type { LockedWorkingCopy } from "../locked-working-copy.ts";
-import type { WorkingCopy } from "../working-copy.ts";
+import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
+import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import type { Plan } from "./plan.ts";
-import type { StagedPlan } from "./stage.ts";
+import type { StagedPlan } from "./to-steps.ts";
 
 /** Whether the file on disk is nothing but what its one-way pipe once printed. */
 const isPipeOutput = (entry: Entry): boolean =>

@@ -1,5 +1,5 @@
 /** Plans what happens to an entry that differs both here and in the repository. */
-import type { Bytes } from "../../model/bytes.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import { EMPTY_MD5, type Entry, lacksContent } from "../../model/entry.ts";
 import { present } from "../../model/errors.ts";
 import { now } from "../../model/metadata.ts";
@@ -10,7 +10,7 @@ import { MINE, revisionSuffix } from "../../restore/side-name.ts";
 import type { Observation } from "../../scan/observation.ts";
 import { scratchFolder } from "../../waa/store.ts";
 import type { Content, Plan, Write } from "../plan/plan.ts";
-import type { WorkingCopy } from "../working-copy.ts";
+import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { mergeFile } from "./merge.ts";
 
 export interface Conflict {

@@ -3,7 +3,7 @@ import { Change, entryChanges } from "../../model/change.ts";
 import type { Entry } from "../../model/entry.ts";
 import { entryEvent, type EntryEvent } from "../../model/events.ts";
 import { contentsFirst, parentOf, ROOT, type Path } from "../../model/path.ts";
-import type { Transition } from "../layers.ts";
+import type { Transition } from "../../working-copy/layers/layers.ts";
 
 function reportedChanges({ path, from, to }: Transition): number {
   if (path !== ROOT) return entryChanges(from, to);

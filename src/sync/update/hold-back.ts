@@ -3,11 +3,11 @@ import { Change, entryChanges } from "../../model/change.ts";
 import type { Entry } from "../../model/entry.ts";
 import { FsvsError, present } from "../../model/errors.ts";
 import { ancestorsOf, parentOf, type Path, ROOT, topmost } from "../../model/path.ts";
-import type { Tree } from "../../sys/tree.ts";
-import { causeOf, isOwnFile, reportLeftAlone } from "../../working-copy/boundary.ts";
-import type { Overlay, Transition } from "../layers.ts";
+import type { Tree } from "../../sys/filesystem/tree.ts";
+import { causeOf, isOwnFile, reportLeftAlone } from "../../working-copy/boundary/boundary.ts";
+import type { Overlay, Transition } from "../../working-copy/layers/layers.ts";
 import { Plan } from "../plan/plan.ts";
-import type { WorkingCopy } from "../working-copy.ts";
+import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import type { Incoming } from "./incoming.ts";
 import { NEEDS_NEW_CONTENT } from "./planner.ts";
 

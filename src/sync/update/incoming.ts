@@ -1,6 +1,6 @@
 /** Reads what changed in each URL, and applies that to the layers. Nothing is written. */
 import type { Url } from "../../config/urls.ts";
-import type { Bytes } from "../../model/bytes.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import type { Entry } from "../../model/entry.ts";
 import { FsvsError } from "../../model/errors.ts";
 import {
@@ -22,14 +22,14 @@ import {
 } from "../../repo/remote-changes.ts";
 import { toEntries } from "../../repo/remote-entries.ts";
 import type { Repository } from "../../repo/repository.ts";
-import { isBookkeeping } from "../../svn/incoming-nodes.ts";
+import { isBookkeeping } from "../../svn/receive/incoming-nodes.ts";
 import type { State } from "../../waa/state.ts";
 import { type Identity, revisionOf, type UrlState, urlStateAt } from "../../waa/url-state.ts";
-import { readIdentity } from "../../working-copy/identity.ts";
-import { incomingAccounts, type IncomingTree } from "../incoming-accounts.ts";
-import { Layers } from "../layers.ts";
-import { preferringTag } from "../overlaid-snapshot.ts";
-import type { WorkingCopy } from "../working-copy.ts";
+import { readIdentity } from "../../working-copy/identity/identity.ts";
+import { incomingAccounts, type IncomingTree } from "../snapshot/incoming-accounts.ts";
+import { Layers } from "../../working-copy/layers/layers.ts";
+import { preferringTag } from "../snapshot/overlaid-snapshot.ts";
+import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 
 export interface UrlTarget {
   readonly url: Url;

@@ -1,16 +1,16 @@
 /** Merges a file that changed on both sides, with an outside program. */
 import { absoluteLocation } from "../../config/areas.ts";
 import type { Options } from "../../config/options.ts";
-import type { Bytes } from "../../model/bytes.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import type { Entry, Source } from "../../model/entry.ts";
 import { FsvsError } from "../../model/errors.ts";
 import { dotted, type Path } from "../../model/path.ts";
 import { Property } from "../../model/properties.ts";
 import { fetchClearContent } from "../../repo/clear-content.ts";
-import { run } from "../../sys/child.ts";
-import type { OpenFile } from "../../sys/file.ts";
-import { makeFolders, openFile } from "../../sys/files.ts";
-import type { Site } from "../site.ts";
+import { run } from "../../sys/process/child.ts";
+import type { OpenFile } from "../../sys/filesystem/file.ts";
+import { makeFolders, openFile } from "../../sys/filesystem/files.ts";
+import type { Site } from "../../working-copy/target-tree.ts";
 
 interface MergeSide {
   /** The name that the merge program sees, and puts in its conflict marks. */

@@ -1,5 +1,5 @@
 /** Decides, for each entry that changes in the repository, what happens on disk. */
-import type { Bytes } from "../../model/bytes.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import { Change, entryChanges, metadataChanges, REPLACED } from "../../model/change.ts";
 import {
   type Entry,
@@ -19,12 +19,12 @@ import type { Attributes } from "../../model/step.ts";
 import { MINE } from "../../restore/side-name.ts";
 import { linkTokenOf } from "../../scan/hardlinks.ts";
 import type { Observation } from "../../scan/observation.ts";
-import type { Transition } from "../layers.ts";
-import { resetDirectoryTimes } from "../plan/apply.ts";
+import type { Transition } from "../../working-copy/layers/layers.ts";
+import { resetDirectoryTimes } from "../plan/bookkeeping.ts";
 import { Plan, type Write } from "../plan/plan.ts";
 import { wouldReplaceSource } from "../plan/safekeeping.ts";
-import { stillInConflict } from "../resolve.ts";
-import type { WorkingCopy } from "../working-copy.ts";
+import { stillInConflict } from "../marks/resolve.ts";
+import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { carriedAttributes, contestedRights, nextEntry } from "./carry-local.ts";
 import { type ConflictChoice, ConflictPolicy } from "./conflict-policy.ts";
 import { type Conflict, keepBoth, keepLocalInPlace, merge } from "./conflicts.ts";

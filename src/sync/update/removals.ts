@@ -1,11 +1,11 @@
 /** Plans what happens on disk to the entries that have left the repository. */
-import type { Bytes } from "../../model/bytes.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import { type Entry, lacksContent } from "../../model/entry.ts";
 import { dotted, join, parentOf, type Path } from "../../model/path.ts";
 import { Observation } from "../../scan/observation.ts";
 import type { Plan } from "../plan/plan.ts";
 import { isPipeSource } from "../plan/safekeeping.ts";
-import type { WorkingCopy } from "../working-copy.ts";
+import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import type { ConflictPolicy } from "./conflict-policy.ts";
 
 export class Removals {

@@ -1,0 +1,95 @@
+/** From the paths on a command line to a working copy and the parts of it to work on. */
+import { checkNamedAreas } from "../../config/areas.ts";
+import {
+  enclosingWorkingCopy,
+  loadWorkingCopyOptions,
+  type Location,
+  notInWorkingCopy,
+  resolveArgument,
+} from "../../config/location.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
+import { FsvsError, present } from "../../model/errors.ts";
+import { type Path, relativeTo, ROOT, type Scope } from "../../model/path.ts";
+import { folderOf } from "../../sys/filesystem/files.ts";
+import { ScanOption } from "../../sys/filesystem/scanner.ts";
+import { refuseMovedTree } from "../../working-copy/identity/moved-trees.ts";
+import type { Invocation } from "../command.ts";
+import type { GivenPaths } from "../output/paths.ts";
+
+export interface Targets {
+  readonly location: Location;
+  /** One for each argument; the current directory if there was none. */
+  readonly paths: readonly [Path, ...Path[]];
+}
+
+/** Reads the working copy's own options, and has paths printed the way that they were given. */
+export function enter(
+  { context, terminal }: Invocation,
+  location: Location,
+  given: GivenPaths,
+): void {
+  loadWorkingCopyOptions(context, location);
+  terminal.showPathsOf(location.root, given);
+}
+
+/** All paths must lie in one working copy: the innermost that holds them all. */
+export function findTargets(
+  invocation: Invocation,
+  given: readonly Bytes[] = invocation.args,
+): Targets {
+  const { areas, options } = invocation.context;
+  checkNamedAreas(areas, options);
+  const places = (given.length > 0 ? given : ["."]).map((argument) =>
+    resolveArgument(areas, argument),
+  );
+  let common = present(places[0], "path");
+  while (places.some((place) => relativeTo(place, common) === undefined)) common = folderOf(common);
+  const location = enclosingWorkingCopy(areas, common);
+  if (!location) {
+    const outside = places.find((place) => !enclosingWorkingCopy(areas, place));
+    if (outside !== undefined) refuseMovedTree(areas, outside);
+    throw outside === undefined
+      ? new FsvsError("the paths lie in different working copies")
+      : notInWorkingCopy(outside);
+  }
+  const paths = places.map((place) => present(relativeTo(place, location.root), "path")) as [
+    Path,
+    ...Path[],
+  ];
+  enter(
+    invocation,
+    location,
+    paths.map((path, index) => [path, given[index]]),
+  );
+  return { location, paths };
+}
+
+/** For a command that works on the whole working copy: without a path, that is its root. */
+export function findTargetsOrRoot(invocation: Invocation): Targets {
+  const targets = findTargets(invocation);
+  if (invocation.args.length > 0) return targets;
+  // As in FSVS 1.2, a path starts from the current directory if it lies there, else from the root.
+  invocation.terminal.showPathsOf(targets.location.root, [
+    [targets.paths[0], undefined],
+    [ROOT, undefined],
+  ]);
+  return { location: targets.location, paths: [ROOT] };
+}
+
+/** `usual` is the depth without -R and -N: 0 is the entry alone, 1 adds its children, 2 is all. */
+export function scopesOf({ flags }: Invocation, paths: readonly Path[], usual: 0 | 1 | 2): Scope[] {
+  const level = usual + flags.recursion;
+  return paths.map((path) => ({ path, depth: level >= 2 ? Infinity : Math.max(level, 0) }));
+}
+
+/** The option change_check, as bits of `ScanOption`. */
+export function checksOf({ context }: Invocation): number {
+  const words = context.options.words("change_check");
+  const has = (word: (typeof words)[number]): boolean =>
+    words.includes(word) || words.includes("full");
+  return (
+    (has("file_mtime") ? ScanOption.hashSuspects : 0) |
+    (has("dir") ? ScanOption.listAll : 0) |
+    (has("allfiles") ? ScanOption.hashAll : 0)
+  );
+}

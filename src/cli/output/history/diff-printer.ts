@@ -1,0 +1,235 @@
+/** Prints differences, with an outside program for the lines. */
+import { absoluteLocation } from "../../../config/areas.ts";
+import type { Difference, Version } from "../../../history/diff/comparison.ts";
+import { writeVersionFiles } from "../../../history/diff/version-files.ts";
+import { describeXattrs } from "../../../history/diff/xattr-text.ts";
+import { toBuffer, type Bytes } from "../../../model/text/bytes.ts";
+import { Change, REPLACED } from "../../../model/change.ts";
+import { FsvsError, hasCode, OutputClosed } from "../../../model/errors.ts";
+import { octalMode } from "../../../model/metadata.ts";
+import { dotted, type Path } from "../../../model/path.ts";
+import { Property, storesContent } from "../../../model/properties.ts";
+import type { Site } from "../../../working-copy/target-tree.ts";
+import { Filter, run } from "../../../sys/process/child.ts";
+import { removeFile } from "../../../sys/filesystem/files.ts";
+import { ownerText } from "../listings/metadata-text.ts";
+import type { Terminal } from "../terminal.ts";
+import { timeText } from "../time-text.ts";
+
+/** How many pairs of files are fetched before they are printed and removed. */
+const BATCH = 500;
+const KILLED_BY_SIGPIPE = 128 + 13;
+
+interface Pair extends Difference {
+  readonly before: Version;
+  readonly after: Version;
+}
+
+const isPair = (difference: Difference): difference is Pair =>
+  difference.before !== undefined &&
+  difference.after !== undefined &&
+  !(difference.changes & REPLACED);
+
+const hasTexts = (difference: Difference): difference is Pair =>
+  isPair(difference) &&
+  (difference.changes & Change.content) !== 0 &&
+  storesContent(difference.before.properties) &&
+  storesContent(difference.after.properties);
+
+/** The one line of metadata that is shown without -v too. */
+const EXIT_CODE = "Exit code";
+
+function metadataLines(
+  { remotes }: Site,
+  { metadata, xattrs, properties }: Version,
+): Map<Bytes, Bytes> {
+  const accounts = remotes.accounts();
+  const exitCode = properties.get(Property.exitCode);
+  return new Map([
+    ["Mode", octalMode(metadata.mode)],
+    ["MTime", timeText(metadata.mtime)],
+    ["Owner", ownerText(metadata.uid, accounts.users)],
+    ["Group", ownerText(metadata.gid, accounts.groups)],
+    ...describeXattrs(xattrs, accounts),
+    ...(exitCode === undefined ? [] : [[EXIT_CODE, exitCode] as const]),
+  ]);
+}
+
+class DiffPrinter {
+  private readonly site: Site;
+  private readonly terminal: Terminal;
+  private readonly withMetadata: boolean;
+  private readonly colors: Filter | undefined;
+
+  constructor(site: Site, terminal: Terminal, withMetadata: boolean, colors: Filter | undefined) {
+    this.site = site;
+    this.terminal = terminal;
+    this.withMetadata = withMetadata;
+    this.colors = colors;
+  }
+
+  /** Starts the program that colours the output, if one is wanted. */
+  static startColors({ context }: Site, terminal: Terminal): Filter | undefined {
+    const program = context.options.text("colordiff");
+    if (["no", "off", "false"].includes(program) || !terminal.allowsColor("colordiff"))
+      return undefined;
+    terminal.flush();
+    try {
+      return Filter.start({ argv: [program || "colordiff"] });
+    } catch (error) {
+      if (program === "" && hasCode(error, "ENOENT")) return undefined;
+      throw error;
+    }
+  }
+
+  private line(text: Bytes): void {
+    if (this.colors) this.colors.write(toBuffer(`${text}\n`));
+    else this.terminal.line(text);
+  }
+
+  private metadata({ before, after }: Pair): void {
+    const [old, current] = [metadataLines(this.site, before), metadataLines(this.site, after)];
+    const labels = this.withMetadata ? new Set([...old.keys(), ...current.keys()]) : [EXIT_CODE];
+    for (const label of labels) {
+      const show = (sign: string, value: Bytes | undefined): void => {
+        if (value !== undefined) this.line(this.terminal.safe(`${sign}${label}: ${value}`));
+      };
+      const [from, to] = [old.get(label), current.get(label)];
+      if (from !== to) {
+        show("-", from);
+        show("+", to);
+      } else if (this.withMetadata) show(" ", from);
+    }
+  }
+
+  private texts({ path, before, after }: Pair, files: ReadonlyMap<Version, Bytes>): void {
+    const { context, remotes } = this.site;
+    const { options } = context;
+    const side = (version: Version): Bytes[] => {
+      const name = version.revision === undefined ? "Local version" : `Rev. ${version.revision}`;
+      return [
+        files.get(version) ?? "",
+        "--label",
+        `${this.nameOf(path, version)}  \t${name}  \t(${timeText(version.metadata.mtime)})`,
+      ];
+    };
+    const name = options.text("diff_prg");
+    const optional = (text: Bytes): Bytes[] => (text === "" ? [] : [text]);
+    const argv = [
+      name.includes("/") ? absoluteLocation(name) : name,
+      ...optional(options.text("diff_opt")),
+      ...side(before),
+      ...side(after),
+      ...optional(options.text("diff_extra")),
+    ];
+    const program = { ...remotes.surroundings(path, after.revision ?? before.revision), argv };
+    this.terminal.flush();
+    const { colors } = this;
+    const code = colors
+      ? Filter.start(program, (chunk) => colors.write(chunk)).finish()
+      : run(program);
+    if (code === KILLED_BY_SIGPIPE) throw new OutputClosed();
+    if (code > 1)
+      context.warnings.warn("diff-status", `${name} exited with ${code} for ${dotted(path)}`);
+  }
+
+  /** FSVS 1.2 has other words when the base is compared than when a revision is. */
+  private unpairedInBase({ path, before, after }: Difference): void {
+    if (after?.kind === "directory" && !this.withMetadata) return;
+    const shown = this.terminal.safe(dotted(path));
+    if (before && (before.kind !== "directory" || after)) this.line(`Only in repository: ${shown}`);
+    if (!after || after.kind === "directory") return;
+    if (after.revision !== undefined) this.line(`Only in r${after.revision}: ${shown}`);
+    else if (this.withMetadata) this.line(`Only in local filesystem: ${shown}`);
+  }
+
+  private unpairedInRevision({ path, before, after, revisions }: Difference): void {
+    const isRange = revisions === 2;
+    const shown = isRange ? this.terminal.path(path) : this.terminal.safe(dotted(path));
+    if (before && before.kind !== "directory")
+      this.line(`Only in ${isRange ? `r${before.revision}` : "the repository"}: ${shown}`);
+    if (!after || after.kind === "directory") return;
+    const place = after.revision === undefined ? "locally" : `in r${after.revision}`;
+    this.line(`Only ${place}: ${shown}`);
+  }
+
+  /** The base of a copy goes by the URL of its source. */
+  private nameOf(path: Path, { copyOf }: Version): Bytes {
+    return copyOf === undefined ? this.terminal.path(path) : this.terminal.safe(copyOf);
+  }
+
+  /** The bits of `Change` that are worth a diff of this entry. */
+  private shownChanges({ kind, revision }: Version): number {
+    if (kind === "directory")
+      return this.withMetadata ? Change.xattrs | Change.mode | Change.owner | Change.group : 0;
+    return ~(Change.copied | Change.unversioned | (revision === undefined ? Change.properties : 0));
+  }
+
+  print(difference: Difference, files: ReadonlyMap<Version, Bytes>): void {
+    if (!isPair(difference))
+      return difference.revisions
+        ? this.unpairedInRevision(difference)
+        : this.unpairedInBase(difference);
+    const { path, before, after, changes } = difference;
+    if (!(changes & this.shownChanges(after))) return;
+    if (after.kind === "link" && changes & Change.content)
+      this.line(`Special entry changed: ${this.terminal.safe(dotted(path))}`);
+    const suffix = after.revision === undefined ? "local" : `r${after.revision}`;
+    const old = `${this.nameOf(path, before)}.r${before.revision}`;
+    this.line(`diff -u ${old} ${this.terminal.path(path)}.${suffix}`);
+    this.metadata(difference);
+    if (hasTexts(difference)) this.texts(difference, files);
+    else if (changes & Change.content)
+      this.line(`The content differs, but the repository does not have it (${Property.store}).`);
+  }
+
+  finish(): void {
+    const isLost = this.colors?.stoppedReading;
+    const code = this.colors?.finish() ?? 0;
+    if (code === KILLED_BY_SIGPIPE) throw new OutputClosed();
+    if (code > 1) throw new FsvsError(`the colordiff program failed with exit code ${code}`);
+    if (isLost) {
+      throw new FsvsError(
+        "the colordiff program ended before it had read the whole diff",
+        "give -o colordiff=no",
+      );
+    }
+  }
+
+  abort(): void {
+    this.colors?.abort();
+  }
+}
+
+/** `folder` is private, and takes the files that are compared. */
+export function printDifferences(
+  site: Site,
+  terminal: Terminal,
+  differences: readonly Difference[],
+  folder: Bytes,
+  withMetadata = terminal.isVerbose,
+): void {
+  const printer = new DiffPrinter(
+    site,
+    terminal,
+    withMetadata,
+    DiffPrinter.startColors(site, terminal),
+  );
+  try {
+    for (let start = 0; start < differences.length; start += BATCH) {
+      const batch = differences.slice(start, start + BATCH);
+      const versions = batch
+        .filter(hasTexts)
+        .flatMap(({ path, before, after }): [Path, Version][] => [
+          [path, before],
+          [path, after],
+        ]);
+      const files = writeVersionFiles(site, versions, folder);
+      for (const difference of batch) printer.print(difference, files);
+      files.forEach(removeFile);
+    }
+    printer.finish();
+  } finally {
+    printer.abort();
+  }
+}

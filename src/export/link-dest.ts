@@ -1,0 +1,119 @@
+/** An export into a directory that shares its unchanged files with an earlier one. */
+import type { Context } from "../config/context.ts";
+import type { UrlSpec } from "../config/urls.ts";
+import type { Bytes } from "../model/text/bytes.ts";
+import { type Entry, storedXattrs } from "../model/entry.ts";
+import { FsvsError, unless } from "../model/errors.ts";
+import { identityOf, type Metadata, MICROSECOND, wholeUnits } from "../model/metadata.ts";
+import { join, namesOf, type Path, relativeTo, ROOT } from "../model/path.ts";
+import { Property } from "../model/properties.ts";
+import type { RevisionSpec } from "../model/revision.ts";
+import { decodeXattrs, encodeXattrs, type Xattrs } from "../model/xattrs.ts";
+import { Observation } from "../scan/observation.ts";
+import { planExport } from "../sync/export.ts";
+import { carryOut } from "../sync/plan/carry-out.ts";
+import { linkKey } from "../sync/plan/links.ts";
+import { Plan } from "../sync/plan/plan.ts";
+import { withSite } from "../working-copy/target-tree.ts";
+import { readSnapshot, reportHidden } from "../sync/snapshot/snapshot.ts";
+import { groupId, userId } from "../sys/process/process.ts";
+import { throwIfInterrupted } from "../sys/process/signals.ts";
+import { Tree } from "../sys/filesystem/tree.ts";
+
+const SELINUX_LABEL = "security.selinux";
+
+/** The owner and group that a new file would really get: only root can give one away. */
+function reachableOwner({ uid, gid }: Metadata): [number, number] {
+  if (userId() === 0) return [uid, gid];
+  return [userId(), process.getgroups?.().includes(gid) ? gid : groupId()];
+}
+
+/** The kernel labels every file by itself. */
+function sameXattrs(found: Xattrs, wanted: Xattrs): boolean {
+  if (found === wanted) return true;
+  const unlabelled = decodeXattrs(found);
+  unlabelled.delete(SELINUX_LABEL);
+  return encodeXattrs(unlabelled) === wanted;
+}
+
+/** With only one of the two pipes, the entry's digest is not that of what an export writes. */
+const isComparable = ({ kind, properties }: Entry): boolean =>
+  kind === "file" &&
+  !properties.has(Property.install) &&
+  properties.has(Property.commitPipe) === properties.has(Property.updatePipe);
+
+/** Reads the earlier file, since anyone may have changed it and put its time back. */
+function isSame(found: Observation, entry: Entry): boolean {
+  const { stat } = found;
+  const { mode, mtime } = entry.metadata;
+  const [uid, gid] = reachableOwner(entry.metadata);
+  return (
+    stat.uid === uid &&
+    stat.gid === gid &&
+    stat.mode === mode &&
+    wholeUnits(stat.mtime, MICROSECOND) === wholeUnits(mtime, MICROSECOND) &&
+    sameXattrs(found.xattrs(), storedXattrs(entry)) &&
+    found.holds(entry)
+  );
+}
+
+/** From one absolute directory to another. Neither has links in it, so ".." leads the right way. */
+function wayBetween(from: Bytes, to: Bytes): Path {
+  const [here, there] = [namesOf(from.slice(1)), namesOf(to.slice(1))];
+  let shared = 0;
+  while (shared < here.length && here[shared] === there[shared]) shared++;
+  return [...here.slice(shared).map(() => ".."), ...there.slice(shared)].join("/");
+}
+
+/** Names that are one file in the revision become one file, and no others do. */
+function withLinks(full: Plan, linked: Plan, earlier: Tree, way: Path): Plan {
+  const fileOf = (path: Path, entry: Entry): string => linkKey(entry) ?? `/${path}`;
+  const sources = new Map<string, Path>();
+  const taken = new Set<string>();
+  for (const { path, entry } of full.writes.values()) {
+    throwIfInterrupted();
+    if (!isComparable(entry) || sources.has(fileOf(path, entry))) continue;
+    const found = unless(["EACCES"], () => Observation.of(earlier, path));
+    if (!found || taken.has(identityOf(found.stat)) || !isSame(found, entry)) continue;
+    taken.add(identityOf(found.stat));
+    sources.set(fileOf(path, entry), join(way, path));
+  }
+  for (const write of full.writes.values())
+    linked.write({ ...write, linkTo: sources.get(fileOf(write.path, write.entry)) });
+  for (const [path, step] of full.adjustments) linked.adjustments.set(path, step);
+  return linked;
+}
+
+function checkPlaces(here: Tree, earlier: Tree): void {
+  const hint = "export into a new directory beside it";
+  if (relativeTo(here.location, earlier.location) !== undefined)
+    throw new FsvsError(`exporting here would change the earlier export ${earlier.location}`, hint);
+  const [ours, theirs] = [here.root.stat(), earlier.root.stat()];
+  if (ours.deviceMajor !== theirs.deviceMajor || ours.deviceMinor !== theirs.deviceMinor)
+    throw new FsvsError(`cannot link to ${earlier.location}: it is on another filesystem`, hint);
+}
+
+/** Both roots are absolute and without links. Returns the revision that was exported. */
+export function exportLinked(
+  context: Context,
+  root: Bytes,
+  earlierRoot: Bytes,
+  spec: UrlSpec,
+  revision: RevisionSpec,
+): number {
+  const earlier = Tree.open(earlierRoot);
+  try {
+    return withSite(context, root, spec, (site, url) => {
+      checkPlaces(site.tree, earlier);
+      const number = site.remotes.repository(url).resolve(revision);
+      const snapshot = readSnapshot(site, url, number, [ROOT], "export");
+      const way = wayBetween(root, earlierRoot);
+      const full = planExport(site, snapshot);
+      carryOut(site, withLinks(full, new Plan(site, false), earlier, way));
+      reportHidden(site, snapshot.absent);
+      return number;
+    });
+  } finally {
+    earlier.close();
+  }
+}

@@ -1,0 +1,117 @@
+/** What all export formats share: where they read from, and where they write to. */
+import type { Bytes } from "../model/text/bytes.ts";
+import { isRegistered, lacksContent, type Entry } from "../model/entry.ts";
+import { FsvsError } from "../model/errors.ts";
+import { ancestorsOf, dotted, ROOT, type Path } from "../model/path.ts";
+import {
+  applyChanges,
+  NO_PROPERTIES,
+  Property,
+  storesContent,
+  type Properties,
+} from "../model/properties.ts";
+import { fetchClearContent } from "../repo/clear-content.ts";
+import type { TextReceiver } from "../repo/content.ts";
+import type { RemoteNode } from "../repo/remote-changes.ts";
+import { toEntries, type RemoteEntries } from "../repo/remote-entries.ts";
+import type { Repository } from "../repo/repository.ts";
+import type { Site } from "../working-copy/target-tree.ts";
+import { Outline, type Part } from "./outline.ts";
+
+export interface Output {
+  write(text: Bytes): void;
+  writeBuffer(data: Buffer): void;
+}
+
+/** A node with one of these is no regular file. */
+const NOT_A_FILE = [Property.special, Property.fifo, Property.command];
+
+/** One URL at one revision. The site is the directory in which update pipes run. */
+export class ExportSource {
+  readonly site: Site;
+  readonly url: number;
+  readonly revision: number;
+
+  constructor(site: Site, url: number, revision: number) {
+    this.site = site;
+    this.url = url;
+    this.revision = revision;
+  }
+
+  get repository(): Repository {
+    return this.site.remotes.repository(this.url);
+  }
+
+  requireDirectory(): void {
+    if (!this.repository.require(ROOT, this.revision).isDirectory)
+      throw new FsvsError(`${this.repository.url} is a file, not a directory`);
+  }
+
+  /** Reads the tree part by part. All its update pipes are approved before this returns. */
+  parts(): Iterable<Part> {
+    this.requireDirectory();
+    const { repository, site } = this;
+    const pipes = new Map<Bytes, [stored: Path, Properties]>();
+    const outline = Outline.read(repository, this.revision, (node) => {
+      const command = node.properties.get(Property.updatePipe);
+      if (typeof command !== "string" || pipes.has(command) || node.isDirectory) return;
+      const properties = applyChanges(NO_PROPERTIES, node.properties);
+      if (storesContent(properties) && !NOT_A_FILE.some((name) => properties.has(name)))
+        pipes.set(command, [node.path, properties]);
+    });
+    this.reportHidden(outline.absent.map((stored) => repository.names.displayPath(stored)));
+    for (const [stored, properties] of pipes.values()) {
+      const path = repository.names.displayPath(stored);
+      site.remotes.requireApproval(path, properties, Property.updatePipe);
+    }
+    return outline.parts();
+  }
+
+  reportHidden(paths: readonly Path[]): void {
+    for (const path of paths) {
+      const message = `${dotted(path)} is left out: access rules on the server hide it`;
+      this.site.context.report({ type: "notice", message });
+    }
+  }
+
+  /** Owners keep their stored numbers: the accounts of this machine mean nothing to the reader. */
+  entriesOf(nodes: readonly RemoteNode[], known?: ReadonlyMap<Path, Entry>): RemoteEntries {
+    const { url, revision } = this;
+    const rules = { accounts: undefined, warnings: this.site.context.warnings };
+    const previous = (path: Path): Entry | undefined => known?.get(path);
+    const changes = { nodes, deleted: [], absent: [] };
+    return toEntries(this.repository, changes, { url, revision, rules, previous });
+  }
+
+  warnOfNoContent(path: Path): void {
+    const message = `${dotted(path)} is left out: the repository does not have its content`;
+    this.site.context.warnings.warn("restore-content", message);
+  }
+
+  /** Whether a restore would put the entry on disk. */
+  belongsOnDisk(path: Path, entry: Entry): boolean {
+    if (!lacksContent(entry)) return !isRegistered(entry);
+    this.warnOfNoContent(path);
+    return false;
+  }
+
+  /** One request. It asks for each of `tops` whole, instead of naming the files in it. */
+  fetch(
+    files: ReadonlyMap<Path, Entry>,
+    tops: readonly Path[],
+    open: (path: Path, entry: Entry) => TextReceiver,
+  ): void {
+    const { url, revision } = this;
+    const whole = new Set(tops);
+    for (const [path, { properties }] of files)
+      this.site.remotes.requireApproval(path, properties, Property.updatePipe);
+    const requests = Array.from(files, ([path, entry]) => ({
+      path,
+      source: { url, path, revision },
+      properties: entry.properties,
+      within: ancestorsOf(path).find((above) => whole.has(above)),
+      open: () => open(path, entry),
+    }));
+    fetchClearContent(this.site.remotes, requests);
+  }
+}

@@ -1,0 +1,40 @@
+/** The revisions that changed a URL, under the names that it had at the time. */
+import type { Bytes } from "../model/text/bytes.ts";
+import { ancestorsOf, below, join, ROOT } from "../model/path.ts";
+import type { Properties } from "../model/properties.ts";
+import type { Repository } from "../repo/repository.ts";
+import { readLog } from "../svn/log.ts";
+import { encodeUrlPath } from "../svn/url.ts";
+
+export interface LoggedRevision {
+  readonly revision: number;
+  readonly properties: Properties;
+}
+
+/** From the revision that made or copied the directory, until it was copied to its next place. */
+export interface Era {
+  readonly url: Bytes;
+  readonly revisions: LoggedRevision[];
+}
+
+/** The oldest first, and so within each. */
+export function erasOf({ session }: Repository, revision: number): Era[] {
+  const root = session.rootUrl();
+  let place = session.pathFromRoot();
+  let era: Era = { url: session.url, revisions: [] };
+  const eras = [era];
+  readLog(session, { path: ROOT, from: revision, to: 0, withPaths: true }, (entry) => {
+    if (entry.revision > 0)
+      era.revisions.push({ revision: entry.revision, properties: entry.properties });
+    const top = [...ancestorsOf(place), place].findLast(
+      (path) => entry.paths.get(`/${path}`)?.copiedFrom,
+    );
+    const origin = top === undefined ? undefined : entry.paths.get(`/${top}`)?.copiedFrom;
+    if (top === undefined || !origin) return;
+    place = join(origin.path.slice(1), below(place, top));
+    era = { url: join(root, encodeUrlPath(place)), revisions: [] };
+    eras.push(era);
+  });
+  for (const { revisions } of eras) revisions.reverse();
+  return eras.filter(({ revisions }) => revisions.length > 0).reverse();
+}

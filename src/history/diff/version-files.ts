@@ -1,0 +1,52 @@
+/** Puts the texts of versions into private files, for a diff program to read. */
+import { toBuffer, type Bytes } from "../../model/text/bytes.ts";
+import { isDevice } from "../../model/metadata.ts";
+import type { Path } from "../../model/path.ts";
+import { Property } from "../../model/properties.ts";
+import { fetchClearContent, type ContentRequest } from "../../repo/clear-content.ts";
+import { deviceText, linkText } from "../../repo/special.ts";
+import type { Site } from "../../working-copy/target-tree.ts";
+import { openFile } from "../../sys/filesystem/files.ts";
+import { randomHex } from "../../sys/process/process.ts";
+import type { Version } from "./comparison.ts";
+
+/** Even a file is copied: a program that opens it by name could be led elsewhere, or to a FIFO. */
+function copyFromDisk({ tree }: Site, path: Path, { kind, size }: Version, file: Bytes): void {
+  openFile(file, "wx").use((copy) => {
+    if (kind === "file")
+      tree
+        .openFile(path)
+        .use((local) => local.readInto((chunk) => copy.write(chunk), Number(local.stat().size)));
+    else if (kind === "link") copy.write(toBuffer(linkText(tree.readLink(path))));
+    else if (isDevice(kind)) copy.write(toBuffer(deviceText(kind, size)));
+  });
+}
+
+/** Returns the file of each version. All from one revision are fetched in one request. */
+export function writeVersionFiles(
+  site: Site,
+  versions: readonly (readonly [Path, Version])[],
+  folder: Bytes,
+): Map<Version, Bytes> {
+  const prefix = `${folder}/${randomHex(4)}-`;
+  const files = new Map(
+    versions.map(([, version], index) => [version, version.file ?? prefix + String(index)]),
+  );
+  const requests: ContentRequest[] = [];
+  for (const [path, version] of versions) {
+    const { source, properties } = version;
+    const file = files.get(version) ?? "";
+    if (!source) {
+      if (version.file === undefined) copyFromDisk(site, path, version, file);
+      continue;
+    }
+    site.remotes.requireApproval(path, properties, Property.updatePipe);
+    const open = () => {
+      const output = openFile(file, "wx");
+      return { write: (chunk: Buffer) => output.write(chunk), close: () => output.close() };
+    };
+    requests.push({ path, source, properties, open });
+  }
+  fetchClearContent(site.remotes, requests);
+  return files;
+}

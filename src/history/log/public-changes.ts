@@ -1,0 +1,169 @@
+/** The changes of many revisions, with the diffs that anybody on the machine could have read. */
+import type { Bytes } from "../../model/text/bytes.ts";
+import { Change, REPLACED } from "../../model/change.ts";
+import type { Entry } from "../../model/entry.ts";
+import type { Kind } from "../../model/metadata.ts";
+import { ancestorsOf, below, isWithin, join, ROOT, type Path } from "../../model/path.ts";
+import { guardsContent, Property } from "../../model/properties.ts";
+import { toEntries } from "../../repo/remote-entries.ts";
+import { readLog } from "../../svn/log.ts";
+import { readSnapshot } from "../../sync/snapshot/snapshot.ts";
+import type { WorkingCopy } from "../../working-copy/working-copy.ts";
+import { removeFile } from "../../sys/filesystem/files.ts";
+import { compareEntries, type Difference, type Version } from "../diff/comparison.ts";
+import { diffLines, type LineDiff } from "../diff/line-diff.ts";
+import { toRevision, type Revision } from "./log.ts";
+import { changesOf, pathsWithin } from "../diff/tracked-tree.ts";
+import { writeVersionFiles } from "../diff/version-files.ts";
+
+/** A first commit may hold a whole machine. */
+export const MAX_DIFFS = 200;
+const MAX_DIFF_LINES = 1000;
+
+export interface PublicChange extends Difference {
+  /** Or why there is none. Undefined if the content did not change. */
+  readonly diff: LineDiff | "private" | "binary" | "too many" | undefined;
+}
+
+const isOpenToAll = (kind: Kind | undefined, mode: number): boolean =>
+  (mode & (kind === "directory" ? 0o001 : 0o004)) !== 0;
+
+const hasText = (version: Version | undefined): version is Version =>
+  version !== undefined && version.kind !== "directory" && version.kind !== "fifo";
+
+/**
+ * Walks one URL back in time. What is private in one revision counts as private in all older ones,
+ * since a mode that was tightened later protects the same secret.
+ */
+export class PublicChanges {
+  private readonly wc: WorkingCopy;
+  private readonly url: number;
+  private readonly folder: Bytes;
+  private readonly tree = new Map<Path, Entry>();
+  private readonly closed = new Set<Path>();
+  private revision: number;
+
+  /** `folder` is private. */
+  private constructor(wc: WorkingCopy, url: number, revision: number, folder: Bytes) {
+    this.wc = wc;
+    this.url = url;
+    this.folder = folder;
+    this.revision = revision;
+  }
+
+  /** Starts at the latest revision. */
+  static read(wc: WorkingCopy, url: number, folder: Bytes): PublicChanges {
+    const revision = wc.remotes.repository(url).session.latestRevision();
+    const changes = new PublicChanges(wc, url, revision, folder);
+    changes.take(readSnapshot(wc, url, revision, [ROOT]).entries);
+    return changes;
+  }
+
+  private take(entries: ReadonlyMap<Path, Entry>): void {
+    for (const [path, entry] of entries) {
+      const { kind, metadata, properties } = entry;
+      const guarded = guardsContent(properties) || properties.has(Property.updatePipe);
+      this.tree.set(path, entry);
+      // The mode of the root says who may use the working copy, and not which files are secret.
+      if (path !== ROOT && (guarded || !isOpenToAll(kind, metadata.mode))) this.closed.add(path);
+    }
+  }
+
+  /** How an older revision differs from the one that we are at. */
+  private readOlder(target: number): { deleted: readonly Path[]; older: ReadonlyMap<Path, Entry> } {
+    const { tree, url, wc } = this;
+    const repository = wc.remotes.repository(url);
+    if (!repository.stat(ROOT, target)) return { deleted: [ROOT], older: new Map() };
+    const changes = changesOf(repository, tree, tree.size > 0 ? this.revision : undefined, target);
+    const previous = (path: Path): Entry | undefined => tree.get(path);
+    const origin = { url, revision: target, rules: wc.remotes.metadataRules(), previous };
+    return { deleted: changes.deleted, older: toEntries(repository, changes, origin).entries };
+  }
+
+  /** Returns what differs, as changes that lead from `target` to where we were. */
+  private goBackTo(target: number): Difference[] {
+    if (target === this.revision) return [];
+    const { tree } = this;
+    const { deleted, older } = this.readOlder(target);
+    const gone = pathsWithin(tree, deleted, ({ kind }) => kind === "directory");
+    const newer = new Map<Path, Entry>();
+    for (const path of [...gone, ...older.keys()]) {
+      const entry = tree.get(path);
+      if (entry) newer.set(path, { ...entry, revision: this.revision });
+    }
+    for (const path of gone) tree.delete(path);
+    this.take(older);
+    this.revision = target;
+    return compareEntries(older, newer);
+  }
+
+  private isPrivate(path: Path): boolean {
+    return [...ancestorsOf(path), path].some((at) => {
+      if (at === ROOT) return false;
+      if (this.closed.has(at)) return true;
+      const stat = this.wc.tree.stat(at);
+      return stat !== undefined && !isOpenToAll(stat.kind, stat.mode);
+    });
+  }
+
+  /** A secret was one under its old name too. */
+  private closeSources({ changes }: Revision): void {
+    for (const { path, copiedFrom } of changes) {
+      if (!copiedFrom) continue;
+      if (this.isPrivate(path)) this.closed.add(copiedFrom.path);
+      for (const inner of [...this.closed])
+        if (isWithin(inner, path)) this.closed.add(join(copiedFrom.path, below(inner, path)));
+    }
+  }
+
+  /** The revisions that are not shown may still have moved a secret. */
+  private skipTo(target: number): void {
+    const repository = this.wc.remotes.repository(this.url);
+    if (target < this.revision && this.tree.size > 0) {
+      const base = repository.session.pathFromRoot();
+      const request = { path: ROOT, from: this.revision, to: target + 1, withPaths: true };
+      readLog(repository.session, request, (logged) =>
+        this.closeSources(toRevision(repository, base, logged)),
+      );
+    }
+    this.goBackTo(target);
+  }
+
+  /** What a revision changed at and below a path. Call it with ever older revisions. */
+  of(revision: Revision, top: Path): PublicChange[] {
+    this.skipTo(revision.number);
+    const differences = this.goBackTo(revision.number - 1).filter(({ path }) =>
+      isWithin(path, top),
+    );
+    this.closeSources(revision);
+    const withText = new Set(
+      differences.filter(
+        ({ before, after, changes }) =>
+          changes & (Change.content | REPLACED) && (hasText(before) || hasText(after)),
+      ),
+    );
+    const open = new Set([...withText].filter(({ path }) => !this.isPrivate(path)));
+    const shown = new Set([...open].slice(0, MAX_DIFFS));
+    const versions = [...shown].flatMap(({ path, before, after }) =>
+      [before, after].filter(hasText).map((version) => [path, version] as const),
+    );
+    const files = writeVersionFiles(this.wc, versions, this.folder);
+    const diffOf = (difference: Difference): PublicChange["diff"] => {
+      if (!withText.has(difference)) return undefined;
+      if (!shown.has(difference)) return open.has(difference) ? "too many" : "private";
+      const [before, after] = [difference.before, difference.after].map(
+        (side) => side && files.get(side),
+      );
+      return diffLines(before, after, MAX_DIFF_LINES) ?? "binary";
+    };
+    const changes = differences.map((difference) => ({ ...difference, diff: diffOf(difference) }));
+    files.forEach(removeFile);
+    return changes;
+  }
+}
+
+/** The name that a path had before a revision. */
+export function nameBefore({ changes }: Revision, path: Path): Path {
+  const copy = changes.findLast((change) => change.copiedFrom && isWithin(path, change.path));
+  return copy?.copiedFrom ? join(copy.copiedFrom.path, below(path, copy.path)) : path;
+}

@@ -1,0 +1,64 @@
+/**
+ * The existing directories that an update writes in: opening them up, flushing them, and undoing
+ * both.
+ */
+import { unless } from "../model/errors.ts";
+import { OWNER_MAY_WRITE } from "../model/metadata.ts";
+import { sortPaths, type Path } from "../model/path.ts";
+import { isStagedName, type StagingDirectory } from "../model/step.ts";
+import { attributesOf, chmodAt } from "../sys/filesystem/attributes.ts";
+import { removeTree } from "../sys/filesystem/files.ts";
+import { userId } from "../sys/process/process.ts";
+import type { Tree } from "../sys/filesystem/tree.ts";
+
+export function noteDirectories(tree: Tree, paths: Iterable<Path>): StagingDirectory[] {
+  return sortPaths(paths).flatMap((path) => {
+    const stat = tree.find(path)?.stat();
+    return stat ? [{ path, mode: stat.mode, mtime: stat.mtime }] : [];
+  });
+}
+
+/**
+ * Root needs no permission, and anybody else can give it to themselves in their own directories.
+ */
+export const needsOpening = ({ mode }: StagingDirectory): boolean =>
+  userId() !== 0 && !(mode & OWNER_MAY_WRITE);
+
+export function openUp(tree: Tree, directories: readonly StagingDirectory[]): void {
+  for (const { path, mode } of directories.filter(needsOpening)) {
+    unless(["EPERM"], () => chmodAt(...tree.locate(path), mode | OWNER_MAY_WRITE));
+  }
+}
+
+/** One flush for each filesystem, which is far cheaper than one for each file. */
+export function flush(tree: Tree, directories: Iterable<Path>): void {
+  const flushed = new Set<string>();
+  for (const path of directories) {
+    const directory = tree.find(path);
+    if (!directory) continue;
+    const { deviceMajor, deviceMinor } = directory.stat();
+    if (flushed.has(`${deviceMajor}:${deviceMinor}`)) continue;
+    unless(["EACCES"], () => directory.openEntry(".", "directory"))?.use((opened) => {
+      opened.flushFilesystem();
+      flushed.add(`${deviceMajor}:${deviceMinor}`);
+    });
+  }
+}
+
+/** Removes whatever was staged, and gives the directories their mode and time back. */
+export function discardStaged(tree: Tree, directories: readonly StagingDirectory[]): void {
+  for (const noted of directories) {
+    tree.forget();
+    const directory = tree.find(noted.path);
+    if (!directory) continue;
+    for (const { path: name } of directory.list())
+      if (isStagedName(name)) removeTree(directory, name);
+    directory.openEntry(".", "directory").use((opened) => {
+      const access = attributesOf(opened, directory.label);
+      unless(["EPERM", "EROFS"], () => {
+        if (needsOpening(noted)) access.chmod(noted.mode);
+        access.touch(noted.mtime);
+      });
+    });
+  }
+}

@@ -1,0 +1,112 @@
+/** Explains why a commit was refused. */
+import type { Url } from "../../../config/urls.ts";
+import { Change } from "../../../model/change.ts";
+import { FsvsError } from "../../../model/errors.ts";
+import { dotted, type Path, ROOT } from "../../../model/path.ts";
+import type { Repository } from "../../../repo/repository.ts";
+import { hasSvnCode, SvnCode, SvnError } from "../../../svn/library.ts";
+import { readUnconfirmed } from "../../../waa/journal.ts";
+import type { WorkingCopy } from "../../../working-copy/working-copy.ts";
+import type { CommitItem } from "../planner.ts";
+
+const OUT_OF_DATE_CODES = [
+  SvnCode.outOfDate,
+  SvnCode.raOutOfDate,
+  SvnCode.conflict,
+  SvnCode.alreadyExists,
+  SvnCode.davAlreadyExists,
+  SvnCode.notFound,
+  SvnCode.davNotFound,
+  SvnCode.notDirectory,
+  SvnCode.checksumMismatch,
+];
+
+const UPDATE = 'run "fsvs update", then commit again';
+
+export const outOfDate = (path: Path, cause: string, hint = UPDATE): FsvsError =>
+  new FsvsError(`cannot commit ${dotted(path)}: ${cause}`, hint);
+
+/** The way out of a commit that is out of date. */
+export function adviceFor(wc: WorkingCopy, url: Url): string {
+  // Without a base, an update would take every local deletion and mode for none.
+  if (wc.urlState(url).base === 0)
+    return (
+      "this working copy has no record of what the repository holds, as after a lost WAA; " +
+      'run "fsvs sync-repos", which changes nothing in the tree, and look at the status before you commit'
+    );
+  return readUnconfirmed(wc.location)
+    ? `an interrupted commit may have landed without the server showing it yet; once it does, ${UPDATE}`
+    : UPDATE;
+}
+
+/** Stops a first commit that would add what the repository has, before any content is sent. */
+export function refuseExisting(
+  wc: WorkingCopy,
+  url: Url,
+  items: readonly CommitItem[],
+  head: number,
+): void {
+  const repository = wc.remotes.repository(url.id);
+  if (!repository.stat(ROOT, head)?.isDirectory) return;
+  const existing = repository.session.children(ROOT, head);
+  for (const { action, removes, change } of items) {
+    const node =
+      action === "add" && !removes && existing.get(repository.names.storePath(change.path));
+    if (node)
+      throw outOfDate(
+        change.path,
+        `it already exists in the repository, since r${node.changedIn}`,
+        adviceFor(wc, url),
+      );
+  }
+}
+
+/** A server may complain some nodes late, so the path is taken from its words. */
+function culprit(
+  repository: Repository,
+  items: readonly CommitItem[],
+  message: string,
+  current: Path,
+): CommitItem | undefined {
+  const quoted = Array.from(message.matchAll(/'(.*?)'(?=$|[ :,])/g), ([, text = ""]) => `/${text}`);
+  const named = items.filter(
+    ({ change: { path } }) =>
+      path !== ROOT && quoted.some((text) => text.endsWith(`/${repository.names.storePath(path)}`)),
+  );
+  return (
+    named.sort((a, b) => b.change.path.length - a.change.path.length)[0] ??
+    items.find(({ change }) => change.path === current)
+  );
+}
+
+function causeOf(repository: Repository, { change, action, removes }: CommitItem): string {
+  const isNew =
+    action === "add" && !removes && change.changes & (Change.new | Change.added | Change.copied);
+  try {
+    const node = repository.stat(change.path, repository.session.latestRevision());
+    if (!node) return "it was deleted in the repository";
+    return isNew
+      ? `it already exists in the repository, since r${node.changedIn}`
+      : `it was changed in the repository in r${node.changedIn}`;
+  } catch {
+    // The refusal is the news, and not that the server has stopped answering since.
+    return "it is out of date";
+  }
+}
+
+/** Gives a failed commit our own words. `current` is the path that was being sent. */
+export function explainFailure(
+  error: unknown,
+  repository: Repository,
+  items: readonly CommitItem[],
+  current: Path,
+  advice: string,
+): unknown {
+  if (!(error instanceof SvnError)) return error;
+  const item = hasSvnCode(error, ...OUT_OF_DATE_CODES)
+    ? culprit(repository, items, error.message, current)
+    : undefined;
+  if (!item)
+    return new FsvsError(`cannot commit to ${repository.url}: ${error.message}`, error.hint);
+  return outOfDate(item.change.path, causeOf(repository, item), advice);
+}

@@ -1,0 +1,165 @@
+/** Opens and closes the edit of a commit, and tries again where another commit got in the way. */
+import type { Url } from "../../../config/urls.ts";
+import type { Bytes } from "../../../model/text/bytes.ts";
+import { FsvsError, present } from "../../../model/errors.ts";
+import {
+  inTreeOrder,
+  join,
+  nameOf,
+  parentOf,
+  type Path,
+  ROOT,
+  topmost,
+} from "../../../model/path.ts";
+import {
+  guardsContent,
+  NO_PROPERTIES,
+  type Properties,
+  RevisionProperty,
+} from "../../../model/properties.ts";
+import type { Repository } from "../../../repo/repository.ts";
+import { ANY_REVISION, commitEdit, type CommitResult } from "../../../svn/commit-editor.ts";
+import { hasSvnCode, SvnCode } from "../../../svn/library.ts";
+import { decodeUrlPath } from "../../../svn/url.ts";
+import { randomHex } from "../../../sys/process/process.ts";
+import { sleep } from "../../../sys/process/signals.ts";
+import { clearJournal, type CommitRecord, writeJournal } from "../../../waa/journal.ts";
+import { encodeGuardChanges, type GuardChanges } from "../../../working-copy/secrets/guard-log.ts";
+import { handBackRevision } from "../../../working-copy/hand-back.ts";
+import { guardsBelow } from "../../../working-copy/secrets/secrets.ts";
+import type { LockedWorkingCopy } from "../../../working-copy/locked-working-copy.ts";
+import type { WorkingCopy } from "../../../working-copy/working-copy.ts";
+import { chosenProperties } from "./node-properties.ts";
+import type { Omissions } from "../omissions.ts";
+import type { CommitItem } from "../planner.ts";
+import { checkPreconditions } from "./preconditions.ts";
+import { adviceFor, explainFailure } from "./refusal.ts";
+import { CommitSender } from "./sender.ts";
+
+/** A commit that fails because others commit at the same moment may succeed a moment later. */
+const ATTEMPTS = 8;
+
+/** The deepest existing directory above the URL, and the path from there that has to be created. */
+export function findBase(
+  repository: Repository,
+  head: number,
+  create: boolean,
+): { url: Bytes; missing: Path } {
+  const { session } = repository;
+  let url = session.url;
+  let missing = ROOT;
+  while (!session.at(url, () => repository.stat(ROOT, head))) {
+    if (!create)
+      throw new FsvsError(
+        `${repository.url} does not exist in the repository`,
+        "to create it, commit with -o mkdir_base=yes",
+      );
+    missing = join(decodeUrlPath(nameOf(url)), missing);
+    url = parentOf(url);
+  }
+  return { url, missing };
+}
+
+function recordOf(id: string, url: Url, after: number, sender: CommitSender): CommitRecord {
+  const items = sender.sent;
+  const paths = (wanted: (item: CommitItem) => boolean): Path[] =>
+    items.filter(wanted).map(({ change }) => change.path);
+  const isDirectory = ({ change }: CommitItem): boolean => change.stat?.kind === "directory";
+  const added = topmost(paths(({ action }) => action === "add"));
+  const inAdded = new Set(paths(({ action, inCopy }) => action === "add" || inCopy));
+  const outside = (path: Path): boolean => path === ROOT || !inAdded.has(parentOf(path));
+  return {
+    id,
+    url: url.id,
+    after,
+    deleted: paths(({ removes }) => removes),
+    replaced: [
+      ...added,
+      ...paths((item) => item.action === "change" && !isDirectory(item)).filter(outside),
+    ],
+    directories: paths((item) => item.action === "change" && isDirectory(item)).filter(outside),
+    entries: inTreeOrder([...sender.entries, ...sender.copiedEntries()], ([path]) => path),
+  };
+}
+
+/** Another commit may have changed the same nodes, or have created the same `newBase`. */
+const mayHaveRaced = (error: unknown, newBase: Path): boolean =>
+  hasSvnCode(error, SvnCode.conflict) ||
+  (newBase !== ROOT && hasSvnCode(error, SvnCode.alreadyExists, SvnCode.davAlreadyExists));
+
+/** The guards of the files that the commit deletes, and the pipes that it takes away. */
+function guardChangesOf(wc: WorkingCopy, items: readonly CommitItem[]): GuardChanges {
+  return new Map(
+    items.flatMap((item): [Path, Properties][] => {
+      const { path } = item.change;
+      if (item.removes) return guardsBelow(wc.entries, path);
+      const wasGuarded = item.base && guardsContent(item.base.properties);
+      return wasGuarded && !guardsContent(chosenProperties(wc, item))
+        ? [[path, NO_PROPERTIES]]
+        : [];
+    }),
+  );
+}
+
+export interface Transaction {
+  readonly url: Url;
+  readonly items: readonly CommitItem[];
+  /** Of the revision. */
+  readonly properties: Properties;
+  readonly createBase: boolean;
+  readonly scannedAt: bigint;
+  readonly omissions: Omissions;
+}
+
+/** Makes the revision, and returns it with what the journal holds about it. */
+export function transact(
+  wc: LockedWorkingCopy,
+  { url, items, properties: given, createBase, scannedAt, omissions }: Transaction,
+): [CommitResult, CommitRecord] {
+  const properties = new Map(given);
+  const guardChanges = guardChangesOf(wc, items);
+  if (guardChanges.size > 0)
+    properties.set(RevisionProperty.guards, encodeGuardChanges(guardChanges));
+  const repository = wc.remotes.repository(url.id);
+  const { session } = repository;
+  for (let attempt = 1; ; attempt++) {
+    const head = repository.prepareCommit();
+    const base = findBase(repository, head, createBase);
+    const sender = new CommitSender(
+      wc,
+      url,
+      items,
+      scannedAt,
+      checkPreconditions(wc, url, items, head),
+    );
+    const id = randomHex(16);
+    let record: CommitRecord | undefined;
+    try {
+      const result = session.at(base.url, () =>
+        commitEdit(
+          session,
+          new Map(properties).set(RevisionProperty.commitId, id),
+          ANY_REVISION,
+          (editor) => {
+            sender.send(editor, base.missing, omissions);
+            record = recordOf(id, url, head, sender);
+            // From here on the commit may land without our hearing of it.
+            writeJournal(wc.location, { action: "commit", commit: record });
+          },
+        ),
+      );
+      handBackRevision(url.url, result.revision);
+      return [result, present(record, "record of the commit")];
+    } catch (error) {
+      // After a refusal the next writer has nothing to ask, and need not reach the server.
+      if (hasSvnCode(error, SvnCode.conflict, SvnCode.outOfDate)) clearJournal(wc.location);
+      if (
+        !mayHaveRaced(error, base.missing) ||
+        attempt === ATTEMPTS ||
+        session.latestRevision() === head
+      )
+        throw explainFailure(error, repository, items, sender.current, adviceFor(wc, url));
+      sleep(Math.random() * 50 * attempt);
+    }
+  }
+}

@@ -1,0 +1,38 @@
+import type { Url } from "../../config/urls.ts";
+import type { FileStat } from "../../model/metadata.ts";
+import { dotted } from "../../model/path.ts";
+import { guardsContent } from "../../model/properties.ts";
+import { isLocalUrl } from "../../svn/url.ts";
+import { exists, replaceFile } from "../../sys/filesystem/files.ts";
+import { md5Of } from "../../sys/libraries/hash.ts";
+import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
+import { chosenProperties } from "./send/node-properties.ts";
+import type { CommitItem } from "./planner.ts";
+import { needsText } from "./send/text.ts";
+
+const OTHERS_MAY_READ = 0o004;
+
+const isPrivateFile = (stat: FileStat | undefined): boolean =>
+  stat?.kind === "file" && !(stat.mode & OTHERS_MAY_READ);
+
+/** Warns before the content of private files goes to a server as it is. */
+export function warnOfSecrets(wc: LockedWorkingCopy, url: Url, items: readonly CommitItem[]): void {
+  const { warnings } = wc.context;
+  const marker = `${wc.location.waa}/warned-of-secrets-${md5Of(url.url)}`;
+  const once = warnings.actionOf("secret-in-clear") === "once";
+  if (isLocalUrl(url.url) || (once && exists(marker))) return;
+  const [first, ...others] = items.filter((item) => {
+    const { stat, output } = item.change;
+    if (item.action === "none" || output || !isPrivateFile(stat)) return false;
+    const properties = chosenProperties(wc, item);
+    return !guardsContent(properties) && needsText(item, properties);
+  });
+  if (!first) return;
+  const subject = others.length === 0 ? "is" : `and ${others.length} more are`;
+  warnings.warn(
+    "secret-in-clear",
+    `${dotted(first.change.path)} ${subject} not world-readable, ` +
+      `but sent unencrypted to ${url.url}; to encrypt such files with age, run "fsvs encrypt"`,
+  );
+  if (once) replaceFile(marker, []);
+}

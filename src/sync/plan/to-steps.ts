@@ -1,0 +1,109 @@
+/** Has everything staged that a plan writes, and turns the plan into steps. */
+import type { Bytes } from "../../model/text/bytes.ts";
+import { present } from "../../model/errors.ts";
+import { contentsFirst, inTreeOrder, parentOf, type Path } from "../../model/path.ts";
+import { Property } from "../../model/properties.ts";
+import type { StagingDirectory, Step } from "../../model/step.ts";
+import { revisionSuffix } from "../../restore/side-name.ts";
+import { needsOpening, noteDirectories } from "../../restore/parent-directories.ts";
+import type { Site } from "../../working-copy/target-tree.ts";
+import { installCommand, installVariables } from "./install.ts";
+import type { Plan, Write } from "./plan.ts";
+import { Stager, type ContentTap, type StagedWrite } from "./write-entries.ts";
+
+export interface StagedPlan {
+  readonly steps: Step[];
+  /**
+   * Null for an entry that could not be created. A directory that gets its attributes later has
+   * none.
+   */
+  readonly staged: ReadonlyMap<Path, StagedWrite | null>;
+}
+
+/** The existing directories whose contents the plan changes. */
+export function directoriesOf({ tree }: Site, plan: Plan): StagingDirectory[] {
+  const paths = [...plan.writes.keys(), ...plan.removals.map(({ path }) => path)].map(parentOf);
+  return noteDirectories(tree, new Set(paths.filter((path) => !plan.writes.has(path))));
+}
+
+/** Throws, before anything is staged, if the plan would run a command that is not approved. */
+export function approveCommands({ remotes }: Site, plan: Plan): void {
+  for (const { path, entry, content } of plan.writes.values()) {
+    if (entry.kind !== "file" || !content || !("source" in content)) continue;
+    remotes.requireApproval(path, entry.properties, Property.updatePipe);
+    remotes.requireApproval(path, entry.properties, Property.install);
+  }
+}
+
+function placeStep(site: Site, write: Write, staged: Bytes): Step {
+  const { path, entry, expected, keepAs } = write;
+  const command = installCommand(write);
+  const install =
+    command === undefined ? undefined : { command, variables: installVariables(site, write) };
+  return {
+    action: "place",
+    path,
+    staged,
+    expected,
+    keepAs,
+    suffix: revisionSuffix(entry.revision),
+    inPlace: write.inPlace ? write.attributes : undefined,
+    install,
+  };
+}
+
+/** A directory that was written in gets its time back, unless the plan gives it another. */
+function adjustments(site: Site, plan: Plan, directories: readonly StagingDirectory[]): Step[] {
+  const steps = new Map(plan.adjustments);
+  for (const directory of directories) {
+    const { path, mode, mtime } = directory;
+    const attributes = {
+      mtime,
+      ...(needsOpening(directory) ? { mode } : {}),
+      ...steps.get(path)?.attributes,
+    };
+    const inode = site.tree.find(path)?.stat().inode;
+    if (inode !== undefined) steps.set(path, { action: "attributes", path, inode, attributes });
+  }
+  return [...steps.values()];
+}
+
+/**
+ * `directories` are those of `directoriesOf`. After an error, the caller discards what was staged.
+ */
+export function stagePlan(
+  site: Site,
+  plan: Plan,
+  directories: readonly StagingDirectory[],
+  tap?: ContentTap,
+): StagedPlan {
+  const stager = new Stager(site, plan, tap);
+  const { staging, staged } = stager;
+  try {
+    stager.createAll();
+  } finally {
+    staging.abandon();
+  }
+  const later = staging.finishDirectories((path, result) => stager.done(path, result));
+  const places = inTreeOrder(staging.names, ([path]) => path)
+    .filter(([path]) => staged.get(path) !== null)
+    .map(([path, name]) => placeStep(site, present(plan.writes.get(path), "write"), name));
+  const attributes = [
+    ...adjustments(site, plan, directories),
+    ...Array.from(later, ([path, { inode, attributes: wanted }]): Step => ({
+      action: "attributes",
+      path,
+      inode,
+      attributes: wanted,
+    })),
+  ];
+  const byPath = ({ path }: Step): Path => path;
+  return {
+    steps: [
+      ...contentsFirst(plan.removals, byPath),
+      ...places,
+      ...contentsFirst(attributes, byPath),
+    ],
+    staged,
+  };
+}

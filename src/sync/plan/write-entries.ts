@@ -1,0 +1,189 @@
+/** Creates the entries that a plan writes, each under its temporary name. */
+import { type Bytes, toBuffer } from "../../model/text/bytes.ts";
+import { FsvsError, hasCode, present } from "../../model/errors.ts";
+import { ProgressCounter } from "../../model/events.ts";
+import { lazy } from "../../model/lazy.ts";
+import { dotted, inTreeOrder, parentOf, type Path } from "../../model/path.ts";
+import { Property } from "../../model/properties.ts";
+import type { Attributes } from "../../model/step.ts";
+import { type ContentRequest, fetchClearContent } from "../../repo/clear-content.ts";
+import type { TextReceiver } from "../../repo/content.ts";
+import { linkTarget, parseSpecial } from "../../repo/special.ts";
+import { type Staged, Staging } from "../../restore/temporary-entries.ts";
+import type { Sink } from "../../sys/filesystem/file.ts";
+import { openFile } from "../../sys/filesystem/files.ts";
+import { Md5, md5Of } from "../../sys/libraries/hash.ts";
+import { throwIfInterrupted } from "../../sys/process/signals.ts";
+import type { Site } from "../../working-copy/target-tree.ts";
+import { installCommand } from "./install.ts";
+import { linkKey } from "./links.ts";
+import type { Plan, Write } from "./plan.ts";
+
+export interface StagedWrite extends Staged {
+  /** Of what was written; undefined where nothing was. */
+  readonly md5?: string | undefined;
+  /** For another name of a staged file: the attributes that the file was to get. */
+  readonly linkedTo?: Attributes | undefined;
+  /** It is in a new directory, which nobody else can enter until that is in place. */
+  readonly sealed: boolean;
+}
+
+/** Sees the content of each large file that is written, and then its digest. */
+export type ContentTap = (write: Write) => { write: Sink; close(md5: string): void } | undefined;
+
+export class Stager {
+  readonly staging: Staging;
+  readonly staged = new Map<Path, StagedWrite | null>();
+  private readonly site: Site;
+  private readonly plan: Plan;
+  private readonly tap: ContentTap | undefined;
+  private readonly progress: ProgressCounter;
+
+  constructor(site: Site, plan: Plan, tap: ContentTap | undefined) {
+    this.site = site;
+    this.plan = plan;
+    this.tap = tap;
+    this.staging = new Staging(site.tree, site.context.warnings);
+    this.progress = new ProgressCounter(site.context.report, plan.writes.size);
+  }
+
+  done(path: Path, staged: Staged, md5?: string, linkedTo?: Attributes): void {
+    this.staged.set(path, { ...staged, md5, linkedTo, sealed: !this.staging.names.has(path) });
+    this.progress.add(1, 0);
+  }
+
+  private receiver(write: Write): TextReceiver {
+    const { path, entry, attributes } = write;
+    if (entry.kind === "link") return this.linkReceiver(write);
+    const sparse = entry.properties.has(Property.sparse);
+    const file = lazy(() => this.staging.file(path, sparse));
+    const tap = lazy(() => this.tap?.(write));
+    const takeWhole: TextReceiver["takeWhole"] =
+      sparse || !Staging.isPlain(attributes)
+        ? undefined
+        : (text, verify) => {
+            this.progress.add(0, text.length);
+            this.staging.smallFile(path, text, attributes, (staged, md5) => {
+              verify(md5);
+              this.done(path, staged, md5);
+            });
+          };
+    return {
+      write: (chunk) => {
+        file().write(chunk);
+        tap()?.write(chunk);
+        this.progress.add(0, chunk.length);
+      },
+      close: (md5) => {
+        this.done(path, file().finish(attributes), md5);
+        tap()?.close(md5);
+      },
+      takeWhole,
+    };
+  }
+
+  private linkReceiver(write: Write): TextReceiver {
+    let text = "";
+    return {
+      write: (chunk) => void (text = (text + chunk.toString("latin1")).slice(0, 1 << 15)),
+      close: () => this.link(write, this.site.remotes.names().restoreText(text)),
+    };
+  }
+
+  private link({ path, attributes }: Write, text: Bytes): void {
+    if (parseSpecial(text)?.kind !== "link")
+      throw new FsvsError(`${dotted(path)} is no link in the repository`);
+    this.done(path, this.staging.link(path, linkTarget(text), attributes), md5Of(text));
+  }
+
+  private node({ path, entry, attributes }: Write): void {
+    try {
+      this.done(path, this.staging.node(path, entry.kind, entry.size, attributes));
+    } catch (error) {
+      if (!hasCode(error, "EPERM", "ENOTSUP", "ENOSYS")) throw error;
+      this.site.context.warnings.warn("restore-special", error.message);
+      this.staged.set(path, null);
+    }
+  }
+
+  private localFile(write: Write, read: (sink: Sink) => void): void {
+    const receiver = this.receiver(write);
+    const md5 = new Md5();
+    read((chunk) => {
+      md5.update(chunk);
+      receiver.write(chunk);
+    });
+    receiver.close(md5.hex());
+  }
+
+  /** The new directory at the top of those that hold the path. */
+  private newTop(path: Path): Path | undefined {
+    let top: Path | undefined;
+    for (let at = parentOf(path); this.plan.writes.has(at); at = parentOf(at)) top = at;
+    return top;
+  }
+
+  create(writes: readonly Write[], wholeDirectories: boolean): void {
+    const requests: ContentRequest[] = [];
+    for (const write of writes) {
+      throwIfInterrupted();
+      const { path, entry, content } = write;
+      if (entry.kind === "directory") this.staging.directory(path, write.attributes);
+      else if (entry.kind !== "file" && entry.kind !== "link") this.node(write);
+      else if (content && "text" in content) {
+        if (entry.kind === "link") this.link(write, content.text);
+        else this.localFile(write, (sink) => sink(toBuffer(content.text)));
+      } else if (content && "file" in content) {
+        this.localFile(write, (sink) =>
+          openFile(content.file, "r").use((file) => file.readInto(sink)),
+        );
+      } else {
+        const { source } = present(content, "content");
+        const within = wholeDirectories ? this.newTop(path) : undefined;
+        const properties = entry.kind === "file" ? entry.properties : new Map<Bytes, Bytes>();
+        requests.push({ path, source, properties, within, open: () => this.receiver(write) });
+      }
+    }
+    fetchClearContent(this.site.remotes, requests);
+    this.staging.drain();
+  }
+
+  /** Returns whether the name could be made. */
+  hardLink({ path, entry }: Write, first: Path): boolean {
+    const isStaged = this.plan.writes.has(first);
+    if (isStaged && !this.staged.get(first)) return false;
+    try {
+      const staged = this.staging.hardLink(path, isStaged ? this.staging.pathOf(first) : first);
+      this.done(
+        path,
+        staged,
+        this.staged.get(first)?.md5 ?? entry.md5,
+        this.plan.writes.get(first)?.attributes,
+      );
+      return true;
+    } catch (error) {
+      if (!hasCode(error, "EXDEV", "EPERM", "ENOTSUP", "EMLINK", "ENOENT")) throw error;
+      const message = `${dotted(path)} is restored as a copy of ${dotted(first)}, not as a hard link: ${error.reason}`;
+      this.site.context.warnings.warn("restore-hardlink", message);
+      return false;
+    }
+  }
+
+  createAll(): void {
+    const firsts = new Map<string, Path>();
+    const links: [Write, Path][] = [];
+    const separate = inTreeOrder(this.plan.writes.values(), ({ path }) => path).filter((write) => {
+      if (installCommand(write) !== undefined) this.staging.setApart(write.path);
+      const key = installCommand(write) === undefined ? linkKey(write.entry) : undefined;
+      const first = write.linkTo ?? (key === undefined ? undefined : firsts.get(key));
+      if (first !== undefined) links.push([write, first]);
+      else if (key !== undefined) firsts.set(key, write.path);
+      return first === undefined;
+    });
+    this.create(separate, this.plan.wholeDirectories);
+    this.create(
+      links.filter(([write, first]) => !this.hardLink(write, first)).map(([write]) => write),
+      false,
+    );
+  }
+}

@@ -1,0 +1,38 @@
+import { storedXattrs, type Entry } from "../../model/entry.ts";
+import { isDevice, SETGID, SETUID } from "../../model/metadata.ts";
+import type { Path } from "../../model/path.ts";
+import { decodeXattrs, encodeXattrs, type Xattrs } from "../../model/xattrs.ts";
+import { readXattrs } from "../../scan/compare.ts";
+import { isOwnGroup, userId } from "../../sys/process/process.ts";
+import type { Tree } from "../../sys/filesystem/tree.ts";
+
+function reachableXattrs(tree: Tree, path: Path, entry: Entry): Xattrs | undefined {
+  const stored = storedXattrs(entry);
+  if (stored === "") return undefined;
+  const onDisk = decodeXattrs(readXattrs(tree, path) ?? "");
+  const kept = [...decodeXattrs(stored)].filter(
+    ([name]) => onDisk.has(name) || !/^(security|trusted)\./.test(name),
+  );
+  const reachable = encodeXattrs(new Map(kept));
+  return reachable === stored ? undefined : reachable;
+}
+
+/**
+ * The base that a checkout by this user would have recorded. What only root can restore is missing
+ * from their tree through no act of theirs, and their next commit must not erase it.
+ */
+export function withinReach(tree: Tree, path: Path, entry: Entry): Entry {
+  if (userId() === 0) return entry;
+  const stat = tree.stat(path);
+  if (!stat) return isDevice(entry.kind) ? { ...entry, absent: true } : entry;
+  if (stat.uid !== userId() || stat.kind !== entry.kind) return entry;
+  const { mode, uid, gid } = entry.metadata;
+  const withheld = (uid === stat.uid ? 0 : SETUID) | (isOwnGroup(gid) ? 0 : SETGID);
+  const metadata = {
+    ...entry.metadata,
+    uid: stat.uid,
+    gid: isOwnGroup(gid) ? gid : stat.gid,
+    mode: mode & ~(withheld & ~stat.mode),
+  };
+  return { ...entry, metadata, localXattrs: reachableXattrs(tree, path, entry) };
+}

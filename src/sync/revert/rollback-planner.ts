@@ -1,0 +1,210 @@
+/** Plans to make a part of the tree as it was, with the marks that have a commit store that. */
+import type { Bytes } from "../../model/text/bytes.ts";
+import { Change } from "../../model/change.ts";
+import {
+  baseOf,
+  blankEntry,
+  currentProperties,
+  type Entry,
+  type EntryEdits,
+  isRegistered,
+  NO_URL,
+  withPending,
+} from "../../model/entry.ts";
+import { entryEvent, type EntryEvent } from "../../model/events.ts";
+import { contentsFirst, dotted, join, parentOf, type Path, ROOT } from "../../model/path.ts";
+import {
+  changesBetween,
+  guardsOf,
+  hasOneWayPipe,
+  isDerived,
+  NO_PROPERTIES,
+  type Properties,
+  Property,
+  storesContent,
+  withGuards,
+} from "../../model/properties.ts";
+import { linkTokenOf } from "../../scan/hardlinks.ts";
+import { decodeLoose, encodeLoose, type LooseEntry } from "../../waa/list/loose-entries.ts";
+import { markParentsAdded } from "../marks/entry-edits.ts";
+import type { OverlaidSnapshot } from "../snapshot/overlaid-snapshot.ts";
+import type { Plan } from "../plan/plan.ts";
+import { RestorePlanner, type RestoreTarget } from "./restore-planner.ts";
+import { contentAt } from "../snapshot/snapshot.ts";
+import type { WorkingCopy } from "../../working-copy/working-copy.ts";
+
+export interface RollbackGoal {
+  /** The URL that takes the commits. Entries of the others are left alone. */
+  readonly url: number;
+  readonly paths: readonly Path[];
+  readonly snapshot: OverlaidSnapshot;
+}
+
+/** Those that a person chose, as opposed to those that describe what was on disk. */
+const chosen = (properties: Properties): Properties =>
+  new Map([...properties].filter(([name]) => !isDerived(name) || name === Property.command));
+
+/** Whether the repository could give the entry's content back. */
+function isRecoverable(entry: Entry): boolean {
+  const properties = currentProperties(entry);
+
+  return entry.kind !== "file" || (storesContent(properties) && !hasOneWayPipe(properties));
+}
+
+export class RollbackPlanner {
+  readonly plan: Plan;
+  readonly edits: EntryEdits;
+  /** How the tree changes. */
+  readonly events: EntryEvent[] = [];
+  /** What cannot be made as it was, and why. */
+  readonly notices: Bytes[] = [];
+  private readonly wc: WorkingCopy;
+  private readonly goal: RollbackGoal;
+  private readonly restorer: RestorePlanner;
+  private readonly current: Map<Path, Entry>;
+  private readonly isPreview: boolean;
+  private readonly removed = new Set<Path>();
+  private readonly skipped = new Set<Path>();
+  private readonly displaced: LooseEntry[] = [];
+
+  /** Until local changes are committed, the plan is a preview, and `unsaved` has what is new. */
+  constructor(wc: WorkingCopy, goal: RollbackGoal, unsaved?: ReadonlyMap<Path, Entry>) {
+    const { paths, snapshot } = goal;
+    this.wc = wc;
+    this.goal = goal;
+    this.isPreview = unsaved !== undefined;
+    this.current = new Map([...paths.flatMap((path) => wc.entries.walk(path)), ...(unsaved ?? [])]);
+    this.restorer = new RestorePlanner(
+      wc,
+      (path) => this.target(path, snapshot.directoryAbove(path)),
+      (path, cause) => this.stays(path, cause),
+    );
+    this.plan = this.restorer.plan;
+    this.edits = this.restorer.edits;
+  }
+
+  /** Looks at the disk, and fills in the plan. */
+  decide(): this {
+    const { snapshot } = this.goal;
+    const hidden = new Set(snapshot.absent);
+    for (const [path] of this.current) if (hidden.has(parentOf(path))) hidden.add(path);
+    for (const [path, entry] of contentsFirst(this.current, ([at]) => at)) {
+      if (path !== ROOT && !snapshot.entries.has(path) && !hidden.has(path))
+        this.remove(path, entry);
+    }
+    for (const [path, entry] of snapshot.entries) {
+      const blocked = path !== ROOT && this.skipped.has(parentOf(path));
+      if (blocked || !this.restore(path, entry)) this.skipped.add(path);
+    }
+    return this;
+  }
+
+  /** The value for `State.hidden`. */
+  get hidden(): Buffer {
+    return encodeLoose([...decodeLoose(this.wc.state.hidden), ...this.displaced]);
+  }
+
+  private target(path: Path, entry: Entry): RestoreTarget {
+    return {
+      entry,
+      content: () => contentAt(path, entry, this.goal.snapshot.specialTexts.get(path)),
+      isBase: false,
+      relink:
+        entry.kind !== "directory" &&
+        isRecoverable(entry) &&
+        linkTokenOf(entry) !== linkTokenOf(this.current.get(path)),
+    };
+  }
+
+  private stays(path: Path, cause: string): false {
+    this.notices.push(`${dotted(path)} stays: ${cause}`);
+    return false;
+  }
+
+  private isForeign({ url }: Entry): boolean {
+    return url !== NO_URL && url !== this.goal.url;
+  }
+
+  /** Whether nothing is lost for good if what is at the path goes. If not, it says why. */
+  private mayDiscard(path: Path, entry: Entry): boolean {
+    const found = this.plan.observe(path, entry);
+    if (!found) return true;
+    if (found.stat.kind === "directory") {
+      const names = this.wc.tree.directory(path).list();
+      return (
+        names.every(({ path: name }) => this.removed.has(join(path, name))) ||
+        this.stays(path, "it holds entries that are ignored, or that stay")
+      );
+    }
+    if (!isRecoverable(entry)) return this.stays(path, "the repository does not have its content");
+    return this.isPreview || found.holds(entry) || this.stays(path, "it has changed just now");
+  }
+
+  private remove(path: Path, entry: Entry): void {
+    if (this.isForeign(entry) || this.wc.boundary.excludes(path)) return;
+    const found = isRegistered(entry) ? undefined : this.plan.observe(path, entry);
+    if (found) {
+      if (!this.mayDiscard(path, entry) || !this.restorer.remove(path, found)) return;
+      this.removed.add(path);
+    } else if (entry.absent) this.edits.set(path, { ...entry, unversioned: true });
+    else return;
+    this.events.push(entryEvent(path, entry, Change.deleted));
+  }
+
+  /** Returns whether the entries below it can be restored. */
+  private restore(path: Path, old: Entry): boolean {
+    if (this.wc.boundary.excludes(path)) return false;
+    const entry = this.current.get(path);
+    if (this.isForeign(entry ?? old)) return (entry ?? old).kind === "directory";
+    const found = this.plan.observe(path, entry);
+    if (!entry && found) return this.stays(path, "it is not versioned now");
+    if (entry && isRegistered(entry) !== isRegistered(old))
+      return this.stays(path, "it was a file in one revision, and a command in the other");
+
+    const replaces = entry && found && !isRegistered(old) && !found.holds(old);
+    if (replaces && found.stat.kind === "file" && old.kind === "file" && !isRecoverable(entry)) {
+      // The only copy of the content stays, and so does what keeps it from the repository.
+      this.report(path, old, this.plan.adjust(path, found, this.plan.attributesOf(old)));
+      return this.stays(path, "the repository does not have its content, only its metadata");
+    }
+    if (replaces && !this.mayDiscard(path, entry)) return false;
+
+    const changes = this.restorer.restore(path, this.target(path, old));
+    const isThere = this.plan.writes.has(path) || found?.stat.kind === old.kind;
+    if (!isThere && !isRegistered(old)) return false;
+    const bits = entry && changes !== Change.deleted ? changes : Change.new;
+    this.report(path, old, bits | this.mark(path, entry, old));
+    return true;
+  }
+
+  private report(path: Path, entry: Entry, changes: number): void {
+    if (changes !== 0) this.events.push(entryEvent(path, entry, changes));
+  }
+
+  /** Has the next commit store the entry with its old properties. Returns bits of `Change`. */
+  private mark(path: Path, entry: Entry | undefined, old: Entry): number {
+    // Going back in time does not take a pipe away.
+    const guards =
+      entry && old.kind === "file" ? guardsOf(currentProperties(entry)) : NO_PROPERTIES;
+    const wanted = withGuards(chosen(old.properties), guards);
+    const becomesDirectory = entry && old.kind === "directory" && entry.kind !== "directory";
+    if (entry && !becomesDirectory) {
+      if (changesBetween(chosen(currentProperties(entry)), wanted).size === 0) return 0;
+      const pendingProperties = changesBetween(chosen(entry.properties), wanted);
+      this.edits.set(path, { ...entry, pendingProperties });
+      return Change.properties;
+    }
+    // Only below a directory can entries be marked, so the file that it replaces leaves the list.
+    if (becomesDirectory) this.displaced.push([path, baseOf(entry)]);
+    if (!this.isPreview && this.goal.paths.includes(path))
+      markParentsAdded(this.wc, this.edits, path);
+    const added: Entry = {
+      ...blankEntry(old.kind),
+      origin: "added",
+      url: this.goal.url,
+      absent: isRegistered(old),
+    };
+    this.edits.set(path, withPending(added, wanted));
+    return 0;
+  }
+}

@@ -1,0 +1,205 @@
+/**
+ * Goes back to a revision by adding to the history: one commit saves the present, and one stores
+ * the past.
+ */
+import type { Url } from "../../config/urls.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
+import { ANY_CHANGE, Change } from "../../model/change.ts";
+import { blankEntry, currentProperties, type Entry } from "../../model/entry.ts";
+import { FsvsError } from "../../model/errors.ts";
+import {
+  ancestorsOf,
+  contentsFirst,
+  dotted,
+  isWithin,
+  type Path,
+  ROOT,
+  type Scope,
+  topmost,
+} from "../../model/path.ts";
+import { type Properties, Property } from "../../model/properties.ts";
+import type { RevisionSpec } from "../../model/revision.ts";
+import { isIgnored } from "../../scan/new-entries.ts";
+import type { CommitResult } from "../../svn/commit-editor.ts";
+import { ScanOption } from "../../sys/filesystem/scanner.ts";
+import {
+  causeOf,
+  reportLeftAlone,
+  settingsUnlessNamed,
+} from "../../working-copy/boundary/boundary.ts";
+import { excludeInnerCopies } from "../../working-copy/boundary/inner.ts";
+import { mountedSince } from "../../working-copy/boundary/mounts.ts";
+import { commit, commitTarget } from "../commit/commit.ts";
+import { changesByOthers } from "../commit/send/freshness.ts";
+import { adviceFor } from "../commit/send/refusal.ts";
+import { latestChange } from "../latest-change.ts";
+import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
+import { differingPaths, readOverlaidSnapshot } from "../snapshot/overlaid-snapshot.ts";
+import { applyPlan } from "../plan/bookkeeping.ts";
+import { approveCommands } from "../plan/to-steps.ts";
+import { type RollbackGoal, RollbackPlanner } from "./rollback-planner.ts";
+import { reportHidden } from "../snapshot/snapshot.ts";
+import type { WorkingCopy } from "../../working-copy/working-copy.ts";
+
+interface RollbackRequest {
+  readonly paths: readonly Path[];
+  /** By default, the one before the latest commit that changed the paths. */
+  readonly revision: RevisionSpec | undefined;
+  /** Bits of `ScanOption`. */
+  readonly checks: number;
+  readonly dryRun: boolean;
+  /** Of the second commit; by default it names the revision. */
+  readonly message: Bytes | undefined;
+  readonly describe: (message: Bytes) => Properties;
+  readonly onCommitted: (result: CommitResult) => void;
+  /** Called once the unsaved changes are dealt with. */
+  readonly onStart: (revision: number) => void;
+}
+
+function revisionToUndo(wc: WorkingCopy, url: Url, paths: readonly Path[]): number {
+  const repository = wc.remotes.repository(url.id);
+  const latest = latestChange(repository, paths, wc.urlState(url).current);
+  if (latest === undefined)
+    throw new FsvsError(`there is no commit of ${paths.map(dotted).join(", ")} to undo`);
+  const before = latest - 1;
+  if (repository.stat(ROOT, before) && repository.session.children(ROOT, before).size > 0)
+    return latest;
+  throw new FsvsError(
+    `revision ${latest} is the first commit, and undoing it would remove everything`,
+    "name the revision to go back to with -r",
+  );
+}
+
+/** The last commit must not fail once the tree has been changed. */
+function requireUpToDate(wc: WorkingCopy, url: Url, paths: readonly Path[]): void {
+  const repository = wc.remotes.repository(url.id);
+  const state = wc.urlState(url);
+  const head = repository.session.latestRevision();
+  if (state.base === head) return;
+  const stale = changesByOthers(repository, state, head).changed.find((path) =>
+    paths.some((top) => isWithin(path, top) || isWithin(top, path)),
+  );
+  if (stale === undefined) return;
+  throw new FsvsError(
+    `cannot roll back: ${dotted(stale)} was changed in the repository`,
+    state.base === 0 ? adviceFor(wc, url) : 'run "fsvs update" first',
+  );
+}
+
+/** What lies above the paths is not saved first, so it must not be replaced. */
+function requireDirectoriesAbove(wc: WorkingCopy, paths: readonly Path[]): void {
+  for (const path of new Set(paths.flatMap(ancestorsOf))) {
+    const stat = wc.tree.stat(path);
+    const entry = wc.entries.get(path);
+    const isDirectory = stat?.kind === "directory" && (!entry || entry.kind === "directory");
+    if (isDirectory || (!stat && !entry)) continue;
+    throw new FsvsError(
+      `cannot roll back below ${dotted(path)}: it is no longer a directory`,
+      "roll that back as a whole",
+    );
+  }
+}
+
+function findGoal(wc: WorkingCopy, request: RollbackRequest): RollbackGoal & { revision: number } {
+  const url = commitTarget(wc);
+  const paths = topmost(request.paths);
+  const revision =
+    request.revision === undefined
+      ? revisionToUndo(wc, url, paths) - 1
+      : wc.remotes.repository(url.id).resolve(request.revision);
+  // To undo the commit that added a path is to remove it.
+  const snapshot = readOverlaidSnapshot(
+    wc,
+    revision,
+    paths,
+    request.revision === undefined,
+    "restore",
+  );
+  requireUpToDate(wc, url, paths);
+  requireDirectoriesAbove(wc, paths);
+  return { url: url.id, paths, snapshot, revision };
+}
+
+/** A commit would refuse a path that is nowhere, and take one that is ignored. */
+function scopesToCommit(wc: WorkingCopy, paths: readonly Path[]): Scope[] {
+  const isKnown = (path: Path): boolean =>
+    wc.entries.get(path) !== undefined ||
+    (wc.tree.stat(path) !== undefined && !isIgnored(wc.tree, wc.entries, wc.rules(), path));
+  return paths.filter(isKnown).map((path) => ({ path, depth: Infinity }));
+}
+
+function newEntries(wc: WorkingCopy, paths: readonly Path[]): Map<Path, Entry> {
+  const { changes } = wc.scan({ scopes: scopesToCommit(wc, paths), options: ScanOption.listAll });
+  return new Map(
+    changes.flatMap(({ path, entry, stat, group }): [Path, Entry][] => {
+      if (entry || !stat?.kind) return [];
+      const properties = wc.rules().groups.propertiesOf(group);
+      return [[path, { ...blankEntry(stat.kind, stat), properties }]];
+    }),
+  );
+}
+
+function requireApprovals(wc: WorkingCopy, { plan, edits }: RollbackPlanner): void {
+  approveCommands(wc, plan);
+  const entries = [
+    ...Array.from(plan.writes, ([path, { entry }]) => [path, entry] as const),
+    ...edits,
+  ];
+  for (const [path, entry] of entries) {
+    if (!entry || entry.unversioned) continue;
+    for (const name of [Property.commitPipe, Property.command])
+      wc.remotes.requireApproval(path, currentProperties(entry), name);
+  }
+}
+
+/** Returns whether there was anything to roll back. */
+export function rollback(wc: LockedWorkingCopy, request: RollbackRequest): boolean {
+  const { checks, dryRun } = request;
+  const { report } = wc.context;
+  const goal = findGoal(wc, request);
+  for (const path of goal.paths) {
+    const exclusion = wc.boundary.exclusionAt(path);
+    if (exclusion) throw new FsvsError(`cannot roll back ${dotted(path)}: ${causeOf(exclusion)}`);
+  }
+  const mounted = mountedSince(wc, goal.revision, goal.paths);
+  wc.boundary.narrow([
+    ...mounted,
+    ...settingsUnlessNamed(wc.context, wc.location.root, goal.paths),
+  ]);
+  const root = excludeInnerCopies(
+    wc,
+    goal.paths.map((path) => ({ path, depth: Infinity })),
+  );
+  const preview = new RollbackPlanner(wc, goal, newEntries(wc, goal.paths)).decide();
+  if (!dryRun) requireApprovals(wc, preview);
+  if (root && !dryRun) wc.save(new Map([[ROOT, root]]));
+
+  const store = (message: Bytes, filter: number, avoid: "trivial" | "empty"): boolean => {
+    const scopes = [...scopesToCommit(wc, goal.paths), ...(root ? [{ path: ROOT, depth: 0 }] : [])];
+    const describe = (): Properties => request.describe(message);
+    const made =
+      scopes.length > 0 &&
+      commit(wc, { scopes, checks, filter, describe, avoid, createBase: false, dryRun });
+    if (made) request.onCommitted(made);
+    return Boolean(made);
+  };
+  store(`Save changes before the rollback to revision ${goal.revision}`, ANY_CHANGE, "trivial");
+
+  request.onStart(goal.revision);
+  const planner = dryRun ? preview : new RollbackPlanner(wc, goal).decide();
+  const entered = mounted.filter(
+    ({ top }) => goal.paths.some((path) => isWithin(top, path)) && wc.entries.get(top),
+  );
+  const differing = wc.boundary.exclusionsOf(differingPaths(wc, goal.snapshot, goal.paths));
+  reportLeftAlone(wc.context, [...new Set([...entered, ...differing])]);
+  for (const message of planner.notices) report({ type: "notice", message });
+  reportHidden(wc, goal.snapshot.absent);
+  if (dryRun) {
+    contentsFirst(planner.events, ({ path }) => path).forEach(report);
+    return planner.events.length > 0;
+  }
+  applyPlan(wc, "rollback", planner.plan, planner.edits, { hidden: planner.hidden });
+  // All that came back is marked. What is new besides was unversioned on purpose a moment ago.
+  const message = request.message ?? `Roll back to revision ${goal.revision}`;
+  return store(message, ANY_CHANGE & ~Change.new, "empty");
+}

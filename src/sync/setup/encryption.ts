@@ -1,0 +1,49 @@
+/** Sets a working copy up to encrypt its private files with age. */
+import { currentProperties, type EntryEdits, isRegistered } from "../../model/entry.ts";
+import { FsvsError } from "../../model/errors.ts";
+import type { Path } from "../../model/path.ts";
+import { guardsContent, Property } from "../../model/properties.ts";
+import { readPatterns, writePatterns } from "../../scan/patterns/pattern-list.ts";
+import { parsePattern } from "../../scan/patterns/pattern.ts";
+import { ENCRYPT_PATTERN, SECRETS } from "../../scan/patterns/presets.ts";
+import { exists, makeFolders, readFile, replaceFile } from "../../sys/filesystem/files.ts";
+import { shippedFile } from "../../sys/installation.ts";
+import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
+
+/** A group of that name that the user has defined stays as it is. */
+function provideGroup({ context, location }: LockedWorkingCopy): void {
+  const folder = `${context.areas.conf}/groups`;
+  if (!exists(`${folder}/${SECRETS}`)) {
+    makeFolders(folder);
+    replaceFile(`${folder}/${SECRETS}`, [readFile(shippedFile(`groups/${SECRETS}`))], 0o644);
+  }
+  const patterns = readPatterns(location, context.warnings);
+  if (!patterns.some(({ text }) => text === ENCRYPT_PATTERN))
+    writePatterns(location, [...patterns, parsePattern(ENCRYPT_PATTERN, [])]);
+}
+
+/**
+ * Marks the private files that are versioned, so that the next commit encrypts them unchanged too.
+ * Returns their paths.
+ */
+export function encryptPrivateFiles(wc: LockedWorkingCopy): Path[] {
+  provideGroup(wc);
+  const properties = wc.rules().groups.propertiesOf(SECRETS);
+  if (!properties.has(Property.commitPipe))
+    throw new FsvsError(
+      `the group ${SECRETS} that is already defined has no ${Property.commitPipe}`,
+      `compare it with ${shippedFile(`groups/${SECRETS}`)}`,
+    );
+  const edits: EntryEdits = new Map();
+  for (const [path, entry] of wc.entries.walk()) {
+    if (entry.kind !== "file" || isRegistered(entry) || guardsContent(currentProperties(entry)))
+      continue;
+    const stat = wc.boundary.excludes(path) ? undefined : wc.tree.stat(path);
+    if (stat?.kind !== "file" || !wc.secrets.isPrivate(path, stat)) continue;
+    const pendingProperties = new Map([...(entry.pendingProperties ?? []), ...properties]);
+    edits.set(path, { ...entry, pendingProperties });
+  }
+  wc.remotes.approveLocal(properties);
+  if (edits.size > 0) wc.save(edits);
+  return [...edits.keys()];
+}

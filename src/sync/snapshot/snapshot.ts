@@ -1,0 +1,53 @@
+/** A part of one URL's tree at one revision, as entries. */
+import type { Bytes } from "../../model/text/bytes.ts";
+import type { Entry } from "../../model/entry.ts";
+import { FsvsError } from "../../model/errors.ts";
+import { dotted, ROOT, type Path } from "../../model/path.ts";
+import { readTree, toEntries, type RemoteEntries } from "../../repo/remote-entries.ts";
+import { incomingAccounts } from "./incoming-accounts.ts";
+import type { Content } from "../plan/plan.ts";
+import type { Site } from "../../working-copy/target-tree.ts";
+
+export interface Snapshot extends RemoteEntries {
+  /** What access rules hide. */
+  readonly absent: readonly Path[];
+}
+
+/**
+ * Everything at and below `paths`, each of which must exist in the revision. It fetches no
+ * content but that of links and devices; and for an export, the system's passwd and group files.
+ */
+export function readSnapshot(
+  site: Site,
+  url: number,
+  revision: number,
+  paths: readonly Path[],
+  purpose: "read" | "restore" | "export" = "read",
+): Snapshot {
+  const repository = site.remotes.repository(url);
+  if (!repository.require(ROOT, revision).isDirectory)
+    throw new FsvsError(`${repository.url} is a file, not a directory`);
+  for (const path of paths) if (path !== ROOT) repository.require(path, revision);
+  const changes = readTree(repository, paths, revision);
+  const accounts =
+    purpose === "export" ? incomingAccounts(site, [{ url, revision, changes }]) : undefined;
+  const rules =
+    purpose === "read" ? site.remotes.metadataRules() : site.remotes.restoreRules(accounts);
+  return { ...toEntries(repository, changes, { url, revision, rules }), absent: changes.absent };
+}
+
+/** Where the content is of an entry that was read at its own revision. */
+export function contentAt(path: Path, entry: Entry, specialText?: Bytes): Content {
+  return specialText === undefined
+    ? { source: { url: entry.url, path, revision: entry.revision } }
+    : { text: specialText };
+}
+
+export function reportHidden({ context }: Site, paths: readonly Path[]): void {
+  for (const path of paths) {
+    context.report({
+      type: "notice",
+      message: `${dotted(path)} is left as it is: access rules on the server hide it`,
+    });
+  }
+}

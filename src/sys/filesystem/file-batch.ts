@@ -1,0 +1,108 @@
+import type { Bytes } from "../../model/text/bytes.ts";
+import { MAX_NAME_BYTES } from "../../model/limits.ts";
+import { SECOND, wholeUnits, type FileStat, type Metadata } from "../../model/metadata.ts";
+import type { Directory } from "./directory.ts";
+import { bind, native, type Pointer } from "../ffi.ts";
+import { decodeStat, viewOf } from "./stat.ts";
+
+const start = bind<[Buffer, number, Buffer], Pointer | null>(
+  native,
+  "void* fsvs_start_batch(void*, int, void*)",
+);
+const finish = bind<[Pointer | null], undefined>(native, "void fsvs_finish_batch(void*)");
+
+const MAX_FILES = 128;
+const MAX_BYTES = 2 << 20;
+/** These mirror `struct new_file` in native/write.c, which starts with a `struct file_stat`. */
+const Field = {
+  md5: 64,
+  mtimeSeconds: 80,
+  mtimeNanoseconds: 88,
+  mode: 92,
+  uid: 96,
+  gid: 100,
+  directory: 104,
+  name: 108,
+  data: 112,
+  length: 116,
+  written: 120,
+} as const;
+const FILE_BYTES = 128;
+
+export interface BatchResult {
+  readonly md5: string;
+  /** Undefined if the file could not be made just as asked, and so is not there. */
+  readonly stat: FileStat | undefined;
+  /** Valid until the batch is cleared. */
+  readonly content: () => Buffer;
+}
+
+/** Small new files that a thread creates, each with its owner, mode and time, and hashes. */
+export class FileBatch {
+  count = 0;
+  private readonly files = Buffer.alloc(MAX_FILES * FILE_BYTES);
+  private readonly view = viewOf(this.files);
+  private readonly bytes = Buffer.allocUnsafeSlow(MAX_BYTES);
+  private length = 0;
+  /** Our own descriptors, since the caller's may be closed before the thread gets there. */
+  private readonly directories = new Map<Directory, Directory>();
+  private thread: Pointer | null = null;
+
+  hasRoomFor(content: Buffer): boolean {
+    return this.count < MAX_FILES && this.length + MAX_NAME_BYTES + 1 + content.length <= MAX_BYTES;
+  }
+
+  add(
+    directory: Directory,
+    name: Bytes,
+    content: Buffer,
+    { mode, uid, gid, mtime }: Metadata,
+  ): void {
+    const own = this.directories.get(directory) ?? directory.enter(".");
+    this.directories.set(directory, own);
+    const nameAt = this.length;
+    const dataAt = nameAt + this.bytes.write(`${name}\0`, nameAt, "latin1");
+    this.bytes.set(content, dataAt);
+    this.length = dataAt + content.length;
+
+    const at = this.count++ * FILE_BYTES;
+    const seconds = wholeUnits(mtime, SECOND);
+    const set = (field: number, word: number): void => this.view.setUint32(at + field, word, true);
+    this.view.setBigInt64(at + Field.mtimeSeconds, seconds, true);
+    set(Field.mtimeNanoseconds, Number(mtime - seconds * SECOND));
+    set(Field.mode, mode);
+    set(Field.uid, uid);
+    set(Field.gid, gid);
+    set(Field.directory, own.fd);
+    set(Field.name, nameAt);
+    set(Field.data, dataAt);
+    set(Field.length, content.length);
+  }
+
+  start(): void {
+    this.thread = this.count === 0 ? null : start(this.files, this.count, this.bytes);
+  }
+
+  /** Must come between `start` and `result`. */
+  wait(): void {
+    finish(this.thread);
+    this.thread = null;
+  }
+
+  result(index: number): BatchResult {
+    const at = index * FILE_BYTES;
+    const word = (field: number): number => this.view.getUint32(at + field, true);
+    return {
+      md5: this.files.toString("hex", at + Field.md5, at + Field.md5 + 16),
+      stat: word(Field.written) ? decodeStat(this.view, at) : undefined,
+      content: () => this.bytes.subarray(word(Field.data), word(Field.data) + word(Field.length)),
+    };
+  }
+
+  clear(): void {
+    this.wait();
+    for (const directory of this.directories.values()) directory.close();
+    this.directories.clear();
+    this.count = this.length = 0;
+  }
+}

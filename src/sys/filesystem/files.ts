@@ -1,0 +1,163 @@
+/** Files in our own areas, named by absolute paths. */
+import {
+  constants,
+  mkdirSync,
+  openSync,
+  readFileSync,
+  readdirSync,
+  realpathSync,
+  renameSync,
+  statSync,
+  unlinkSync,
+} from "node:fs";
+import { fromBuffer, toBuffer, type Bytes } from "../../model/text/bytes.ts";
+import { unless } from "../../model/errors.ts";
+import { nameOf, parentOf } from "../../model/path.ts";
+import { chmodAt } from "./attributes.ts";
+import { Directory } from "./directory.ts";
+import { attempt, ENOENT, ENOTDIR, systemError } from "../errno.ts";
+import { bind, cString, koffi, libc, type Pointer } from "../ffi.ts";
+import { OpenFile } from "./file.ts";
+import { randomHex, variable } from "../process/process.ts";
+
+const access = bind<[Buffer, number], number>(libc, "int access(void*, int)");
+const mmap = bind<[null, number, number, number, number, number], Pointer | null>(
+  libc,
+  "void* mmap64(void*, size_t, int, int, int, int64_t)",
+);
+
+const MISSING = ["ENOENT", "ENOTDIR"];
+const PROT_READ = 1;
+const MAP_PRIVATE_POPULATED = 0x2 | 0x8000;
+const MAP_FAILED = 2n ** 64n - 1n;
+
+export const folderOf = (location: Bytes): Bytes => parentOf(location) || "/";
+
+/** False also where a folder on the way cannot be searched. */
+export const exists = (location: Bytes): boolean => access(cString(location), 0) === 0;
+
+export const isWritable = (location: Bytes): boolean =>
+  access(cString(location), constants.W_OK) === 0;
+
+export const isExecutable = (location: Bytes): boolean =>
+  access(cString(location), constants.X_OK) === 0;
+
+export const isFolder = (location: Bytes): boolean => exists(`${location}/.`);
+
+/** Asks before reading, because the exception for a missing file is slow to make. */
+function isMissing(location: Bytes): boolean {
+  return !exists(location) && [ENOENT, ENOTDIR].includes(koffi().errno());
+}
+
+export const readFile = (location: Bytes): Buffer =>
+  attempt("read", location, () => readFileSync(toBuffer(location)));
+
+export const readIfPresent = (location: Bytes): Buffer | undefined =>
+  isMissing(location) ? undefined : unless(MISSING, () => readFile(location));
+
+/** Empty for a file that is missing. */
+export const textOf = (location: Bytes): Bytes =>
+  fromBuffer(readIfPresent(location) ?? Buffer.alloc(0));
+
+export const openFile = (location: Bytes, flags: string | number, mode = 0o600): OpenFile =>
+  new OpenFile(
+    attempt("open", location, () => openSync(toBuffer(location), flags, mode)),
+    location,
+  );
+
+/**
+ * A read-only view that lasts as long as the process. The file may be replaced, but not rewritten.
+ */
+export function mapIfPresent(location: Bytes): Buffer | undefined {
+  return unless(MISSING, () => openFile(location, "r"))?.use((file) => {
+    const length = Number(file.stat().size);
+    if (length === 0) return Buffer.alloc(0);
+    const address = mmap(null, length, PROT_READ, MAP_PRIVATE_POPULATED, file.fd, 0);
+    if (address === null || address === MAP_FAILED) throw systemError(`read ${location}`);
+    return Buffer.from(koffi().view(address, length));
+  });
+}
+
+export function modifiedAt(location: Bytes): bigint | undefined {
+  return unless(MISSING, () =>
+    attempt("examine", location, () => statSync(toBuffer(location), { bigint: true }).mtimeNs),
+  );
+}
+
+export const realPath = (location: Bytes): Bytes =>
+  attempt("find", location, () => fromBuffer(realpathSync.native(toBuffer(location), "buffer")));
+
+export const listFolder = (location: Bytes): Bytes[] =>
+  unless(MISSING, () =>
+    attempt("read", location, () => readdirSync(toBuffer(location), "latin1")),
+  ) ?? [];
+
+/** Creates a folder with `mode`, and missing ones above it with the usual mode. */
+export function makeFolders(location: Bytes, mode = 0o755): void {
+  if (isFolder(location)) return;
+  makeFolders(folderOf(location));
+  unless(["EEXIST"], () => attempt("create", location, () => mkdirSync(toBuffer(location), mode)));
+}
+
+export function renameFile(from: Bytes, to: Bytes): void {
+  attempt("replace", to, () => renameSync(toBuffer(from), toBuffer(to)));
+}
+
+export function removeFile(location: Bytes): void {
+  if (isMissing(location)) return;
+  unless(MISSING, () => attempt("remove", location, () => unlinkSync(toBuffer(location))));
+}
+
+export function flushFolder(location: Bytes): void {
+  openFile(location, "r").use((folder) => folder.flush());
+}
+
+/**
+ * Replaces a file so that a crash leaves the old or the new one: write, flush, rename, flush the
+ * folder. The temporary name is fixed, so a leftover is reused; writers must hold a lock.
+ */
+export function replaceFile(location: Bytes, parts: readonly Buffer[], mode = 0o600): void {
+  const temporary = `${location}.new`;
+  try {
+    removeFile(temporary);
+    openFile(temporary, "wx", mode).use((file) => {
+      for (const part of parts) file.write(part);
+      file.flush();
+    });
+    renameFile(temporary, location);
+  } catch (error) {
+    removeFile(temporary);
+    throw error;
+  }
+  flushFolder(folderOf(location));
+}
+
+/** Removes an entry with all below it, following no link. */
+export function removeTree(parent: Directory, name: Bytes): void {
+  const stat = parent.statOf(name);
+  if (stat?.kind === "directory") {
+    if ((stat.mode & 0o700) !== 0o700) chmodAt(parent, name, 0o700);
+    parent.enter(name).use((directory) => {
+      for (const row of directory.list()) removeTree(directory, row.path);
+    });
+  }
+  if (stat) parent.remove(name, stat.kind === "directory");
+}
+
+export function removeFolder(location: Bytes): void {
+  if (!exists(location)) return;
+  Directory.open(folderOf(location)).use((parent) => removeTree(parent, nameOf(location)));
+}
+
+/** Runs `work` with a new folder that only this user can enter, then removes it. */
+export function withPrivateFolder<T>(
+  work: (folder: Bytes) => T,
+  location: Bytes = `${realPath(variable("TMPDIR") ?? "/tmp")}/fsvs-${randomHex(8)}`,
+): T {
+  attempt("create", location, () => mkdirSync(toBuffer(location), 0o700));
+  try {
+    return work(location);
+  } finally {
+    removeFolder(location);
+  }
+}

@@ -1,0 +1,76 @@
+/** Drops the older history of one directory of a local repository, and of no other. */
+import type { Context } from "../config/context.ts";
+import { isWithin, type Path } from "../model/path.ts";
+import { RevisionProperty } from "../model/properties.ts";
+import type { LocalPlace } from "../repo/local/local-folder.ts";
+import { FsRepository } from "../svn/local/fs-repository.ts";
+import { throwIfInterrupted } from "../sys/process/signals.ts";
+import { Replay, type Revising } from "./replay.ts";
+import { Workshop } from "./replace-repository.ts";
+
+export interface PrunePlan {
+  /**
+   * The directory's last change up to the revision that was named. It stays, under its own number,
+   * so that a working copy which has not committed since is as current as it was.
+   */
+  readonly firstKept: number;
+  /** The number of older revisions that changed the directory. */
+  readonly dropped: number;
+}
+
+/** The revisions that changed the directory, each with whether it changed anything else too. */
+function revisionsOf(repository: FsRepository, top: Path, last: number): Map<number, boolean> {
+  const revisions = new Map<number, boolean>();
+  for (let revision = 1; revision <= last; revision++) {
+    throwIfInterrupted();
+    repository.at(revision, (tree) => {
+      const changes = tree.changes();
+      const inside = changes.filter(({ path }) => isWithin(path, top));
+      const isBroughtAlong =
+        changes.some(({ path, added }) => added && isWithin(top, path)) && tree.kindOf(top);
+      if (inside.length === 0 && !isBroughtAlong) return;
+      const isShared = changes.some(({ path }) => !isWithin(path, top) && !isWithin(top, path));
+      revisions.set(revision, isShared);
+    });
+  }
+  return revisions;
+}
+
+function pruning(top: Path, firstKept: number, revisions: ReadonlyMap<number, boolean>): Revising {
+  return {
+    omitted: (revision) => new Set(revision < firstKept ? [top] : []),
+    returning: (revision) => (revision === firstKept ? top : undefined),
+    isIncomplete: ({ path, revision }) =>
+      revision < firstKept && (isWithin(path, top) || isWithin(top, path)),
+    // Dates stay, since a {date} is looked up among all revisions.
+    revisionProperties: (revision, old) =>
+      revision < firstKept && revisions.get(revision) === false
+        ? new Map([...old].filter(([name]) => name === RevisionProperty.date))
+        : old,
+  };
+}
+
+/** The directory must exist in `revision`. `approve` throws to leave everything as it is. */
+export function prune(
+  context: Context,
+  { folder, path: top }: LocalPlace,
+  revision: number,
+  approve: (plan: PrunePlan) => void,
+): PrunePlan | undefined {
+  return Workshop.use(folder, context, (workshop) => {
+    const revisions = FsRepository.use(folder, (old) => revisionsOf(old, top, revision));
+    const firstKept = [...revisions.keys()].at(-1);
+    if (firstKept === undefined || revisions.size === 1) return undefined;
+    const plan = { firstKept, dropped: revisions.size - 1 };
+    approve(plan);
+    const revising = pruning(top, firstKept, revisions);
+    workshop.replace({
+      build: (fresh, old) => new Replay(fresh, old, revising).writeUpTo(old.head(), context.report),
+      catchUp(fresh, old) {
+        new Replay(fresh, old, revising).finish(context.report);
+        return [];
+      },
+    });
+    return plan;
+  });
+}

@@ -1,0 +1,161 @@
+/** Takes what a purge has erased out of the working copies on this machine. Their files stay. */
+import type { Context } from "../../config/context.ts";
+import { loadWorkingCopyOptions, type Location } from "../../config/location.ts";
+import { Options, Rank } from "../../config/options.ts";
+import { readUrls, type Url } from "../../config/urls.ts";
+import { type Bytes, hexByte } from "../../model/text/bytes.ts";
+import type { Source } from "../../model/entry.ts";
+import { FsvsError } from "../../model/errors.ts";
+import { cached } from "../../model/lazy.ts";
+import {
+  absolute,
+  below,
+  dotted,
+  isWithin,
+  join,
+  type Path,
+  ROOT,
+  topmost,
+  withinAny,
+} from "../../model/path.ts";
+import { type LocalPlace, localPlaceOf } from "../../repo/local/local-folder.ts";
+import { Names } from "../../repo/names.ts";
+import { escapeGlob } from "../../scan/patterns/glob.ts";
+import { checkedPattern, readPatterns, writePatterns } from "../../scan/patterns/pattern-list.ts";
+import { FsRepository } from "../../svn/local/fs-repository.ts";
+import { Layers } from "../../working-copy/layers/layers.ts";
+import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
+import { changeWorkingCopy } from "../../sync/recovery.ts";
+import { WorkingCopy } from "../../working-copy/working-copy.ts";
+import { isFolder } from "../../sys/filesystem/files.ts";
+import { decodeLoose, encodeLoose } from "../../waa/list/loose-entries.ts";
+import { revisionOf } from "../../waa/url-state.ts";
+import { knownLocations } from "../../working-copy/known.ts";
+import { type Span, Spans } from "./spans.ts";
+
+/** A working copy with one of its URLs, which leads into the repository. */
+interface User {
+  readonly location: Location;
+  readonly url: Url;
+  readonly isErased: (path: Path, revision: number) => boolean;
+  /** The paths of which something is erased, whether or not they are versioned now. */
+  readonly paths: readonly Path[];
+}
+
+/** Each working copy may have an encoding of its own. */
+function namesUsedIn(context: Context, location: Location): Names {
+  const options = new Options();
+  options.addEnvironment();
+  options.addFile(`${context.areas.conf}/config`, Rank.system, () => undefined);
+  loadWorkingCopyOptions({ ...context, options }, location);
+  return new Names(options.text("encoding") || undefined);
+}
+
+/**
+ * The revision, or if a prune has dropped the directory from it, the first one that was kept. That
+ * is all that a purge could see of what a working copy has from the older one.
+ */
+function firstKept({ folder, path }: LocalPlace, revision: number): number {
+  return FsRepository.use(folder, (repository) => {
+    for (let kept = revision, head = repository.head(); kept <= head; kept++)
+      if (repository.at(kept, (tree) => tree.kindOf(path))) return kept;
+    return revision;
+  });
+}
+
+function erasedTest(place: LocalPlace, names: Names, spans: Spans): User["isErased"] {
+  const standInFor = cached((revision: number) => firstKept(place, revision));
+  return (path, revision) => {
+    if (path === ROOT) return false;
+    const standIn = standInFor(revision);
+    const stored = join(place.path, names.storePath(path));
+    return spans.cover(stored, revision) || spans.cover(stored, standIn);
+  };
+}
+
+/** One working copy that cannot be read or changed does not keep the others from their turn. */
+function eachUser(context: Context, folder: Bytes, spans: Spans, work: (user: User) => void): void {
+  for (const location of knownLocations(context.areas).filter(({ root }) => isFolder(root))) {
+    try {
+      for (const url of readUrls(location)) {
+        const place = localPlaceOf(url.url);
+        if (place?.folder !== folder) continue;
+        const names = namesUsedIn(context, location);
+        const paths = spans.all
+          .filter(({ path }) => path !== place.path && isWithin(path, place.path))
+          .map(({ path }) => names.displayPath(below(path, place.path)));
+        work({ location, url, paths, isErased: erasedTest(place, names, spans) });
+      }
+    } catch (error) {
+      if (!(error instanceof FsvsError)) throw error;
+      const message = `the working copy ${location.root} is left as it is: ${error.message}`;
+      context.report({ type: "notice", message });
+    }
+  }
+}
+
+/** Also those that are marked as copies of something erased. */
+function erasedEntries(wc: WorkingCopy, { url, isErased }: User): Path[] {
+  const isGone = (source: Source | undefined): boolean =>
+    source?.url === url.id && isErased(source.path, source.revision);
+  const listed = wc.entries.walk().filter(([path, entry]) => isGone(wc.sourceOf(path, entry)));
+  return topmost(listed.map(([path]) => path));
+}
+
+function ignore({ location, context }: LockedWorkingCopy, paths: readonly Path[]): void {
+  const old = readPatterns(location, context.warnings);
+  const added = paths
+    .map((path) => escapeGlob(dotted(path)).replace(/[\0- \x7f]/g, (byte) => `\\x${hexByte(byte)}`))
+    .map((text) => checkedPattern(location, text, context.warnings));
+  const others = old.filter(({ text }) => !added.some((pattern) => pattern.text === text));
+  writePatterns(location, [...added, ...others]);
+}
+
+function forget(wc: LockedWorkingCopy, user: User): void {
+  const { url, isErased } = user;
+  const state = wc.urlState(url);
+  const stays = (path: Path): boolean => !isErased(path, revisionOf(state, path));
+  const paths = erasedEntries(wc, user);
+  const { edits, hidden } = new Layers(wc.state, wc.urls).afterCommit(url.id, paths, []);
+  const exceptions = new Map(
+    [...state.exceptions].filter(([path, at]) => at === null || stays(path)),
+  );
+  const aheadDirectories = state.aheadDirectories.filter(stays);
+  const kept = encodeLoose(
+    decodeLoose(hidden).filter(([path, entry]) => entry.url !== url.id || stays(path)),
+  );
+  wc.trash.erase(withinAny([...paths, ...user.paths]));
+  // The pattern comes first: a file that is neither listed nor ignored would be in the next commit.
+  const unlisted = user.paths.filter((path) => !wc.entries.get(path));
+  const purged = topmost([...paths, ...unlisted]);
+  const onDisk = purged.filter((path) => wc.tree.stat(path));
+  if (purged.length > 0) ignore(wc, purged);
+  for (const path of purged) wc.memory.addPurged(path);
+  const urls = new Map(wc.state.urls).set(url.id, { ...state, exceptions, aheadDirectories });
+  wc.save(edits, { hidden: kept, urls });
+  for (const path of onDisk) {
+    const message = `${absolute(wc.location.root, path)} stays on disk, and is ignored from now on`;
+    wc.context.report({ type: "notice", message });
+  }
+}
+
+export function forgetErased(context: Context, folder: Bytes, erased: readonly Span[]): void {
+  if (erased.length === 0) return;
+  eachUser(context, folder, new Spans(erased), (user) =>
+    changeWorkingCopy(context, user.location, (wc) => forget(wc, user)),
+  );
+}
+
+/** Whether a working copy on this machine still lists something of the span. */
+export function isListed(context: Context, folder: Bytes, span: Span): boolean {
+  let found = false;
+  eachUser(context, folder, new Spans([span]), (user) => {
+    const wc = WorkingCopy.open(context, user.location);
+    try {
+      found ||= erasedEntries(wc, user).length > 0;
+    } finally {
+      wc.close();
+    }
+  });
+  return found;
+}

@@ -1,0 +1,190 @@
+/**
+ * Replaces the history of a local repository. A new repository is built and verified in a private
+ * folder beside the old db folder, and then the two db folders are exchanged in one step. Hooks and
+ * configuration lie outside those, and stay. Killed at any moment, the repository is the old or
+ * the new.
+ */
+import type { Context } from "../config/context.ts";
+import { fromBuffer, toBuffer, type Bytes } from "../model/text/bytes.ts";
+import { FsvsError, inContext, succeeds } from "../model/errors.ts";
+import { now, SECOND } from "../model/metadata.ts";
+import { absolute } from "../model/path.ts";
+import { waitForTurn, withRepositoryAlone } from "../repo/local/local-lock.ts";
+import { FsRepository, packFsRepository } from "../svn/local/fs-repository.ts";
+import { exchange } from "../sys/filesystem/exchange.ts";
+import type { OpenFile } from "../sys/filesystem/file.ts";
+import {
+  exists,
+  flushFolder,
+  folderOf,
+  isWritable,
+  listFolder,
+  makeFolders,
+  modifiedAt,
+  openFile,
+  readIfPresent,
+  realPath,
+  removeFolder,
+  replaceFile,
+} from "../sys/filesystem/files.ts";
+import { lockBefore } from "../sys/process/lock.ts";
+import { throwIfInterrupted } from "../sys/process/signals.ts";
+import { forgetErased } from "./purge/update-working-copies.ts";
+import { createLike, finishLike, isPacked } from "./copy-settings.ts";
+import type { Span } from "./purge/spans.ts";
+
+/** A transaction that nobody has written to for this long is taken for abandoned. */
+const IDLE_TIME = 15n * SECOND;
+
+interface Rebuild {
+  /** Fills the new repository, while others go on using the old. */
+  build(fresh: FsRepository, old: FsRepository): void;
+  /** Adds what has arrived since, while nobody can commit. Returns what is erased. */
+  catchUp(fresh: FsRepository, old: FsRepository): readonly Span[];
+}
+
+/** Written before the exchange, which has happened once the db folder has this inode. */
+interface Intent {
+  readonly inode: string;
+  readonly erased: readonly Span[];
+}
+
+const inodeOf = (location: Bytes): string =>
+  openFile(location, "r").use((file) => String(file.stat().inode));
+
+/** Runs `work` on the open folder, once no other fsvs holds that. */
+export function withFolderLock<T>(
+  folder: Bytes,
+  context: Context,
+  obstacle: Bytes,
+  work: (folder: OpenFile) => T,
+): T {
+  return openFile(folder, "r").use((lock) => {
+    waitForTurn(
+      context,
+      obstacle,
+      (deadline) => lockBefore(lock, "exclusive", deadline) || undefined,
+    );
+    return work(lock);
+  });
+}
+
+export class Workshop {
+  readonly folder: Bytes;
+  readonly context: Context;
+  private readonly db: Bytes;
+  private readonly place: Bytes;
+  private readonly fresh: Bytes;
+
+  private constructor(folder: Bytes, db: Bytes, context: Context) {
+    this.folder = folder;
+    this.context = context;
+    this.db = db;
+    this.place = absolute(folderOf(this.db), "fsvs-rewrite");
+    this.fresh = `${this.place}/repository`;
+  }
+
+  /** One at a time for each repository. `work` learns whether a killed run was finished first. */
+  static use<T>(
+    folder: Bytes,
+    context: Context,
+    work: (workshop: Workshop, finishedEarlier: boolean) => T,
+  ): T {
+    const workshop = new Workshop(folder, realPath(`${folder}/db`), context);
+    if (!isWritable(workshop.db) || !isWritable(folderOf(workshop.db)))
+      throw new FsvsError(`cannot rewrite ${folder}: you may not write to it`, "ask its owner");
+    const obstacle = `another fsvs is rewriting the repository ${folder}`;
+    return withFolderLock(folder, context, obstacle, () => {
+      const finishedEarlier = workshop.tidy();
+      const message = `finished an interrupted rewrite of ${folder}`;
+      if (finishedEarlier) context.report({ type: "notice", message });
+      return work(workshop, finishedEarlier);
+    });
+  }
+
+  /** Removes whichever repository is not in use. Returns whether that was the old one. */
+  private tidy(): boolean {
+    const text = readIfPresent(`${this.place}/intent`);
+    const intent = text && (JSON.parse(fromBuffer(text)) as Intent);
+    const exchanged = intent?.inode === inodeOf(this.db);
+    removeFolder(this.fresh);
+    if (exchanged) forgetErased(this.context, this.folder, intent.erased);
+    removeFolder(this.place);
+    return exchanged;
+  }
+
+  private checkExchange(): void {
+    const [one, other] = [`${this.place}/one`, `${this.place}/other`];
+    for (const folder of [one, other]) makeFolders(folder);
+    if (succeeds(["EINVAL", "ENOSYS"], () => exchange(one, other))) return;
+    throw new FsvsError(
+      `cannot rewrite ${this.folder}: its filesystem cannot exchange two folders in one step`,
+      "move the repository to a local disk first",
+    );
+  }
+
+  /** Commits by other programs than fsvs, which take no lock until their last moment. */
+  private hasLiveTransaction(): boolean {
+    return ["transactions", "txn-protorevs"].some((name) =>
+      listFolder(`${this.db}/${name}`).some((entry) => {
+        const age = now() - (modifiedAt(`${this.db}/${name}/${entry}`) ?? 0n);
+        return age < IDLE_TIME && age > -IDLE_TIME;
+      }),
+    );
+  }
+
+  private verify(first: number): void {
+    inContext("the new repository fails its check, so the old one stays", () =>
+      FsRepository.use(this.fresh, (fresh) => fresh.verify(first)),
+    );
+  }
+
+  private flush(): void {
+    openFile(this.fresh, "r").use((folder) => folder.flushFilesystem());
+  }
+
+  private putInPlace(old: FsRepository, rebuild: Rebuild): void {
+    const [verified, erased] = FsRepository.use(
+      this.fresh,
+      (fresh) => [fresh.head(), rebuild.catchUp(fresh, old)] as const,
+    );
+    this.verify(verified + 1);
+    const newDb = `${this.fresh}/db`;
+    finishLike(this.db, newDb, this.context.warnings);
+    const intent: Intent = { inode: inodeOf(newDb), erased };
+    replaceFile(`${this.place}/intent`, [toBuffer(JSON.stringify(intent))]);
+    this.flush();
+    throwIfInterrupted();
+    exchange(newDb, this.db);
+    flushFolder(folderOf(this.db));
+  }
+
+  private buildAndExchange(old: FsRepository, rebuild: Rebuild): void {
+    FsRepository.use(this.fresh, (fresh) => rebuild.build(fresh, old));
+    if (isPacked(this.db)) packFsRepository(this.fresh);
+    this.verify(0);
+    this.flush();
+    withRepositoryAlone(this.folder, this.context, () =>
+      waitForTurn(this.context, `another program is committing to ${this.folder}`, () => {
+        let done: true | undefined;
+        old.frozen(() => {
+          if (this.hasLiveTransaction()) return;
+          this.putInPlace(old, rebuild);
+          done = true;
+        });
+        return done;
+      }),
+    );
+  }
+
+  replace(rebuild: Rebuild): void {
+    try {
+      makeFolders(this.place, 0o700);
+      this.checkExchange();
+      createLike(this.db, this.fresh);
+      FsRepository.use(this.folder, (old) => this.buildAndExchange(old, rebuild));
+    } finally {
+      if (exists(this.place)) this.tidy();
+    }
+  }
+}

@@ -1,0 +1,125 @@
+/**
+ * The working copies inside another that it leaves out. They are listed in a property of its root,
+ * so the list survives the loss of the WAA, and a restore can name them.
+ */
+import type { Context } from "../../config/context.ts";
+import { isWorkingCopy } from "../../config/location.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
+import { currentProperties, type Entry, withPending } from "../../model/entry.ts";
+import { EntryError, unless } from "../../model/errors.ts";
+import {
+  absolute,
+  dotted,
+  inScopes,
+  inTreeOrder,
+  isLegalName,
+  type Path,
+  relativeTo,
+  ROOT,
+  type Scope,
+  topmost,
+} from "../../model/path.ts";
+import { type Properties, Property } from "../../model/properties.ts";
+import { shellWord } from "../../model/text/shell-word.ts";
+import { isIgnored } from "../../scan/new-entries.ts";
+import { decodeUrlPath, encodeUrlPath } from "../../svn/url.ts";
+import type { WorkingCopy } from "../working-copy.ts";
+import { isFolder, listFolder } from "../../sys/filesystem/files.ts";
+import type { Exclusion } from "./boundary.ts";
+import { knownLocations, readableUrls } from "../known.ts";
+
+/** The URLs of each, by its path. */
+export type InnerCopies = ReadonlyMap<Path, readonly Bytes[]>;
+
+/** The value has a line for each: its percent-encoded path, then its URLs, with blanks between. */
+export function innerCopiesIn(properties: Properties): InnerCopies {
+  const lines = (properties.get(Property.inner) ?? "").split("\n").map((line) => line.split(" "));
+  return new Map(
+    lines
+      .map(([path = "", ...urls]) => [decodeUrlPath(path), urls] as const)
+      .filter(([path]) => path.split("/").every(isLegalName)),
+  );
+}
+
+export const innerCopiesOf = (root: Entry): InnerCopies => innerCopiesIn(currentProperties(root));
+
+/** The root entry, with this list waiting for the next commit. */
+export function withInnerCopies(root: Entry, copies: InnerCopies): Entry {
+  const value = inTreeOrder(copies, ([path]) => path)
+    .map(([path, urls]) => `${[encodeUrlPath(path), ...urls].join(" ")}\n`)
+    .join("");
+  const pending = new Map(root.pendingProperties);
+  if (value === (root.properties.get(Property.inner) ?? "")) pending.delete(Property.inner);
+  else pending.set(Property.inner, value || null);
+  return withPending(root, pending);
+}
+
+/** Those in the scopes, unless a pattern keeps them out anyway. */
+function findInnerCopies(wc: WorkingCopy, scopes: readonly Scope[]): InnerCopies {
+  const found = new Map<Path, Bytes[]>();
+  for (const location of knownLocations(wc.context.areas)) {
+    const path = relativeTo(location.root, wc.location.root);
+    if (path === undefined || path === ROOT || !inScopes(path, scopes)) continue;
+    if (isIgnored(wc.tree, wc.entries, wc.rules(), path) || !isFolder(location.root)) continue;
+    found.set(
+      path,
+      readableUrls(location).map(({ url }) => url.replaceAll(" ", "%20")),
+    );
+  }
+  return found;
+}
+
+function leftOutNotice(wc: WorkingCopy, path: Path): Bytes {
+  const notice = `${dotted(path)} is a working copy of its own, and is left out of this one from now on`;
+  return wc.entries.get(path) ? `${notice}; what was stored of it stays as it is` : notice;
+}
+
+/**
+ * Puts the working copies in the scopes outside the boundary, and says so the first time. Returns
+ * the root entry that makes this last, if it differs from the present one.
+ */
+export function excludeInnerCopies(wc: WorkingCopy, scopes: readonly Scope[]): Entry | undefined {
+  const { root } = wc.entries;
+  const listed = innerCopiesOf(root);
+  const found = findInnerCopies(wc, scopes);
+  const say = (message: Bytes): void => wc.context.report({ type: "notice", message });
+  for (const path of found.keys()) if (!listed.has(path)) say(leftOutNotice(wc, path));
+  wc.boundary.narrow(Array.from(found.keys(), (top) => ({ top, reason: "inner" })));
+  const isNews = [...found].some(([path, urls]) => listed.get(path)?.join() !== urls.join());
+  return isNews ? withInnerCopies(root, new Map([...listed, ...found])) : undefined;
+}
+
+/**
+ * The directories that are left out as working copies, but are none on this machine, so that nothing
+ * stores their files. They are not taken in unasked, since the pipes of their secrets are not known.
+ */
+export function abandonedInnerCopies(wc: WorkingCopy, scopes: readonly Scope[]): EntryError[] {
+  return topmost(innerCopiesOf(wc.entries.root).keys()).flatMap((path) => {
+    const folder = absolute(wc.location.root, path);
+    if (!inScopes(path, scopes) || isWorkingCopy(wc.context.areas, folder)) return [];
+    const stat = unless(["EACCES"], () => wc.tree.stat(path));
+    if (
+      !stat ||
+      (stat.kind === "directory" && unless(["EACCES"], () => listFolder(folder))?.length === 0)
+    )
+      return [];
+    const message = `${dotted(path)} is left out as a working copy of its own, but is none on this machine`;
+    const word = shellWord(folder);
+    return new EntryError(
+      path,
+      message,
+      `to store it here, run "fsvs add ${word}"; to store it by itself, "fsvs save ${word}"`,
+    );
+  });
+}
+
+/** After a restore, names the working copies that it does not include. */
+export function reportInnerCopies({ report }: Context, root: Entry | undefined): void {
+  for (const [path, urls] of root ? innerCopiesOf(root) : []) {
+    const message = `${dotted(path)} is a working copy of its own, and is restored from ${urls.join(" and ")}`;
+    report({ type: "notice", message });
+  }
+}
+
+export const innerExclusions = (root: Entry): Exclusion[] =>
+  Array.from(innerCopiesOf(root).keys(), (top) => ({ top, reason: "inner" }));

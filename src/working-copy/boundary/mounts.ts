@@ -1,0 +1,97 @@
+/** The filesystems that are mounted in a working copy: recording them, and noticing a change. */
+import type { Bytes } from "../../model/text/bytes.ts";
+import { isNeverSeen } from "../../model/entry.ts";
+import { unless } from "../../model/errors.ts";
+import { lazy } from "../../model/lazy.ts";
+import { ancestorsOf, isWithin, nameOf, type Path, relativeTo } from "../../model/path.ts";
+import type { WorkingCopy } from "../working-copy.ts";
+import { mountPoints } from "../../sys/filesystem/mounts.ts";
+import type { EntryList } from "../../waa/list/entry-list.ts";
+import type { Mount } from "../../waa/state.ts";
+import type { Exclusion } from "./boundary.ts";
+import { resembles } from "./resemblance.ts";
+
+/** Undefined if the system cannot tell. */
+function mountedPaths({ location }: WorkingCopy): Path[] | undefined {
+  const points = mountPoints();
+  return points && [...points].flatMap((point) => relativeTo(point, location.root) ?? []);
+}
+
+/** A dead mount does not answer, and counts as unchanged. */
+const inodeAt = ({ tree }: WorkingCopy, path: Path): bigint | undefined =>
+  unless(["EACCES", "ENOTCONN", "ESTALE", "EIO"], () => tree.stat(path)?.inode ?? -1n);
+
+/** The recorded mounts that are missing. One whose files were moved to the plain directory is not. */
+export function absentMounts(wc: WorkingCopy): Exclusion[] {
+  if (wc.context.options.choice("unmounted") === "accept") return [];
+  const mounted = lazy(() => mountedPaths(wc) ?? []);
+  return [...wc.state.mounts].flatMap(([path, { inode }]) => {
+    const isThere =
+      (inodeAt(wc, path) ?? inode) === inode ||
+      mounted().includes(path) ||
+      resembles(wc.tree, path, wc.entries);
+    if (isThere) return [];
+    // Committing the loss of a directory above it would delete its files too.
+    const top = ancestorsOf(path).find((above) => !wc.tree.stat(above)) ?? path;
+    return [{ top, reason: "unmounted" }];
+  });
+}
+
+/** The filesystems that were mounted after a revision was made, so that it says nothing of them. One in which a path is `named` does not count. */
+export function mountedSince(
+  wc: WorkingCopy,
+  revision: number,
+  named: readonly Path[],
+): Exclusion[] {
+  const isNewer = (path: Path): boolean => {
+    const recorded = wc.state.mounts.get(path);
+    if (recorded) return recorded.since > revision;
+    const entry = wc.entries.get(path);
+    return (
+      !entry ||
+      (entry.kind === "directory" && !isNeverSeen(entry) && entry.stamp.inode !== inodeAt(wc, path))
+    );
+  };
+  return (mountedPaths(wc) ?? [])
+    .filter((path) => !named.some((inner) => isWithin(inner, path)) && isNewer(path))
+    .map((top) => ({ top, reason: "mounted" }));
+}
+
+/** `State.mounts` for new entries. `committed` is the revision that they come from, if we made it. */
+export function mountsAfter(
+  wc: WorkingCopy,
+  entries: Pick<EntryList, "get">,
+  committed = 0,
+): ReadonlyMap<Path, Mount> {
+  const mounted = mountedPaths(wc);
+  if (!mounted) return wc.state.mounts;
+  const mounts = new Map([...wc.state.mounts].filter(([path]) => wc.boundary.excludes(path)));
+  for (const path of mounted) {
+    const entry = entries.get(path);
+    const inode = entry?.kind === "directory" ? inodeAt(wc, path) : undefined;
+    const recorded = wc.state.mounts.get(path);
+    if (entry && recorded) mounts.set(path, { ...recorded, inode: inode ?? recorded.inode });
+    else if (entry && inode !== undefined && (entry.stamp.inode === inode || isNeverSeen(entry))) {
+      const wasThere = wc.entries.get(path)?.stamp.inode === inode;
+      mounts.set(path, { inode, since: wasThere ? 0 : committed });
+    }
+  }
+  return mounts;
+}
+
+/** Whether a directory has lost all its entries at once, as if its filesystem were gone. */
+export function isSuddenlyEmpty(wc: WorkingCopy, path: Path): boolean {
+  const counts = (name: Bytes): boolean => name !== "lost+found";
+  const hadEntries = wc.entries
+    .walk(path, 1)
+    .slice(1)
+    .some(([child, { absent }]) => !absent && counts(nameOf(child)));
+  return (
+    hadEntries &&
+    !wc.boundary.excludes(path) &&
+    !wc.tree
+      .find(path)
+      ?.list()
+      .some((row) => counts(row.path))
+  );
+}

@@ -1,0 +1,174 @@
+import { createAreas } from "../config/areas.ts";
+import type { Context } from "../config/context.ts";
+import type { Location } from "../config/location.ts";
+import { byPriority, readUrls, type Url, writeUrls } from "../config/urls.ts";
+import type { EntryEdits } from "../model/entry.ts";
+import { ROOT } from "../model/path.ts";
+import type { Repository } from "../repo/repository.ts";
+import { Trash } from "../restore/trash.ts";
+import { markParentsOfRemoved } from "../scan/refresh.ts";
+import { Tree } from "../sys/filesystem/tree.ts";
+import { approve } from "../waa/approvals.ts";
+import { encodeJson } from "../waa/container.ts";
+import { DamagedList } from "../waa/list/damaged-list.ts";
+import { emptyState, type State } from "../waa/state.ts";
+import { WaaLock } from "../waa/store.ts";
+import type { Identity, UrlState } from "../waa/url-state.ts";
+import { withAccountNames } from "./account-names.ts";
+import { checkEntries } from "./identity/first-contact.ts";
+import { handBackState } from "./hand-back.ts";
+import { mountsAfter } from "./boundary/mounts.ts";
+import { guardsBelow, rememberLostGuards } from "./secrets/secrets.ts";
+import { WorkingCopy } from "./working-copy.ts";
+
+/** The entries change only through edits. */
+export type StateChanges = Partial<Omit<State, "entries">>;
+
+/** A working copy whose lock we hold. Only this type can change the stored state. */
+export class LockedWorkingCopy extends WorkingCopy {
+  readonly trash: Trash;
+  private readonly lock: WaaLock;
+  /** Found at first contact, for the next `save` to store. */
+  private readonly newIdentities = new Map<number, Identity>();
+
+  private constructor(
+    context: Context,
+    location: Location,
+    tree: Tree,
+    urls: readonly Url[],
+    lock: WaaLock,
+  ) {
+    super(context, location, tree, urls);
+    this.lock = lock;
+    this.trash = new Trash(location, context.options);
+  }
+
+  /** Waits for the lock before it reads anything. */
+  static acquire(
+    context: Context,
+    location: Location,
+    urlsOf: (location: Location) => readonly Url[] = readUrls,
+  ): LockedWorkingCopy {
+    createAreas(context.areas);
+    const lock = WaaLock.acquire(location, {
+      subject: location.root,
+      seconds: context.options.number("lock_timeout"),
+      onWait: () =>
+        context.report({
+          type: "notice",
+          message: `waiting for another fsvs to release the lock on ${location.root}`,
+        }),
+    });
+    return new LockedWorkingCopy(
+      context,
+      location,
+      Tree.open(location.root),
+      urlsOf(location),
+      lock,
+    );
+  }
+
+  protected override firstContact(url: Url, repository: Repository): void {
+    this.newIdentities.set(url.id, checkEntries(this, url.id, repository, this.urlState(url)));
+  }
+
+  override urlState(url: Url): UrlState {
+    const state = super.urlState(url);
+    return { ...state, identity: state.identity ?? this.newIdentities.get(url.id) };
+  }
+
+  /** Whether a `save` would store something even without edits. */
+  get hasUnsavedFindings(): boolean {
+    const mounts = mountsAfter(this, this.entries);
+    const sameMounts = encodeJson(mounts).equals(encodeJson(this.state.mounts));
+    return this.newIdentities.size > 0 || !sameMounts;
+  }
+
+  /** The state, or undefined if the entry list is damaged. */
+  readableState(): State | undefined {
+    try {
+      return this.state;
+    } catch (error) {
+      if (error instanceof DamagedList) return undefined;
+      throw error;
+    }
+  }
+
+  /** Goes on as if there were no entry list. The old one stays until the next `save`. */
+  forgetState(): void {
+    // Throws for a list in a newer format, which must not be overwritten.
+    const old = this.readableState() ?? emptyState();
+    for (const [path, guards] of guardsBelow(old.entries, ROOT))
+      this.memory.setGuards(path, guards);
+    this.loaded = { state: { ...emptyState(), mounts: old.mounts }, converted: false };
+    this.newIdentities.clear();
+  }
+
+  /** Applies edits to the entries and changes to the state, and stores the result atomically. */
+  save(edits: EntryEdits, changes: StateChanges = {}): void {
+    markParentsOfRemoved(this.entries, edits);
+    rememberLostGuards(this.memory, this.entries, edits);
+    const urls = new Map(
+      Array.from(changes.urls ?? this.state.urls, ([id, url]) => {
+        const known = { ...url, identity: url.identity ?? this.newIdentities.get(id) };
+        // Other URLs may take over the entries of one that has left the list, should it come back.
+        return [id, this.url(id) ? known : { ...known, inexact: true }];
+      }),
+    );
+    const entries = this.entries.with(edits);
+    const state = {
+      ...this.state,
+      mounts: changes.mounts ?? mountsAfter(this, entries),
+      accountNames: withAccountNames(this.state.accountNames, edits, this.remotes.accounts),
+      ...changes,
+      urls,
+      entries,
+    };
+    this.memory.store();
+    if (this.loaded?.converted)
+      for (const command of this.remotes.trusted) approve(this.context.areas, command);
+    this.lock.save(state);
+    this.newIdentities.clear();
+    this.loaded = { state, converted: false };
+    this.context.report({
+      type: "debug",
+      topic: "waa_save",
+      message: `${state.entries.size} entries`,
+    });
+  }
+
+  /** Applies edits in memory, for the next `save` to store. */
+  preview(edits: EntryEdits, changes: StateChanges = {}): void {
+    rememberLostGuards(this.memory, this.entries, edits);
+    const accountNames = withAccountNames(this.state.accountNames, edits, this.remotes.accounts);
+    this.loaded = {
+      converted: false,
+      ...this.loaded,
+      state: { ...this.state, accountNames, ...changes, entries: this.entries.with(edits) },
+    };
+  }
+
+  /** Asks the file, since a `save` can fail after it has replaced that. */
+  hasStoredSteps(): boolean {
+    return this.load().state.steps.length > 0;
+  }
+
+  /** `State.patterns` after a scan. Only one that read every directory vouches for new rules. */
+  patternsAfterScan(complete: boolean): string {
+    return complete || this.state.patterns === this.ignoreRules ? this.ignoreRules : "";
+  }
+
+  setUrls(urls: readonly Url[]): void {
+    writeUrls(this.location, urls);
+    this.urls = byPriority(urls);
+  }
+
+  override close(): void {
+    super.close();
+    try {
+      handBackState(this.context.areas, this.location);
+    } finally {
+      this.lock.release();
+    }
+  }
+}

@@ -1,0 +1,71 @@
+/** The keys that age encrypts to. */
+import type { Areas } from "../../config/areas.ts";
+import type { Context } from "../../config/context.ts";
+import { type Bytes, toBuffer, trim } from "../../model/text/bytes.ts";
+import { FsvsError, hasCode, inContext } from "../../model/errors.ts";
+import { decodeText } from "../../model/text/text-file.ts";
+import { Filter } from "../../sys/process/child.ts";
+import {
+  exists,
+  readIfPresent,
+  replaceFile,
+  withPrivateFolder,
+} from "../../sys/filesystem/files.ts";
+import { secretKeyFile } from "../boundary/boundary.ts";
+
+/** How a pipe command names the file. */
+const RECIPIENTS_IN_COMMAND = '"$FSVS_CONF/age-recipients"';
+
+const recipientsFile = (areas: Areas): Bytes => `${areas.conf}/age-recipients`;
+
+/** Runs one of age's programs with no input, and returns what it prints. */
+function age(...argv: Bytes[]): Buffer {
+  const chunks: Buffer[] = [];
+  try {
+    const code = Filter.start({ argv }, (chunk) => chunks.push(Buffer.from(chunk))).finish();
+    if (code !== 0) throw new FsvsError(`"${argv.join(" ")}" failed with exit code ${code}`);
+    return Buffer.concat(chunks);
+  } catch (error) {
+    if (!hasCode(error, "ENOENT")) throw error;
+    throw new FsvsError(`${argv[0]} is not installed`, "install the package age");
+  }
+}
+
+/**
+ * age takes no byte-order mark and no stray blank. If the file has such, this writes a clean copy
+ * with the same line numbers into `folder`, and returns where that is.
+ */
+function cleanCopy(file: Bytes, folder: Bytes): Bytes | undefined {
+  const data = readIfPresent(file);
+  if (!data) return undefined;
+  const clean = toBuffer(decodeText(data, file).split("\n").map(trim).join("\n"));
+  if (clean.equals(data)) return undefined;
+  const copy = `${folder}/age-recipients`;
+  if (!readIfPresent(copy)?.equals(clean)) replaceFile(copy, [clean]);
+  return copy;
+}
+
+/**
+ * A commit pipe, made to read a clean copy of the recipients if it needs one. The stored command
+ * stays as it is. `folder` is the caller's alone, as a locked working copy's WAA folder is.
+ */
+export function withCleanRecipients(command: Bytes, areas: Areas, folder: Bytes): Bytes {
+  if (!command.includes(RECIPIENTS_IN_COMMAND)) return command;
+  const copy = cleanCopy(recipientsFile(areas), folder);
+  if (copy === undefined) return command;
+  return command.replaceAll(RECIPIENTS_IN_COMMAND, () => `'${copy.replaceAll("'", "'\\''")}'`);
+}
+
+/** Makes sure that there are recipients that age accepts. Returns the key's file, if it is new. */
+export function provideKey({ areas }: Context): Bytes | undefined {
+  const identity = secretKeyFile(areas);
+  const recipients = recipientsFile(areas);
+  const isNeeded = !exists(recipients) && !exists(identity);
+  if (isNeeded) age("age-keygen", "-o", identity);
+  if (!exists(recipients)) replaceFile(recipients, [age("age-keygen", "-y", identity)], 0o644);
+  withPrivateFolder((folder) => {
+    const readable = cleanCopy(recipients, folder) ?? recipients;
+    inContext(`cannot encrypt to ${recipients}`, () => age("age", "--encrypt", "-R", readable));
+  });
+  return isNeeded ? identity : undefined;
+}
