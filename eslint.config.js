@@ -4,18 +4,25 @@ import globals from "globals";
 import typescript from "typescript-eslint";
 
 /** What each folder of src/ may import. A change flows one way, from cli/ down to model/. */
+const BASE = ["config", "sys", "model"];
+const WORKING_COPY = ["restore", "repo", "scan", "waa", "svn", ...BASE];
+const SYNC = ["sync", "working-copy", ...WORKING_COPY];
 const MAY_IMPORT = {
   model: [],
   sys: ["model"],
-  svn: ["model", "sys"],
-  config: ["model", "sys"],
-  waa: ["config", "model", "sys"],
-  scan: ["waa", "config", "model", "sys"],
-  repo: ["svn", "config", "model", "sys"],
-  restore: ["scan", "waa", "config", "model", "sys"],
-  sync: ["restore", "repo", "scan", "waa", "config", "svn", "sys", "model"],
-  history: ["sync", "restore", "repo", "scan", "waa", "config", "svn", "sys", "model"],
-  cli: ["history", "sync", "restore", "repo", "scan", "waa", "config", "svn", "sys", "model"],
+  svn: ["sys", "model"],
+  config: ["sys", "model"],
+  waa: BASE,
+  scan: ["waa", ...BASE],
+  repo: ["svn", ...BASE],
+  restore: ["scan", "waa", ...BASE],
+  "working-copy": WORKING_COPY,
+  sync: ["working-copy", ...WORKING_COPY],
+  history: SYNC,
+  export: ["history", ...SYNC],
+  upkeep: ["export", "history", ...SYNC],
+  automatic: SYNC,
+  cli: ["automatic", "upkeep", "export", "history", ...SYNC],
 };
 
 function importRules([folder, allowed]) {

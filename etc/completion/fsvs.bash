@@ -3,7 +3,7 @@
 
 _fsvs_takes_value() {
   case $1 in
-    -o|--option|-W|--warning|-f|--filter|-r|--revision|-u|--url|-m|--message|-F|--file|-D|--debug-only|--to|--format|--link-dest|--against|--preset|--time-limit|--from|--id|--name|--iname|--path|--ipath|--regex|--iregex|--user|--uid|--group|--gid|--type|--perm|--lname|--ilname|--size|--logmsg|--before) return 0 ;;
+    -o|--option|-W|--warning|-f|--filter|-r|--revision|-u|--url|-m|--message|-F|--file|-D|--debug-only|--to|--format|--link-dest|--against|--preset|--time-limit|--from|--id|--name|--iname|--path|--ipath|--glob|--regex|--iregex|--user|--uid|--group|--gid|--type|--perm|--lname|--ilname|--size|--logmsg|--before|--sample) return 0 ;;
   esac
   return 1
 }
@@ -24,15 +24,17 @@ _fsvs_flags() {
     'autosave') found='--time-limit' ;;
     'list') found='--json -0 --null' ;;
     'config') found='--global --unset --json' ;;
+    'encrypt') found='--off' ;;
     'relocate') found='--from' ;;
     'trash') found='--id --dry-run --json' ;;
     'tag') found='--force --delete --json' ;;
     'rollback') found='--dry-run' ;;
     'history') found='--json' ;;
-    'find') found='--all-revisions -l --list -0 --null --json --name --iname --path --ipath --regex --iregex --user --uid --nouser --group --gid --nogroup --empty --type --perm --lname --ilname --size --logmsg' ;;
+    'find') found='--all-revisions -l --list -0 --null --json --name --iname --path --ipath --glob --regex --iregex --user --uid --nouser --group --gid --nogroup --empty --type --perm --lname --ilname --size --logmsg' ;;
     'archive') found='--load' ;;
     'purge') found='--yes' ;;
     'prune') found='--before --yes' ;;
+    'verify') found='--json --sample' ;;
     *) found= ;;
   esac
 }
@@ -44,7 +46,7 @@ _fsvs_keywords() {
     'rel-ignore'|'ri'|'r-i') found='prepend append' ;;
     'groups'|'groupings'|'grps') found='prepend append dump load test' ;;
     'copy'|'move'|'cp'|'mv') found='dump load' ;;
-    'help'|'?') found='urls status commit update remote-status revert checkout export diff log cat info ignore rel-ignore groups add unversion copy uncopy copyfrom-detect resolved prop-set prop-get prop-del prop-list sync-repos delay _build-new-list help save autosave list config encrypt relocate trash tag rollback history find message register archive purge prune' ;;
+    'help'|'?') found='urls status commit update remote-status revert checkout export diff log cat info ignore rel-ignore groups add unversion copy uncopy copyfrom-detect resolved prop-set prop-get prop-del prop-list sync-repos delay _build-new-list help save autosave list config encrypt relocate trash tag rollback history find message register archive purge prune verify' ;;
     'autosave') found='before after apt dnf pacman' ;;
     'config') found='all_removed= author= change_check= colordiff= command_timeout= commit_to= conf= config_dir= conflict= copyfrom_exp= debug_buffer= debug_output= delay= diff_extra= diff_opt= diff_prg= dir_exclude_mtime= dir_sort= empty_commit= empty_message= encoding= filter= group_stats= keep= limit= local_repo= lock_timeout= log_output= merge_opt= merge_prg= mkdir_base= owners= password= path= softroot= stat_color= stop_change= timeout= trash_days= trash_megabytes= trust_pipes= unmounted= verbose= waa= warning=' ;;
     'trash') found='restore' ;;
@@ -78,7 +80,7 @@ _fsvs_values() {
     'stop_change=') found='yes no' ;;
     'trust_pipes=') found='yes no' ;;
     'unmounted=') found='keep accept' ;;
-    'verbose=') found='none veryquiet quiet changes size path default meta url urls copyfrom group stacktrace all' ;;
+    'verbose=') found='none veryquiet quiet changes status size path name default meta time url urls copyfrom group stacktrace all' ;;
     'meta-mtime='|'meta-user='|'meta-group='|'meta-umask='|'no-urllist='|'charset-invalid='|'chmod-eperm='|'chmod-other='|'chown-eperm='|'chown-other='|'mixed-rev-wc='|'propname-reserved='|'diff-status='|'ignpat-wcbase='|'restore-xattr='|'restore-hardlink='|'restore-special='|'restore-locked='|'restore-content='|'command-timeout='|'secret-in-clear='|'other-url='|'absent-mount='|'trash-full=') found='once always stop ignore count' ;;
     *) found= ;;
   esac
@@ -113,7 +115,7 @@ _fsvs() {
     _fsvs_keywords "$command"
     [[ $command == help || $command == config ]] || files=yes
   else
-    found='urls status commit update remote-status revert checkout export diff log cat info ignore rel-ignore groups add unversion copy uncopy copyfrom-detect resolved prop-set prop-get prop-del prop-list sync-repos delay _build-new-list help save autosave list config encrypt relocate trash tag rollback history find message register archive purge prune'
+    found='urls status commit update remote-status revert checkout export diff log cat info ignore rel-ignore groups add unversion copy uncopy copyfrom-detect resolved prop-set prop-get prop-del prop-list sync-repos delay _build-new-list help save autosave list config encrypt relocate trash tag rollback history find message register archive purge prune verify'
   fi
   mapfile -t COMPREPLY < <(compgen -W "$found" -- "$current")
   if [[ ${COMPREPLY[0]-} == *= ]]; then

@@ -1,3 +1,4 @@
+import type { ChangeSet } from "../model/change-set.ts";
 import { ANY_CHANGE, Change, PERMISSIONS } from "../model/change.ts";
 import type { ValueOf } from "./option-table.ts";
 import type { Options } from "./options.ts";
@@ -38,7 +39,7 @@ export const changeFilter = (options: Options): number =>
  * The same for status. As in FSVS 1.2, a mark or a waiting property is no change of any one kind,
  * so only "any" lists it.
  */
-export function statusFilter(options: Options): number {
+export function statusFilter(options: Options): ChangeSet {
   const words = filterWords(options);
   const marks = Change.added | Change.unversioned | Change.copied | Change.properties;
   return (

@@ -9,10 +9,10 @@ import { isTagName } from "../model/revision.ts";
 import { parseTime } from "../repo/metadata-properties.ts";
 import type { RemoteNode } from "../repo/remote-changes.ts";
 import { linkTarget } from "../repo/special.ts";
-import { withSite } from "../working-copy/target-tree.ts";
+import { withTargetTree } from "../working-copy/target-tree.ts";
 import { Spool } from "../sys/filesystem/spool.ts";
 import { changesOf, pathsWithin } from "../history/diff/tracked-tree.ts";
-import { erasOf, type Era, type LoggedRevision } from "./url-history.ts";
+import { urlPeriodsOf, type UrlPeriod, type LoggedRevision } from "./url-history.ts";
 import { gitRefusal } from "./git-names.ts";
 import { ExportSource, type Output } from "./source.ts";
 
@@ -92,7 +92,7 @@ class GitWriter {
     if (this.mentioned.has(path)) return false;
     this.mentioned.add(path);
     const message = `${dotted(path)} is left out: ${refusal}`;
-    if (refusal) source.site.context.report({ type: "notice", message });
+    if (refusal) source.targetTree.context.report({ type: "notice", message });
     else source.warnOfNoContent(path);
     return false;
   }
@@ -169,8 +169,8 @@ class GitWriter {
   }
 }
 
-function writeTags(source: ExportSource, eras: readonly Era[], output: Output): void {
-  const revisions = eras.flatMap((era) => era.revisions.map(({ revision }) => revision));
+function writeTags(source: ExportSource, periods: readonly UrlPeriod[], output: Output): void {
+  const revisions = periods.flatMap((period) => period.revisions.map(({ revision }) => revision));
   for (const [name, tagged] of source.repository.tags()) {
     const mark = revisions.findLast((revision) => revision <= tagged);
     if (mark === undefined || tagged > source.revision) continue;
@@ -178,26 +178,26 @@ function writeTags(source: ExportSource, eras: readonly Era[], output: Output): 
       output.write(`reset refs/tags/${name}\nfrom :${mark}\n\n`);
     else {
       const message = `the tag ${name} is left out: git does not allow that name`;
-      source.site.context.report({ type: "notice", message });
+      source.targetTree.context.report({ type: "notice", message });
     }
   }
 }
 
 export function writeGitHistory(source: ExportSource, output: Output): void {
   source.requireDirectory();
-  const { context, location } = source.site;
-  const eras = erasOf(source.repository, source.revision);
+  const { context, location } = source.targetTree;
+  const periods = urlPeriodsOf(source.repository, source.revision);
   const writer = new GitWriter(output, source.revision);
   // With this, git refuses a stream that breaks off.
   output.write("feature done\n");
-  for (const { url, revisions } of eras) {
-    withSite(context, location.root, { url }, (site, id) => {
+  for (const { url, revisions } of periods) {
+    withTargetTree(context, location.root, { url }, (targetTree, id) => {
       revisions.forEach((logged, index) => {
-        const at = new ExportSource(site, id, logged.revision);
+        const at = new ExportSource(targetTree, id, logged.revision);
         writer.commit(at, logged, revisions[index - 1]?.revision);
       });
     });
   }
-  writeTags(source, eras, output);
+  writeTags(source, periods, output);
   output.write("done\n");
 }

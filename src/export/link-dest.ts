@@ -14,7 +14,7 @@ import { planExport } from "../sync/export.ts";
 import { carryOut } from "../sync/plan/carry-out.ts";
 import { linkKey } from "../sync/plan/links.ts";
 import { Plan } from "../sync/plan/plan.ts";
-import { withSite } from "../working-copy/target-tree.ts";
+import { withTargetTree } from "../working-copy/target-tree.ts";
 import { readSnapshot, reportHidden } from "../sync/snapshot/snapshot.ts";
 import { groupId, userId } from "../sys/process/process.ts";
 import { throwIfInterrupted } from "../sys/process/signals.ts";
@@ -103,14 +103,14 @@ export function exportLinked(
 ): number {
   const earlier = Tree.open(earlierRoot);
   try {
-    return withSite(context, root, spec, (site, url) => {
-      checkPlaces(site.tree, earlier);
-      const number = site.remotes.repository(url).resolve(revision);
-      const snapshot = readSnapshot(site, url, number, [ROOT], "export");
+    return withTargetTree(context, root, spec, (targetTree, url) => {
+      checkPlaces(targetTree.tree, earlier);
+      const number = targetTree.remotes.repository(url).resolve(revision);
+      const snapshot = readSnapshot(targetTree, url, number, [ROOT], "export");
       const way = wayBetween(root, earlierRoot);
-      const full = planExport(site, snapshot);
-      carryOut(site, withLinks(full, new Plan(site, false), earlier, way));
-      reportHidden(site, snapshot.absent);
+      const full = planExport(targetTree, snapshot);
+      carryOut(targetTree, withLinks(full, new Plan(targetTree, false), earlier, way));
+      reportHidden(targetTree, snapshot.absent);
       return number;
     });
   } finally {

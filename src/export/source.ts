@@ -15,7 +15,7 @@ import type { TextReceiver } from "../repo/content.ts";
 import type { RemoteNode } from "../repo/remote-changes.ts";
 import { toEntries, type RemoteEntries } from "../repo/remote-entries.ts";
 import type { Repository } from "../repo/repository.ts";
-import type { Site } from "../working-copy/target-tree.ts";
+import type { TargetTree } from "../working-copy/target-tree.ts";
 import { Outline, type Part } from "./outline.ts";
 
 export interface Output {
@@ -26,20 +26,20 @@ export interface Output {
 /** A node with one of these is no regular file. */
 const NOT_A_FILE = [Property.special, Property.fifo, Property.command];
 
-/** One URL at one revision. The site is the directory in which update pipes run. */
+/** One URL at one revision. The target tree is the directory in which update pipes run. */
 export class ExportSource {
-  readonly site: Site;
+  readonly targetTree: TargetTree;
   readonly url: number;
   readonly revision: number;
 
-  constructor(site: Site, url: number, revision: number) {
-    this.site = site;
+  constructor(targetTree: TargetTree, url: number, revision: number) {
+    this.targetTree = targetTree;
     this.url = url;
     this.revision = revision;
   }
 
   get repository(): Repository {
-    return this.site.remotes.repository(this.url);
+    return this.targetTree.remotes.repository(this.url);
   }
 
   requireDirectory(): void {
@@ -50,7 +50,7 @@ export class ExportSource {
   /** Reads the tree part by part. All its update pipes are approved before this returns. */
   parts(): Iterable<Part> {
     this.requireDirectory();
-    const { repository, site } = this;
+    const { repository, targetTree } = this;
     const pipes = new Map<Bytes, [stored: Path, Properties]>();
     const outline = Outline.read(repository, this.revision, (node) => {
       const command = node.properties.get(Property.updatePipe);
@@ -62,7 +62,7 @@ export class ExportSource {
     this.reportHidden(outline.absent.map((stored) => repository.names.displayPath(stored)));
     for (const [stored, properties] of pipes.values()) {
       const path = repository.names.displayPath(stored);
-      site.remotes.requireApproval(path, properties, Property.updatePipe);
+      targetTree.remotes.requireApproval(path, properties, Property.updatePipe);
     }
     return outline.parts();
   }
@@ -70,14 +70,14 @@ export class ExportSource {
   reportHidden(paths: readonly Path[]): void {
     for (const path of paths) {
       const message = `${dotted(path)} is left out: access rules on the server hide it`;
-      this.site.context.report({ type: "notice", message });
+      this.targetTree.context.report({ type: "notice", message });
     }
   }
 
   /** Owners keep their stored numbers: the accounts of this machine mean nothing to the reader. */
   entriesOf(nodes: readonly RemoteNode[], known?: ReadonlyMap<Path, Entry>): RemoteEntries {
     const { url, revision } = this;
-    const rules = { accounts: undefined, warnings: this.site.context.warnings };
+    const rules = { accounts: undefined, warnings: this.targetTree.context.warnings };
     const previous = (path: Path): Entry | undefined => known?.get(path);
     const changes = { nodes, deleted: [], absent: [] };
     return toEntries(this.repository, changes, { url, revision, rules, previous });
@@ -85,7 +85,7 @@ export class ExportSource {
 
   warnOfNoContent(path: Path): void {
     const message = `${dotted(path)} is left out: the repository does not have its content`;
-    this.site.context.warnings.warn("restore-content", message);
+    this.targetTree.context.warnings.warn("restore-content", message);
   }
 
   /** Whether a restore would put the entry on disk. */
@@ -104,7 +104,7 @@ export class ExportSource {
     const { url, revision } = this;
     const whole = new Set(tops);
     for (const [path, { properties }] of files)
-      this.site.remotes.requireApproval(path, properties, Property.updatePipe);
+      this.targetTree.remotes.requireApproval(path, properties, Property.updatePipe);
     const requests = Array.from(files, ([path, entry]) => ({
       path,
       source: { url, path, revision },
@@ -112,6 +112,6 @@ export class ExportSource {
       within: ancestorsOf(path).find((above) => whole.has(above)),
       open: () => open(path, entry),
     }));
-    fetchClearContent(this.site.remotes, requests);
+    fetchClearContent(this.targetTree.remotes, requests);
   }
 }

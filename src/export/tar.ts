@@ -46,7 +46,7 @@ const storedName = (value: Bytes | null | undefined): Bytes =>
 
 function membersOf(source: ExportSource, { nodes }: Part): Members {
   const { entries, specialTexts } = source.entriesOf(nodes);
-  const byName = source.site.context.options.choice("owners") === "name";
+  const byName = source.targetTree.context.options.choice("owners") === "name";
   const owners = (byName ? nodes : []).map(({ path, properties }): [Path, OwnerNames] => [
     path,
     {

@@ -12,29 +12,29 @@ export interface LoggedRevision {
 }
 
 /** From the revision that made or copied the directory, until it was copied to its next place. */
-export interface Era {
+export interface UrlPeriod {
   readonly url: Bytes;
   readonly revisions: LoggedRevision[];
 }
 
 /** The oldest first, and so within each. */
-export function erasOf({ session }: Repository, revision: number): Era[] {
+export function urlPeriodsOf({ session }: Repository, revision: number): UrlPeriod[] {
   const root = session.rootUrl();
   let place = session.pathFromRoot();
-  let era: Era = { url: session.url, revisions: [] };
-  const eras = [era];
+  let period: UrlPeriod = { url: session.url, revisions: [] };
+  const periods = [period];
   readLog(session, { path: ROOT, from: revision, to: 0, withPaths: true }, (entry) => {
     if (entry.revision > 0)
-      era.revisions.push({ revision: entry.revision, properties: entry.properties });
+      period.revisions.push({ revision: entry.revision, properties: entry.properties });
     const top = [...ancestorsOf(place), place].findLast(
       (path) => entry.paths.get(`/${path}`)?.copiedFrom,
     );
     const origin = top === undefined ? undefined : entry.paths.get(`/${top}`)?.copiedFrom;
     if (top === undefined || !origin) return;
     place = join(origin.path.slice(1), below(place, top));
-    era = { url: join(root, encodeUrlPath(place)), revisions: [] };
-    eras.push(era);
+    period = { url: join(root, encodeUrlPath(place)), revisions: [] };
+    periods.push(period);
   });
-  for (const { revisions } of eras) revisions.reverse();
-  return eras.filter(({ revisions }) => revisions.length > 0).reverse();
+  for (const { revisions } of periods) revisions.reverse();
+  return periods.filter(({ revisions }) => revisions.length > 0).reverse();
 }

@@ -1,15 +1,16 @@
-import type { Bytes } from "./text/bytes.ts";
-import { isCopied, storedXattrs, type Entry } from "./entry.ts";
+import type { ChangeSet } from "./change-set.ts";
+import { type Entry, isCopied, storedXattrs } from "./entry.ts";
 import {
+  type FileStat,
   isDevice,
+  type Metadata,
   MICROSECOND,
   SECOND,
   wholeUnits,
-  type FileStat,
-  type Metadata,
 } from "./metadata.ts";
 import type { Path } from "./path.ts";
-import { changesBetween, Property, userProperties, type Properties } from "./properties.ts";
+import { changesBetween, type Properties, Property, userProperties } from "./properties.ts";
+import type { Bytes } from "./text/bytes.ts";
 import type { Xattrs } from "./xattrs.ts";
 
 /**
@@ -35,12 +36,12 @@ export const Change = {
   unversioned: 0x2000,
   copied: 0x4000,
   conflict: 0x8000,
-} as const;
+} as const satisfies Record<string, ChangeSet>;
 
-export const REPLACED = Change.new | Change.deleted;
-export const PERMISSIONS =
+export const REPLACED: ChangeSet = Change.new | Change.deleted;
+export const PERMISSIONS: ChangeSet =
   Change.owner | Change.group | Change.mode | Change.xattrs | Change.hardlink;
-export const ANY_CHANGE = 0xffff;
+export const ANY_CHANGE: ChangeSet = 0xffff;
 
 /** How the disk differs from the entry list at one path. */
 export interface LocalChange {
@@ -49,7 +50,7 @@ export interface LocalChange {
   readonly entry: Entry | undefined;
   /** Undefined for a deleted entry. */
   readonly stat: FileStat | undefined;
-  readonly changes: number;
+  readonly changes: ChangeSet;
   /** The extended attributes on disk, if they were read. */
   readonly xattrs?: Xattrs | undefined;
   /** With Change.hardlink: the new value of fsvs:hardlink, undefined for none. */
@@ -63,7 +64,7 @@ export interface LocalChange {
 }
 
 /** The repository keeps times to the microsecond, so finer differences do not count. */
-export function metadataChanges(from: Metadata, to: Metadata, wholeSeconds = false): number {
+export function metadataChanges(from: Metadata, to: Metadata, wholeSeconds = false): ChangeSet {
   const unit = wholeSeconds ? SECOND : MICROSECOND;
   const sameTime =
     from.mtime === to.mtime || wholeUnits(from.mtime, unit) === wholeUnits(to.mtime, unit);
@@ -76,7 +77,7 @@ export function metadataChanges(from: Metadata, to: Metadata, wholeSeconds = fal
 }
 
 /** The fields of `metadata` that the bits of `changes` name. */
-export const changedFields = (metadata: Metadata, changes: number): Partial<Metadata> => ({
+export const changedFields = (metadata: Metadata, changes: ChangeSet): Partial<Metadata> => ({
   ...(changes & Change.mtime ? { mtime: metadata.mtime } : {}),
   ...(changes & Change.mode ? { mode: metadata.mode } : {}),
   ...(changes & Change.owner ? { uid: metadata.uid } : {}),
@@ -84,7 +85,7 @@ export const changedFields = (metadata: Metadata, changes: number): Partial<Meta
 });
 
 /** How two stored states of a path differ. */
-export function entryChanges(from: Entry | undefined, to: Entry | undefined): number {
+export function entryChanges(from: Entry | undefined, to: Entry | undefined): ChangeSet {
   if (!from || !to) return (from ? Change.deleted : 0) | (to ? Change.new : 0);
   if (from.kind !== to.kind || (isDevice(to.kind) && from.size !== to.size)) return REPLACED;
   const hasContent = to.kind === "file" || to.kind === "link";
@@ -99,7 +100,7 @@ export function entryChanges(from: Entry | undefined, to: Entry | undefined): nu
   );
 }
 
-export const marksOf = (entry: Entry): number =>
+export const marksOf = (entry: Entry): ChangeSet =>
   (entry.origin === "added" ? Change.added : 0) |
   (isCopied(entry) ? Change.copied : 0) |
   (entry.unversioned ? Change.unversioned : 0) |

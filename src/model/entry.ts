@@ -1,4 +1,4 @@
-import type { Bytes } from "./text/bytes.ts";
+import type { ChangeSet } from "./change-set.ts";
 import { type FileStat, isSafelyOlder, type Kind, type Metadata, metadataOf } from "./metadata.ts";
 import type { Path } from "./path.ts";
 import {
@@ -9,6 +9,7 @@ import {
   type PropertyChanges,
   storesContent,
 } from "./properties.ts";
+import type { Bytes } from "./text/bytes.ts";
 import type { Xattrs } from "./xattrs.ts";
 
 export const UNKNOWN_SIZE = -1n;
@@ -67,7 +68,7 @@ export interface Entry {
   /** The repository has no time for it, so it takes that of each commit that changes its text. */
   readonly untimed?: boolean | undefined;
   /** Bits of `Change`: metadata that is no local change, but that the next revision is to store. */
-  readonly unsent?: number | undefined;
+  readonly unsent?: ChangeSet | undefined;
   /** What a directory held besides its entries when it was last read. */
   readonly unlisted?: "new" | "ignored" | undefined;
 }

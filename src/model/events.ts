@@ -1,9 +1,10 @@
-import type { Bytes } from "./text/bytes.ts";
+import type { ChangeSet } from "./change-set.ts";
 import type { LocalChange } from "./change.ts";
 import type { Entry } from "./entry.ts";
 import { type FsvsError, present } from "./errors.ts";
 import type { Kind } from "./metadata.ts";
 import type { Path } from "./path.ts";
+import type { Bytes } from "./text/bytes.ts";
 
 /** One line of a status listing. */
 export interface EntryEvent {
@@ -11,8 +12,7 @@ export interface EntryEvent {
   readonly path: Path;
   readonly kind: Kind;
   readonly size: bigint;
-  /** Bits of `Change`. */
-  readonly changes: number;
+  readonly changes: ChangeSet;
   readonly entry?: Entry | undefined;
   readonly group?: Bytes | undefined;
 }
@@ -55,7 +55,7 @@ export const skipped = ({ message, hint }: FsvsError): Event => ({
   hint,
 });
 
-export const entryEvent = (path: Path, entry: Entry, changes: number): EntryEvent => ({
+export const entryEvent = (path: Path, entry: Entry, changes: ChangeSet): EntryEvent => ({
   type: "entry",
   path,
   kind: entry.kind,

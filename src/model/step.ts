@@ -60,7 +60,7 @@ declare const safe: unique symbol;
 export type SafeStep = Step & { readonly [safe]: true };
 
 /** A directory in which entries are being staged, with what must be put back if that fails. */
-export interface StagingDirectory {
+export interface ParentDirectory {
   readonly path: Path;
   readonly mode: number;
   readonly mtime: bigint;

@@ -4,7 +4,7 @@ import { isWithin, topmost, type Path } from "../model/path.ts";
 import { Property, type Properties } from "../model/properties.ts";
 import { Md5 } from "../sys/libraries/hash.ts";
 import { fetchTexts, type TextReceiver } from "./content.ts";
-import { Pipe, type Surroundings } from "./pipe.ts";
+import { Pipe, type CommandEnvironment } from "./pipe.ts";
 import type { Repository } from "./repository.ts";
 
 export interface ContentRequest {
@@ -20,7 +20,7 @@ export interface ContentRequest {
 
 export interface ContentSources {
   repository(url: number): Repository;
-  readonly surroundings: Surroundings;
+  readonly environmentFor: CommandEnvironment;
 }
 
 function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, [T, ...T[]]> {
@@ -42,8 +42,8 @@ function openClear(
   const command = request.properties.get(Property.updatePipe);
   if (command === undefined) return receiver;
   const md5 = new Md5();
-  const surroundings = sources.surroundings(request.path, request.source.revision);
-  const pipe = Pipe.start(Property.updatePipe, command, request.path, surroundings, (chunk) => {
+  const environment = sources.environmentFor(request.path, request.source.revision);
+  const pipe = Pipe.start(Property.updatePipe, command, request.path, environment, (chunk) => {
     md5.update(chunk);
     receiver.write(chunk);
   });

@@ -1,6 +1,6 @@
 /** Owner, group, mode and time, to and from their four properties. */
 import type { WarningName, Warnings } from "../config/warnings.ts";
-import { type Bytes, trim } from "../model/text/bytes.ts";
+import type { ChangeSet } from "../model/change-set.ts";
 import { Change } from "../model/change.ts";
 import {
   dateOf,
@@ -13,6 +13,7 @@ import {
 } from "../model/metadata.ts";
 import { dotted, type Path } from "../model/path.ts";
 import { Property, type PropertyChanges } from "../model/properties.ts";
+import { type Bytes, trim } from "../model/text/bytes.ts";
 import type { Accounts, AccountTable } from "../sys/process/accounts.ts";
 import { groupId, userId } from "../sys/process/process.ts";
 import { formatOwner, parseOwner } from "./owners.ts";
@@ -67,7 +68,7 @@ function parseMode(value: Bytes): number | undefined {
 export function metadataProperties(
   kind: Kind,
   metadata: Metadata,
-  changes: number,
+  changes: ChangeSet,
   accounts: Accounts,
 ): Map<Bytes, Bytes> {
   const properties = new Map<Bytes, Bytes>();

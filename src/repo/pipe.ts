@@ -6,7 +6,7 @@ import { Filter, shell, type Program } from "../sys/process/child.ts";
 import type { Sink } from "../sys/filesystem/file.ts";
 
 /** Where a command runs for an entry, and what it finds in its environment. */
-export type Surroundings = (path: Path, revision?: number) => Omit<Program, "argv">;
+export type CommandEnvironment = (path: Path, revision?: number) => Omit<Program, "argv">;
 
 /** Content on its way through a pipe. Either `finish` or `abort` must be called. */
 export class Pipe {
@@ -22,10 +22,10 @@ export class Pipe {
     property: Bytes,
     command: Bytes,
     path: Path,
-    surroundings: Omit<Program, "argv">,
+    environment: Omit<Program, "argv">,
     sink: Sink,
   ): Pipe {
-    const filter = Filter.start({ argv: shell(command), ...surroundings }, sink);
+    const filter = Filter.start({ argv: shell(command), ...environment }, sink);
     return new Pipe(filter, `the ${property} of ${dotted(path)} ("${command}")`);
   }
 

@@ -5,13 +5,13 @@
 import { unless } from "../model/errors.ts";
 import { OWNER_MAY_WRITE } from "../model/metadata.ts";
 import { sortPaths, type Path } from "../model/path.ts";
-import { isStagedName, type StagingDirectory } from "../model/step.ts";
+import { isStagedName, type ParentDirectory } from "../model/step.ts";
 import { attributesOf, chmodAt } from "../sys/filesystem/attributes.ts";
 import { removeTree } from "../sys/filesystem/files.ts";
 import { userId } from "../sys/process/process.ts";
 import type { Tree } from "../sys/filesystem/tree.ts";
 
-export function noteDirectories(tree: Tree, paths: Iterable<Path>): StagingDirectory[] {
+export function noteDirectories(tree: Tree, paths: Iterable<Path>): ParentDirectory[] {
   return sortPaths(paths).flatMap((path) => {
     const stat = tree.find(path)?.stat();
     return stat ? [{ path, mode: stat.mode, mtime: stat.mtime }] : [];
@@ -21,10 +21,10 @@ export function noteDirectories(tree: Tree, paths: Iterable<Path>): StagingDirec
 /**
  * Root needs no permission, and anybody else can give it to themselves in their own directories.
  */
-export const needsOpening = ({ mode }: StagingDirectory): boolean =>
+export const needsOpening = ({ mode }: ParentDirectory): boolean =>
   userId() !== 0 && !(mode & OWNER_MAY_WRITE);
 
-export function openUp(tree: Tree, directories: readonly StagingDirectory[]): void {
+export function openUp(tree: Tree, directories: readonly ParentDirectory[]): void {
   for (const { path, mode } of directories.filter(needsOpening)) {
     unless(["EPERM"], () => chmodAt(...tree.locate(path), mode | OWNER_MAY_WRITE));
   }
@@ -46,7 +46,7 @@ export function flush(tree: Tree, directories: Iterable<Path>): void {
 }
 
 /** Removes whatever was staged, and gives the directories their mode and time back. */
-export function discardStaged(tree: Tree, directories: readonly StagingDirectory[]): void {
+export function discardStaged(tree: Tree, directories: readonly ParentDirectory[]): void {
   for (const noted of directories) {
     tree.forget();
     const directory = tree.find(noted.path);

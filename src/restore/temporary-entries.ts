@@ -38,7 +38,7 @@ interface NewDirectory {
   readonly attributes: Attributes;
 }
 
-export class Staging {
+export class TemporaryEntries {
   /** The temporary name of each entry that needs a rename of its own. */
   readonly names = new Map<Path, Bytes>();
   private readonly tree: Tree;

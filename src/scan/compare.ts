@@ -1,8 +1,9 @@
 /** Turns one row of the scanner into the ways in which the disk differs from the entry. */
-import { Change, marksOf, metadataChanges, REPLACED, type LocalChange } from "../model/change.ts";
-import { baseXattrs, isRegistered, UNKNOWN_SIZE, type Entry } from "../model/entry.ts";
+import type { ChangeSet } from "../model/change-set.ts";
+import { Change, type LocalChange, marksOf, metadataChanges, REPLACED } from "../model/change.ts";
+import { baseXattrs, type Entry, isRegistered, UNKNOWN_SIZE } from "../model/entry.ts";
 import { unless } from "../model/errors.ts";
-import { isDevice, type FileStat } from "../model/metadata.ts";
+import { type FileStat, isDevice } from "../model/metadata.ts";
 import type { Path } from "../model/path.ts";
 import { encodeXattrs, type Xattrs } from "../model/xattrs.ts";
 import type { Row } from "../sys/filesystem/scanner.ts";
@@ -14,7 +15,7 @@ export function readXattrs(tree: Tree, path: Path): Xattrs | undefined {
   return unless(["ENOENT", "EACCES"], () => encodeXattrs(xattrsAt(...tree.locate(path)).read()));
 }
 
-function contentChange(entry: Entry, stat: FileStat, row: Row): number {
+function contentChange(entry: Entry, stat: FileStat, row: Row): ChangeSet {
   if (entry.kind === "directory") return row.sameStamp || row.listed ? 0 : Change.maybe;
   if (entry.kind !== "file" && entry.kind !== "link") return 0;
   if (entry.size !== stat.size && entry.size !== UNKNOWN_SIZE) return Change.content;

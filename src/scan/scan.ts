@@ -1,4 +1,5 @@
 /** Finds how the disk differs from the entry list. */
+import type { ChangeSet } from "../model/change-set.ts";
 import { ANY_CHANGE, Change, type LocalChange, marksOf } from "../model/change.ts";
 import { type Entry, isNeverSeen } from "../model/entry.ts";
 import { type EntryError, FsvsError } from "../model/errors.ts";
@@ -16,7 +17,7 @@ import {
   type Scope,
 } from "../model/path.ts";
 import { systemError } from "../sys/errno.ts";
-import { type Row, scanRecords } from "../sys/filesystem/scanner.ts";
+import { type Row, type ScanOptions, scanRecords } from "../sys/filesystem/scanner.ts";
 import type { Tree } from "../sys/filesystem/tree.ts";
 import type { EntryList } from "../waa/list/entry-list.ts";
 import { entryAt } from "../waa/list/table.ts";
@@ -37,12 +38,11 @@ export interface ScanRules extends NewEntryRules {
 
 export interface ScanRequest extends NewEntrySearch {
   readonly scopes: readonly Scope[];
-  /** Bits of `ScanOption`. */
-  readonly options: number;
+  readonly options: ScanOptions;
   /** Read the extended attributes of unchanged entries too; needs `reportAll`. */
   readonly allXattrs?: boolean;
   /** Bits of `Change`: the new and deleted entries that make their directory count as changed. */
-  readonly filter?: number;
+  readonly filter?: ChangeSet;
 }
 
 export interface ScanResult {

@@ -9,20 +9,20 @@ import { reportInnerCopies } from "../working-copy/boundary/inner.ts";
 import { adoptLocaleEncoding } from "./setup/create.ts";
 import { carryOut } from "./plan/carry-out.ts";
 import { inTheWay, Plan } from "./plan/plan.ts";
-import { type Site, withSite } from "../working-copy/target-tree.ts";
+import { type TargetTree, withTargetTree } from "../working-copy/target-tree.ts";
 import { contentAt, readSnapshot, reportHidden, type Snapshot } from "./snapshot/snapshot.ts";
 
 /** An empty directory, such as a mount point, is filled and takes the stored metadata. */
-const isVacant = ({ tree }: Site, path: Path): boolean =>
+const isVacant = ({ tree }: TargetTree, path: Path): boolean =>
   tree
     .directory(path)
     .list()
     .every(({ path: name }) => name === "lost+found");
 
-export function planExport(site: Site, { entries, specialTexts }: Snapshot): Plan {
-  const plan = new Plan(site, true);
+export function planExport(targetTree: TargetTree, { entries, specialTexts }: Snapshot): Plan {
+  const plan = new Plan(targetTree, true);
   const reuse = (path: Path, found: Observation): boolean =>
-    found.stat.kind === "directory" && isVacant(site, path);
+    found.stat.kind === "directory" && isVacant(targetTree, path);
   for (const [path, entry] of entries) {
     if (!plan.canCreate(path, entry)) continue;
     const found = plan.observe(path);
@@ -51,11 +51,11 @@ export function exportTree(
   revision: RevisionSpec,
 ): number {
   adoptLocaleEncoding(context);
-  return withSite(context, root, spec, (site, url) => {
-    const number = site.remotes.repository(url).resolve(revision);
-    const snapshot = readSnapshot(site, url, number, [ROOT], "export");
-    carryOut(site, planExport(site, snapshot));
-    reportHidden(site, snapshot.absent);
+  return withTargetTree(context, root, spec, (targetTree, url) => {
+    const number = targetTree.remotes.repository(url).resolve(revision);
+    const snapshot = readSnapshot(targetTree, url, number, [ROOT], "export");
+    carryOut(targetTree, planExport(targetTree, snapshot));
+    reportHidden(targetTree, snapshot.absent);
     reportInnerCopies(context, snapshot.entries.get(ROOT));
     return number;
   });

@@ -20,7 +20,7 @@ import {
   renameFile,
 } from "../sys/filesystem/files.ts";
 import { md5Of } from "../sys/libraries/hash.ts";
-import { withFolderLock, Workshop } from "./replace-repository.ts";
+import { withFolderLock, RepositoryReplacement } from "./replace-repository.ts";
 
 export function writeDump(folder: Bytes, last: number, sink: Sink): void {
   FsRepository.use(folder, (repository) => repository.dump(last, sink));
@@ -40,9 +40,9 @@ function requireEmpty(repository: FsRepository, folder: Bytes): void {
 
 /** A repository with no revisions may have hooks and settings, and keeps them. */
 function loadIntoEmpty(context: Context, folder: Bytes): void {
-  Workshop.use(folder, context, (workshop) => {
+  RepositoryReplacement.use(folder, context, (replacement) => {
     FsRepository.use(folder, (old) => requireEmpty(old, folder));
-    workshop.replace({
+    replacement.replace({
       build: load,
       catchUp(_, old) {
         requireEmpty(old, folder);

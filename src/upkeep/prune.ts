@@ -6,7 +6,7 @@ import type { LocalPlace } from "../repo/local/local-folder.ts";
 import { FsRepository } from "../svn/local/fs-repository.ts";
 import { throwIfInterrupted } from "../sys/process/signals.ts";
 import { Replay, type Revising } from "./replay.ts";
-import { Workshop } from "./replace-repository.ts";
+import { RepositoryReplacement } from "./replace-repository.ts";
 
 export interface PrunePlan {
   /**
@@ -57,14 +57,14 @@ export function prune(
   revision: number,
   approve: (plan: PrunePlan) => void,
 ): PrunePlan | undefined {
-  return Workshop.use(folder, context, (workshop) => {
+  return RepositoryReplacement.use(folder, context, (replacement) => {
     const revisions = FsRepository.use(folder, (old) => revisionsOf(old, top, revision));
     const firstKept = [...revisions.keys()].at(-1);
     if (firstKept === undefined || revisions.size === 1) return undefined;
     const plan = { firstKept, dropped: revisions.size - 1 };
     approve(plan);
     const revising = pruning(top, firstKept, revisions);
-    workshop.replace({
+    replacement.replace({
       build: (fresh, old) => new Replay(fresh, old, revising).writeUpTo(old.head(), context.report),
       catchUp(fresh, old) {
         new Replay(fresh, old, revising).finish(context.report);

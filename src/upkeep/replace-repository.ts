@@ -69,7 +69,7 @@ export function withFolderLock<T>(
   });
 }
 
-export class Workshop {
+export class RepositoryReplacement {
   readonly folder: Bytes;
   readonly context: Context;
   private readonly db: Bytes;
@@ -88,17 +88,17 @@ export class Workshop {
   static use<T>(
     folder: Bytes,
     context: Context,
-    work: (workshop: Workshop, finishedEarlier: boolean) => T,
+    work: (replacement: RepositoryReplacement, finishedEarlier: boolean) => T,
   ): T {
-    const workshop = new Workshop(folder, realPath(`${folder}/db`), context);
-    if (!isWritable(workshop.db) || !isWritable(folderOf(workshop.db)))
+    const replacement = new RepositoryReplacement(folder, realPath(`${folder}/db`), context);
+    if (!isWritable(replacement.db) || !isWritable(folderOf(replacement.db)))
       throw new FsvsError(`cannot rewrite ${folder}: you may not write to it`, "ask its owner");
     const obstacle = `another fsvs is rewriting the repository ${folder}`;
     return withFolderLock(folder, context, obstacle, () => {
-      const finishedEarlier = workshop.tidy();
+      const finishedEarlier = replacement.tidy();
       const message = `finished an interrupted rewrite of ${folder}`;
       if (finishedEarlier) context.report({ type: "notice", message });
-      return work(workshop, finishedEarlier);
+      return work(replacement, finishedEarlier);
     });
   }
 

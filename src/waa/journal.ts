@@ -5,7 +5,7 @@
 import type { Location } from "../config/location.ts";
 import type { Bytes } from "../model/text/bytes.ts";
 import type { Path } from "../model/path.ts";
-import type { StagingDirectory } from "../model/step.ts";
+import type { ParentDirectory } from "../model/step.ts";
 import { readIfPresent, removeFile, renameFile, replaceFile } from "../sys/filesystem/files.ts";
 import { decodeJson, encodeJson, pack, unpack } from "./container.ts";
 import { decodeLoose, encodeLoose, type LooseEntry } from "./list/loose-entries.ts";
@@ -26,7 +26,7 @@ export interface CommitRecord {
 }
 
 export type Intent =
-  | { readonly action: "stage"; readonly directories: readonly StagingDirectory[] }
+  | { readonly action: "stage"; readonly directories: readonly ParentDirectory[] }
   | { readonly action: "commit"; readonly commit: CommitRecord };
 
 const journalFile = (location: Location): Bytes => `${location.waa}/journal`;

@@ -1,10 +1,10 @@
 import type { Context } from "../config/context.ts";
 import type { Location } from "../config/location.ts";
-import type { Surroundings } from "../repo/pipe.ts";
+import type { CommandEnvironment } from "../repo/pipe.ts";
 
 /** Every program that we start for an entry runs in the root, with these variables. */
-export const surroundingsOf =
-  ({ areas }: Context, location: Location): Surroundings =>
+export const commandEnvironmentOf =
+  ({ areas }: Context, location: Location): CommandEnvironment =>
   (path, revision) => ({
     directory: location.root,
     variables: {

@@ -6,7 +6,7 @@ import { ROOT } from "../model/path.ts";
 import { run, shell } from "../sys/process/child.ts";
 import { exists, isExecutable } from "../sys/filesystem/files.ts";
 import { STDERR } from "../sys/process/streams.ts";
-import { surroundingsOf } from "./command-environment.ts";
+import { commandEnvironmentOf } from "./command-environment.ts";
 
 type HookName = "pre-commit" | "post-commit" | "post-update";
 
@@ -29,7 +29,10 @@ export function runHooks(
     // Through a shell, a script needs no #! line.
     // Its output must not mix with ours, which scripts read.
     const code = run(
-      { ...surroundingsOf(context, location)(ROOT, revision), argv: shell('exec "$1"', hook) },
+      {
+        ...commandEnvironmentOf(context, location)(ROOT, revision),
+        argv: shell('exec "$1"', hook),
+      },
       { output: STDERR },
     );
     if (code === 0) continue;

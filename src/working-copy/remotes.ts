@@ -10,11 +10,11 @@ import type { ContentSources } from "../repo/clear-content.ts";
 import type { MetadataRules } from "../repo/metadata-properties.ts";
 import { Names } from "../repo/names.ts";
 import { accountsOf } from "../repo/owners.ts";
-import type { Surroundings } from "../repo/pipe.ts";
+import type { CommandEnvironment } from "../repo/pipe.ts";
 import { Repository } from "../repo/repository.ts";
 import type { Accounts } from "../sys/process/accounts.ts";
 import { approve, isApproved } from "../waa/approvals.ts";
-import { surroundingsOf } from "./command-environment.ts";
+import { commandEnvironmentOf } from "./command-environment.ts";
 
 /** Opens a session by calling `open`, and throws unless it is to the right repository. */
 export type SessionGate = (url: Url, open: () => Repository) => Repository;
@@ -24,7 +24,7 @@ export type SessionGate = (url: Url, open: () => Repository) => Repository;
  * name.
  */
 export class Remotes implements ContentSources {
-  readonly surroundings: Surroundings;
+  readonly environmentFor: CommandEnvironment;
   readonly names: () => Names;
   readonly accounts: () => Accounts;
   /** Commands that count as approved for this run. */
@@ -37,7 +37,7 @@ export class Remotes implements ContentSources {
   constructor(context: Context, location: Location, urls: () => readonly Url[], gate: SessionGate) {
     this.gate = gate;
     this.context = context;
-    this.surroundings = surroundingsOf(context, location);
+    this.environmentFor = commandEnvironmentOf(context, location);
     this.urls = urls;
     this.names = lazy(() => new Names(context.options.text("encoding") || undefined));
     this.accounts = lazy(() => accountsOf(context.areas.softroot));

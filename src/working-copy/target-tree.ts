@@ -7,7 +7,7 @@ import { Boundary, ownFiles } from "./boundary/boundary.ts";
 import { Remotes } from "./remotes.ts";
 
 /** A directory that entries are restored into: a working copy, or the target of an export. */
-export interface Site {
+export interface TargetTree {
   readonly context: Context;
   readonly location: Location;
   readonly tree: Tree;
@@ -16,11 +16,11 @@ export interface Site {
 }
 
 /** Runs `work` for a directory and one URL, which gets the number 1. */
-export function withSite<T>(
+export function withTargetTree<T>(
   context: Context,
   root: Bytes,
   spec: UrlSpec,
-  work: (site: Site, url: number) => T,
+  work: (targetTree: TargetTree, url: number) => T,
 ): T {
   const urls = applyUrlSpec([], spec, new Map());
   const location = locationOf(context.areas, root);

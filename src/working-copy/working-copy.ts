@@ -10,29 +10,29 @@ import type { Repository } from "../repo/repository.ts";
 import { Groups } from "../scan/patterns/groups.ts";
 import { readPatterns } from "../scan/patterns/pattern-list.ts";
 import { scan, type ScanRequest, type ScanResult, type ScanRules } from "../scan/scan.ts";
-import { md5Of } from "../sys/libraries/hash.ts";
 import { ScanOption } from "../sys/filesystem/scanner.ts";
 import { Tree } from "../sys/filesystem/tree.ts";
+import { md5Of } from "../sys/libraries/hash.ts";
 import type { EntryList } from "../waa/list/entry-list.ts";
 import { PathMemory } from "../waa/path-memory.ts";
 import type { State } from "../waa/state.ts";
 import { type LoadedState, loadState } from "../waa/store.ts";
 import { revisionOf, type UrlState, urlStateAt } from "../waa/url-state.ts";
 import { Boundary, causeOf, type Exclusion, ownFiles } from "./boundary/boundary.ts";
+import { innerExclusions } from "./boundary/inner.ts";
+import { absentMounts } from "./boundary/mounts.ts";
 import {
   checkIdentity,
   requireLocalRepository,
   requireRevision,
   withHintIfMissing,
 } from "./identity/identity.ts";
-import { innerExclusions } from "./boundary/inner.ts";
-import { absentMounts } from "./boundary/mounts.ts";
-import { Secrets } from "./secrets/secrets.ts";
 import { Remotes } from "./remotes.ts";
-import type { Site } from "./target-tree.ts";
+import { Secrets } from "./secrets/secrets.ts";
+import type { VersionedTree } from "./versioned-tree.ts";
 
 /** A working copy as any command may see it. It takes no lock, and cannot change anything. */
-export class WorkingCopy implements Site {
+export class WorkingCopy implements VersionedTree {
   readonly context: Context;
   readonly location: Location;
   readonly tree: Tree;

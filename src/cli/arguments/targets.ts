@@ -7,11 +7,11 @@ import {
   notInWorkingCopy,
   resolveArgument,
 } from "../../config/location.ts";
-import type { Bytes } from "../../model/text/bytes.ts";
 import { FsvsError, present } from "../../model/errors.ts";
 import { type Path, relativeTo, ROOT, type Scope } from "../../model/path.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import { folderOf } from "../../sys/filesystem/files.ts";
-import { ScanOption } from "../../sys/filesystem/scanner.ts";
+import { ScanOption, type ScanOptions } from "../../sys/filesystem/scanner.ts";
 import { refuseMovedTree } from "../../working-copy/identity/moved-trees.ts";
 import type { Invocation } from "../command.ts";
 import type { GivenPaths } from "../output/paths.ts";
@@ -83,7 +83,7 @@ export function scopesOf({ flags }: Invocation, paths: readonly Path[], usual: 0
 }
 
 /** The option change_check, as bits of `ScanOption`. */
-export function checksOf({ context }: Invocation): number {
+export function checksOf({ context }: Invocation): ScanOptions {
   const words = context.options.words("change_check");
   const has = (word: (typeof words)[number]): boolean =>
     words.includes(word) || words.includes("full");

@@ -1,12 +1,16 @@
-import { guessCopies, type Likeness, REASONS } from "../../history/copy-detection/copy-sources.ts";
+import {
+  guessCopies,
+  type Similarity,
+  REASONS,
+} from "../../history/copy-detection/copy-sources.ts";
 import { counted } from "../../model/text/counted.ts";
 import type { Command } from "../command.ts";
 import { reading } from "../open.ts";
 import { findTargets } from "../arguments/targets.ts";
 
-function reasonsText(likeness: Likeness, withShares: boolean): string {
+function reasonsText(similarity: Similarity, withShares: boolean): string {
   return REASONS.flatMap((reason) => {
-    const share = likeness[reason];
+    const share = similarity[reason];
     if (share === undefined) return [];
     const isPartial = reason === "dirlist" || reason === "manber";
     return withShares && isPartial
@@ -37,8 +41,8 @@ export const copyfromDetectCommand: Command = {
     for (const { path, sources, truncated } of guesses) {
       if (sources.length > 0) terminal.line(terminal.path(path));
       else if (isVerbose) terminal.line(`- No copyfrom relation found for ${terminal.path(path)}`);
-      for (const [source, likeness] of sources)
-        terminal.line(`  ${reasonsText(likeness, isVerbose)}:${terminal.path(source)}`);
+      for (const [source, similarity] of sources)
+        terminal.line(`  ${reasonsText(similarity, isVerbose)}:${terminal.path(source)}`);
       if (truncated) terminal.line("  ...");
     }
     const count = guesses.filter(({ sources }) => sources.length > 0).length;

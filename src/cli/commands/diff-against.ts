@@ -2,11 +2,11 @@ import { changeFilter } from "../../config/filter.ts";
 import { parseUrlSpec } from "../../config/urls.ts";
 import { compareWithOtherTree } from "../../history/diff/other-tree.ts";
 import { FsvsError } from "../../model/errors.ts";
-import { withSite } from "../../working-copy/target-tree.ts";
+import { withTargetTree } from "../../working-copy/target-tree.ts";
 import { withPrivateFolder } from "../../sys/filesystem/files.ts";
 import type { Command } from "../command.ts";
 import { reading } from "../open.ts";
-import { printDifferences } from "../output/history/diff-printer.ts";
+import { printDifferences } from "../output/diffs/diff-printer.ts";
 import { findTargets, scopesOf } from "../arguments/targets.ts";
 import { NAME_LIST_FLAGS, printNames } from "./diff-list.ts";
 
@@ -33,15 +33,19 @@ export const diffAgainstCommand: Command = {
     const scopes = scopesOf(invocation, paths, 2);
     const filter = changeFilter(context.options);
     reading(invocation, location, (wc) =>
-      withSite(context, location.root, spec, (site, url) =>
+      withTargetTree(context, location.root, spec, (targetTree, url) =>
         withPrivateFolder((folder) => {
           const at = flags.revision ?? spec.target ?? "HEAD";
-          const other = { site, url, revision: site.remotes.repository(url).resolve(at) };
+          const other = {
+            targetTree,
+            url,
+            revision: targetTree.remotes.repository(url).resolve(at),
+          };
           const found = compareWithOtherTree(wc, other, scopes, terminal.isVerbose, folder).filter(
             ({ changes }) => changes & filter,
           );
           if (flags.has("list")) printNames(terminal, found);
-          else printDifferences(site, terminal, found, folder, true);
+          else printDifferences(targetTree, terminal, found, folder, true);
         }),
       ),
     );

@@ -11,7 +11,7 @@ import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { withPrivateFolder } from "../../sys/filesystem/files.ts";
 import type { Command, Invocation } from "../command.ts";
 import { reading } from "../open.ts";
-import { printDifferences } from "../output/history/diff-printer.ts";
+import { printDifferences } from "../output/diffs/diff-printer.ts";
 import { checksOf, findTargets, scopesOf } from "../arguments/targets.ts";
 
 /** What -r asks to compare: the base, or one revision, with the disk; or two revisions. */

@@ -4,7 +4,7 @@ import { writeGitHistory } from "../../export/git.ts";
 import { ExportSource } from "../../export/source.ts";
 import { writeTar } from "../../export/tar.ts";
 import { FsvsError } from "../../model/errors.ts";
-import { withSite } from "../../working-copy/target-tree.ts";
+import { withTargetTree } from "../../working-copy/target-tree.ts";
 import type { Command } from "../command.ts";
 import { refuseScreen } from "../output/refuse-screen.ts";
 import { exportArguments } from "./export.ts";
@@ -37,8 +37,12 @@ export const exportFormatCommand: Command = {
     }
     const { spec, wanted } = exportArguments(invocation);
     if (format === "tar" || format === "git") refuseScreen(terminal, `the format ${format}`);
-    withSite(context, existingFolder("."), spec, (site, url) => {
-      const source = new ExportSource(site, url, site.remotes.repository(url).resolve(wanted));
+    withTargetTree(context, existingFolder("."), spec, (targetTree, url) => {
+      const source = new ExportSource(
+        targetTree,
+        url,
+        targetTree.remotes.repository(url).resolve(wanted),
+      );
       if (format === "tar") return writeTar(source, terminal);
       if (format === "git") return writeGitHistory(source, terminal);
       for (const line of checksumLines(source, format === "sha1sum" ? "sha1" : "sha256"))

@@ -1,23 +1,24 @@
 import { waaFolderOf } from "../../config/location.ts";
-import type { Bytes } from "../../model/text/bytes.ts";
+import type { ChangeSet } from "../../model/change-set.ts";
 import { Change, type LocalChange } from "../../model/change.ts";
-import { blankEntry, currentProperties, isCopied, type Entry } from "../../model/entry.ts";
+import { blankEntry, currentProperties, type Entry, isCopied } from "../../model/entry.ts";
 import { changeEvent } from "../../model/events.ts";
 import { deviceNumber, deviceParts, isDevice, octalMode, TYPE_BITS } from "../../model/metadata.ts";
-import { absolute, ancestorsOf, contentsFirst, ROOT, type Path } from "../../model/path.ts";
+import { absolute, ancestorsOf, contentsFirst, type Path, ROOT } from "../../model/path.ts";
 import { userProperties } from "../../model/properties.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import { formatTime } from "../../repo/metadata-properties.ts";
-import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { ScanOption } from "../../sys/filesystem/scanner.ts";
-import type { Command } from "../command.ts";
+import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { JSON_FLAG } from "../arguments/flags.ts";
+import { checksOf, findTargets, scopesOf } from "../arguments/targets.ts";
+import type { Command } from "../command.ts";
 import { reading } from "../open.ts";
 import { detailsOf, shownUrl, urlOfEntry } from "../output/listings/entry-details.ts";
 import { KIND_NAMES, ownerText } from "../output/listings/metadata-text.ts";
 import { entryObject } from "../output/listings/status-line.ts";
 import type { Terminal } from "../output/terminal.ts";
 import { timeText } from "../output/time-text.ts";
-import { checksOf, findTargets, scopesOf } from "../arguments/targets.ts";
 
 /** The bits of a word that FSVS 1.2 prints: the value and name of each, and whether it is set. */
 type BitNames = readonly (readonly [value: number, name: string, isSet: boolean])[];
@@ -29,8 +30,8 @@ function bitsText(bits: BitNames, none: string): string {
   return `0x${word.toString(16)} (${names || none})`;
 }
 
-function statusText(changes: number, changedBelow: boolean): string {
-  const has = (bits: number): boolean => (changes & bits) !== 0;
+function statusText(changes: ChangeSet, changedBelow: boolean): string {
+  const has = (bits: ChangeSet): boolean => (changes & bits) !== 0;
   return bitsText(
     [
       [0x1, "new", has(Change.new)],

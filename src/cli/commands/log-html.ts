@@ -3,7 +3,7 @@ import { absolute } from "../../model/path.ts";
 import { chosenUrl } from "../arguments/chosen-urls.ts";
 import type { Command } from "../command.ts";
 import { reading } from "../open.ts";
-import { PAGE_END, pageStart, revisionHtml } from "../output/history/history-page.ts";
+import { PAGE_END, pageStart, revisionHtml } from "../output/diffs/history-page.ts";
 import { findTargets } from "../arguments/targets.ts";
 import { expectArguments } from "../arguments/usage.ts";
 import { logLimit } from "./log.ts";

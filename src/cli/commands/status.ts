@@ -1,23 +1,29 @@
 import { statusFilter } from "../../config/filter.ts";
 import { Rank } from "../../config/options.ts";
+import type { ChangeSet } from "../../model/change-set.ts";
 import { ANY_CHANGE, Change, type LocalChange, PERMISSIONS } from "../../model/change.ts";
 import { changeEvent } from "../../model/events.ts";
 import { ancestorsOf, contentsFirst, parentOf, type Scope } from "../../model/path.ts";
 import { withCommandOutputs } from "../../sync/marks/registered.ts";
-import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { withPrivateFolder } from "../../sys/filesystem/files.ts";
-import { ScanOption } from "../../sys/filesystem/scanner.ts";
+import { ScanOption, type ScanOptions } from "../../sys/filesystem/scanner.ts";
 import { Flag } from "../../waa/list/record.ts";
 import { abandonedInnerCopies } from "../../working-copy/boundary/inner.ts";
-import type { Command, Invocation } from "../command.ts";
+import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { JSON_FLAG, NULL_FLAG } from "../arguments/flags.ts";
+import { checksOf, findTargets, scopesOf } from "../arguments/targets.ts";
+import type { Command, Invocation } from "../command.ts";
 import { reading } from "../open.ts";
 import { detailsOf } from "../output/listings/entry-details.ts";
 import { printGroupStatistics } from "../output/listings/group-statistics.ts";
-import { checksOf, findTargets, scopesOf } from "../arguments/targets.ts";
 
 /** With -C -C, registered commands are run too. */
-function findChanges(wc: WorkingCopy, scopes: readonly Scope[], options: number, filter: number) {
+function findChanges(
+  wc: WorkingCopy,
+  scopes: readonly Scope[],
+  options: ScanOptions,
+  filter: ChangeSet,
+) {
   const { changes, failures } = wc.scan({ scopes, options, filter });
   const runsCommands = options & ScanOption.hashAll && wc.entries.withFlag(Flag.command).length > 0;
   return {

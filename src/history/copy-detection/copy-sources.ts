@@ -16,12 +16,12 @@ import { BlockIndex, SMALLEST_FILE } from "./similar-blocks.ts";
 export const REASONS = ["name", "dirlist", "md5", "manber", "inode"] as const;
 
 /** The reasons that hold; for dirlist and manber, with the share from 0 to 1 that is in common. */
-export type Likeness = Partial<Record<(typeof REASONS)[number], number>>;
+export type Similarity = Partial<Record<(typeof REASONS)[number], number>>;
 
 export interface CopyGuess {
   readonly path: Path;
   /** The likeliest first. */
-  readonly sources: readonly (readonly [Path, Likeness])[];
+  readonly sources: readonly (readonly [Path, Similarity])[];
   /** There are more sources than these. */
   readonly truncated: boolean;
 }
@@ -32,12 +32,12 @@ const MOST_SOURCES = 31;
 interface NewEntry {
   readonly path: Path;
   readonly stat: FileStat;
-  readonly sources: Map<Path, Likeness>;
+  readonly sources: Map<Path, Similarity>;
   md5?: string | undefined;
 }
 
-function note({ sources }: NewEntry, source: Path, likeness: Likeness): void {
-  sources.set(source, { ...sources.get(source), ...likeness });
+function note({ sources }: NewEntry, source: Path, similarity: Similarity): void {
+  sources.set(source, { ...sources.get(source), ...similarity });
 }
 
 function indexBy<T>(
@@ -151,7 +151,7 @@ function matchByBlocks(
   }
 }
 
-const weightOf = ({ name = 0, dirlist = 0, md5 = 0, manber = 0, inode = 0 }: Likeness): number =>
+const weightOf = ({ name = 0, dirlist = 0, md5 = 0, manber = 0, inode = 0 }: Similarity): number =>
   name / 10 + dirlist + md5 + manber + inode / 2;
 
 function newEntry(wc: WorkingCopy, { path, stat }: LocalChange, readContent: boolean): NewEntry[] {

@@ -1,19 +1,19 @@
 /** Finds the entries that differ between two states of a tree: base, revision or disk. */
-import type { Bytes } from "../../model/text/bytes.ts";
+import type { ChangeSet } from "../../model/change-set.ts";
 import {
   Change,
   entryChanges,
+  type LocalChange,
   metadataChanges,
   REPLACED,
-  type LocalChange,
 } from "../../model/change.ts";
 import {
   baseXattrs,
+  type Entry,
   isCopied,
   isRegistered,
-  storedXattrs,
-  type Entry,
   type Source,
+  storedXattrs,
 } from "../../model/entry.ts";
 import { FsvsError } from "../../model/errors.ts";
 import type { Kind, Metadata } from "../../model/metadata.ts";
@@ -22,23 +22,24 @@ import {
   inScopes,
   inTreeOrder,
   parentOf,
+  type Path,
+  type Scope,
   sortPaths,
   topmost,
   withinAny,
-  type Path,
-  type Scope,
 } from "../../model/path.ts";
-import { NO_PROPERTIES, Property, type Properties } from "../../model/properties.ts";
+import { NO_PROPERTIES, type Properties, Property } from "../../model/properties.ts";
 import type { RevisionSpec } from "../../model/revision.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import type { Xattrs } from "../../model/xattrs.ts";
 import { Observation } from "../../scan/observation.ts";
-import { readOverlaidSnapshot } from "../../sync/snapshot/overlaid-snapshot.ts";
 import { withCommandOutputs } from "../../sync/marks/registered.ts";
+import { readOverlaidSnapshot } from "../../sync/snapshot/overlaid-snapshot.ts";
 import { reportHidden } from "../../sync/snapshot/snapshot.ts";
-import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { openFile } from "../../sys/filesystem/files.ts";
+import { ScanOption, type ScanOptions } from "../../sys/filesystem/scanner.ts";
 import { Md5 } from "../../sys/libraries/hash.ts";
-import { ScanOption } from "../../sys/filesystem/scanner.ts";
+import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { readRange } from "../log/revision-range.ts";
 
 /** One state of an entry. */
@@ -62,8 +63,7 @@ export interface Difference {
   readonly path: Path;
   readonly before: Version | undefined;
   readonly after: Version | undefined;
-  /** Bits of `Change`. */
-  readonly changes: number;
+  readonly changes: ChangeSet;
   /** How many of the sides are revisions that were asked for, and not the base or the disk. */
   readonly revisions?: 1 | 2;
 }
@@ -103,7 +103,7 @@ function localVersion({ entry, stat, xattrs, output }: LocalChange): Version | u
 function localChanges(
   wc: WorkingCopy,
   scopes: readonly Scope[],
-  checks: number,
+  checks: ScanOptions,
   folder: Bytes,
 ): readonly LocalChange[] {
   const { changes, failures } = wc.scan({ scopes, options: checks | ScanOption.hashSuspects });
@@ -115,7 +115,7 @@ function localChanges(
 export function compareBaseWithDisk(
   wc: WorkingCopy,
   scopes: readonly Scope[],
-  checks: number,
+  checks: ScanOptions,
   folder: Bytes,
 ): Difference[] {
   return localChanges(wc, scopes, checks, folder).flatMap((change) => {

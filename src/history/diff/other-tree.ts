@@ -4,14 +4,14 @@ import { Change } from "../../model/change.ts";
 import { FsvsError } from "../../model/errors.ts";
 import { dotted, inTreeOrder, ROOT, withinAny, type Scope } from "../../model/path.ts";
 import { NO_PROPERTIES } from "../../model/properties.ts";
-import type { Site } from "../../working-copy/target-tree.ts";
+import type { TargetTree } from "../../working-copy/target-tree.ts";
 import { readSnapshot, reportHidden } from "../../sync/snapshot/snapshot.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { ScanOption } from "../../sys/filesystem/scanner.ts";
 import { compareEntriesWithDisk, type Difference } from "./comparison.ts";
 
 export interface OtherTree {
-  readonly site: Site;
+  readonly targetTree: TargetTree;
   readonly url: number;
   readonly revision: number;
 }
@@ -33,12 +33,12 @@ function unsavedEntries(wc: WorkingCopy, scopes: readonly Scope[]): Difference[]
 /** Times differ between any two hosts, so they count only `withTimes`. `folder` is private. */
 export function compareWithOtherTree(
   wc: WorkingCopy,
-  { site, url, revision }: OtherTree,
+  { targetTree, url, revision }: OtherTree,
   scopes: readonly Scope[],
   withTimes: boolean,
   folder: Bytes,
 ): Difference[] {
-  const repository = site.remotes.repository(url);
+  const repository = targetTree.remotes.repository(url);
   repository.require(ROOT, revision);
   const paths = scopes.map(({ path }) => path);
   const held = paths.filter((path) => repository.stat(path, revision));
@@ -46,8 +46,8 @@ export function compareWithOtherTree(
     if (held.includes(path) || wc.entries.get(path) || wc.tree.stat(path)) continue;
     throw new FsvsError(`${dotted(path)} exists neither here nor in ${repository.url}`);
   }
-  const { entries, absent } = readSnapshot(site, url, revision, held);
-  reportHidden(site, absent);
+  const { entries, absent } = readSnapshot(targetTree, url, revision, held);
+  reportHidden(targetTree, absent);
   const isHidden = withinAny(absent);
   const differences = [
     ...compareEntriesWithDisk(wc, entries, scopes, folder, absent),

@@ -5,13 +5,18 @@ import type { Path } from "../../model/path.ts";
 import { Property } from "../../model/properties.ts";
 import { fetchClearContent, type ContentRequest } from "../../repo/clear-content.ts";
 import { deviceText, linkText } from "../../repo/special.ts";
-import type { Site } from "../../working-copy/target-tree.ts";
+import type { TargetTree } from "../../working-copy/target-tree.ts";
 import { openFile } from "../../sys/filesystem/files.ts";
 import { randomHex } from "../../sys/process/process.ts";
 import type { Version } from "./comparison.ts";
 
 /** Even a file is copied: a program that opens it by name could be led elsewhere, or to a FIFO. */
-function copyFromDisk({ tree }: Site, path: Path, { kind, size }: Version, file: Bytes): void {
+function copyFromDisk(
+  { tree }: TargetTree,
+  path: Path,
+  { kind, size }: Version,
+  file: Bytes,
+): void {
   openFile(file, "wx").use((copy) => {
     if (kind === "file")
       tree
@@ -24,7 +29,7 @@ function copyFromDisk({ tree }: Site, path: Path, { kind, size }: Version, file:
 
 /** Returns the file of each version. All from one revision are fetched in one request. */
 export function writeVersionFiles(
-  site: Site,
+  targetTree: TargetTree,
   versions: readonly (readonly [Path, Version])[],
   folder: Bytes,
 ): Map<Version, Bytes> {
@@ -37,16 +42,16 @@ export function writeVersionFiles(
     const { source, properties } = version;
     const file = files.get(version) ?? "";
     if (!source) {
-      if (version.file === undefined) copyFromDisk(site, path, version, file);
+      if (version.file === undefined) copyFromDisk(targetTree, path, version, file);
       continue;
     }
-    site.remotes.requireApproval(path, properties, Property.updatePipe);
+    targetTree.remotes.requireApproval(path, properties, Property.updatePipe);
     const open = () => {
       const output = openFile(file, "wx");
       return { write: (chunk: Buffer) => output.write(chunk), close: () => output.close() };
     };
     requests.push({ path, source, properties, open });
   }
-  fetchClearContent(site.remotes, requests);
+  fetchClearContent(targetTree.remotes, requests);
   return files;
 }

@@ -72,8 +72,8 @@ class HistoryReader {
     if (command === undefined) return file;
     remotes.requireApproval(this.path, properties, Property.updatePipe);
     openFile(`${file}.clear`, "wx").use((clear) => {
-      const surroundings = remotes.surroundings(this.path, revision);
-      const pipe = Pipe.start(Property.updatePipe, command, this.path, surroundings, (chunk) =>
+      const environment = remotes.environmentFor(this.path, revision);
+      const pipe = Pipe.start(Property.updatePipe, command, this.path, environment, (chunk) =>
         clear.write(chunk),
       );
       try {

@@ -1,6 +1,5 @@
 import type { Context } from "../../config/context.ts";
 import { type Url, urlNamed } from "../../config/urls.ts";
-import type { Bytes } from "../../model/text/bytes.ts";
 import { Change, type LocalChange, metadataChanges } from "../../model/change.ts";
 import { type EntryEdits, isNeverSeen, stampOf } from "../../model/entry.ts";
 import { EntryError, FsvsError } from "../../model/errors.ts";
@@ -8,6 +7,7 @@ import { changeEvent } from "../../model/events.ts";
 import { metadataOf } from "../../model/metadata.ts";
 import { absolute, dotted, type Path, ROOT, type Scope } from "../../model/path.ts";
 import { type Properties, Property, storesContent } from "../../model/properties.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import { localPlaceOf } from "../../repo/local/local-folder.ts";
 import { refreshedEntries, unlistedIn } from "../../scan/refresh.ts";
 import type { CommitResult } from "../../svn/commit-editor.ts";
@@ -16,25 +16,25 @@ import { isFolder, withPrivateFolder } from "../../sys/filesystem/files.ts";
 import { dropBlockSums, LARGE_FILE_BYTES } from "../../waa/block-sums.ts";
 import { clearJournal, clearUnconfirmed } from "../../waa/journal.ts";
 import { scratchFolder } from "../../waa/store.ts";
-import { noteRenamedAccounts } from "../../working-copy/account-names.ts";
 import { causeOf, type Exclusion, isOwnFile } from "../../working-copy/boundary/boundary.ts";
-import { learnGuardChanges, readGuardChanges } from "../../working-copy/secrets/guard-log.ts";
 import { excludeInnerCopies } from "../../working-copy/boundary/inner.ts";
 import { movedTreeError, renamedTreeFinder } from "../../working-copy/identity/moved-trees.ts";
+import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
+import { learnGuardChanges, readGuardChanges } from "../../working-copy/secrets/guard-log.ts";
+import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { repairCopies } from "../marks/copies.ts";
 import { dropEditsBelowRemovals } from "../marks/entry-edits.ts";
-import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
 import { completeTakeover } from "../takeover.ts";
-import type { WorkingCopy } from "../../working-copy/working-copy.ts";
-import { chosenProperties } from "./send/node-properties.ts";
 import { Omissions } from "./omissions.ts";
 import { type CommitItem, type CommitPlan, CommitPlanner } from "./planner.ts";
 import { recoverUnconfirmedCommit, stateAfterCommit } from "./record.ts";
-import { refuseExisting } from "./send/refusal.ts";
-import { warnOfSecrets } from "./warn-of-secrets.ts";
+import { noteRenamedAccounts } from "./renamed-accounts.ts";
 import { selectChanges, type Selection, type SelectionRequest } from "./selection.ts";
+import { chosenProperties } from "./send/node-properties.ts";
+import { refuseExisting } from "./send/refusal.ts";
 import { needsText } from "./send/text.ts";
 import { findBase, transact, type Transaction } from "./send/transaction.ts";
+import { warnOfSecrets } from "./warn-of-secrets.ts";
 
 export interface CommitRequest extends SelectionRequest {
   /** The revision's properties, with its log message. Asked only if a revision is to be made. */

@@ -1,5 +1,5 @@
 /** Finds the local changes that a commit is to send. */
-import type { Bytes } from "../../model/text/bytes.ts";
+import type { ChangeSet } from "../../model/change-set.ts";
 import { Change, type LocalChange } from "../../model/change.ts";
 import { currentProperties } from "../../model/entry.ts";
 import { EntryError, FsvsError, hasCode, present } from "../../model/errors.ts";
@@ -16,24 +16,24 @@ import {
   type Scope,
 } from "../../model/path.ts";
 import { guardsOf, NO_PROPERTIES, type Properties, withGuards } from "../../model/properties.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import { assignLinkTokens, linkTokenOf, mayBeLinked, otherNames } from "../../scan/hardlinks.ts";
 import { isIgnored, NewEntries } from "../../scan/new-entries.ts";
 import type { ScanResult } from "../../scan/scan.ts";
+import { ScanOption, type ScanOptions } from "../../sys/filesystem/scanner.ts";
 import { userId } from "../../sys/process/process.ts";
-import { ScanOption } from "../../sys/filesystem/scanner.ts";
 import { Flag } from "../../waa/list/record.ts";
 import { reportNamedOutside } from "../../working-copy/boundary/boundary.ts";
 import { abandonedInnerCopies } from "../../working-copy/boundary/inner.ts";
+import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { withCommandOutputs } from "../marks/registered.ts";
 import { stillInConflict } from "../marks/resolve.ts";
-import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import type { Omissions } from "./omissions.ts";
 
 export interface SelectionRequest {
   readonly scopes: readonly Scope[];
-  /** Bits of `ScanOption`, and of `Change`. */
-  readonly checks: number;
-  readonly filter: number;
+  readonly checks: ScanOptions;
+  readonly filter: ChangeSet;
 }
 
 export interface Selection {

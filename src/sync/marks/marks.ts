@@ -1,17 +1,18 @@
 /** Marks that have the next commit add an entry, or take it out of the repository. */
 import { isWorkingCopy } from "../../config/location.ts";
+import type { ChangeSet } from "../../model/change-set.ts";
 import { Change } from "../../model/change.ts";
 import { blankEntry, type Entry, type EntryEdits, NO_URL } from "../../model/entry.ts";
 import { FsvsError, unless } from "../../model/errors.ts";
 import { entryEvent } from "../../model/events.ts";
 import { absolute, dotted, type Path, ROOT } from "../../model/path.ts";
 import { innerCopiesOf, withInnerCopies } from "../../working-copy/boundary/inner.ts";
-import { dropEditsBelowRemovals, editedEntry, markAdded } from "./entry-edits.ts";
 import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
+import { dropEditsBelowRemovals, editedEntry, markAdded } from "./entry-edits.ts";
 
 /** The bit that shows a marked entry as missing. */
-const missing = (wc: WorkingCopy, path: Path, entry: Entry): number =>
+const missing = (wc: WorkingCopy, path: Path, entry: Entry): ChangeSet =>
   entry.absent ||
   unless(["EACCES", "ENOTCONN", "ESTALE"], () => wc.tree.stat(path) ?? null) !== null
     ? 0

@@ -53,10 +53,13 @@ function runCommand(wc: WorkingCopy, path: Path, entry: Entry, file: Bytes): Loc
   const seconds = wc.context.options.number("command_timeout");
   return openFile(file, "wx").use((output) => {
     const md5 = new Md5();
-    const exitCode = Filter.start({ ...wc.remotes.surroundings(path), argv, seconds }, (chunk) => {
-      md5.update(chunk);
-      output.write(chunk);
-    }).finish();
+    const exitCode = Filter.start(
+      { ...wc.remotes.environmentFor(path), argv, seconds },
+      (chunk) => {
+        md5.update(chunk);
+        output.write(chunk);
+      },
+    ).finish();
     const same =
       md5.hex() === entry.md5 && String(exitCode) === entry.properties.get(Property.exitCode);
     const content = same || entry.origin === "added" ? 0 : Change.content;

@@ -1,13 +1,13 @@
 /** The one way in which a plan changes a tree, whether or not that is a working copy. */
 import type { Context } from "../../config/context.ts";
 import { skipped } from "../../model/events.ts";
-import type { SafeStep, StagingDirectory } from "../../model/step.ts";
+import type { SafeStep, ParentDirectory } from "../../model/step.ts";
 import { onlyCreating } from "../../restore/safe-steps.ts";
 import { discardStaged, flush, openUp } from "../../restore/parent-directories.ts";
 import { runSteps, type StepResults } from "../../restore/steps.ts";
-import type { Site } from "../../working-copy/target-tree.ts";
+import type { TargetTree } from "../../working-copy/target-tree.ts";
 import type { Plan } from "./plan.ts";
-import { approveCommands, directoriesOf, type StagedPlan, stagePlan } from "./to-steps.ts";
+import { approveCommands, directoriesOf, type PreparedPlan, prepareSteps } from "./to-steps.ts";
 import type { ContentTap } from "./write-entries.ts";
 
 /** What a tree keeps beside its files while a plan is carried out. */
@@ -17,13 +17,13 @@ export interface Bookkeeping {
   /** Whether an interrupted run leaves its steps for the next one to finish. */
   readonly isResumable: boolean;
   /** Called before anything is created in these directories. */
-  begin(directories: readonly StagingDirectory[]): void;
+  begin(directories: readonly ParentDirectory[]): void;
   /** Called when all new entries are ready. Returns the steps, which may then be made. */
-  accept(staged: StagedPlan, directories: readonly StagingDirectory[]): readonly SafeStep[];
+  accept(staged: PreparedPlan, directories: readonly ParentDirectory[]): readonly SafeStep[];
   /** Called after an error, with a function that removes the new entries. */
   abandon(discard: () => void): void;
   /** Called once the steps are made. */
-  finish(results: StepResults, directories: readonly StagingDirectory[]): void;
+  finish(results: StepResults, directories: readonly ParentDirectory[]): void;
 }
 
 export function reportStepResults({ report }: Context, { notices, failures }: StepResults): void {
@@ -32,7 +32,7 @@ export function reportStepResults({ report }: Context, { notices, failures }: St
 }
 
 /** For a directory with no entry list. There is no next run, so a failure removes what is not in place. */
-export const withoutBookkeeping = ({ tree }: Site): Bookkeeping => ({
+export const withoutBookkeeping = ({ tree }: TargetTree): Bookkeeping => ({
   isResumable: false,
   begin: () => undefined,
   accept: ({ steps }) => onlyCreating(steps),
@@ -44,16 +44,20 @@ export const withoutBookkeeping = ({ tree }: Site): Bookkeeping => ({
     ),
 });
 
-export function carryOut(site: Site, plan: Plan, bookkeeping = withoutBookkeeping(site)): void {
-  const { tree, context } = site;
-  approveCommands(site, plan);
-  const directories = directoriesOf(site, plan);
+export function carryOut(
+  targetTree: TargetTree,
+  plan: Plan,
+  bookkeeping = withoutBookkeeping(targetTree),
+): void {
+  const { tree, context } = targetTree;
+  approveCommands(targetTree, plan);
+  const directories = directoriesOf(targetTree, plan);
   bookkeeping.begin(directories);
   let results: StepResults;
   try {
     openUp(tree, directories);
     const steps = bookkeeping.accept(
-      stagePlan(site, plan, directories, bookkeeping.tap),
+      prepareSteps(targetTree, plan, directories, bookkeeping.tap),
       directories,
     );
     results = runSteps(tree, steps, context.warnings, bookkeeping.isResumable);

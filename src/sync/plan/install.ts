@@ -2,7 +2,7 @@
 import type { Bytes } from "../../model/text/bytes.ts";
 import { dateOf, octalMode } from "../../model/metadata.ts";
 import { Property } from "../../model/properties.ts";
-import type { Site } from "../../working-copy/target-tree.ts";
+import type { TargetTree } from "../../working-copy/target-tree.ts";
 import type { Write } from "./plan.ts";
 
 export const installCommand = ({ entry, content }: Write): Bytes | undefined =>
@@ -11,18 +11,18 @@ export const installCommand = ({ entry, content }: Write): Bytes | undefined =>
     : undefined;
 
 export function installVariables(
-  site: Site,
+  targetTree: TargetTree,
   { path, entry, attributes }: Write,
 ): Record<string, Bytes> {
   const { mode, uid, gid, mtime } = { ...entry.metadata, ...attributes };
-  const { users, groups } = site.remotes.accounts();
+  const { users, groups } = targetTree.remotes.accounts();
   const date = dateOf(mtime);
   const two = (value: number): string => String(value).padStart(2, "0");
   const minute = [date.getMonth() + 1, date.getDate(), date.getHours(), date.getMinutes()]
     .map(two)
     .join("");
   return {
-    ...site.remotes.surroundings(path, entry.revision).variables,
+    ...targetTree.remotes.environmentFor(path, entry.revision).variables,
     u: users.nameOf(uid) ?? String(uid),
     U: String(uid),
     g: groups.nameOf(gid) ?? String(gid),

@@ -1,5 +1,5 @@
 /** What is to be done to a tree, decided before anything is fetched or written. */
-import type { Bytes } from "../../model/text/bytes.ts";
+import type { ChangeSet } from "../../model/change-set.ts";
 import { changedFields, metadataChanges } from "../../model/change.ts";
 import {
   baseXattrs,
@@ -22,13 +22,14 @@ import {
   ROOT,
 } from "../../model/path.ts";
 import type { Attributes, Expectation, Step } from "../../model/step.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import type { Xattrs } from "../../model/xattrs.ts";
 import { sideName } from "../../restore/side-name.ts";
 import { Observation } from "../../scan/observation.ts";
 import { exists, isWritable } from "../../sys/filesystem/files.ts";
 import { userId } from "../../sys/process/process.ts";
 import { causeOf, type Exclusion } from "../../working-copy/boundary/boundary.ts";
-import type { Site } from "../../working-copy/target-tree.ts";
+import type { TargetTree } from "../../working-copy/target-tree.ts";
 
 /** From the repository, from a file of ours, or given: a link's text, or an empty file. */
 export type Content =
@@ -59,14 +60,14 @@ export class Plan {
   readonly adjustments = new Map<Path, Extract<Step, { action: "attributes" }>>();
   /** Every file of a new directory is wanted, so it can be fetched as a whole. */
   readonly wholeDirectories: boolean;
-  private readonly site: Site;
+  private readonly targetTree: TargetTree;
   private readonly keepsXattrs: boolean;
   private readonly sidePaths = new Set<Path>();
   private readonly reported = new Set<Exclusion>();
 
-  constructor(site: Site, wholeDirectories: boolean) {
-    this.site = site;
-    this.keepsXattrs = site.context.options.words("keep").includes("xattrs");
+  constructor(targetTree: TargetTree, wholeDirectories: boolean) {
+    this.targetTree = targetTree;
+    this.keepsXattrs = targetTree.context.options.words("keep").includes("xattrs");
     this.wholeDirectories = wholeDirectories;
   }
 
@@ -78,7 +79,7 @@ export class Plan {
   observe(path: Path, known?: Entry): Observation | undefined {
     return path !== ROOT && this.writes.get(parentOf(path))?.entry.kind === "directory"
       ? undefined
-      : Observation.of(this.site.tree, path, known);
+      : Observation.of(this.targetTree.tree, path, known);
   }
 
   /** Without the option, attributes are left alone, unless the repository has some. */
@@ -99,14 +100,14 @@ export class Plan {
 
   write(write: Write): void {
     const { path, entry, expected } = write;
-    const exclusion = this.site.boundary.exclusionAt(path);
+    const exclusion = this.targetTree.boundary.exclusionAt(path);
     if (exclusion) throw new FsvsError(`cannot write ${dotted(path)}: ${causeOf(exclusion)}`);
-    const inPlace = expected && entry.kind === "file" && this.site.tree.stat(path)?.mounted;
+    const inPlace = expected && entry.kind === "file" && this.targetTree.tree.stat(path)?.mounted;
     this.writes.set(path, inPlace ? { ...write, inPlace } : write);
   }
 
   remove(path: Path, found: Observation, keepAs?: Bytes): void {
-    if (this.site.boundary.excludes(path)) return;
+    if (this.targetTree.boundary.excludes(path)) return;
     this.removals.push({ action: "remove", path, expected: found.expectation, keepAs });
   }
 
@@ -114,8 +115,8 @@ export class Plan {
    * Sets those of the attributes that the entry on disk does not have. Returns the bits of the
    * metadata among them.
    */
-  adjust(path: Path, found: Observation, wanted: Attributes): number {
-    if (this.site.boundary.excludes(path)) return 0;
+  adjust(path: Path, found: Observation, wanted: Attributes): ChangeSet {
+    if (this.targetTree.boundary.excludes(path)) return 0;
     const target = { ...found.stat, ...wanted };
     const changes = metadataChanges(found.stat, target);
     const xattrs =
@@ -147,7 +148,7 @@ export class Plan {
   missingParents(path: Path): Path[] {
     const isThere = (at: Path): boolean =>
       this.writes.has(at) ||
-      (!this.writes.has(parentOf(at)) && this.site.tree.find(at) !== undefined);
+      (!this.writes.has(parentOf(at)) && this.targetTree.tree.find(at) !== undefined);
     return path === ROOT || isThere(parentOf(path))
       ? []
       : ancestorsOf(path).filter((at) => at !== ROOT && !isThere(at));
@@ -161,17 +162,17 @@ export class Plan {
     if (this.leavesOut(path, entry)) return false;
     if (!lacksContent(entry)) return !isRegistered(entry);
     const message = `${dotted(path)} cannot be restored: the repository does not have its content`;
-    this.site.context.warnings.warn("restore-content", message);
+    this.targetTree.context.warnings.warn("restore-content", message);
     return false;
   }
 
   /** Whether an entry from the repository lies outside the boundary. If so, it says that once. */
   leavesOut(path: Path, entry: Entry): boolean {
-    const exclusion = this.site.boundary.exclusionAt(path);
+    const exclusion = this.targetTree.boundary.exclusionAt(path);
     // A directory alone is no loss: FSVS 1.2 stores that of its WAA.
     if (exclusion && entry.kind !== "directory" && !this.reported.has(exclusion)) {
       this.reported.add(exclusion);
-      this.site.context.report({
+      this.targetTree.context.report({
         type: "skipped",
         message: `${dotted(exclusion.top)} is in the repository, but is not written: ${causeOf(exclusion)}`,
         hint: 'to get it, run "fsvs export" in another directory',
@@ -182,7 +183,7 @@ export class Plan {
 
   /** Why the path cannot become that kind of entry, or without one be removed, if it cannot. */
   lockOn(path: Path, kind?: Kind): string | undefined {
-    const { boundary, location } = this.site;
+    const { boundary, location } = this.targetTree;
     const inside =
       kind &&
       kind !== "directory" &&
@@ -190,8 +191,8 @@ export class Plan {
         ({ top }) => isWithin(top, path) && exists(absolute(location.root, top)),
       );
     if (inside) return `it holds ${dotted(inside.top)}, and ${causeOf(inside)}`;
-    const parent = path === ROOT ? undefined : this.site.tree.find(parentOf(path))?.stat();
-    const stat = parent && this.site.tree.stat(path);
+    const parent = path === ROOT ? undefined : this.targetTree.tree.find(parentOf(path))?.stat();
+    const stat = parent && this.targetTree.tree.stat(path);
     if (parent?.immutable) return "its directory is immutable";
     if (parent && !mayWriteIn(parent)) return "its directory belongs to someone else";
     if (!stat || stat.kind === "directory") return undefined;
@@ -204,7 +205,10 @@ export class Plan {
   }
 
   warnOfLock(path: Path, cause: string): void {
-    this.site.context.warnings.warn("restore-locked", `${dotted(path)} stays as it is: ${cause}`);
+    this.targetTree.context.warnings.warn(
+      "restore-locked",
+      `${dotted(path)} stays as it is: ${cause}`,
+    );
   }
 }
 

@@ -16,7 +16,7 @@ import { readXattrs } from "../../scan/compare.ts";
 import { Observation } from "../../scan/observation.ts";
 import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
 import type { Plan } from "./plan.ts";
-import type { StagedPlan } from "./to-steps.ts";
+import type { PreparedPlan } from "./to-steps.ts";
 
 /** The entry with, wherever its own value was asked for, the value that the disk took. */
 function asRestored(
@@ -40,7 +40,7 @@ function asRestored(
   return { ...entry, metadata, localXattrs: base === storedXattrs(entry) ? undefined : base };
 }
 
-export function recordStaged(plan: Plan, { staged }: StagedPlan, edits: EntryEdits): void {
+export function recordStaged(plan: Plan, { staged }: PreparedPlan, edits: EntryEdits): void {
   const sealedUntil = now();
   for (const [path, result] of staged) {
     const write = plan.writes.get(path);

@@ -12,7 +12,7 @@ import { Observation } from "../../scan/observation.ts";
 import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import type { Plan } from "./plan.ts";
-import type { StagedPlan } from "./to-steps.ts";
+import type { PreparedPlan } from "./to-steps.ts";
 
 /** Whether the file on disk is nothing but what its one-way pipe once printed. */
 const isPipeOutput = (entry: Entry): boolean =>
@@ -64,7 +64,7 @@ export function makeSafe(
   wc: LockedWorkingCopy,
   action: TrashAction,
   plan: Plan,
-  { steps }: StagedPlan,
+  { steps }: PreparedPlan,
 ): readonly SafeStep[] {
   refuseReplacingSources(wc, plan);
   const urls = new Set<Url>();

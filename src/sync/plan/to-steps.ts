@@ -3,15 +3,15 @@ import type { Bytes } from "../../model/text/bytes.ts";
 import { present } from "../../model/errors.ts";
 import { contentsFirst, inTreeOrder, parentOf, type Path } from "../../model/path.ts";
 import { Property } from "../../model/properties.ts";
-import type { StagingDirectory, Step } from "../../model/step.ts";
+import type { ParentDirectory, Step } from "../../model/step.ts";
 import { revisionSuffix } from "../../restore/side-name.ts";
 import { needsOpening, noteDirectories } from "../../restore/parent-directories.ts";
-import type { Site } from "../../working-copy/target-tree.ts";
+import type { TargetTree } from "../../working-copy/target-tree.ts";
 import { installCommand, installVariables } from "./install.ts";
 import type { Plan, Write } from "./plan.ts";
-import { Stager, type ContentTap, type StagedWrite } from "./write-entries.ts";
+import { EntryWriter, type ContentTap, type StagedWrite } from "./write-entries.ts";
 
-export interface StagedPlan {
+export interface PreparedPlan {
   readonly steps: Step[];
   /**
    * Null for an entry that could not be created. A directory that gets its attributes later has
@@ -21,13 +21,13 @@ export interface StagedPlan {
 }
 
 /** The existing directories whose contents the plan changes. */
-export function directoriesOf({ tree }: Site, plan: Plan): StagingDirectory[] {
+export function directoriesOf({ tree }: TargetTree, plan: Plan): ParentDirectory[] {
   const paths = [...plan.writes.keys(), ...plan.removals.map(({ path }) => path)].map(parentOf);
   return noteDirectories(tree, new Set(paths.filter((path) => !plan.writes.has(path))));
 }
 
 /** Throws, before anything is staged, if the plan would run a command that is not approved. */
-export function approveCommands({ remotes }: Site, plan: Plan): void {
+export function approveCommands({ remotes }: TargetTree, plan: Plan): void {
   for (const { path, entry, content } of plan.writes.values()) {
     if (entry.kind !== "file" || !content || !("source" in content)) continue;
     remotes.requireApproval(path, entry.properties, Property.updatePipe);
@@ -35,11 +35,11 @@ export function approveCommands({ remotes }: Site, plan: Plan): void {
   }
 }
 
-function placeStep(site: Site, write: Write, staged: Bytes): Step {
+function placeStep(targetTree: TargetTree, write: Write, staged: Bytes): Step {
   const { path, entry, expected, keepAs } = write;
   const command = installCommand(write);
   const install =
-    command === undefined ? undefined : { command, variables: installVariables(site, write) };
+    command === undefined ? undefined : { command, variables: installVariables(targetTree, write) };
   return {
     action: "place",
     path,
@@ -53,7 +53,11 @@ function placeStep(site: Site, write: Write, staged: Bytes): Step {
 }
 
 /** A directory that was written in gets its time back, unless the plan gives it another. */
-function adjustments(site: Site, plan: Plan, directories: readonly StagingDirectory[]): Step[] {
+function adjustments(
+  targetTree: TargetTree,
+  plan: Plan,
+  directories: readonly ParentDirectory[],
+): Step[] {
   const steps = new Map(plan.adjustments);
   for (const directory of directories) {
     const { path, mode, mtime } = directory;
@@ -62,7 +66,7 @@ function adjustments(site: Site, plan: Plan, directories: readonly StagingDirect
       ...(needsOpening(directory) ? { mode } : {}),
       ...steps.get(path)?.attributes,
     };
-    const inode = site.tree.find(path)?.stat().inode;
+    const inode = targetTree.tree.find(path)?.stat().inode;
     if (inode !== undefined) steps.set(path, { action: "attributes", path, inode, attributes });
   }
   return [...steps.values()];
@@ -71,25 +75,25 @@ function adjustments(site: Site, plan: Plan, directories: readonly StagingDirect
 /**
  * `directories` are those of `directoriesOf`. After an error, the caller discards what was staged.
  */
-export function stagePlan(
-  site: Site,
+export function prepareSteps(
+  targetTree: TargetTree,
   plan: Plan,
-  directories: readonly StagingDirectory[],
+  directories: readonly ParentDirectory[],
   tap?: ContentTap,
-): StagedPlan {
-  const stager = new Stager(site, plan, tap);
-  const { staging, staged } = stager;
+): PreparedPlan {
+  const writer = new EntryWriter(targetTree, plan, tap);
+  const { temporary, staged } = writer;
   try {
-    stager.createAll();
+    writer.createAll();
   } finally {
-    staging.abandon();
+    temporary.abandon();
   }
-  const later = staging.finishDirectories((path, result) => stager.done(path, result));
-  const places = inTreeOrder(staging.names, ([path]) => path)
+  const later = temporary.finishDirectories((path, result) => writer.done(path, result));
+  const places = inTreeOrder(temporary.names, ([path]) => path)
     .filter(([path]) => staged.get(path) !== null)
-    .map(([path, name]) => placeStep(site, present(plan.writes.get(path), "write"), name));
+    .map(([path, name]) => placeStep(targetTree, present(plan.writes.get(path), "write"), name));
   const attributes = [
-    ...adjustments(site, plan, directories),
+    ...adjustments(targetTree, plan, directories),
     ...Array.from(later, ([path, { inode, attributes: wanted }]): Step => ({
       action: "attributes",
       path,

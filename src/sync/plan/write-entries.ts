@@ -9,12 +9,12 @@ import type { Attributes } from "../../model/step.ts";
 import { type ContentRequest, fetchClearContent } from "../../repo/clear-content.ts";
 import type { TextReceiver } from "../../repo/content.ts";
 import { linkTarget, parseSpecial } from "../../repo/special.ts";
-import { type Staged, Staging } from "../../restore/temporary-entries.ts";
+import { type Staged, TemporaryEntries } from "../../restore/temporary-entries.ts";
 import type { Sink } from "../../sys/filesystem/file.ts";
 import { openFile } from "../../sys/filesystem/files.ts";
 import { Md5, md5Of } from "../../sys/libraries/hash.ts";
 import { throwIfInterrupted } from "../../sys/process/signals.ts";
-import type { Site } from "../../working-copy/target-tree.ts";
+import type { TargetTree } from "../../working-copy/target-tree.ts";
 import { installCommand } from "./install.ts";
 import { linkKey } from "./links.ts";
 import type { Plan, Write } from "./plan.ts";
@@ -31,24 +31,24 @@ export interface StagedWrite extends Staged {
 /** Sees the content of each large file that is written, and then its digest. */
 export type ContentTap = (write: Write) => { write: Sink; close(md5: string): void } | undefined;
 
-export class Stager {
-  readonly staging: Staging;
+export class EntryWriter {
+  readonly temporary: TemporaryEntries;
   readonly staged = new Map<Path, StagedWrite | null>();
-  private readonly site: Site;
+  private readonly targetTree: TargetTree;
   private readonly plan: Plan;
   private readonly tap: ContentTap | undefined;
   private readonly progress: ProgressCounter;
 
-  constructor(site: Site, plan: Plan, tap: ContentTap | undefined) {
-    this.site = site;
+  constructor(targetTree: TargetTree, plan: Plan, tap: ContentTap | undefined) {
+    this.targetTree = targetTree;
     this.plan = plan;
     this.tap = tap;
-    this.staging = new Staging(site.tree, site.context.warnings);
-    this.progress = new ProgressCounter(site.context.report, plan.writes.size);
+    this.temporary = new TemporaryEntries(targetTree.tree, targetTree.context.warnings);
+    this.progress = new ProgressCounter(targetTree.context.report, plan.writes.size);
   }
 
   done(path: Path, staged: Staged, md5?: string, linkedTo?: Attributes): void {
-    this.staged.set(path, { ...staged, md5, linkedTo, sealed: !this.staging.names.has(path) });
+    this.staged.set(path, { ...staged, md5, linkedTo, sealed: !this.temporary.names.has(path) });
     this.progress.add(1, 0);
   }
 
@@ -56,14 +56,14 @@ export class Stager {
     const { path, entry, attributes } = write;
     if (entry.kind === "link") return this.linkReceiver(write);
     const sparse = entry.properties.has(Property.sparse);
-    const file = lazy(() => this.staging.file(path, sparse));
+    const file = lazy(() => this.temporary.file(path, sparse));
     const tap = lazy(() => this.tap?.(write));
     const takeWhole: TextReceiver["takeWhole"] =
-      sparse || !Staging.isPlain(attributes)
+      sparse || !TemporaryEntries.isPlain(attributes)
         ? undefined
         : (text, verify) => {
             this.progress.add(0, text.length);
-            this.staging.smallFile(path, text, attributes, (staged, md5) => {
+            this.temporary.smallFile(path, text, attributes, (staged, md5) => {
               verify(md5);
               this.done(path, staged, md5);
             });
@@ -86,22 +86,22 @@ export class Stager {
     let text = "";
     return {
       write: (chunk) => void (text = (text + chunk.toString("latin1")).slice(0, 1 << 15)),
-      close: () => this.link(write, this.site.remotes.names().restoreText(text)),
+      close: () => this.link(write, this.targetTree.remotes.names().restoreText(text)),
     };
   }
 
   private link({ path, attributes }: Write, text: Bytes): void {
     if (parseSpecial(text)?.kind !== "link")
       throw new FsvsError(`${dotted(path)} is no link in the repository`);
-    this.done(path, this.staging.link(path, linkTarget(text), attributes), md5Of(text));
+    this.done(path, this.temporary.link(path, linkTarget(text), attributes), md5Of(text));
   }
 
   private node({ path, entry, attributes }: Write): void {
     try {
-      this.done(path, this.staging.node(path, entry.kind, entry.size, attributes));
+      this.done(path, this.temporary.node(path, entry.kind, entry.size, attributes));
     } catch (error) {
       if (!hasCode(error, "EPERM", "ENOTSUP", "ENOSYS")) throw error;
-      this.site.context.warnings.warn("restore-special", error.message);
+      this.targetTree.context.warnings.warn("restore-special", error.message);
       this.staged.set(path, null);
     }
   }
@@ -128,7 +128,7 @@ export class Stager {
     for (const write of writes) {
       throwIfInterrupted();
       const { path, entry, content } = write;
-      if (entry.kind === "directory") this.staging.directory(path, write.attributes);
+      if (entry.kind === "directory") this.temporary.directory(path, write.attributes);
       else if (entry.kind !== "file" && entry.kind !== "link") this.node(write);
       else if (content && "text" in content) {
         if (entry.kind === "link") this.link(write, content.text);
@@ -144,8 +144,8 @@ export class Stager {
         requests.push({ path, source, properties, within, open: () => this.receiver(write) });
       }
     }
-    fetchClearContent(this.site.remotes, requests);
-    this.staging.drain();
+    fetchClearContent(this.targetTree.remotes, requests);
+    this.temporary.drain();
   }
 
   /** Returns whether the name could be made. */
@@ -153,7 +153,7 @@ export class Stager {
     const isStaged = this.plan.writes.has(first);
     if (isStaged && !this.staged.get(first)) return false;
     try {
-      const staged = this.staging.hardLink(path, isStaged ? this.staging.pathOf(first) : first);
+      const staged = this.temporary.hardLink(path, isStaged ? this.temporary.pathOf(first) : first);
       this.done(
         path,
         staged,
@@ -164,7 +164,7 @@ export class Stager {
     } catch (error) {
       if (!hasCode(error, "EXDEV", "EPERM", "ENOTSUP", "EMLINK", "ENOENT")) throw error;
       const message = `${dotted(path)} is restored as a copy of ${dotted(first)}, not as a hard link: ${error.reason}`;
-      this.site.context.warnings.warn("restore-hardlink", message);
+      this.targetTree.context.warnings.warn("restore-hardlink", message);
       return false;
     }
   }
@@ -173,7 +173,7 @@ export class Stager {
     const firsts = new Map<string, Path>();
     const links: [Write, Path][] = [];
     const separate = inTreeOrder(this.plan.writes.values(), ({ path }) => path).filter((write) => {
-      if (installCommand(write) !== undefined) this.staging.setApart(write.path);
+      if (installCommand(write) !== undefined) this.temporary.setApart(write.path);
       const key = installCommand(write) === undefined ? linkKey(write.entry) : undefined;
       const first = write.linkTo ?? (key === undefined ? undefined : firsts.get(key));
       if (first !== undefined) links.push([write, first]);

@@ -21,7 +21,7 @@ function reachableXattrs(tree: Tree, path: Path, entry: Entry): Xattrs | undefin
  * The base that a checkout by this user would have recorded. What only root can restore is missing
  * from their tree through no act of theirs, and their next commit must not erase it.
  */
-export function withinReach(tree: Tree, path: Path, entry: Entry): Entry {
+export function asRestorableByUser(tree: Tree, path: Path, entry: Entry): Entry {
   if (userId() === 0) return entry;
   const stat = tree.stat(path);
   if (!stat) return isDevice(entry.kind) ? { ...entry, absent: true } : entry;

@@ -28,7 +28,7 @@ import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.t
 import { finishSteps } from "../plan/bookkeeping.ts";
 import { reportHidden } from "../snapshot/snapshot.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
-import { withinReach } from "./restorable-by-user.ts";
+import { asRestorableByUser } from "./restorable-by-user.ts";
 import { carryMarks } from "./carry-marks.ts";
 import { fetchIncoming, Incoming, type UrlTarget } from "../update/incoming.ts";
 
@@ -77,7 +77,7 @@ function entriesOf(wc: WorkingCopy, transitions: readonly Transition[]): EntryEd
       isOwnFile(wc.boundary.exclusionAt(path)) ||
       (!storesContent(to.properties) && !wc.tree.stat(path));
     const entry = { ...to, absent };
-    edits.set(path, wc.boundary.excludes(path) ? entry : withinReach(wc.tree, path, entry));
+    edits.set(path, wc.boundary.excludes(path) ? entry : asRestorableByUser(wc.tree, path, entry));
   }
   return edits;
 }

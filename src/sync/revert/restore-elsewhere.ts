@@ -23,7 +23,7 @@ import { planExport } from "../export.ts";
 import { type OverlaidSnapshot, readOverlaidSnapshot } from "../snapshot/overlaid-snapshot.ts";
 import { carryOut } from "../plan/carry-out.ts";
 import { Plan } from "../plan/plan.ts";
-import type { Site } from "../../working-copy/target-tree.ts";
+import type { TargetTree } from "../../working-copy/target-tree.ts";
 import { reportHidden } from "../snapshot/snapshot.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 
@@ -40,22 +40,26 @@ const withoutInstall = (entry: Entry): Entry => ({
   properties: applyChanges(entry.properties, new Map([[Property.install, null]])),
 });
 
-function planInto(site: Site, snapshot: OverlaidSnapshot, scopes: readonly Scope[]): Plan {
+function planInto(
+  targetTree: TargetTree,
+  snapshot: OverlaidSnapshot,
+  scopes: readonly Scope[],
+): Plan {
   const entries = new Map<Path, Entry>();
   for (const [path, entry] of snapshot.entries)
     if (inScopes(path, scopes)) entries.set(path, withoutInstall(entry));
   // A private directory must shield the copy as it did the original.
   for (const path of scopes.flatMap((scope) => ancestorsOf(scope.path))) {
-    if (path !== ROOT && !entries.has(path) && !site.tree.find(path))
+    if (path !== ROOT && !entries.has(path) && !targetTree.tree.find(path))
       entries.set(path, snapshot.directoryAbove(path));
   }
-  const whole = planExport(site, {
+  const whole = planExport(targetTree, {
     ...snapshot,
     entries: new Map(inTreeOrder(entries, ([path]) => path)),
   });
   if (scopes.some(({ path, depth }) => path === ROOT && depth === Infinity)) return whole;
   // An export fetches new directories as a whole, and here only a part of one may be wanted.
-  const plan = new Plan(site, false);
+  const plan = new Plan(targetTree, false);
   for (const write of whole.writes.values()) plan.write(write);
   for (const [path, step] of whole.adjustments) plan.adjustments.set(path, step);
   return plan;
@@ -84,14 +88,14 @@ export function restoreElsewhere(
   try {
     const location = locationOf(context.areas, root);
     const boundary = new Boundary(() => ownFiles(context, root));
-    const site = { context, location, tree, remotes, boundary };
-    const plan = planInto(site, snapshot, scopes);
-    carryOut(site, plan);
+    const targetTree = { context, location, tree, remotes, boundary };
+    const plan = planInto(targetTree, snapshot, scopes);
+    carryOut(targetTree, plan);
     for (const { path, entry } of contentsFirst(plan.writes.values(), (write) => write.path)) {
       const size = tree.stat(path)?.size;
       if (size !== undefined) context.report(entryEvent(path, { ...entry, size }, Change.new));
     }
-    reportHidden(site, snapshot.absent);
+    reportHidden(targetTree, snapshot.absent);
   } finally {
     tree.close();
   }

@@ -1,5 +1,5 @@
 /** Plans to make paths on disk exactly like given entries, whatever they hold now. */
-import type { Bytes } from "../../model/text/bytes.ts";
+import type { ChangeSet } from "../../model/change-set.ts";
 import { Change, metadataChanges, REPLACED } from "../../model/change.ts";
 import {
   type Entry,
@@ -11,11 +11,12 @@ import {
 } from "../../model/entry.ts";
 import { dotted, type Path } from "../../model/path.ts";
 import { Property, storesContent } from "../../model/properties.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import { MINE } from "../../restore/side-name.ts";
 import type { Observation } from "../../scan/observation.ts";
+import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { type Content, Plan } from "../plan/plan.ts";
 import { wouldReplaceSource } from "../plan/safekeeping.ts";
-import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 
 export interface RestoreTarget {
   readonly entry: Entry;
@@ -54,7 +55,7 @@ export class RestorePlanner {
   }
 
   /** Call in tree order. Returns the bits of `Change` for the differences that are put right. */
-  restore(path: Path, target: RestoreTarget, asParent = false): number {
+  restore(path: Path, target: RestoreTarget, asParent = false): ChangeSet {
     const { plan, wc } = this;
     const { entry, isBase, relink = false } = target;
     if (isRegistered(entry) || plan.writes.has(path) || this.isOutside(path)) return 0;
@@ -116,7 +117,7 @@ export class RestorePlanner {
   }
 
   /** The content on disk stays; only attributes change. Other content keeps its own time. */
-  adjust(path: Path, entry: Entry, found: Observation, withTime = true): number {
+  adjust(path: Path, entry: Entry, found: Observation, withTime = true): ChangeSet {
     const { plan } = this;
     const attributes = plan.attributesOf(entry);
     const changes = plan.adjust(

@@ -1,4 +1,5 @@
 /** Undoes local changes, back to the base or to the content of another revision. */
+import type { ChangeSet } from "../../model/change-set.ts";
 import { Change, type LocalChange } from "../../model/change.ts";
 import { type Entry, isNeverSeen, lacksContent, UNKNOWN_SIZE } from "../../model/entry.ts";
 import { FsvsError } from "../../model/errors.ts";
@@ -17,8 +18,8 @@ import {
 } from "../../model/path.ts";
 import type { RevisionSpec } from "../../model/revision.ts";
 import { linkTokenOf, otherNames } from "../../scan/hardlinks.ts";
+import { ScanOption, type ScanOptions } from "../../sys/filesystem/scanner.ts";
 import { userId } from "../../sys/process/process.ts";
-import { ScanOption } from "../../sys/filesystem/scanner.ts";
 import { Flag } from "../../waa/list/record.ts";
 import {
   reportLeftAlone,
@@ -26,23 +27,22 @@ import {
   settingsUnlessNamed,
 } from "../../working-copy/boundary/boundary.ts";
 import { mountedSince } from "../../working-copy/boundary/mounts.ts";
-import { dropEditsBelowRemovals } from "../marks/entry-edits.ts";
 import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
-import { differingPaths, readOverlaidSnapshot } from "../snapshot/overlaid-snapshot.ts";
+import type { WorkingCopy } from "../../working-copy/working-copy.ts";
+import { dropEditsBelowRemovals } from "../marks/entry-edits.ts";
+import { removeSideFiles } from "../marks/resolve.ts";
 import { applyPlan, resetDirectoryTimes } from "../plan/bookkeeping.ts";
 import { isPipeSource } from "../plan/safekeeping.ts";
-import { removeSideFiles } from "../marks/resolve.ts";
-import { RestorePlanner, type RestoreTarget } from "./restore-planner.ts";
+import { differingPaths, readOverlaidSnapshot } from "../snapshot/overlaid-snapshot.ts";
 import { contentAt, reportHidden, type Snapshot } from "../snapshot/snapshot.ts";
 import { completeTakeover } from "../takeover.ts";
-import type { WorkingCopy } from "../../working-copy/working-copy.ts";
+import { RestorePlanner, type RestoreTarget } from "./restore-planner.ts";
 import { wronglyLinked } from "./wrongly-linked.ts";
 
 interface RevertRequest {
   readonly scopes: readonly Scope[];
-  /** Bits of `ScanOption`, and of `Change`. */
-  readonly checks: number;
-  readonly filter: number;
+  readonly checks: ScanOptions;
+  readonly filter: ChangeSet;
   readonly dryRun: boolean;
   /** Say what lies deeper than the scopes reach, since the user has not chosen their depth. */
   readonly mentionsDeeper: boolean;

@@ -1,5 +1,5 @@
 /** Plans to make a part of the tree as it was, with the marks that have a commit store that. */
-import type { Bytes } from "../../model/text/bytes.ts";
+import type { ChangeSet } from "../../model/change-set.ts";
 import { Change } from "../../model/change.ts";
 import {
   baseOf,
@@ -24,14 +24,15 @@ import {
   storesContent,
   withGuards,
 } from "../../model/properties.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import { linkTokenOf } from "../../scan/hardlinks.ts";
 import { decodeLoose, encodeLoose, type LooseEntry } from "../../waa/list/loose-entries.ts";
-import { markParentsAdded } from "../marks/entry-edits.ts";
-import type { OverlaidSnapshot } from "../snapshot/overlaid-snapshot.ts";
-import type { Plan } from "../plan/plan.ts";
-import { RestorePlanner, type RestoreTarget } from "./restore-planner.ts";
-import { contentAt } from "../snapshot/snapshot.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
+import { markParentsAdded } from "../marks/entry-edits.ts";
+import type { Plan } from "../plan/plan.ts";
+import type { OverlaidSnapshot } from "../snapshot/overlaid-snapshot.ts";
+import { contentAt } from "../snapshot/snapshot.ts";
+import { RestorePlanner, type RestoreTarget } from "./restore-planner.ts";
 
 export interface RollbackGoal {
   /** The URL that takes the commits. Entries of the others are left alone. */
@@ -177,12 +178,12 @@ export class RollbackPlanner {
     return true;
   }
 
-  private report(path: Path, entry: Entry, changes: number): void {
+  private report(path: Path, entry: Entry, changes: ChangeSet): void {
     if (changes !== 0) this.events.push(entryEvent(path, entry, changes));
   }
 
   /** Has the next commit store the entry with its old properties. Returns bits of `Change`. */
-  private mark(path: Path, entry: Entry | undefined, old: Entry): number {
+  private mark(path: Path, entry: Entry | undefined, old: Entry): ChangeSet {
     // Going back in time does not take a pipe away.
     const guards =
       entry && old.kind === "file" ? guardsOf(currentProperties(entry)) : NO_PROPERTIES;

@@ -3,7 +3,7 @@
  * the past.
  */
 import type { Url } from "../../config/urls.ts";
-import type { Bytes } from "../../model/text/bytes.ts";
+import type { ChangeSet } from "../../model/change-set.ts";
 import { ANY_CHANGE, Change } from "../../model/change.ts";
 import { blankEntry, currentProperties, type Entry } from "../../model/entry.ts";
 import { FsvsError } from "../../model/errors.ts";
@@ -19,9 +19,10 @@ import {
 } from "../../model/path.ts";
 import { type Properties, Property } from "../../model/properties.ts";
 import type { RevisionSpec } from "../../model/revision.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import { isIgnored } from "../../scan/new-entries.ts";
 import type { CommitResult } from "../../svn/commit-editor.ts";
-import { ScanOption } from "../../sys/filesystem/scanner.ts";
+import { ScanOption, type ScanOptions } from "../../sys/filesystem/scanner.ts";
 import {
   causeOf,
   reportLeftAlone,
@@ -29,24 +30,23 @@ import {
 } from "../../working-copy/boundary/boundary.ts";
 import { excludeInnerCopies } from "../../working-copy/boundary/inner.ts";
 import { mountedSince } from "../../working-copy/boundary/mounts.ts";
+import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
+import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { commit, commitTarget } from "../commit/commit.ts";
 import { changesByOthers } from "../commit/send/freshness.ts";
 import { adviceFor } from "../commit/send/refusal.ts";
 import { latestChange } from "../latest-change.ts";
-import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
-import { differingPaths, readOverlaidSnapshot } from "../snapshot/overlaid-snapshot.ts";
 import { applyPlan } from "../plan/bookkeeping.ts";
 import { approveCommands } from "../plan/to-steps.ts";
-import { type RollbackGoal, RollbackPlanner } from "./rollback-planner.ts";
+import { differingPaths, readOverlaidSnapshot } from "../snapshot/overlaid-snapshot.ts";
 import { reportHidden } from "../snapshot/snapshot.ts";
-import type { WorkingCopy } from "../../working-copy/working-copy.ts";
+import { type RollbackGoal, RollbackPlanner } from "./rollback-planner.ts";
 
 interface RollbackRequest {
   readonly paths: readonly Path[];
   /** By default, the one before the latest commit that changed the paths. */
   readonly revision: RevisionSpec | undefined;
-  /** Bits of `ScanOption`. */
-  readonly checks: number;
+  readonly checks: ScanOptions;
   readonly dryRun: boolean;
   /** Of the second commit; by default it names the revision. */
   readonly message: Bytes | undefined;
@@ -174,7 +174,7 @@ export function rollback(wc: LockedWorkingCopy, request: RollbackRequest): boole
   if (!dryRun) requireApprovals(wc, preview);
   if (root && !dryRun) wc.save(new Map([[ROOT, root]]));
 
-  const store = (message: Bytes, filter: number, avoid: "trivial" | "empty"): boolean => {
+  const store = (message: Bytes, filter: ChangeSet, avoid: "trivial" | "empty"): boolean => {
     const scopes = [...scopesToCommit(wc, goal.paths), ...(root ? [{ path: ROOT, depth: 0 }] : [])];
     const describe = (): Properties => request.describe(message);
     const made =

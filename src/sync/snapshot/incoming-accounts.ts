@@ -11,7 +11,7 @@ import { fetchClearContent } from "../../repo/clear-content.ts";
 import { ACCOUNT_FILES } from "../../repo/owners.ts";
 import type { RemoteChanges } from "../../repo/remote-changes.ts";
 import { parseAccountTable, type Accounts, type AccountTable } from "../../sys/process/accounts.ts";
-import type { Site } from "../../working-copy/target-tree.ts";
+import type { TargetTree } from "../../working-copy/target-tree.ts";
 
 export interface IncomingTree {
   readonly url: number;
@@ -22,11 +22,11 @@ export interface IncomingTree {
 }
 
 function incomingTable(
-  site: Site,
+  targetTree: TargetTree,
   trees: readonly IncomingTree[],
   file: string,
 ): AccountTable | undefined {
-  const path = relativeTo(`/${file}`, site.location.ownRoot);
+  const path = relativeTo(`/${file}`, targetTree.location.ownRoot);
   for (const { url, revision, changes, propertiesOf } of trees) {
     const node = changes.nodes.find(
       (candidate) => candidate.path === path && candidate.textChanged,
@@ -37,13 +37,13 @@ function incomingTable(
       node.properties,
     );
     if (properties.has(Property.special) || !storesContent(properties)) return undefined;
-    site.remotes.requireApproval(node.path, properties, Property.updatePipe);
+    targetTree.remotes.requireApproval(node.path, properties, Property.updatePipe);
     const chunks: Buffer[] = [];
     const open = () => ({
       write: (chunk: Buffer) => void chunks.push(Buffer.from(chunk)),
       close: () => undefined,
     });
-    fetchClearContent(site.remotes, [
+    fetchClearContent(targetTree.remotes, [
       { path: node.path, source: { url, path: node.path, revision }, properties, open },
     ]);
     return parseAccountTable(Buffer.concat(chunks));
@@ -52,12 +52,12 @@ function incomingTable(
 }
 
 /** `trees` has the highest layer first. */
-export function incomingAccounts(site: Site, trees: readonly IncomingTree[]): Accounts {
-  const present = site.remotes.accounts();
-  if (site.context.options.choice("owners") === "number") return present;
+export function incomingAccounts(targetTree: TargetTree, trees: readonly IncomingTree[]): Accounts {
+  const present = targetTree.remotes.accounts();
+  if (targetTree.context.options.choice("owners") === "number") return present;
   const table = (name: keyof Accounts): AccountTable => {
-    const incoming = incomingTable(site, trees, ACCOUNT_FILES[name]);
-    if (!incoming || site.context.areas.softroot !== "") return incoming ?? present[name];
+    const incoming = incomingTable(targetTree, trees, ACCOUNT_FILES[name]);
+    if (!incoming || targetTree.context.areas.softroot !== "") return incoming ?? present[name];
     // A running system may also know people from a directory service.
     return {
       idOf: (person) => incoming.idOf(person) ?? present[name].idOf(person),

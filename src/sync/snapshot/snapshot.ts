@@ -6,7 +6,7 @@ import { dotted, ROOT, type Path } from "../../model/path.ts";
 import { readTree, toEntries, type RemoteEntries } from "../../repo/remote-entries.ts";
 import { incomingAccounts } from "./incoming-accounts.ts";
 import type { Content } from "../plan/plan.ts";
-import type { Site } from "../../working-copy/target-tree.ts";
+import type { TargetTree } from "../../working-copy/target-tree.ts";
 
 export interface Snapshot extends RemoteEntries {
   /** What access rules hide. */
@@ -18,21 +18,23 @@ export interface Snapshot extends RemoteEntries {
  * content but that of links and devices; and for an export, the system's passwd and group files.
  */
 export function readSnapshot(
-  site: Site,
+  targetTree: TargetTree,
   url: number,
   revision: number,
   paths: readonly Path[],
   purpose: "read" | "restore" | "export" = "read",
 ): Snapshot {
-  const repository = site.remotes.repository(url);
+  const repository = targetTree.remotes.repository(url);
   if (!repository.require(ROOT, revision).isDirectory)
     throw new FsvsError(`${repository.url} is a file, not a directory`);
   for (const path of paths) if (path !== ROOT) repository.require(path, revision);
   const changes = readTree(repository, paths, revision);
   const accounts =
-    purpose === "export" ? incomingAccounts(site, [{ url, revision, changes }]) : undefined;
+    purpose === "export" ? incomingAccounts(targetTree, [{ url, revision, changes }]) : undefined;
   const rules =
-    purpose === "read" ? site.remotes.metadataRules() : site.remotes.restoreRules(accounts);
+    purpose === "read"
+      ? targetTree.remotes.metadataRules()
+      : targetTree.remotes.restoreRules(accounts);
   return { ...toEntries(repository, changes, { url, revision, rules }), absent: changes.absent };
 }
 
@@ -43,7 +45,7 @@ export function contentAt(path: Path, entry: Entry, specialText?: Bytes): Conten
     : { text: specialText };
 }
 
-export function reportHidden({ context }: Site, paths: readonly Path[]): void {
+export function reportHidden({ context }: TargetTree, paths: readonly Path[]): void {
   for (const path of paths) {
     context.report({
       type: "notice",

@@ -1,4 +1,5 @@
 /** What an update keeps of the local side: the marks, and the metadata that was changed here. */
+import type { ChangeSet } from "../../model/change-set.ts";
 import {
   Change,
   changedFields,
@@ -6,7 +7,7 @@ import {
   metadataChanges,
   REPLACED,
 } from "../../model/change.ts";
-import { baseXattrs, NO_STAMP, storedXattrs, UNKNOWN_SIZE, type Entry } from "../../model/entry.ts";
+import { baseXattrs, type Entry, NO_STAMP, storedXattrs, UNKNOWN_SIZE } from "../../model/entry.ts";
 import type { Attributes } from "../../model/step.ts";
 import { carryOver } from "../../model/xattrs.ts";
 import type { Observation } from "../../scan/observation.ts";
@@ -40,7 +41,7 @@ export function nextEntry(listed: Entry | undefined, from: Entry | undefined, to
 }
 
 /** The rights that were changed both here and in the repository, and not alike. */
-export function contestedRights(from: Entry, to: Entry, found: Observation): number {
+export function contestedRights(from: Entry, to: Entry, found: Observation): ChangeSet {
   const local = metadataChanges(from.metadata, found.stat);
   return (
     local &

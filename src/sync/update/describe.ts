@@ -1,11 +1,12 @@
 /** The lines by which update and remote-status tell what changes. */
+import type { ChangeSet } from "../../model/change-set.ts";
 import { Change, entryChanges } from "../../model/change.ts";
 import type { Entry } from "../../model/entry.ts";
 import { entryEvent, type EntryEvent } from "../../model/events.ts";
-import { contentsFirst, parentOf, ROOT, type Path } from "../../model/path.ts";
+import { contentsFirst, parentOf, type Path, ROOT } from "../../model/path.ts";
 import type { Transition } from "../../working-copy/layers/layers.ts";
 
-function reportedChanges({ path, from, to }: Transition): number {
+function reportedChanges({ path, from, to }: Transition): ChangeSet {
   if (path !== ROOT) return entryChanges(from, to);
   // FSVS 1.2 stores nothing for the root, so scripts expect no line about its coming or its time.
   return from && to ? entryChanges(from, to) & ~Change.mtime : 0;

@@ -10,7 +10,7 @@ import { fetchClearContent } from "../../repo/clear-content.ts";
 import { run } from "../../sys/process/child.ts";
 import type { OpenFile } from "../../sys/filesystem/file.ts";
 import { makeFolders, openFile } from "../../sys/filesystem/files.ts";
-import type { Site } from "../../working-copy/target-tree.ts";
+import type { TargetTree } from "../../working-copy/target-tree.ts";
 
 interface MergeSide {
   /** The name that the merge program sees, and puts in its conflict marks. */
@@ -36,7 +36,7 @@ interface MergeResult {
 
 /** Writes the three versions into `inputs`. Returns whether any of them is binary. */
 function writeInputs(
-  site: Site,
+  targetTree: TargetTree,
   { path, mineName, base, theirs }: MergeRequest,
   inputs: Bytes,
 ): boolean {
@@ -46,7 +46,7 @@ function writeInputs(
     file.write(chunk);
   };
   // A copy, so that the program cannot be led elsewhere by a link that takes the file's place.
-  site.tree
+  targetTree.tree
     .openFile(path)
     .use((local) =>
       openFile(`${inputs}/${mineName}`, "wx").use((copy) =>
@@ -54,10 +54,10 @@ function writeInputs(
       ),
     );
   for (const { name, entry, source } of [base, theirs]) {
-    site.remotes.requireApproval(path, entry.properties, Property.updatePipe);
+    targetTree.remotes.requireApproval(path, entry.properties, Property.updatePipe);
     openFile(`${inputs}/${name}`, "wx").use((file) => {
       const open = () => ({ write: writeTo(file), close: () => undefined });
-      fetchClearContent(site.remotes, [{ path, source, properties: entry.properties, open }]);
+      fetchClearContent(targetTree.remotes, [{ path, source, properties: entry.properties, open }]);
     });
   }
   return isBinary;
@@ -75,24 +75,28 @@ function mergeCommand(options: Options, names: readonly Bytes[]): Bytes[] {
 }
 
 /** `folder` must be private and not yet exist; the caller removes it. */
-export function mergeFile(site: Site, request: MergeRequest, folder: Bytes): MergeResult {
+export function mergeFile(
+  targetTree: TargetTree,
+  request: MergeRequest,
+  folder: Bytes,
+): MergeResult {
   const { path, mineName, base, theirs } = request;
   const inputs = `${folder}/in`;
   makeFolders(folder, 0o700);
   makeFolders(inputs, 0o700);
-  const isBinary = writeInputs(site, request, inputs);
+  const isBinary = writeInputs(targetTree, request, inputs);
   const files = {
     merged: `${folder}/merged`,
     base: `${inputs}/${base.name}`,
     theirs: `${inputs}/${theirs.name}`,
   };
-  const { options } = site.context;
+  const { options } = targetTree.context;
   // A program that the user chose may well know the format.
   if (isBinary && !options.isSet("merge_prg")) return { ...files, outcome: "binary" };
   const argv = mergeCommand(options, [mineName, base.name, theirs.name]);
-  const surroundings = site.remotes.surroundings(path, theirs.source.revision);
+  const environment = targetTree.remotes.environmentFor(path, theirs.source.revision);
   const code = openFile(files.merged, "wx").use(({ fd }) =>
-    run({ ...surroundings, argv, directory: inputs }, { output: fd }),
+    run({ ...environment, argv, directory: inputs }, { output: fd }),
   );
   if (code <= 1) return { ...files, outcome: code === 0 ? "clean" : "conflict" };
   if (isBinary) return { ...files, outcome: "binary" };

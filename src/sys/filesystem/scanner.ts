@@ -23,6 +23,9 @@ const validList = bind<[Buffer, number, Buffer, number], boolean>(
   "bool fsvs_valid_list(void*, uint32_t, void*, uint32_t)",
 );
 
+/** A set of the bits of `ScanOption`. The compiler keeps it apart from a `ChangeSet`. */
+export type ScanOptions = number & { readonly bitsOf?: "ScanOption" };
+
 /** Mirrors the options in native/scan.c. */
 export const ScanOption = {
   hashSuspects: 1,
@@ -97,7 +100,7 @@ export function scanRecords(
   at: Cursor,
   directory: number,
   depth: number,
-  options: number,
+  options: ScanOptions,
 ): Row[] {
   // More threads than cores cost little, and keep several requests in flight on a cold cache.
   const threads = Math.max(4, usableCores());

@@ -3,7 +3,7 @@ import { below, isWithin, join, type Path } from "../../model/path.ts";
 import { Property } from "../../model/properties.ts";
 import type { FsRepository } from "../../svn/local/fs-repository.ts";
 import type { CopyOrigin, FsTree, NodeKind } from "../../svn/local/fs-tree.ts";
-import type { Chronicle, Copy, Text } from "./history-index.ts";
+import type { HistoryIndex, Copy, Text } from "./history-index.ts";
 import { FOR_EVER, lastsThrough, Spans, type Span } from "./spans.ts";
 
 /** Shorter content is the same by chance too often, as that of a file with one number is. */
@@ -18,12 +18,12 @@ function* digestsBelow(tree: FsTree, path: Path): Generator<string> {
 
 export class Erasure {
   readonly spans: Spans;
-  private readonly chronicle: Chronicle;
+  private readonly history: HistoryIndex;
   private readonly repository: FsRepository;
 
-  constructor(repository: FsRepository, chronicle: Chronicle, spans: readonly Span[]) {
+  constructor(repository: FsRepository, history: HistoryIndex, spans: readonly Span[]) {
     this.repository = repository;
-    this.chronicle = chronicle;
+    this.history = history;
     this.spans = new Spans(spans);
   }
 
@@ -33,14 +33,14 @@ export class Erasure {
 
   /** A revision in which the path came to be, for each time that it did. */
   appearances(path: Path): CopyOrigin[] {
-    return this.chronicle
+    return this.history
       .births(path)
       .map((revision) => ({ path, revision }))
       .filter((node) => this.kindOf(node));
   }
 
   private take({ path, revision }: CopyOrigin): void {
-    if (!this.spans.cover(path, revision)) this.spans.add(this.chronicle.lifeOf(path, revision));
+    if (!this.spans.cover(path, revision)) this.spans.add(this.history.lifeOf(path, revision));
   }
 
   /** What is erased at or below one end of a copy, as pairs of a source and its copy. */
@@ -53,22 +53,20 @@ export class Erasure {
         { path: join(copy.origin.path, below(top, end.path)), revision: copy.origin.revision },
         { path: join(copy.path, below(top, end.path)), revision: copy.revision },
       ])
-      .filter(
-        ([source, { path }]) => this.kindOf(source) && !this.chronicle.isLeftOutOf(copy, path),
-      );
+      .filter(([source, { path }]) => this.kindOf(source) && !this.history.isLeftOutOf(copy, path));
   }
 
   /** A copy is younger than its source, so one pass finds the copies of copies too. */
   addCopies(): void {
-    for (const copy of this.chronicle.copies)
+    for (const copy of this.history.copies)
       for (const [, target] of this.carried(copy, copy.origin)) this.take(target);
   }
 
   /** The source of a copy is the same file under an earlier name if it was gone by then. */
   addEarlierNames(): void {
-    for (const copy of this.chronicle.copies.toReversed()) {
+    for (const copy of this.history.copies.toReversed()) {
       for (const [source] of this.carried(copy, copy))
-        if (this.chronicle.lifeOf(source.path, source.revision).until <= copy.revision)
+        if (this.history.lifeOf(source.path, source.revision).until <= copy.revision)
           this.take(source);
     }
   }
@@ -76,7 +74,7 @@ export class Erasure {
   /** The digests of all that the spans ever held. */
   private contentsOf(spans: readonly Span[]): Set<string> {
     const part = new Spans(spans);
-    const written = this.chronicle.texts.filter(({ path, revision }) => part.cover(path, revision));
+    const written = this.history.texts.filter(({ path, revision }) => part.cover(path, revision));
     const brought = spans.flatMap((span) =>
       this.appearances(span.path)
         .filter(({ revision }) => lastsThrough(span, revision))
@@ -89,7 +87,7 @@ export class Erasure {
 
   /** Where regular files that stay got one of the contents, if that has at least `bytes`. */
   private holders(contents: ReadonlySet<string>, bytes: number): Text[] {
-    return this.chronicle.texts.filter(
+    return this.history.texts.filter(
       ({ path, revision, md5 }) =>
         contents.has(md5) &&
         !this.spans.cover(path, revision) &&
@@ -111,7 +109,7 @@ export class Erasure {
     const contents = this.contentsOf(files);
     for (const text of this.holders(contents, TELLING_BYTES)) {
       if (!isWithin(text.path, home)) continue;
-      const own = this.contentsOf([this.chronicle.lifeOf(text.path, text.revision)]);
+      const own = this.contentsOf([this.history.lifeOf(text.path, text.revision)]);
       if ([...own].every((md5) => contents.has(md5))) this.take(text);
     }
   }
@@ -124,11 +122,11 @@ export class Erasure {
 
   /** With the revisions that have arrived since. It takes in new copies, and nothing older. */
   extended(repository: FsRepository): Erasure {
-    const chronicle = this.chronicle.readOn(repository);
+    const history = this.history.readOn(repository);
     const spans = this.spans.all.map((span) =>
-      span.from === 0 ? span : chronicle.lifeOf(span.path, span.from),
+      span.from === 0 ? span : history.lifeOf(span.path, span.from),
     );
-    const erasure = new Erasure(repository, chronicle, spans);
+    const erasure = new Erasure(repository, history, spans);
     erasure.addCopies();
     return erasure;
   }

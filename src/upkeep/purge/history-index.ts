@@ -18,7 +18,7 @@ export interface Text {
   readonly md5: string;
 }
 
-export class Chronicle {
+export class HistoryIndex {
   /** Both the oldest first. */
   readonly copies: Copy[] = [];
   readonly texts: Text[] = [];

@@ -4,11 +4,11 @@ import type { Bytes } from "../../model/text/bytes.ts";
 import { FsvsError } from "../../model/errors.ts";
 import { sortPaths, type Path } from "../../model/path.ts";
 import { FsRepository } from "../../svn/local/fs-repository.ts";
-import { Chronicle } from "./history-index.ts";
+import { HistoryIndex } from "./history-index.ts";
 import { Erasure, wholeHistoryOf } from "./erasure.ts";
 import { forgetErased, isListed } from "./update-working-copies.ts";
 import { Replay } from "../replay.ts";
-import { Workshop } from "../replace-repository.ts";
+import { RepositoryReplacement } from "../replace-repository.ts";
 
 /** All paths are from the root of the repository, and spelled as that stores them. */
 export interface PurgeRequest {
@@ -29,11 +29,11 @@ export interface PurgePlan {
   readonly lookalikes: readonly Path[];
 }
 
-function rewrite(workshop: Workshop, planned: Erasure, head: number): void {
-  const { report } = workshop.context;
+function rewrite(replacement: RepositoryReplacement, planned: Erasure, head: number): void {
+  const { report } = replacement.context;
   const replay = (fresh: FsRepository, old: FsRepository, { spans }: Erasure): Replay =>
     new Replay(fresh, old, { omitted: (revision) => spans.during(revision) });
-  workshop.replace({
+  replacement.replace({
     build: (fresh, old) => replay(fresh, old, planned).writeUpTo(head, report),
     catchUp(fresh, old) {
       const erasure = planned.extended(old);
@@ -46,10 +46,10 @@ function rewrite(workshop: Workshop, planned: Erasure, head: number): void {
 /** Undefined if the paths were gone already, and only working copies were put right. */
 export function purge(context: Context, request: PurgeRequest): PurgePlan | undefined {
   const { folder, paths, home } = request;
-  return Workshop.use(folder, context, (workshop, finishedEarlier) =>
+  return RepositoryReplacement.use(folder, context, (replacement, finishedEarlier) =>
     FsRepository.use(folder, (repository) => {
-      const chronicle = new Chronicle().readOn(repository);
-      const erasure = new Erasure(repository, chronicle, [...paths.keys()].map(wholeHistoryOf));
+      const history = new HistoryIndex().readOn(repository);
+      const erasure = new Erasure(repository, history, [...paths.keys()].map(wholeHistoryOf));
       const named = [...paths.keys()].filter((path) => erasure.appearances(path).length > 0);
       for (const [path, label] of paths) {
         if (named.includes(path) || finishedEarlier) continue;
@@ -72,7 +72,7 @@ export function purge(context: Context, request: PurgeRequest): PurgePlan | unde
         lookalikes: erasure.lookalikes(),
       };
       request.approve(plan);
-      rewrite(workshop, erasure, chronicle.head);
+      rewrite(replacement, erasure, history.head);
       return plan;
     }),
   );

@@ -81,10 +81,10 @@ class PipeRun {
   private failure: Bytes | undefined;
 
   constructor(wc: WorkingCopy, command: Bytes, path: Path, revision: number) {
-    const surroundings = wc.remotes.surroundings(path, revision);
+    const environment = wc.remotes.environmentFor(path, revision);
     const sink = (chunk: Buffer): void => void this.md5.update(chunk);
     this.attempt(() => {
-      this.pipe = Pipe.start(Property.updatePipe, command, path, surroundings, sink);
+      this.pipe = Pipe.start(Property.updatePipe, command, path, environment, sink);
     });
   }
 

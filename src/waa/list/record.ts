@@ -1,9 +1,10 @@
 /** One entry as bytes: a fixed-width record, mirrored in native/fsvs.h, and its text. */
-import type { Bytes } from "../../model/text/bytes.ts";
-import { NO_MD5, type Entry, type Source } from "../../model/entry.ts";
+import type { ChangeSet } from "../../model/change-set.ts";
+import { type Entry, NO_MD5, type Source } from "../../model/entry.ts";
 import { present } from "../../model/errors.ts";
 import { kindOfMode, SECOND, TYPE_BITS, wholeUnits } from "../../model/metadata.ts";
 import { NO_PROPERTIES, Property } from "../../model/properties.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import { decodeOrDamaged } from "./damaged-list.ts";
 
 export const RECORD_BYTES = 72;
@@ -53,7 +54,7 @@ interface SideData {
   copyFrom?: Source | undefined;
   conflict?: readonly Bytes[] | undefined;
   localXattrs?: string | undefined;
-  unsent?: number | undefined;
+  unsent?: ChangeSet | undefined;
 }
 
 export const isDirectoryRecord = (records: Buffer, at: number): boolean =>

@@ -4,7 +4,6 @@
  */
 import type { Context } from "../../config/context.ts";
 import { isWorkingCopy } from "../../config/location.ts";
-import type { Bytes } from "../../model/text/bytes.ts";
 import { currentProperties, type Entry, withPending } from "../../model/entry.ts";
 import { EntryError, unless } from "../../model/errors.ts";
 import {
@@ -20,13 +19,14 @@ import {
   topmost,
 } from "../../model/path.ts";
 import { type Properties, Property } from "../../model/properties.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import { shellWord } from "../../model/text/shell-word.ts";
 import { isIgnored } from "../../scan/new-entries.ts";
 import { decodeUrlPath, encodeUrlPath } from "../../svn/url.ts";
-import type { WorkingCopy } from "../working-copy.ts";
 import { isFolder, listFolder } from "../../sys/filesystem/files.ts";
-import type { Exclusion } from "./boundary.ts";
 import { knownLocations, readableUrls } from "../known.ts";
+import type { VersionedTree } from "../versioned-tree.ts";
+import type { Exclusion } from "./boundary.ts";
 
 /** The URLs of each, by its path. */
 export type InnerCopies = ReadonlyMap<Path, readonly Bytes[]>;
@@ -55,7 +55,7 @@ export function withInnerCopies(root: Entry, copies: InnerCopies): Entry {
 }
 
 /** Those in the scopes, unless a pattern keeps them out anyway. */
-function findInnerCopies(wc: WorkingCopy, scopes: readonly Scope[]): InnerCopies {
+function findInnerCopies(wc: VersionedTree, scopes: readonly Scope[]): InnerCopies {
   const found = new Map<Path, Bytes[]>();
   for (const location of knownLocations(wc.context.areas)) {
     const path = relativeTo(location.root, wc.location.root);
@@ -69,7 +69,7 @@ function findInnerCopies(wc: WorkingCopy, scopes: readonly Scope[]): InnerCopies
   return found;
 }
 
-function leftOutNotice(wc: WorkingCopy, path: Path): Bytes {
+function leftOutNotice(wc: VersionedTree, path: Path): Bytes {
   const notice = `${dotted(path)} is a working copy of its own, and is left out of this one from now on`;
   return wc.entries.get(path) ? `${notice}; what was stored of it stays as it is` : notice;
 }
@@ -78,7 +78,7 @@ function leftOutNotice(wc: WorkingCopy, path: Path): Bytes {
  * Puts the working copies in the scopes outside the boundary, and says so the first time. Returns
  * the root entry that makes this last, if it differs from the present one.
  */
-export function excludeInnerCopies(wc: WorkingCopy, scopes: readonly Scope[]): Entry | undefined {
+export function excludeInnerCopies(wc: VersionedTree, scopes: readonly Scope[]): Entry | undefined {
   const { root } = wc.entries;
   const listed = innerCopiesOf(root);
   const found = findInnerCopies(wc, scopes);
@@ -93,7 +93,7 @@ export function excludeInnerCopies(wc: WorkingCopy, scopes: readonly Scope[]): E
  * The directories that are left out as working copies, but are none on this machine, so that nothing
  * stores their files. They are not taken in unasked, since the pipes of their secrets are not known.
  */
-export function abandonedInnerCopies(wc: WorkingCopy, scopes: readonly Scope[]): EntryError[] {
+export function abandonedInnerCopies(wc: VersionedTree, scopes: readonly Scope[]): EntryError[] {
   return topmost(innerCopiesOf(wc.entries.root).keys()).flatMap((path) => {
     const folder = absolute(wc.location.root, path);
     if (!inScopes(path, scopes) || isWorkingCopy(wc.context.areas, folder)) return [];

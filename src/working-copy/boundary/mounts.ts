@@ -1,28 +1,28 @@
 /** The filesystems that are mounted in a working copy: recording them, and noticing a change. */
-import type { Bytes } from "../../model/text/bytes.ts";
 import { isNeverSeen } from "../../model/entry.ts";
 import { unless } from "../../model/errors.ts";
 import { lazy } from "../../model/lazy.ts";
 import { ancestorsOf, isWithin, nameOf, type Path, relativeTo } from "../../model/path.ts";
-import type { WorkingCopy } from "../working-copy.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import { mountPoints } from "../../sys/filesystem/mounts.ts";
 import type { EntryList } from "../../waa/list/entry-list.ts";
 import type { Mount } from "../../waa/state.ts";
+import type { VersionedTree } from "../versioned-tree.ts";
 import type { Exclusion } from "./boundary.ts";
 import { resembles } from "./resemblance.ts";
 
 /** Undefined if the system cannot tell. */
-function mountedPaths({ location }: WorkingCopy): Path[] | undefined {
+function mountedPaths({ location }: VersionedTree): Path[] | undefined {
   const points = mountPoints();
   return points && [...points].flatMap((point) => relativeTo(point, location.root) ?? []);
 }
 
 /** A dead mount does not answer, and counts as unchanged. */
-const inodeAt = ({ tree }: WorkingCopy, path: Path): bigint | undefined =>
+const inodeAt = ({ tree }: VersionedTree, path: Path): bigint | undefined =>
   unless(["EACCES", "ENOTCONN", "ESTALE", "EIO"], () => tree.stat(path)?.inode ?? -1n);
 
 /** The recorded mounts that are missing. One whose files were moved to the plain directory is not. */
-export function absentMounts(wc: WorkingCopy): Exclusion[] {
+export function absentMounts(wc: VersionedTree): Exclusion[] {
   if (wc.context.options.choice("unmounted") === "accept") return [];
   const mounted = lazy(() => mountedPaths(wc) ?? []);
   return [...wc.state.mounts].flatMap(([path, { inode }]) => {
@@ -39,7 +39,7 @@ export function absentMounts(wc: WorkingCopy): Exclusion[] {
 
 /** The filesystems that were mounted after a revision was made, so that it says nothing of them. One in which a path is `named` does not count. */
 export function mountedSince(
-  wc: WorkingCopy,
+  wc: VersionedTree,
   revision: number,
   named: readonly Path[],
 ): Exclusion[] {
@@ -59,7 +59,7 @@ export function mountedSince(
 
 /** `State.mounts` for new entries. `committed` is the revision that they come from, if we made it. */
 export function mountsAfter(
-  wc: WorkingCopy,
+  wc: VersionedTree,
   entries: Pick<EntryList, "get">,
   committed = 0,
 ): ReadonlyMap<Path, Mount> {
@@ -80,7 +80,7 @@ export function mountsAfter(
 }
 
 /** Whether a directory has lost all its entries at once, as if its filesystem were gone. */
-export function isSuddenlyEmpty(wc: WorkingCopy, path: Path): boolean {
+export function isSuddenlyEmpty(wc: VersionedTree, path: Path): boolean {
   const counts = (name: Bytes): boolean => name !== "lost+found";
   const hadEntries = wc.entries
     .walk(path, 1)

@@ -3,7 +3,6 @@
  * here, so it does not matter which pattern, mark or command brought the file into the commit.
  */
 import { isWorkingCopy, type Location, locationOf } from "../../config/location.ts";
-import type { Bytes } from "../../model/text/bytes.ts";
 import { currentProperties, type EntryEdits } from "../../model/entry.ts";
 import { inContext } from "../../model/errors.ts";
 import { cached, lazy } from "../../model/lazy.ts";
@@ -25,23 +24,30 @@ import {
   type Properties,
   withGuards,
 } from "../../model/properties.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import { originalOfSideFile } from "../../restore/side-name.ts";
 import { ENCRYPT_PATTERN, SECRETS } from "../../scan/patterns/presets.ts";
 import { SvnError } from "../../svn/library.ts";
-import type { WorkingCopy } from "../working-copy.ts";
 import type { EntryList } from "../../waa/list/entry-list.ts";
 import type { PathMemory } from "../../waa/path-memory.ts";
 import { renamedTreeFinder } from "../identity/moved-trees.ts";
+import type { VersionedTree } from "../versioned-tree.ts";
 
 const OTHERS_MAY_READ = 0o004;
 const OTHERS_MAY_ENTER = 0o001;
 
-export class Secrets {
-  private readonly wc: WorkingCopy;
-  private readonly openInner: (location: Location) => WorkingCopy;
-  private readonly opened: WorkingCopy[] = [];
+/** Another working copy, whose secrets must stay secret in this one too. */
+interface OtherCopy extends VersionedTree {
+  readonly secrets: Secrets;
+  close(): void;
+}
 
-  constructor(wc: WorkingCopy, openInner: (location: Location) => WorkingCopy) {
+export class Secrets {
+  private readonly wc: VersionedTree;
+  private readonly openInner: (location: Location) => OtherCopy;
+  private readonly opened: OtherCopy[] = [];
+
+  constructor(wc: VersionedTree, openInner: (location: Location) => OtherCopy) {
     this.wc = wc;
     this.openInner = openInner;
   }
@@ -68,7 +74,7 @@ export class Secrets {
   );
 
   /** The outermost other working copy at or above a directory, also one that was moved there. */
-  private readonly innerAt = cached((top: Path): { top: Path; wc: WorkingCopy } | undefined => {
+  private readonly innerAt = cached((top: Path): { top: Path; wc: OtherCopy } | undefined => {
     if (top === ROOT) return undefined;
     const above = this.innerAt(parentOf(top));
     if (above) return above;

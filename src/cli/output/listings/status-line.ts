@@ -1,10 +1,11 @@
 /** One entry as a line of text, to the column as FSVS 1.2 prints it, and as JSON. */
-import type { Bytes } from "../../../model/text/bytes.ts";
+import type { ChangeSet } from "../../../model/change-set.ts";
 import { Change, PERMISSIONS, REPLACED } from "../../../model/change.ts";
-import { UNKNOWN_SIZE, type Entry } from "../../../model/entry.ts";
+import { type Entry, UNKNOWN_SIZE } from "../../../model/entry.ts";
 import type { EntryEvent } from "../../../model/events.ts";
 import { isDevice } from "../../../model/metadata.ts";
 import type { Path } from "../../../model/path.ts";
+import type { Bytes } from "../../../model/text/bytes.ts";
 import type { JsonObject } from "../json.ts";
 import { Level, type Verbosity } from "../verbosity.ts";
 
@@ -29,7 +30,7 @@ export const Color = {
   reset: "\x1b[0;0m",
 } as const;
 
-function firstLetter(changes: number): string {
+function firstLetter(changes: ChangeSet): string {
   if (changes & Change.added) return "n";
   if (changes & Change.unversioned) return "d";
   if ((changes & REPLACED) === REPLACED) return "R";
@@ -37,15 +38,15 @@ function firstLetter(changes: number): string {
   return changes & Change.deleted ? "D" : ".";
 }
 
-function lastLetter(changes: number): string {
+function lastLetter(changes: ChangeSet): string {
   if (changes & (Change.added | Change.unversioned) && (changes & REPLACED) === Change.deleted)
     return "!";
   if (changes & Change.copied) return "+";
   return changes & Change.maybe ? "?" : ".";
 }
 
-function statusLetters(changes: number, verbose: boolean): string {
-  const letter = (bits: number, shown: string): string =>
+function statusLetters(changes: ChangeSet, verbose: boolean): string {
+  const letter = (bits: ChangeSet, shown: string): string =>
     changes & bits && !(changes & REPLACED) ? shown : ".";
   const properties = changes & Change.properties ? "P" : ".";
   const metadata = verbose
@@ -65,7 +66,7 @@ function sizeText({ kind, size }: EntryEvent, unknown: string): string {
   return size === UNKNOWN_SIZE ? unknown : String(size);
 }
 
-function colorOf(changes: number): string {
+function colorOf(changes: ChangeSet): string {
   if (changes & Change.new) return Color.green;
   if (changes & Change.deleted) return Color.red;
   return changes & (Change.content | Change.children) ? Color.blue : "";

@@ -96,7 +96,7 @@ function sendPiped(
     Property.commitPipe,
     withCleanRecipients(command, wc.context.areas, wc.location.waa),
     path,
-    wc.remotes.surroundings(path),
+    wc.remotes.environmentFor(path),
     (chunk) => {
       lineEnds.write(chunk);
       sent.update(chunk);

@@ -9,7 +9,7 @@ import { FsvsError, hasCode, OutputClosed } from "../../../model/errors.ts";
 import { octalMode } from "../../../model/metadata.ts";
 import { dotted, type Path } from "../../../model/path.ts";
 import { Property, storesContent } from "../../../model/properties.ts";
-import type { Site } from "../../../working-copy/target-tree.ts";
+import type { TargetTree } from "../../../working-copy/target-tree.ts";
 import { Filter, run } from "../../../sys/process/child.ts";
 import { removeFile } from "../../../sys/filesystem/files.ts";
 import { ownerText } from "../listings/metadata-text.ts";
@@ -40,7 +40,7 @@ const hasTexts = (difference: Difference): difference is Pair =>
 const EXIT_CODE = "Exit code";
 
 function metadataLines(
-  { remotes }: Site,
+  { remotes }: TargetTree,
   { metadata, xattrs, properties }: Version,
 ): Map<Bytes, Bytes> {
   const accounts = remotes.accounts();
@@ -56,20 +56,25 @@ function metadataLines(
 }
 
 class DiffPrinter {
-  private readonly site: Site;
+  private readonly targetTree: TargetTree;
   private readonly terminal: Terminal;
   private readonly withMetadata: boolean;
   private readonly colors: Filter | undefined;
 
-  constructor(site: Site, terminal: Terminal, withMetadata: boolean, colors: Filter | undefined) {
-    this.site = site;
+  constructor(
+    targetTree: TargetTree,
+    terminal: Terminal,
+    withMetadata: boolean,
+    colors: Filter | undefined,
+  ) {
+    this.targetTree = targetTree;
     this.terminal = terminal;
     this.withMetadata = withMetadata;
     this.colors = colors;
   }
 
   /** Starts the program that colours the output, if one is wanted. */
-  static startColors({ context }: Site, terminal: Terminal): Filter | undefined {
+  static startColors({ context }: TargetTree, terminal: Terminal): Filter | undefined {
     const program = context.options.text("colordiff");
     if (["no", "off", "false"].includes(program) || !terminal.allowsColor("colordiff"))
       return undefined;
@@ -88,7 +93,10 @@ class DiffPrinter {
   }
 
   private metadata({ before, after }: Pair): void {
-    const [old, current] = [metadataLines(this.site, before), metadataLines(this.site, after)];
+    const [old, current] = [
+      metadataLines(this.targetTree, before),
+      metadataLines(this.targetTree, after),
+    ];
     const labels = this.withMetadata ? new Set([...old.keys(), ...current.keys()]) : [EXIT_CODE];
     for (const label of labels) {
       const show = (sign: string, value: Bytes | undefined): void => {
@@ -103,7 +111,7 @@ class DiffPrinter {
   }
 
   private texts({ path, before, after }: Pair, files: ReadonlyMap<Version, Bytes>): void {
-    const { context, remotes } = this.site;
+    const { context, remotes } = this.targetTree;
     const { options } = context;
     const side = (version: Version): Bytes[] => {
       const name = version.revision === undefined ? "Local version" : `Rev. ${version.revision}`;
@@ -122,7 +130,7 @@ class DiffPrinter {
       ...side(after),
       ...optional(options.text("diff_extra")),
     ];
-    const program = { ...remotes.surroundings(path, after.revision ?? before.revision), argv };
+    const program = { ...remotes.environmentFor(path, after.revision ?? before.revision), argv };
     this.terminal.flush();
     const { colors } = this;
     const code = colors
@@ -203,17 +211,17 @@ class DiffPrinter {
 
 /** `folder` is private, and takes the files that are compared. */
 export function printDifferences(
-  site: Site,
+  targetTree: TargetTree,
   terminal: Terminal,
   differences: readonly Difference[],
   folder: Bytes,
   withMetadata = terminal.isVerbose,
 ): void {
   const printer = new DiffPrinter(
-    site,
+    targetTree,
     terminal,
     withMetadata,
-    DiffPrinter.startColors(site, terminal),
+    DiffPrinter.startColors(targetTree, terminal),
   );
   try {
     for (let start = 0; start < differences.length; start += BATCH) {
@@ -224,7 +232,7 @@ export function printDifferences(
           [path, before],
           [path, after],
         ]);
-      const files = writeVersionFiles(site, versions, folder);
+      const files = writeVersionFiles(targetTree, versions, folder);
       for (const difference of batch) printer.print(difference, files);
       files.forEach(removeFile);
     }

@@ -1,0 +1,28 @@
+import type { Url } from "../../config/urls.ts";
+import { Change } from "../../model/change.ts";
+import type { EntryEdits } from "../../model/entry.ts";
+import { nameOfAccount, tableOf } from "../../working-copy/account-names.ts";
+import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
+
+/** Has the next revision of a URL store the new name on each entry of a renamed account. */
+export function noteRenamedAccounts(wc: LockedWorkingCopy, url: Url): void {
+  const accounts = wc.remotes.accounts();
+  const accountNames = new Map(wc.state.accountNames);
+  const renamed = new Set<string>();
+  for (const [key, old] of accountNames) {
+    const name = nameOfAccount(key, accounts);
+    // An account that is merely unknown now may be in a directory service that is down.
+    if (name === old || (name === "" && tableOf(key, accounts).idOf(old) === undefined)) continue;
+    if (old !== "") renamed.add(key);
+    accountNames.set(key, name);
+  }
+  const edits: EntryEdits = new Map();
+  for (const [path, entry] of renamed.size > 0 ? wc.entries.walk() : []) {
+    const { uid, gid } = entry.metadata;
+    const bits =
+      (renamed.has(`u${uid}`) ? Change.owner : 0) | (renamed.has(`g${gid}`) ? Change.group : 0);
+    if (bits !== 0 && entry.url === url.id && !entry.absent)
+      edits.set(path, { ...entry, unsent: (entry.unsent ?? 0) | bits });
+  }
+  wc.preview(edits, { accountNames });
+}

@@ -1,0 +1,16 @@
+import type { Url } from "../config/urls.ts";
+import type { ScanRules } from "../scan/scan.ts";
+import type { EntryList } from "../waa/list/entry-list.ts";
+import type { PathMemory } from "../waa/path-memory.ts";
+import type { State } from "../waa/state.ts";
+import type { TargetTree } from "./target-tree.ts";
+
+/** What the parts of a working copy may know of the whole. `WorkingCopy` has all of it. */
+export interface VersionedTree extends TargetTree {
+  /** The highest layer first. */
+  readonly urls: readonly Url[];
+  readonly state: State;
+  readonly entries: EntryList;
+  readonly memory: PathMemory;
+  readonly rules: () => ScanRules;
+}
