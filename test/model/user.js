@@ -27,10 +27,12 @@ function waysOut(world, wc, stderr) {
   const offers = (...words) => hinted.some((hint) => words.every((word) => hint.includes(word)));
   if (wc.movedFrom && offers("relocate", "--from")) return [["relocate", "--from", wc.movedFrom]];
   if (wc.repositoryHasMoved && offers("relocate")) return [["relocate", world.urlOf(wc)]];
+  const subject = /^fsvs: cannot .*?(\.\/[^\s:]+)/m.exec(stderr)?.[1] ?? ".";
+  const paths = { resolved: ["-R", "-R", "."], unversion: [subject], uncopy: [subject] };
   return hinted
     .filter((words) => !ONLY_SHOWS.test(words.join(" ")))
     .filter((words) => words[0] !== "relocate" && !words.some((word) => /^[A-Z_]{3,}/.test(word)))
-    .map((words) => (words.join() === "resolved" ? ["resolved", "-R", "-R", "."] : words));
+    .map((words) => [...words, ...(paths[words.join()] ?? [])]);
 }
 
 function persist(world, wc, words, budget) {
