@@ -1,6 +1,6 @@
 import t from "tap";
 import { sandbox } from "../fixtures/sandbox.js";
-import { mustMake } from "../package/make.js";
+import { mustMake } from "../system/package/make.js";
 
 t.test("lintian finds no error in the package", async (t) => {
   const box = sandbox(t);

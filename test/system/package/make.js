@@ -1,0 +1,17 @@
+// Runs the project's make targets for a test.
+import { PROJECT } from "../../fixtures/sandbox.js";
+
+/** The build counts as done, since other tests are using dist/, and nothing is installed. */
+export const make = (box, ...words) =>
+  box.run(
+    ...["make", "-C", PROJECT, "--no-print-directory", "APT=no"],
+    ...["-o", "dist/lib/main.cache", "-o", "node_modules/.package-lock.json"],
+    ...words,
+  );
+
+/** The same for a target that must succeed. Returns its output. */
+export function mustMake(box, ...words) {
+  const { status, stdout, stderr } = make(box, ...words);
+  if (status !== 0) throw new Error(`make ${words.join(" ")} failed:\n${stdout}${stderr}`);
+  return stdout;
+}

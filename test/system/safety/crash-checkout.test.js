@@ -1,0 +1,10 @@
+import t from "tap";
+import { Scene, sweep, testFullDisksAndSigint } from "../../fixtures/scenes.js";
+
+const scene = new Scene(t, "checkout");
+
+t.test("the next run finishes a killed checkout", async (t) => {
+  sweep(t, scene, { action: "kill" }, 45);
+});
+
+testFullDisksAndSigint(t, scene, { wc: 2, waa: 2, conf: 1 });

@@ -1,0 +1,4 @@
+import t from "tap";
+import { transportSuite } from "../../fixtures/servers-suite.js";
+
+transportSuite(t, ["svn"], { users: { ann: "secret" }, user: "ann" });
