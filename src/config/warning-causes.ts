@@ -23,7 +23,7 @@ export const WARNING_CAUSES: Readonly<Record<WarningName, string>> = {
   "restore-special":
     "A device or a FIFO cannot be created. Unless this is ignored, the exit code is 2.",
   "restore-locked":
-    "An entry is immutable, read-only or not mounted, and stays as it is. Unless this is ignored, the exit code is 2.",
+    "An entry is immutable, or lies where it cannot be written, and stays as it is. Unless this is ignored, the exit code is 2.",
   "restore-content": "The repository has only the checksum or the metadata of a file.",
   "command-timeout": "A registered command takes too long; its last output stays.",
   "secret-in-clear":

@@ -28,6 +28,7 @@ export const Property = {
   command: "fsvs:command",
   exitCode: "fsvs:exit-code",
   inner: "fsvs:inner-working-copies",
+  encrypt: "fsvs:encrypt",
 } as const;
 
 /** Followed by a tag's name, on the directory that a URL names. */

@@ -20,7 +20,7 @@ export function parseSpecial(text: Bytes): { kind: Kind; size: bigint } | undefi
     /^([cb])dev (0x[\da-f]{1,8}):(0x[\da-f]{1,8})\n?$/i.exec(text) ?? [];
   if (major === undefined || minor === undefined) return undefined;
   return {
-    kind: type === "c" ? "char-device" : "block-device",
+    kind: type?.toLowerCase() === "c" ? "char-device" : "block-device",
     size: deviceNumber(BigInt(major), BigInt(minor)),
   };
 }

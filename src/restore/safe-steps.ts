@@ -3,20 +3,21 @@
  * `SafeStep`: each entry that a step displaces has a twin in a repository, or goes to the trash.
  */
 import type { Warnings } from "../config/warnings.ts";
-import type { Bytes } from "../model/text/bytes.ts";
 import { metadataChanges } from "../model/change.ts";
 import { blankEntry, type Entry, type Source } from "../model/entry.ts";
 import { FsvsError, present, SystemError } from "../model/errors.ts";
+import type { Report } from "../model/events.ts";
 import { lazy } from "../model/lazy.ts";
 import { now } from "../model/metadata.ts";
 import { dotted, join, parentOf, type Path } from "../model/path.ts";
 import { Property } from "../model/properties.ts";
 import type { SafeStep, Step } from "../model/step.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import { Observation } from "../scan/observation.ts";
 import { openFile } from "../sys/filesystem/files.ts";
+import type { Tree } from "../sys/filesystem/tree.ts";
 import { Md5, md5Of } from "../sys/libraries/hash.ts";
 import { throwIfInterrupted } from "../sys/process/signals.ts";
-import type { Tree } from "../sys/filesystem/tree.ts";
 import { FileWriter } from "./file-writer.ts";
 import type { Trash, TrashAction, TrashItem, TrashRecord } from "./trash.ts";
 
@@ -25,7 +26,10 @@ export interface Safekeeping {
   readonly tree: Tree;
   readonly trash: Trash;
   readonly warnings: Warnings;
+  readonly report: Report;
   readonly action: TrashAction;
+  /** Whether a local edit at a path must stop the run if it does not fit into the trash. */
+  readonly mustKeep: (path: Path) => boolean;
   readonly entryAt: (path: Path) => Entry | undefined;
   /** Where a repository has exactly the entry's content, if one has. */
   readonly twinOf: (path: Path, entry: Entry) => Source | undefined;
@@ -117,6 +121,13 @@ class Keeper {
       this.room -= size;
       this.items.push({ path, was: { ...was, md5 }, content: { file } });
     } else {
+      const isEdit = keepAs === undefined && !(listed && found.holds(listed));
+      if (isEdit && this.keeping.trash.capacity > 0n && this.keeping.mustKeep(path)) {
+        throw new FsvsError(
+          `cannot discard the changes to ${dotted(path)}: they do not fit into the trash`,
+          "revert the file first, keep both versions with -o conflict=both, or raise trash_megabytes",
+        );
+      }
       if (keepAs === undefined)
         warnings.warn(
           "trash-full",
@@ -155,7 +166,14 @@ export function keepDisplaced(
     const items = [...keeper.items, ...created.map((path) => ({ path }))];
     if (items.length > 0) {
       trash.write(keeper.id(), { action, time: now(), identities: keeping.identities(), items });
-      trash.shrink();
+      // A restore is not to push out the rest of the run that it takes from.
+      const [dropped, ...others] = action === "restore" ? [] : trash.shrink();
+      const subject = others.length > 0 ? ` and ${others.length} more` : "";
+      if (dropped !== undefined)
+        keeping.report({
+          type: "notice",
+          message: `the trash is full, and has dropped an older ${dotted(dropped)}${subject}`,
+        });
     }
   } catch (error) {
     // This also removes a folder that has no list yet.

@@ -121,14 +121,17 @@ export class Trash {
     }
   }
 
-  /** Drops the oldest runs until the rest fits. The newest stays. */
-  shrink(): void {
+  /** Drops the oldest runs until the rest fits, and returns the files that they kept. The newest stays. */
+  shrink(): Path[] {
     // A run that turns the trash off for itself must not empty it.
-    if (this.capacity === 0n) return;
+    if (this.capacity === 0n) return [];
     let used = 0n;
-    this.ids().forEach((id, index) => {
+    return this.ids().flatMap((id, index) => {
       used += this.bytesOf(id);
-      if (index > 0 && used > this.capacity) this.remove(id);
+      if (index === 0 || used <= this.capacity) return [];
+      const kept = this.read(id)?.items.filter(({ content }) => content && "file" in content);
+      this.remove(id);
+      return kept?.map(({ path }) => path) ?? [];
     });
   }
 

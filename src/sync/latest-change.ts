@@ -8,17 +8,16 @@ import { readLog, type LogEntry } from "../svn/log.ts";
 
 const FIRST_PAGE = 4;
 
+/** A rollback would not undo a change to these. */
+const SETTINGS: readonly Bytes[] = [Property.mtime, Property.inner, Property.encrypt];
+
 function changesRoot({ session }: Repository, revision: number): boolean {
   const changes = changesBetween(
     session.directoryProperties(ROOT, revision - 1),
     session.directoryProperties(ROOT, revision),
   );
   return [...changes.keys()].some(
-    (name) =>
-      name !== Property.mtime &&
-      name !== Property.inner &&
-      !name.startsWith(TAG_PREFIX) &&
-      !isBookkeeping(name),
+    (name) => !SETTINGS.includes(name) && !name.startsWith(TAG_PREFIX) && !isBookkeeping(name),
   );
 }
 

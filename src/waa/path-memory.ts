@@ -1,30 +1,48 @@
 /**
- * What must be known about a path even while the entry list does not have it. It is a file of its
- * own, so it outlasts a damaged list, and status never reads it.
+ * The guards of paths that the entry list does not have, or has without them. They are in a file of
+ * their own, so they outlast a damaged list, and status never reads them.
  */
 import type { Location } from "../config/location.ts";
-import type { Bytes } from "../model/text/bytes.ts";
+import type { Entry } from "../model/entry.ts";
 import { FsvsError } from "../model/errors.ts";
 import { lazy } from "../model/lazy.ts";
 import type { Path } from "../model/path.ts";
 import type { Properties } from "../model/properties.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import { readIfPresent, replaceFile } from "../sys/filesystem/files.ts";
 import { decodeJson, encodeJson, pack, unpack } from "./container.ts";
 
-interface Stored {
-  readonly guards: Map<Path, Properties>;
-  readonly purged: Path[];
+export interface Remembered {
+  /** Empty if prop-del has released the path. */
+  readonly guards: Properties;
+  /** The entry that had them, by which the same file is known under another name. */
+  readonly file?: FileRecord | undefined;
 }
+
+/** Enough to recognise a file after a rename. */
+export interface FileRecord {
+  readonly inode: bigint;
+  readonly ctime: bigint;
+  readonly size: bigint;
+  readonly mtime: bigint;
+}
+
+export const fileRecordOf = ({
+  stamp: { inode, ctime },
+  size,
+  metadata: { mtime },
+}: Entry): FileRecord => ({ inode, ctime, size, mtime });
 
 export class PathMemory {
   private readonly file: Bytes;
   private isChanged = false;
 
-  private readonly stored = lazy((): Stored => {
+  private readonly stored = lazy((): Map<Path, Remembered> => {
     const data = readIfPresent(this.file);
-    if (!data) return { guards: new Map(), purged: [] };
+    if (!data) return new Map();
     const sections = unpack(data);
-    if (Array.isArray(sections) && sections[0]) return decodeJson(sections[0]) as Stored;
+    if (Array.isArray(sections) && sections[0])
+      return decodeJson(sections[0]) as Map<Path, Remembered>;
     throw new FsvsError(
       `${this.file} is damaged; it lists the pipes of files that are not versioned now`,
       'remove it, and run "fsvs sync-repos" to learn them from the repository',
@@ -35,25 +53,24 @@ export class PathMemory {
     this.file = `${location.waa}/paths`;
   }
 
-  /** The guards that each path had when it lost them. An empty set was chosen with prop-del. */
-  get guards(): ReadonlyMap<Path, Properties> {
-    return this.stored().guards;
+  get all(): ReadonlyMap<Path, Remembered> {
+    return this.stored();
   }
 
-  get purged(): readonly Path[] {
-    return this.stored().purged;
+  guardsOf(path: Path): Properties | undefined {
+    return this.stored().get(path)?.guards;
   }
 
-  /** Undefined forgets the path's guards. */
-  setGuards(path: Path, guards: Properties | undefined): void {
-    if (guards) this.stored().guards.set(path, guards);
-    else if (!this.stored().guards.delete(path)) return;
-    this.isChanged = true;
+  /** Whether prop-del has taken the path's pipe away, so that nothing may give it one again. */
+  isReleased(path: Path): boolean {
+    return this.guardsOf(path)?.size === 0;
   }
 
-  addPurged(path: Path): void {
-    if (this.purged.includes(path)) return;
-    this.stored().purged.push(path);
+  /** Undefined forgets the path. `entry` is the one that had the guards, if that is known. */
+  setGuards(path: Path, guards: Properties | undefined, entry?: Entry): void {
+    const file = entry ? fileRecordOf(entry) : this.stored().get(path)?.file;
+    if (guards) this.stored().set(path, { guards, file });
+    else if (!this.stored().delete(path)) return;
     this.isChanged = true;
   }
 

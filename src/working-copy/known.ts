@@ -2,10 +2,12 @@
 import type { Areas } from "../config/areas.ts";
 import { type Location, locationOf } from "../config/location.ts";
 import { readUrls, type Url } from "../config/urls.ts";
-import { type Bytes, toBuffer } from "../model/text/bytes.ts";
 import { FsvsError, unless } from "../model/errors.ts";
 import { absolute } from "../model/path.ts";
+import { type Bytes, toBuffer } from "../model/text/bytes.ts";
 import { exists, listFolder, replaceFile, textOf } from "../sys/filesystem/files.ts";
+import type { State } from "../waa/state.ts";
+import { loadState } from "../waa/store.ts";
 
 const noteFile = (conf: Bytes): Bytes => `${conf}/README.txt`;
 
@@ -37,6 +39,16 @@ export function readableUrls(location: Location): Url[] {
     return readUrls(location);
   } catch (error) {
     if (error instanceof FsvsError) return [];
+    throw error;
+  }
+}
+
+/** The state of another working copy. Undefined if it cannot be read. */
+export function readableStateAt(areas: Areas, location: Location): State | undefined {
+  try {
+    return loadState(areas, location, readUrls(location)).state;
+  } catch (error) {
+    if (error instanceof FsvsError) return undefined;
     throw error;
   }
 }

@@ -4,9 +4,11 @@ import type { Location } from "../config/location.ts";
 import { byPriority, readUrls, type Url, writeUrls } from "../config/urls.ts";
 import type { EntryEdits } from "../model/entry.ts";
 import { ROOT } from "../model/path.ts";
-import type { Repository } from "../repo/repository.ts";
+import type { Bytes } from "../model/text/bytes.ts";
+import { Repository } from "../repo/repository.ts";
 import { Trash } from "../restore/trash.ts";
 import { markParentsOfRemoved } from "../scan/refresh.ts";
+import { isLocalUrl } from "../svn/url.ts";
 import { Tree } from "../sys/filesystem/tree.ts";
 import { approve } from "../waa/approvals.ts";
 import { encodeJson } from "../waa/container.ts";
@@ -15,10 +17,10 @@ import { emptyState, type State } from "../waa/state.ts";
 import { WaaLock } from "../waa/store.ts";
 import type { Identity, UrlState } from "../waa/url-state.ts";
 import { withAccountNames } from "./account-names.ts";
-import { checkEntries } from "./identity/first-contact.ts";
-import { handBackState } from "./hand-back.ts";
 import { mountsAfter } from "./boundary/mounts.ts";
-import { guardsBelow, rememberLostGuards } from "./secrets/secrets.ts";
+import { handBackState } from "./hand-back.ts";
+import { checkEntries } from "./identity/first-contact.ts";
+import { guardedBelow, rememberLostGuards } from "./secrets/lost-guards.ts";
 import { WorkingCopy } from "./working-copy.ts";
 
 /** The entries change only through edits. */
@@ -72,6 +74,21 @@ export class LockedWorkingCopy extends WorkingCopy {
     this.newIdentities.set(url.id, checkEntries(this, url.id, repository, this.urlState(url)));
   }
 
+  /** A writer may ask the servers of the URLs that have no identity yet. */
+  protected override servedUuids(): Bytes[] {
+    const unknown = this.urls.filter((url) => !isLocalUrl(url.url) && !this.urlState(url).identity);
+    const asked = unknown.map(({ url }) => {
+      const { session } = Repository.open(url, this.remotes.names(), this.context);
+      const uuid = session.uuid();
+      session.close();
+      return uuid;
+    });
+    const own = this.urls
+      .filter(({ url }) => !isLocalUrl(url))
+      .flatMap((url) => this.urlState(url).identity?.uuid ?? []);
+    return [...super.servedUuids(), ...own, ...asked];
+  }
+
   override urlState(url: Url): UrlState {
     const state = super.urlState(url);
     return { ...state, identity: state.identity ?? this.newIdentities.get(url.id) };
@@ -98,8 +115,7 @@ export class LockedWorkingCopy extends WorkingCopy {
   forgetState(): void {
     // Throws for a list in a newer format, which must not be overwritten.
     const old = this.readableState() ?? emptyState();
-    for (const [path, guards] of guardsBelow(old.entries, ROOT))
-      this.memory.setGuards(path, guards);
+    for (const guarded of guardedBelow(old.entries, ROOT)) this.memory.setGuards(...guarded);
     this.loaded = { state: { ...emptyState(), mounts: old.mounts }, converted: false };
     this.newIdentities.clear();
   }

@@ -2,14 +2,18 @@ import type { Context } from "../config/context.ts";
 import type { Location } from "../config/location.ts";
 import { readUrls, type Url } from "../config/urls.ts";
 import { currentProperties, type Entry, type Source } from "../model/entry.ts";
-import { FsvsError, present } from "../model/errors.ts";
+import { FsvsError, present, unless } from "../model/errors.ts";
 import { lazy } from "../model/lazy.ts";
 import { absolute, ancestorsOf, below, dotted, join, type Path } from "../model/path.ts";
 import { COMMAND_PROPERTIES } from "../model/properties.ts";
+import type { Bytes } from "../model/text/bytes.ts";
+import { isRepository } from "../repo/local/local-folder.ts";
 import type { Repository } from "../repo/repository.ts";
 import { Groups } from "../scan/patterns/groups.ts";
 import { readPatterns } from "../scan/patterns/pattern-list.ts";
 import { scan, type ScanRequest, type ScanResult, type ScanRules } from "../scan/scan.ts";
+import { isLocalUrl } from "../svn/url.ts";
+import { textOf } from "../sys/filesystem/files.ts";
 import { ScanOption } from "../sys/filesystem/scanner.ts";
 import { Tree } from "../sys/filesystem/tree.ts";
 import { md5Of } from "../sys/libraries/hash.ts";
@@ -27,6 +31,7 @@ import {
   requireRevision,
   withHintIfMissing,
 } from "./identity/identity.ts";
+import { knownLocations, readableStateAt } from "./known.ts";
 import { Remotes } from "./remotes.ts";
 import { Secrets } from "./secrets/secrets.ts";
 import type { VersionedTree } from "./versioned-tree.ts";
@@ -70,11 +75,29 @@ export class WorkingCopy implements VersionedTree {
     );
     this.memory = new PathMemory(location);
     this.secrets = new Secrets(this, (inner) => WorkingCopy.open(context, inner));
-    this.boundary = new Boundary(() => [
-      ...ownFiles(context, location.root, this.urls),
-      ...innerExclusions(this.entries.root),
-      ...absentMounts(this),
-    ]);
+    this.boundary = new Boundary(
+      () => [
+        ...ownFiles(context, location.root, this.urls),
+        ...innerExclusions(this.entries.root),
+        ...absentMounts(this),
+      ],
+      (directory) => {
+        const folder = absolute(location.root, directory);
+        const [uuid] = isRepository(folder)
+          ? (unless(["EACCES"], () => textOf(`${folder}/db/uuid`)) ?? "").split("\n")
+          : [];
+        return uuid !== undefined && this.servedUuids().includes(uuid);
+      },
+    );
+  }
+
+  /** The repositories that this machine's working copies reach through a server. */
+  protected servedUuids(): Bytes[] {
+    return knownLocations(this.context.areas)
+      .flatMap((location) => [
+        ...(readableStateAt(this.context.areas, location)?.urls.values() ?? []),
+      ])
+      .flatMap(({ url, identity }) => (identity && !isLocalUrl(url) ? identity.uuid : []));
   }
 
   static open(context: Context, location: Location): WorkingCopy {

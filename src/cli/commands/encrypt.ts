@@ -1,11 +1,10 @@
 import { counted } from "../../model/text/counted.ts";
+import { encryptPrivateFiles, stopEncrypting } from "../../sync/setup/encryption.ts";
 import { provideKey } from "../../working-copy/secrets/age-keys.ts";
-import { encryptPrivateFiles } from "../../sync/setup/encryption.ts";
-import { stopEncrypting } from "../../sync/setup/patterns.ts";
-import type { Command } from "../command.ts";
-import { changing } from "../open.ts";
 import { findTargets } from "../arguments/targets.ts";
 import { expectArguments } from "../arguments/usage.ts";
+import type { Command } from "../command.ts";
+import { changing } from "../open.ts";
 
 export const encryptCommand: Command = {
   name: "encrypt",
@@ -23,7 +22,7 @@ export const encryptCommand: Command = {
     expectArguments(invocation, 0, 1);
     const { location } = findTargets(invocation);
     if (invocation.flags.has("off")) {
-      stopEncrypting(context, location);
+      changing(invocation, location, stopEncrypting);
       return terminal.summary(`No further files in ${location.root} are encrypted.`);
     }
     changing(invocation, location, (wc) => {

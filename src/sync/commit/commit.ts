@@ -34,7 +34,7 @@ import { chosenProperties } from "./send/node-properties.ts";
 import { refuseExisting } from "./send/refusal.ts";
 import { needsText } from "./send/text.ts";
 import { findBase, transact, type Transaction } from "./send/transaction.ts";
-import { warnOfSecrets } from "./warn-of-secrets.ts";
+import { noteOwnPipes, warnOfSecrets } from "./warn-of-secrets.ts";
 
 export interface CommitRequest extends SelectionRequest {
   /** The revision's properties, with its log message. Asked only if a revision is to be made. */
@@ -97,21 +97,21 @@ function approvePipes(wc: WorkingCopy, items: readonly CommitItem[], omissions: 
   let refusal: EntryError | undefined;
   for (const item of items) {
     if (item.action === "none" || item.action === "pass") continue;
-    const properties = chosenProperties(wc, item);
-    wc.remotes.approveLocal(wc.rules().groups.propertiesOf(item.change.group));
-    if (
-      item.change.stat?.kind === "file" &&
-      storesContent(properties) &&
-      needsText(item, properties)
-    ) {
-      try {
+    try {
+      wc.remotes.approveLocal(wc.rules().groups.propertiesOf(item.change.group));
+      const properties = chosenProperties(wc, item);
+      if (
+        item.change.stat?.kind === "file" &&
+        storesContent(properties) &&
+        needsText(item, properties)
+      )
         wc.remotes.requireApproval(item.change.path, properties, Property.commitPipe);
-      } catch (error) {
-        if (!(error instanceof EntryError)) throw error;
-        omissions.refuse((refusal = error));
-      }
+    } catch (error) {
+      if (!(error instanceof EntryError)) throw error;
+      omissions.refuse((refusal = error));
     }
   }
+  // The plan is made again, without all those entries.
   if (refusal) throw refusal;
 }
 
@@ -202,6 +202,7 @@ function checkBeforeSending(
   }
   approvePipes(wc, items, omissions);
   warnOfSecrets(wc, url, items);
+  noteOwnPipes(wc, items);
 }
 
 function announce({ report }: Context, url: Url, changes: readonly LocalChange[]): void {
@@ -225,18 +226,37 @@ function dropOldBlockSums(wc: WorkingCopy, items: readonly CommitItem[], edits: 
 /** Each entry that fails while it is sent costs a new attempt, so a save gives up after this many. */
 const MOST_FAILURES = 25;
 
+/** Opens the repository. For a save, it also says if a restore would not give the working copy's base. */
+function checkLatest(wc: WorkingCopy, url: Url, isSave: boolean): void {
+  const repository = wc.remotes.repository(url.id);
+  if (!isSave) return;
+  const latest = repository.stat(ROOT, repository.session.latestRevision());
+  if (!latest) {
+    throw new FsvsError(
+      `${url.url} was deleted from its repository`,
+      'to store the whole tree there again, run "fsvs sync-repos"',
+    );
+  }
+  const { base, current } = wc.urlState(url);
+  if (latest.changedIn <= current && base === current) return;
+  const message =
+    `${url.url} has changes that this tree lacks, so a restore would differ from it; ` +
+    '"fsvs update" fetches them, and after "fsvs sync-repos" a save undoes them';
+  wc.context.report({ type: "notice", message });
+}
+
 /** Brings the entry list up to date, as far as that needs no scan. Returns the scopes to commit. */
 function prepare(
   wc: LockedWorkingCopy,
   url: Url,
-  { scopes, withoutInner, dryRun }: CommitRequest,
+  { scopes, withoutInner, partial, dryRun }: CommitRequest,
 ): readonly Scope[] {
   if (!dryRun) {
     completeTakeover(wc);
     recoverUnconfirmedCommit(wc);
     repairCopies(wc);
     // Asking costs nothing here, and "nothing to save" would hide that the history is gone.
-    if (isLocalUrl(url.url) && wc.urlState(url).current > 0) wc.remotes.repository(url.id);
+    if (isLocalUrl(url.url) && wc.urlState(url).current > 0) checkLatest(wc, url, partial === true);
   }
   noteRenamedAccounts(wc, url);
   const root = withoutInner ? excludeInnerCopies(wc, scopes) : undefined;

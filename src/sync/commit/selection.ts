@@ -1,24 +1,20 @@
 /** Finds the local changes that a commit is to send. */
 import type { ChangeSet } from "../../model/change-set.ts";
 import { Change, type LocalChange } from "../../model/change.ts";
-import { currentProperties } from "../../model/entry.ts";
 import { EntryError, FsvsError, hasCode, present } from "../../model/errors.ts";
 import { identityOf } from "../../model/metadata.ts";
 import {
   ancestorsOf,
-  dotted,
   inScopes,
   inTreeOrder,
-  isWithin,
   join,
   parentOf,
   type Path,
   type Scope,
 } from "../../model/path.ts";
-import { guardsOf, NO_PROPERTIES, type Properties, withGuards } from "../../model/properties.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
 import { assignLinkTokens, linkTokenOf, mayBeLinked, otherNames } from "../../scan/hardlinks.ts";
-import { isIgnored, NewEntries } from "../../scan/new-entries.ts";
+import { NewEntries } from "../../scan/new-entries.ts";
 import type { ScanResult } from "../../scan/scan.ts";
 import { ScanOption, type ScanOptions } from "../../sys/filesystem/scanner.ts";
 import { userId } from "../../sys/process/process.ts";
@@ -29,6 +25,7 @@ import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { withCommandOutputs } from "../marks/registered.ts";
 import { stillInConflict } from "../marks/resolve.ts";
 import type { Omissions } from "./omissions.ts";
+import { findOtherNames, omitIfPurged, withInheritedGuards } from "./other-names.ts";
 
 export interface SelectionRequest {
   readonly scopes: readonly Scope[];
@@ -84,16 +81,8 @@ function refuseUnreadableFiles(
   }
 }
 
-/** A name on the command line overrules a pattern, but neither a purge nor the boundary. */
+/** A name on the command line overrules a pattern, but not the boundary. */
 function refuseNamed(wc: WorkingCopy, scopes: readonly Scope[], omissions: Omissions): void {
-  for (const { path } of scopes) {
-    const entry = wc.entries.get(path);
-    const purged = entry ? undefined : wc.memory.purged.find((top) => isWithin(path, top));
-    if (purged !== undefined && isIgnored(wc.tree, wc.entries, wc.rules(), purged)) {
-      const message = `${dotted(path)} is not committed: it was purged`;
-      omissions.skip(new EntryError(path, message, 'to version it again, use "fsvs add"'));
-    }
-  }
   // A save takes what it can of a directory, and has warned of an absent filesystem.
   const named = scopes.map(({ path }) => path).filter((path) => !wc.entries.get(path)?.unversioned);
   if (!omissions.areAllowed) reportNamedOutside(wc.context, wc.boundary, named);
@@ -138,36 +127,6 @@ function unselectedNames(
     .map(({ path }) => path)
     .filter((path) => !selected.has(path) && !wc.boundary.excludes(path));
   return scanPaths(wc, paths);
-}
-
-/** A file keeps its pipe under every name: as a hard link, and after it was renamed. */
-function withInheritedGuards(
-  wc: WorkingCopy,
-  changes: readonly LocalChange[],
-  all: readonly LocalChange[],
-): LocalChange[] {
-  const guardsAt = ({ path, entry }: LocalChange): Properties =>
-    withGuards(
-      guardsOf(entry ? currentProperties(entry) : NO_PROPERTIES),
-      wc.secrets.remembered(path),
-    );
-  const fileKey = (inode: bigint, size: bigint, mtime: bigint): string =>
-    `${inode}:${size}:${mtime}`;
-  const byFile = new Map<string, Properties>();
-  for (const change of [...all, ...changes]) {
-    const { entry, stat } = change;
-    const isShared = stat ? stat.links > 1 || (entry && entry.stamp.inode !== stat.inode) : entry;
-    const guards = isShared && (stat ?? entry)?.kind === "file" ? guardsAt(change) : NO_PROPERTIES;
-    if (guards.size === 0) continue;
-    if (stat) byFile.set(fileKey(stat.inode, stat.size, stat.mtime), guards);
-    if (entry) byFile.set(fileKey(entry.stamp.inode, entry.size, entry.metadata.mtime), guards);
-  }
-  return changes.map((change) => {
-    const { stat } = change;
-    const guards =
-      byFile.size > 0 && stat && byFile.get(fileKey(stat.inode, stat.size, stat.mtime));
-    return guards ? { ...change, guards } : change;
-  });
 }
 
 /** The names of one file are committed together, or the repository would have separate files. */
@@ -260,12 +219,18 @@ export function selectChanges(
     ({ path, changes }) => (changes === 0 || changes & filter) && !omissions.covers(path),
   );
   const linked = wc.rules().hardlinks ? withHardLinks(wc, wanted, all) : wanted;
-  const changes = withInheritedGuards(wc, linked, all).filter((change) => change.changes !== 0);
+  const changed = inTreeOrder(
+    linked.filter((change) => change.changes !== 0),
+    ({ path }) => path,
+  );
+  const names = findOtherNames(wc, changed);
+  for (const change of changed) omitIfPurged(wc, change, omissions, names.get(change.path));
+  const changes = changed.map((change) => withInheritedGuards(wc, change, names.get(change.path)));
   refuseUnreadableFiles(wc, changes, omissions);
   refuseConflicts(wc, [...found, ...changes], omissions);
   const known = new Map(all.map((change) => [change.path, change]));
   return {
-    changes: inTreeOrder(changes, ({ path }) => path),
+    changes,
     scan,
     directory(path) {
       if (!known.has(path)) {

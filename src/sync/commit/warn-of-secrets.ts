@@ -1,19 +1,45 @@
 import type { Url } from "../../config/urls.ts";
 import type { FileStat } from "../../model/metadata.ts";
 import { dotted } from "../../model/path.ts";
-import { guardsContent } from "../../model/properties.ts";
+import { guardsContent, Property, storesContent } from "../../model/properties.ts";
 import { isLocalUrl } from "../../svn/url.ts";
 import { exists, replaceFile } from "../../sys/filesystem/files.ts";
 import { md5Of } from "../../sys/libraries/hash.ts";
 import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
-import { chosenProperties } from "./send/node-properties.ts";
 import type { CommitItem } from "./planner.ts";
+import { chosenProperties } from "./send/node-properties.ts";
 import { needsText } from "./send/text.ts";
 
 const OTHERS_MAY_READ = 0o004;
 
 const isPrivateFile = (stat: FileStat | undefined): boolean =>
   stat?.kind === "file" && !(stat.mode & OTHERS_MAY_READ);
+
+/** A pipe that the user has set may well encrypt, so it is not overruled; but it may also not. */
+export function noteOwnPipes(wc: LockedWorkingCopy, items: readonly CommitItem[]): void {
+  for (const item of wc.secrets.isEncrypting() ? items : []) {
+    const { path, stat, output } = item.change;
+    if (
+      item.action === "none" ||
+      output ||
+      stat?.kind !== "file" ||
+      !wc.secrets.isPrivate(path, stat)
+    )
+      continue;
+    const properties = chosenProperties(wc, item);
+    const pipe = properties.get(Property.commitPipe);
+    if (
+      pipe === undefined ||
+      /\bage\b/.test(pipe) ||
+      pipe === wc.secrets.encryption().get(Property.commitPipe) ||
+      !storesContent(properties) ||
+      !needsText(item, properties)
+    )
+      continue;
+    const message = `${dotted(path)} is private, but goes through its own ${Property.commitPipe} ("${pipe}") and not through age`;
+    wc.context.report({ type: "notice", message });
+  }
+}
 
 /** Warns before the content of private files goes to a server as it is. */
 export function warnOfSecrets(wc: LockedWorkingCopy, url: Url, items: readonly CommitItem[]): void {

@@ -1,5 +1,12 @@
 /** Collecting edits to the entry list, so that every entry keeps a directory above it. */
-import { blankEntry, type Entry, type EntryEdits, NO_URL, withPending } from "../../model/entry.ts";
+import {
+  blankEntry,
+  type Entry,
+  type EntryEdits,
+  NO_STAMP,
+  NO_URL,
+  withPending,
+} from "../../model/entry.ts";
 import { FsvsError } from "../../model/errors.ts";
 import type { Kind } from "../../model/metadata.ts";
 import { ancestorsOf, dotted, type Path } from "../../model/path.ts";
@@ -46,8 +53,13 @@ function addedEntry(
     ? wc.rules().groups.propertiesOf(found.groupOf(path, stat))
     : NO_PROPERTIES;
   wc.remotes.approveLocal(automatic);
+  // By its inode, the file is known again if it is renamed before the commit.
+  const stamp = stat ? { inode: stat.inode, ctime: stat.ctime, verified: false } : NO_STAMP;
   const blank = blankEntry(kind ?? stat?.kind ?? "file", stat);
-  return withPending({ ...blank, origin: "added", url }, new Map([...automatic, ...properties]));
+  return withPending(
+    { ...blank, stamp, origin: "added", url },
+    new Map([...automatic, ...properties]),
+  );
 }
 
 /** Marks the directories above a path to be added, as far as they are not versioned. */

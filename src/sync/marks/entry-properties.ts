@@ -16,6 +16,16 @@ import { editedEntry, markAdded } from "./entry-edits.ts";
 import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 
+function wouldBePiped({ secrets, tree }: WorkingCopy, path: Path): boolean {
+  if (secrets.guardsAt(path).has(Property.commitPipe)) return true;
+  const stat = tree.stat(path);
+  if (stat?.kind !== "file") return false;
+  return (
+    (secrets.isEncrypting() && secrets.isPrivate(path, stat)) ||
+    secrets.guardsFor(path, stat).has(Property.commitPipe)
+  );
+}
+
 /** A null value deletes. A path that is not versioned is marked to be added, pinned to `url`. */
 export function changeProperty(
   wc: LockedWorkingCopy,
@@ -39,12 +49,14 @@ export function changeProperty(
   }
   const edits: EntryEdits = new Map();
   const releases = name === Property.commitPipe && value === null;
+  // A path that has no pipe now must not be exempt from one that it is due later.
+  const released = releases ? paths.filter((path) => wouldBePiped(wc, path)) : [];
   const storesAgain = name === Property.store && (value ?? "full") === "full";
   for (const path of paths) {
     // A pipe that waits for a deleted file to come back.
     if (
       (releases || storesAgain) &&
-      wc.memory.guards.has(path) &&
+      wc.memory.all.has(path) &&
       !wc.entries.get(path) &&
       !wc.tree.stat(path)
     )
@@ -61,10 +73,9 @@ export function changeProperty(
   if (value !== null) wc.remotes.approveLocal(new Map([[name, value]]));
   wc.save(edits);
   // The save has remembered what was taken away, as it does for every other command.
-  for (const path of releases || storesAgain ? paths : []) {
-    if (releases) wc.memory.setGuards(path, NO_PROPERTIES);
-    else if (wc.memory.guards.get(path)?.has(Property.store)) wc.memory.setGuards(path, undefined);
-  }
+  for (const path of released) wc.memory.setGuards(path, NO_PROPERTIES);
+  for (const path of storesAgain ? paths : [])
+    if (wc.memory.guardsOf(path)?.has(Property.store)) wc.memory.setGuards(path, undefined);
   wc.memory.store();
 }
 

@@ -84,7 +84,10 @@ export function makeSafe(
     tree: wc.tree,
     trash: wc.trash,
     warnings: wc.context.warnings,
+    report: wc.context.report,
     action,
+    // A merge is not the new base, and carries the edit on.
+    mustKeep: (path: Path) => action === "update" && (plan.writes.get(path)?.isBase ?? true),
     entryAt: (path: Path) => wc.entries.get(path),
     twinOf,
     identities: () => new Map(Array.from(urls, (url) => [url.id, wc.urlState(url).identity])),

@@ -131,14 +131,15 @@ function sayDeeper({ context }: WorkingCopy, [first, ...others]: readonly Path[]
   });
 }
 
-/** Says which of the named paths lie outside the boundary, and puts the settings outside too. */
-function drawBoundary(
-  { boundary, context, location }: WorkingCopy,
-  scopes: readonly Scope[],
-): void {
+/** Says which of the named paths lie outside the boundary, and puts outside what `revision` must not change. */
+function drawBoundary(wc: WorkingCopy, scopes: readonly Scope[], revision: number): void {
+  const { boundary, context, location } = wc;
   const named = scopes.map(({ path }) => path);
   reportNamedOutside(context, boundary, named);
-  boundary.narrow(settingsUnlessNamed(context, location.root, named));
+  boundary.narrow([
+    ...settingsUnlessNamed(context, location.root, named),
+    ...mountedSince(wc, revision, named),
+  ]);
 }
 
 function finish(
@@ -183,7 +184,7 @@ function restoreAccess(wc: LockedWorkingCopy, { scopes, filter }: RevertRequest)
 /** Pending properties stay: dropping a pipe would let the next commit send a secret. */
 export function revert(wc: LockedWorkingCopy, request: RevertRequest): void {
   if (!request.dryRun) completeTakeover(wc);
-  drawBoundary(wc, request.scopes);
+  drawBoundary(wc, request.scopes, Infinity);
   if (wc.entries.size === 1 && !wc.url(wc.entries.root.url)) {
     const message = 'nothing is versioned yet; if the WAA was lost, run "fsvs sync-repos" first';
     wc.context.report({ type: "notice", message });
@@ -280,14 +281,7 @@ function planRevertTo(
     false,
     "restore",
   );
-  drawBoundary(wc, scopes);
-  wc.boundary.narrow(
-    mountedSince(
-      wc,
-      snapshot.revision,
-      scopes.map(({ path }) => path),
-    ),
-  );
+  drawBoundary(wc, scopes, snapshot.revision);
   const differing = differingPaths(
     wc,
     snapshot,

@@ -11,7 +11,7 @@ import {
   NO_URL,
   withPending,
 } from "../../model/entry.ts";
-import { entryEvent, type EntryEvent } from "../../model/events.ts";
+import { entryEvent, type EntryEvent, type Event } from "../../model/events.ts";
 import { contentsFirst, dotted, join, parentOf, type Path, ROOT } from "../../model/path.ts";
 import {
   changesBetween,
@@ -24,7 +24,6 @@ import {
   storesContent,
   withGuards,
 } from "../../model/properties.ts";
-import type { Bytes } from "../../model/text/bytes.ts";
 import { linkTokenOf } from "../../scan/hardlinks.ts";
 import { decodeLoose, encodeLoose, type LooseEntry } from "../../waa/list/loose-entries.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
@@ -58,7 +57,7 @@ export class RollbackPlanner {
   /** How the tree changes. */
   readonly events: EntryEvent[] = [];
   /** What cannot be made as it was, and why. */
-  readonly notices: Bytes[] = [];
+  readonly notices: Event[] = [];
   private readonly wc: WorkingCopy;
   private readonly goal: RollbackGoal;
   private readonly restorer: RestorePlanner;
@@ -118,7 +117,12 @@ export class RollbackPlanner {
   }
 
   private stays(path: Path, cause: string): false {
-    this.notices.push(`${dotted(path)} stays: ${cause}`);
+    // In a directory, what the repository cannot give back is no part of the request.
+    const isNamed = this.goal.paths.includes(path) && this.wc.tree.stat(path)?.kind !== "directory";
+    this.notices.push({
+      type: isNamed ? "skipped" : "notice",
+      message: `${dotted(path)} stays: ${cause}`,
+    });
     return false;
   }
 

@@ -38,7 +38,11 @@ import { adviceFor } from "../commit/send/refusal.ts";
 import { latestChange } from "../latest-change.ts";
 import { applyPlan } from "../plan/bookkeeping.ts";
 import { approveCommands } from "../plan/to-steps.ts";
-import { differingPaths, readOverlaidSnapshot } from "../snapshot/overlaid-snapshot.ts";
+import {
+  differingPaths,
+  readOverlaidSnapshot,
+  requireExplicitZero,
+} from "../snapshot/overlaid-snapshot.ts";
 import { reportHidden } from "../snapshot/snapshot.ts";
 import { type RollbackGoal, RollbackPlanner } from "./rollback-planner.ts";
 
@@ -107,6 +111,7 @@ function findGoal(wc: WorkingCopy, request: RollbackRequest): RollbackGoal & { r
     request.revision === undefined
       ? revisionToUndo(wc, url, paths) - 1
       : wc.remotes.repository(url.id).resolve(request.revision);
+  requireExplicitZero(request.revision ?? 0, revision);
   // To undo the commit that added a path is to remove it.
   const snapshot = readOverlaidSnapshot(
     wc,
@@ -192,7 +197,7 @@ export function rollback(wc: LockedWorkingCopy, request: RollbackRequest): boole
   );
   const differing = wc.boundary.exclusionsOf(differingPaths(wc, goal.snapshot, goal.paths));
   reportLeftAlone(wc.context, [...new Set([...entered, ...differing])]);
-  for (const message of planner.notices) report({ type: "notice", message });
+  planner.notices.forEach(report);
   reportHidden(wc, goal.snapshot.absent);
   if (dryRun) {
     contentsFirst(planner.events, ({ path }) => path).forEach(report);

@@ -136,6 +136,11 @@ class TrashRestorer {
     let changes = 0;
     if (item.attributesOnly && entry.kind !== "directory") {
       if (found?.stat.kind === entry.kind) changes = planner.adjust(path, entry, found);
+      else
+        this.skip(
+          path,
+          "it has been removed or replaced since, and the trash has only its metadata",
+        );
     } else {
       const content =
         entry.kind === "file" || entry.kind === "link" ? this.contentOf(run, item) : { text: "" };

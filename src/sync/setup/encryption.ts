@@ -1,7 +1,13 @@
 /** Sets a working copy up to encrypt its private files with age. */
-import { currentProperties, type EntryEdits, isRegistered } from "../../model/entry.ts";
+import {
+  currentProperties,
+  type Entry,
+  type EntryEdits,
+  isRegistered,
+  withPending,
+} from "../../model/entry.ts";
 import { FsvsError } from "../../model/errors.ts";
-import type { Path } from "../../model/path.ts";
+import { type Path, ROOT } from "../../model/path.ts";
 import { guardsContent, Property } from "../../model/properties.ts";
 import { readPatterns, writePatterns } from "../../scan/patterns/pattern-list.ts";
 import { parsePattern } from "../../scan/patterns/pattern.ts";
@@ -43,7 +49,28 @@ export function encryptPrivateFiles(wc: LockedWorkingCopy): Path[] {
     const pendingProperties = new Map([...(entry.pendingProperties ?? []), ...properties]);
     edits.set(path, { ...entry, pendingProperties });
   }
+  const marked = [...edits.keys()];
   wc.remotes.approveLocal(properties);
-  if (edits.size > 0) wc.save(edits);
-  return [...edits.keys()];
+  for (const path of [...wc.memory.all.keys()])
+    if (wc.memory.isReleased(path)) wc.memory.setGuards(path, undefined);
+  wc.save(edits.set(ROOT, withEncryptMark(wc.entries.root, true)));
+  return marked;
+}
+
+/** The mark tells every other working copy of the URL, such as a restored one, to encrypt too. */
+function withEncryptMark(root: Entry, isOn: boolean): Entry {
+  const pending = new Map(root.pendingProperties);
+  if (root.properties.has(Property.encrypt) === isOn) pending.delete(Property.encrypt);
+  else pending.set(Property.encrypt, isOn ? "*" : null);
+  return withPending(root, pending);
+}
+
+/** Files that have a pipe keep it. */
+export function stopEncrypting(wc: LockedWorkingCopy): void {
+  const patterns = readPatterns(wc.location, wc.context.warnings);
+  writePatterns(
+    wc.location,
+    patterns.filter(({ text }) => text !== ENCRYPT_PATTERN),
+  );
+  wc.save(new Map([[ROOT, withEncryptMark(wc.entries.root, false)]]));
 }

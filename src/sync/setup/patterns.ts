@@ -70,11 +70,6 @@ export function replacePatterns(
   });
 }
 
-/** Files that have a pipe keep it. */
-export function stopEncrypting(context: Context, location: Location): void {
-  changePatterns(context, location, (old) => old.filter(({ text }) => text !== ENCRYPT_PATTERN));
-}
-
 /** Tells `visit` the first pattern that matches each unversioned entry, and returns the groups used. */
 export function tryPatterns(
   wc: WorkingCopy,

@@ -30,6 +30,15 @@ export function preferringTag(wc: WorkingCopy, spec: RevisionSpec): RevisionSpec
   return isTag ? { tag: spec.tag } : spec.otherwise;
 }
 
+/** Only a 0 that the user gave removes all of a URL's files, not a date or HEAD that leads there. */
+export function requireExplicitZero(spec: RevisionSpec, revision: number): void {
+  if (revision > 0 || spec === 0) return;
+  throw new FsvsError(
+    "the repository had no revision yet at that time",
+    "to remove all its files, give -r 0",
+  );
+}
+
 /** The revision that a spec means for each URL. A number counts for those that have reached it. */
 export function resolveForUrls(wc: WorkingCopy, spec: RevisionSpec): Map<number, number> {
   const revisions = new Map<number, number>();
@@ -89,6 +98,7 @@ export function readOverlaidSnapshot(
   purpose: "read" | "restore" = "read",
 ): OverlaidSnapshot {
   const revisions = resolveForUrls(wc, spec);
+  if (purpose === "restore") requireExplicitZero(spec, Math.max(...revisions.values()));
   const layers = new Map<number, Snapshot>();
   const holders: UrlRevision[] = [];
   const unseen = new Set(paths);

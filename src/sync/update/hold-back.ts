@@ -51,7 +51,7 @@ function findLocks(tree: Tree, probe: Plan, transitions: readonly Transition[]):
 }
 
 /** Holds back what lies outside the boundary for now, and returns the overlay of the rest. */
-function overlayWithinBoundary(wc: WorkingCopy, probe: Plan, incoming: Incoming): Overlay {
+function overlayWithinBoundary(wc: WorkingCopy, incoming: Incoming): Overlay {
   const overlay = incoming.layers.overlay();
   const changing = overlay.transitions
     .filter(({ from, to }) => entryChanges(from, to) !== 0)
@@ -61,13 +61,13 @@ function overlayWithinBoundary(wc: WorkingCopy, probe: Plan, incoming: Incoming)
     overlay.transitions.filter(({ to }) => to?.kind !== "directory").map(({ path }) => path),
   );
   for (const exclusion of outside) {
-    const { top, reason } = exclusion;
+    const { top } = exclusion;
     if (top === ROOT)
       throw new FsvsError(
         `cannot update ${wc.location.root}: ${causeOf(exclusion)}`,
         "mount it, or use -o unmounted=accept",
       );
-    if (reason === "unmounted") probe.warnOfLock(top, causeOf(exclusion));
+
     // An entry cannot stay in the list without its directory.
     const held = ancestorsOf(top).find((above) => above !== ROOT && leaving.has(above)) ?? top;
     for (const url of wc.urls) incoming.holdBack(url, held);
@@ -79,7 +79,7 @@ function overlayWithinBoundary(wc: WorkingCopy, probe: Plan, incoming: Incoming)
 /** Holds back what is locked, with a warning, and returns the overlay of the rest. */
 export function overlayWithoutLocked(wc: WorkingCopy, incoming: Incoming): Overlay {
   const probe = new Plan(wc, false);
-  const overlay = overlayWithinBoundary(wc, probe, incoming);
+  const overlay = overlayWithinBoundary(wc, incoming);
   const { causes, frozen } = findLocks(wc.tree, probe, overlay.transitions);
   for (const path of topmost(causes.keys())) {
     probe.warnOfLock(path, present(causes.get(path), "cause"));

@@ -1,6 +1,5 @@
 /** Reads what changed in each URL, and applies that to the layers. Nothing is written. */
 import type { Url } from "../../config/urls.ts";
-import type { Bytes } from "../../model/text/bytes.ts";
 import type { Entry } from "../../model/entry.ts";
 import { FsvsError } from "../../model/errors.ts";
 import {
@@ -15,6 +14,7 @@ import {
 } from "../../model/path.ts";
 import { changesBetween, NO_PROPERTIES } from "../../model/properties.ts";
 import type { RevisionSpec } from "../../model/revision.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import {
   readRemoteChanges,
   type RemoteChanges,
@@ -26,10 +26,10 @@ import { isBookkeeping } from "../../svn/receive/incoming-nodes.ts";
 import type { State } from "../../waa/state.ts";
 import { type Identity, revisionOf, type UrlState, urlStateAt } from "../../waa/url-state.ts";
 import { readIdentity } from "../../working-copy/identity/identity.ts";
-import { incomingAccounts, type IncomingTree } from "../snapshot/incoming-accounts.ts";
 import { Layers } from "../../working-copy/layers/layers.ts";
-import { preferringTag } from "../snapshot/overlaid-snapshot.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
+import { incomingAccounts, type IncomingTree } from "../snapshot/incoming-accounts.ts";
+import { preferringTag, requireExplicitZero } from "../snapshot/overlaid-snapshot.ts";
 
 export interface UrlTarget {
   readonly url: Url;
@@ -141,14 +141,10 @@ function readChanges(wc: WorkingCopy, layers: Layers, url: Url, revision: number
   return withAheadDirectories(repository, layers, url, state, revision, changes);
 }
 
-/** Only a 0 that the user gave removes all of a URL's files, not a date or HEAD that leads there. */
 function resolveTarget(wc: WorkingCopy, { url, revision: spec }: UrlTarget): number {
   const revision = spec === 0 ? 0 : wc.remotes.repository(url.id).resolve(preferringTag(wc, spec));
-  if (revision > 0 || spec === 0 || wc.urlState(url).current === 0) return revision;
-  throw new FsvsError(
-    `${url.url} had no revision yet at that time`,
-    "to remove all its files, update to revision 0",
-  );
+  if (wc.urlState(url).current > 0) requireExplicitZero(spec, revision);
+  return revision;
 }
 
 function identityAt(wc: WorkingCopy, url: Url, revision: number): Identity | undefined {

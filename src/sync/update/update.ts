@@ -1,18 +1,19 @@
 import { Change } from "../../model/change.ts";
 import type { Entry } from "../../model/entry.ts";
-import { dotted, type Path } from "../../model/path.ts";
+import { dotted, type Path, ROOT } from "../../model/path.ts";
 import { removeFolder } from "../../sys/filesystem/files.ts";
 import { scratchFolder } from "../../waa/store.ts";
 import type { UrlState } from "../../waa/url-state.ts";
 import { settingsUnlessNamed } from "../../working-copy/boundary/boundary.ts";
-import { learnGuardChanges, readGuardChanges } from "../../working-copy/secrets/guard-log.ts";
-import { recoverUnconfirmedCommit } from "../commit/record.ts";
+import { checkIdentity } from "../../working-copy/identity/identity.ts";
 import type { Transition } from "../../working-copy/layers/layers.ts";
 import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
+import { learnGuardChanges, readGuardChanges } from "../../working-copy/secrets/guard-log.ts";
+import type { WorkingCopy } from "../../working-copy/working-copy.ts";
+import { recoverUnconfirmedCommit } from "../commit/record.ts";
 import { applyPlan } from "../plan/bookkeeping.ts";
 import { reportHidden } from "../snapshot/snapshot.ts";
 import { completeTakeover } from "../takeover.ts";
-import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import type { ConflictChoice } from "./conflict-policy.ts";
 import { describeTransitions } from "./describe.ts";
 import { overlayWithoutLocked } from "./hold-back.ts";
@@ -41,6 +42,32 @@ function isSameState(old: UrlState | undefined, next: UrlState): boolean {
   )
     return false;
   return old.base === next.base && old.current === next.current;
+}
+
+/**
+ * Entries whose URL has left the list count as the base of the URL that takes its place. So that URL
+ * must not be an older copy of their history, nor, if it is the only one, another repository.
+ */
+function refuseOtherHistory(wc: WorkingCopy, targets: readonly UrlTarget[]): void {
+  const fresh = targets.filter(
+    ({ url, revision }) => revision !== 0 && wc.urlState(url).current === 0,
+  );
+  if (fresh.length === 0) return;
+  const used = new Set(
+    wc.entries
+      .outsideUrls(new Set(wc.urls.map(({ id }) => id)))
+      .flatMap(([path, { url }]) => (path === ROOT ? [] : url)),
+  );
+  for (const identity of [...used].flatMap((id) => wc.state.urls.get(id)?.identity ?? [])) {
+    for (const { url } of fresh) {
+      const repository = wc.remotes.repository(url.id);
+      const isSameRepository = repository.session.uuid() === identity.uuid;
+      const mustMatch = isSameRepository
+        ? repository.session.pathFromRoot() === identity.path
+        : wc.urls.length === 1;
+      if (mustMatch) checkIdentity(repository, identity);
+    }
+  }
 }
 
 function reportEntries(
@@ -82,6 +109,7 @@ export function update(
     completeTakeover(wc);
     recoverUnconfirmedCommit(wc);
   }
+  refuseOtherHistory(wc, targets);
   const incoming = fetchIncoming(wc, targets, ({ url }, revision) => {
     if (!silent) wc.context.report({ type: "updating", url, revision });
   });

@@ -3,7 +3,6 @@ import type { Context } from "../../config/context.ts";
 import { loadWorkingCopyOptions, type Location } from "../../config/location.ts";
 import { Options, Rank } from "../../config/options.ts";
 import { readUrls, type Url } from "../../config/urls.ts";
-import { type Bytes, hexByte } from "../../model/text/bytes.ts";
 import type { Source } from "../../model/entry.ts";
 import { FsvsError } from "../../model/errors.ts";
 import { cached } from "../../model/lazy.ts";
@@ -13,24 +12,27 @@ import {
   dotted,
   isWithin,
   join,
+  parentOf,
   type Path,
   ROOT,
   topmost,
   withinAny,
 } from "../../model/path.ts";
+import { type Bytes, hexByte } from "../../model/text/bytes.ts";
 import { type LocalPlace, localPlaceOf } from "../../repo/local/local-folder.ts";
 import { Names } from "../../repo/names.ts";
 import { escapeGlob } from "../../scan/patterns/glob.ts";
 import { checkedPattern, readPatterns, writePatterns } from "../../scan/patterns/pattern-list.ts";
 import { FsRepository } from "../../svn/local/fs-repository.ts";
-import { Layers } from "../../working-copy/layers/layers.ts";
-import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
 import { changeWorkingCopy } from "../../sync/recovery.ts";
-import { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { isFolder } from "../../sys/filesystem/files.ts";
 import { decodeLoose, encodeLoose } from "../../waa/list/loose-entries.ts";
 import { revisionOf } from "../../waa/url-state.ts";
 import { knownLocations } from "../../working-copy/known.ts";
+import { Layers } from "../../working-copy/layers/layers.ts";
+import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
+import { addPurged } from "../../working-copy/secrets/purged.ts";
+import { readWorkingCopy, WorkingCopy } from "../../working-copy/working-copy.ts";
 import { type Span, Spans } from "./spans.ts";
 
 /** A working copy with one of its URLs, which leads into the repository. */
@@ -127,10 +129,13 @@ function forget(wc: LockedWorkingCopy, user: User): void {
   wc.trash.erase(withinAny([...paths, ...user.paths]));
   // The pattern comes first: a file that is neither listed nor ignored would be in the next commit.
   const unlisted = user.paths.filter((path) => !wc.entries.get(path));
-  const purged = topmost([...paths, ...unlisted]);
+  const sideFiles = paths
+    .flatMap((top) => wc.entries.walk(top))
+    .flatMap(([path, { conflict = [] }]) => conflict.map((name) => join(parentOf(path), name)));
+  const purged = topmost([...paths, ...unlisted, ...sideFiles]);
   const onDisk = purged.filter((path) => wc.tree.stat(path));
   if (purged.length > 0) ignore(wc, purged);
-  for (const path of purged) wc.memory.addPurged(path);
+  addPurged(wc.location, purged);
   const urls = new Map(wc.state.urls).set(url.id, { ...state, exceptions, aheadDirectories });
   wc.save(edits, { hidden: kept, urls });
   for (const path of onDisk) {
@@ -150,12 +155,7 @@ export function forgetErased(context: Context, folder: Bytes, erased: readonly S
 export function isListed(context: Context, folder: Bytes, span: Span): boolean {
   let found = false;
   eachUser(context, folder, new Spans([span]), (user) => {
-    const wc = WorkingCopy.open(context, user.location);
-    try {
-      found ||= erasedEntries(wc, user).length > 0;
-    } finally {
-      wc.close();
-    }
+    found ||= readWorkingCopy(context, user.location, (wc) => erasedEntries(wc, user).length > 0);
   });
   return found;
 }

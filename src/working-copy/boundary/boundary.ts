@@ -11,9 +11,8 @@ import {
 } from "../../config/areas.ts";
 import type { Context } from "../../config/context.ts";
 import type { Url } from "../../config/urls.ts";
-import type { Bytes } from "../../model/text/bytes.ts";
 import { unless } from "../../model/errors.ts";
-import { lazy } from "../../model/lazy.ts";
+import { cached, lazy } from "../../model/lazy.ts";
 import {
   absolute,
   dotted,
@@ -24,6 +23,7 @@ import {
   relativeTo,
   ROOT,
 } from "../../model/path.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import { localPlaceOf, locationOfUrl } from "../../repo/local/local-folder.ts";
 import { encodeUrlPath, isLocalUrl } from "../../svn/url.ts";
 import { folderOf, listFolder, realPath } from "../../sys/filesystem/files.ts";
@@ -54,12 +54,23 @@ export const isOwnFile = (exclusion: Exclusion | undefined): boolean =>
   exclusion?.reason === "key" ||
   exclusion?.reason === "repository";
 
+const REPOSITORY_PART = /\/(?:README\.txt|conf|dav|db|format|hooks|locks)(?=\/|$)/g;
+
 export class Boundary {
   private readonly standing: () => readonly Exclusion[];
   private readonly added: Exclusion[] = [];
 
-  /** `standing` is called at the first question, which a clean status never asks. */
-  constructor(standing: () => readonly Exclusion[]) {
+  private readonly isServed: (directory: Path) => boolean;
+
+  /**
+   * `standing` is called at the first question, which a clean status never asks. `isServed` says
+   * whether a directory is a repository that a working copy reaches through a server.
+   */
+  constructor(
+    standing: () => readonly Exclusion[],
+    isServed: (directory: Path) => boolean = () => false,
+  ) {
+    this.isServed = cached(isServed);
     this.standing = lazy(standing);
   }
 
@@ -75,7 +86,18 @@ export class Boundary {
   /** Why a path lies outside, if it does. */
   exclusionAt(path: Path): Exclusion | undefined {
     const covers = ({ top }: Exclusion): boolean => isWithin(path, top);
-    return this.standing().find(covers) ?? this.added.find(covers);
+    return this.standing().find(covers) ?? this.added.find(covers) ?? this.servedAbove(path);
+  }
+
+  /** A server's URL does not say where its folder is, so that is found by the names in it. */
+  private servedAbove(path: Path): Exclusion | undefined {
+    for (const { index } of path.matchAll(REPOSITORY_PART)) {
+      const top = path.slice(0, index);
+      if (!this.isServed(top)) continue;
+      this.added.push({ top, reason: "repository" });
+      return this.added.at(-1);
+    }
+    return undefined;
   }
 
   readonly excludes = (path: Path): boolean => this.exclusionAt(path) !== undefined;
@@ -165,12 +187,9 @@ function allBut(root: Bytes, exclusion: Exclusion, kept: readonly Path[]): Exclu
 /** Says which parts a command has left alone, though it would have changed something in them. */
 export function reportLeftAlone({ report }: Context, exclusions: readonly Exclusion[]): void {
   for (const exclusion of exclusions) {
-    // The scan has warned of it.
-    if (exclusion.reason === "unmounted") continue;
-    report({
-      type: "notice",
-      message: `${dotted(exclusion.top)} is left as it is: ${causeOf(exclusion)}`,
-    });
+    // The other parts are not meant by a command for the whole tree, but an absent one is.
+    const type = exclusion.reason === "unmounted" ? "skipped" : "notice";
+    report({ type, message: `${dotted(exclusion.top)} is left as it is: ${causeOf(exclusion)}` });
   }
 }
 

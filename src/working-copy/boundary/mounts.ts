@@ -1,7 +1,8 @@
 /** The filesystems that are mounted in a working copy: recording them, and noticing a change. */
-import { isNeverSeen } from "../../model/entry.ts";
+import { type Entry, isNeverSeen } from "../../model/entry.ts";
 import { unless } from "../../model/errors.ts";
 import { lazy } from "../../model/lazy.ts";
+import { SECOND, wholeUnits } from "../../model/metadata.ts";
 import { ancestorsOf, isWithin, nameOf, type Path, relativeTo } from "../../model/path.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
 import { mountPoints } from "../../sys/filesystem/mounts.ts";
@@ -9,7 +10,6 @@ import type { EntryList } from "../../waa/list/entry-list.ts";
 import type { Mount } from "../../waa/state.ts";
 import type { VersionedTree } from "../versioned-tree.ts";
 import type { Exclusion } from "./boundary.ts";
-import { resembles } from "./resemblance.ts";
 
 /** Undefined if the system cannot tell. */
 function mountedPaths({ location }: VersionedTree): Path[] | undefined {
@@ -21,15 +21,31 @@ function mountedPaths({ location }: VersionedTree): Path[] | undefined {
 const inodeAt = ({ tree }: VersionedTree, path: Path): bigint | undefined =>
   unless(["EACCES", "ENOTCONN", "ESTALE", "EIO"], () => tree.stat(path)?.inode ?? -1n);
 
+/** Whether a plain directory has all that was recorded below it, and not an older copy of that. */
+function hasAllFiles({ entries, tree }: VersionedTree, top: Path): boolean {
+  const recorded = entries
+    .walk(top)
+    .slice(1)
+    .filter(([, { absent }]) => !absent);
+  const isThere = ([path, { kind, metadata }]: [Path, Entry]): boolean => {
+    const stat = unless(["EACCES"], () => tree.stat(path));
+    return (
+      stat?.kind === kind &&
+      (kind !== "file" ||
+        stat.mtime >= metadata.mtime ||
+        stat.mtime === wholeUnits(metadata.mtime, SECOND) * SECOND)
+    );
+  };
+  return recorded.length > 0 && recorded.every(isThere);
+}
+
 /** The recorded mounts that are missing. One whose files were moved to the plain directory is not. */
 export function absentMounts(wc: VersionedTree): Exclusion[] {
   if (wc.context.options.choice("unmounted") === "accept") return [];
   const mounted = lazy(() => mountedPaths(wc) ?? []);
   return [...wc.state.mounts].flatMap(([path, { inode }]) => {
     const isThere =
-      (inodeAt(wc, path) ?? inode) === inode ||
-      mounted().includes(path) ||
-      resembles(wc.tree, path, wc.entries);
+      (inodeAt(wc, path) ?? inode) === inode || mounted().includes(path) || hasAllFiles(wc, path);
     if (isThere) return [];
     // Committing the loss of a directory above it would delete its files too.
     const top = ancestorsOf(path).find((above) => !wc.tree.stat(above)) ?? path;

@@ -1,29 +1,23 @@
 /** Recognises a working copy that was renamed or moved, and so is no longer found by its path. */
 import type { Areas } from "../../config/areas.ts";
 import type { Location } from "../../config/location.ts";
-import { readUrls } from "../../config/urls.ts";
-import type { Bytes } from "../../model/text/bytes.ts";
+import { Change, metadataChanges } from "../../model/change.ts";
 import { FsvsError, unless } from "../../model/errors.ts";
 import { lazy } from "../../model/lazy.ts";
 import { absolute, type Path, ROOT } from "../../model/path.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import { shellWord } from "../../model/text/shell-word.ts";
+import { Observation } from "../../scan/observation.ts";
 import { ENCRYPT_PATTERN } from "../../scan/patterns/presets.ts";
 import { folderOf, isFolder, realPath, textOf } from "../../sys/filesystem/files.ts";
 import { Tree } from "../../sys/filesystem/tree.ts";
 import type { EntryList } from "../../waa/list/entry-list.ts";
-import { loadState } from "../../waa/store.ts";
-import { knownLocations } from "../known.ts";
-import { resembles } from "../boundary/resemblance.ts";
+import { knownLocations, readableStateAt } from "../known.ts";
 
 /** Undefined if the list is missing or cannot be read. */
 export function entriesAt(areas: Areas, location: Location): EntryList | undefined {
-  try {
-    const { entries } = loadState(areas, location, readUrls(location)).state;
-    return entries.size > 1 ? entries : undefined;
-  } catch (error) {
-    if (error instanceof FsvsError) return undefined;
-    throw error;
-  }
+  const entries = readableStateAt(areas, location)?.entries;
+  return entries && entries.size > 1 ? entries : undefined;
 }
 
 function inTree<T>(root: Bytes, work: (tree: Tree) => T): T | undefined {
@@ -37,15 +31,30 @@ function inTree<T>(root: Bytes, work: (tree: Tree) => T): T | undefined {
 
 /** Whether the folder is the tree that the entries describe. An inode alone may have been reused. */
 export function holdsTree(root: Bytes, entries: EntryList): boolean {
-  const hasSameFile = (tree: Tree): boolean =>
-    entries
-      .walk(ROOT, 1)
-      .slice(1)
-      .some(([path, { stamp, metadata }]) => {
-        const stat = unless(["EACCES"], () => tree.stat(path));
-        return stat?.inode === stamp.inode && stat.mtime === metadata.mtime;
-      });
-  return inTree(root, (tree) => resembles(tree, ROOT, entries) || hasSameFile(tree)) ?? false;
+  const children = entries
+    .walk(ROOT, 1)
+    .slice(1)
+    .filter(([, { absent }]) => !absent);
+  const looksAlike = (tree: Tree): boolean => {
+    const found = children.flatMap(([path, entry]) => {
+      const stat = unless(["EACCES", "ENOTCONN", "ESTALE"], () => tree.stat(path));
+      return stat?.kind === entry.kind ? [{ path, entry, stat }] : [];
+    });
+    const sameTime = found.filter(
+      ({ entry, stat }) => !(metadataChanges(entry.metadata, stat, true) & Change.mtime),
+    );
+    if (sameTime.some(({ entry, stat }) => stat.inode === entry.stamp.inode)) return true;
+    if (2 * found.length <= children.length) return false;
+    // A copy that did not keep the times shows in the content.
+    const files = found.filter(({ entry }) => entry.kind === "file" && entry.size > 0n);
+    const isSame = ({ path, entry, stat }: (typeof found)[number]): boolean =>
+      stat.size === entry.size && Observation.of(tree, path)?.holds(entry) === true;
+    return (
+      sameTime.length > 0 ||
+      (found.length === children.length && files.length > 0 && files.every(isSame))
+    );
+  };
+  return inTree(root, looksAlike) ?? false;
 }
 
 /** Whether the tree has left its place. A link, or a new directory, may have taken the name. */

@@ -2,15 +2,15 @@
  * A revision that deletes a piped file, or takes a pipe away, says so in a revision property. So a
  * path gets its pipe back in another working copy too, and after the WAA was lost.
  */
-import { type Bytes, fromBuffer, toBuffer } from "../../model/text/bytes.ts";
 import { type Path, ROOT } from "../../model/path.ts";
 import { guardsOf, type Properties, RevisionProperty } from "../../model/properties.ts";
+import { type Bytes, fromBuffer, toBuffer } from "../../model/text/bytes.ts";
 import type { Repository } from "../../repo/repository.ts";
 import { Observation } from "../../scan/observation.ts";
 import { readLog } from "../../svn/log.ts";
-import type { LockedWorkingCopy } from "../locked-working-copy.ts";
 import { decodeJson, encodeJson } from "../../waa/container.ts";
-import { guardsBelow } from "./secrets.ts";
+import type { LockedWorkingCopy } from "../locked-working-copy.ts";
+import { guardedBelow } from "./lost-guards.ts";
 
 /** The guards that each path is to get back; empty if it was released. */
 export type GuardChanges = Map<Path, Properties>;
@@ -56,7 +56,7 @@ export function learnGuardChanges(
     const entry = entries.get(path);
     if (guards.size === 0 && !(entry && Observation.of(tree, path, entry)?.holds(entry))) continue;
     // A pipe that is in use again, or a prop-del on this machine, is the later word.
-    if (guardsBelow(entries, path, 0).length > 0 || memory.guards.get(path)?.size === 0) continue;
+    if (guardedBelow(entries, path, 0).length > 0 || memory.isReleased(path)) continue;
     memory.setGuards(path, guards.size > 0 ? guards : undefined);
   }
   memory.store();

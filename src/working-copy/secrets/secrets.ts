@@ -2,13 +2,12 @@
  * Decides what holds a file's content back. The function that hands content to a repository asks
  * here, so it does not matter which pattern, mark or command brought the file into the commit.
  */
-import { isWorkingCopy, type Location, locationOf } from "../../config/location.ts";
-import { currentProperties, type EntryEdits } from "../../model/entry.ts";
-import { inContext } from "../../model/errors.ts";
+import type { Location } from "../../config/location.ts";
+import { currentProperties } from "../../model/entry.ts";
+import { EntryError, FsvsError } from "../../model/errors.ts";
 import { cached, lazy } from "../../model/lazy.ts";
-import type { FileStat } from "../../model/metadata.ts";
+import { type FileStat, identityOf } from "../../model/metadata.ts";
 import {
-  absolute,
   below,
   dotted,
   isWithin,
@@ -16,25 +15,31 @@ import {
   parentOf,
   type Path,
   ROOT,
+  withinAny,
 } from "../../model/path.ts";
 import {
-  guardsContent,
   guardsOf,
   NO_PROPERTIES,
   type Properties,
+  Property,
   withGuards,
 } from "../../model/properties.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
 import { originalOfSideFile } from "../../restore/side-name.ts";
+import { Groups } from "../../scan/patterns/groups.ts";
+import { parsePattern } from "../../scan/patterns/pattern.ts";
 import { ENCRYPT_PATTERN, SECRETS } from "../../scan/patterns/presets.ts";
 import { SvnError } from "../../svn/library.ts";
-import type { EntryList } from "../../waa/list/entry-list.ts";
-import type { PathMemory } from "../../waa/path-memory.ts";
-import { renamedTreeFinder } from "../identity/moved-trees.ts";
+import { exists } from "../../sys/filesystem/files.ts";
+import { secretKeyFile } from "../boundary/boundary.ts";
 import type { VersionedTree } from "../versioned-tree.ts";
+import { identityAtLocation, OtherCopies } from "./other-copies.ts";
+import { readPurged } from "./purged.ts";
 
 const OTHERS_MAY_READ = 0o004;
 const OTHERS_MAY_ENTER = 0o001;
+
+const NO_CONTENT: Properties = new Map([[Property.store, "metadata"]]);
 
 /** Another working copy, whose secrets must stay secret in this one too. */
 interface OtherCopy extends VersionedTree {
@@ -44,19 +49,26 @@ interface OtherCopy extends VersionedTree {
 
 export class Secrets {
   private readonly wc: VersionedTree;
-  private readonly openInner: (location: Location) => OtherCopy;
-  private readonly opened: OtherCopy[] = [];
+  private readonly others: OtherCopies<OtherCopy>;
 
-  constructor(wc: VersionedTree, openInner: (location: Location) => OtherCopy) {
+  constructor(wc: VersionedTree, open: (location: Location) => OtherCopy) {
     this.wc = wc;
-    this.openInner = openInner;
+    this.others = new OtherCopies(wc, open);
   }
 
-  /** The properties that encrypt a file; none unless the working copy is set up for that. */
+  /** Whether `fsvs encrypt` was run, here or in a working copy that has committed to the URL. */
+  readonly isEncrypting = lazy(
+    (): boolean =>
+      currentProperties(this.wc.entries.root).has(Property.encrypt) ||
+      this.wc.rules().groups.uses.some(({ pattern }) => pattern.text === ENCRYPT_PATTERN),
+  );
+
+  /** The properties that encrypt a file. None if that is not wanted, or not set up on this machine. */
   readonly encryption = lazy((): Properties => {
-    const { groups } = this.wc.rules();
-    const isOn = groups.uses.some(({ pattern }) => pattern.text === ENCRYPT_PATTERN);
-    return isOn ? groups.propertiesOf(SECRETS) : NO_PROPERTIES;
+    const folders = [this.wc.location.conf, this.wc.context.areas.conf];
+    if (!this.isEncrypting() || !folders.some((folder) => exists(`${folder}/groups/${SECRETS}`)))
+      return NO_PROPERTIES;
+    return Groups.load([parsePattern(ENCRYPT_PATTERN, [])], folders).guardsOf(SECRETS);
   });
 
   private readonly isPrivateDirectory = cached((path: Path): boolean => {
@@ -69,31 +81,41 @@ export class Secrets {
     return !(mode & OTHERS_MAY_READ) || this.isPrivateDirectory(parentOf(path));
   }
 
-  private readonly formerLocationOf = lazy(() =>
-    renamedTreeFinder(this.wc.context.areas, this.wc.tree),
-  );
+  private encryptionFor(path: Path, stat: FileStat): Properties {
+    if (!this.isEncrypting() || !this.isPrivate(path, stat)) return NO_PROPERTIES;
+    if (this.encryption().size > 0) return this.encryption();
+    throw new EntryError(
+      path,
+      `cannot commit ${dotted(path)}: private files are to be encrypted, but the group ${SECRETS} has no pipe on this machine`,
+      'set that up with "fsvs encrypt", or end it with "fsvs encrypt --off"',
+    );
+  }
 
-  /** The outermost other working copy at or above a directory, also one that was moved there. */
-  private readonly innerAt = cached((top: Path): { top: Path; wc: OtherCopy } | undefined => {
-    if (top === ROOT) return undefined;
-    const above = this.innerAt(parentOf(top));
-    if (above) return above;
+  private readonly ownIdentities = lazy(() => {
     const { areas } = this.wc.context;
-    const root = absolute(this.wc.location.root, top);
-    const location = isWorkingCopy(areas, root)
-      ? locationOf(areas, root)
-      : this.formerLocationOf()(top);
-    if (!location) return undefined;
-    const wc = this.openInner({ ...location, root });
-    this.opened.push(wc);
-    return { top, wc };
+    return [secretKeyFile(areas), areas.waa].map(identityAtLocation);
   });
 
-  /** What the entry has now, or had when it was last versioned. */
-  private ownGuards(path: Path): Properties {
+  private readonly isInWaa = cached((path: Path): boolean => {
+    const stat = path === ROOT ? undefined : this.wc.tree.stat(path);
+    return (
+      stat !== undefined &&
+      (this.ownIdentities().includes(identityOf(stat)) || this.isInWaa(parentOf(path)))
+    );
+  });
+
+  /** The boundary goes by paths. A hard link or a bind mount can show the key and the trash elsewhere. */
+  private ownFileGuards(path: Path, stat: FileStat): Properties {
+    return this.ownIdentities().includes(identityOf(stat)) || this.isInWaa(parentOf(path))
+      ? NO_CONTENT
+      : NO_PROPERTIES;
+  }
+
+  /** The guards that a path's entry has now, or had when it was last versioned. */
+  guardsAt(path: Path): Properties {
     const entry = this.wc.entries.get(path);
     const guards = entry ? guardsOf(currentProperties(entry)) : NO_PROPERTIES;
-    return guards.size > 0 ? guards : (this.wc.memory.guards.get(path) ?? NO_PROPERTIES);
+    return guards.size > 0 ? guards : (this.wc.memory.guardsOf(path) ?? NO_PROPERTIES);
   }
 
   /** NAME.mine and NAME.rREV hold what NAME held, and so does all in a directory of such a name. */
@@ -101,13 +123,13 @@ export class Secrets {
     const { entries, memory } = this.wc;
     const namesIn = (directory: Path): Bytes[] => [
       ...entries.childNames(directory),
-      ...[...memory.guards.keys()]
+      ...[...memory.all.keys()]
         .filter((at) => isWithin(at, directory))
         .map((at) => namesOf(below(at, directory))[0] ?? ""),
     ];
     const original = originalOfSideFile(path, namesIn);
     const isVersioned = original !== path && entries.get(path)?.origin === "repository";
-    return original === path || isVersioned ? NO_PROPERTIES : this.ownGuards(original);
+    return original === path || isVersioned ? NO_PROPERTIES : this.guardsAt(original);
   }
 
   /** A working copy that has lost its state knows its pipes only from its repository. */
@@ -124,17 +146,25 @@ export class Secrets {
   }
 
   private innerGuards(path: Path, stat: FileStat): Properties {
-    const inner = this.innerAt(parentOf(path));
+    const inner = this.others.inner(path);
     if (!inner) return NO_PROPERTIES;
-    const { secrets } = inner.wc;
-    const there = below(path, inner.top);
-    return inContext(`in the working copy ${inner.wc.location.root}`, () =>
-      secrets.guardsFor(
-        there,
-        stat,
-        withGuards(secrets.ownGuards(there), secrets.storedGuards(there)),
-      ),
-    );
+    const { secrets, location } = inner.wc;
+    try {
+      const known = withGuards(secrets.guardsAt(inner.path), secrets.storedGuards(inner.path));
+      return secrets.guardsFor(inner.path, stat, known);
+    } catch (error) {
+      if (!(error instanceof FsvsError)) throw error;
+      throw new EntryError(
+        path,
+        `in the working copy ${location.root}: ${error.message}`,
+        error.hint,
+      );
+    }
+  }
+
+  private outerGuards(path: Path): Properties {
+    const outer = this.others.outer(path);
+    return outer?.wc.secrets.guardsAt(outer.path) ?? NO_PROPERTIES;
   }
 
   /** A file that was named, or added, in spite of a pattern still belongs to a later group. */
@@ -152,7 +182,7 @@ export class Secrets {
 
   /** The guards that a path had, and gets back. */
   remembered(path: Path): Properties {
-    return this.wc.memory.guards.get(path) ?? this.sideFileGuards(path);
+    return this.wc.memory.guardsOf(path) ?? this.sideFileGuards(path);
   }
 
   /**
@@ -160,16 +190,15 @@ export class Secrets {
    * another name. Only prop-del of the path's commit pipe lets it go in clear.
    */
   guardsFor(path: Path, stat: FileStat, inherited: Properties = NO_PROPERTIES): Properties {
-    if (this.wc.memory.guards.get(path)?.size === 0) return NO_PROPERTIES;
+    if (this.wc.memory.isReleased(path)) return NO_PROPERTIES;
     const sources = [
+      () => this.ownFileGuards(path, stat),
       () => this.remembered(path),
       () => inherited,
       () => this.innerGuards(path, stat),
+      () => this.outerGuards(path),
       () => this.groupGuards(path, stat),
-      () =>
-        this.encryption().size > 0 && this.isPrivate(path, stat)
-          ? this.encryption()
-          : NO_PROPERTIES,
+      () => this.encryptionFor(path, stat),
     ];
     for (const source of sources) {
       const guards = source();
@@ -178,29 +207,20 @@ export class Secrets {
     return NO_PROPERTIES;
   }
 
+  private readonly purged = lazy(() => withinAny(readPurged(this.wc.location)));
+
+  /** Whether a purge has erased the path, in this working copy or in one inside it. */
+  isPurged(path: Path): boolean {
+    if (this.purged()(path) || this.purged()(originalOfSideFile(path))) return true;
+    const inner = this.others.inner(path);
+    return (
+      inner !== undefined &&
+      inner.wc.secrets.isPurged(inner.path) &&
+      !inner.wc.entries.get(inner.path)
+    );
+  }
+
   close(): void {
-    for (const wc of this.opened) wc.close();
+    this.others.close();
   }
-}
-
-/** The guards of the files at and below a path. */
-export function guardsBelow(entries: EntryList, top: Path, depth = Infinity): [Path, Properties][] {
-  return entries.walk(top, depth).flatMap(([path, entry]): [Path, Properties][] => {
-    const guards = entry.kind === "file" ? guardsOf(currentProperties(entry)) : NO_PROPERTIES;
-    return guards.size > 0 ? [[path, guards]] : [];
-  });
-}
-
-/** Every change to the entry list passes here, so no command can make a path lose its pipe. */
-export function rememberLostGuards(memory: PathMemory, before: EntryList, edits: EntryEdits): void {
-  for (const [path, edit] of edits) {
-    if (edit?.kind === "directory" && before.get(path)?.kind !== "file") continue;
-    for (const [inner, guards] of guardsBelow(before, path)) {
-      const next = edits.get(inner);
-      if (!next || !guardsContent(currentProperties(next))) memory.setGuards(inner, guards);
-    }
-  }
-  for (const [path, edit] of edits)
-    if (edit?.kind === "file" && guardsContent(currentProperties(edit)))
-      memory.setGuards(path, undefined);
 }

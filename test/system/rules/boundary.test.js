@@ -2,7 +2,8 @@
 import t from "tap";
 import { isClean, needsMounts, restored, savedTree, withMounts } from "../../fixtures/accidents.js";
 import { sandbox, workingCopy } from "../../fixtures/sandbox.js";
-import { directory } from "../../fixtures/tree.js";
+import { serve } from "../../fixtures/servers.js";
+import { directory, file } from "../../fixtures/tree.js";
 
 function nested(t) {
   const box = sandbox(t);
@@ -117,14 +118,8 @@ t.test("a filesystem that is absent is left as it was", needsMounts, async (t) =
   t.equal(withMounts(wc, 'mount --bind "$BOX/disk" data; fsvs save').status, 0);
   wc.write({ f: "two" });
   t.match(wc.fails("revert", "data/x"), "./data/x is left as it is");
-  for (const words of [
-    ["save"],
-    ["commit", "-m", "x"],
-    ["status"],
-    ["revert", "-R", "."],
-    ["sync-repos"],
-    ["save"],
-  ])
+  t.match(wc.fails("revert", "-R", "-f", "deleted", "."), "./data is left as it is");
+  for (const words of [["save"], ["commit", "-m", "x"], ["status"], ["sync-repos"], ["save"]])
     t.match(
       wc.fsvs(...words),
       { status: 0, stderr: /absent-mount.*\/data is left as it was/ },
@@ -141,7 +136,7 @@ t.test("a filesystem that is absent is left as it was", needsMounts, async (t) =
   const other = wc.box.checkout("other", wc.url);
   other.write({ "data/x": "changed", f: "three" });
   other.commit();
-  t.match(wc.fails("update"), "./data stays as it is");
+  t.match(wc.fails("update"), "./data is left as it is");
   t.same(wc.tree(), { data: directory(), f: "three" });
   t.match(withMounts(wc, 'mount --bind "$BOX/disk" data; fsvs update -qq; cat data/x'), {
     stdout: "changed",
@@ -164,6 +159,42 @@ t.test(
     t.same(restored(wc), wc.tree());
   },
 );
+
+t.test(
+  "an old copy under a mount point is not taken for the filesystem",
+  needsMounts,
+  async (t) => {
+    const wc = savedTree(t, { "data/a": file("old", { mtime: 1e9 }), "data/b": "b" });
+    wc.sh("cp -a data ../disk");
+    withMounts(wc, 'mount --bind "$BOX/disk" data; printf new >data/a; fsvs save');
+    t.match(wc.fsvs("save").stderr, "absent-mount");
+    t.equal(restored(wc)["data/a"], "new");
+  },
+);
+
+t.test("revert does not write into a filesystem that was mounted since", needsMounts, async (t) => {
+  const wc = savedTree(t, { "data/a": "ours" });
+  const disk = wc.box.folder("disk", { a: "theirs" });
+  t.match(
+    withMounts(wc, 'mount --bind "$BOX/disk" data; fsvs revert -R .').stderr,
+    "is left as it is",
+  );
+  t.same(disk.tree(), { a: "theirs" });
+});
+
+t.test("a repository in the tree that is reached through a server is outside", async (t) => {
+  const box = sandbox(t);
+  const wc = box.folder("wc", { f: "one" });
+  const server = await serve(t, box, "svn+test");
+  box.sh("mv repository wc/repository; ln -s wc/repository repository");
+  wc.ok("urls", `${server.url}/trunk`);
+  t.match(wc.fsvs("save").stderr, "./repository is left out");
+  wc.write({ f: "two" });
+  wc.ok("save");
+  wc.ok("rollback");
+  t.same(restored(wc), { f: "one", repository: directory() });
+  t.ok(isClean(wc));
+});
 
 t.test("autosave leaves a tree that is suddenly empty, and save takes it", async (t) => {
   const wc = savedTree(t, { f: "f" });

@@ -86,6 +86,7 @@ t.test("a revert that cannot bring content back exits with 2", async (t) => {
   wc.commit();
   wc.write({ big: "two" });
   t.match(wc.fails("revert", "big"), "./big cannot be restored");
+  t.match(wc.fails("rollback", "-r", "3", "big"), "./big stays");
 });
 
 t.test(

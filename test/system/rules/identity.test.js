@@ -118,7 +118,8 @@ t.test("a lost WAA leads to sync-repos, and not to update", async (t) => {
 
 t.test("a date before the first revision does not remove the tree", async (t) => {
   const wc = workingCopy(t, { f: "f" });
-  t.match(wc.fails("update", "-r", "{2001-01-01}"), "had no revision yet");
+  for (const words of [["update"], ["rollback"], ["revert", "-R", "."]])
+    t.match(wc.fails(...words, "-r", "{2001-01-01}"), "had no revision yet");
   t.same(wc.tree(), { f: "f" });
   wc.ok("update", "-r", "0");
   t.same(wc.tree(), {});
@@ -185,6 +186,35 @@ t.test("urls load follows a moved repository, also one that answers only later",
   wc.box.sh("mv moved later");
   wc.ok("relocate", at("later"));
   t.equal(wc.commit(), 3);
+});
+
+t.test("update refuses an older copy of the repository that urls load was given", async (t) => {
+  const wc = workingCopy(t, { f: "old" });
+  wc.box.sh("cp -a repository older");
+  wc.write({ f: "precious" });
+  wc.commit();
+  wc.ok("urls", "load", { input: wc.url.replace("/repository/", "/older/") });
+  followHint(wc, wc.fails("update"));
+  wc.ok("save");
+  t.same(restored(wc), { f: "precious" });
+});
+
+t.test("save says that its URL has later changes, or is gone", async (t) => {
+  const wc = savedTree(t, { f: "one" });
+  wc.write({ f: "two" });
+  wc.ok("save");
+  wc.ok("update", "-r", "1");
+  t.match(wc.fsvs("save").stderr, "has changes that this tree lacks");
+  wc.must("svn", "rm", "-q", "-m", "gone", wc.url);
+  followHint(wc, wc.fails("save"));
+  wc.ok("save");
+  t.same(restored(wc), { f: "one" });
+});
+
+t.test("a tree that was moved without its times is recognised", async (t) => {
+  const wc = savedTree(t, { f: file("content", { mtime: 1e9 }) });
+  wc.box.sh("cp -r wc moved; rm -r wc");
+  t.match(wc.box.folder("moved").fails("save"), "relocate --from");
 });
 
 t.test("a second writable URL is announced", async (t) => {

@@ -1,8 +1,15 @@
 // Rule 4: secrets are decided where bytes leave.
+import { execFileSync } from "node:child_process";
+import { tmpdir } from "node:os";
 import t from "tap";
 import { dumpOf, followHint, isClean, restored, savedTree } from "../../fixtures/accidents.js";
 import { workingCopy } from "../../fixtures/sandbox.js";
 import { directory, file } from "../../fixtures/tree.js";
+
+const needsBirthTimes =
+  execFileSync("stat", ["-c", "%W", tmpdir()]).toString().trim() === "0"
+    ? { skip: "needs a filesystem with birth times" }
+    : {};
 
 const secret = (text = "") => file(`TOPSECRET${text}`, { mode: 0o600 });
 
@@ -127,15 +134,110 @@ t.test("a pipe follows the file through a rename, a hard link and a side file", 
   t.notMatch(dumpOf(wc), "TOPSECRET");
 });
 
+const RENAMES = {
+  "it was written to": "echo more >>d/key; mv d/key d/old; fsvs save",
+  "its directory was renamed, and an editor replaced it": "mv d e; sed -i s/T/T/ e/key; fsvs save",
+  "the deletion was saved first": "mv d/key key; fsvs save d; fsvs save",
+  "its pipe was not committed yet":
+    "echo TOPSECRET >n; fsvs ps fsvs:store metadata n; mv n m; ! fsvs save",
+};
+
+for (const [name, script] of Object.entries(RENAMES)) {
+  t.test(`a renamed file keeps its guard although ${name}`, needsBirthTimes, async (t) => {
+    const wc = workingCopy(t, { "d/key": "TOPSECRET" }, { commit: false });
+    wc.ok("prop-set", "fsvs:store", "metadata", "d/key");
+    wc.commit();
+    wc.sh(`fsvs() { '${wc.program}' "$@"; }; ${script}`);
+    t.match(dumpOf(wc), "Revision-number: 3");
+    t.notMatch(dumpOf(wc), "TOPSECRET");
+  });
+}
+
+t.test("another file that gets a secret's inode does not get its guard", async (t) => {
+  const wc = workingCopy(t, { key: "TOPSECRET" }, { commit: false });
+  wc.ok("prop-set", "fsvs:store", "metadata", "key");
+  wc.commit();
+  wc.remove("key");
+  wc.write({ other: "to be stored" });
+  wc.commit();
+  t.same(restored(wc), { other: "to be stored" });
+});
+
+t.test("a restored tree goes on encrypting, or refuses until that is set up", async (t) => {
+  const wc = encrypting(t, { f: "f" });
+  wc.commit();
+  const other = wc.box.folder("other").with({ env: { FSVS_CONF: wc.box.folder("new-conf").path } });
+  other.ok("checkout", wc.url);
+  other.write({ key: secret(), open: "open" });
+  followHint(other, other.fails("save"));
+  other.ok("save");
+  t.same(restored(other), other.tree());
+  t.notMatch(dumpOf(wc), "TOPSECRET");
+});
+
+t.test("an empty group, or a prop-del of no pipe, does not end encryption", async (t) => {
+  const wc = workingCopy(t, { key: "public" });
+  wc.ok("prop-del", "fsvs:commit-pipe", "key");
+  wc.ok("encrypt");
+  const group = wc.box.read("conf/groups/secrets");
+  wc.box.write({ "conf/groups/secrets": "" });
+  wc.write({ key: secret() });
+  t.match(wc.fails("commit", "-m", "x"), "has no pipe on this machine");
+  wc.box.write({ "conf/groups/secrets": group });
+  wc.commit();
+  t.notMatch(dumpOf(wc), "TOPSECRET");
+});
+
+t.test("a private file with a pipe of its own is named", async (t) => {
+  const wc = encrypting(t, { f: "f" });
+  wc.write({ key: secret() });
+  wc.ok("prop-set", "fsvs:commit-pipe", "base64", "key");
+  t.match(wc.fsvs("save").stderr, "./key is private, but goes through its own");
+});
+
+t.test("the key is not stored under another name", async (t) => {
+  const wc = encrypting(t, { f: "f" });
+  wc.ok("encrypt", "--off");
+  wc.sh("ln ../conf/age-identity linked");
+  wc.commit();
+  t.notMatch(dumpOf(wc), "AGE-SECRET-KEY");
+});
+
+t.test("a new inner working copy keeps the pipes of the outer one", async (t) => {
+  const outer = encrypting(t, { "ssl/f": "f" });
+  outer.write({ "ssl/key": secret() });
+  outer.commit();
+  const inner = outer.with({ cwd: "ssl" });
+  inner.ok("urls", `${outer.box.repository("second")}/trunk`);
+  inner.commit();
+  t.notMatch(dumpOf(outer, "second"), "TOPSECRET");
+});
+
+t.test("a purge outlasts the WAA, a renamed directory and an outer commit", async (t) => {
+  const wc = savedTree(t, { "d/key": "TOPSECRET", "d/f": "f" });
+  wc.ok("purge", "--yes", "d/key");
+  wc.box.sh("rm -rf waa/*");
+  wc.ok("sync-repos");
+  t.match(wc.fails("commit", "-m", "x", "d/key"), "it was purged");
+  wc.box.ok("urls", `${wc.box.repository("outer")}/trunk`);
+  t.match(wc.box.fails("commit", "-m", "x", "wc", "home"), "./wc/d/key is not committed");
+  wc.sh("mv d e");
+  t.match(wc.fails("save"), "./e/key is not committed");
+  t.notMatch(dumpOf(wc, "local") + dumpOf(wc, "outer"), "TOPSECRET");
+});
+
 t.test("prop-del ends a pipe, also under encrypt and in other working copies", async (t) => {
   const wc = encrypting(t, { f: "f" });
   wc.write({ key: secret() });
   wc.commit();
+  wc.ok("encrypt", "--off");
+  wc.commit();
   const other = wc.box.checkout("other", wc.url);
+  wc.ok("encrypt");
   for (const name of ["fsvs:commit-pipe", "fsvs:update-pipe"]) wc.ok("prop-del", name, "key");
-  wc.commit();
+  wc.commit("key");
   wc.write({ key: secret(" in clear") });
-  wc.commit();
+  wc.commit("key");
   t.equal(wc.must("svn", "cat", `${wc.url}/key`), "TOPSECRET in clear");
   other.ok("update");
   other.write({ key: "from the other" });

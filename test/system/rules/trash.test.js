@@ -127,6 +127,33 @@ t.test("what does not fit is named, and the oldest and the expired make room", a
   t.same(items(wc), []);
 });
 
+t.test(
+  "only a revert gives up an edit that does not fit, and a restore pushes nothing out",
+  async (t) => {
+    const wc = workingCopy(t, { a: "a", b: "b" });
+    wc.ok("config", "trash_megabytes=1");
+    const other = wc.box.checkout("other", wc.url);
+    other.write({ a: "theirs" });
+    other.commit();
+    wc.write({ a: "x".repeat(1_100_000) });
+    t.match(wc.fails("update", "-o", "conflict=remote"), "do not fit into the trash");
+    const edits = { a: "a".repeat(400_000), b: "b".repeat(400_000) };
+    wc.write(edits);
+    wc.ok("revert", "a", "b");
+    wc.write({ a: "c".repeat(400_000) });
+    for (const name of ["a", "b"]) wc.ok("trash", "restore", name);
+    t.ok(wc.read("a") === edits.a && wc.read("b") === edits.b);
+  },
+);
+
+t.test("a restore that has only the mode of a deleted file says so", async (t) => {
+  const wc = workingCopy(t, { f: "f" });
+  wc.chmod("f", 0o600);
+  wc.ok("revert", "f");
+  wc.remove("f");
+  t.match(wc.fails("trash", "restore"), "./f cannot be restored");
+});
+
 t.test("purge clears the trash of that path", async (t) => {
   const wc = savedTree(t, { key: "first", f: "f" });
   wc.write({ key: "TOPSECRET", f: "edit" });

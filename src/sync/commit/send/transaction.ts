@@ -1,6 +1,5 @@
 /** Opens and closes the edit of a commit, and tries again where another commit got in the way. */
 import type { Url } from "../../../config/urls.ts";
-import type { Bytes } from "../../../model/text/bytes.ts";
 import { FsvsError, present } from "../../../model/errors.ts";
 import {
   inTreeOrder,
@@ -17,6 +16,7 @@ import {
   type Properties,
   RevisionProperty,
 } from "../../../model/properties.ts";
+import type { Bytes } from "../../../model/text/bytes.ts";
 import type { Repository } from "../../../repo/repository.ts";
 import { ANY_REVISION, commitEdit, type CommitResult } from "../../../svn/commit-editor.ts";
 import { hasSvnCode, SvnCode } from "../../../svn/library.ts";
@@ -24,14 +24,14 @@ import { decodeUrlPath } from "../../../svn/url.ts";
 import { randomHex } from "../../../sys/process/process.ts";
 import { sleep } from "../../../sys/process/signals.ts";
 import { clearJournal, type CommitRecord, writeJournal } from "../../../waa/journal.ts";
-import { encodeGuardChanges, type GuardChanges } from "../../../working-copy/secrets/guard-log.ts";
 import { handBackRevision } from "../../../working-copy/hand-back.ts";
-import { guardsBelow } from "../../../working-copy/secrets/secrets.ts";
 import type { LockedWorkingCopy } from "../../../working-copy/locked-working-copy.ts";
+import { encodeGuardChanges, type GuardChanges } from "../../../working-copy/secrets/guard-log.ts";
+import { guardedBelow } from "../../../working-copy/secrets/lost-guards.ts";
 import type { WorkingCopy } from "../../../working-copy/working-copy.ts";
-import { chosenProperties } from "./node-properties.ts";
 import type { Omissions } from "../omissions.ts";
 import type { CommitItem } from "../planner.ts";
+import { chosenProperties } from "./node-properties.ts";
 import { checkPreconditions } from "./preconditions.ts";
 import { adviceFor, explainFailure } from "./refusal.ts";
 import { CommitSender } from "./sender.ts";
@@ -92,7 +92,8 @@ function guardChangesOf(wc: WorkingCopy, items: readonly CommitItem[]): GuardCha
   return new Map(
     items.flatMap((item): [Path, Properties][] => {
       const { path } = item.change;
-      if (item.removes) return guardsBelow(wc.entries, path);
+      if (item.removes)
+        return guardedBelow(wc.entries, path).map(([file, guards]) => [file, guards]);
       const wasGuarded = item.base && guardsContent(item.base.properties);
       return wasGuarded && !guardsContent(chosenProperties(wc, item))
         ? [[path, NO_PROPERTIES]]
