@@ -11,7 +11,9 @@ struct bytes {
   bool failed; /* out of memory; later appends do nothing */
 };
 
-/* Returns where the new bytes start, or NULL if there are none. */
+/*
+ * Adds `length` bytes and returns where they start. Returns NULL for 0 bytes or if out of memory.
+ */
 char *extend(struct bytes *bytes, size_t length);
 void append(struct bytes *to, const void *data, size_t length);
 

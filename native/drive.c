@@ -1,7 +1,7 @@
 /*
  * Runs the long part of a request on a thread, so that libsvn reads a tree while the program works
- * on what has come. The editor's calls cross over as events, in batches: a call into JavaScript
- * for each would cost more than the server takes to make it.
+ * on what has already arrived. The editor's calls are passed on as batches of events, because a
+ * call into JavaScript for each one would take longer than the server needs to make it.
  */
 #include "drive.h"
 
@@ -28,7 +28,7 @@ static struct {
   void *baton, *pool;
   pthread_mutex_t lock;
   pthread_cond_t changed;
-  struct bytes batch; /* waits to be taken, unless it is empty */
+  struct bytes batch; /* the events that wait for fsvs_take_events */
   bool ended;
   atomic_bool abandoned;
 } shared = {.lock = PTHREAD_MUTEX_INITIALIZER, .changed = PTHREAD_COND_INITIALIZER};
@@ -46,7 +46,7 @@ static void offer_batch(bool last) {
   drive.events.length = 0;
 }
 
-/* An svn_cancel_func_t for every request, whose baton is svn_error_create. */
+/* The svn_cancel_func_t of every request. Its baton is the function svn_error_create. */
 EXPORT void *fsvs_cancel(create_error_fn *create_error) {
   bool stop = interrupted() || shared.abandoned;
   return stop ? create_error(SVN_ERR_CANCELLED, NULL, "stopped by the client") : NULL;
@@ -61,7 +61,7 @@ void *pass_on(void) {
 static void *run(void *unused) {
   (void)unused;
   void *error = shared.finish_report(shared.baton, shared.pool);
-  /* The last event may be incomplete. */
+  /* After a failed allocation the last event may be incomplete, so drop the batch. */
   if (drive.events.failed) drive.events.length = 0;
   offer_batch(true);
   return error;
@@ -86,7 +86,10 @@ EXPORT int fsvs_start_drive(finish_report_fn *finish_report, void *baton, void *
   return error;
 }
 
-/* Waits for a batch and returns its length, or 0 at the end. It moves to `into` only if it fits. */
+/*
+ * Waits for a batch and returns its length, or 0 at the end. A batch that does not fit into `into`
+ * is kept, so the caller can try again with a larger buffer.
+ */
 EXPORT size_t fsvs_take_events(char *into, size_t capacity) {
   pthread_mutex_lock(&shared.lock);
   while (shared.batch.length == 0 && !shared.ended)
@@ -101,7 +104,7 @@ EXPORT size_t fsvs_take_events(char *into, size_t capacity) {
   return length;
 }
 
-/* Breaks the request off if it is still running. Returns its svn_error_t *. */
+/* Cancels the request if it is still running, waits for it, and returns its svn_error_t *. */
 EXPORT void *fsvs_end_drive(void) {
   pthread_mutex_lock(&shared.lock);
   shared.abandoned = true;

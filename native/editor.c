@@ -1,11 +1,14 @@
-/* The functions of an svn_delta_editor_t that records each call as an event. It checks no path. */
+/* An svn_delta_editor_t that records each call as an event. The reader has to check the paths. */
 #include "drive.h"
 
 #include <string.h>
 
 #pragma GCC diagnostic ignored "-Wunused-parameter"
 
-/* These two are mirrored in src/svn/receive/drive.ts. An event is followed by its name and its value. */
+/*
+ * `enum kind` and `struct event` are mirrored in src/svn/receive/drive.ts. Each event is followed
+ * by its name and its value.
+ */
 enum kind {
   OPEN_DIRECTORY,
   ADD_DIRECTORY,
@@ -39,7 +42,7 @@ struct window {
 /* The root is node 1, and the others count up as they are opened. */
 typedef uintptr_t node;
 
-/* Returns where the value goes; or NULL if there is no room, which pass_on reports. */
+/* Returns where to write the value, or NULL if it is empty or memory ran out (see pass_on). */
 static char *begin_event(enum kind kind, node about, const char *name, size_t value_length) {
   size_t name_length = strlen(name);
   drive.events.failed |= value_length > INT32_MAX;
@@ -100,7 +103,7 @@ EXPORT void *fsvs_change_property(node owner, const char *name, const struct str
 
 static void *on_window(const struct window *window, node file) {
   if (!window || window->length == 0) return NULL;
-  /* There is no old text here to apply it to. */
+  /* This window refers to an old text, which we don't have here. */
   if (window->source_length > 0) return record(DELTA, file, "");
   size_t length = window->length;
   char *into = begin_event(TEXT, file, "", length);

@@ -1,4 +1,4 @@
-/* What the parts of the native library share. The layouts are mirrored in src/sys and src/waa. */
+/* Declarations shared by the native library. The layouts are mirrored in src/sys and src/waa. */
 #ifndef FSVS_H
 #define FSVS_H
 

@@ -1,4 +1,4 @@
-/* MD5 of entries, from libmd: unlike OpenSSL's, it also works on a system in FIPS mode. */
+/* Hashes entries with libmd's MD5, which unlike OpenSSL's also works on a system in FIPS mode. */
 #include "fsvs.h"
 
 #include <errno.h>
@@ -30,7 +30,7 @@ static int hash_open_file(int fd, struct md5 *md5) {
   if (fstat(fd, &opened) != 0) return errno;
   if (!S_ISREG(opened.st_mode)) return ESTALE;
 
-  /* Reading stops at the size seen here, so a file that keeps growing cannot hold us. */
+  /* Stop at the size seen here, or a file that keeps growing would keep us reading for ever. */
   char buffer[1 << 16];
   for (off_t left = opened.st_size; left > 0;) {
     if (interrupted()) return EINTR;

@@ -35,7 +35,7 @@ int list_unknown(struct bytes *rows, int directory, const struct bytes *path, co
       if (strcmp(name, ".") == 0 || strcmp(name, "..") == 0) continue;
       if (known_count && bsearch(name, known, known_count, sizeof *known, compare_name)) continue;
 
-      /* The name is not examined: it may be an ignored mount point that would never answer. */
+      /* Don't stat the name: it may be an ignored mount point that would never answer. */
       append_row(rows, &(struct row){.record = NO_RECORD}, path, name);
     }
   }
@@ -53,7 +53,7 @@ int hand_over(struct bytes *rows, char **data, size_t *length) {
   return 0;
 }
 
-/* Rows, named without a path, for everything in a directory. It works after SIGINT, to clean up. */
+/* Returns a row for each name in a directory. It ignores SIGINT, because cleaning up needs it. */
 EXPORT int fsvs_list(int directory, char **data, size_t *length) {
   int fd = openat(directory, ".", O_RDONLY | O_DIRECTORY | O_CLOEXEC);
   if (fd < 0) return errno;

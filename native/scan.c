@@ -28,7 +28,7 @@ enum {
 #define RECORDS_PER_THREAD 400
 #define WORTH_SHARING 48
 
-/* Siblings [record, end) in an open directory. `depth` more levels may be entered below them. */
+/* The sibling records [record, end) of an open directory, to be scanned `depth` levels deep. */
 struct run {
   int directory;
   uint32_t record, end, text;
@@ -48,7 +48,7 @@ struct scan {
   pthread_cond_t wake;
   struct task tasks[MAX_THREADS];
   int queued, busy;
-  atomic_int hungry; /* waiting workers for whom no task is queued */
+  atomic_int idle; /* the number of idle workers that no queued task is meant for */
   atomic_bool stop;
 };
 
@@ -78,15 +78,15 @@ static void share(struct worker *worker, struct run *run) {
   for (struct run next = task.run; next.record <= run->record + left / 2; skip_entry(scan, &next))
     task.run = next;
 
-  /* Its own open file, so that two threads do not contend for one reference count. */
+  /* Open the directory again, so that two threads don't contend for one reference count. */
   task.run.directory = openat(run->directory, ".", O_PATH | O_DIRECTORY | O_CLOEXEC);
   if (task.run.directory < 0) return;
   append(&task.path, worker->path.data, worker->path.length);
 
   pthread_mutex_lock(&scan->lock);
-  bool wanted = scan->hungry > 0 && !task.path.failed;
+  bool wanted = scan->idle > 0 && !task.path.failed;
   if (wanted) {
-    scan->hungry--;
+    scan->idle--;
     scan->tasks[scan->queued++] = task;
     run->end = task.run.record;
     pthread_cond_signal(&scan->wake);
@@ -140,7 +140,7 @@ static int list_new(struct worker *worker, struct run children) {
   return error;
 }
 
-/* Returns whether the directory holds names that the list does not. */
+/* Scans a directory's children, and returns whether it holds names that are not in the list. */
 static bool enter(struct worker *worker, const struct run *at, struct row *row) {
   const struct scan *scan = worker->scan;
   const struct record *record = &scan->records[at->record];
@@ -208,19 +208,19 @@ static void visit(struct worker *worker, const struct run *at) {
 static void walk(struct worker *worker, struct run run) {
   struct scan *scan = worker->scan;
   for (; run.record < run.end && !scan->stop && !interrupted(); skip_entry(scan, &run)) {
-    if (atomic_load_explicit(&scan->hungry, memory_order_relaxed) > 0) share(worker, &run);
+    if (atomic_load_explicit(&scan->idle, memory_order_relaxed) > 0) share(worker, &run);
     visit(worker, &run);
   }
 }
 
-/* Takes tasks until nobody is working. The caller is counted in `busy`. */
+/* Runs queued tasks until all workers are idle. The caller must already be counted in `busy`. */
 static void *serve(void *argument) {
   struct worker *worker = argument;
   struct scan *scan = worker->scan;
   pthread_mutex_lock(&scan->lock);
   for (;;) {
     scan->busy--;
-    scan->hungry++;
+    scan->idle++;
     while (scan->queued == 0 && scan->busy > 0) pthread_cond_wait(&scan->wake, &scan->lock);
     if (scan->queued == 0) break;
     struct task task = scan->tasks[--scan->queued];

@@ -20,7 +20,7 @@
 /* Mirrored in src/sys/process/signals.ts. */
 static struct {
   atomic_int stop_signal;
-  atomic_int verbosity; /* SIGUSR1s less SIGUSR2s */
+  atomic_int verbosity; /* the number of SIGUSR1s minus the number of SIGUSR2s */
   atomic_int patience;  /* seconds that the server may stay silent; 0 while not waiting for it */
   atomic_int heartbeat;
 } shared;
@@ -39,7 +39,10 @@ EXPORT void fsvs_die_of_signal(int unused) {
   raise(number);
 }
 
-/* A stop that is not noticed in time is a crash, which every writer is built to survive. */
+/*
+ * If the program does not notice the signal in time, an alarm kills it. That is safe, because every
+ * writer is built to survive a crash.
+ */
 static void on_stop(int number) {
   if (atomic_exchange(&shared.stop_signal, number) != 0) return;
   signal(SIGALRM, fsvs_die_of_signal);
@@ -58,10 +61,12 @@ EXPORT void *fsvs_take_signals(void) {
   return &shared;
 }
 
-/* An svn_ra_progress_notify_func_t. */
+/* The svn_ra_progress_notify_func_t, which tells the watchdog that data is still moving. */
 EXPORT void fsvs_heartbeat(void) { shared.heartbeat++; }
 
-/* libsvn turns the echo off for each of its prompts, and ssh for a password. */
+/*
+ * Detects a prompt by the echo being off, as it is for libsvn's prompts and ssh's for a password.
+ */
 static bool is_prompting(void) {
   struct termios mode;
   return tcgetpgrp(STDIN_FILENO) == getpgrp() && tcgetattr(STDIN_FILENO, &mode) == 0 &&
@@ -69,11 +74,15 @@ static bool is_prompting(void) {
 }
 
 /*
- * Only libsvn forks. A stuck tunnel that outlived us would keep our caller waiting on its stderr.
+ * Runs in the child after a fork, which only libsvn does, to start a tunnel. A stuck tunnel that
+ * outlived us would keep our caller waiting on its stderr.
  */
 static void end_with_parent(void) { prctl(PR_SET_PDEATHSIG, SIGTERM); }
 
-/* libsvn has no timeout for svn:// or tunnels, and retries an interrupted read: only exit helps. */
+/*
+ * Exits if the server stays silent for too long. Nothing gentler works: libsvn has no timeout for
+ * svn:// or tunnels, and it retries an interrupted read.
+ */
 static void *watch(void *unused) {
   (void)unused;
   for (long silent = 0, seen = 0;; usleep(1000000 / TICKS_PER_SECOND)) {

@@ -22,7 +22,7 @@ static int spawn_in(int directory, pid_t *child, posix_spawn_file_actions_t *act
   int error = posix_spawn_file_actions_addfchdir_np(actions, directory);
   return error ? error : posix_spawnp(child, argv[0], actions, attributes, argv, envp);
 #else
-  /* We go there ourselves for a moment. No other thread uses a path relative to our directory. */
+  /* Change our own directory for a moment. That is safe, as no other thread depends on it. */
   int here = open(".", O_PATH | O_CLOEXEC);
   if (here < 0) return errno;
   int error =
@@ -34,8 +34,8 @@ static int spawn_in(int directory, pid_t *child, posix_spawn_file_actions_t *act
 }
 
 /*
- * `arguments` and `variables` are NUL-ended strings, end to end. A descriptor of -1 is inherited.
- * Returns the process id, or minus an errno.
+ * `arguments` and `variables` hold NUL-terminated strings, one after another. Pass -1 for a
+ * descriptor that the child should inherit. Returns the process id, or a negative errno.
  */
 EXPORT int fsvs_spawn(char *arguments, int argument_count, char *variables, int variable_count,
                       int directory, int input, int output, bool own_group) {

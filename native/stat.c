@@ -1,4 +1,4 @@
-/* One statx, reduced to a layout that is the same on every architecture. */
+/* Calls statx, and returns the result in a layout that is the same on every architecture. */
 #include "fsvs.h"
 
 #include <errno.h>
@@ -6,12 +6,12 @@
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
 
-/* The headers of Linux before 5.8 lack it. */
+/* Kernel headers before Linux 5.8 don't define this. */
 #ifndef STATX_ATTR_MOUNT_ROOT
 #define STATX_ATTR_MOUNT_ROOT 0x2000
 #endif
 
-/* Gives all that statx does but the attributes. */
+/* Fills in the same fields as statx would, except for stx_attributes. */
 static int stat_without_statx(int directory, const char *name, int flags, struct statx *out) {
   struct stat found;
   if (fstatat(directory, name, &found, flags) != 0) return errno;

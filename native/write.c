@@ -9,7 +9,10 @@
 #include <sys/xattr.h>
 #include <unistd.h>
 
-/* Mirrored in src/sys/filesystem/file-batch.ts. `name` and `data` are offsets into the batch's bytes. */
+/*
+ * Mirrored in src/sys/filesystem/file-batch.ts. `name` and `data` are offsets into the bytes of
+ * the batch.
+ */
 struct new_file {
   struct file_stat stat;
   uint8_t md5[16];
@@ -32,7 +35,7 @@ struct batch {
 };
 
 static bool fill(int fd, struct new_file *file, const char *data) {
-  /* An inherited ACL or label needs decisions that are not made here. */
+  /* Leave a file that inherited an ACL or a label to the caller, who knows what to do with it. */
   if (flistxattr(fd, NULL, 0) > 0 || fsvs_stat(fd, "", &file->stat) != 0) return false;
   bool owned = file->stat.uid == file->uid && file->stat.gid == file->gid;
   struct timespec times[2] = {{.tv_nsec = UTIME_OMIT}, {file->mtime_sec, file->mtime_nsec}};
@@ -58,7 +61,10 @@ static void *write_batch(void *argument) {
   return NULL;
 }
 
-/* Returns what to finish; or NULL if there was no thread to be had, and the work is done. */
+/*
+ * Returns the batch to pass to fsvs_finish_batch. If no thread can be started, this writes the
+ * files itself and returns NULL.
+ */
 EXPORT struct batch *fsvs_start_batch(struct new_file *files, int count, const char *bytes) {
   struct batch own = {.files = files, .count = count, .bytes = bytes};
   struct batch *batch = malloc(sizeof *batch);
