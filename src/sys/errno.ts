@@ -11,7 +11,9 @@ export const ENOENT = 2;
 export const EINTR = 4;
 export const ENOTDIR = 20;
 
-/** libuv lacks some names, such as EDQUOT and ENOLCK. node:os has them, but slows the start. */
+/**
+ * libuv lacks some names, such as EDQUOT. node:os has them but is slow to load, so it comes last.
+ */
 function errnoName(errno: number): string {
   const name = getSystemErrorName(-errno);
   if (/^E[A-Z0-9]+$/.test(name)) return name;
@@ -32,7 +34,9 @@ export function checked(result: number, verb: string, subject: Bytes): number {
   return result;
 }
 
-/** Runs calls into node:fs, whose own messages would damage a path that is not UTF-8. */
+/**
+ * Runs calls into node:fs and rewords their errors, which would garble a path that is not UTF-8.
+ */
 export function attempt<T>(verb: string, subject: Bytes, work: () => T): T {
   try {
     return work();

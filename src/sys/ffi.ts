@@ -1,3 +1,5 @@
+/** Loads C libraries through koffi, and moves strings and buffers to and from C memory. */
+
 import type Koffi from "koffi";
 import type { Bytes } from "../model/text/bytes.ts";
 import { FsvsError } from "../model/errors.ts";
@@ -10,7 +12,7 @@ export type Library = ReturnType<typeof Koffi.load>;
 /** The folder that holds the bundle and the native libraries. */
 export const libraryFolder = (): string => __dirname;
 
-/** koffi's addon, loaded directly: its JavaScript wrapper would add 6 ms to every start. */
+/** Loads koffi's addon directly, because its JavaScript wrapper would add 6 ms to every start. */
 export const koffi = lazy((): typeof Koffi => {
   const addon = { exports: {} };
   try {
@@ -21,7 +23,7 @@ export const koffi = lazy((): typeof Koffi => {
     throw new FsvsError(`cannot load a library (${(error as Error).message}): ${remedy}`);
   }
   const loaded = addon.exports as typeof Koffi;
-  // C code runs on a stack of koffi's, and both libsvn and the scanner recurse once per level.
+  // C code runs on koffi's stack, and both libsvn and the scanner recurse for each directory level.
   loaded.config({ ...loaded.config(), sync_stack_size: 8 << 20 });
   return loaded;
 });
@@ -49,7 +51,9 @@ export function library(
   });
 }
 
-/** A C function, looked up at its first call so that start-up pays only for what is used. */
+/**
+ * Binds a C function. It is looked up at its first call, so start-up pays only for what is used.
+ */
 export function bind<A extends unknown[], R>(
   from: () => Library,
   prototype: string,
@@ -70,7 +74,7 @@ const memcpy = bind<[Buffer, Pointer, number], undefined>(
 const strlen = bind<[Pointer], number>(libc, "size_t strlen(void*)");
 export const free = bind<[Pointer | null], undefined>(libc, "void free(void*)");
 
-/** A copy of C memory. With `reuse`, it lives in that buffer if it fits. */
+/** Copies C memory into a buffer. It uses `reuse` if that is large enough. */
 export function copyFrom(address: Pointer | null, length: number, reuse?: Buffer): Buffer {
   const copy =
     reuse && length <= reuse.length ? reuse.subarray(0, length) : Buffer.allocUnsafe(length);

@@ -1,4 +1,4 @@
-/** What is installed with the program: dist/ and etc/ lie side by side. */
+/** Finds the files installed with the program, whose dist/ and etc/ lie side by side. */
 import { encodeUtf8, type Bytes } from "../model/text/bytes.ts";
 import { libraryFolder } from "./ffi.ts";
 import { folderOf } from "./filesystem/files.ts";
@@ -8,5 +8,5 @@ const distFolder = (): Bytes => folderOf(encodeUtf8(libraryFolder()));
 /** The absolute path of a file in our etc/. */
 export const shippedFile = (name: string): Bytes => `${folderOf(distFolder())}/etc/${name}`;
 
-/** The words that start this very program, whatever PATH holds. */
+/** Returns the command that starts this same fsvs, whatever is in PATH. */
 export const ownProgram = (): Bytes[] => [encodeUtf8(process.execPath), `${distFolder()}/fsvs`];

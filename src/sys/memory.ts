@@ -1,4 +1,4 @@
-/** Getting memory quickly, and giving it back early. */
+/** Allocates large buffers quickly, and frees garbage early. */
 import type * as V8 from "node:v8";
 import { runInNewContext } from "node:vm";
 import { lazy } from "../model/lazy.ts";
@@ -10,9 +10,9 @@ const MADV_HUGEPAGE = 14;
 const HUGE_PAGE_BYTES = 2 << 20;
 
 /**
- * A buffer of at least that length, which is about to be filled. A large one gets huge pages where
- * the kernel has them, since a fault for each small page takes several times as long as the
- * filling.
+ * Allocates at least `length` bytes that the caller is about to fill. A large buffer gets huge
+ * pages if the kernel has them, since faulting in small pages takes several times as long as
+ * filling them.
  */
 export function bufferToFill(length: number): Buffer {
   if (length < HUGE_PAGE_BYTES / 4) return Buffer.allocUnsafeSlow(length);
@@ -24,7 +24,7 @@ export function bufferToFill(length: number): Buffer {
   return aligned;
 }
 
-/** The flag gives `gc` to new contexts only. node:v8 is loaded late, as it slows the start. */
+/** --expose-gc affects only new contexts. node:v8 is loaded late, because it slows the start. */
 const collector = lazy(() => {
   const load = require;
   (load("node:v8") as typeof V8).setFlagsFromString("--expose-gc");
@@ -32,7 +32,7 @@ const collector = lazy(() => {
 });
 
 /**
- * V8 lets some 50 MB of garbage gather before it collects, however little is in use. This takes
- * about 10 ms while little is.
+ * Collects garbage now, as V8 lets some 50 MB pile up however little memory is in use. With a small
+ * heap this takes about 10 ms.
  */
 export const collectGarbage = (): void => collector()?.();

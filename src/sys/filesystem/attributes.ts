@@ -38,7 +38,7 @@ function chown(file: OpenFile, label: Bytes, uid = UNCHANGED_ID, gid = UNCHANGED
   checked(fchownat(file.fd, cString(""), uid, gid, AT_EMPTY_PATH), "set the owner of", label);
 }
 
-/** For an open file or directory. Whatever happens to its name, the calls reach this one. */
+/** Works through an open descriptor, so it reaches the same file even if that is renamed. */
 export function attributesOf(file: OpenFile, label: Bytes): AttributeAccess {
   return {
     xattrs: xattrsOf(file, label),
@@ -67,7 +67,8 @@ export function chmodAt(
 }
 
 /**
- * For what cannot be opened: links, devices, FIFOs and unreadable files. `pinned` is its handle.
+ * Works by name, for entries that cannot be opened: links, devices, FIFOs and unreadable files.
+ * `pinned` is the entry's handle from `Directory.pin`.
  */
 export function attributesAt(
   directory: Directory,

@@ -90,7 +90,7 @@ export class Directory extends OpenFile {
     throw new FsvsError(`cannot read ${file.label}: it is no longer a ${kind}`);
   }
 
-  /** A handle on any kind of entry that cannot read or write it. */
+  /** Opens an O_PATH handle, which works for any kind of entry but cannot read or write it. */
   pin(name: Bytes): OpenFile {
     return new OpenFile(this.open(name, O_PATH, "open"), this.labelOf(name));
   }
@@ -137,11 +137,11 @@ export class Directory extends OpenFile {
     checked(result, "replace", this.labelOf(to));
   }
 
-  /** Renames, or fails with EEXIST. */
+  /** Renames an entry, and fails with EEXIST if the new name is taken. */
   rename(from: Bytes, to: Bytes): void {
     if (renameat2(this.fd, cString(from), this.fd, cString(to), RENAME_NOREPLACE) === 0) return;
     const errno = koffi().errno();
-    // NFS and some others do not know the flag.
+    // NFS and some other filesystems don't support RENAME_NOREPLACE.
     if (errno === EINVAL && !this.statOf(to)) return this.replace(from, to);
     throw systemError(`create ${this.labelOf(to)}`, errno === EINVAL ? EEXIST : errno);
   }

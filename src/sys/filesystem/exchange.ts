@@ -10,9 +10,7 @@ const renameat2 = bind<[number, Buffer, number, Buffer, number], number>(
 const AT_FDCWD = -100;
 const RENAME_EXCHANGE = 2;
 
-/**
- * Gives each of two entries the other's name, in one step. NFS and some others fail with EINVAL.
- */
+/** Swaps two entries atomically. NFS and some other filesystems fail with EINVAL. */
 export function exchange(one: Bytes, other: Bytes): void {
   const result = renameat2(AT_FDCWD, cString(one), AT_FDCWD, cString(other), RENAME_EXCHANGE);
   checked(result, "exchange", `${one} and ${other}`);

@@ -31,20 +31,22 @@ const FILE_BYTES = 128;
 
 export interface BatchResult {
   readonly md5: string;
-  /** Undefined if the file could not be made just as asked, and so is not there. */
+  /**
+   * This is undefined if the file could not be created exactly as asked. It then does not exist.
+   */
   readonly stat: FileStat | undefined;
-  /** Valid until the batch is cleared. */
+  /** The buffer is valid until the batch is cleared. */
   readonly content: () => Buffer;
 }
 
-/** Small new files that a thread creates, each with its owner, mode and time, and hashes. */
+/** Creates and hashes small new files on a thread, and sets their owner, mode and time. */
 export class FileBatch {
   count = 0;
   private readonly files = Buffer.alloc(MAX_FILES * FILE_BYTES);
   private readonly view = viewOf(this.files);
   private readonly bytes = Buffer.allocUnsafeSlow(MAX_BYTES);
   private length = 0;
-  /** Our own descriptors, since the caller's may be closed before the thread gets there. */
+  /** We open each directory again, since the caller may close it before the thread needs it. */
   private readonly directories = new Map<Directory, Directory>();
   private thread: Pointer | null = null;
 
@@ -83,7 +85,7 @@ export class FileBatch {
     this.thread = this.count === 0 ? null : start(this.files, this.count, this.bytes);
   }
 
-  /** Must come between `start` and `result`. */
+  /** Call this after `start` and before `result`. */
   wait(): void {
     finish(this.thread);
     this.thread = null;

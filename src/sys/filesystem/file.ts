@@ -18,7 +18,7 @@ const SEEK_HOLE = 4;
 /** Takes content piece by piece. A piece is valid only during the call. */
 export type Sink = (chunk: Buffer) => void;
 
-/** Subversion's delta window, so that one chunk makes one window. */
+/** This is the size of Subversion's delta window, so that one chunk makes one window. */
 export const CHUNK_BYTES = 102400;
 
 const spareChunks: Buffer[] = [];

@@ -1,4 +1,4 @@
-/** Files in our own areas, named by absolute paths. */
+/** Reads and writes files in our own areas, by absolute path. */
 import {
   constants,
   mkdirSync,
@@ -33,7 +33,7 @@ const MAP_FAILED = 2n ** 64n - 1n;
 
 export const folderOf = (location: Bytes): Bytes => parentOf(location) || "/";
 
-/** False also where a folder on the way cannot be searched. */
+/** This is also false if a folder on the way cannot be searched. */
 export const exists = (location: Bytes): boolean => access(cString(location), 0) === 0;
 
 export const isWritable = (location: Bytes): boolean =>
@@ -44,7 +44,7 @@ export const isExecutable = (location: Bytes): boolean =>
 
 export const isFolder = (location: Bytes): boolean => exists(`${location}/.`);
 
-/** Asks before reading, because the exception for a missing file is slow to make. */
+/** Checking first is faster than catching the exception for a missing file. */
 function isMissing(location: Bytes): boolean {
   return !exists(location) && [ENOENT, ENOTDIR].includes(koffi().errno());
 }
@@ -55,7 +55,7 @@ export const readFile = (location: Bytes): Buffer =>
 export const readIfPresent = (location: Bytes): Buffer | undefined =>
   isMissing(location) ? undefined : unless(MISSING, () => readFile(location));
 
-/** Empty for a file that is missing. */
+/** Returns "" if the file is missing. */
 export const textOf = (location: Bytes): Bytes =>
   fromBuffer(readIfPresent(location) ?? Buffer.alloc(0));
 
@@ -65,9 +65,7 @@ export const openFile = (location: Bytes, flags: string | number, mode = 0o600):
     location,
   );
 
-/**
- * A read-only view that lasts as long as the process. The file may be replaced, but not rewritten.
- */
+/** Maps a file read-only until the process ends. It may be replaced, but not rewritten in place. */
 export function mapIfPresent(location: Bytes): Buffer | undefined {
   return unless(MISSING, () => openFile(location, "r"))?.use((file) => {
     const length = Number(file.stat().size);

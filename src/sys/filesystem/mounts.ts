@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import type { Bytes } from "../../model/text/bytes.ts";
 
-/** The absolute paths at which something is mounted; undefined where /proc cannot tell. */
+/** Returns the absolute paths of all mount points, or undefined if /proc is not available. */
 export function mountPoints(): Set<Bytes> | undefined {
   let table: Bytes;
   try {

@@ -1,3 +1,5 @@
+/** Calls the native scanner, and decodes the rows that it returns. */
+
 import type { Bytes } from "../../model/text/bytes.ts";
 import type { FileStat } from "../../model/metadata.ts";
 import { systemError } from "../errno.ts";
@@ -48,11 +50,11 @@ export interface RecordTable {
 }
 
 export interface Row {
-  /** Relative to the directory that was scanned from. */
+  /** The path is relative to the directory in which the scan started. */
   readonly path: Bytes;
-  /** Undefined for a name that the list does not have. */
+  /** This is undefined for a name that is not in the list. */
   readonly cursor: Cursor | undefined;
-  /** Undefined if the entry is missing, and for a name that the list does not have. */
+  /** This is undefined if the entry is missing, or if the name is not in the list. */
   readonly stat: FileStat | undefined;
   readonly md5: string | undefined;
   readonly errno: number;
@@ -94,7 +96,10 @@ function collectRows(label: Bytes, call: (...output: Output) => number): Row[] {
   return rows;
 }
 
-/** Rows for what differs at and below one record. `directory` holds it, or is the root. */
+/**
+ * Returns rows for what differs at and below one record. `directory` is the record's parent, or the
+ * root itself for the root.
+ */
 export function scanRecords(
   table: RecordTable,
   at: Cursor,

@@ -1,6 +1,5 @@
 /**
- * Holds content until it can be written: in memory while there is little, else in a file with no
- * name.
+ * Holds content until it can be written: in memory at first, then in an unlinked temporary file.
  */
 import { readSync } from "node:fs";
 import { attempt } from "../errno.ts";
@@ -13,7 +12,7 @@ const MEMORY_BYTES = 4 << 20;
 export interface Spooled {
   readonly write: Sink;
   size(): number;
-  /** Passes on all that was written, and frees its room. */
+  /** Passes on everything that was written, and frees the space. */
   drain(sink: Sink): void;
 }
 
@@ -60,7 +59,7 @@ export class Spool {
     if (--this.extents === 0) this.fileEnd = 0;
   }
 
-  /** Several may be open at once. */
+  /** Starts a new piece of content. Several may be open at once. */
   open(): Spooled {
     const pieces: (Buffer | Extent)[] = [];
     let size = 0;

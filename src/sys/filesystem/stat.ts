@@ -40,7 +40,8 @@ export function decodeStat(data: DataView, at: number): FileStat {
 }
 
 /**
- * Follows no link. An empty name means the descriptor itself. Undefined if there is no such name.
+ * Returns undefined if the name does not exist. Links are not followed, and an empty name means the
+ * descriptor itself.
  */
 export function statAt(directory: number, name: Bytes, label: Bytes): FileStat | undefined {
   const errno = nativeStat(directory, cString(name), scratch);

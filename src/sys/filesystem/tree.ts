@@ -33,7 +33,7 @@ export class Tree {
     return new Tree(location, Directory.open(location, "."));
   }
 
-  /** The directory, or undefined if something else is there. It is valid until the next call. */
+  /** Returns undefined if the path is not a directory. The result is valid until the next call. */
   find(path: Path): Directory | undefined {
     let last = this.chain.at(-1);
     for (; last && !isWithin(path, last.path); last = this.chain.at(-1)) {
@@ -57,7 +57,9 @@ export class Tree {
     throw new SystemError(`open ${dotted(path)}`, "ENOENT", "it is no longer a directory");
   }
 
-  /** The directory that holds a path, and its name there. The root is "." in itself. */
+  /**
+   * Returns the directory that holds a path, and the name in it. For the root, that name is ".".
+   */
   locate(path: Path): [Directory, Bytes] {
     return path === ROOT ? [this.root, "."] : [this.directory(parentOf(path)), nameOf(path)];
   }
@@ -74,7 +76,7 @@ export class Tree {
     return this.directory(parentOf(path)).readLink(nameOf(path));
   }
 
-  /** Drops the open directories; needed after one was renamed or removed. */
+  /** Closes the cached directories. Call it after one of them was renamed or removed. */
   forget(): void {
     this.find(ROOT);
   }

@@ -7,7 +7,7 @@ import { checked } from "../errno.ts";
 import { bind, cString, libc } from "../ffi.ts";
 import type { OpenFile } from "./file.ts";
 
-/** The calls on an extended attribute that exist both for a descriptor and for a name. */
+/** Binds the xattr calls either for descriptors (prefix "f") or for names (prefix "l"). */
 function xattrCalls<T>(prefix: string, type: string): XattrCalls<T> {
   return {
     list: bind(libc, `long ${prefix}listxattr(${type}, void*, size_t)`),
@@ -32,7 +32,6 @@ const fchdir = bind<[number], number>(libc, "int fchdir(int)");
 const xattrBuffer = lazy(() => Buffer.allocUnsafeSlow(65536));
 const startDirectory = lazy(() => unless(["EACCES", "ENOENT"], () => Directory.open(".")));
 
-/** Access to an entry's extended attributes. */
 export interface XattrAccess {
   read(): Map<Bytes, Bytes>;
   set(name: Bytes, value: Bytes): void;
@@ -73,7 +72,7 @@ function xattrAccess<T>(
   };
 }
 
-/** Linux has no xattr call relative to a directory, so these step into it for a moment. */
+/** Linux has no xattr calls relative to a directory, so these change into it for a moment. */
 export function xattrsAt(
   directory: Directory,
   name: Bytes,

@@ -39,7 +39,7 @@ const ITEM_NOT_FOUND = 15;
 const textOf = ({ dptr, dsize }: Datum): Bytes =>
   copyFrom(dptr, dsize).toString("latin1").replace(/\0$/, "");
 
-/** All records of a GDBM file, less the NUL that ends each key and value. None if it is missing. */
+/** Reads all records, without the NUL that ends each key and value. A missing file has none. */
 export function readGdbm(location: Bytes): Map<Bytes, Bytes> {
   const records = new Map<Bytes, Bytes>();
   if (!exists(location)) return records;

@@ -34,7 +34,7 @@ export class Md5 {
 
 export const md5Of = (bytes: Bytes): string => new Md5().update(toBuffer(bytes)).hex();
 
-/** A fast check against damage, and no defence against intent. */
+/** A fast checksum that detects accidental damage. It does not protect against tampering. */
 export const checksum = (...parts: readonly Buffer[]): bigint =>
   parts.reduce((seed, part) => BigInt(xxh3(part, part.length, seed)), 0n);
 

@@ -1,10 +1,10 @@
-/** Which package of this distribution holds a library. */
+/** Names the package that provides a missing library on this distribution. */
 import { existsSync, readFileSync } from "node:fs";
 
 const FAMILIES = ["debian", "fedora", "arch", "suse"] as const;
 type Family = (typeof FAMILIES)[number];
 
-/** By the start of the library's file name. */
+/** Each key is the start of a library's file name. */
 const PACKAGES: Readonly<Record<string, Record<Family, string>>> = {
   "libmd.so": { debian: "libmd0", fedora: "libmd", arch: "libmd", suse: "libmd0" },
   "libxxhash.so": {
@@ -18,7 +18,7 @@ const PACKAGES: Readonly<Record<string, Record<Family, string>>> = {
   libsvn_: { debian: "libsvn1", fedora: "subversion-libs", arch: "subversion", suse: "subversion" },
 };
 
-/** Names in os-release whose ID_LIKE may not lead to the family. */
+/** Maps IDs in os-release to their family, for distributions whose ID_LIKE may not name it. */
 const RELATIVES: Readonly<Record<string, Family>> = { ubuntu: "debian", rhel: "fedora" };
 
 function readOsRelease(): string {
@@ -26,7 +26,7 @@ function readOsRelease(): string {
   try {
     return file === undefined ? "" : readFileSync(file, "latin1");
   } catch {
-    // The missing library is the error to report.
+    // Ignore this failure: the missing library is the error to report.
     return "";
   }
 }
@@ -38,7 +38,7 @@ function familyOf(osRelease: string): Family | undefined {
   return FAMILIES.find((family) => ids.includes(family));
 }
 
-/** What to install for the library that a text names; undefined if it names none that we use. */
+/** Says what to install for the library named in `text`, if it is one that we use. */
 export function installAdvice(text: string, osRelease = readOsRelease()): string | undefined {
   const [file, packages] = Object.entries(PACKAGES).find(([name]) => text.includes(name)) ?? [];
   if (!packages) return undefined;

@@ -31,7 +31,7 @@ function describe(code: number): Bytes {
   return text.toString("latin1", 0, Math.max(errorMessage(code, text, text.length), 0));
 }
 
-/** A test for a match at the start of a byte string. The library's match limit bounds its time. */
+/** Compiles a test that is anchored at the start. PCRE's match limit bounds its running time. */
 export function compilePcre(source: Bytes, ignoreCase: boolean): (subject: Bytes) => boolean {
   const [error, offset]: [[number], [number]] = [[0], [0]];
   const options = ANCHORED + DOTALL + DOLLAR_ENDONLY + (ignoreCase ? CASELESS : 0);

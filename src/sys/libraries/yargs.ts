@@ -7,10 +7,10 @@ export function quietYargs(): Argv {
   return yargs([]).scriptName("").locale("en").help(false).version(false).exitProcess(false);
 }
 
-/** Between shorter words, any two are within yargs's distance of three letters. */
+/** Shorter words get no suggestion, because any two are within yargs's edit distance of three. */
 const SHORTEST_WORD = 4;
 
-/** A hint that names the known word that was probably meant, if one is near enough. */
+/** Returns a "did you mean" hint, if one of the known words is close enough. */
 export function didYouMean(
   given: string,
   known: readonly string[],

@@ -2,7 +2,7 @@ import { fromBuffer, type Bytes } from "../../model/text/bytes.ts";
 import { cached } from "../../model/lazy.ts";
 import { bind, cString, koffi, libc, readCString, readPointer, type Pointer } from "../ffi.ts";
 
-/** Users, or groups. */
+/** Looks up either users or groups. */
 export interface AccountTable {
   nameOf(id: number): Bytes | undefined;
   idOf(name: Bytes): number | undefined;

@@ -28,11 +28,11 @@ const INHERIT = -1;
 export interface Program {
   /** The program, looked up in PATH, and its arguments. No shell sees them. */
   readonly argv: readonly Bytes[];
-  /** Added to our own environment. */
+  /** These are added to our own environment. */
   readonly variables?: Readonly<Record<string, Bytes>>;
-  /** Where it runs; by default where we do. */
+  /** The working directory, which is ours by default. */
   readonly directory?: Directory | Bytes;
-  /** After this long it is killed, with all that it started. */
+  /** After this many seconds, the program and everything it started are killed. */
   readonly seconds?: number;
 }
 
@@ -96,7 +96,7 @@ class Child {
     throw new TimedOut(`did not finish within ${this.program.seconds} seconds`);
   }
 
-  /** Its exit code, or as a shell does it, 128 plus the signal that ended it. */
+  /** Returns the exit code or, as a shell does, 128 plus the signal that killed the child. */
   wait(): number {
     const status = new Int32Array(1);
     for (;;) {
@@ -147,7 +147,6 @@ export class Filter {
   private output: number | undefined;
   private ended = false;
 
-  /** Without a sink, the program writes to our standard output. */
   private constructor(
     child: Child,
     input: number,
@@ -160,6 +159,7 @@ export class Filter {
     this.sink = sink;
   }
 
+  /** Without a sink, the program writes to our standard output. */
   static start(program: Program, sink?: Sink): Filter {
     const [childInput, input] = pipe();
     const [output, childOutput] = sink ? pipe() : [undefined, INHERIT];

@@ -8,11 +8,11 @@ const getpwnam = bind<[Buffer], Pointer | null>(libc, "void* getpwnam(void*)");
 
 function folderOfAccount(account: Pointer | null): Bytes | undefined {
   if (account === null) return undefined;
-  // In `struct passwd`, three strings and two 32-bit numbers come before it.
+  // In `struct passwd`, pw_dir comes after three strings and two 32-bit numbers.
   return readCString(readPointer(account, 3 * koffi().sizeof("void*") + 8)) || undefined;
 }
 
-/** $HOME, or with an empty environment the one that the user database names. */
+/** Returns $HOME, or the folder from the user database if that is not set. */
 export const homeFolder = (): Bytes | undefined =>
   variable("HOME") ?? folderOfAccount(getpwuid(userId()));
 

@@ -16,8 +16,8 @@ const RETRY_MILLISECONDS = 20;
 export type LockMode = keyof typeof MODES;
 
 /**
- * Returns whether it got the lock by the deadline, a time as from `Date.now`. Closing the file ends
- * the lock.
+ * Returns whether it got the lock by `deadline`, which is a `Date.now()` time. Closing the file
+ * releases the lock.
  */
 export function lockBefore(file: OpenFile, mode: LockMode, deadline: number): boolean {
   while (flock(file.fd, MODES[mode] | WITHOUT_WAITING) !== 0) {

@@ -10,13 +10,15 @@ const GONE_OR_HIDDEN = ["ENOENT", "ESRCH", "EACCES", "EPERM", "ENAMETOOLONG"];
 export function isOpenInAnyProcess(location: Bytes): boolean {
   const wanted = unless(GONE_OR_HIDDEN, () => realPath(location));
   if (wanted === undefined) return false;
-  const leadsThere = (link: Bytes): boolean =>
+  const pointsToFile = (link: Bytes): boolean =>
     unless(GONE_OR_HIDDEN, () => attempt("read", link, () => readlinkSync(link, "latin1"))) ===
     wanted;
   return listFolder("/proc")
     .filter((name) => /^\d+$/.test(name))
     .map((id) => `/proc/${id}/fd`)
     .some((folder) =>
-      unless(GONE_OR_HIDDEN, () => listFolder(folder))?.some((fd) => leadsThere(`${folder}/${fd}`)),
+      unless(GONE_OR_HIDDEN, () => listFolder(folder))?.some((fd) =>
+        pointsToFile(`${folder}/${fd}`),
+      ),
     );
 }

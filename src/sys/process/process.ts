@@ -14,9 +14,10 @@ const affinity = bind<[number, number, Buffer], number>(
 );
 
 /**
- * Node decodes as UTF-8 and marks what it cannot; only then is /proc, which may be missing, read.
+ * Reads the raw bytes from /proc if Node could not decode them as UTF-8. Returns undefined if that
+ * is not needed, or if /proc is missing.
  */
-function lossless(decoded: readonly string[], file: string): Bytes[] | undefined {
+function rawFromProc(decoded: readonly string[], file: string): Bytes[] | undefined {
   if (decoded.every((text) => isAscii(text) || !text.includes("\ufffd"))) return undefined;
   try {
     return readFileSync(`/proc/self/${file}`, "latin1").split("\0").slice(0, -1);
@@ -27,13 +28,13 @@ function lossless(decoded: readonly string[], file: string): Bytes[] | undefined
 
 export function commandLine(): Bytes[] {
   const words = process.argv.slice(2);
-  return lossless(words, "cmdline")?.slice(-words.length) ?? words.map(encodeUtf8);
+  return rawFromProc(words, "cmdline")?.slice(-words.length) ?? words.map(encodeUtf8);
 }
 
 const variables = lazy((): Map<Bytes, Bytes> => {
   const pairs = Object.entries(process.env).map(([name, value]) => `${name}=${value}`);
   return new Map(
-    (lossless(pairs, "environ") ?? pairs.map(encodeUtf8)).map((pair) => {
+    (rawFromProc(pairs, "environ") ?? pairs.map(encodeUtf8)).map((pair) => {
       const [name, value = ""] = splitOnce(pair, "=");
       return [name, value];
     }),
@@ -45,7 +46,7 @@ export const environment = (): ReadonlyMap<Bytes, Bytes> => variables();
 /** The value of a variable; an empty one counts as unset. */
 export const variable = (name: string): Bytes | undefined => variables().get(name) || undefined;
 
-/** Keeps a variable from all children, those that libsvn starts included. */
+/** Hides a variable from all child processes, including those that libsvn starts. */
 export function removeVariable(name: string): void {
   variables().delete(name);
   Reflect.deleteProperty(process.env, name);

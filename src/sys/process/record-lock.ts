@@ -11,8 +11,8 @@ const F_RDLCK = 0;
 const F_UNLCK = 2;
 
 /**
- * Whether another process holds a write lock of fcntl's kind. Asking takes none, so it disturbs
- * nobody.
+ * Whether another process holds an fcntl write lock on the file. This takes no lock itself, so it
+ * cannot get in that process's way.
  */
 export function isWriteLocked(location: Bytes): boolean {
   if (!exists(location)) return false;

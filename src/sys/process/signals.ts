@@ -14,7 +14,7 @@ const HEARTBEAT = 3;
 
 let shared: Int32Array = new Int32Array(4);
 
-/** Must come first: until it has run, SIGUSR1 opens Node's debugger port. */
+/** Call this first: until it has run, SIGUSR1 opens Node's debugger port. */
 export const takeOverSignals = lazy((): void => {
   shared = new Int32Array(koffi().view(take(), 16));
 });
@@ -28,18 +28,16 @@ export function throwIfInterrupted(): void {
 /** Ends the process with the signal that interrupted it. */
 export const dieOfSignal = (): void => die(0);
 
-/** The number of SIGUSR1s received, less that of SIGUSR2s. */
+/** Returns the number of SIGUSR1s received minus the number of SIGUSR2s. */
 export const verbosityShift = (): number => Atomics.load(shared, VERBOSITY);
 
-/** From now on, running out of patience prints `message` and exits with 2. */
+/** From now on, a server that outlasts `setPatience` makes us print `message` and exit with 2. */
 export function startWatchdog(message: Bytes): void {
   takeOverSignals();
   watchdog(cString(message));
 }
 
-/**
- * Sets how long the server may be silent, 0 meaning that we are not waiting. Returns the old value.
- */
+/** Sets how long the server may be silent, or 0 while we aren't waiting. Returns the old value. */
 export function setPatience(seconds: number): number {
   Atomics.add(shared, HEARTBEAT, 1);
   return Atomics.exchange(shared, PATIENCE, seconds);

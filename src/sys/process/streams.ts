@@ -1,7 +1,4 @@
-/**
- * Synchronous access to standard input and output, which another process may have made
- * non-blocking.
- */
+/** Reads and writes the standard streams synchronously, even if they were made non-blocking. */
 import { readSync, writeSync } from "node:fs";
 import { fromBuffer, hexByte, toBuffer, type Bytes } from "../../model/text/bytes.ts";
 import { FsvsError, hasCode, OutputClosed, unless } from "../../model/errors.ts";
@@ -36,7 +33,7 @@ export function writeAll(fd: number, data: Buffer): void {
   }
 }
 
-/** Passes on input until it ends or `enough` says so. */
+/** Passes input to the sink until it ends or `enough` returns true. */
 export function readInto(
   fd: number,
   sink: Sink,
@@ -66,7 +63,7 @@ function overLimit(problem: Bytes, text: Buffer): FsvsError {
   );
 }
 
-/** Reads to the end, which may be that of a pipe. Stops and throws once it is past the limit. */
+/** Reads a file or a pipe to its end, but throws as soon as it exceeds MAX_INPUT_BYTES. */
 export function readLimited(fd: number, label: Bytes): Buffer {
   const chunks: Buffer[] = [];
   let length = 0;
@@ -80,7 +77,10 @@ export function readLimited(fd: number, label: Bytes): Buffer {
   throw overLimit(`${label} is larger than the limit of ${MAX_INPUT_BYTES} bytes`, data);
 }
 
-/** Reads a list. Its lines are limited too, since each becomes an object and may be quoted. */
+/**
+ * Reads a list, and limits the number and length of its lines, since each becomes an object and may
+ * be quoted in a message.
+ */
 export function readStandardInput(maxLines = MAX_LIST_LINES): Buffer {
   const data = readLimited(STDIN, "standard input");
   const end = data.includes(LF) ? LF : CR;
@@ -99,7 +99,7 @@ export function readStandardInput(maxLines = MAX_LIST_LINES): Buffer {
   return data;
 }
 
-/** One line from a terminal, with its newline. */
+/** Reads one line from a terminal, including its newline. */
 export function readAnswer(): Bytes {
   let line = "";
   readInto(
