@@ -1,4 +1,4 @@
-/** Configuration and authentication for a session, through libsvn's own providers. */
+/** Sets up a session's configuration and authentication, using libsvn's own providers. */
 import type { Bytes } from "../model/text/bytes.ts";
 import { present } from "../model/errors.ts";
 import { native, type Pointer } from "../sys/ffi.ts";
@@ -7,13 +7,13 @@ import { createPool, output, poolString, readHash, type Pool } from "./pool.ts";
 import { writeStruct } from "./structs.ts";
 
 export interface Access {
-  /** Holds `config`, `servers` and `auth`. */
+  /** The folder that holds `config`, `servers` and `auth`. */
   readonly configDirectory: Bytes;
   readonly user: Bytes | undefined;
   readonly password: Bytes | undefined;
   /** Whether a person is there to answer prompts. */
   readonly interactive: boolean;
-  /** Whether libsvn may keep those answers in the folder. */
+  /** Whether libsvn may store the answers to prompts in `configDirectory`. */
   readonly storesAnswers?: boolean;
   /** How long the server may stay silent; 0 is for ever. */
   readonly timeoutSeconds: number;
@@ -58,15 +58,15 @@ const canonicalFolder = plain<[Pointer, Pool], Pointer>(
   "void* svn_dirent_canonicalize(void*, void*)",
 );
 
-/** The defaults that differ from libsvn's, for the file `servers`. */
+/** Our defaults for the file `servers`, where they differ from libsvn's. */
 const SERVER_DEFAULTS = {
-  // One response for a whole tree, in place of a request per file.
+  // Get a whole tree in one response, instead of making a request per file.
   "http-bulk-updates": "yes",
-  // The watchdog times all transports alike, and knows when a server may take longer.
+  // Leave timeouts to our watchdog, which covers all transports and knows when to wait longer.
   "http-timeout": "0",
 };
 
-/** What `svn_ra_open4` takes. */
+/** The arguments for `svn_ra_open4`. */
 interface Prepared {
   readonly config: Pointer;
   readonly callbacks: Pointer;
@@ -92,7 +92,7 @@ function prepare(access: Access, mayStore: boolean, pool: Pool): Prepared {
       optional(access.password),
       directory,
       Number(!mayStore),
-      ...([0, 0, 0, 0, 0] as const), // No fault of a certificate is accepted unasked.
+      ...([0, 0, 0, 0, 0] as const), // Never accept a bad certificate without asking.
       files.get("config") ?? null,
       ...cancellation(),
       pool,
@@ -112,7 +112,7 @@ const prepared = new Map<string, Prepared>();
 
 /** Sessions share the result for the whole run, so that a person is asked for a password once. */
 export function prepareAccess(url: Bytes, access: Access): Prepared {
-  // Only a person's answers are worth storing; the options are there again in the next run.
+  // Store only what a person typed. A password from the options will be there next time anyway.
   const mayStore =
     access.storesAnswers === true &&
     access.interactive &&

@@ -1,3 +1,5 @@
+/** Sends a commit through libsvn's commit editor. */
+
 import type { Bytes } from "../model/text/bytes.ts";
 import { FsvsError, present } from "../model/errors.ts";
 import { dotted, ROOT, type Path } from "../model/path.ts";
@@ -21,7 +23,7 @@ export interface CommitResult {
   readonly revision: number;
   readonly date: Bytes;
   readonly author: Bytes;
-  /** The commit landed, but the server's post-commit hook failed with this. */
+  /** This is set if the commit succeeded but the server's post-commit hook failed. */
   readonly hookFailure: Bytes | undefined;
 }
 
@@ -30,9 +32,9 @@ export interface CopySource {
   readonly revision: number;
 }
 
-/** In place of a base revision: the server does not check whether the node is up to date. */
+/** Pass this as a base revision to skip the server's check that the node is up to date. */
 export const ANY_REVISION = -1;
-/** The server is silent while it writes the revision and runs its hooks. */
+/** The timeout is multiplied by this while the server writes the revision and runs its hooks. */
 const FINISH_ALLOWANCE = 10;
 
 type Baton = Pointer | null;
@@ -155,7 +157,7 @@ export class CommitEditor {
 
   setProperty(name: Bytes, value: Bytes | null): void {
     const { baton, pool, isDirectory, path } = this.current;
-    // libsvn makes an XML tag of the name as it is.
+    // Over HTTP, libsvn uses the name as an XML tag without escaping it.
     if (this.overHttp && /[^\w:.\x80-\xff-]/.test(name)) {
       throw new FsvsError(
         `cannot commit ${dotted(path)}: HTTP cannot carry the property name "${name}"`,
@@ -176,7 +178,7 @@ export class CommitEditor {
     return new DeltaSender(handler[0], handlerBaton[0], base?.size ?? 0);
   }
 
-  /** `md5` is that of a file's new text, for the server to verify. */
+  /** `md5` is the digest of a file's new text, which the server verifies. */
   close(md5?: string): void {
     const { baton, pool, isDirectory } = this.current;
     if (isDirectory) closeBaton(this.table.close_directory, baton, pool);
@@ -185,7 +187,7 @@ export class CommitEditor {
     destroyPool(pool);
   }
 
-  /** Closes all that is open. Over HTTP, a commit fails unless that includes the root. */
+  /** Closes all open nodes, including the root: over HTTP, the commit fails if that stays open. */
   closeAll(): void {
     while (this.stack.length > 0) this.close();
   }
@@ -227,7 +229,7 @@ export function commitEdit(
         try {
           closeBaton(table.abort_edit, baton, pool);
         } catch {
-          // The first error is the one to tell; a server drops the transaction with the connection.
+          // Report the first error instead. The server drops the transaction on disconnect anyway.
         }
         throw error;
       }

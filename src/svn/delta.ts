@@ -10,7 +10,9 @@ const NEW_DATA = 2;
 
 const handle = indirectCall<[Pointer | null, Pointer | null]>("void*, void*");
 
-/** One window, filled again for each chunk. No handler keeps it after it returns. */
+/**
+ * One window is reused for every chunk, which is safe since no handler keeps it after returning.
+ */
 const shared = lazy(() => {
   const pool = createPool();
   const data = allocate(pool, CHUNK_BYTES);
@@ -28,8 +30,8 @@ function fill<N extends StructName>(name: N, address: Pointer, fields: Struct<N>
 }
 
 /**
- * Sends a file's text as delta windows. Window n looks at block n of the old text: a server reads
- * the old text only forwards, and cannot skip.
+ * Sends a file's text as delta windows. Window n always refers to block n of the old text, because
+ * a server reads the old text only forwards and cannot skip.
  */
 export class DeltaSender {
   private readonly handler: Pointer | null;
@@ -69,7 +71,7 @@ export class DeltaSender {
     }
   }
 
-  /** The next block is the same as in the old text. */
+  /** Tells the server that the next block is the same as in the old text. */
   keep(length: number): void {
     this.send(COPY_FROM_SOURCE, length, 0);
   }

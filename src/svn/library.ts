@@ -1,4 +1,4 @@
-/** Loading libsvn, and the two directions of a call: into it, and back out through a callback. */
+/** Loads libsvn, and wraps calls into it and callbacks from it. */
 import { encodeUtf8, type Bytes } from "../model/text/bytes.ts";
 import { FsvsError, present } from "../model/errors.ts";
 import { lazy } from "../model/lazy.ts";
@@ -31,7 +31,7 @@ export const SvnCode = {
 } as const;
 
 export class SvnError extends FsvsError {
-  /** Those of the whole chain of causes. */
+  /** The error codes of the whole chain of causes. */
   readonly codes: readonly number[];
 
   constructor(message: Bytes, codes: readonly number[], hint?: Bytes) {
@@ -44,14 +44,14 @@ export const hasSvnCode = (error: unknown, ...codes: number[]): error is SvnErro
   error instanceof SvnError && codes.some((code) => error.codes.includes(code));
 
 /**
- * It depends on the other libraries, so their symbols are found through it. Debian and Ubuntu
- * number it 1; Subversion itself, and so all others, 0.
+ * libsvn_ra depends on the other libraries, so their symbols are found through it. Its soname ends
+ * in 1 on Debian and Ubuntu, and in 0 everywhere else.
  */
 const loaded = library(() => ["libsvn_ra-1.so.1", "libsvn_ra-1.so.0"], { deep: true });
 
 /**
- * With the default of 16 MB, a directory of 100,000 entries does not fit, and is read again for
- * each of them.
+ * libsvn's default cache of 16 MB cannot hold a directory of 100,000 entries, which is then read
+ * again for each entry.
  */
 const CACHE_BYTES = 64 << 20;
 
@@ -79,7 +79,7 @@ const svn = lazy(() => {
   invoke("void svn_cache_config_set(void*)", cache);
   const pool = invoke("void* svn_pool_create_ex(void*, void*)", null, null);
   invoke("void* svn_ra_initialize(void*)", pool);
-  // A callback that is registered from inside another one later runs on the wrong stack.
+  // Register all callbacks now: one registered from inside another would run on the wrong stack.
   for (const register of callbacks) register();
   return lib;
 });
@@ -110,7 +110,7 @@ function toError(status: Pointer): SvnError {
     );
     codes.push(code);
     const text = readCString(bestMessage(link, scratch, scratch.length)).replace(/[:\n]+$/, "");
-    // That only repeats the URL, which the caller names anyway.
+    // Skip the "cannot connect" wrapper. It only repeats the URL, which the caller names anyway.
     if (code !== SvnCode.cannotConnect || child === null) messages.add(text);
     link = child;
   }
@@ -203,7 +203,9 @@ export function callback<A extends unknown[]>(
   return address;
 }
 
-/** Values that a callback finds again by the number that it gets as its baton. */
+/**
+ * Maps numbers to JavaScript values, so that a callback can find its value from a numeric baton.
+ */
 export class Batons<T> {
   private readonly values = new Map<number, T>();
   private last = 0;
@@ -231,7 +233,7 @@ export class Batons<T> {
   }
 }
 
-/** Strings that koffi decoded for a callback are UTF-8 by libsvn's contract. */
+/** Turns a string that koffi decoded for a callback back into bytes. libsvn guarantees UTF-8. */
 export const received = encodeUtf8;
 
 /** An svn_cancel_func_t and its baton, which notice SIGINT without entering JavaScript. */

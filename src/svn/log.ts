@@ -18,12 +18,12 @@ interface ChangedPath {
 export interface LogEntry {
   readonly revision: number;
   readonly properties: Properties;
-  /** By path from the repository's root, with a leading slash. Empty unless asked for. */
+  /** Keys are paths from the root, with a leading slash. This is empty without `withPaths`. */
   readonly paths: ReadonlyMap<Bytes, ChangedPath>;
 }
 
 export interface LogRequest {
-  /** It must exist in the younger of the two revisions. */
+  /** The path must exist in the newer of the two revisions. */
   readonly path: Path;
   readonly from: number;
   readonly to: number;

@@ -45,7 +45,7 @@ export function output(call: (out: Out) => void): Pointer {
   return present(out[0], "result of libsvn");
 }
 
-/** A C string that lasts as long as the pool. libsvn may keep any string that it is given. */
+/** Copies a string into the pool, because libsvn may keep any string that it is given. */
 export const poolString = (pool: Pool, text: Bytes): Pointer => duplicate(pool, cString(text));
 
 export const svnString = (pool: Pool, value: Bytes): Pointer =>

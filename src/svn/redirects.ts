@@ -7,12 +7,12 @@ import { canonicalUrl } from "./url.ts";
 const MAX_REDIRECTS = 5;
 
 export interface Destination {
-  /** Canonical. */
+  /** The URL must be in canonical form. */
   readonly url: Bytes;
   readonly access: Access;
 }
 
-/** The scheme, host and port; empty strings for a URL that is not one of HTTP. */
+/** Splits out the scheme, host and port. They are all empty unless the URL is http or https. */
 function serverOf(url: Bytes): { scheme: string; host: Bytes; port: string } {
   const [, scheme = "", host = "", port = ""] =
     /^(https?):\/\/(?:[^/@]*@)?(\[[^\]/]*\]|[^/:@]+)(?::(\d+))?(?:\/|$)/i.exec(url) ?? [];
@@ -37,7 +37,7 @@ function redirected({ url, access }: Destination, location: Bytes): Destination 
   // Another port may be another person's server, unless it is the step from http to https.
   const isSameServer =
     to.host === from.host && (to.port === from.port || to.scheme !== from.scheme);
-  // Stored credentials are safe as they are: libsvn keeps them by server.
+  // Only the password option needs withholding: libsvn keeps stored credentials per server.
   return { url: target, access: isSameServer ? access : { ...access, password: undefined } };
 }
 

@@ -1,9 +1,9 @@
-/** Our words for a server's refusals, which libsvn words differently for each transport. */
+/** Explains a server's refusals in our own words, since libsvn's differ for each transport. */
 import type { Bytes } from "../model/text/bytes.ts";
 
 interface Refusal {
   readonly codes: readonly number[];
-  /** For a code that has several meanings. */
+  /** The message must also match this, if the code has several meanings. */
   readonly text?: RegExp;
   readonly cause: string;
   readonly hint: string;
@@ -24,7 +24,7 @@ const LOGIN = {
   hint: "set the options author and password, or keep the credentials in config_dir",
 };
 
-/** The first that fits applies. */
+/** The first one that matches is used. */
 const REFUSALS: readonly Refusal[] = [
   { codes: [AUTHENTICATION_FAILED], ...LOGIN },
   { codes: [NOT_AUTHORIZED], text: /^Authentication error|^Can't get|credentials/, ...LOGIN },
@@ -59,10 +59,10 @@ const REFUSALS: readonly Refusal[] = [
   },
 ];
 
-/** The resources through which HTTP reaches a revision or a transaction. */
+/** Matches the internal paths by which HTTP names a revision or a transaction. */
 const PROTOCOL_PATH = /\/!svn\/(me|(rvr|txr|txn|bc)\/[^/']+)/g;
 
-/** `codes` and `text` are those of a chain of libsvn's errors. */
+/** Takes the codes and the joined messages of a chain of libsvn errors. */
 export function explain(codes: readonly number[], text: Bytes): { message: Bytes; hint?: Bytes } {
   const refusal = REFUSALS.find(
     (known) => known.codes.some((code) => codes.includes(code)) && (known.text?.test(text) ?? true),

@@ -44,7 +44,7 @@ export interface NodeInfo {
 export const DEPTH_INFINITY = 3;
 export const NODE_DIRECTORY = 2;
 const DIRENT_KIND_SIZE_REVISION = 0x1 | 0x2 | 0x8;
-/** ssh may be asking a person about a host key, which we cannot tell from a silent server. */
+/** This multiplies the timeout, as ssh asking about a host key looks just like a silent server. */
 const TUNNEL_PROMPT_ALLOWANCE = 5;
 
 interface Connection {
@@ -104,7 +104,7 @@ const onListed = callback<[string, Pointer, number]>(
 export class Session {
   readonly patience: number;
   private destination: Destination;
-  /** What paths are relative to, which `at` changes for a while. */
+  /** The URL that paths are relative to. `at` changes it temporarily. */
   private base: Bytes;
   private connection: Connection | undefined;
   private busy = false;
@@ -127,7 +127,7 @@ export class Session {
     return session;
   }
 
-  /** Where the server's redirects have led. */
+  /** The URL after following the server's redirects. */
   get url(): Bytes {
     return this.destination.url;
   }
@@ -175,7 +175,7 @@ export class Session {
     try {
       return withPatience(this.patience, () => withPool(run, connection.pool));
     } catch (error) {
-      // The rest of an answer that we broke off would be read as the answer to the next request.
+      // Drop the connection, or the rest of this answer would be read as the answer to the next.
       const broken = !(error instanceof SvnError) || hasSvnCode(error, SvnCode.connectionClosed);
       if (broken && !nested) this.close();
       throw error;
@@ -213,14 +213,14 @@ export class Session {
     );
   }
 
-  /** Servers send it when the session opens, so this costs no request. */
+  /** Servers send the UUID when the session opens, so this needs no request. */
   uuid(): Bytes {
     return this.request((handle, pool) =>
       readCString(output((out) => reposUuid(handle, out, pool))),
     );
   }
 
-  /** Access rules may hide some or all of them. */
+  /** Access rules may hide some or all of a revision's properties. */
   revisionProperties(revision: number): Properties {
     return this.request((handle, pool) => {
       const properties: Out = [null];
@@ -275,8 +275,8 @@ export class Session {
   }
 
   /**
-   * Visits everything below a directory: in one request, or before Subversion 1.10 in one per
-   * directory.
+   * Visits everything below a directory. That takes one request, or one per directory with a server
+   * older than Subversion 1.10.
    */
   listTree(path: Path, revision: number, visit: (path: Path, node: NodeInfo) => void): void {
     const skip = join(this.pathFromRoot(), path).length;
@@ -310,7 +310,7 @@ export class Session {
     );
   }
 
-  /** A later request connects again. */
+  /** Closes the connection. A later request opens a new one. */
   close(): void {
     if (this.connection) destroyPool(this.connection.pool);
     this.connection = undefined;

@@ -16,7 +16,7 @@ const write = callback<[number, Pointer, Pointer]>(
     sinks.get(baton)(copyFrom(data, koffi().decode(length, "size_t") as number, chunk)),
 );
 
-/** An `svn_stream_t` that writes to the sink behind a baton of `sinks`. */
+/** Creates an `svn_stream_t` that writes to the sink registered under `baton` in `sinks`. */
 export function writeStream(baton: number, pool: Pool): Pointer {
   const stream = create(baton, pool);
   setWrite(stream, write());

@@ -5,7 +5,7 @@ import { withPool, type Pool } from "./pool.ts";
 
 const canonicalize = plain<[Buffer, Pool], Pointer>("void* svn_uri_canonicalize(void*, void*)");
 
-/** libsvn aborts on a URL in any other form. */
+/** Every URL must go through this, because libsvn aborts on one that is not canonical. */
 export const canonicalUrl = (url: Bytes): Bytes =>
   withPool((pool) => readCString(canonicalize(cString(url), pool)));
 

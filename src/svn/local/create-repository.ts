@@ -13,7 +13,7 @@ const create = checkedCall<[Out, Pointer, null, null, null, Pointer, Pool]>(
  */
 const SETTINGS = new Map([["fsfs-log-addressing", "false"]]);
 
-/** `location` is a canonical absolute path, and an empty folder if it exists. */
+/** `location` must be a canonical absolute path. If it exists, it must be an empty folder. */
 export function createRepository(location: Bytes): void {
   withPool((pool) => {
     const settings = makeHash(pool, SETTINGS, poolString);

@@ -1,4 +1,7 @@
-/** Standard input for libsvn's dump parser, which by itself accepts a dump cut among headers. */
+/**
+ * Feeds standard input to libsvn's dump parser, and rejects a dump that is cut off in the middle of
+ * its headers, which the parser would accept.
+ */
 import { fromBuffer, toBuffer, type Bytes } from "../../model/text/bytes.ts";
 import { FsvsError } from "../../model/errors.ts";
 import { bind, cString, koffi, libc, type Pointer } from "../../sys/ffi.ts";
@@ -39,7 +42,7 @@ class DumpInput {
     readInto(STDIN, (chunk) => (this.pending += fromBuffer(chunk)), enough);
   }
 
-  /** Undefined at the end. */
+  /** Returns undefined at the end of the input. */
   line(): Bytes | undefined {
     this.fill(() => this.pending.includes("\n") || this.pending.length > MAX_LINE_BYTES);
     const end = this.pending.indexOf("\n");

@@ -1,4 +1,4 @@
-/** A repository on this machine, opened directly. Nothing here runs a hook. */
+/** Opens a repository on this machine directly, without a session. Nothing here runs a hook. */
 import type { Bytes } from "../../model/text/bytes.ts";
 import { changesBetween, type Properties } from "../../model/properties.ts";
 import { readCString, type Pointer } from "../../sys/ffi.ts";
@@ -104,7 +104,7 @@ export class FsRepository {
 
   private static open(folder: Bytes, pool: Pool): FsRepository {
     const settings = new Map([
-      // A cache of its own: what an earlier opening read or wrote must not stand in for the disk.
+      // Use a fresh cache, so that we read the disk and not what an earlier opening left in memory.
       ["fsfs-cache-namespace", randomHex(8)],
       ["fsfs-cache-fulltexts", "0"],
       ["no-flush-to-disk", "1"],
@@ -145,7 +145,7 @@ export class FsRepository {
     );
   }
 
-  /** Makes the next revision, also if `work` changes nothing. */
+  /** Commits the next revision, even if `work` changes nothing. */
   commit(work: (tree: FsTree) => void): void {
     this.call((pool) => {
       const transaction = output((out) => beginTransaction(out, this.fs, this.head(), 0, pool));
@@ -179,7 +179,9 @@ export class FsRepository {
     );
   }
 
-  /** Revisions 0 to `last`, with whole texts, which is the form that every tool for dumps reads. */
+  /**
+   * Dumps revisions 0 to `last` with full texts, not deltas, so that every dump tool can read it.
+   */
   dump(last: number, sink: Sink): void {
     this.call((pool) =>
       sinks.during(sink, (baton) => {
@@ -189,7 +191,7 @@ export class FsRepository {
     );
   }
 
-  /** An empty repository takes the dump's UUID. */
+  /** Loads a dump. An empty repository takes over the dump's UUID. */
   loadStandardInput(): void {
     this.call((pool) =>
       withDumpInput(pool, (from) =>

@@ -17,7 +17,7 @@ import { readStruct } from "../structs.ts";
 
 export interface PathChange {
   readonly path: Path;
-  /** Both are set for a replacement. */
+  /** For a replacement, both `removed` and `added` are set. */
   readonly removed: boolean;
   readonly added: boolean;
   readonly textChanged: boolean;
@@ -119,7 +119,9 @@ export class FsTree {
     });
   }
 
-  /** Only the top of a copy has one, and only in the revision that made it. */
+  /**
+   * Returns the copy source. Only the top of a copy has one, in the revision that made the copy.
+   */
   originOf(path: Path): CopyOrigin | undefined {
     return this.at(path, (node, pool) => {
       const [revision, from]: [[number], Out] = [[-1], [null]];
@@ -129,7 +131,7 @@ export class FsTree {
     });
   }
 
-  /** What this revision did, in tree order. */
+  /** Returns the paths that this revision changed, in tree order. */
   changes(): PathChange[] {
     const changed = withPool((pool) => {
       const hash = output((out) => pathsChanged(out, this.root, pool));
@@ -145,7 +147,7 @@ export class FsTree {
     }));
   }
 
-  // The rest is for a transaction.
+  // The methods below work only on the tree of a transaction.
 
   create(path: Path, kind: NodeKind): void {
     this.at(path, (node, pool) => (kind === "file" ? makeFile : makeDirectory)(...node, pool));
@@ -170,7 +172,7 @@ export class FsTree {
     });
   }
 
-  /** Streams the text of the same path in any repository, and checks its digest. */
+  /** Copies the text at the same path from `source`, in any repository, and checks its digest. */
   takeText(path: Path, source: FsTree): void {
     const md5 = source.md5Of(path);
     source.at(path, (from, pool) => {

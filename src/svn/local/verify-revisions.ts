@@ -1,4 +1,4 @@
-/** Subversion's own check of a repository on this machine, as `svnadmin verify` runs it. */
+/** Runs the same check as `svnadmin verify` on a repository on this machine. */
 import type { Bytes } from "../../model/text/bytes.ts";
 import type { Pointer } from "../../sys/ffi.ts";
 import { cancellation, checkedCall, type Out } from "../library.ts";

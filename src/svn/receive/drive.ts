@@ -1,6 +1,4 @@
-/**
- * Has a server drive the editor of native/editor.c on a thread, and reads the events it records.
- */
+/** Lets a server drive the editor in native/editor.c on a thread, and reads the recorded events. */
 import type { Bytes } from "../../model/text/bytes.ts";
 import { lazy } from "../../model/lazy.ts";
 import { systemError } from "../../sys/errno.ts";
@@ -29,10 +27,13 @@ export const EventKind = {
 /** The parent of the root. Nodes are numbered from 1, in the order in which they are opened. */
 export const NO_NODE = 0;
 
-/** Events about an entry have its parent as `node` and its path as `name`; `close` has the MD5. */
+/**
+ * For an event about an entry, `node` is its parent and `name` is its path. For `close`, `name` is
+ * the MD5.
+ */
 export interface EventHandler {
   event(kind: number, node: number, name: Bytes, value: Bytes): void;
-  /** A piece of a file's text, valid during the call. */
+  /** Receives a piece of a file's text. The buffer is valid only during the call. */
   text(node: number, piece: Buffer): void;
 }
 
@@ -44,15 +45,15 @@ const start = bind<[Pointer | null, Pointer | null, Pool, Pointer, Pointer], num
 const take = bind<[Buffer, number], number>(native, "size_t fsvs_take_events(void*, size_t)");
 const end = bind<[], Status>(native, "void* fsvs_end_drive()");
 
-/** Of `struct event`. */
+/** The size of `struct event` in native/editor.c. */
 const EVENT_BYTES = 16;
 
-/** Holds any batch but one with a very large property. */
+/** This buffer is large enough for any batch, unless it has a very large property. */
 const usualBatch = lazy(() => Buffer.allocUnsafeSlow(640 << 10));
 
 let running = false;
 
-/** libsvn's cache has no locks, so it belongs to one thread at a time. */
+/** Throws while a drive is running: libsvn's cache has no locks, so only one thread may use it. */
 export function refuseDuringDrive(): void {
   if (running) throw new Error("a request was made while a tree was being received");
 }
@@ -80,7 +81,7 @@ export function recordingEditor(withProperties: boolean, pool: Pool): Pointer {
   return editor;
 }
 
-/** Empty at the end. */
+/** Returns an empty buffer once the drive has ended. */
 function nextBatch(): Buffer {
   const usual = usualBatch();
   const length = waitingForServer(() => take(usual, usual.length));
@@ -107,7 +108,7 @@ function handleBatch(batch: Buffer, handler: EventHandler): void {
 
 /**
  * Calls a reporter's `finish_report`, which drives a `recordingEditor`. The handler must not call
- * libsvn. If it throws, the request is broken off.
+ * libsvn. If it throws, the request is cancelled.
  */
 export function runDrive(
   finishReport: Pointer | null,
@@ -125,7 +126,7 @@ export function runDrive(
       handleBatch(batch, handler);
     }
   } catch (error) {
-    // Whatever libsvn says then follows from our breaking off.
+    // Discard libsvn's error, which is only the result of our cancelling.
     clearError(waitingForServer(end));
     throw error;
   } finally {

@@ -1,4 +1,4 @@
-/** Turns the calls by which a server describes a tree into whole nodes. */
+/** Assembles the editor calls with which a server describes a tree into complete nodes. */
 import type { Bytes } from "../../model/text/bytes.ts";
 import { FsvsError, present } from "../../model/errors.ts";
 import { cached } from "../../model/lazy.ts";
@@ -11,7 +11,7 @@ export interface IncomingNode {
   readonly path: Path;
   readonly isDirectory: boolean;
   readonly added: boolean;
-  /** Null deletes. */
+  /** A null value means that the property is deleted. */
   readonly properties: Map<Bytes, Bytes | null>;
   textChanged: boolean;
   md5: string | undefined;
@@ -20,8 +20,9 @@ export interface IncomingNode {
 }
 
 /**
- * A replaced path is deleted first. Over HTTP, several files may be open at once. A receiver must
- * make no request, to any session: libsvn is still at work on another thread.
+ * Receives a tree. A replaced path is reported as deleted first. Over HTTP, several files may be
+ * open at once. A receiver must not make a request on any session, because libsvn is still running
+ * on another thread.
  */
 export interface TreeReceiver {
   /** Called when a node is complete, so for a directory usually after its contents. */
@@ -29,13 +30,13 @@ export interface TreeReceiver {
   deleted?(path: Path): void;
   /** Access rules hide this path. It may follow a deletion of the same path, and cancels it. */
   absent?(path: Path): void;
-  /** Where an added file's text goes. A receiver that has this gets no properties. */
+  /** Returns the sink for an added file's text. A receiver that defines this gets no properties. */
   text?(path: Path): Sink | undefined;
 }
 
 const COMMITTED_DATE = "svn:entry:committed-date";
 
-/** Properties that libsvn adds for a working copy of its own, and that no node really has. */
+/** Recognises the properties that libsvn adds for svn's working copies. No node really has them. */
 export const isBookkeeping = (name: Bytes): boolean =>
   name.startsWith("svn:entry:") || name.startsWith("svn:wc:");
 
@@ -43,7 +44,7 @@ export class NodeAssembler implements EventHandler {
   private readonly receiver: TreeReceiver;
   private readonly open = new Map<number, IncomingNode>();
   private readonly sinks = new Map<number, Sink>();
-  /** All nodes share one string for a property's name. Undefined for one that is left out. */
+  /** Lets all nodes share one string per property name, and gives undefined for bookkeeping. */
   private readonly keptName = cached((name: Bytes) => (isBookkeeping(name) ? undefined : name));
   private lastNode = NO_NODE;
 
@@ -86,7 +87,9 @@ export class NodeAssembler implements EventHandler {
     return present(this.open.get(node), "open node");
   }
 
-  /** A server is not trusted to send a path that lies directly in the open directory. */
+  /**
+   * Checks that the path is directly inside the open directory, since we don't trust the server.
+   */
   private checked(path: Path, parent: number): Path {
     const isChild = !path.startsWith("/") && parentOf(path) === this.get(parent).path;
     if (!isChild || !isLegalName(nameOf(path)))

@@ -68,8 +68,8 @@ function requestDifference(
 }
 
 /**
- * One request, however many files differ, unless `have` is too long for a web server. Text is sent
- * only to a receiver that takes it.
+ * Makes one request however many files differ, unless `have` is too long for a web server. File
+ * texts are sent only if the receiver defines `text`.
  */
 export function receiveDifference(
   session: Session,

@@ -1,10 +1,10 @@
 /**
  * Splits a report that is too long for one request.
  *
- * A path is ruled by the nearest exception at or above it, or else by the root. Each request
- * reports some exceptions truly and claims that all else is up to date. Of its answer, only what
- * those exceptions rule is passed on. Outer ones go first, because an exception no longer matters
- * once a directory above it is deleted.
+ * Each path takes its revision from the nearest exception at or above it, or else from the root.
+ * Each request reports some of the exceptions, and claims that everything else is up to date. From
+ * its answer, we pass on only the paths that those exceptions govern. Outer exceptions go first,
+ * because an exception no longer matters once a directory above it is deleted.
  */
 import { ancestorsOf, inTreeOrder, ROOT, type Path } from "../../model/path.ts";
 import type { TreeReceiver } from "./incoming-nodes.ts";
@@ -12,14 +12,14 @@ import type { TreeReceiver } from "./incoming-nodes.ts";
 export interface Holdings {
   /** The revision of the whole tree; undefined if we have nothing. */
   readonly revision: number | undefined;
-  /** Subtrees that are at another revision, or with null missing. */
+  /** The subtrees that are at another revision. Null means that the subtree is missing. */
   readonly exceptions?: ReadonlyMap<Path, number | null>;
 }
 
 type Exception = readonly [path: Path, revision: number | null];
 type Request = (have: Holdings, receiver: TreeReceiver) => void;
 
-/** Well below the 1,000,000 bytes that Apache accepts by default. */
+/** This is well below the 1,000,000 bytes that Apache accepts by default. */
 const MAX_REQUEST_BYTES = 400_000;
 const XML_BYTES_PER_PATH = 60;
 const XML_BYTES_PER_ESCAPE = 5;
@@ -42,7 +42,7 @@ function* batchesOf(exceptions: readonly Exception[]): Generator<Exception[], vo
   if (batch.length > 0) yield batch;
 }
 
-/** Grouped by the number of exceptions above them. Those inside a missing subtree are dropped. */
+/** Groups exceptions by how many others are above them, and drops those in a missing subtree. */
 function byNesting(exceptions: ReadonlyMap<Path, number | null>): Exception[][] {
   const levels: Exception[][] = [];
   for (const exception of inTreeOrder(exceptions, ([path]) => path)) {
@@ -57,7 +57,7 @@ function byNesting(exceptions: ReadonlyMap<Path, number | null>): Exception[][] 
 class JoinedAnswer {
   private readonly receiver: TreeReceiver;
   private readonly exceptions: ReadonlySet<Path>;
-  /** Deleted or hidden. */
+  /** The paths that were deleted or are hidden. */
   private readonly gone = new Set<Path>();
   private readonly hidden = new Set<Path>();
   private readonly passedDirectories = new Set<Path>();
@@ -71,47 +71,50 @@ class JoinedAnswer {
     return !ancestorsOf(exception).some((path) => this.gone.has(path));
   }
 
-  private rulerOf(path: Path): Path {
-    let ruler = ROOT;
+  private governingException(path: Path): Path {
+    let governing = ROOT;
     for (const step of [...ancestorsOf(path), path]) {
-      if (this.exceptions.has(step)) ruler = step;
+      if (this.exceptions.has(step)) governing = step;
       if (this.gone.has(step)) break;
     }
-    return ruler;
+    return governing;
   }
 
-  /** The receiver for a request that reports these paths truly. */
+  /** Returns the receiver for the request that reports these exceptions. */
   partFor(reported: readonly Path[]): TreeReceiver {
     const { receiver } = this;
-    const rulers = new Set(reported);
+    const reportedPaths = new Set(reported);
     const onTheWay = new Set(reported.flatMap(ancestorsOf));
-    const isRuled = (path: Path): boolean => rulers.has(this.rulerOf(path));
-    const isNews = (path: Path, passed: Set<Path>): boolean => {
-      if (passed.has(path) || !(isRuled(path) || onTheWay.has(path))) return false;
+    const isGoverned = (path: Path): boolean => reportedPaths.has(this.governingException(path));
+    const passOnce = (path: Path, passed: Set<Path>): boolean => {
+      if (passed.has(path) || !(isGoverned(path) || onTheWay.has(path))) return false;
       passed.add(path);
       return true;
     };
     return {
       node: (node) => {
         const { path, isDirectory } = node;
-        if (isDirectory ? isNews(path, this.passedDirectories) : isRuled(path)) receiver.node(node);
+        if (isDirectory ? passOnce(path, this.passedDirectories) : isGoverned(path))
+          receiver.node(node);
       },
       deleted: (path) => {
-        if (!isRuled(path)) return;
+        if (!isGoverned(path)) return;
         this.gone.add(path);
         receiver.deleted?.(path);
       },
       absent: (path) => {
-        if (!isNews(path, this.hidden)) return;
+        if (!passOnce(path, this.hidden)) return;
         this.gone.add(path);
         receiver.absent?.(path);
       },
-      ...(receiver.text && { text: (path) => (isRuled(path) ? receiver.text?.(path) : undefined) }),
+      ...(receiver.text && {
+        text: (path) => (isGoverned(path) ? receiver.text?.(path) : undefined),
+      }),
     };
   }
 }
 
-/** The receiver gets what one request would give it, but a directory may precede its contents. */
+/** The receiver gets the same as from one request, but a directory may precede its contents. */
 export function requestInParts(
   have: Holdings,
   target: number,
