@@ -1,4 +1,6 @@
-/** Fetches files as they belong on disk, which for some means through their update pipe. */
+/**
+ * Fetches files as they should be on disk, running them through their update pipe if they have one.
+ */
 import type { Source } from "../model/entry.ts";
 import { isWithin, topmost, type Path } from "../model/path.ts";
 import { Property, type Properties } from "../model/properties.ts";
@@ -8,12 +10,14 @@ import { Pipe, type CommandEnvironment } from "./pipe.ts";
 import type { Repository } from "./repository.ts";
 
 export interface ContentRequest {
-  /** Where the file belongs, which for a copy is not where it comes from. */
+  /** The file's local path. For a copy, this differs from the source's path. */
   readonly path: Path;
   readonly source: Source;
-  /** Those of the node at the source. Its pipe must have been approved. */
+  /** The source node's properties. Any update pipe among them must already be approved. */
   readonly properties: Properties;
-  /** A directory above the source, of which all files are requested. */
+  /**
+   * A directory above the source whose files are all being requested, so it can be fetched whole.
+   */
   readonly within?: Path | undefined;
   open(): TextReceiver;
 }
@@ -58,7 +62,7 @@ function openClear(
   };
 }
 
-/** One request to the server for each URL and revision. */
+/** Makes one request to the server for each URL and revision. */
 export function fetchClearContent(
   sources: ContentSources,
   requests: readonly ContentRequest[],

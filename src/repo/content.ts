@@ -8,12 +8,12 @@ import type { Repository } from "./repository.ts";
 
 export interface TextReceiver {
   readonly write: Sink;
-  /** The text is complete, and has this verified digest. */
+  /** Called when the text is complete, with its verified digest. */
   close(md5: string): void;
   /**
-   * If there is this, a text of up to SHORT_TEXT_BYTES comes here in one piece instead, valid
-   * during the call. The receiver hashes it when that suits it, and must not use it unless `verify`
-   * accepts the digest.
+   * If defined, this receives a text of up to SHORT_TEXT_BYTES in one piece, instead of `write` and
+   * `close`. The buffer is valid only during the call. The receiver may hash it later, but must not
+   * use the text unless `verify` accepts the digest.
    */
   readonly takeWhole?: ((text: Buffer, verify: (md5: string) => void) => void) | undefined;
 }

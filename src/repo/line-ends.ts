@@ -1,6 +1,6 @@
 /**
- * svn:eol-style. We store a file's bytes as they are, but svn converts the line ends of such a
- * file, and cannot read it at all if they are mixed.
+ * Checks files that have svn:eol-style. We store a file's bytes as they are, but svn converts the
+ * line ends of such a file, and cannot read it at all if they are mixed.
  */
 import type { Bytes } from "../model/text/bytes.ts";
 import { FsvsError } from "../model/errors.ts";
@@ -17,7 +17,7 @@ export class LineEndCheck {
   private readonly path: Path;
   private readonly style: Bytes | undefined;
   private first: Bytes | undefined;
-  /** A CR at the end of a chunk, which an LF may follow. */
+  /** A CR at the end of a chunk is held back here, because the next chunk may start with an LF. */
   private held = "";
 
   constructor(path: Path, properties: Properties) {

@@ -1,4 +1,4 @@
-/** Owner, group, mode and time, to and from their four properties. */
+/** Converts owner, group, mode and time to and from their four properties. */
 import type { WarningName, Warnings } from "../config/warnings.ts";
 import type { ChangeSet } from "../model/change-set.ts";
 import { Change } from "../model/change.ts";
@@ -20,7 +20,7 @@ import { formatOwner, parseOwner } from "./owners.ts";
 
 export const ALL_METADATA = Change.owner | Change.group | Change.mode | Change.mtime;
 
-/** The properties that an entry's kind and metadata stand for. */
+/** An entry holds these as its kind, name and metadata, and not among its `properties`. */
 export const METADATA_PROPERTIES: ReadonlySet<Bytes> = new Set([
   Property.owner,
   Property.group,
@@ -32,14 +32,14 @@ export const METADATA_PROPERTIES: ReadonlySet<Bytes> = new Set([
 ]);
 
 export interface MetadataRules {
-  /** Undefined to go by numbers alone. */
+  /** If this is undefined, owners are taken by number alone. */
   readonly accounts: Accounts | undefined;
   readonly warnings: Warnings;
-  /** Told whenever an account's name leads to another number than the stored one. */
+  /** Called when an account's name has a different number here than the stored one. */
   readonly onRenumbered?: (message: Bytes) => void;
 }
 
-/** The years that the repository's form can spell. */
+/** The repository's time format can express only the years 1 to 9999. */
 const EARLIEST = -62135596800n * SECOND;
 const LATEST = 253402300799n * SECOND;
 
@@ -57,7 +57,7 @@ export function parseTime(value: Bytes): bigint | undefined {
   return BigInt(milliseconds) * MILLISECOND + BigInt(fraction.padEnd(9, "0"));
 }
 
-/** Always with a leading zero, without which FSVS 1.2 reads the number as decimal. */
+/** The leading zero is needed, or FSVS 1.2 would read the number as decimal. */
 const formatMode = (mode: number): Bytes => `0${mode.toString(8).padStart(3, "0")}`;
 
 function parseMode(value: Bytes): number | undefined {
@@ -82,7 +82,7 @@ export function metadataProperties(
   return properties;
 }
 
-/** What a node without these properties gets: private to the caller. */
+/** Returns the metadata for a node that has no such properties: it is private to the caller. */
 export const fallbackMetadata = (kind: Kind, mtime: bigint): Metadata => ({
   mode: kind === "directory" ? 0o700 : 0o600,
   uid: userId(),
@@ -91,7 +91,8 @@ export const fallbackMetadata = (kind: Kind, mtime: bigint): Metadata => ({
 });
 
 /**
- * Applies the properties that a node sent. One that cannot be read warns, and leaves the old value.
+ * Applies the properties that a node sent. An unreadable one causes a warning and keeps the old
+ * value.
  */
 export function applyMetadata(
   old: Metadata,

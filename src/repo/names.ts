@@ -1,6 +1,6 @@
 /**
- * Local names, which are any bytes, to and from the repository's, which are UTF-8 without control
- * characters. docs/repository-format.md describes the escape.
+ * Converts between local names, which may be any bytes, and repository names, which are UTF-8
+ * without control characters. docs/repository-format.md describes the escaping.
  */
 import { byteFromHex, hexByte, isUtf8, UTF8_SEQUENCE, type Bytes } from "../model/text/bytes.ts";
 import { FsvsError } from "../model/errors.ts";
@@ -9,7 +9,7 @@ import { converter, UTF8, type Converter } from "../sys/libraries/charset.ts";
 import { md5Of } from "../sys/libraries/hash.ts";
 
 const MARK = "%fsvs";
-/** FSVS 1.2 adds seven bytes to a name while it writes the file. */
+/** This is less than 255 because FSVS 1.2 adds seven bytes to a name while it writes the file. */
 const MAX_ESCAPED_BYTES = 248;
 const DIGEST_FORM = /%%[0-9a-f]{32}%fsvs$/;
 const PLAIN_PATH = /^[ -$&-~]*$/;
@@ -29,7 +29,9 @@ const percentEncode = (name: Bytes): Bytes =>
     (text, sequence?: string) => sequence ?? `%${hexByte(text).toUpperCase()}`,
   );
 
-/** Undoes `percentEncode` and the mark, for nothing but the very text that those give. */
+/**
+ * Removes the mark and undoes `percentEncode`. Text that it could not have produced is rejected.
+ */
 function decodeMarked(stored: Bytes): Bytes | undefined {
   if (!stored.endsWith(MARK)) return undefined;
   const body = stored.slice(0, -MARK.length);
@@ -42,7 +44,7 @@ export class Names {
   private readonly toUtf8: Converter;
   private readonly fromUtf8: Converter;
 
-  /** `encoding` is that of the names on disk. */
+  /** `encoding` is the encoding of the names on disk. */
   constructor(encoding: Bytes = UTF8) {
     const isUnicode = /^utf-?8$/i.test(encoding);
     this.encoding = encoding;
@@ -50,7 +52,7 @@ export class Names {
     this.fromUtf8 = isUnicode ? same : converter(UTF8, encoding);
   }
 
-  /** Undefined unless the same bytes come back: some encodings spell a character in two ways. */
+  /** Returns undefined unless the text survives a round trip: some encodings have duplicates. */
   private unicodeOf(text: Bytes): Bytes | undefined {
     const unicode = this.toUtf8(text);
     return unicode !== undefined && isUtf8(unicode) && this.fromUtf8(unicode) === text
@@ -58,14 +60,14 @@ export class Names {
       : undefined;
   }
 
-  /** The stored form of a name that needs no escape. */
+  /** Returns the stored form of a name, or undefined if the name has to be escaped. */
   private plainName(name: Bytes): Bytes | undefined {
     const unicode = this.unicodeOf(name);
     if (unicode === undefined || !isStorable(unicode)) return undefined;
     return DIGEST_FORM.test(unicode) || this.unescape(unicode) !== undefined ? undefined : unicode;
   }
 
-  /** Only the very text that `store` would give counts as an escape; all else is a plain name. */
+  /** Only text that `store` would produce counts as an escape. Anything else is a plain name. */
   private unescape(stored: Bytes): Bytes | undefined {
     const name = stored.length <= MAX_ESCAPED_BYTES ? decodeMarked(stored) : undefined;
     return name !== undefined && isLegalName(name) && this.plainName(name) === undefined
@@ -78,7 +80,7 @@ export class Names {
     if (plain !== undefined) return plain;
     const escaped = Names.spellOut(name);
     if (escaped.length <= MAX_ESCAPED_BYTES) return escaped;
-    // Other clients could not check out a longer name.
+    // Other clients could not check out a longer name, so use a digest.
     return `${name.slice(0, 40).replace(/[^\w.-]/g, "_")}%%${md5Of(name)}${MARK}`;
   }
 
@@ -95,13 +97,14 @@ export class Names {
     return DIGEST_FORM.test(stored);
   }
 
-  /** The value of fsvs:name: the escape that was too long to be the name itself. */
+  /** Returns the value of fsvs:name, which is the escaped name that was too long to be stored. */
   static spellOut(name: Bytes): Bytes {
     return percentEncode(name) + MARK;
   }
 
   /**
-   * For a digest, `candidates` gives the names that it may stand for, as they are or spelled out.
+   * Returns the local name. A digest cannot be reversed, so it is matched against `candidates`,
+   * which may be local names or values of fsvs:name.
    */
   restore(stored: Bytes, candidates: () => readonly Bytes[] = () => []): Bytes {
     if (PLAIN_PATH.test(stored)) return stored;
@@ -117,7 +120,7 @@ export class Names {
     throw new FsvsError(`the repository's name "${stored}" cannot be used here: ${cause}`);
   }
 
-  /** For showing a path: what cannot be restored stays as it is stored. */
+  /** Converts a path for display. A name that cannot be restored is shown as it is stored. */
   displayPath(stored: Path): Path {
     return stored
       .split("/")
@@ -137,12 +140,14 @@ export class Names {
     return text !== undefined && this.plainText(text) === undefined ? text : undefined;
   }
 
-  /** The text that stands for a link or a device. */
+  /** Converts the text that represents a link or a device to its stored form. */
   storeText(text: Bytes): Bytes {
     return this.plainText(text) ?? percentEncode(text) + MARK;
   }
 
-  /** What cannot be converted stays: FSVS 1.2 stores any target as it is. */
+  /**
+   * Text that cannot be converted is returned unchanged, as FSVS 1.2 stores targets unconverted.
+   */
   restoreText(stored: Bytes): Bytes {
     return this.unescapeText(stored) ?? this.fromUtf8(stored) ?? stored;
   }

@@ -1,4 +1,4 @@
-/** Owners and groups, to and from the form "NUMBER NAME". */
+/** Converts owners and groups to and from the form "NUMBER NAME". */
 import type { Bytes } from "../model/text/bytes.ts";
 import { unless } from "../model/errors.ts";
 import {
@@ -10,7 +10,7 @@ import {
 import { Tree } from "../sys/filesystem/tree.ts";
 import { isStorable } from "./names.ts";
 
-/** Below the root of a system. */
+/** These paths are relative to the root of a system. */
 export const ACCOUNT_FILES = { users: "etc/passwd", groups: "etc/group" } as const;
 
 const MAX_ID = 0xfffffffe;
@@ -29,7 +29,10 @@ function tableBelow(softroot: Bytes, path: Bytes): AccountTable {
   return parseAccountTable(Buffer.concat(chunks));
 }
 
-/** Below a softroot the running system's users mean nothing; a missing file leaves the numbers. */
+/**
+ * With a softroot, its own account files are used, not the running system's. If a file is missing,
+ * only numbers are used.
+ */
 export function accountsOf(softroot: Bytes): Accounts {
   if (softroot === "") return systemAccounts;
   return {
@@ -49,7 +52,7 @@ const unsigned = (id: number): number | undefined =>
   id < -(2 ** 31) ? undefined : id < 0 ? id >>> 0 : id;
 
 /**
- * The local number, or undefined if the value gives none. Without a table, only its number counts.
+ * Returns the local id, or undefined if the value has none. Without a table, the name is ignored.
  */
 export function parseOwner(value: Bytes, table: AccountTable | undefined): number | undefined {
   const [, number, name] = /^[ \t]*(-?\d{1,10})?(?:[ \t]+|$|(?<!\d))([^\r\n]*)/.exec(value) ?? [];

@@ -1,14 +1,14 @@
-/** The commands in fsvs:commit-pipe and fsvs:update-pipe. */
+/** Runs the commands in fsvs:commit-pipe and fsvs:update-pipe. */
 import type { Bytes } from "../model/text/bytes.ts";
 import { FsvsError } from "../model/errors.ts";
 import { dotted, type Path } from "../model/path.ts";
 import { Filter, shell, type Program } from "../sys/process/child.ts";
 import type { Sink } from "../sys/filesystem/file.ts";
 
-/** Where a command runs for an entry, and what it finds in its environment. */
+/** Returns the directory and the variables with which a command runs for an entry. */
 export type CommandEnvironment = (path: Path, revision?: number) => Omit<Program, "argv">;
 
-/** Content on its way through a pipe. Either `finish` or `abort` must be called. */
+/** A running pipe command. Either `finish` or `abort` must be called. */
 export class Pipe {
   private readonly filter: Filter;
   private readonly description: Bytes;

@@ -19,22 +19,22 @@ export interface RemoteNode {
   readonly added: boolean;
   readonly properties: PropertyChanges;
   readonly textChanged: boolean;
-  /** Of the stored text. */
+  /** The digest of the text as stored, before any update pipe has run. */
   readonly md5: string | undefined;
   /** When it was last committed. */
   readonly date: bigint | undefined;
 }
 
 export interface RemoteChanges {
-  /** In tree order. Every directory above a change is among them. */
+  /** The nodes are in tree order, and include every directory above a change. */
   readonly nodes: readonly RemoteNode[];
-  /** A replaced path is here and among the nodes. */
+  /** A replaced path appears both here and in `nodes`. */
   readonly deleted: readonly Path[];
-  /** What access rules hide from us. Nothing is known about it. */
+  /** The paths that access rules hide from us. Nothing is known about them. */
   readonly absent: readonly Path[];
 }
 
-/** The nodes of one revision share a date. */
+/** This is cached because all nodes of one revision have the same date. */
 const parseDate = cached(parseTime);
 
 export function toRemoteNode(path: Path, node: IncomingNode): RemoteNode {
@@ -86,8 +86,8 @@ export function readRemoteChanges(
 }
 
 /**
- * The texts of special nodes, with a link's target in the local encoding. Of a long text that is
- * no link, only the start is kept.
+ * Fetches the texts of special nodes, converting link targets to the local encoding. An overlong
+ * text is cut short, unless it is a link, which is an error.
  */
 export function readSpecialTexts(
   repository: Repository,

@@ -28,9 +28,9 @@ import type { Repository } from "./repository.ts";
 import { parseSpecial } from "./special.ts";
 
 export interface RemoteEntries {
-  /** In tree order. The root is left out as long as the repository has no properties for it. */
+  /** The entries are in tree order. The root is left out until the repository has a mode for it. */
   readonly entries: ReadonlyMap<Path, Entry>;
-  /** The texts of the links and devices among them, where those were fetched. */
+  /** The texts that were fetched for links and devices. */
   readonly specialTexts: ReadonlyMap<Path, Bytes>;
 }
 
@@ -64,7 +64,7 @@ function fileContent(node: RemoteNode, old: Entry | undefined, properties: Prope
   const original = guardsContent(properties) ? properties.get(Property.originalMd5) : undefined;
   const size = storesContent(properties) ? undefined : properties.get(Property.size);
   const stored = storesContent(properties) ? node.md5 : undefined;
-  // A text that another client changed comes without a new digest of its clear form.
+  // If another client changed the text, the stored digest of its clear form is out of date.
   const current = !old || node.properties.has(Property.originalMd5) || old.md5 === original;
   return {
     kind: "file",
@@ -93,8 +93,8 @@ function contentOf(
 }
 
 /**
- * The node's properties after the change, less those that kind and metadata stand for. As in svn,
- * a special node with an unknown text is a plain file; such a file keeps its svn:special here.
+ * Returns the node's properties after the change, without METADATA_PROPERTIES. As in svn, a special
+ * node with an unknown text is a plain file, and such a file keeps its svn:special.
  */
 function otherProperties(
   { properties: sent }: RemoteNode,
@@ -114,7 +114,7 @@ function otherProperties(
   return applyChanges(old?.properties ?? NO_PROPERTIES, others);
 }
 
-/** What an entry has where the node's properties say nothing. */
+/** Returns the metadata to use for the fields that the node's properties don't set. */
 function unsentMetadata(
   node: RemoteNode,
   old: Entry | undefined,
@@ -130,13 +130,13 @@ function unsentMetadata(
   };
 }
 
-/** Whoever may read the file may run it, or nobody may. */
+/** Sets the execute bit for everyone who may read the file, or clears it for all. */
 function withExecutable(metadata: Metadata, isExecutable: boolean): Metadata {
   const { mode } = metadata;
   return { ...metadata, mode: isExecutable ? mode | ((mode & 0o444) >> 2) : mode & ~0o111 };
 }
 
-/** The files whose svn:executable changed, and that have no stored mode to overrule it. */
+/** Finds the files whose svn:executable changed and that have no stored mode to overrule it. */
 function governedByExecutable(
   repository: Repository,
   nodes: readonly RemoteNode[],
@@ -185,7 +185,7 @@ function entryFor(
   };
 }
 
-/** `previous` is asked only for nodes that were not added. */
+/** `origin.previous` is called only for nodes that were not added. */
 export function toEntries(
   repository: Repository,
   { nodes }: RemoteChanges,
@@ -211,7 +211,7 @@ export function toEntries(
   return { entries, specialTexts };
 }
 
-/** Everything at and below some paths, all of which must exist in the revision. */
+/** Reads everything at and below `paths`, all of which must exist in the revision. */
 export function readTree(
   repository: Repository,
   paths: readonly Path[],
@@ -226,7 +226,7 @@ export function readTree(
   );
 }
 
-/** Gives files the sizes that the repository knows. Behind a pipe, the clear size stays unknown. */
+/** Fills in file sizes from the repository. The size of a file behind a pipe stays unknown. */
 export function withSizes(
   repository: Repository,
   entries: ReadonlyMap<Path, Entry>,

@@ -17,7 +17,7 @@ function accessOf({ options, areas, confirm }: Context): Access {
   const configDirectory = absoluteLocation(options.text("config_dir") || `${areas.conf}/svn`);
   return {
     configDirectory,
-    // The configuration folder is often versioned itself.
+    // Don't store passwords in the configuration folder, which is often versioned itself.
     storesAnswers: !`${configDirectory}/`.startsWith(`${absoluteLocation(areas.conf)}/`),
     user: options.text("author") || undefined,
     password: options.text("password") || undefined,
@@ -28,9 +28,9 @@ function accessOf({ options, areas, confirm }: Context): Access {
 
 export class UnknownRevision extends FsvsError {}
 
-/** One URL, spoken to in local paths. */
+/** A connection to one URL. Its methods take local paths, and convert them to stored ones. */
 export class Repository {
-  /** As the user wrote it. */
+  /** The URL as the user wrote it. */
   readonly url: Bytes;
   readonly session: Session;
   readonly names: Names;
@@ -71,9 +71,7 @@ export class Repository {
     }
   }
 
-  /**
-   * Returns the latest revision, and sees to it that a crashed commit is not in the next one's way.
-   */
+  /** Clears what a crashed commit may have left in the way, and returns the latest revision. */
   prepareCommit(): number {
     const head = this.session.latestRevision();
     unlockUnfinishedRevision(this.url, head + 1);
@@ -89,7 +87,7 @@ export class Repository {
     );
   }
 
-  /** Revisions by tag, as of the latest revision. */
+  /** Returns each tag's revision, as of `head`. */
   tags(head = this.session.latestRevision()): Map<Bytes, number> {
     const properties = this.stat(ROOT, head)
       ? [...this.session.directoryProperties(ROOT, head)]
@@ -101,7 +99,7 @@ export class Repository {
     );
   }
 
-  /** The number of a revision that exists. */
+  /** Returns the revision's number, or throws if there is no such revision. */
   resolve(spec: RevisionSpec): number {
     const head = this.session.latestRevision();
     if (spec === "HEAD") return head;

@@ -1,4 +1,4 @@
-/** The text that stands for a link or a device in the repository. */
+/** Builds and parses the text that represents a link or a device in the repository. */
 import type { Bytes } from "../model/text/bytes.ts";
 import { deviceNumber, deviceParts, type Kind } from "../model/metadata.ts";
 
@@ -12,7 +12,7 @@ export function deviceText(kind: Kind, device: bigint): Bytes {
   return `${type} 0x${major.toString(16)}:0x${minor.toString(16)}`;
 }
 
-/** The kind and size of what the text stands for; undefined if it is neither. */
+/** Returns undefined if the text describes neither a link nor a device. */
 export function parseSpecial(text: Bytes): { kind: Kind; size: bigint } | undefined {
   if (/^link [^\0]{1,4095}$/.test(text))
     return { kind: "link", size: BigInt(linkTarget(text).length) };

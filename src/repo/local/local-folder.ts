@@ -1,27 +1,27 @@
-/** The repository behind a file:// URL, as a folder. */
+/** Finds the folder of the repository behind a file:// URL. */
 import type { Bytes } from "../../model/text/bytes.ts";
 import { below, type Path } from "../../model/path.ts";
 import { decodeUrlPath, isLocalUrl } from "../../svn/url.ts";
 import { exists, folderOf, realPath } from "../../sys/filesystem/files.ts";
 
 export interface LocalPlace {
-  /** Absolute, without links. */
+  /** An absolute path with links resolved. */
   readonly folder: Bytes;
-  /** From the root of the repository, spelled as that stores it. */
+  /** The URL's path from the root of the repository, in its stored spelling. */
   readonly path: Path;
 }
 
 export const isRepository = (folder: Bytes): boolean =>
   exists(`${folder}/format`) && exists(`${folder}/db`);
 
-/** How many revisions FSFS keeps in one folder, from the text of db/format; undefined for all. */
+/** Reads from db/format how many revisions FSFS keeps per folder. Undefined means unsharded. */
 export const shardSizeIn = (format: Bytes): string | undefined =>
   /^layout sharded (\d+)/m.exec(format)?.[1];
 
 export const locationOfUrl = (url: Bytes): Bytes =>
   decodeUrlPath(url.replace(/^file:\/\/[^/]*/i, "")).replace(/(\/+\.?(?=\/|$))+/g, "") || "/";
 
-/** Undefined for the URL of a server, and for one that leads into no repository. */
+/** Returns undefined for a server's URL, and for a file:// URL that is not inside a repository. */
 export function localPlaceOf(url: Bytes): LocalPlace | undefined {
   if (!isLocalUrl(url)) return undefined;
   const location = locationOfUrl(url);

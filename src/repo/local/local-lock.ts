@@ -1,9 +1,10 @@
 /**
  * Keeps a local repository from being replaced under a running fsvs. libsvn caches what it has read
- * by the repository's path, and would mix the old data into a commit to the new.
+ * by the repository's path, and would mix the old data into a commit to the new repository.
  *
- * Users share a lock on one file. They pass a lock on a second one on the way in, which the one who
- * wants the repository alone holds while the others finish. Subversion itself flocks neither file.
+ * Every fsvs that uses the repository holds a shared lock on db.lock. To get it, it briefly locks
+ * db-logs.lock, the gate. One that needs the repository to itself holds the gate while it waits,
+ * which keeps newcomers out until the others finish. Subversion itself flocks neither file.
  */
 import type { Context } from "../../config/context.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
@@ -18,19 +19,19 @@ import { localPlaceOf } from "./local-folder.ts";
 const TURN_MILLISECONDS = 5000;
 const PAUSE_MILLISECONDS = 100;
 
-/** Until the process ends, as libsvn's cache lasts that long. */
+/** These locks are held until the process ends, because libsvn's cache lasts that long. */
 const inUse = new Map<Bytes, OpenFile>();
 
-function enter(folder: Bytes, mode: LockMode, deadline: number): OpenFile | undefined {
+function lockThroughGate(folder: Bytes, mode: LockMode, deadline: number): OpenFile | undefined {
   return openFile(`${folder}/locks/db-logs.lock`, "r").use((gate) => {
-    const room = openFile(`${folder}/locks/db.lock`, "r");
-    if (lockBefore(gate, mode, deadline) && lockBefore(room, mode, deadline)) return room;
-    room.close();
+    const usersLock = openFile(`${folder}/locks/db.lock`, "r");
+    if (lockBefore(gate, mode, deadline) && lockBefore(usersLock, mode, deadline)) return usersLock;
+    usersLock.close();
     return undefined;
   });
 }
 
-/** Repeats `attempt` until it gives something, for as long as the option lock_timeout allows. */
+/** Repeats `attempt` until it returns a value, for as long as the option lock_timeout allows. */
 export function waitForTurn<T>(
   { options, report }: Context,
   obstacle: Bytes,
@@ -47,26 +48,26 @@ export function waitForTurn<T>(
   return result;
 }
 
-/** To be called before libsvn opens the URL. Whoever cannot take the lock goes on without it. */
+/** Call this before libsvn opens the URL. If the lock is unavailable to us, we go on without it. */
 export function holdRepository(url: Bytes, context: Context): void {
   const folder = localPlaceOf(url)?.folder;
   if (folder === undefined || inUse.has(folder)) return;
   const lock = unless(["ENOENT", "EACCES", "ENOLCK", "ENOTSUP"], () =>
     waitForTurn(context, `another fsvs is replacing the repository ${folder}`, (deadline) =>
-      enter(folder, "shared", deadline),
+      lockThroughGate(folder, "shared", deadline),
     ),
   );
   if (lock) inUse.set(folder, lock);
 }
 
 /**
- * Runs `work` while no other fsvs uses the repository. What this one has opened must not be used
- * again.
+ * Runs `work` while no other fsvs uses the repository. Sessions that this process opened earlier
+ * must not be used afterwards.
  */
 export function withRepositoryAlone<T>(folder: Bytes, context: Context, work: () => T): T {
   inUse.get(folder)?.close();
   inUse.delete(folder);
   return waitForTurn(context, `another fsvs is using the repository ${folder}`, (deadline) =>
-    enter(folder, "exclusive", deadline),
+    lockThroughGate(folder, "exclusive", deadline),
   ).use(work);
 }

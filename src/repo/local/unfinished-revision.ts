@@ -8,14 +8,14 @@ import { userId } from "../../sys/process/process.ts";
 import { localPlaceOf, shardSizeIn } from "./local-folder.ts";
 
 /**
- * FSFS writes a revision's properties to a read-only file just before the revision counts. After a
- * crash in between, nobody but root could write that file again, and every commit would fail. It is
- * made writable and not removed, since another commit may be at just that point.
+ * FSFS writes a revision's properties to a read-only file just before it publishes the revision.
+ * After a crash in between, only root could write that file again, and every commit would fail. We
+ * make it writable instead of removing it, since another commit may be at exactly that point.
  */
 export function unlockUnfinishedRevision(url: Bytes, revision: number): void {
   const place = userId() === 0 ? undefined : localPlaceOf(url);
   if (!place) return;
-  // Whatever goes wrong here, the commit will name it if it matters.
+  // Errors can be ignored here: if one matters, the commit will report it.
   unless(["ENOENT", "EACCES", "EPERM", "EROFS"], () => {
     const shardSize = shardSizeIn(textOf(`${place.folder}/db/format`));
     const shard = shardSize === undefined ? "." : Math.floor(revision / Number(shardSize));
