@@ -1,4 +1,4 @@
-/** Where the configuration, the WAA and the local repository are. */
+/** Finds the configuration folder, the WAA and the local repository. */
 import type { Bytes } from "../model/text/bytes.ts";
 import { FsvsError } from "../model/errors.ts";
 import { isWithin } from "../model/path.ts";
@@ -10,7 +10,7 @@ import { Rank, type Options, type Setting } from "./options.ts";
 export interface Areas {
   readonly conf: Bytes;
   readonly waa: Bytes;
-  /** Without links or a final slash; empty if there is none. */
+  /** The softroot with links resolved and no final slash, or "" if there is none. */
   readonly softroot: Bytes;
 }
 
@@ -53,7 +53,7 @@ function locate(options: Options): Areas {
 
 export const userConfigFolder = (): Bytes | undefined => variable("HOME")?.concat("/.fsvs");
 
-/** Finds the areas, and adds the configuration files that are not about one working copy. */
+/** Finds the areas, and loads the system's and the user's configuration files into `options`. */
 export function loadAreas(options: Options, onMisplaced: (setting: Setting) => void): Areas {
   const { conf } = locate(options);
   options.addFile(`${conf}/config`, Rank.system, onMisplaced);
@@ -62,9 +62,9 @@ export function loadAreas(options: Options, onMisplaced: (setting: Setting) => v
   return locate(options);
 }
 
-/** A folder that the user named must exist: a typing error must not start a second state. */
+/** Requires folders that the user named to exist, so that a typo does not start a second state. */
 export function checkNamedAreas(areas: Areas, options: Options): void {
-  // Below a softroot they are missing until the system is restored.
+  // Below a softroot, the folders don't exist until the system has been restored.
   if (areas.softroot !== "") return;
   for (const name of ["conf", "waa"] as const) {
     if (options.text(name) === "" || isFolder(areas[name])) continue;
@@ -78,7 +78,7 @@ export function createAreas(areas: Areas): void {
   makeFolders(areas.waa, 0o700);
 }
 
-/** False only for a user with no home folder who has named none. */
+/** This is false only for a user who has no home folder and has not set local_repo. */
 export const hasLocalRepository = (options: Options): boolean =>
   options.isSet("local_repo") ||
   userId() === 0 ||
@@ -91,7 +91,7 @@ export function localRepository(options: Options, areas: Areas): Bytes {
   return `${xdgFolder("XDG_DATA_HOME", ".local/share")}/repository`;
 }
 
-/** Creates the folder that holds the local repository, unless the user named the place. */
+/** Creates the default repository's parent folder. If the user named the place, it must exist. */
 export function prepareRepositoryParent(options: Options, location: Bytes): void {
   const parent = folderOf(location);
   if (options.text("local_repo") === "") makeFolders(parent, 0o700);

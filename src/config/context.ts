@@ -4,12 +4,12 @@ import type { Areas } from "./areas.ts";
 import type { Options } from "./options.ts";
 import type { Warnings } from "./warnings.ts";
 
-/** What one run of the program is configured to do, and its way to the user. */
+/** The configuration of one run of the program, and the means to talk to the user. */
 export interface Context {
   readonly options: Options;
   readonly areas: Areas;
   readonly warnings: Warnings;
   readonly report: Report;
-  /** Asks a question with a yes or no for an answer. Undefined when there is no terminal. */
+  /** Asks a yes-or-no question. It is undefined when there is no terminal. */
   readonly confirm: ((question: Bytes) => boolean) | undefined;
 }

@@ -1,4 +1,4 @@
-/** Finding the working copy that a path belongs to, and the folders that hold its state. */
+/** Finds the working copy that a path belongs to, and the folders that hold its state. */
 import type { Bytes } from "../model/text/bytes.ts";
 import { FsvsError, unless } from "../model/errors.ts";
 import { absolute, nameOf, relativeTo } from "../model/path.ts";
@@ -9,9 +9,9 @@ import type { Context } from "./context.ts";
 import { Rank, type Setting } from "./options.ts";
 
 export interface Location {
-  /** Absolute, without links. */
+  /** An absolute path with links resolved. */
   readonly root: Bytes;
-  /** The root as the system below the softroot sees it. */
+  /** The root without the softroot in front. */
   readonly ownRoot: Bytes;
   readonly conf: Bytes;
   readonly waa: Bytes;
@@ -24,7 +24,7 @@ const withoutSoftroot = (areas: Areas, location: Bytes): Bytes => {
 
 const idOf = (areas: Areas, location: Bytes): string => md5Of(withoutSoftroot(areas, location));
 
-/** The WAA folder for an absolute path. FSVS 1.2 also has one for each entry with properties. */
+/** Returns the WAA folder for an absolute path. FSVS 1.2 has one per entry with properties too. */
 export function waaFolderOf(areas: Areas, location: Bytes): Bytes {
   const id = idOf(areas, location);
   return `${areas.waa}/${id.slice(0, 2)}/${id.slice(2, 4)}/${id.slice(4)}`;
@@ -40,10 +40,10 @@ export const locationOf = (areas: Areas, root: Bytes): Location => ({
 export const isWorkingCopy = (areas: Areas, root: Bytes): boolean =>
   exists(`${areas.conf}/${idOf(areas, root)}/Urls`);
 
-/** The innermost working copy that holds an absolute path. */
+/** Finds the innermost working copy that contains an absolute path. */
 export function enclosingWorkingCopy(areas: Areas, location: Bytes): Location | undefined {
   for (let root = location; ; root = folderOf(root)) {
-    // Outside the softroot, a path would be taken for the one of the same name inside it.
+    // Stop outside the softroot, where a path would be mistaken for the same path inside it.
     if (areas.softroot !== "" && relativeTo(root, areas.softroot) === undefined) return undefined;
     if (isWorkingCopy(areas, root)) return locationOf(areas, root);
     if (root === "/") return undefined;
@@ -65,8 +65,8 @@ function resolveLast(given: Bytes): Bytes {
 }
 
 /**
- * The absolute path that an argument means; it need not exist. Links are followed in its folders.
- * The last name is followed only if it is no entry of a working copy, but leads into one.
+ * Turns an argument into an absolute path, which need not exist. Links among its folders are
+ * followed. A link in the last position is followed only if it lies outside every working copy.
  */
 export function resolveArgument(areas: Areas, given: Bytes): Bytes {
   if (given === "") throw new FsvsError("an empty argument is not a path");

@@ -10,7 +10,7 @@ import {
   replaceFile,
 } from "../sys/filesystem/files.ts";
 
-/** The name before the "=", whether or not there is such an option. */
+/** Returns the name before the "=", whether or not such an option exists. */
 export const nameInLine = (line: Bytes): Bytes =>
   trim(splitOnce(line, "=")[0]).replaceAll("-", "_");
 

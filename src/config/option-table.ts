@@ -4,7 +4,8 @@ interface Common {
   readonly default: string;
   readonly summary: string;
   /**
-   * It locates a working copy's files ("global") or all files ("startup"), so they can't set it.
+   * Marks an option that is needed to find configuration files. A "global" one cannot be set in a
+   * working copy's files, and a "startup" one cannot be set in any file.
    */
   readonly scope?: "global" | "startup";
 }
@@ -12,7 +13,7 @@ interface Common {
 export type OptionSpec = Common &
   (
     | { readonly type: "flag" | "number" | "text" }
-    /** One word; or with "words" a list. With "adds", each setting builds on the ones before. */
+    /** "choice" takes one word and "words" a list. "adds" is a list that each setting extends. */
     | { readonly type: "choice" | "words" | "adds"; readonly values: readonly string[] }
   );
 

@@ -1,3 +1,5 @@
+/** Collects option settings from files, the environment and the command line, and ranks them. */
+
 import { type Bytes, splitOnce, trim } from "../model/text/bytes.ts";
 import { FsvsError, inContext } from "../model/errors.ts";
 import { parseLines } from "../model/text/text-file.ts";
@@ -28,17 +30,17 @@ export const Rank = {
 
 export interface Setting {
   readonly name: OptionName;
-  /** Checked, with abbreviations spelled out. */
+  /** The value has been validated, and its abbreviations are spelled out. */
   readonly value: Bytes;
   readonly rank: number;
-  /** For people: a file's path, a variable's name, "command line" or "default". */
+  /** The origin to show in messages: a file, a variable, "command line" or "default". */
   readonly source: Bytes;
 }
 
 const YES = ["yes", "true", "on"];
 const NO = ["no", "false", "off"];
 
-/** The one word that `given` is, or is the start of. */
+/** Expands an abbreviation to one of `words`. Throws if it is ambiguous or matches none. */
 function expand(given: Bytes, words: readonly string[], name: string): string {
   const fitting = words.filter((word) => given && word.startsWith(given));
   // A synonym must not make a shortened value ambiguous.
@@ -93,13 +95,13 @@ export function optionNamed(given: Bytes): OptionName {
   );
 }
 
-/** Whether the option would have to be known before a file of this rank can be found. */
+/** Whether a file of this rank cannot set the option, because it is needed to find that file. */
 export function isMisplaced(name: OptionName, rank: number): boolean {
   const { scope }: OptionSpec = OPTIONS[name];
   return scope === "startup" || (scope === "global" && rank >= Rank.workingCopy);
 }
 
-/** Checks "name=value". A flag without a value is turned on. */
+/** Parses and validates "name=value". A flag without a value is turned on. */
 export function parseSetting(text: Bytes, rank: number, source: Bytes): Setting {
   const [left, right] = splitOnce(text, "=");
   const name = optionNamed(trim(left));
@@ -130,13 +132,13 @@ const PATH_OPTIONS: readonly OptionName[] = [
   "waa",
 ];
 
-/** What a value stands for on this machine and for this user. */
+/** Expands $VARIABLE in the author, and ~ in paths. */
 function resolveValue(name: OptionName, value: Bytes): Bytes {
   if (name === "author" && value.startsWith("$")) return variable(value.slice(1)) ?? "";
   return PATH_OPTIONS.includes(name) ? expandTilde(value) : value;
 }
 
-/** With a softroot that is no folder, no command would start. */
+/** Rejects a softroot that is not a folder, because it would keep every command from starting. */
 function checkSoftroot(value: Bytes): void {
   if (value === "" || isFolder(resolveValue("softroot", value))) return;
   throw new FsvsError(`the softroot ${value} is not a folder that exists`);
@@ -150,18 +152,18 @@ export interface BadLine {
   readonly error: FsvsError;
 }
 
-/** The settings of all sources. They may be added in any order. */
+/** Holds the settings from all sources, which may be added in any order. */
 export class Options {
   private readonly settings = new Map<OptionName, Setting[]>();
   private readonly files = new Map<number, Bytes>();
   private badLines: BadLine[] | undefined;
 
-  /** From now on, a bad line in a file is passed over, and added to the list that this returns. */
+  /** From now on, bad lines in files are skipped and added to the returned list, not thrown. */
   collectBadLines(): readonly BadLine[] {
     return (this.badLines ??= []);
   }
 
-  /** Where the file of that rank was looked for. */
+  /** Returns the path at which the file of that rank was looked for. */
   fileOf(rank: number): Bytes | undefined {
     return this.files.get(rank);
   }
@@ -186,7 +188,7 @@ export class Options {
     }
   }
 
-  /** A missing file is an empty one. Options that locate the file itself have no effect in it. */
+  /** A missing file counts as empty. Options that it may not set are passed to `onMisplaced`. */
   addFile(location: Bytes, rank: number, onMisplaced: (setting: Setting) => void): void {
     this.files.set(rank, location);
     const data = readIfPresent(location);
@@ -210,7 +212,7 @@ export class Options {
     }
   }
 
-  /** The default, then every setting of the option, weakest first. */
+  /** Returns the default followed by every setting of the option, weakest first. */
   all(name: OptionName): Setting[] {
     return [defaultOf(name), ...(this.settings.get(name) ?? [])];
   }
@@ -243,7 +245,7 @@ export class Options {
     return this.strongest(name).value as ValueOf<N>;
   }
 
-  /** The words in force, in order. Nothing before a "none" counts. */
+  /** Returns the words that are in effect, in order. A "none" cancels all words before it. */
   words<N extends OptionOfType<"words" | "adds">>(name: N): ValueOf<N>[] {
     const settings = OPTIONS[name].type === "adds" ? this.all(name) : [this.strongest(name)];
     const words = settings.flatMap(({ value }) => value.split(","));

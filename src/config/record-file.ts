@@ -1,4 +1,4 @@
-/** The text form of the files Urls and Ign: records that end in a NUL and a newline. */
+/** Reads and writes the files Urls and Ign, whose records end in a NUL and a newline. */
 import { fromBuffer, toBuffer, type Bytes } from "../model/text/bytes.ts";
 import { FsvsError, inContext } from "../model/errors.ts";
 import { parseLines } from "../model/text/text-file.ts";
@@ -31,7 +31,7 @@ export function readRecords<T>(
     );
 }
 
-/** The records that `parse` takes, however damaged the rest of the file is. */
+/** Returns the records that `parse` accepts, however damaged the rest of the file is. */
 export function salvageRecords<T>(
   location: Bytes,
   counted: boolean,

@@ -1,6 +1,6 @@
 import type { WarningName } from "./warnings.ts";
 
-/** When each warning occurs. Only the manual page needs this, so no run of fsvs loads it. */
+/** Says when each warning occurs. It is kept apart because only the manual page needs it. */
 export const WARNING_CAUSES: Readonly<Record<WarningName, string>> = {
   "meta-mtime": "A time in the repository cannot be read; the time of the commit is used.",
   "meta-user": "An owner in the repository cannot be read; the caller is used.",

@@ -38,7 +38,7 @@ export type WarningName = keyof typeof WARNINGS;
 
 const NAMES = Object.keys(WARNINGS) as WarningName[];
 
-/** These say that an entry was not written at all. Unless they are ignored, the exit code is 2. */
+/** These warnings mean that an entry was not written. Unless ignored, they cause exit code 2. */
 const SKIPPING: readonly WarningName[] = ["restore-locked", "restore-special"];
 
 /** Parses "meta=ignore diff-status=stop". A name stands for all warnings that start with it. */
@@ -66,7 +66,7 @@ export class Warnings {
   private readonly settings: () => Bytes;
   private readonly report: Report;
 
-  /** `settings` is asked at each warning, since more configuration may have been read by then. */
+  /** `settings` is called for each warning, since more configuration may have been read by then. */
   constructor(settings: () => Bytes, report: Report) {
     this.settings = settings;
     this.report = report;
