@@ -1,5 +1,5 @@
 /**
- * A set of the bits of `Change`. The result of `|` or `&` is one, but the compiler refuses a set of
- * another kind, such as `ScanOptions`.
+ * A set of `Change` bits. The result of `|` or `&` is accepted as one, but the compiler rejects
+ * other bit sets, such as `ScanOptions`.
  */
 export type ChangeSet = number & { readonly bitsOf?: "Change" };

@@ -31,7 +31,7 @@ export const Change = {
   properties: 0x200,
   xattrs: 0x400,
   hardlink: 0x800,
-  /* Marks that the user or an update left: */
+  /* The remaining bits are marks that the user or an update left on the entry. */
   added: 0x1000,
   unversioned: 0x2000,
   copied: 0x4000,
@@ -46,18 +46,18 @@ export const ANY_CHANGE: ChangeSet = 0xffff;
 /** How the disk differs from the entry list at one path. */
 export interface LocalChange {
   readonly path: Path;
-  /** Undefined for a new entry. */
+  /** This is undefined for a new entry. */
   readonly entry: Entry | undefined;
-  /** Undefined for a deleted entry. */
+  /** This is undefined for a deleted entry. */
   readonly stat: FileStat | undefined;
   readonly changes: ChangeSet;
   /** The extended attributes on disk, if they were read. */
   readonly xattrs?: Xattrs | undefined;
-  /** With Change.hardlink: the new value of fsvs:hardlink, undefined for none. */
+  /** If Change.hardlink is set, this is the new value of fsvs:hardlink; undefined removes it. */
   readonly hardlink?: Bytes | undefined;
-  /** For a registered command: what it has just printed, and how it ended. */
+  /** The output and exit code of a registered command that has just run. */
   readonly output?: { readonly file: Bytes; readonly exitCode: number } | undefined;
-  /** For a new name of a file: what holds the content back under its other names. */
+  /** For a new hard link, the properties that guard the file's content under its other names. */
   readonly guards?: Properties | undefined;
   /** The group that the patterns give a new entry. */
   readonly group?: Bytes | undefined;
@@ -76,7 +76,7 @@ export function metadataChanges(from: Metadata, to: Metadata, wholeSeconds = fal
   );
 }
 
-/** The fields of `metadata` that the bits of `changes` name. */
+/** Picks the fields of `metadata` that the bits of `changes` name. */
 export const changedFields = (metadata: Metadata, changes: ChangeSet): Partial<Metadata> => ({
   ...(changes & Change.mtime ? { mtime: metadata.mtime } : {}),
   ...(changes & Change.mode ? { mode: metadata.mode } : {}),
@@ -84,7 +84,7 @@ export const changedFields = (metadata: Metadata, changes: ChangeSet): Partial<M
   ...(changes & Change.group ? { gid: metadata.gid } : {}),
 });
 
-/** How two stored states of a path differ. */
+/** Compares two stored states of a path. */
 export function entryChanges(from: Entry | undefined, to: Entry | undefined): ChangeSet {
   if (!from || !to) return (from ? Change.deleted : 0) | (to ? Change.new : 0);
   if (from.kind !== to.kind || (isDevice(to.kind) && from.size !== to.size)) return REPLACED;

@@ -45,7 +45,7 @@ export const hasCode = (error: unknown, ...codes: string[]): error is SystemErro
 
 export const isDiskFull = (error: unknown): boolean => hasCode(error, "ENOSPC", "EDQUOT");
 
-/** Runs `work`; a system error with one of the codes gives undefined instead. */
+/** Runs `work`, and returns undefined if it fails with one of the errno names in `codes`. */
 export function unless<T>(codes: readonly string[], work: () => T): T | undefined {
   try {
     return work();
@@ -55,7 +55,7 @@ export function unless<T>(codes: readonly string[], work: () => T): T | undefine
   }
 }
 
-/** Runs `work`; false if it fails with one of the codes. */
+/** Runs `work`, and returns false if it fails with one of the errno names in `codes`. */
 export const succeeds = (codes: readonly string[], work: () => void): boolean =>
   unless(codes, () => {
     work();

@@ -22,11 +22,11 @@ export interface ProgressEvent {
   readonly entries: number;
   readonly totalEntries: number;
   readonly bytes: number;
-  /** Undefined where sizes are not known in advance. */
+  /** This is undefined if the sizes are not known in advance. */
   readonly totalBytes: number | undefined;
 }
 
-/** Everything that the layers below cli/ have to tell. They never print. */
+/** The layers below cli/ never print. They report these events instead. */
 export type Event =
   | EntryEvent
   | ProgressEvent
@@ -41,9 +41,9 @@ export type Event =
   | { readonly type: "reverting"; readonly revision: number }
   | { readonly type: "conflict-skipped"; readonly path: Path }
   | { readonly type: "warning"; readonly name: string; readonly message: Bytes }
-  /** Something that a person should know, which is no part of the command's result. */
+  /** A message for the user that is not part of the command's result. */
   | { readonly type: "notice"; readonly message: Bytes }
-  /** A part of what was asked for is not done. The command goes on, and then exits with 2. */
+  /** Part of the work could not be done. The command continues, and exits with 2 at the end. */
   | { readonly type: "skipped"; readonly message: Bytes; readonly hint?: Bytes | undefined }
   | { readonly type: "debug"; readonly topic: string; readonly message: Bytes };
 

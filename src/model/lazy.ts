@@ -4,7 +4,7 @@ export function lazy<T>(create: () => T): () => T {
   return () => (made ??= { value: create() }).value;
 }
 
-/** Computes the value for each key once. For few keys, since none is forgotten. */
+/** Computes the value for each key once. Nothing is ever evicted, so use it only for few keys. */
 export function cached<K, V>(compute: (key: K) => V): (key: K) => V {
   const known = new Map<K, { value: V }>();
   return (key) => {

@@ -1,19 +1,19 @@
 import { FsvsError } from "./errors.ts";
 import { dotted, type Path } from "./path.ts";
 
-/** Levels of directories. Mirrored in native/fsvs.h. */
+/** The deepest allowed nesting of directories. It is mirrored in native/fsvs.h. */
 export const MAX_DEPTH = 500;
 export const MAX_NAME_BYTES = 255;
 export const MAX_PROPERTY_BYTES = 1 << 20;
 export const MAX_PATTERN_BYTES = 4096;
-/** Standard input, and a file that holds a log message. A dump is streamed, and has no limit. */
+/** This limits standard input and log message files. A dump is streamed, so it has no limit. */
 export const MAX_INPUT_BYTES = 16 << 20;
-/** For the lists of patterns, URLs and copies on standard input. */
+/** This limits the lists of patterns and URLs that are read from standard input. */
 export const MAX_LIST_LINES = 100_000;
-/** A copy takes three lines. */
+/** The list of copies gets a higher limit, because each copy takes three lines. */
 export const MAX_COPY_LIST_LINES = 600_000;
 export const MAX_LIST_LINE_BYTES = 65536;
-/** The repository's text for a link or a device. */
+/** This limits the text that represents a link or a device in the repository. */
 export const MAX_SPECIAL_BYTES = 16384;
 
 export function checkDepth(path: Path): void {

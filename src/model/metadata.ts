@@ -9,10 +9,10 @@ export interface Metadata {
   readonly mtime: bigint;
 }
 
-/** What one statx says. A socket has no kind, since it is never versioned. */
+/** The result of one statx. A socket has no kind, since it is never versioned. */
 export interface FileStat extends Metadata {
   readonly kind: Kind | undefined;
-  /** The device number, for a device. */
+  /** For a device, this holds the device number. */
   readonly size: bigint;
   readonly inode: bigint;
   readonly ctime: bigint;
@@ -57,7 +57,7 @@ export const metadataOf = ({ mode, uid, gid, mtime }: Metadata): Metadata => ({
 
 export const octalMode = (mode: number): string => mode.toString(8).padStart(4, "0");
 
-/** Division that rounds down, also before 1970. */
+/** Divides and rounds down, even for times before 1970. */
 export const wholeUnits = (time: bigint, unit: bigint): bigint =>
   time >= 0n ? time / unit : (time - unit + 1n) / unit;
 
@@ -69,8 +69,8 @@ export const now = (): bigint => BigInt(Date.now()) * MILLISECOND;
 export const CLOCK_TICK = 25n * MILLISECOND;
 
 /**
- * Whether any change after `moment` must give a different ctime. A ctime without a fraction
- * suggests a filesystem that counts in seconds, or like FAT in two.
+ * Whether any change after `moment` is certain to give a different ctime. A ctime without a
+ * fraction suggests a filesystem that counts whole seconds, or two seconds as FAT does.
  */
 export const isSafelyOlder = (ctime: bigint, moment: bigint): boolean =>
   ctime + CLOCK_TICK + (ctime % SECOND === 0n ? 2n * SECOND : 0n) <= moment;
@@ -79,7 +79,7 @@ export const isSafelyOlder = (ctime: bigint, moment: bigint): boolean =>
 export const identityOf = (stat: FileStat): string =>
   `${stat.deviceMajor}:${stat.deviceMinor}:${stat.inode}`;
 
-/** Linux's dev_t, as glibc packs it. */
+/** Packs a major and a minor number into a dev_t, as glibc does. */
 export const deviceNumber = (major: bigint, minor: bigint): bigint =>
   ((major & 0xfffn) << 8n) | ((major >> 12n) << 44n) | (minor & 0xffn) | ((minor >> 8n) << 20n);
 

@@ -19,7 +19,7 @@ export const isWithin = (path: Path, ancestor: Path): boolean =>
   ancestor === ROOT ||
   (path.startsWith(ancestor) && (path.length === ancestor.length || path[ancestor.length] === "/"));
 
-/** What is left of `path` below an `ancestor` that it is within. */
+/** Returns `path` relative to `ancestor`, which it must be within. */
 export const below = (path: Path, ancestor: Path): Path =>
   ancestor === ROOT ? path : path.slice(ancestor.length + 1);
 
@@ -32,7 +32,7 @@ export function ancestorsOf(path: Path): Path[] {
   return ancestors;
 }
 
-/** A test for being at or below any of many paths. */
+/** Returns a fast test for whether a path is at or below any of `tops`. */
 export function withinAny(tops: Iterable<Path>): (path: Path) => boolean {
   const set = new Set(tops);
   return (path) =>
@@ -48,7 +48,8 @@ export const isLegalName = (name: Bytes): boolean =>
 const SLASH = 0x2f;
 
 /**
- * Compares by bytes, with "/" before all others. `outerFirst` decides for a path within another.
+ * Compares byte by byte, with "/" sorting first. `outerFirst` says whether a directory comes before
+ * the paths inside it.
  */
 function comparePaths(a: Path, b: Path, outerFirst: boolean): number {
   const common = Math.min(a.length, b.length);
@@ -72,7 +73,7 @@ export const contentsFirst = <T>(items: Iterable<T>, pathOf: (item: T) => Path):
 
 export const sortPaths = (paths: Iterable<Path>): Path[] => inTreeOrder(paths, (path) => path);
 
-/** The paths that lie below no other one, in tree order. */
+/** Drops the paths that lie below another one, and returns the rest in tree order. */
 export function topmost(paths: Iterable<Path>): Path[] {
   const tops: Path[] = [];
   for (const path of sortPaths(paths)) {

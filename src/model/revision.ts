@@ -1,7 +1,7 @@
 import type { Bytes } from "./text/bytes.ts";
 import { FsvsError } from "./errors.ts";
 
-/** A revision as the user names it. Only a repository can turn all but a number into one. */
+/** A revision as the user names it. Anything but a number has to be resolved by a repository. */
 export type RevisionSpec =
   | number
   | "HEAD"
@@ -21,7 +21,7 @@ const RANGE = new RegExp(
 export const isTagName = (name: Bytes): boolean =>
   /^[A-Za-z0-9_][A-Za-z0-9_.-]{0,199}$/.test(name) && !/^(\d+|HEAD)$/i.test(name);
 
-/** Local time unless a zone is given. A day alone means its start, as in svn. */
+/** Parses local time unless a zone is given. As in svn, a day without a time means its start. */
 function parseDate(text: Bytes): Date | undefined {
   if (!DATE.test(text)) return undefined;
   const [, year, month, day, hour = "00", minute = "00", second = "00", fraction = "", zone = ""] =
@@ -57,7 +57,7 @@ export function parseRevision(text: Bytes): RevisionSpec {
   throw new FsvsError(`"${text}" is not a revision`, "give a number, HEAD, a tag or a {date}");
 }
 
-/** "X" or "X:Y"; as in FSVS 1.2, "X:" is "X". A colon inside a date does not split. */
+/** Parses "X" or "X:Y". As in FSVS 1.2, "X:" means "X". A colon inside a date does not split. */
 export function parseRevisionRange(text: Bytes): RevisionSpec[] {
   const { first = text, second } = RANGE.exec(text)?.groups ?? {};
   return (second ? [first, second] : [first]).map(parseRevision);

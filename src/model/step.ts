@@ -3,10 +3,12 @@ import type { Metadata } from "./metadata.ts";
 import type { Path } from "./path.ts";
 import type { Xattrs } from "./xattrs.ts";
 
-/** What a path held when the work was planned. Anything else there is the user's, and stays. */
+/**
+ * What a path held when the work was planned. Anything else found there is the user's, and is kept.
+ */
 export interface Expectation {
   readonly stamp: string;
-  /** Decides when the stamp differs or, as an empty string, could not be trusted. */
+  /** This is compared if the stamp differs, or is "" because it could not be trusted. */
   readonly content: string;
 }
 
@@ -29,7 +31,9 @@ export type Step =
       readonly expected?: Expectation | undefined;
       /** The name under which the old entry is kept. */
       readonly keepAs?: Bytes | undefined;
-      /** The suffix that the staged entry gets if the target is not as expected. */
+      /**
+       * If the target is not as expected, the staged entry is placed beside it with this suffix.
+       */
       readonly suffix: Bytes;
       /** The target is a mount point, which no rename can replace, so its content is rewritten. */
       readonly inPlace?: Attributes | undefined;
@@ -54,12 +58,12 @@ export type Step =
 declare const safe: unique symbol;
 
 /**
- * A step that destroys nothing for good: what it overwrites or removes is in the repository or in
- * the trash. Only restore/safe-steps.ts makes one, and no other kind of step can be run.
+ * A step that loses no data: what it overwrites or removes is in the repository or in the trash.
+ * Only restore/safe-steps.ts creates these, and no other step can be run.
  */
 export type SafeStep = Step & { readonly [safe]: true };
 
-/** A directory in which entries are being staged, with what must be put back if that fails. */
+/** A directory in which entries are being staged, with the mode and time to restore on failure. */
 export interface ParentDirectory {
   readonly path: Path;
   readonly mode: number;
@@ -68,6 +72,6 @@ export interface ParentDirectory {
 
 export const STAGED_PREFIX = ".fsvs-tmp-";
 
-/** Such a name is never versioned. */
+/** Recognises the temporary names of staged entries, which are never versioned. */
 export const isStagedName = (name: Bytes): boolean =>
   name.startsWith(STAGED_PREFIX) && /^[0-9a-f]{16}-\d+$/.test(name.slice(STAGED_PREFIX.length));

@@ -3,7 +3,7 @@ import { FsvsError } from "./errors.ts";
 import { MAX_PROPERTY_BYTES } from "./limits.ts";
 import { COMMAND_PROPERTIES, Property, STORE_VALUES } from "./properties.ts";
 
-/** Refuses, while the user is still there, what a later commit could not store or use. */
+/** Rejects a property as soon as it is set if a later commit could not store or use it. */
 export function checkUserProperty(name: Bytes, value: Bytes): void {
   if (!/^[^\0- \x7f]{1,1024}$/.test(name) || !isUtf8(name)) {
     throw new FsvsError(`"${name}" cannot name a property`, "use UTF-8 text without blanks");

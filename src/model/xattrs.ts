@@ -1,7 +1,9 @@
 import { byteFromHex, fromBuffer, hexByte, splitOnce, toBuffer, type Bytes } from "./text/bytes.ts";
 import { applyChanges, changesBetween, type Properties } from "./properties.ts";
 
-/** Extended attributes as the value of fsvs:xattrs. Equal sets have equal text; none is "". */
+/**
+ * Extended attributes, encoded as in fsvs:xattrs. Equal sets give equal text, and none gives "".
+ */
 export type Xattrs = string;
 
 export const ACCESS_ACL = "system.posix_acl_access";

@@ -1,6 +1,8 @@
 import { type Bytes, hexByte, UTF8_SEQUENCE } from "./bytes.ts";
 
-/** Control characters, also in UTF-8, and the marks that reverse the direction of text. */
+/**
+ * Matches control characters, including those in UTF-8, and the marks that reverse text direction.
+ */
 const UNSAFE = new RegExp(
   `(\\xc2[\\x80-\\x9f]|\\xe2\\x80[\\xaa-\\xae]|\\xe2\\x81[\\xa6-\\xa9])|(${UTF8_SEQUENCE})|[\\0-\\x1f\\x7f-\\x9f]`,
   "g",

@@ -1,3 +1,5 @@
+/** Decodes and parses text files that people edit, whatever encoding their editor saved them in. */
+
 import { encodeUtf8, fromBuffer, toBuffer, trim, type Bytes } from "./bytes.ts";
 import { FsvsError } from "../errors.ts";
 
@@ -5,7 +7,7 @@ function decodeWide(data: Buffer, width: 2 | 4, bigEndian: boolean, source: Byte
   if (data.length % width !== 0) {
     throw new FsvsError(`${source} looks like UTF-${width * 8} but is cut short`);
   }
-  // No character takes more than two units of UTF-16.
+  // The UTF-16 form of a character is never longer than its input, so this is large enough.
   const units = Buffer.allocUnsafe(data.length);
   let length = 0;
   for (let at = 0; at < data.length; at += width) {
@@ -21,7 +23,7 @@ function decode(data: Buffer, source: Bytes): Bytes {
   const bytes = fromBuffer(data);
   if (bytes.startsWith("\xff\xfe\0\0")) return decodeWide(data, 4, false, source);
   if (bytes.startsWith("\0\0\xfe\xff")) return decodeWide(data, 4, true, source);
-  // Without a mark, UTF-16 shows in the zero halves of its first ASCII characters.
+  // Without a byte-order mark, recognise UTF-16 by the zero bytes in its first ASCII characters.
   if (/^(\xff\xfe|([^\0]\0){2})/.test(bytes)) return decodeWide(data, 2, false, source);
   if (/^(\xfe\xff|(\0[^\0]){2})/.test(bytes)) return decodeWide(data, 2, true, source);
   return bytes;
@@ -29,7 +31,7 @@ function decode(data: Buffer, source: Bytes): Bytes {
 
 const [LF, CR] = [0x0a, 0x0d];
 
-/** CRs before an LF are dropped; any other becomes an LF. A regex would need far more memory. */
+/** Drops CRs before an LF, and turns other CRs into LFs. A regex would need far more memory. */
 export function withUnixNewlines(text: Bytes): Bytes {
   if (!text.includes("\r")) return text;
   const data = toBuffer(text);
@@ -45,8 +47,8 @@ export function withUnixNewlines(text: Bytes): Bytes {
 }
 
 /**
- * A text file as people save it, with no byte-order mark and with LF line ends. UTF-16 and UTF-32
- * become UTF-8; all other bytes stay, since they may be file names.
+ * Removes byte-order marks and converts line ends to LF. UTF-16 and UTF-32 become UTF-8; all other
+ * bytes are left alone, since they may be file names.
  */
 export function decodeText(data: Buffer, source: Bytes): Bytes {
   const text = decode(data, source)
@@ -70,7 +72,7 @@ function endsInEscape(line: Bytes): boolean {
   return backslashes % 2 === 1;
 }
 
-/** The lines that are not blank, with their numbers. Blank ones take no memory. */
+/** Yields the non-blank lines with their numbers, one at a time to save memory. */
 function* numberedLines(text: Bytes): Generator<[line: Bytes, number: number], void> {
   for (let start = 0, number = 1; start < text.length; number++) {
     const newline = text.indexOf("\n", start);
@@ -82,8 +84,8 @@ function* numberedLines(text: Bytes): Generator<[line: Bytes, number: number], v
 }
 
 /**
- * Parses each line that is no comment and not blank. An error gets the file and line. With
- * `onBadLine` it goes there instead of being thrown, and the line is passed over.
+ * Parses each line that is neither blank nor a comment. Errors are prefixed with the file and line.
+ * If `onBadLine` is given, it receives the error and the line is skipped.
  */
 export function parseLines<T>(
   data: Buffer,
@@ -95,7 +97,7 @@ export function parseLines<T>(
   for (const [raw, number] of numberedLines(decodeText(data, source))) {
     const trimmed = trim(raw);
     if (trimmed.startsWith("#")) continue;
-    // A backslash keeps the blank after it.
+    // A trailing blank is kept if a backslash escapes it.
     const escapesBlank = endsInEscape(trimmed) && raw.includes(`${trimmed} `);
     const line = escapesBlank ? `${trimmed} ` : trimmed;
     try {
