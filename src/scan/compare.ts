@@ -10,7 +10,7 @@ import type { Row } from "../sys/filesystem/scanner.ts";
 import type { Tree } from "../sys/filesystem/tree.ts";
 import { xattrsAt } from "../sys/filesystem/xattrs.ts";
 
-/** Undefined if the entry is gone, or we may not look. */
+/** Returns undefined if the entry is gone or we lack permission to read it. */
 export function readXattrs(tree: Tree, path: Path): Xattrs | undefined {
   return unless(["ENOENT", "EACCES"], () => encodeXattrs(xattrsAt(...tree.locate(path)).read()));
 }

@@ -1,4 +1,4 @@
-/** The names of one file share a value of fsvs:hardlink. This finds which values must change. */
+/** Finds the values of fsvs:hardlink that must change. All names of a file share one value. */
 import type { Bytes } from "../model/text/bytes.ts";
 import type { LocalChange } from "../model/change.ts";
 import type { Entry } from "../model/entry.ts";
@@ -31,7 +31,7 @@ function onDisk(tree: Tree, entries: readonly [Path, Entry][]): Name[] {
   });
 }
 
-/** The versioned names that are now the same file as one of the changes. */
+/** Finds the other versioned names that are now hard links to one of the changed files. */
 export function otherNames(
   tree: Tree,
   entries: EntryList,
@@ -73,8 +73,9 @@ function groupByFile(tree: Tree, entries: EntryList, changes: readonly LocalChan
 }
 
 /**
- * The value that each affected name should have; undefined is none. A name whose inode is the
- * recorded one keeps its value, even alone: where links could not be restored, they stay stored.
+ * Returns the value that each affected name should have, or undefined for none. A name that still
+ * has its recorded inode keeps its value even if it has no other links, so that links which could
+ * not be restored here stay in the repository.
  */
 export function assignLinkTokens(
   tree: Tree,

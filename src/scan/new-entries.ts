@@ -16,7 +16,7 @@ import type { Pattern } from "./patterns/pattern.ts";
 export interface NewEntryRules {
   readonly groups: Groups;
   readonly fifos: boolean;
-  /** What lies outside the working copy's boundary, whatever the patterns say. */
+  /** Whether a path is outside the working copy's boundary. This overrules the patterns. */
   readonly excluded: (path: Path) => boolean;
 }
 
@@ -27,11 +27,11 @@ export interface Listing {
 }
 
 export interface NewEntrySearch {
-  /** Sees every unlisted entry, and with it ignored directories are entered too. */
+  /** Called for every unlisted entry. If it is given, ignored directories are entered too. */
   readonly onMatch?: ((path: Path, pattern: Pattern | undefined) => void) | undefined;
 }
 
-/** A system call's failure as that of one entry. Anything else is thrown. */
+/** Turns a system call's failure into an error about one entry. Other errors are rethrown. */
 export function failureAt(path: Path, error: unknown): EntryError {
   if (error instanceof SystemError) return new EntryError(path, error.message);
   throw error;
@@ -65,7 +65,7 @@ export class NewEntries {
     return this.isWantedKind(stat) && !isStagedName(nameOf(path)) && !this.rules.excluded(path);
   }
 
-  /** Takes an entry that the user named, ignored or not, and `depth` levels below it. */
+  /** Adds an entry that the user named, even if it is ignored, and `depth` levels below it. */
   addNamed(path: Path, stat: FileStat, depth: number): void {
     this.add(path, stat, this.groupOf(path, stat), depth);
   }
@@ -81,16 +81,17 @@ export class NewEntries {
     if (stat.kind === "directory") this.enter(path, stat, depth);
   }
 
-  /** Takes an unlisted name unless it is ignored. */
+  /** Adds an unlisted name unless it is ignored. */
   consider(path: Path, parent: FileStat, depth: number): void {
     const listing = this.listingOf(parentOf(path));
     if (isStagedName(nameOf(path))) listing.ignores = true;
-    // The boundary can change while the patterns stay, so the directory is read again next time.
+    // Count an excluded path as new so that the directory is read again next time: the boundary can
+    // change without the patterns changing.
     else if (this.rules.excluded(path)) listing.newPaths.push(path);
     else this.classify(path, parent, depth, listing);
   }
 
-  /** The entry is examined only once a pattern needs more than its path, or none ignores it. */
+  /** Calls stat only if a pattern needs more than the path, or if no pattern ignores the entry. */
   private classify(path: Path, parent: FileStat, depth: number, listing: Listing): void {
     const { groups } = this.rules;
     const examine = lazy((): FileStat | EntryError | undefined => {
@@ -103,7 +104,7 @@ export class NewEntries {
     const pattern = groups.match({
       path: dotted(path),
       parent,
-      // What cannot be examined is matched as if it were a directory like its parent.
+      // If stat fails, match the entry as if it were a directory like its parent.
       get stat() {
         const found = examine();
         return found === undefined || found instanceof EntryError ? parent : found;

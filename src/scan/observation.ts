@@ -23,7 +23,7 @@ export class Observation {
   readonly xattrs: () => Xattrs;
   private readonly safe: boolean;
 
-  /** If the stamp is that of `known`, the content is not read. */
+  /** If the stamp matches that of `known`, its digest is used and the content is not read. */
   private constructor(tree: Tree, path: Path, stat: FileStat, known: Entry | undefined) {
     const trusted =
       known?.stamp.verified &&
@@ -52,7 +52,7 @@ export class Observation {
     return contentText(this.stat.kind, this.stat.size, this.md5);
   }
 
-  /** Whether it has the entry's kind and content. */
+  /** Whether the disk has the entry's kind and content. */
   holds(entry: Entry): boolean {
     if (this.stat.kind !== entry.kind) return false;
     return (
@@ -61,7 +61,10 @@ export class Observation {
     );
   }
 
-  /** Work on another name of the same file, or inside a directory, changes the stamp too. */
+  /**
+   * The content is included unless the stamp alone is reliable. Work on another hard link of the
+   * file, or inside a directory, changes the stamp too.
+   */
   get expectation(): Expectation {
     const stampDecides = this.safe && this.stat.links === 1 && this.stat.kind === "file";
     return {

@@ -17,8 +17,8 @@ export function unlistedIn(
 }
 
 /**
- * New stamps for the entries that proved unchanged, and for each directory that was read, what else
- * it holds.
+ * Returns edits that give unchanged entries their new stamps, and that record for each directory
+ * that was read whether it holds new or ignored entries.
  */
 export function refreshedEntries(
   result: ScanResult,

@@ -41,18 +41,18 @@ export interface ScanRequest extends NewEntrySearch {
   readonly options: ScanOptions;
   /** Read the extended attributes of unchanged entries too; needs `reportAll`. */
   readonly allXattrs?: boolean;
-  /** Bits of `Change`: the new and deleted entries that make their directory count as changed. */
+  /** Says whether new entries, deleted entries or both make their directory count as changed. */
   readonly filter?: ChangeSet;
 }
 
 export interface ScanResult {
-  /** In tree order. Some have no bits set: their stamp differs, and nothing else. */
+  /** The changes are in tree order. One with no bits set differs only in its stamp. */
   readonly changes: readonly LocalChange[];
   /** The directories that were read. */
   readonly listings: ReadonlyMap<Path, Listing>;
-  /** What could not be read. Those entries are unknown, not deleted. */
+  /** The entries that could not be read. Their state is unknown; they don't count as deleted. */
   readonly failures: readonly EntryError[];
-  /** The versioned entries that differ, but lie outside the boundary and so are no changes. */
+  /** The versioned entries that differ but lie outside the boundary, so don't count as changes. */
   readonly outside: readonly Path[];
   readonly startedAt: bigint;
 }
@@ -121,7 +121,7 @@ class Scan {
   }
 
   private known(path: Path, entry: Entry, row: Row, depth: number): void {
-    // What is to leave the repository is not looked at, so it may be unreadable, or outside.
+    // An entry that is being unversioned need not be readable, or inside the boundary.
     if (entry.unversioned && (row.errno !== 0 || this.rules.excluded(path))) {
       this.changes.set(path, { path, entry, stat: undefined, changes: marksOf(entry) });
       return;
@@ -164,8 +164,8 @@ class Scan {
   }
 
   /**
-   * Marks the names that were joined to a file or split from one. A new name is no change to the
-   * old.
+   * Marks the names that were linked to another file or split from one. A file that only gained a
+   * new hard link does not count as changed.
    */
   markRelinked(): void {
     const linked = [...this.changes.values()].filter(mayBeLinked);
@@ -196,7 +196,7 @@ export function scan(
 ): ScanResult {
   const startedAt = now();
   const run = new Scan(tree, entries, rules, request);
-  // Where scopes overlap, the one that looks deepest has the last word.
+  // Scan the deepest scope last, so that its results win where scopes overlap.
   const byDepth = inTreeOrder(request.scopes, ({ path }) => path).sort((a, b) =>
     a.depth === b.depth ? 0 : a.depth - b.depth,
   );

@@ -55,12 +55,12 @@ const isWildcard = ({ type }: Token): boolean => type !== "literal";
 const textOf = (tokens: readonly Token[]): Bytes =>
   tokens.map((token) => (token.type === "literal" ? token.character : "")).join("");
 
-/** A test for a whole path. A final slash also matches everything below. */
+/** Compiles a test for a whole path. A pattern with a final slash also matches everything below. */
 export function compileGlob(glob: Bytes, ignoreCase: boolean): (path: Bytes) => boolean {
   // In FSVS 1.2, a pattern that ends in "/**/" matches nothing; it must not start to hide files.
   const andBelow = glob.endsWith("/") && !glob.endsWith("/**/");
   const all = tokenize(andBelow ? glob.slice(0, -1) : glob, ignoreCase);
-  // The plain bytes at both ends are compared as text, which settles most paths.
+  // Compare the literal prefix and suffix first, which rules out most paths cheaply.
   const first = all.findIndex(isWildcard);
   const start = first < 0 ? all.length : first;
   const end = first < 0 || andBelow ? all.length : all.findLastIndex(isWildcard) + 1;
@@ -79,5 +79,5 @@ export function compileGlob(glob: Bytes, ignoreCase: boolean): (path: Bytes) => 
   };
 }
 
-/** A pattern that matches just this text. */
+/** Returns a pattern that matches exactly this text. */
 export const escapeGlob = (text: Bytes): Bytes => text.replace(/[\\*?[]/g, "\\$&");

@@ -9,9 +9,9 @@ import { type Candidate, IGNORE, type Pattern, TAKE } from "./pattern.ts";
 
 interface Group {
   readonly ignores: boolean;
-  /** Set on an entry when it is first versioned. */
+  /** These are set on an entry when it is first versioned. */
   readonly properties: Properties;
-  /** Those of them that hold content back. */
+  /** The subset of `properties` that keeps content from being stored in the clear. */
   readonly guards: Properties;
 }
 
@@ -22,8 +22,8 @@ interface PatternUse {
 }
 
 /**
- * An auto-prop with no value is an error only once an entry would get it, so that such a file keeps
- * no other work from being done.
+ * An auto-prop without a value is an error only once an entry would get it, so that such a group
+ * file does not block unrelated work.
  */
 function parseGroup(name: Bytes, data: Buffer, location: Bytes): Group {
   const properties = new Map<Bytes, Bytes>();
@@ -31,7 +31,7 @@ function parseGroup(name: Bytes, data: Buffer, location: Bytes): Group {
   parseLines(data, location, (line) => {
     const [, property, value = ""] =
       /^auto-props?[ \t]+([^ \t]+)(?:[ \t]+(.*))?$/s.exec(line) ?? [];
-    // FSVS 1.2 passes over what follows "take" or "ignore".
+    // FSVS 1.2 ignores whatever follows "take" or "ignore".
     const [word] = line.split(/[ \t]/);
     if (property !== undefined) {
       checkUserProperty(property, value);
@@ -74,7 +74,7 @@ export class Groups {
   readonly uses: readonly PatternUse[];
   private readonly groups: ReadonlyMap<Bytes, Group>;
 
-  /** A pattern whose group is not among `groups` only matches. */
+  /** A pattern whose group is not in `groups` still matches, but ignores and sets nothing. */
   constructor(patterns: readonly Pattern[], groups: ReadonlyMap<Bytes, Group> = new Map()) {
     this.uses = patterns.map((pattern) => ({ pattern, tested: 0, matched: 0 }));
     this.groups = groups;
@@ -89,7 +89,7 @@ export class Groups {
     );
   }
 
-  /** What holds back the content of a group's files. */
+  /** Returns the properties that keep a group's files from being stored in the clear. */
   guardsOf(group: Bytes | undefined): Properties {
     return (group !== undefined && this.groups.get(group)?.guards) || NO_PROPERTIES;
   }
@@ -112,7 +112,10 @@ export class Groups {
     return (group !== undefined && this.groups.get(group)?.properties) || NO_PROPERTIES;
   }
 
-  /** Equal for equal rules about what is ignored; undefined if those also look at modes. */
+  /**
+   * A fingerprint of what is ignored, to notice when that changes. It is undefined if a pattern
+   * depends on modes.
+   */
   get rules(): Bytes | undefined {
     if (this.uses.some(({ pattern }) => pattern.looksAtMode)) return undefined;
     return this.uses

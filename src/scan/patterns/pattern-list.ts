@@ -1,4 +1,4 @@
-/** A working copy's stored patterns. */
+/** Reads and writes a working copy's list of patterns. */
 import type { Location } from "../../config/location.ts";
 import { readRecords, salvageRecords, writeRecords } from "../../config/record-file.ts";
 import type { Warnings } from "../../config/warnings.ts";
@@ -38,7 +38,7 @@ export function checkedPattern(
 export const readPatterns = (location: Location, warnings: Warnings): Pattern[] =>
   readRecords(fileOf(location), true, (text) => parseFor(location, text, warnings));
 
-/** The texts of the stored patterns that can be read. */
+/** Returns the texts of the stored patterns, skipping any that cannot be parsed. */
 export const storedTexts = (location: Location): Set<Bytes> =>
   new Set(salvageRecords(fileOf(location), true, (text) => parsePattern(text, []).text));
 

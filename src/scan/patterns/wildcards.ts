@@ -3,13 +3,13 @@
 export type Token =
   | { readonly type: "literal"; readonly character: string }
   | { readonly type: "class"; readonly accepts: (character: string) => boolean }
-  /** Any text without a slash. */
+  /** Matches any text without a slash. */
   | { readonly type: "star" }
   | { readonly type: "anything" }
-  /** Nothing, or any text that ends in a slash. */
+  /** Matches the empty text, or any text that ends in a slash. */
   | { readonly type: "directories" };
 
-/** Given the places in the subject that the tokens so far can reach, finds those after one more. */
+/** Takes the positions that the tokens so far can reach, and returns those after one more token. */
 function advance(token: Token, subject: ArrayLike<string>, from: Uint8Array): Uint8Array {
   const to = new Uint8Array(from.length);
   let open = false;
@@ -31,7 +31,7 @@ function advance(token: Token, subject: ArrayLike<string>, from: Uint8Array): Ui
   return to;
 }
 
-/** Has a 1 at each length for which the tokens match that much of the subject's start. */
+/** Returns an array with a 1 at index n if the tokens match the subject's first n characters. */
 export function matchingLengths(tokens: readonly Token[], subject: ArrayLike<string>): Uint8Array {
   let reached: Uint8Array = new Uint8Array(subject.length + 1).fill(1, 0, 1);
   for (const token of tokens) {
