@@ -1,6 +1,6 @@
 /**
- * The commands that this machine lets properties run. Each is a file in the WAA, shared by all
- * working copies.
+ * Records which commands from properties may run on this machine. Each approval is a file in the
+ * WAA, shared by all working copies.
  */
 import type { Areas } from "../config/areas.ts";
 import { toBuffer, type Bytes } from "../model/text/bytes.ts";
@@ -9,7 +9,7 @@ import { md5Of } from "../sys/libraries/hash.ts";
 
 const fileFor = (areas: Areas, command: Bytes): Bytes => `${areas.waa}/approved/${md5Of(command)}`;
 
-/** The digest only finds the file; its text decides. */
+/** The digest is only the file's name. We compare the whole command, since MD5s can collide. */
 export const isApproved = (areas: Areas, command: Bytes): boolean =>
   readIfPresent(fileFor(areas, command))?.equals(toBuffer(command)) ?? false;
 

@@ -15,7 +15,7 @@ export const LARGE_FILE_BYTES = 2 << 20;
 
 const fileFor = (location: Location, md5: string): Bytes => `${location.waa}/blocks/${md5}`;
 
-/** Sums content that arrives in pieces of any length. */
+/** Computes the block checksums of content that arrives in pieces of any length. */
 export class BlockSummer {
   private readonly sums = new ByteBuilder(64);
   private partial: Buffer = Buffer.alloc(0);

@@ -3,7 +3,7 @@ import { bufferToFill } from "../sys/memory.ts";
 
 /** A buffer that grows at its end. */
 export class ByteBuilder {
-  /** Replaced when it grows, so it must be read again after `reserve`. */
+  /** Growing replaces this buffer, so read the field again after `reserve`. */
   buffer: Buffer;
   length = 0;
 

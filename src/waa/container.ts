@@ -1,4 +1,4 @@
-/** The frame of our binary files: magic, format version, checksum, and a few sections. */
+/** The layout that our binary files share: magic, format version, checksum and a few sections. */
 import { fromBuffer, toBuffer } from "../model/text/bytes.ts";
 import { checksum } from "../sys/libraries/hash.ts";
 
@@ -17,7 +17,7 @@ export const isContainer = (data: Buffer): boolean =>
 export function pack(sections: readonly Buffer[]): Buffer[] {
   const header = Buffer.alloc(HEADER_BYTES);
   header.write(MAGIC, "latin1");
-  // Twice, so that damage cannot pass for a newer format.
+  // The version is also stored inverted, so that damage is not mistaken for a newer format.
   header.writeInt32LE(FORMAT_VERSION, VERSION_AT);
   header.writeInt32LE(~FORMAT_VERSION, VERSION_AT + 4);
   sections.forEach(({ length }, index) =>
@@ -31,8 +31,8 @@ const sum = (header: Buffer, sections: readonly Buffer[]): bigint =>
   checksum(header.subarray(LENGTHS_AT), ...sections.filter(({ length }) => length > 0));
 
 /**
- * The sections, which share the memory of `data`; a newer format's version; or undefined for
- * damage.
+ * Returns the sections, which share the memory of `data`. For a newer format it returns the version
+ * number instead, and for damaged data undefined.
  */
 export function unpack(data: Buffer): Buffer[] | number | undefined {
   if (data.length < CHECKSUM_AT || !isContainer(data)) return undefined;
@@ -53,7 +53,7 @@ export function unpack(data: Buffer): Buffer[] | number | undefined {
   return intact ? sections : undefined;
 }
 
-/** JSON of byte strings, with bigints and maps. */
+/** Encodes JSON that may contain byte strings, bigints and maps. */
 export const encodeJson = (value: unknown): Buffer =>
   toBuffer(
     JSON.stringify(value, (_, item: unknown) => {

@@ -1,6 +1,6 @@
 /**
- * What a writer is about to do outside the entry list, so that the next one can clean up after a
- * crash.
+ * Records what a writer is about to do outside the entry list, so that the next one can clean up
+ * after a crash.
  */
 import type { Location } from "../config/location.ts";
 import type { Bytes } from "../model/text/bytes.ts";
@@ -10,14 +10,14 @@ import { readIfPresent, removeFile, renameFile, replaceFile } from "../sys/files
 import { decodeJson, encodeJson, pack, unpack } from "./container.ts";
 import { decodeLoose, encodeLoose, type LooseEntry } from "./list/loose-entries.ts";
 
-/** What a commit means for the entry list, once its revision is known. */
+/** The changes to make to the entry list once the commit's revision is known. */
 export interface CommitRecord {
   readonly id: string;
   readonly url: number;
   /** The repository's latest revision before the commit. */
   readonly after: number;
   readonly deleted: readonly Path[];
-  /** The tops of what was added, and the files that were changed. */
+  /** The roots of the added subtrees, and the files that were changed. */
   readonly replaced: readonly Path[];
   /** Directories that existed before and got new properties. */
   readonly directories: readonly Path[];
@@ -42,7 +42,7 @@ export function writeJournal(location: Location, intent: Intent): void {
   replaceFile(journalFile(location), pack(sections));
 }
 
-/** A damaged journal reads as none: an update then finds out what it would have told. */
+/** A damaged journal counts as no journal. The next update finds out what it would have said. */
 export const readJournal = (location: Location): Intent | undefined =>
   readIntent(journalFile(location));
 
@@ -62,7 +62,7 @@ export function clearJournal(location: Location): void {
 
 const unconfirmedFile = (location: Location): Bytes => `${location.waa}/unconfirmed`;
 
-/** Sets the journal of a commit aside that the server does not show yet, but still may. */
+/** Sets aside the journal of a commit that the server does not show yet, but may still complete. */
 export function keepAsUnconfirmed(location: Location): void {
   renameFile(journalFile(location), unconfirmedFile(location));
 }

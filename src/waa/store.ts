@@ -1,4 +1,4 @@
-/** The files in a working copy's WAA folder. */
+/** Loads, locks and saves the state in a working copy's WAA folder. */
 import type { Areas } from "../config/areas.ts";
 import type { Location } from "../config/location.ts";
 import type { Url } from "../config/urls.ts";
@@ -15,7 +15,7 @@ export const listFile = (location: Location): Bytes => `${location.waa}/dir`;
 
 export interface LoadedState {
   readonly state: State;
-  /** It was converted from the files of FSVS 1.2, which are still in place. */
+  /** Whether the state was converted from the files of FSVS 1.2, which are still in place. */
   readonly converted: boolean;
 }
 
@@ -53,5 +53,5 @@ export class WaaLock {
   }
 }
 
-/** For a writer's own temporary files. The next writer removes what a crash leaves there. */
+/** A writer keeps its temporary files here. The next writer removes what a crash leaves behind. */
 export const scratchFolder = (location: Location): Bytes => `${location.waa}/scratch`;

@@ -10,7 +10,10 @@ export class DamagedList extends FsvsError {
   }
 }
 
-/** Runs a decoder of JSON in a list. The checksum shows only that the text is as it was written. */
+/**
+ * Runs a decoder, and reports any failure as a damaged list. The checksum proves only that the JSON
+ * is as it was written, not that it is valid.
+ */
 export function decodeOrDamaged<T>(location: Bytes, decode: () => T): T {
   try {
     return decode();

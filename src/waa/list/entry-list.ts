@@ -18,7 +18,9 @@ export class EntryList {
     this.table = table;
   }
 
-  /** Only a root, which no repository holds and whose metadata matches nothing. */
+  /**
+   * Returns a list with only a root, which is in no repository and whose metadata matches nothing.
+   */
   static empty(): EntryList {
     return new EntryList(rewriteTable(undefined, new Map([[ROOT, blankEntry("directory")]])));
   }
@@ -98,7 +100,7 @@ export class EntryList {
     );
   }
 
-  /** The entries whose URL is none of these. */
+  /** Returns the entries whose URL is not among `ids`. */
   outsideUrls(ids: ReadonlySet<number>): [Path, Entry][] {
     return this.search(Field.url, (url) => !ids.has(url));
   }

@@ -1,5 +1,6 @@
 /**
- * Entries outside a tree, each with its whole path: those that are hidden, and those in a journal.
+ * Encodes entries that are stored with their whole path and not in a tree: the hidden ones, and
+ * those in a journal.
  */
 import type { Entry } from "../../model/entry.ts";
 import type { Path } from "../../model/path.ts";

@@ -1,4 +1,4 @@
-/** One entry as bytes: a fixed-width record, mirrored in native/fsvs.h, and its text. */
+/** Encodes an entry as a fixed-width record, mirrored in native/fsvs.h, and its text. */
 import type { ChangeSet } from "../../model/change-set.ts";
 import { type Entry, NO_MD5, type Source } from "../../model/entry.ts";
 import { present } from "../../model/errors.ts";
@@ -16,7 +16,7 @@ export const Field = {
   mtimeSeconds: 24,
   url: 30,
   md5: 32,
-  /* In place of a directory's MD5: */
+  /* A directory has these two counts in place of the MD5. */
   recordsBelow: 32,
   textBelow: 36,
   mtimeNanoseconds: 48,
@@ -37,7 +37,7 @@ export const Flag = {
   hasIgnored: 32,
   unversioned: 64,
   untimed: 512,
-  /* These let a search skip the text of other records. */
+  /* These repeat facts from the side data, so that a search need not parse it. */
   unsent: 1024,
   hardlink: 128,
   command: 256,
@@ -47,7 +47,7 @@ const ORIGINS = ["repository", "added", "copy", "copied"] as const;
 const ORIGIN_SHIFT = 14;
 const MAX_SECONDS = 2n ** 47n - 1n;
 
-/** What few entries have. It follows the name's NUL as JSON, a byte to a character. */
+/** The fields that few entries have. They follow the name's NUL, as JSON in a byte string. */
 interface SideData {
   properties?: [Bytes, Bytes][] | undefined;
   pending?: [Bytes, Bytes | null][] | undefined;

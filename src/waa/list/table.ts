@@ -1,6 +1,6 @@
 /**
- * Moving through a record table. A directory's record counts what lies below it, so a subtree can
- * be skipped.
+ * Moves through a record table. A directory's record counts what lies below it, so a subtree can be
+ * skipped.
  */
 import type { Bytes } from "../../model/text/bytes.ts";
 import type { Entry } from "../../model/entry.ts";
@@ -46,8 +46,8 @@ export function* childrenAt(table: RecordTable, parent: Cursor): Generator<Curso
 }
 
 /**
- * The numbers of the records whose 16 bits at the offset `field` match. Runs of one value are
- * quick.
+ * Returns the numbers of the records whose 16 bits at the offset `field` match. `matches` is called
+ * only once for each run of equal values.
  */
 export function matchingRecords(
   { records }: RecordTable,

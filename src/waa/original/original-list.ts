@@ -82,13 +82,13 @@ function parseRecord(
     properties: NO_PROPERTIES,
     unversioned: (flags & OriginalFlag.unversion) !== 0,
     wholeSeconds: true,
-    // The old list does not say, so every directory is read until a commit finds out.
+    // The old list does not record new entries, so read every directory until a commit has.
     unlisted: kind === "directory" ? "new" : undefined,
   };
   return { entry, flags, parent: Number(parent), name };
 }
 
-/** The records by path, each after its parent. `writtenAt` is the time of the file. */
+/** Returns the records by path, each after its parent. `writtenAt` is the list file's mtime. */
 export function parseOriginalList(
   data: Buffer,
   location: Bytes,

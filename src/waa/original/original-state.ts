@@ -41,7 +41,7 @@ import {
 import { emptyState, type State } from "../state.ts";
 import { urlStateAt, type UrlState } from "../url-state.ts";
 
-/** How the value of a property starts while its deletion waits for a commit. */
+/** FSVS 1.2 starts a property's value with this while its deletion waits for a commit. */
 const PENDING_DELETION = "FSVS:INTERNAL-\nto-be-removed\n";
 const KEPT_SUFFIX = ".fsvs-1.2";
 
@@ -107,7 +107,7 @@ function conflictFiles(folder: Bytes, path: Path): Bytes[] {
     .filter(isLegalName);
 }
 
-/** The entry with what its own folder in the WAA says about it. */
+/** Adds the properties and conflict files that FSVS 1.2 keeps in the entry's own WAA folder. */
 function withOwnFiles(areas: Areas, location: Location, path: Path, record: OriginalRecord): Entry {
   const place = absolute(location.root, path);
   const folder = waaFolderOf(areas, place);
@@ -152,7 +152,10 @@ export function convertOriginalState(
   return { ...empty, entries: empty.entries.with(edits), urls: readRevisions(location, urls) };
 }
 
-/** In the repository a copy gets its source's properties. FSVS 1.2 forgot them here, pipes too. */
+/**
+ * In the repository a copy has its source's properties, including pipes. FSVS 1.2 did not record
+ * them locally, so we add them.
+ */
 function inheritCopiedProperties(edits: EntryEdits): void {
   const sources = new Map<Path, Path>();
   for (const [path, entry] of edits) {
