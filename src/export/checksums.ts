@@ -1,4 +1,4 @@
-/** The lists that `sha1sum -c` and `sha256sum -c` read. */
+/** Writes checksum lists in the format that `sha1sum -c` and `sha256sum -c` read. */
 import { fromBuffer, toBuffer, type Bytes } from "../model/text/bytes.ts";
 import { inTreeOrder, type Path } from "../model/path.ts";
 import { createSha, type ShaAlgorithm } from "../sys/libraries/sha.ts";
@@ -8,7 +8,7 @@ import type { ExportSource } from "./source.ts";
 
 const ESCAPES: Readonly<Record<string, string>> = { "\\": "\\\\", "\n": "\\n", "\r": "\\r" };
 
-/** A leading backslash says that the name has escapes. The name "-" would mean standard input. */
+/** A leading backslash marks a name with escapes. "-" becomes "./-", or it would mean stdin. */
 function lineOf(path: Path, digest: string): Bytes {
   const name = path.replace(/[\\\n\r]/g, (byte) => ESCAPES[byte] ?? byte);
   return `${name === path ? "" : "\\"}${digest}  ${name === "-" ? "./-" : name}`;
@@ -32,8 +32,8 @@ function linesOf(source: ExportSource, { nodes, tops }: Part, algorithm: ShaAlgo
 }
 
 /**
- * A line for each regular file, in tree order. The first comes only when all are known, since a
- * list that broke off would pass the check.
+ * Yields a line for each regular file, in tree order. Nothing is yielded until all checksums are
+ * known, because a truncated list would still pass the check.
  */
 export function* checksumLines(source: ExportSource, algorithm: ShaAlgorithm): Generator<Bytes> {
   const spool = new Spool();

@@ -1,19 +1,22 @@
-/** The entries that git refuses to check out, or that `git fsck` calls errors. */
+/** Recognises the entries that git refuses to check out, or that `git fsck` calls errors. */
 import type { Bytes } from "../model/text/bytes.ts";
 import type { Kind } from "../model/metadata.ts";
 import { nameOf, type Path } from "../model/path.ts";
 
-/** git names a file by its whole path, and Linux takes none that is longer. */
+/** git opens a file by its whole path, and Linux accepts no path longer than this. */
 const MAX_PATH_BYTES = 4095;
 
 /** The characters that HFS+ ignores in a name, in UTF-8. */
 const IGNORED_BY_HFS = /\xe2\x80[\x8c-\x8f\xaa-\xae]|\xe2\x81[\xaa-\xaf]|\xef\xbb\xbf/g;
 
-/** The short names that NTFS makes of a hash: some of its start, a ~ and a number; 8 in all. */
+/** NTFS hashes short names into 8 characters: a prefix of the hash, "~" and a number. */
 const hashedNames = (hash: string): string[] =>
   Array.from({ length: 7 }, (_, kept) => `${hash.slice(0, kept)}~[1-9]\\d{${6 - kept}}`);
 
-/** A test for every spelling that NTFS or HFS+ takes for `.NAME`. git checks them on any system. */
+/**
+ * Returns a test for every spelling that NTFS or HFS+ treats as `.NAME`. git rejects these on all
+ * systems.
+ */
 function spellingsOf(
   name: string,
   shortNames: readonly string[],
@@ -32,7 +35,7 @@ const isAttributeList = spellingsOf(
   ":",
 );
 
-/** Why git refuses this entry itself, whatever lies above it; undefined if it does not. */
+/** Returns why git refuses this entry, if it does. Its parent directories are not checked. */
 export function gitRefusal(path: Path, kind: Kind): string | undefined {
   const name = nameOf(path);
   if (isGitFolder(name)) return "git keeps that name for itself";

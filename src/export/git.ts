@@ -1,4 +1,4 @@
-/** The history of a URL as a stream for `git fast-import`. A commit's mark is its revision. */
+/** Writes a URL's history as a stream for `git fast-import`. A commit's mark is its revision. */
 import type { Bytes } from "../model/text/bytes.ts";
 import { lacksContent, type Entry } from "../model/entry.ts";
 import { cached } from "../model/lazy.ts";
@@ -50,7 +50,7 @@ class GitWriter {
   private readonly entries = new Map<Path, Entry>();
   private readonly blobs = new Map<Path, number>();
   private readonly plainEntries = new Map<string, Entry>();
-  /** What has been reported as left out. */
+  /** The paths already reported as left out, so that each is reported only once. */
   private readonly mentioned = new Set<Path>();
   private readonly isRefusedDirectory: (path: Path) => boolean = cached(
     (path) =>
@@ -69,7 +69,7 @@ class GitWriter {
     this.output.write(`blob\nmark :${this.lastMark}\n`);
   }
 
-  /** Of an entry without properties only kind and mode matter here, so one can stand for many. */
+  /** To save memory, entries without properties share one object for each kind and mode. */
   private remember(path: Path, entry: Entry): void {
     if (entry.properties.size > 0) return void this.entries.set(path, entry);
     const key = `${entry.kind} ${entry.metadata.mode}`;
@@ -114,7 +114,7 @@ class GitWriter {
     });
   }
 
-  /** Writes the blobs that the nodes need, and returns their lines of the commit. */
+  /** Writes the blobs that the nodes need, and returns the commit's lines for those nodes. */
   private apply(source: ExportSource, nodes: readonly RemoteNode[], tops: readonly Path[]): Bytes {
     const lines: Bytes[] = [];
     const { entries, specialTexts } = source.entriesOf(nodes, this.entries);
@@ -157,7 +157,7 @@ class GitWriter {
   }
 
   commit(source: ExportSource, logged: LoggedRevision, previous: number | undefined): void {
-    // The commit that fills an empty directory is as large as a first one.
+    // A commit that fills an empty directory is as large as a first one, so read it in parts too.
     const wasEmpty = this.entries.size === Number(this.entries.has(ROOT));
     const changes =
       previous === undefined || wasEmpty
@@ -188,7 +188,7 @@ export function writeGitHistory(source: ExportSource, output: Output): void {
   const { context, location } = source.targetTree;
   const periods = urlPeriodsOf(source.repository, source.revision);
   const writer = new GitWriter(output, source.revision);
-  // With this, git refuses a stream that breaks off.
+  // This makes git refuse a truncated stream.
   output.write("feature done\n");
   for (const { url, revisions } of periods) {
     withTargetTree(context, location.root, { url }, (targetTree, id) => {

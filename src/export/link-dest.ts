@@ -1,4 +1,4 @@
-/** An export into a directory that shares its unchanged files with an earlier one. */
+/** Exports into a directory, hard-linking unchanged files to an earlier export. */
 import type { Context } from "../config/context.ts";
 import type { UrlSpec } from "../config/urls.ts";
 import type { Bytes } from "../model/text/bytes.ts";
@@ -22,13 +22,13 @@ import { Tree } from "../sys/filesystem/tree.ts";
 
 const SELINUX_LABEL = "security.selinux";
 
-/** The owner and group that a new file would really get: only root can give one away. */
+/** Returns the owner and group that a new file would really get: only root can give one away. */
 function reachableOwner({ uid, gid }: Metadata): [number, number] {
   if (userId() === 0) return [uid, gid];
   return [userId(), process.getgroups?.().includes(gid) ? gid : groupId()];
 }
 
-/** The kernel labels every file by itself. */
+/** Ignores the SELinux label, which the kernel puts on every file by itself. */
 function sameXattrs(found: Xattrs, wanted: Xattrs): boolean {
   if (found === wanted) return true;
   const unlabelled = decodeXattrs(found);
@@ -36,13 +36,13 @@ function sameXattrs(found: Xattrs, wanted: Xattrs): boolean {
   return encodeXattrs(unlabelled) === wanted;
 }
 
-/** With only one of the two pipes, the entry's digest is not that of what an export writes. */
+/** If a file has only one of the two pipes, its digest is not that of the exported content. */
 const isComparable = ({ kind, properties }: Entry): boolean =>
   kind === "file" &&
   !properties.has(Property.install) &&
   properties.has(Property.commitPipe) === properties.has(Property.updatePipe);
 
-/** Reads the earlier file, since anyone may have changed it and put its time back. */
+/** This compares the content too, since someone may have changed the file and reset its time. */
 function isSame(found: Observation, entry: Entry): boolean {
   const { stat } = found;
   const { mode, mtime } = entry.metadata;
@@ -57,15 +57,18 @@ function isSame(found: Observation, entry: Entry): boolean {
   );
 }
 
-/** From one absolute directory to another. Neither has links in it, so ".." leads the right way. */
-function wayBetween(from: Bytes, to: Bytes): Path {
+/** Returns the relative path between two absolute directories, which must contain no links. */
+function relativePathBetween(from: Bytes, to: Bytes): Path {
   const [here, there] = [namesOf(from.slice(1)), namesOf(to.slice(1))];
   let shared = 0;
   while (shared < here.length && here[shared] === there[shared]) shared++;
   return [...here.slice(shared).map(() => ".."), ...there.slice(shared)].join("/");
 }
 
-/** Names that are one file in the revision become one file, and no others do. */
+/**
+ * Copies the `full` plan into `linked`, using hard links where the earlier export has the same
+ * file. Two names end up sharing an inode only if they do in the revision.
+ */
 function withLinks(full: Plan, linked: Plan, earlier: Tree, way: Path): Plan {
   const fileOf = (path: Path, entry: Entry): string => linkKey(entry) ?? `/${path}`;
   const sources = new Map<string, Path>();
@@ -93,7 +96,7 @@ function checkPlaces(here: Tree, earlier: Tree): void {
     throw new FsvsError(`cannot link to ${earlier.location}: it is on another filesystem`, hint);
 }
 
-/** Both roots are absolute and without links. Returns the revision that was exported. */
+/** Both roots must be absolute, with links resolved. Returns the revision that was exported. */
 export function exportLinked(
   context: Context,
   root: Bytes,
@@ -107,7 +110,7 @@ export function exportLinked(
       checkPlaces(targetTree.tree, earlier);
       const number = targetTree.remotes.repository(url).resolve(revision);
       const snapshot = readSnapshot(targetTree, url, number, [ROOT], "export");
-      const way = wayBetween(root, earlierRoot);
+      const way = relativePathBetween(root, earlierRoot);
       const full = planExport(targetTree, snapshot);
       carryOut(targetTree, withLinks(full, new Plan(targetTree, false), earlier, way));
       reportHidden(targetTree, snapshot.absent);

@@ -1,4 +1,4 @@
-/** Cuts the tree of a revision into parts, so that nobody need hold the metadata of all of it. */
+/** Splits a revision's tree into parts, so that its metadata need not all be in memory at once. */
 import type { Bytes } from "../model/text/bytes.ts";
 import { inTreeOrder, join, nameOf, parentOf, ROOT, type Path } from "../model/path.ts";
 import { Property } from "../model/properties.ts";
@@ -9,23 +9,23 @@ import type { IncomingNode } from "../svn/receive/incoming-nodes.ts";
 import { receiveDifference } from "../svn/receive/report.ts";
 import { collectGarbage } from "../sys/memory.ts";
 
-/** More cost memory, and fewer cost round trips. */
+/** Larger parts need more memory, and smaller ones need more round trips. */
 const PART_ENTRIES = 2000;
 
-/** A directory alone, some of its children with all below them, or the whole of a small tree. */
+/** A part is a directory by itself, some of its children with their subtrees, or a small tree. */
 export interface Part {
   readonly directory: Path;
-  /** What the part holds whole. */
+  /** The paths whose whole subtrees are in this part. */
   readonly tops: readonly Path[];
-  /** In tree order. */
+  /** The nodes are in tree order. */
   readonly nodes: readonly RemoteNode[];
 }
 
 interface Subtree {
-  /** As on disk. */
+  /** The local name, which may differ from the stored one. */
   readonly name: Bytes;
   readonly entries: number;
-  /** Only for a directory that is too large for one part. */
+  /** This is set only for a directory that is too large for one part. */
   readonly divided?: Division;
 }
 
@@ -34,22 +34,22 @@ interface Division {
   readonly children: readonly Subtree[];
 }
 
-/** Knows the names in the large directories, and how much lies below each. */
+/** Records the names in large directories, and the number of entries below each name. */
 export class Outline {
-  /** What access rules hide, as it is stored. */
+  /** The stored paths that access rules hide. */
   readonly absent: Path[] = [];
   private readonly repository: Repository;
   private readonly revision: number;
-  /** By the stored path of each directory that is still arriving, or was too large. */
+  /** The children of directories that are still arriving or are too large, by stored path. */
   private readonly children = new Map<Path, Subtree[]>();
   private root: Subtree | undefined;
 
-  /** Takes one request. `visit` sees each node under its stored path, and must not make another. */
   private constructor(repository: Repository, revision: number) {
     this.repository = repository;
     this.revision = revision;
   }
 
+  /** Makes one request. `visit` gets each node with its stored path, and must not make another. */
   static read(
     repository: Repository,
     revision: number,
@@ -89,7 +89,7 @@ export class Outline {
   private read(directory: Path, tops: readonly Path[]): Part {
     collectGarbage();
     const { nodes } = readTree(this.repository, tops, this.revision);
-    // The directories that lead to the tops come along, unchanged.
+    // Drop the directories above the tops, which the server sends as unchanged nodes.
     return { directory, tops, nodes: nodes.filter(({ added }) => added) };
   }
 
@@ -113,7 +113,10 @@ export class Outline {
     if (tops.length > 0) yield this.read(directory, tops);
   }
 
-  /** In tree order, so no part returns to a directory that an earlier one left. A request each. */
+  /**
+   * Yields the parts in tree order, with one request for each. No part returns to a directory that
+   * an earlier one has left.
+   */
   *parts(): Generator<Part, void> {
     if (this.root?.divided) return yield* this.partsOf(ROOT, this.root.divided);
     const { nodes } = readTree(this.repository, [ROOT], this.revision);

@@ -1,4 +1,4 @@
-/** The headers of a POSIX pax archive, with xattrs and ACLs as GNU tar and bsdtar read them. */
+/** Builds the headers of a pax archive, with xattrs and ACLs as GNU tar and bsdtar read them. */
 import { hexByte, isUtf8, type Bytes } from "../model/text/bytes.ts";
 import {
   deviceParts,
@@ -15,9 +15,9 @@ import { describeXattrs } from "../history/diff/xattr-text.ts";
 export interface Member extends Metadata {
   readonly name: Bytes;
   readonly kind: Kind | "hard-link";
-  /** Of the content that follows; for a device, its number. */
+  /** The size of the content that follows, or a device's number. */
   readonly size: bigint;
-  /** Of a link of either kind. */
+  /** The target of a symbolic link or a hard link. */
   readonly target: Bytes;
   readonly user: Bytes;
   readonly group: Bytes;
@@ -39,7 +39,7 @@ const NO_NAMES: AccountTable = { nameOf: () => undefined, idOf: () => undefined 
 
 export const END_OF_ARCHIVE: Bytes = "\0".repeat(2 * BLOCK_BYTES);
 
-/** What fills the last block of content. */
+/** Returns the zeros that fill up the last block of content. */
 export const padding = (size: number): Bytes =>
   "\0".repeat((BLOCK_BYTES - (size % BLOCK_BYTES)) % BLOCK_BYTES);
 
@@ -47,7 +47,10 @@ const text = (value: Bytes, width: number): Bytes => value.slice(0, width).padEn
 
 const largest = (width: number): number => 8 ** (width - 1) - 1;
 
-/** A reader that knows no pax records gets the nearest number that fits: no owner becomes root. */
+/**
+ * Clamps a number that does not fit. If it wrapped around, a reader that ignores pax records might
+ * see root as the owner.
+ */
 function octal(value: number | bigint, width: number): Bytes {
   const fitting = Math.max(0, Math.min(Number(value), largest(width)));
   return `${fitting.toString(8).padStart(width - 1, "0")}\0`;
@@ -101,7 +104,7 @@ function xattrRecords(xattrs: Xattrs): Bytes[] {
   return [...acls, ...raw];
 }
 
-/** What the fixed fields cannot hold. */
+/** Returns pax records for whatever the fixed ustar fields cannot hold. */
 function extendedRecords(member: Member): Bytes {
   const { uid, gid, mtime } = member;
   const texts = (
@@ -128,7 +131,7 @@ function extendedRecords(member: Member): Bytes {
   ].join("");
 }
 
-/** The block that announces `size` bytes of records. */
+/** Returns the header block that announces `size` bytes of pax records. */
 export function extendedHeader(size: number): Bytes {
   const blank = { target: "", user: "", group: "", xattrs: "", uid: 0, gid: 0, mtime: 0n };
   return ustarBlock(
@@ -137,7 +140,7 @@ export function extendedHeader(size: number): Bytes {
   );
 }
 
-/** Everything that stands before a member's content. */
+/** Returns all the blocks that come before a member's content. */
 export function memberHeader(member: Member): Bytes {
   const records = extendedRecords(member);
   const extended = records && extendedHeader(records.length) + records + padding(records.length);

@@ -1,4 +1,4 @@
-/** What all export formats share: where they read from, and where they write to. */
+/** The source and the output that all export formats share. */
 import type { Bytes } from "../model/text/bytes.ts";
 import { isRegistered, lacksContent, type Entry } from "../model/entry.ts";
 import { FsvsError } from "../model/errors.ts";
@@ -23,10 +23,10 @@ export interface Output {
   writeBuffer(data: Buffer): void;
 }
 
-/** A node with one of these is no regular file. */
+/** A node with one of these properties is not a regular file. */
 const NOT_A_FILE = [Property.special, Property.fifo, Property.command];
 
-/** One URL at one revision. The target tree is the directory in which update pipes run. */
+/** Reads one URL at one revision. Update pipes run in the directory of the target tree. */
 export class ExportSource {
   readonly targetTree: TargetTree;
   readonly url: number;
@@ -95,7 +95,7 @@ export class ExportSource {
     return false;
   }
 
-  /** One request. It asks for each of `tops` whole, instead of naming the files in it. */
+  /** Fetches the files in one request, which asks for `tops` whole instead of naming each file. */
   fetch(
     files: ReadonlyMap<Path, Entry>,
     tops: readonly Path[],

@@ -19,26 +19,26 @@ interface OwnerNames {
 
 /** The entries of one part that go into the archive. */
 interface Members {
-  /** In tree order. */
+  /** The entries are in tree order. */
   readonly entries: ReadonlyMap<Path, Entry>;
   readonly specialTexts: ReadonlyMap<Path, Bytes>;
   readonly owners: ReadonlyMap<Path, OwnerNames>;
 }
 
-/** What lasts from one part to the next. */
+/** The state that is kept from one part to the next. */
 interface Archive {
   readonly output: Output;
   readonly spool: Spool;
   /** The name under which each file with hard links was written. */
   readonly firstNames: Map<string, Path>;
-  /** Undefined for a file that has to be held until its size is known. */
+  /** Returns undefined for a file that has to be spooled to learn its size. */
   readonly sizeOf: (path: Path) => bigint | undefined;
   position: "start" | "between members" | "in a member";
 }
 
 const NAMELESS: OwnerNames = { user: "", group: "" };
 
-/** To hold a smaller file for a moment costs less than to remember the size of each. */
+/** Smaller files are spooled, which costs less than remembering the size of each. */
 const LARGE_FILE_BYTES = 256 << 10;
 
 const storedName = (value: Bytes | null | undefined): Bytes =>
@@ -67,15 +67,16 @@ function readLargeSizes({ repository, revision }: ExportSource): Archive["sizeOf
 }
 
 /**
- * tar gives a directory its mode and time when the archive leaves it. So all that has no content is
- * written on entering its directory, and a directory that is entered again is named again.
+ * Writes one part. tar sets a directory's mode and time when the archive moves on from it. So we
+ * write all entries without content on entering their directory, and repeat a directory's header if
+ * we have to enter it again.
  */
 class PartWriter {
   private readonly archive: Archive;
   private readonly members: Members;
-  /** The part's directory, and those above it. */
+  /** The part's directory and its ancestors. */
   private readonly base: readonly Path[];
-  /** By directory, the entries that are no files and have none below them. */
+  /** The entries that are not files and contain no files, by parent directory. */
   private readonly unwritten = new Map<Path, Path[]>();
   /** Files that are complete, and arrived while another was being written. */
   private readonly waiting: (() => void)[] = [];
@@ -95,7 +96,9 @@ class PartWriter {
     }
   }
 
-  /** Returns whether content is to follow, which for a further name of a file it is not. */
+  /**
+   * Returns whether content must follow, which it must not for a hard link to an earlier member.
+   */
   private header(path: Path, entry: Entry, size = entry.size): boolean {
     const { output, firstNames } = this.archive;
     const { specialTexts, owners } = this.members;
@@ -167,7 +170,7 @@ class PartWriter {
     };
   }
 
-  /** A header needs the size, so a file without a known one is held until it ends. */
+  /** The header needs the size, so a file of unknown size is spooled until it ends. */
   private hold(path: Path, entry: Entry): TextReceiver {
     const held = this.archive.spool.open();
     const close = (md5: string): void => {
@@ -198,7 +201,7 @@ class PartWriter {
     return { write: member.write, close };
   }
 
-  /** In a part with no files, nothing has been written up to here. */
+  /** Writes the entries of a part that has no files, since nothing else has triggered that. */
   finish(): void {
     this.enter(this.base);
   }
@@ -224,7 +227,7 @@ export function writeTar(source: ExportSource, output: Output): void {
   try {
     for (const part of parts) writePart(source, archive, part);
   } catch (error) {
-    // An archive that stops between two members looks whole to tar; this makes it stop inside one.
+    // tar accepts an archive that stops between two members, so make it stop inside one.
     if (archive.position === "between members" && !(error instanceof OutputClosed))
       output.write(extendedHeader(1));
     throw error;

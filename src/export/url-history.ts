@@ -1,4 +1,4 @@
-/** The revisions that changed a URL, under the names that it had at the time. */
+/** Finds the revisions that changed a URL, following it back through copies and renames. */
 import type { Bytes } from "../model/text/bytes.ts";
 import { ancestorsOf, below, join, ROOT } from "../model/path.ts";
 import type { Properties } from "../model/properties.ts";
@@ -11,13 +11,15 @@ export interface LoggedRevision {
   readonly properties: Properties;
 }
 
-/** From the revision that made or copied the directory, until it was copied to its next place. */
+/**
+ * The time that a directory spent at one URL, from its creation until it was copied to the next.
+ */
 export interface UrlPeriod {
   readonly url: Bytes;
   readonly revisions: LoggedRevision[];
 }
 
-/** The oldest first, and so within each. */
+/** Both the periods and the revisions within each are sorted oldest first. */
 export function urlPeriodsOf({ session }: Repository, revision: number): UrlPeriod[] {
   const root = session.rootUrl();
   let place = session.pathFromRoot();
