@@ -17,19 +17,20 @@ import {
 } from "../sys/filesystem/files.ts";
 import { ownProgram } from "../sys/installation.ts";
 
-/** How long a package run waits for a lock or a silent server, and for one save as a whole. */
+/** During a package run, we wait only this long for a lock or a silent server. */
 const PATIENCE_SECONDS = 10;
+/** The default time limit for one save during a package run. */
 export const USUAL_LIMIT_SECONDS = 120;
 
 export interface AutosaveRequest {
-  /** Flags for each save. */
+  /** The flags to pass to each save. */
   readonly words: readonly Bytes[];
   /** How long each save may take. */
   readonly seconds: number | undefined;
 }
 
-/** Runs `work`. Its failure becomes an event of that type, and the result is then undefined. */
-function tolerating<T>(
+/** Runs `work`. If it fails, reports that as an event of the given type and returns undefined. */
+function reportingFailure<T>(
   { report }: Context,
   type: "notice" | "skipped",
   consequence: Bytes,
@@ -44,10 +45,10 @@ function tolerating<T>(
   }
 }
 
-/** The lines of the file autosave. One that cannot be used is reported, and passed over. */
+/** Reads the directories listed in the file "autosave". Bad lines are reported and skipped. */
 function readList(context: Context, type: "notice" | "skipped"): Bytes[] {
   const file = `${context.areas.conf}/autosave`;
-  const text = tolerating(context, type, "the list is passed over", () =>
+  const text = reportingFailure(context, type, "the list is passed over", () =>
     decodeText(readIfPresent(file) ?? Buffer.alloc(0), file),
   );
   return (text ?? "")
@@ -64,7 +65,7 @@ function readList(context: Context, type: "notice" | "skipped"): Bytes[] {
     });
 }
 
-/** /etc and the listed directories, as the system below the softroot names them. */
+/** Returns /etc and the listed directories, without the softroot in front. */
 function directoriesToSave({ areas }: Context, lines: readonly Bytes[]): Bytes[] {
   const etc = `${areas.softroot}/etc`;
   const first = isFolder(etc) && isWorkingCopy(areas, realPath(etc)) ? ["/etc"] : [];
@@ -73,7 +74,10 @@ function directoriesToSave({ areas }: Context, lines: readonly Bytes[]): Bytes[]
   );
 }
 
-/** Each directory gets a process: it has options of its own, and one that hangs can be ended. */
+/**
+ * Each directory is saved in a process of its own, because it has its own options and because a
+ * save that hangs can then be killed.
+ */
 function saveInChild(
   { areas, options }: Context,
   directory: Bytes,
@@ -93,11 +97,14 @@ function saveInChild(
   if (code !== 0) throw new FsvsError(`the save failed with exit code ${code}`);
 }
 
-/** Keeps the list of packages from the start of a run until its end, and describes the difference. */
+/**
+ * Returns the log message. The "before" call stores the list of installed packages, so that the
+ * "after" call can describe what changed.
+ */
 function messageFor(context: Context, moment: "before" | "after", manager: Manager): Bytes {
   const { areas } = context;
   const file = `${areas.waa}/packages-of-${manager}`;
-  const changes = tolerating(context, "notice", "the changed packages are not known", () => {
+  const changes = reportingFailure(context, "notice", "the changed packages are not known", () => {
     const before = readIfPresent(file);
     removeFile(file);
     const now = installedPackages(manager, areas.softroot);
@@ -110,7 +117,7 @@ function messageFor(context: Context, moment: "before" | "after", manager: Manag
   return changes ?? `Changes made by a run of ${manager}`;
 }
 
-/** A failure is only a notice here, since it must not stop the package manager. */
+/** Failures are reported only as notices, because they must not stop the package manager. */
 export function saveAroundPackageRun(
   context: Context,
   moment: "before" | "after",
@@ -118,7 +125,7 @@ export function saveAroundPackageRun(
   request: AutosaveRequest,
 ): void {
   const when = `${moment} this run of ${manager}`;
-  tolerating(context, "notice", `nothing is saved ${when}`, () => {
+  reportingFailure(context, "notice", `nothing is saved ${when}`, () => {
     const directories = directoriesToSave(context, readList(context, "notice"));
     if (directories.length === 0) return;
     const message = messageFor(context, moment, manager);
@@ -132,17 +139,17 @@ export function saveAroundPackageRun(
       seconds: request.seconds ?? USUAL_LIMIT_SECONDS,
     };
     for (const directory of directories)
-      tolerating(context, "notice", `${directory} is not saved ${when}`, () =>
+      reportingFailure(context, "notice", `${directory} is not saved ${when}`, () =>
         saveInChild(context, directory, limited, message),
       );
   });
 }
 
-/** The daily run. Each save gives way to a package manager. */
+/** Does the daily run. Each save gives up if a package manager is running. */
 export function saveListed(context: Context, { words, seconds }: AutosaveRequest): void {
   checkNamedAreas(context.areas, context.options);
   for (const directory of directoriesToSave(context, readList(context, "skipped"))) {
-    tolerating(context, "skipped", `${directory} is not saved`, () =>
+    reportingFailure(context, "skipped", `${directory} is not saved`, () =>
       saveInChild(context, directory, { words: [...words, "--yield"], seconds }),
     );
   }

@@ -6,8 +6,8 @@ import { isPackageRunActive } from "./packages/managers.ts";
 class PackageRun extends Error {}
 
 /**
- * Runs `work`, and returns false if it was given up. The package managers' locks are looked at
- * before it, after the scan, and after each entry that is read.
+ * Runs `work`, but gives up and returns false if a package manager is running. That is checked at
+ * the start, after the scan, and after each entry that is read.
  */
 export function unlessPackageRun(context: Context, work: (context: Context) => void): boolean {
   const check = (): void => {

@@ -1,4 +1,4 @@
-/** The log message that save writes when it is given none. */
+/** Composes the log message for a save that was given none. */
 import { type Bytes, decodeUtf8, hexByte, isUtf8 } from "../model/text/bytes.ts";
 import { Change, type LocalChange, REPLACED } from "../model/change.ts";
 import { counted } from "../model/text/counted.ts";
@@ -33,14 +33,17 @@ function verbOf({ changes }: LocalChange): Item["verb"] {
   return changes & (Change.new | Change.added | Change.copied) ? "add" : "change";
 }
 
-/** What changed, where the content did not. */
+/** Names the metadata that changed. Returns nothing if the content changed too. */
 function aspectsOf({ changes }: LocalChange): string[] {
   if (changes & (Change.content | Change.maybe | REPLACED)) return [];
   const names = ASPECTS.flatMap(([bit, name]) => (changes & bit ? [name] : []));
   return names.length > 0 ? names : ["time"];
 }
 
-/** A directory that comes or goes stands for all in it, and the time of one is no news. */
+/**
+ * Leaves out the contents of an added or deleted directory, and directories of which only the time
+ * changed.
+ */
 function itemsOf(changes: readonly LocalChange[]): Item[] {
   const verbs = new Map(changes.map((change) => [change.path, verbOf(change)]));
   return changes.flatMap((change) => {
@@ -67,7 +70,9 @@ const entries = (count: number): string => counted(count, "entry", "entries");
 export const firstSaveMessage = (root: Bytes, changes: readonly LocalChange[]): Bytes =>
   `First save of ${loggable(root)}, with ${entries(changes.length)}`;
 
-/** One line with the names if they fit; otherwise the numbers, and then a list. */
+/**
+ * Names the changes in one line if they fit. Otherwise the subject counts them, and a list follows.
+ */
 export function changesMessage(root: Bytes, changes: readonly LocalChange[]): Bytes {
   const items = itemsOf(changes);
   if (items.length === 0) return `Change the metadata of ${loggable(root)}`;

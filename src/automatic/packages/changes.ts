@@ -1,4 +1,4 @@
-/** The difference between two lists of installed packages, as a log message. */
+/** Describes the difference between two lists of installed packages in a log message. */
 import type { Bytes } from "../../model/text/bytes.ts";
 
 const VERBS = ["install", "change", "remove", "purge"] as const;
@@ -36,7 +36,7 @@ function step(old?: Package, now?: Package): [(typeof VERBS)[number], Bytes] | u
   return old && !now ? ["purge", old.version] : undefined;
 }
 
-/** Undefined if no package changed. */
+/** Returns undefined if no package changed. */
 export function packageMessage(manager: string, before: Bytes, after: Bytes): Bytes | undefined {
   const [old, now] = [parse(before), parse(after)];
   const steps = [...new Set([...old.keys(), ...now.keys()])].sort().flatMap((name) => {

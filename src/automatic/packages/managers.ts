@@ -1,4 +1,4 @@
-/** What the package managers have installed, and whether one is at work. */
+/** Asks the package managers what they have installed, and whether one is running. */
 import { fromBuffer, type Bytes } from "../../model/text/bytes.ts";
 import { FsvsError } from "../../model/errors.ts";
 import { Filter } from "../../sys/process/child.ts";
@@ -7,7 +7,7 @@ import { isPacmanAtWork } from "./pacman-lock.ts";
 
 const QUERY_SECONDS = 20;
 
-/** Each prints a line for each package: its name, its version, and for dpkg its state. */
+/** These commands print one line per package: its name, its version, and for dpkg its state. */
 const QUERIES = {
   apt: (root: Bytes) => [
     "dpkg-query",
@@ -58,6 +58,6 @@ const LOCKED_FILES = [
   "/usr/lib/sysimage/rpm/.rpm.lock",
 ];
 
-/** Asks the managers' own locks, so it sees a run that has no hook, and none that has crashed. */
+/** Checks the managers' own locks, so a run without our hook is seen and a crashed one is not. */
 export const isPackageRunActive = (softroot: Bytes): boolean =>
   isPacmanAtWork(softroot) || LOCKED_FILES.some((file) => isWriteLocked(softroot + file));

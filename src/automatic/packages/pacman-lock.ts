@@ -1,14 +1,14 @@
-/** pacman's lock is a plain file, which stays behind when pacman crashes. */
+/** Tells whether pacman is running. Its lock is a plain file that stays behind after a crash. */
 import type { Bytes } from "../../model/text/bytes.ts";
 import { cached } from "../../model/lazy.ts";
 import { now, SECOND } from "../../model/metadata.ts";
 import { exists, modifiedAt } from "../../sys/filesystem/files.ts";
 import { isOpenInAnyProcess } from "../../sys/process/open-files.ts";
 
-/** A lock this young counts in any case, since its holder may be a process that we cannot see. */
+/** A lock younger than this always counts as held, since we may be unable to see its holder. */
 const TRUSTED_AGE = 3600n * SECOND;
 
-/** A save asks after each entry, and the search is slow. */
+/** This is cached because searching /proc is slow, and a save asks after every entry. */
 const isHeld = cached(isOpenInAnyProcess);
 
 export function isPacmanAtWork(softroot: Bytes): boolean {
