@@ -1,4 +1,4 @@
-/** A local repository to and from Subversion's dump format. */
+/** Writes and loads a local repository in Subversion's dump format. */
 import type { Context } from "../config/context.ts";
 import type { Bytes } from "../model/text/bytes.ts";
 import { FsvsError, inContext } from "../model/errors.ts";
@@ -38,7 +38,7 @@ function requireEmpty(repository: FsRepository, folder: Bytes): void {
   );
 }
 
-/** A repository with no revisions may have hooks and settings, and keeps them. */
+/** Replaces only the history, since an empty repository may already have hooks and settings. */
 function loadIntoEmpty(context: Context, folder: Bytes): void {
   RepositoryReplacement.use(folder, context, (replacement) => {
     FsRepository.use(folder, (old) => requireEmpty(old, folder));
@@ -73,7 +73,9 @@ function loadIntoNew(context: Context, folder: Bytes): void {
   });
 }
 
-/** All of standard input becomes the repository, or none of it. Returns the latest revision. */
+/**
+ * Loads the dump on standard input, either completely or not at all. Returns the latest revision.
+ */
 export function loadDump(context: Context, given: Bytes): number {
   if (!isFolder(folderOf(given)))
     throw new FsvsError(`cannot create ${given}: the folder ${folderOf(given)} does not exist`);

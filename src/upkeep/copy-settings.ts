@@ -1,4 +1,4 @@
-/** Makes a new repository's db folder like an old one's in all but its history. */
+/** Gives a new repository the format, settings, locks and permissions of an old one. */
 import type { Warnings } from "../config/warnings.ts";
 import { toBuffer, type Bytes } from "../model/text/bytes.ts";
 import { FsvsError, present } from "../model/errors.ts";
@@ -33,7 +33,7 @@ function copyIfPresent(from: Bytes, to: Bytes): void {
 }
 
 /** Creates an empty repository with the same settings, for the same releases of Subversion. */
-export function createLike(oldDb: Bytes, folder: Bytes): void {
+export function createWithSameSettings(oldDb: Bytes, folder: Bytes): void {
   const type = textOf(`${oldDb}/fs-type`).trim();
   if (type !== "fsfs")
     throw new FsvsError(`cannot rewrite ${oldDb}: its type is "${type}", not "fsfs"`);
@@ -43,7 +43,8 @@ export function createLike(oldDb: Bytes, folder: Bytes): void {
     "fsfs-shard-size": shardSizeIn(format),
     "fsfs-log-addressing": format.includes("addressing physical") ? "0" : undefined,
   }).filter((setting): setting is [string, string] => setting[1] !== undefined);
-  // libsvn creates no whole repository inside another, and opens one that has just these two parts.
+  // libsvn refuses to create a repository inside another, but it opens one that has only "format"
+  // and "db", so we create those two ourselves.
   makeFolders(folder);
   replaceFile(`${folder}/format`, [toBuffer("5\n")]);
   createDatabase(`${folder}/db`, new Map(settings));
@@ -52,34 +53,43 @@ export function createLike(oldDb: Bytes, folder: Bytes): void {
 
 export const isPacked = (db: Bytes): boolean => parseInt(textOf(`${db}/min-unpacked-rev`)) > 0;
 
-/** A client with a transaction in the old one must not find another of that name in the new. */
+/** Keeps a client that has a transaction in the old repository from finding its name reused. */
 function keepTransactionCounter(oldDb: Bytes, newDb: Bytes): void {
   const [old, fresh] = [textOf(`${oldDb}/txn-current`), textOf(`${newDb}/txn-current`)];
   if (parseInt(old, 36) > parseInt(fresh, 36)) replaceFile(`${newDb}/txn-current`, [toBuffer(old)]);
 }
 
-/** What has no counterpart is made like its folder, or like another file that is as writable. */
-function keepAccess(old: Tree, fresh: Tree, path: Path, above: Path, warnings: Warnings): void {
+/**
+ * Copies owners, modes and xattrs from the old tree. A new folder takes them from its parent, and a
+ * new file from "current" if it is writable, or else from "format".
+ */
+function copyPermissions(
+  old: Tree,
+  fresh: Tree,
+  path: Path,
+  above: Path,
+  warnings: Warnings,
+): void {
   const stat = present(fresh.stat(path), "file of the new repository");
   const similarFile = stat.mode & OWNER_MAY_WRITE ? "current" : "format";
   const standIn = stat.kind === "directory" ? above : similarFile;
   const model = old.stat(path)?.kind === stat.kind ? path : standIn;
   for (const row of stat.kind === "directory" ? fresh.directory(path).list() : [])
-    keepAccess(old, fresh, join(path, row.path), model, warnings);
+    copyPermissions(old, fresh, join(path, row.path), model, warnings);
   const { mode, uid, gid } = old.stat(model) ?? stat;
   const wanted = { mode, uid, gid, xattrs: readXattrs(old, model) };
   const label = fresh.location + dotted(path).slice(1);
   applyAttributesAt(...fresh.locate(path), label, stat.inode, wanted, warnings);
 }
 
-/** Carries over the locks on paths, and each file's owner, mode and ACL. Nobody may be writing. */
-export function finishLike(oldDb: Bytes, newDb: Bytes, warnings: Warnings): void {
+/** Copies the path locks and each file's owner, mode and ACL. Nobody may be writing meanwhile. */
+export function copyLocksAndPermissions(oldDb: Bytes, newDb: Bytes, warnings: Warnings): void {
   removeFolder(`${newDb}/locks`);
   copyIfPresent(`${oldDb}/locks`, `${newDb}/locks`);
   keepTransactionCounter(oldDb, newDb);
   const [old, fresh] = [Tree.open(oldDb), Tree.open(newDb)];
   try {
-    keepAccess(old, fresh, ROOT, ROOT, warnings);
+    copyPermissions(old, fresh, ROOT, ROOT, warnings);
   } finally {
     old.close();
     fresh.close();

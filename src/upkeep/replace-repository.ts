@@ -1,8 +1,8 @@
 /**
  * Replaces the history of a local repository. A new repository is built and verified in a private
  * folder beside the old db folder, and then the two db folders are exchanged in one step. Hooks and
- * configuration lie outside those, and stay. Killed at any moment, the repository is the old or
- * the new.
+ * configuration lie outside db, so they are kept. If we are killed at any moment, the repository is
+ * either the old one or the new one.
  */
 import type { Context } from "../config/context.ts";
 import { fromBuffer, toBuffer, type Bytes } from "../model/text/bytes.ts";
@@ -30,20 +30,22 @@ import {
 import { lockBefore } from "../sys/process/lock.ts";
 import { throwIfInterrupted } from "../sys/process/signals.ts";
 import { forgetErased } from "./purge/update-working-copies.ts";
-import { createLike, finishLike, isPacked } from "./copy-settings.ts";
+import { copyLocksAndPermissions, createWithSameSettings, isPacked } from "./copy-settings.ts";
 import type { Span } from "./purge/spans.ts";
 
-/** A transaction that nobody has written to for this long is taken for abandoned. */
+/** A transaction that nobody has written to for this long counts as abandoned. */
 const IDLE_TIME = 15n * SECOND;
 
 interface Rebuild {
   /** Fills the new repository, while others go on using the old. */
   build(fresh: FsRepository, old: FsRepository): void;
-  /** Adds what has arrived since, while nobody can commit. Returns what is erased. */
+  /**
+   * Adds the revisions committed since `build`, while commits are blocked. Returns what is erased.
+   */
   catchUp(fresh: FsRepository, old: FsRepository): readonly Span[];
 }
 
-/** Written before the exchange, which has happened once the db folder has this inode. */
+/** This is saved before the exchange. If the db folder has this inode, the exchange took place. */
 interface Intent {
   readonly inode: string;
   readonly erased: readonly Span[];
@@ -52,7 +54,7 @@ interface Intent {
 const inodeOf = (location: Bytes): string =>
   openFile(location, "r").use((file) => String(file.stat().inode));
 
-/** Runs `work` on the open folder, once no other fsvs holds that. */
+/** Locks the folder against other fsvs processes, and runs `work` with it open. */
 export function withFolderLock<T>(
   folder: Bytes,
   context: Context,
@@ -84,7 +86,9 @@ export class RepositoryReplacement {
     this.fresh = `${this.place}/repository`;
   }
 
-  /** One at a time for each repository. `work` learns whether a killed run was finished first. */
+  /**
+   * Runs `work` under the repository's lock, and tells it whether a killed run was finished first.
+   */
   static use<T>(
     folder: Bytes,
     context: Context,
@@ -95,7 +99,7 @@ export class RepositoryReplacement {
       throw new FsvsError(`cannot rewrite ${folder}: you may not write to it`, "ask its owner");
     const obstacle = `another fsvs is rewriting the repository ${folder}`;
     return withFolderLock(folder, context, obstacle, () => {
-      const finishedEarlier = replacement.tidy();
+      const finishedEarlier = replacement.cleanUp();
       const message = `finished an interrupted rewrite of ${folder}`;
       if (finishedEarlier) context.report({ type: "notice", message });
       return work(replacement, finishedEarlier);
@@ -103,7 +107,7 @@ export class RepositoryReplacement {
   }
 
   /** Removes whichever repository is not in use. Returns whether that was the old one. */
-  private tidy(): boolean {
+  private cleanUp(): boolean {
     const text = readIfPresent(`${this.place}/intent`);
     const intent = text && (JSON.parse(fromBuffer(text)) as Intent);
     const exchanged = intent?.inode === inodeOf(this.db);
@@ -123,7 +127,7 @@ export class RepositoryReplacement {
     );
   }
 
-  /** Commits by other programs than fsvs, which take no lock until their last moment. */
+  /** Detects a commit in progress by another program, which takes no lock until its last moment. */
   private hasLiveTransaction(): boolean {
     return ["transactions", "txn-protorevs"].some((name) =>
       listFolder(`${this.db}/${name}`).some((entry) => {
@@ -150,7 +154,7 @@ export class RepositoryReplacement {
     );
     this.verify(verified + 1);
     const newDb = `${this.fresh}/db`;
-    finishLike(this.db, newDb, this.context.warnings);
+    copyLocksAndPermissions(this.db, newDb, this.context.warnings);
     const intent: Intent = { inode: inodeOf(newDb), erased };
     replaceFile(`${this.place}/intent`, [toBuffer(JSON.stringify(intent))]);
     this.flush();
@@ -181,10 +185,10 @@ export class RepositoryReplacement {
     try {
       makeFolders(this.place, 0o700);
       this.checkExchange();
-      createLike(this.db, this.fresh);
+      createWithSameSettings(this.db, this.fresh);
       FsRepository.use(this.folder, (old) => this.buildAndExchange(old, rebuild));
     } finally {
-      if (exists(this.place)) this.tidy();
+      if (exists(this.place)) this.cleanUp();
     }
   }
 }

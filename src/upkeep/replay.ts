@@ -9,11 +9,13 @@ import { throwIfInterrupted } from "../sys/process/signals.ts";
 
 /** How the new history differs from the old. */
 export interface Revising {
-  /** What the revision's tree is to lack, each with all below it. */
+  /** Returns the paths to leave out of the revision, each with its subtree. */
   omitted(revision: number): ReadonlySet<Path>;
-  /** What is omitted before the revision, and has to be written whole in it. */
+  /**
+   * Returns a path that was omitted before this revision, and so has to be written in full in it.
+   */
   returning?(revision: number): Path | undefined;
-  /** Whether the source lacks something that its copy must have, which is then written whole. */
+  /** Whether the source lacks something that its copy needs. The copy is then written in full. */
   isIncomplete?(origin: CopyOrigin): boolean;
   revisionProperties?(revision: number, old: Properties): Properties;
 }
@@ -129,7 +131,7 @@ export class Replay {
     );
   }
 
-  /** Goes on from where the new repository ends, and checks that it arrives at the right tree. */
+  /** Continues from the new repository's last revision, and checks that the final trees match. */
   writeUpTo(last: number, report: Report): void {
     const first = this.fresh.head() + 1;
     if (first > last) return;
@@ -150,7 +152,10 @@ export class Replay {
     this.fresh.setRevisionProperties(revision, properties);
   }
 
-  /** For when the old one can no longer change. A log message may have been corrected meanwhile. */
+  /**
+   * Call this once the old repository is frozen. It copies all revision properties again, since a
+   * log message may have been corrected meanwhile.
+   */
   finish(report: Report): void {
     for (let revision = this.fresh.head(); revision >= 0; revision--) this.copyProperties(revision);
     this.writeUpTo(this.old.head(), report);

@@ -1,4 +1,4 @@
-/** Decides what goes with a purged path: its copies, its earlier names, and its duplicates. */
+/** Decides what is erased along with a purged path: its copies, earlier names and duplicates. */
 import { below, isWithin, join, type Path } from "../../model/path.ts";
 import { Property } from "../../model/properties.ts";
 import type { FsRepository } from "../../svn/local/fs-repository.ts";
@@ -6,8 +6,8 @@ import type { CopyOrigin, FsTree, NodeKind } from "../../svn/local/fs-tree.ts";
 import type { HistoryIndex, Copy, Text } from "./history-index.ts";
 import { FOR_EVER, lastsThrough, Spans, type Span } from "./spans.ts";
 
-/** Shorter content is the same by chance too often, as that of a file with one number is. */
-const TELLING_BYTES = 16;
+/** Shorter files, such as those that hold one number, are too often equal by chance. */
+const MIN_DUPLICATE_BYTES = 16;
 
 export const wholeHistoryOf = (path: Path): Span => ({ path, from: 0, until: FOR_EVER });
 
@@ -31,10 +31,10 @@ export class Erasure {
     return this.repository.at(revision, (tree) => tree.kindOf(path));
   }
 
-  /** A revision in which the path came to be, for each time that it did. */
+  /** Returns one revision for each time that the path was created. */
   appearances(path: Path): CopyOrigin[] {
     return this.history
-      .births(path)
+      .additionsOf(path)
       .map((revision) => ({ path, revision }))
       .filter((node) => this.kindOf(node));
   }
@@ -43,8 +43,8 @@ export class Erasure {
     if (!this.spans.cover(path, revision)) this.spans.add(this.history.lifeOf(path, revision));
   }
 
-  /** What is erased at or below one end of a copy, as pairs of a source and its copy. */
-  private carried(copy: Copy, end: CopyOrigin): [CopyOrigin, CopyOrigin][] {
+  /** Returns (source, copy) pairs for the erased paths at or below one end of a copy. */
+  private erasedPairs(copy: Copy, end: CopyOrigin): [CopyOrigin, CopyOrigin][] {
     const tops = this.spans.cover(end.path, end.revision)
       ? [end.path]
       : [...this.spans.during(end.revision)].filter((top) => isWithin(top, end.path));
@@ -56,22 +56,22 @@ export class Erasure {
       .filter(([source, { path }]) => this.kindOf(source) && !this.history.isLeftOutOf(copy, path));
   }
 
-  /** A copy is younger than its source, so one pass finds the copies of copies too. */
+  /** A copy is newer than its source, so one pass in order also finds the copies of copies. */
   addCopies(): void {
     for (const copy of this.history.copies)
-      for (const [, target] of this.carried(copy, copy.origin)) this.take(target);
+      for (const [, target] of this.erasedPairs(copy, copy.origin)) this.take(target);
   }
 
-  /** The source of a copy is the same file under an earlier name if it was gone by then. */
+  /** A copy counts as a rename if its source was deleted by the revision that made the copy. */
   addEarlierNames(): void {
     for (const copy of this.history.copies.toReversed()) {
-      for (const [source] of this.carried(copy, copy))
+      for (const [source] of this.erasedPairs(copy, copy))
         if (this.history.lifeOf(source.path, source.revision).until <= copy.revision)
           this.take(source);
     }
   }
 
-  /** The digests of all that the spans ever held. */
+  /** Returns the digests of all the contents that the spans ever held. */
   private contentsOf(spans: readonly Span[]): Set<string> {
     const part = new Spans(spans);
     const written = this.history.texts.filter(({ path, revision }) => part.cover(path, revision));
@@ -85,7 +85,7 @@ export class Erasure {
     return new Set([...written.map(({ md5 }) => md5), ...brought]);
   }
 
-  /** Where regular files that stay got one of the contents, if that has at least `bytes`. */
+  /** Finds where a regular file that is not erased got one of `contents`, of at least `bytes`. */
   private holders(contents: ReadonlySet<string>, bytes: number): Text[] {
     return this.history.texts.filter(
       ({ path, revision, md5 }) =>
@@ -99,28 +99,28 @@ export class Erasure {
   }
 
   /**
-   * A repository does not know of a copy made with cp or ln. Below `home`, a file counts as one if
-   * it never held anything but what an erased file did, so that no other content is lost with it.
+   * The repository does not record copies made with cp or ln. A file below `home` counts as such a
+   * copy only if every content it ever had was also an erased file's, so nothing else is lost.
    */
   addDuplicates(home: Path): void {
     const files = this.spans.all.filter(({ path }) =>
       this.appearances(path).every((node) => this.kindOf(node) === "file"),
     );
     const contents = this.contentsOf(files);
-    for (const text of this.holders(contents, TELLING_BYTES)) {
+    for (const text of this.holders(contents, MIN_DUPLICATE_BYTES)) {
       if (!isWithin(text.path, home)) continue;
       const own = this.contentsOf([this.history.lifeOf(text.path, text.revision)]);
       if ([...own].every((md5) => contents.has(md5))) this.take(text);
     }
   }
 
-  /** The files that stay, though at some time they had the same content as an erased one. */
+  /** Lists the files that are kept although they once had the same content as an erased one. */
   lookalikes(): Path[] {
     const holders = this.holders(this.contentsOf(this.spans.all), 1);
     return [...new Set(holders.map(({ path }) => path))];
   }
 
-  /** With the revisions that have arrived since. It takes in new copies, and nothing older. */
+  /** Extends the erasure to revisions committed since. It adds new copies, but nothing older. */
   extended(repository: FsRepository): Erasure {
     const history = this.history.readOn(repository);
     const spans = this.spans.all.map((span) =>

@@ -1,4 +1,4 @@
-/** What a purge must know of a history: where things were copied, removed and written. */
+/** Indexes where paths were copied, removed and written in a history, as a purge needs to know. */
 import { ancestorsOf, type Path } from "../../model/path.ts";
 import type { FsRepository } from "../../svn/local/fs-repository.ts";
 import type { CopyOrigin } from "../../svn/local/fs-tree.ts";
@@ -19,7 +19,7 @@ export interface Text {
 }
 
 export class HistoryIndex {
-  /** Both the oldest first. */
+  /** `copies` and `texts` are both sorted oldest first. */
   readonly copies: Copy[] = [];
   readonly texts: Text[] = [];
   head = 0;
@@ -50,17 +50,23 @@ export class HistoryIndex {
     return this;
   }
 
-  /** The revisions that may have made the path, by itself or with a directory above it. */
-  births(path: Path): number[] {
+  /** Returns the revisions that added the path or a directory above it. */
+  additionsOf(path: Path): number[] {
     return [path, ...ancestorsOf(path)].flatMap((top) => this.additions.get(top) ?? []);
   }
 
-  /** From the addition to the removal of what the path is in a revision, whatever has it later. */
+  /**
+   * Returns the span from the addition to the removal of the node that has this path in `revision`.
+   * A later node with the same path is not included.
+   */
   lifeOf(path: Path, revision: number): Span {
     const ends = [path, ...ancestorsOf(path)].flatMap((top) => this.removals.get(top) ?? []);
     return {
       path,
-      from: this.births(path).reduce((last, at) => (at <= revision && at > last ? at : last), 0),
+      from: this.additionsOf(path).reduce(
+        (last, at) => (at <= revision && at > last ? at : last),
+        0,
+      ),
       until: ends.reduce((first, at) => (at > revision && at < first ? at : first), FOR_EVER),
     };
   }

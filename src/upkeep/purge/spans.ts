@@ -1,10 +1,10 @@
-/** Parts of a repository's history: a path, with all below it, during some revisions. */
+/** A span is part of a repository's history: a path and its subtree, over a range of revisions. */
 import { ancestorsOf, type Path } from "../../model/path.ts";
 
 export interface Span {
   readonly path: Path;
   readonly from: number;
-  /** The first revision after it. */
+  /** The first revision that is not part of the span. */
   readonly until: number;
 }
 

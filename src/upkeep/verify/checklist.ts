@@ -13,9 +13,9 @@ export class Checklist {
   readonly size: number;
   private readonly table: RecordTable;
   private readonly ticks: Uint8Array;
-  /** The entries below a higher layer that are not yet ticked off. */
+  /** The entries that a higher layer hides, and that are not yet ticked off. */
   private readonly hidden: Map<string, readonly [Path, Entry]>;
-  /** The directories above the last path. `EntryList.get` would keep all that it ever passed. */
+  /** Caches only the directories above the last path. `EntryList.get` would cache all of them. */
   private readonly open: { record: number; children: Map<Bytes, Cursor> }[] = [];
 
   constructor({ entries, hidden }: State) {
@@ -25,7 +25,7 @@ export class Checklist {
     this.size = entries.size + this.hidden.size;
   }
 
-  /** Quick for paths in tree order. */
+  /** This is fast if the paths come in tree order. */
   private find(path: Path): Cursor | undefined {
     let at: Cursor | undefined = ROOT_CURSOR;
     for (const [depth, name] of namesOf(path).entries()) {
@@ -47,7 +47,7 @@ export class Checklist {
     return at ? stepOver(this.table, at).record - at.record : 0;
   }
 
-  /** Ticks off the base that one URL has at a path, and returns it. */
+  /** Ticks off the entry that one URL has at a path, and returns it. */
   take(url: number, path: Path): Entry | undefined {
     const at = this.find(path);
     const entry = at && entryAt(this.table, at);

@@ -16,7 +16,7 @@ import type { Finding, Totals } from "./findings.ts";
 export interface StoredFile {
   readonly listed: Entry;
   readonly stored: Entry;
-  /** What the repository says the stored text's digest is. Reading the text proves it. */
+  /** The digest that the repository claims for the stored text. Reading the text checks it. */
   readonly textMd5: string | undefined;
 }
 
@@ -29,18 +29,18 @@ type Verdict = Pick<Finding, "problem" | "message" | "hint">;
 export const hasKnownDigest = ({ listed, stored, textMd5 }: StoredFile): boolean =>
   listed.md5 === stored.md5 || listed.md5 === textMd5;
 
-/** Whether the content differs, as far as that shows without running a command. */
+/** Whether the content differs, as far as we can tell without running a command. */
 export function hasOtherContent(file: StoredFile): boolean {
   const { properties, md5 } = file.stored;
   if (lacksContent(file.stored)) return md5 !== NO_MD5 && file.listed.md5 !== md5;
-  // The entry has what these commands made of the text.
+  // The entry's digest is that of the command's output, so it cannot be compared here.
   if (properties.has(Property.updatePipe) || properties.has(Property.install)) return false;
   return !hasKnownDigest(file);
 }
 
 const skipped = (message: Bytes, hint?: Bytes): Verdict => ({ problem: "skipped", message, hint });
 
-/** What keeps a restore from giving the listed content. `piped` is undefined if no pipe ran. */
+/** Says why a restore would not give the listed content. `piped` is undefined if no pipe ran. */
 function judge(file: StoredFile, piped: PipeResult | undefined): Verdict | undefined {
   const { listed, stored, textMd5 } = file;
   const has = (name: Bytes): boolean => stored.properties.has(name);
@@ -123,7 +123,7 @@ export class ContentReader {
     this.progress = progress;
   }
 
-  /** Never asks, and records no approval, since a verification writes nothing. */
+  /** Never prompts and records no approval, because a verification writes nothing. */
   private approvedPipe(stored: Entry): Bytes | undefined {
     const command = stored.properties.get(Property.updatePipe);
     if (command === undefined || lacksContent(stored)) return undefined;
@@ -132,7 +132,7 @@ export class ContentReader {
     return isTrusted || isApproved(context.areas, command) ? command : undefined;
   }
 
-  /** One request for all the files. `tops` are as for `fetchTexts`. */
+  /** Reads all the files in one request. See `fetchTexts` for `tops`. */
   read(
     repository: Repository,
     revision: number,

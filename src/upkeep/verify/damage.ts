@@ -1,4 +1,4 @@
-/** Telling a damaged repository from one that cannot be reached, and finding the damage. */
+/** Tells a damaged repository from an unreachable one, and finds where the damage is. */
 import type { Bytes } from "../../model/text/bytes.ts";
 import { ProgressCounter, type Report } from "../../model/events.ts";
 import { join, ROOT, type Path } from "../../model/path.ts";
@@ -9,23 +9,26 @@ import { verifyRevisions } from "../../svn/local/verify-revisions.ts";
 import type { Verification } from "./findings.ts";
 
 /** EPERM, ENOMEM, EACCES, ENFILE, EMFILE, EROFS, and SQLite's "read-only" and "busy". */
-const OBSTACLES = [1, 12, 13, 23, 24, 30, 200031, 200033];
+const NOT_DAMAGE = [1, 12, 13, 23, 24, 30, 200031, 200033];
 const FS_CORRUPT = 160004;
 const MALFORMED_FILE = 200002;
 const SERVER_DAMAGE = [FS_CORRUPT, MALFORMED_FILE, SvnCode.checksumMismatch];
 const isDeltaError = (code: number): boolean => code >= 185000 && code < 190000;
 
-/** Each call of Subversion's check reads its whole table of shared contents, so calls are few. */
+/**
+ * The history is checked in at most this many runs, because each call of Subversion's check reads
+ * its whole table of shared contents.
+ */
 const HISTORY_RUNS = 100;
 
 /**
- * Damaged files make libsvn fail in many ways, so for a repository on this machine every failure
- * counts that is not about rights or resources. A server has to say that it found damage.
+ * Damaged files make libsvn fail in many ways, so in a local repository every failure counts as
+ * damage unless it is about permissions or resources. A server has to report damage explicitly.
  */
 function isDamage(url: Bytes, error: unknown): error is SvnError {
   if (!(error instanceof SvnError)) return false;
   return localPlaceOf(url)
-    ? !error.codes.some((code) => OBSTACLES.includes(code))
+    ? !error.codes.some((code) => NOT_DAMAGE.includes(code))
     : error.codes.some((code) => SERVER_DAMAGE.includes(code) || isDeltaError(code));
 }
 
@@ -53,8 +56,8 @@ export function reportDamage(
 }
 
 /**
- * Names each path of a revision that cannot be read, and returns how many there are. A request for
- * a whole tree ends at the first, without saying which it is, so this makes one for each.
+ * Reports each unreadable path of a revision, and returns their number. This takes one request per
+ * path, because a request for a whole tree stops at the first failure without naming it.
  */
 export function locateDamage(run: Verification, repository: Repository, revision: number): number {
   const { url, session, names } = repository;

@@ -1,4 +1,4 @@
-/** How an entry differs from its stored node, less what it records differently by design. */
+/** Compares an entry with its stored node, ignoring the differences that are there by design. */
 import type { Bytes } from "../../model/text/bytes.ts";
 import type { Entry } from "../../model/entry.ts";
 import {
@@ -16,7 +16,7 @@ import { formatTime } from "../../repo/metadata-properties.ts";
 import { isOwnGroup, userId } from "../../sys/process/process.ts";
 import type { UrlState } from "../../waa/url-state.ts";
 
-/** A stored node's metadata, with its owners as numbered there and as mapped on this machine. */
+/** A stored node's metadata, once with the stored ids and once with owners mapped by name. */
 export interface StoredMetadata {
   readonly byNumber: Metadata;
   readonly mapped: Metadata;
@@ -38,30 +38,34 @@ export function kindDifferences(listed: Entry, stored: Entry): Bytes[] {
 }
 
 /**
- * `keeper` is the user whom the working copy's state belongs to. What only root can restore, anyone
- * else's entries record as it came out.
+ * `stateOwner` is the user who owns the working copy's state. If that is not root, entries record
+ * the owner, group and set-id bits that the files really got, which may differ from the stored
+ * ones.
  */
 export function metadataDifferences(
   { kind, metadata: listed }: Entry,
   { byNumber, mapped }: StoredMetadata,
-  keeper: number,
+  stateOwner: number,
 ): Bytes[] {
   const sameOwner = listed.uid === byNumber.uid || listed.uid === mapped.uid;
   const sameGroup = listed.gid === byNumber.gid || listed.gid === mapped.gid;
-  const canSetGroup = keeper === 0 || (keeper === userId() && isOwnGroup(mapped.gid));
-  const withheld = keeper === 0 ? 0 : (sameOwner ? 0 : SETUID) | (canSetGroup ? 0 : SETGID);
+  const canSetGroup = stateOwner === 0 || (stateOwner === userId() && isOwnGroup(mapped.gid));
+  const withheld = stateOwner === 0 ? 0 : (sameOwner ? 0 : SETUID) | (canSetGroup ? 0 : SETGID);
   const sameMode = kind === "link" || (listed.mode | (mapped.mode & withheld)) === mapped.mode;
   // A save adopts a directory's new time without making a revision.
   const sameTime = kind === "directory" || isSameTime(listed.mtime, mapped.mtime);
   return [
-    sameOwner || keeper !== 0 ? [] : differs("owner", mapped.uid, listed.uid),
+    sameOwner || stateOwner !== 0 ? [] : differs("owner", mapped.uid, listed.uid),
     sameGroup || !canSetGroup ? [] : differs("group", mapped.gid, listed.gid),
     sameMode ? [] : differs("mode", octalMode(mapped.mode), octalMode(listed.mode)),
     sameTime ? [] : differs("time", formatTime(mapped.mtime), formatTime(listed.mtime)),
   ].flat();
 }
 
-/** A list from FSVS 1.2 gets the users' properties at its first commit, and ours at an update. */
+/**
+ * A list from FSVS 1.2 has incomplete properties. It gets the user's at its first commit, and
+ * fsvs's own at an update.
+ */
 export function propertyDifferences(listed: Entry, stored: Entry, state: UrlState): Bytes[] {
   if (state.unchecked) return [];
   const changes = state.inexact

@@ -1,48 +1,48 @@
-/** What a verification has to tell, and what it counts. */
+/** The findings and totals of a verification. */
 import type { Bytes } from "../../model/text/bytes.ts";
 import type { Path } from "../../model/path.ts";
 
 export type Problem =
   /** The repository cannot give back what it stored. */
   | "damaged"
-  /** The entry list has it, and the repository does not. */
+  /** The entry is in the list but not in the repository. */
   | "missing"
-  /** The repository has it, and the entry list does not. */
+  /** The entry is in the repository but not in the list. */
   | "extra"
   | "different"
-  /** The check was due, and could not be made. */
+  /** A check was needed but could not be made. */
   | "unchecked"
-  /** The check does not apply, for a reason that is no fault. */
+  /** A check does not apply, and that is not a fault. */
   | "skipped";
 
 export interface Finding {
   readonly problem: Problem;
   readonly url?: Bytes | undefined;
-  /** Undefined if it is about a revision or a repository as a whole. */
+  /** This is undefined for a finding about a whole revision or repository. */
   readonly path?: Path | undefined;
   readonly revision?: number | undefined;
-  /** Does not repeat the path. */
+  /** The message does not repeat the path. */
   readonly message: Bytes;
   readonly hint?: Bytes | undefined;
 }
 
 export interface Totals {
-  /** Compared with the entry list. */
+  /** The number of entries compared with the list. */
   entries: number;
-  /** Those whose content was read, and the size of that. */
+  /** The number of files whose content was read. `bytes` is their total size. */
   files: number;
   bytes: number;
-  /** Read in the history of local repositories. */
+  /** The number of revisions read in local repositories. */
   revisions: number;
 }
 
-/** One run, as all its parts share it. */
+/** The state that all parts of one verification share. */
 export interface Verification {
   readonly totals: Totals;
-  /** Draws whether the next file or run of revisions is read. */
+  /** Decides whether the next file or run of revisions is in the sample. */
   readonly isSampled: () => boolean;
   readonly found: (finding: Finding) => void;
-  /** The working copy's root, as a hint spells it in a command. */
+  /** The working copy's root, as it should appear in the commands that hints suggest. */
   readonly directory: Bytes;
 }
 

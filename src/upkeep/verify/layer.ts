@@ -26,9 +26,9 @@ export interface Comparison extends Verification {
   readonly wc: WorkingCopy;
   readonly list: Checklist;
   readonly progress: ProgressCounter;
-  /** The user whom the working copy's state belongs to. */
-  readonly keeper: number;
-  /** The way out of a list that is wrong about the repository. */
+  /** The id of the user who owns the working copy's state. */
+  readonly stateOwner: number;
+  /** Returns the hint for repairing a list that disagrees with the repository. */
   readonly rebuildHint: () => Bytes;
 }
 
@@ -37,10 +37,10 @@ export class LayerCheck {
   private readonly url: Url;
   private readonly state: UrlState;
   private readonly repository: Repository;
-  /** What the working copy knows that it does not have: deleted here, or never fetched. */
+  /** Whether the working copy knowingly lacks a path, as it was deleted here or never fetched. */
   private readonly isLeftOut: (path: Path) => boolean;
   private readonly ahead: ReadonlySet<Path>;
-  /** Revisions that were reported as a whole, so that their entries need not be. */
+  /** These revisions were reported as a whole, so their entries are not reported again. */
   private readonly unreadable = new Set<number>();
   private readonly forbidden: Path[] = [];
 
@@ -96,9 +96,9 @@ export class LayerCheck {
       return [];
     }
     const properties = propertyDifferences(listed, stored, this.state);
-    // The entry has what the command left on disk.
+    // The entry describes what the install command left on disk, so compare only properties.
     if (listed.kind === "file" && stored.properties.has(Property.install)) return properties;
-    // Where the node says nothing, the entry may have anything.
+    // Start from the listed metadata, so that a field which the node lacks always matches.
     const rules = this.run.wc.remotes.metadataRules();
     const read = (by: MetadataRules): Metadata =>
       applyMetadata(listed.metadata, listed.kind, node.path, node.properties, by);
@@ -106,7 +106,7 @@ export class LayerCheck {
     return [
       ...kind,
       ...(listed.kind === "file" && hasOtherContent(file) ? ["content"] : []),
-      ...metadataDifferences(listed, { byNumber, mapped }, this.run.keeper),
+      ...metadataDifferences(listed, { byNumber, mapped }, this.run.stateOwner),
       ...properties,
     ];
   }
@@ -151,7 +151,7 @@ export class LayerCheck {
     const { repository, run } = this;
     if (!repository.stat(ROOT, revision)) {
       this.unreadable.add(revision);
-      // Opening the repository has shown that it lost no revision, which leaves a prune.
+      // Opening the repository showed that it lost no revision, so the URL must have been pruned.
       return this.tell(ROOT, {
         problem: "missing",
         message: `${this.url.url} is no longer in revision ${revision}`,
@@ -171,7 +171,7 @@ export class LayerCheck {
     for (const part of outline.parts()) this.checkPart(part, revision);
   }
 
-  /** Goes through what the repository has. */
+  /** Compares everything that the repository has with the list. */
   checkStored(): void {
     const { url } = this.url;
     const topsByRevision = new Map([[this.state.base, [ROOT]]]);
@@ -196,8 +196,8 @@ export class LayerCheck {
     }
   }
 
-  /** For an entry of this URL that `checkStored` did not meet. */
-  reportUnmet(path: Path, listed: Entry): void {
+  /** Reports a listed entry of this URL that `checkStored` did not find in the repository. */
+  reportNotStored(path: Path, listed: Entry): void {
     const revision = revisionOf(this.state, path);
     if (this.unreadable.has(revision)) return;
     if (!withinAny(this.forbidden)(path))

@@ -1,4 +1,6 @@
-/** Proves that a restore would give what the entry list says. It locks and writes nothing. */
+/**
+ * Checks that a restore would give what the entry list says. It takes no lock and writes nothing.
+ */
 import type { Url } from "../../config/urls.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
 import { FsvsError } from "../../model/errors.ts";
@@ -41,7 +43,7 @@ function compareEntries(wc: WorkingCopy, run: Verification): void {
     wc,
     list,
     progress: new ProgressCounter(wc.context.report, list.size),
-    keeper: openFile(wc.location.waa, "r").use((folder) => folder.stat().uid),
+    stateOwner: openFile(wc.location.waa, "r").use((folder) => folder.stat().uid),
     rebuildHint: lazy(() => rebuildHint(wc, run.directory)),
   };
   const layers = new Map<number, LayerCheck>();
@@ -54,7 +56,7 @@ function compareEntries(wc: WorkingCopy, run: Verification): void {
     if (cause !== undefined) reportDamage(run, { url: url.url }, cause);
   }
   for (const [path, entry] of list.left()) {
-    if (wc.url(entry.url)) layers.get(entry.url)?.reportUnmet(path, entry);
+    if (wc.url(entry.url)) layers.get(entry.url)?.reportNotStored(path, entry);
     else {
       const message = "is listed, but belongs to none of the working copy's URLs";
       run.found({ problem: "missing", path, message, hint: comparison.rebuildHint() });
