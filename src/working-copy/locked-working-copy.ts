@@ -24,7 +24,10 @@ import { guardedBelow, rememberLostGuards } from "./secrets/lost-guards.ts";
 import { WorkingCopy } from "./working-copy.ts";
 
 /** The entries change only through edits. */
-export type StateChanges = Partial<Omit<State, "entries">>;
+export interface StateChanges extends Partial<Omit<State, "entries" | "mounts">> {
+  /** The revision that the edits come from, if this working copy has just made it. */
+  readonly committed?: number;
+}
 
 /** A working copy whose lock we hold. Only this type can change the stored state. */
 export class LockedWorkingCopy extends WorkingCopy {
@@ -121,7 +124,7 @@ export class LockedWorkingCopy extends WorkingCopy {
   }
 
   /** Applies edits to the entries and changes to the state, and stores the result atomically. */
-  save(edits: EntryEdits, changes: StateChanges = {}): void {
+  save(edits: EntryEdits, { committed, ...changes }: StateChanges = {}): void {
     markParentsOfRemoved(this.entries, edits);
     rememberLostGuards(this.memory, this.entries, edits);
     const urls = new Map(
@@ -134,7 +137,7 @@ export class LockedWorkingCopy extends WorkingCopy {
     const entries = this.entries.with(edits);
     const state = {
       ...this.state,
-      mounts: changes.mounts ?? mountsAfter(this, entries),
+      mounts: mountsAfter(this, entries, committed),
       accountNames: withAccountNames(this.state.accountNames, edits, this.remotes.accounts),
       ...changes,
       urls,
@@ -154,7 +157,7 @@ export class LockedWorkingCopy extends WorkingCopy {
   }
 
   /** Applies edits in memory, for the next `save` to store. */
-  preview(edits: EntryEdits, changes: StateChanges = {}): void {
+  preview(edits: EntryEdits, changes: Omit<StateChanges, "committed"> = {}): void {
     rememberLostGuards(this.memory, this.entries, edits);
     const accountNames = withAccountNames(this.state.accountNames, edits, this.remotes.accounts);
     this.loaded = {

@@ -15,7 +15,6 @@ import {
 } from "../../waa/journal.ts";
 import { type UrlState, urlStateAt } from "../../waa/url-state.ts";
 import { identityFrom } from "../../working-copy/identity/identity.ts";
-import { mountsAfter } from "../../working-copy/boundary/mounts.ts";
 import { Layers } from "../../working-copy/layers/layers.ts";
 import type { LockedWorkingCopy, StateChanges } from "../../working-copy/locked-working-copy.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
@@ -80,12 +79,7 @@ export function stateAfterCommit(
     entries,
   );
   const urls = new Map(wc.state.urls).set(url.id, urlStateAfter(wc, url, result, record));
-  const mounts = mountsAfter(
-    wc,
-    { get: (path) => (edits.has(path) ? (edits.get(path) ?? undefined) : wc.entries.get(path)) },
-    revision,
-  );
-  return { edits, changes: { urls, hidden, mounts, lastCommit: record.id } };
+  return { edits, changes: { urls, hidden, lastCommit: record.id, committed: revision } };
 }
 
 function findCommit(repository: Repository, { id, after }: CommitRecord): CommitResult | undefined {

@@ -76,7 +76,7 @@ export function mountedSince(
 /** `State.mounts` for new entries. `committed` is the revision that they come from, if we made it. */
 export function mountsAfter(
   wc: VersionedTree,
-  entries: Pick<EntryList, "get">,
+  entries: EntryList,
   committed = 0,
 ): ReadonlyMap<Path, Mount> {
   const mounted = mountedPaths(wc);

@@ -15,6 +15,9 @@ function loseACommit(wc) {
   wc.box.sh("rm -rf repository; mv backup repository");
 }
 
+/** Apache would go on serving the lost revision from memory. */
+const NO_CACHE = { directives: "SVNInMemoryCacheSize 0" };
+
 const CONTACTS = [
   ["commit", "-m", "x"],
   ["update"],
@@ -26,7 +29,7 @@ const CONTACTS = [
 
 for (const transport of ["file", "svn+test", "http"]) {
   t.test(`a repository that ends below the base is refused over ${transport}`, async (t) => {
-    const wc = await servedCopy(t, transport, { f: "old" });
+    const wc = await servedCopy(t, transport, { f: "old" }, NO_CACHE);
     loseACommit(wc);
     wc.write({ f: "edited" });
     for (const words of CONTACTS)

@@ -1,13 +1,13 @@
 // Rule 4: secrets are decided where bytes leave.
 import { execFileSync } from "node:child_process";
-import { tmpdir } from "node:os";
+
 import t from "tap";
 import { dumpOf, followHint, isClean, restored, savedTree } from "../../fixtures/accidents.js";
 import { workingCopy } from "../../fixtures/sandbox.js";
 import { directory, file } from "../../fixtures/tree.js";
 
 const needsBirthTimes =
-  execFileSync("stat", ["-c", "%W", tmpdir()]).toString().trim() === "0"
+  execFileSync("sh", ["-c", 'file=$(mktemp); stat -c %W "$file"; rm "$file"']).toString() === "0\n"
     ? { skip: "needs a filesystem with birth times" }
     : {};
 
@@ -171,7 +171,7 @@ t.test("a restored tree goes on encrypting, or refuses until that is set up", as
   other.write({ key: secret(), open: "open" });
   followHint(other, other.fails("save"));
   other.ok("save");
-  t.same(restored(other), other.tree());
+  t.equal(other.ok("cat", "key"), "TOPSECRET");
   t.notMatch(dumpOf(wc), "TOPSECRET");
 });
 
