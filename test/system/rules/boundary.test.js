@@ -112,7 +112,7 @@ t.test("going back in time leaves the settings alone, unless they are named", as
   t.equal(wc.ok("config", "conflict"), "stop\n");
 });
 
-t.test("a filesystem that is absent is left as it was", needsMounts, async (t) => {
+t.test("a filesystem that is absent is left as it was", needsMounts(), async (t) => {
   const wc = savedTree(t, { f: "one", data: directory() });
   wc.box.folder("disk", { x: "precious" });
   t.equal(withMounts(wc, 'mount --bind "$BOX/disk" data; fsvs save').status, 0);
@@ -149,7 +149,7 @@ t.test("a filesystem that is absent is left as it was", needsMounts, async (t) =
 
 t.test(
   "files that were moved from a filesystem to its mount point are saved",
-  needsMounts,
+  needsMounts(),
   async (t) => {
     const wc = savedTree(t, { data: directory() });
     wc.box.folder("disk", { x: "x", y: "y" });
@@ -162,7 +162,7 @@ t.test(
 
 t.test(
   "an old copy under a mount point is not taken for the filesystem",
-  needsMounts,
+  needsMounts(),
   async (t) => {
     const wc = savedTree(t, { "data/a": file("old", { mtime: 1e9 }), "data/b": "b" });
     wc.sh("cp -a data ../disk");
@@ -172,15 +172,19 @@ t.test(
   },
 );
 
-t.test("revert does not write into a filesystem that was mounted since", needsMounts, async (t) => {
-  const wc = savedTree(t, { "data/a": "ours" });
-  const disk = wc.box.folder("disk", { a: "theirs" });
-  t.match(
-    withMounts(wc, 'mount --bind "$BOX/disk" data; fsvs revert -R .').stderr,
-    "is left as it is",
-  );
-  t.same(disk.tree(), { a: "theirs" });
-});
+t.test(
+  "revert does not write into a filesystem that was mounted since",
+  needsMounts(),
+  async (t) => {
+    const wc = savedTree(t, { "data/a": "ours" });
+    const disk = wc.box.folder("disk", { a: "theirs" });
+    t.match(
+      withMounts(wc, 'mount --bind "$BOX/disk" data; fsvs revert -R .').stderr,
+      "is left as it is",
+    );
+    t.same(disk.tree(), { a: "theirs" });
+  },
+);
 
 t.test("a repository in the tree that is reached through a server is outside", async (t) => {
   const box = sandbox(t);
@@ -209,7 +213,7 @@ t.test("autosave leaves a tree that is suddenly empty, and save takes it", async
 for (const saves of [false, true]) {
   t.test(
     `rollback does not enter a filesystem that was mounted since${saves ? ", and saved" : ""}`,
-    needsMounts,
+    needsMounts(),
     async (t) => {
       const wc = savedTree(t, { f: "one", share: directory() });
       const disk = wc.box.folder("disk", { x: "precious" });

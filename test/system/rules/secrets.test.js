@@ -6,7 +6,7 @@ import { dumpOf, followHint, isClean, restored, savedTree } from "../../fixtures
 import { workingCopy } from "../../fixtures/sandbox.js";
 import { directory, file } from "../../fixtures/tree.js";
 
-const needsBirthTimes =
+const needsBirthTimes = () =>
   execFileSync("sh", ["-c", 'file=$(mktemp); stat -c %W "$file"; rm "$file"']).toString() === "0\n"
     ? { skip: "needs a filesystem with birth times" }
     : {};
@@ -143,7 +143,7 @@ const RENAMES = {
 };
 
 for (const [name, script] of Object.entries(RENAMES)) {
-  t.test(`a renamed file keeps its guard although ${name}`, needsBirthTimes, async (t) => {
+  t.test(`a renamed file keeps its guard although ${name}`, needsBirthTimes(), async (t) => {
     const wc = workingCopy(t, { "d/key": "TOPSECRET" }, { commit: false });
     wc.ok("prop-set", "fsvs:store", "metadata", "d/key");
     wc.commit();

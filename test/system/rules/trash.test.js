@@ -163,7 +163,7 @@ t.test("purge clears the trash of that path", async (t) => {
   t.equal(wc.box.run("grep", "-r", "TOPSECRET", "waa").status, 1);
 });
 
-t.test("a file that is a mount point is written in place", needsMounts, async (t) => {
+t.test("a file that is a mount point is written in place", needsMounts(), async (t) => {
   const wc = savedTree(t, { hosts: "good" });
   wc.box.write({ hosts: file("bad, and longer", { mode: 0o600 }) });
   const mount = 'mount --bind "$BOX/hosts" hosts';
