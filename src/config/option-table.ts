@@ -159,6 +159,11 @@ export const OPTIONS = {
       "and exits with 1 if conflicts remain.",
   ),
   mkdir_base: flag("no", "Let commit create the URL's directory, and those above it."),
+  one_pass_entries: number(
+    1000,
+    "A first save of at least this many entries into the local repository is written in one " +
+      "pass, which is much faster. With 0, libsvn writes every revision.",
+  ),
   owners: {
     type: "choice",
     values: ["name", "number"],

@@ -1,10 +1,10 @@
 /** Sets up a session's configuration and authentication, using libsvn's own providers. */
-import type { Bytes } from "../model/text/bytes.ts";
 import { present } from "../model/errors.ts";
-import { native, type Pointer } from "../sys/ffi.ts";
-import { cancellation, checkedCall, plain, type Out } from "./library.ts";
-import { createPool, output, poolString, readHash, type Pool } from "./pool.ts";
-import { writeStruct } from "./structs.ts";
+import type { Bytes } from "../model/text/bytes.ts";
+import { native, type Pointer, readCString } from "../sys/ffi.ts";
+import { cancellation, checkedCall, type Out, plain } from "./library.ts";
+import { createPool, output, type Pool, poolString, readHash, withPool } from "./pool.ts";
+import { readStruct, writeStruct } from "./structs.ts";
 
 export interface Access {
   /** The folder that holds `config`, `servers` and `auth`. */
@@ -54,6 +54,9 @@ const createAuthBaton = checkedCall<
 );
 const createCallbacks = checkedCall<[Out, Pool]>("svn_ra_create_callbacks(_Out_ void**, void*)");
 
+const firstCredentials = checkedCall<[Out, Out, string, Pointer, Optional, Pool]>(
+  "svn_auth_first_credentials(_Out_ void**, _Out_ void**, const char*, void*, void*, void*)",
+);
 const canonicalFolder = plain<[Pointer, Pool], Pointer>(
   "void* svn_dirent_canonicalize(void*, void*)",
 );
@@ -122,4 +125,17 @@ export function prepareAccess(url: Bytes, access: Access): Prepared {
   const result = prepared.get(key) ?? prepare(access, mayStore, createPool());
   prepared.set(key, result);
   return result;
+}
+
+/** The author that libsvn gives a commit to the file:// repository with this UUID. */
+export function localAuthor(url: Bytes, access: Access, uuid: Bytes): Bytes {
+  const { auth_baton: auth } = readStruct(
+    "svn_ra_callbacks2_t",
+    prepareAccess(url, access).callbacks,
+  );
+  return withPool((pool) => {
+    const found: Out = [null];
+    firstCredentials(found, [null], "svn.username", poolString(pool, uuid), auth, pool);
+    return found[0] ? readCString(readStruct("svn_auth_cred_username_t", found[0]).username) : "";
+  });
 }

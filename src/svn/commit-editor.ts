@@ -77,11 +77,30 @@ interface OpenNode {
   readonly isDirectory: boolean;
 }
 
+export interface TextSender {
+  write(chunk: Buffer): void;
+  /** Says that the next block is the same as in the old text. */
+  keep(length: number): void;
+  end(): void;
+}
+
 /**
  * Describes a commit, depth first. `add` and `open` make a child of the current directory the
  * current node, until `close`. An error may surface some calls after the one that caused it.
  */
-export class CommitEditor {
+export interface Editor {
+  readonly currentPath: Path;
+  delete(path: Path, baseRevision: number): void;
+  add(path: Path, isDirectory: boolean, from?: CopySource): void;
+  open(path: Path, isDirectory: boolean, baseRevision: number): void;
+  setProperty(name: Bytes, value: Bytes | null): void;
+  /** Starts the current file's text. With a `base`, the sender may reuse its blocks. */
+  text(base?: { readonly md5: string; readonly size: number }): TextSender;
+  /** `md5` is the digest of a file's new text, which the repository verifies. */
+  close(md5?: string): void;
+}
+
+class CommitEditor implements Editor {
   private readonly table: Struct<"svn_delta_editor_t">;
   private readonly stack: OpenNode[] = [];
   private readonly overHttp: boolean;
@@ -169,7 +188,6 @@ export class CommitEditor {
     changeProperty(change, baton, poolString(pool, name), text, pool);
   }
 
-  /** Starts the current file's text. With a `base`, the sender may reuse its blocks. */
   text(base?: { readonly md5: string; readonly size: number }): DeltaSender {
     const { baton, pool } = this.current;
     const [handler, handlerBaton]: [Out, Out] = [[null], [null]];
@@ -178,7 +196,6 @@ export class CommitEditor {
     return new DeltaSender(handler[0], handlerBaton[0], base?.size ?? 0);
   }
 
-  /** `md5` is the digest of a file's new text, which the server verifies. */
   close(md5?: string): void {
     const { baton, pool, isDirectory } = this.current;
     if (isDirectory) closeBaton(this.table.close_directory, baton, pool);
@@ -198,7 +215,7 @@ export function commitEdit(
   session: Session,
   revisionProperties: Properties,
   rootRevision: number,
-  describe: (editor: CommitEditor) => void,
+  describe: (editor: Editor) => void,
 ): CommitResult {
   const outcome: { result?: CommitResult } = {};
   session.request((handle, pool) =>

@@ -1,35 +1,35 @@
-import type { Bytes } from "../model/text/bytes.ts";
 import { join, type Path } from "../model/path.ts";
 import type { Properties } from "../model/properties.ts";
-import { readCString, type Pointer } from "../sys/ffi.ts";
+import type { Bytes } from "../model/text/bytes.ts";
+import { type Pointer, readCString } from "../sys/ffi.ts";
 import type { Sink } from "../sys/filesystem/file.ts";
 import { startWatchdog } from "../sys/process/signals.ts";
-import { prepareAccess, type Access } from "./access.ts";
-import { refuseDuringDrive } from "./receive/drive.ts";
+import { type Access, localAuthor, prepareAccess } from "./access.ts";
 import {
   Batons,
   callback,
   cancellation,
   checkedCall,
   hasSvnCode,
+  type Out,
   received,
   SvnCode,
   SvnError,
   withPatience,
-  type Out,
 } from "./library.ts";
 import {
   createPool,
   destroyPool,
   output,
+  type Pool,
   poolString,
   readHash,
   readSvnString,
   svnString,
   withPool,
-  type Pool,
 } from "./pool.ts";
-import { followRedirects, type Destination } from "./redirects.ts";
+import { refuseDuringDrive } from "./receive/drive.ts";
+import { type Destination, followRedirects } from "./redirects.ts";
 import { sinks, writeStream } from "./stream.ts";
 import { readStruct } from "./structs.ts";
 import { canonicalUrl, decodeUrlPath, isLocalUrl } from "./url.ts";
@@ -130,6 +130,11 @@ export class Session {
   /** The URL after following the server's redirects. */
   get url(): Bytes {
     return this.destination.url;
+  }
+
+  /** The author of commits to a file:// URL. */
+  localAuthor(): Bytes {
+    return localAuthor(this.url, this.destination.access, this.uuid());
   }
 
   private connect(): Connection {

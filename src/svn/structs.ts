@@ -31,6 +31,8 @@ export const STRUCTS = {
     prop_mod: "int",
     node_kind: "int",
   },
+  svn_fs_dirent_t: { name: P, id: P, kind: "int" },
+  svn_auth_cred_username_t: { username: P },
   svn_txdelta_op_t: { action_code: "int", offset: "size_t", length: "size_t" },
   svn_txdelta_window_t: {
     sview_offset: "int64_t",

@@ -43,6 +43,8 @@ const fileLength = query<number | bigint>("svn_fs_file_length", "int64_t");
 const fileContents = query<Pointer | null>("svn_fs_file_contents", "void*");
 const nodeProperties = query<Pointer | null>("svn_fs_node_proplist", "void*");
 const directoryEntries = query<Pointer | null>("svn_fs_dir_entries", "void*");
+const nodeId = query<Pointer | null>("svn_fs_node_id", "void*");
+const unparseId = plain<[Pointer | null, Pool], Pointer>("void* svn_fs_unparse_id(void*, void*)");
 const makeDirectory = edit("svn_fs_make_dir");
 const makeFile = edit("svn_fs_make_file");
 const remove = edit("svn_fs_delete");
@@ -116,6 +118,25 @@ export class FsTree {
     return this.at(path, (node, pool) => {
       const hash = output((out) => directoryEntries(out, ...node, pool));
       return [...readHash(hash, () => true).keys()].sort();
+    });
+  }
+
+  /** The ID by which FSFS knows this version of the node. */
+  idOf(path: Path): string {
+    return this.at(path, (node, pool) => {
+      const id = output((out) => nodeId(out, ...node, pool));
+      return readSvnString(unparseId(id, pool));
+    });
+  }
+
+  /** The entries of a directory as FSFS lists them: "file" or "dir", a space, and the ID. */
+  idsIn(path: Path): Map<Bytes, Bytes> {
+    return this.at(path, (node, pool) => {
+      const hash = output((out) => directoryEntries(out, ...node, pool));
+      return readHash(hash, (address) => {
+        const { id, kind } = readStruct("svn_fs_dirent_t", address);
+        return `${KINDS[kind] === "file" ? "file" : "dir"} ${readSvnString(unparseId(id, pool))}`;
+      });
     });
   }
 

@@ -37,22 +37,34 @@ export class OpenFile {
     return present(statAt(this.fd, "", this.label), "open file");
   }
 
+  /** Returns how many bytes it has read, which is less than `wanted` only at the end of the file. */
+  private fill(buffer: Buffer, wanted: number, position: number): number {
+    let filled = 0;
+    for (let got = 1; got > 0 && filled < wanted; filled += got) {
+      got = attempt("read", this.label, () =>
+        readSync(this.fd, buffer, filled, wanted - filled, position + filled),
+      );
+    }
+    return filled;
+  }
+
   /** Reads from the start, up to `limit` bytes. Every chunk but the last is CHUNK_BYTES long. */
   readInto(sink: Sink, limit = Infinity): void {
     const chunk = spareChunks.pop() ?? Buffer.allocUnsafeSlow(CHUNK_BYTES);
     for (let position = 0; position < limit; position += CHUNK_BYTES) {
       throwIfInterrupted();
       const wanted = Math.min(CHUNK_BYTES, limit - position);
-      let filled = 0;
-      for (let got = 1; got > 0 && filled < wanted; filled += got) {
-        got = attempt("read", this.label, () =>
-          readSync(this.fd, chunk, filled, wanted - filled, position + filled),
-        );
-      }
+      const filled = this.fill(chunk, wanted, position);
       if (filled > 0) sink(chunk.subarray(0, filled));
       if (filled < wanted) break;
     }
     spareChunks.push(chunk);
+  }
+
+  /** Reads up to `length` bytes. */
+  readAt(position: number, length: number): Buffer {
+    const data = Buffer.allocUnsafe(length);
+    return data.subarray(0, this.fill(data, length, position));
   }
 
   write(data: Buffer, position?: number): void {

@@ -1,19 +1,19 @@
 /** Drives the commit editor through the planned items. */
 import type { Url } from "../../../config/urls.ts";
-import type { Bytes } from "../../../model/text/bytes.ts";
 import { baseOf, type Entry } from "../../../model/entry.ts";
 import { FsvsError, present } from "../../../model/errors.ts";
 import { ProgressCounter } from "../../../model/events.ts";
 import { metadataOf } from "../../../model/metadata.ts";
 import { dotted, isWithin, join, namesOf, parentOf, type Path, ROOT } from "../../../model/path.ts";
 import { Property } from "../../../model/properties.ts";
-import { ANY_REVISION, type CommitEditor, type CopySource } from "../../../svn/commit-editor.ts";
+import type { Bytes } from "../../../model/text/bytes.ts";
+import { ANY_REVISION, type CopySource, type Editor } from "../../../svn/commit-editor.ts";
 import { throwIfInterrupted } from "../../../sys/process/signals.ts";
 import { revisionOf, type UrlState } from "../../../waa/url-state.ts";
 import type { WorkingCopy } from "../../../working-copy/working-copy.ts";
-import { chosenProperties, nodeProperties, propertiesToSend } from "./node-properties.ts";
 import type { Omissions } from "../omissions.ts";
 import type { CommitItem } from "../planner.ts";
+import { chosenProperties, nodeProperties, propertiesToSend } from "./node-properties.ts";
 import type { Preconditions } from "./preconditions.ts";
 import { needsText, openText, sendText, type TextChannel, type TextSource } from "./text.ts";
 
@@ -59,7 +59,7 @@ export class CommitSender {
   }
 
   /** `newBase` is the URL's path below the editor's root, if that has to be created. */
-  send(editor: CommitEditor, newBase: Path, omissions: Omissions): void {
+  send(editor: Editor, newBase: Path, omissions: Omissions): void {
     const { wc, items } = this;
     const withText = items.filter(
       (item) =>

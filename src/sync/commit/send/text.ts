@@ -1,5 +1,4 @@
 /** Sends the text of one node: a file's content, or what stands for a link or a device. */
-import { type Bytes, toBuffer } from "../../../model/text/bytes.ts";
 import { Change } from "../../../model/change.ts";
 import { EMPTY_MD5, type Entry, NO_MD5, type Stamp, stampOf } from "../../../model/entry.ts";
 import { EntryError, FsvsError, hasCode, isDiskFull, present } from "../../../model/errors.ts";
@@ -13,10 +12,11 @@ import {
   Property,
   storesContent,
 } from "../../../model/properties.ts";
+import { type Bytes, toBuffer } from "../../../model/text/bytes.ts";
 import { EOL_STYLE, LineEndCheck } from "../../../repo/line-ends.ts";
 import { Pipe } from "../../../repo/pipe.ts";
 import { deviceText, linkText } from "../../../repo/special.ts";
-import type { CommitEditor } from "../../../svn/commit-editor.ts";
+import type { Editor } from "../../../svn/commit-editor.ts";
 import { SvnError } from "../../../svn/library.ts";
 import type { OpenFile, Sink } from "../../../sys/filesystem/file.ts";
 import { openFile } from "../../../sys/filesystem/files.ts";
@@ -24,8 +24,8 @@ import { Md5, md5Of } from "../../../sys/libraries/hash.ts";
 import { BlockSummer, LARGE_FILE_BYTES, loadBlockSums } from "../../../waa/block-sums.ts";
 import { withCleanRecipients } from "../../../working-copy/secrets/age-keys.ts";
 import type { WorkingCopy } from "../../../working-copy/working-copy.ts";
-import { chosenProperties, guarded, setOrDelete } from "./node-properties.ts";
 import type { CommitItem } from "../planner.ts";
+import { chosenProperties, guarded, setOrDelete } from "./node-properties.ts";
 
 /** A node's content as it was read. */
 interface ReadContent {
@@ -39,7 +39,7 @@ interface ReadContent {
 
 export interface TextChannel {
   readonly wc: WorkingCopy;
-  readonly editor: CommitEditor;
+  readonly editor: Editor;
   readonly progress: ProgressCounter;
   /** Have the server check that the text it has is the one that we started from. */
   readonly checkBase: boolean;

@@ -16,10 +16,10 @@ import {
   type Properties,
   RevisionProperty,
 } from "../../../model/properties.ts";
-import type { Bytes } from "../../../model/text/bytes.ts";
 import type { Repository } from "../../../repo/repository.ts";
-import { ANY_REVISION, commitEdit, type CommitResult } from "../../../svn/commit-editor.ts";
+import type { CommitResult } from "../../../svn/commit-editor.ts";
 import { hasSvnCode, SvnCode } from "../../../svn/library.ts";
+import { Doubt } from "../../../svn/one-pass/doubt.ts";
 import { decodeUrlPath } from "../../../svn/url.ts";
 import { randomHex } from "../../../sys/process/process.ts";
 import { sleep } from "../../../sys/process/signals.ts";
@@ -31,6 +31,7 @@ import { guardedBelow } from "../../../working-copy/secrets/lost-guards.ts";
 import type { WorkingCopy } from "../../../working-copy/working-copy.ts";
 import type { Omissions } from "../omissions.ts";
 import type { CommitItem } from "../planner.ts";
+import { type EditBase, libsvnBackEnd, onePassBackEnd } from "./back-end.ts";
 import { chosenProperties } from "./node-properties.ts";
 import { checkPreconditions } from "./preconditions.ts";
 import { adviceFor, explainFailure } from "./refusal.ts";
@@ -39,12 +40,7 @@ import { CommitSender } from "./sender.ts";
 /** A commit that fails because others commit at the same moment may succeed a moment later. */
 const ATTEMPTS = 8;
 
-/** The deepest existing directory above the URL, and the path from there that has to be created. */
-export function findBase(
-  repository: Repository,
-  head: number,
-  create: boolean,
-): { url: Bytes; missing: Path } {
+export function findBase(repository: Repository, head: number, create: boolean): EditBase {
   const { session } = repository;
   let url = session.url;
   let missing = ROOT;
@@ -123,6 +119,7 @@ export function transact(
     properties.set(RevisionProperty.guards, encodeGuardChanges(guardChanges));
   const repository = wc.remotes.repository(url.id);
   const { session } = repository;
+  let mayUseOnePass = true;
   for (let attempt = 1; ; attempt++) {
     const head = repository.prepareCommit();
     const base = findBase(repository, head, createBase);
@@ -135,28 +132,30 @@ export function transact(
     );
     const id = randomHex(16);
     let record: CommitRecord | undefined;
+    const onePass = mayUseOnePass ? onePassBackEnd(wc, url, base, head, items) : undefined;
+    const backEnd = onePass ?? libsvnBackEnd(wc, url, base);
     try {
-      const result = session.at(base.url, () =>
-        commitEdit(
-          session,
-          new Map(properties).set(RevisionProperty.commitId, id),
-          ANY_REVISION,
-          (editor) => {
-            sender.send(editor, base.missing, omissions);
-            record = recordOf(id, url, head, sender);
-            // From here on the commit may land without our hearing of it.
-            writeJournal(wc.location, { action: "commit", commit: record });
-          },
-        ),
-      );
+      const result = backEnd(new Map(properties).set(RevisionProperty.commitId, id), (editor) => {
+        sender.send(editor, base.missing, omissions);
+        record = recordOf(id, url, head, sender);
+        // From here on the commit may land without our hearing of it.
+        writeJournal(wc.location, { action: "commit", commit: record });
+      });
       handBackRevision(url.url, result.revision);
       return [result, present(record, "record of the commit")];
     } catch (error) {
+      if (error instanceof Doubt) {
+        clearJournal(wc.location);
+        const message = `starting again in the slower, ordinary way: ${error.message}`;
+        wc.context.report({ type: "notice", message });
+        mayUseOnePass = false;
+        continue;
+      }
       // After a refusal the next writer has nothing to ask, and need not reach the server.
       if (hasSvnCode(error, SvnCode.conflict, SvnCode.outOfDate)) clearJournal(wc.location);
       if (
         !mayHaveRaced(error, base.missing) ||
-        attempt === ATTEMPTS ||
+        attempt >= ATTEMPTS ||
         session.latestRevision() === head
       )
         throw explainFailure(error, repository, items, sender.current, adviceFor(wc, url));
