@@ -16,7 +16,10 @@ import type { XattrAccess } from "../sys/filesystem/xattrs.ts";
 /** The kernel gives every file a label, and lets nobody remove it. */
 const SELINUX_LABEL = "security.selinux";
 
-/** Returns whether `work` succeeded; a failed system call becomes a warning. */
+/**
+ * Returns whether `work` succeeded. A failed system call only warns, unless the
+ * disk is full or failing.
+ */
 function tolerate(
   warnings: Warnings,
   name: (error: SystemError) => WarningName,
@@ -66,7 +69,8 @@ function setOwner(
   if (tolerate(warnings, chownWarning, () => access.chown(uid, gid))) return 0;
   const hasGroup =
     gid === current.gid || succeeds(["EPERM", "EINVAL"], () => access.chown(undefined, gid));
-  // With another owner, these bits would hand out other rights than those that were stored.
+  // Return the bits to leave off: with the wrong owner or group, setuid and setgid would grant
+  // someone else's rights.
   return (
     (uid === current.uid ? 0 : SETUID) | (hasGroup || current.kind === "directory" ? 0 : SETGID)
   );
@@ -83,7 +87,8 @@ export function applyAttributes(
   const isLink = current.kind === "link";
   const chmod = (to: number): void => void tolerate(warnings, chmodWarning, () => access.chmod(to));
 
-  // A new owner must not meet old, wider rights; and it clears setuid bits and capabilities.
+  // Narrow the mode before the chown, so that the new owner and group never get the old, wider
+  // rights. The chown also clears setuid bits and capabilities, which are set again below.
   if (newOwner && !isLink && current.mode & ~mode & 0o077) chmod(current.mode & mode);
   const capability =
     newOwner && xattrs === undefined && current.kind === "file" && current.links > 0
@@ -107,15 +112,13 @@ export function applyAttributes(
     tolerate(warnings, chmodWarning, () => access.touch(mtime));
 }
 
-/**
- * Keeps what is created in a new directory from inheriting the ACLs of the place where it stands.
- */
+/** Removes the ACLs that a new directory inherited, so that its contents don't inherit them too. */
 export function dropInheritedAcls(access: XattrAccess): void {
   for (const name of [DEFAULT_ACL, ACCESS_ACL])
     unless(["ENODATA", "ENOTSUP", "EACCES"], () => access.remove(name));
 }
 
-/** Changes the entry with that name, provided that it is still the one with that inode. */
+/** Sets the attributes of the named entry. Throws if it no longer has that inode. */
 export function applyAttributesAt(
   directory: Directory,
   name: Bytes,

@@ -11,12 +11,18 @@ import { openFile } from "../sys/filesystem/files.ts";
 import { xattrsOf } from "../sys/filesystem/xattrs.ts";
 import { applyAttributes } from "./attributes.ts";
 
-/** Rewrites a file that is a mount point, as /etc/hosts is in a container. No rename can do that. */
+/**
+ * Rewrites a file that cannot be renamed over because it is a mount point, like
+ * /etc/hosts in a container.
+ */
 
 /** The staged file gets this name once the target may be half written. */
 export const begunName = (staged: Bytes): Bytes => `${staged}0000000000`;
 
-/** It can be repeated. The file is never more readable than both versions allow. */
+/**
+ * Copies the staged file into the target, and is safe to repeat after a crash. The target is never
+ * more readable than both versions allow.
+ */
 export function rewriteInPlace(
   directory: Directory,
   name: Bytes,
@@ -29,7 +35,7 @@ export function rewriteInPlace(
   directory.pin(name).use((pinned) => {
     if (pinned.stat().kind !== "file")
       throw new FsvsError(`cannot write ${label}: it is no longer a file`);
-    // Through the descriptor, a link that takes the name meanwhile is not followed.
+    // Open it through the descriptor, so that we can't follow a symlink that has taken its name.
     const target = inContext(`cannot write ${label}`, () =>
       openFile(`/proc/self/fd/${pinned.fd}`, constants.O_RDWR),
     );
@@ -51,14 +57,14 @@ export function rewriteInPlace(
   directory.remove(begun);
 }
 
-/** Keeps the old content under another name, which for a mount point takes a copy. */
+/** Copies a file to another name in its directory. A mount point cannot be linked or renamed. */
 export function copyBeside(
   directory: Directory,
   name: Bytes,
   copy: Bytes,
   warnings: Warnings,
 ): void {
-  // A crashed run may have left a part of it.
+  // A crashed run may have left a partial copy.
   unless(["ENOENT"], () => directory.remove(copy));
   directory.openEntry(name).use((source) =>
     directory.createFile(copy).use((target) => {

@@ -1,6 +1,6 @@
 /**
- * The existing directories that an update writes in: opening them up, flushing them, and undoing
- * both.
+ * Prepares the existing directories that a plan writes in, flushes them, and cleans
+ * them up after a failure.
  */
 import { unless } from "../model/errors.ts";
 import { OWNER_MAY_WRITE } from "../model/metadata.ts";
@@ -18,9 +18,7 @@ export function noteDirectories(tree: Tree, paths: Iterable<Path>): ParentDirect
   });
 }
 
-/**
- * Root needs no permission, and anybody else can give it to themselves in their own directories.
- */
+/** Whether we must make the directory writable first. Root never has to. */
 export const needsOpening = ({ mode }: ParentDirectory): boolean =>
   userId() !== 0 && !(mode & OWNER_MAY_WRITE);
 
@@ -30,7 +28,7 @@ export function openUp(tree: Tree, directories: readonly ParentDirectory[]): voi
   }
 }
 
-/** One flush for each filesystem, which is far cheaper than one for each file. */
+/** Flushes each filesystem once, which is far cheaper than flushing each file. */
 export function flush(tree: Tree, directories: Iterable<Path>): void {
   const flushed = new Set<string>();
   for (const path of directories) {

@@ -1,6 +1,7 @@
 /**
- * Nothing is destroyed that cannot be given back. This is the only way from a `Step` to a
- * `SafeStep`: each entry that a step displaces has a twin in a repository, or goes to the trash.
+ * Makes sure that whatever a step overwrites or removes can be given back: either a
+ * repository has the same content (its "twin"), or it goes to the trash. Only this file can
+ * turn a `Step` into a `SafeStep`.
  */
 import type { Warnings } from "../config/warnings.ts";
 import { metadataChanges } from "../model/change.ts";
@@ -31,7 +32,7 @@ export interface Safekeeping {
   /** Whether a local edit at a path must stop the run if it does not fit into the trash. */
   readonly mustKeep: (path: Path) => boolean;
   readonly entryAt: (path: Path) => Entry | undefined;
-  /** Where a repository has exactly the entry's content, if one has. */
+  /** Returns where a repository has exactly the entry's content, if any has it. */
   readonly twinOf: (path: Path, entry: Entry) => Source | undefined;
   readonly identities: () => TrashRecord["identities"];
 }
@@ -39,7 +40,7 @@ export interface Safekeeping {
 const displaces = (step: Step): boolean =>
   step.action === "remove" || (step.action === "place" && step.expected !== undefined);
 
-/** For a tree that has no trash. The steps may create entries, and displace none. */
+/** Accepts steps for a tree that has no trash. Throws if one would overwrite or remove an entry. */
 export function onlyCreating(steps: readonly Step[]): readonly SafeStep[] {
   if (steps.some(displaces)) throw new Error("a step would displace an entry without a trash");
   return steps as readonly SafeStep[];
@@ -58,7 +59,7 @@ class Keeper {
   }
 
   private describe({ stat, xattrs }: Observation, listed?: Entry): Entry {
-    // These two say how to write the content. The others would pipe or install it.
+    // Keep only the properties that say how to write the file. Others could pipe or install it.
     const names: Bytes[] = [Property.hardlink, Property.sparse];
     const properties = new Map(
       [...(listed?.properties ?? [])].filter(([name]) => names.includes(name)),
@@ -91,13 +92,14 @@ class Keeper {
     return { file, md5: md5.hex() };
   }
 
-  /** Notes what the step finds at its path. */
+  /** Records the entry that the step will displace, and copies its content if necessary. */
   keep(step: Exclude<Step, { action: "attributes" }>): void {
     const { tree, entryAt, twinOf, warnings } = this.keeping;
     const { path, keepAs, expected } = step;
     const listed = entryAt(path);
     const found = Observation.of(tree, path, listed);
-    // A step leaves alone what has changed since it was planned.
+    // The step won't touch an entry that has changed since it was planned, so
+    // there's nothing to keep.
     if (!found?.stat.kind || !expected || !found.meets(expected)) return;
     const { kind, size } = found.stat;
     const was = this.describe(found, listed);
@@ -111,7 +113,7 @@ class Keeper {
       );
       return;
     }
-    // A crash in the middle of rewriting a file leaves neither version, so that one is always kept.
+    // A crash during a rewrite in place leaves neither version, so always copy such a file.
     const isRewritten = step.action === "place" && step.inPlace !== undefined;
     const source = listed && !isRewritten && found.holds(listed) ? twinOf(path, listed) : undefined;
     if (listed && source)
@@ -147,8 +149,8 @@ class Keeper {
 }
 
 /**
- * Fills the trash for the steps, before any of them is made. `created` are the paths that they
- * create; with those, the tree can be put back as a whole.
+ * Puts what the steps will displace into the trash, before any of them runs. The paths in `created`
+ * are recorded too, so that undoing the run can remove them.
  */
 export function keepDisplaced(
   keeping: Safekeeping,
@@ -166,7 +168,7 @@ export function keepDisplaced(
     const items = [...keeper.items, ...created.map((path) => ({ path }))];
     if (items.length > 0) {
       trash.write(keeper.id(), { action, time: now(), identities: keeping.identities(), items });
-      // A restore is not to push out the rest of the run that it takes from.
+      // Don't shrink the trash during a restore: that could drop the run that is being restored.
       const [dropped, ...others] = action === "restore" ? [] : trash.shrink();
       const subject = others.length > 0 ? ` and ${others.length} more` : "";
       if (dropped !== undefined)
@@ -176,7 +178,7 @@ export function keepDisplaced(
         });
     }
   } catch (error) {
-    // This also removes a folder that has no list yet.
+    // This removes our half-filled folder too, since it has no list yet.
     trash.expire();
     throw error;
   }

@@ -1,3 +1,4 @@
+// Names the side files NAME.mine and NAME.rREV, and maps them back to NAME.
 import type { Bytes } from "../model/text/bytes.ts";
 import { MAX_NAME_BYTES } from "../model/limits.ts";
 import { join, namesOf, type Path, ROOT } from "../model/path.ts";
@@ -6,7 +7,7 @@ export const MINE = ".mine";
 
 export const revisionSuffix = (revision: number): Bytes => `.r${revision}`;
 
-/** NAME and the suffix, shortened or numbered if that is too long or taken. */
+/** Returns `name` plus `suffix`, shortened if that is too long and numbered if it is taken. */
 export function sideName(name: Bytes, suffix: Bytes, isTaken: (name: Bytes) => boolean): Bytes {
   for (let attempt = 0; ; attempt++) {
     const ending = attempt === 0 ? suffix : `${suffix}.${attempt}`;
@@ -18,8 +19,8 @@ export function sideName(name: Bytes, suffix: Bytes, isTaken: (name: Bytes) => b
 const SIDE_SUFFIXES = /(\.(mine|r\d+)(\.\d+)?)+$/;
 
 /**
- * The path that a side file, or a file in a directory that was set aside, came from. `namesIn`
- * gives the candidates for a name that had to be shortened.
+ * Returns the original path of a side file, or of a file in a directory that was set aside. If the
+ * name had been shortened, its full form is looked up in `namesIn`.
  */
 export function originalOfSideFile(
   path: Path,

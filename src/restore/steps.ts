@@ -21,7 +21,7 @@ export interface StepResults {
   readonly diverted: Map<Path, Bytes[]>;
   /** Things that the user should hear about, though nothing was lost. */
   readonly notices: Bytes[];
-  /** Later steps were still made. */
+  /** The errors of the steps that failed. A failure does not stop the later steps. */
   readonly failures: FsvsError[];
 }
 
@@ -70,7 +70,8 @@ class StepRunner {
     const stagedStat = directory.statOf(staged);
     if (!stagedStat) return;
     const found = Observation.of(this.tree, path);
-    // The second name that a crashed run gave it has changed its stamp, and keeps it safe.
+    // A crashed run may already have linked the file to `keepAs`. That changed its stamp, but the
+    // file is safe, so go on.
     const isKept =
       step.keepAs !== undefined && directory.statOf(step.keepAs)?.inode === found?.stat.inode;
     if (found && !isKept && !(expected && found.meets(expected))) {
@@ -86,7 +87,7 @@ class StepRunner {
       else if (found && step.inPlace) rewrite(step.inPlace);
       else if (directory.statOf(nameOf(path))) directory.replace(staged, nameOf(path));
       else directory.rename(staged, nameOf(path));
-      // A rename between two names of one file leaves both.
+      // If both names are hard links to one file, rename does nothing and the staged name stays.
       removeTree(directory, staged);
     } catch (error) {
       if (error instanceof FsvsError && !isDiskFull(error)) this.divert(step);
@@ -94,7 +95,10 @@ class StepRunner {
     }
   }
 
-  /** Keeps or removes the old entry, where a rename over it would not do. */
+  /**
+   * Keeps the old entry under another name if asked to, and clears the path if a rename
+   * could not replace it.
+   */
   private makeWay(
     { path, keepAs, inPlace }: StepOf<"place">,
     found: Observation,
@@ -104,7 +108,7 @@ class StepRunner {
     const isDirectory = found.stat.kind === "directory";
     if (keepAs !== undefined) {
       if (directory.statOf(keepAs)?.inode !== found.stat.inode) {
-        // With a second name, the path never stands empty.
+        // Prefer a hard link to a rename, so that the path is never missing.
         const linked =
           !isDirectory &&
           succeeds(["EPERM", "ENOTSUP", "EMLINK", "EXDEV"], () =>
@@ -155,7 +159,10 @@ class StepRunner {
   }
 }
 
-/** An interruption leaves the rest for the next run, unless there can be none. */
+/**
+ * Runs the steps in order. They stop for a signal only if a later run can
+ * finish them (`resumable`).
+ */
 export function runSteps(
   tree: Tree,
   steps: readonly SafeStep[],

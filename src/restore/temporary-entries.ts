@@ -19,10 +19,10 @@ import { applyAttributes, applyAttributesAt, dropInheritedAcls } from "./attribu
 import { FileWriter } from "./file-writer.ts";
 import { WriteBehind } from "./write-behind.ts";
 
-/** What a staged entry really got, which may be less than was asked for. */
+/** The attributes that a staged entry really got, which may be fewer than were asked for. */
 export interface Staged {
   readonly stat: FileStat;
-  /** Undefined if none were asked for. */
+  /** This is undefined if no extended attributes were asked for. */
   readonly xattrs: Xattrs | undefined;
 }
 
@@ -32,7 +32,7 @@ export interface StagedFile {
 }
 
 interface NewDirectory {
-  /** Where it is for now. */
+  /** The directory's path while it is staged. */
   readonly at: Path;
   readonly inode: bigint;
   readonly attributes: Attributes;
@@ -58,7 +58,7 @@ export class TemporaryEntries {
     this.names.set(path, this.prefix + String(this.names.size));
   }
 
-  /** Where the entry is while it is staged. */
+  /** Returns the entry's path while it is staged. */
   pathOf(path: Path): Path {
     const parent = this.directories.get(parentOf(path));
     if (!parent && !this.names.has(path)) this.setApart(path);
@@ -69,13 +69,13 @@ export class TemporaryEntries {
     return this.tree.locate(this.pathOf(path));
   }
 
-  /** Inside a new directory, an entry starts with no attributes to remove. */
+  /** An entry in a new directory inherits no extended attributes, so skip clearing them. */
   private needed(path: Path, attributes: Attributes): Attributes {
     const bare = attributes.xattrs === "" && this.directories.has(parentOf(path));
     return bare ? { ...attributes, xattrs: undefined } : attributes;
   }
 
-  /** Its attributes are set by `finishDirectories`. */
+  /** Creates a private directory. `finishDirectories` sets its attributes later. */
   directory(path: Path, attributes: Attributes): void {
     const [parent, name] = this.locate(path);
     parent.createDirectory(name, dotted(path));
@@ -95,7 +95,7 @@ export class TemporaryEntries {
       const access = attributesOf(file, dotted(path));
       applyAttributes(
         access,
-        // Without a name of its own yet, it has no capability to keep.
+        // A link count of 0 tells applyAttributes that this new file has no capability to preserve.
         { ...file.stat(), links: 0 },
         this.needed(path, attributes),
         this.warnings,
@@ -115,7 +115,7 @@ export class TemporaryEntries {
     return complete && !xattrs && (userId() === 0 ? uid !== undefined : uid === userId());
   }
 
-  /** Writes a whole file on another thread, and tells the listener by the time `drain` returns. */
+  /** Writes a whole file on another thread. The listener is called before `drain` returns. */
   smallFile(
     path: Path,
     content: Buffer,
@@ -128,7 +128,8 @@ export class TemporaryEntries {
       attributes,
       ({ stat, md5, content: held }) => {
         if (stat) return listener({ stat, xattrs: attributes.xattrs }, md5);
-        // The usual way finds out what is wrong, and warns or fails as it should.
+        // The batch failed for this file. Write it the normal way, which gives the
+        // right warning or error.
         const file = this.file(path, false);
         file.write(held());
         listener(file.finish(attributes), md5);
@@ -152,7 +153,7 @@ export class TemporaryEntries {
     return this.finishNode(path, attributes);
   }
 
-  /** `existing` is where the file is now, which for a staged one is its `pathOf`. */
+  /** Creates a hard link to `existing`. To link to a staged file, pass its `pathOf`. */
   hardLink(path: Path, existing: Path): Staged {
     const [from, existingName] = this.tree.locate(existing);
     from.enter(".").use((source) => {
@@ -178,8 +179,9 @@ export class TemporaryEntries {
   }
 
   /**
-   * Sets the attributes of new directories, on the way out. Those that are renamed, or in which
-   * something is, stay private and are returned, to get theirs once they are in place.
+   * Sets the attributes of the new directories, deepest first. A directory that still has
+   * to be renamed, or has a child that does, stays private and is returned, to be
+   * finished once it is in place.
    */
   finishDirectories(onStaged: (path: Path, staged: Staged) => void): Map<Path, NewDirectory> {
     const later = new Set([...this.names.keys()].flatMap((path) => [path, parentOf(path)]));

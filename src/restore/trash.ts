@@ -1,6 +1,7 @@
 /**
- * What commands have overwritten or removed in one working copy. Each run has a numbered folder in
- * the WAA, with a list, and a file for each content that the repository could not give back.
+ * The trash holds what commands have overwritten or removed in one working copy. Each run has
+ * a numbered folder in the WAA, with a list of paths and a copy of each file that the
+ * repository could not give back.
  */
 import type { Location } from "../config/location.ts";
 import type { Options } from "../config/options.ts";
@@ -26,12 +27,15 @@ import { originalOfSideFile } from "./side-name.ts";
 
 export type TrashAction = "revert" | "update" | "checkout" | "rollback" | "resolved" | "restore";
 
-/** How one path was before the run. */
+/** The state of one path before the run. */
 export interface TrashItem {
   readonly path: Path;
-  /** Undefined if nothing was there. */
+  /** This is undefined if nothing was at the path. */
   readonly was?: Entry | undefined;
-  /** For a file or a link: its twin in a repository, its file in the folder, or a link's text. */
+  /**
+   * Where the content of a file or link is: in a repository, in a file in the run's folder, or (for
+   * a link) right here as text.
+   */
   readonly content?:
     { readonly source: Source } | { readonly file: Bytes } | { readonly text: Bytes } | undefined;
   /** The run changed nothing but its owner, mode, time or extended attributes. */
@@ -41,7 +45,7 @@ export interface TrashItem {
 export interface TrashRecord {
   readonly action: TrashAction;
   readonly time: bigint;
-  /** The histories that the twins are in, by the number of their URL. */
+  /** The identity of each repository that a `source` refers to, by URL number. */
   readonly identities: ReadonlyMap<number, Identity | undefined>;
   readonly items: readonly TrashItem[];
 }
@@ -62,7 +66,7 @@ export class Trash {
     return BigInt(this.options.number("trash_megabytes")) * MEGABYTE;
   }
 
-  /** The newest first. */
+  /** Returns the numbers of the runs, newest first. */
   ids(): number[] {
     return listFolder(this.folder)
       .map(Number)
@@ -74,7 +78,7 @@ export class Trash {
     return `${this.folder}/${id}/${name}`;
   }
 
-  /** Undefined for a run that crashed before it changed anything. */
+  /** Returns undefined for a run that crashed before it changed anything. */
   read(id: number): TrashRecord | undefined {
     const file = this.fileOf(id, "list");
     const data = readIfPresent(file);
@@ -87,7 +91,7 @@ export class Trash {
     );
   }
 
-  /** Makes the folder for a new run. The caller holds the lock, as for all that follows. */
+  /** Creates the folder for a new run. This and all later methods need the working copy's lock. */
   begin(): number {
     const id = (this.ids()[0] ?? 0) + 1;
     makeFolders(this.folder, 0o700);
@@ -121,9 +125,12 @@ export class Trash {
     }
   }
 
-  /** Drops the oldest runs until the rest fits, and returns the files that they kept. The newest stays. */
+  /**
+   * Drops the oldest runs, but never the newest, until the rest fit. Returns the paths
+   * whose content was dropped.
+   */
   shrink(): Path[] {
-    // A run that turns the trash off for itself must not empty it.
+    // Turning the trash off for one run must not empty it.
     if (this.capacity === 0n) return [];
     let used = 0n;
     return this.ids().flatMap((id, index) => {

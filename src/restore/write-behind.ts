@@ -10,14 +10,14 @@ interface Turn {
 
 const newTurn = (): Turn => ({ batch: new FileBatch(), listeners: [] });
 
-/** Writes small files behind the caller's back: one batch fills while a thread writes the other. */
+/** Writes small files in the background: one batch fills while a thread writes the other. */
 export class WriteBehind {
   private filling = newTurn();
   private writing = newTurn();
 
   /**
-   * For content of up to a megabyte. `locate` is asked last, as the listeners of earlier files may
-   * move the tree elsewhere.
+   * Queues a file of up to a megabyte. `locate` is called last, because the listeners of earlier
+   * files may make the tree close the directory that it returns.
    */
   add(
     locate: () => [Directory, Bytes],
@@ -41,13 +41,13 @@ export class WriteBehind {
     finished.batch.clear();
   }
 
-  /** Returns when every listener has been told. */
+  /** Waits until every queued file is written and its listener has been called. */
   drain(): void {
     this.swap();
     this.swap();
   }
 
-  /** After an error: waits for the thread, and tells nobody. */
+  /** Cleans up after an error: waits for the thread, and calls no listeners. */
   abandon(): void {
     for (const { batch } of [this.filling, this.writing]) batch.clear();
   }
