@@ -10,7 +10,10 @@ import { defineUrls } from "./setup/create.ts";
 import { recover, withLock } from "./recovery.ts";
 import { update } from "./update/update.ts";
 
-/** Returns the revision of each URL. Run again after a crash, it finishes the work. */
+/**
+ * Checks the URLs out and returns the revision of each. Running it again after a
+ * crash finishes the work.
+ */
 export function checkout(
   context: Context,
   location: Location,
@@ -31,13 +34,14 @@ export function checkout(
         'change its URLs with "fsvs urls"',
       );
     }
-    // The URLs come first, so that "update" too can finish an interrupted checkout.
+    // Store the URLs first, so that "update" can finish an interrupted checkout too.
     defineUrls(wc, [], specs);
     try {
       recover(wc);
       const targets = wc.urls.map((url) => ({ url, revision: revision ?? url.target }));
       const { revisions } = update(wc, { targets, conflict: "refuse", silent: true });
-      // A restored system may have brought its own list, with other numbers than our entries use.
+      // Write our URL list again. A restored system may have brought its own, whose numbers
+      // don't match our entries.
       wc.setUrls(wc.urls);
       reportInnerCopies(context, wc.entries.root);
       return revisions;

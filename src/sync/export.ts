@@ -12,7 +12,10 @@ import { inTheWay, Plan } from "./plan/plan.ts";
 import { type TargetTree, withTargetTree } from "../working-copy/target-tree.ts";
 import { contentAt, readSnapshot, reportHidden, type Snapshot } from "./snapshot/snapshot.ts";
 
-/** An empty directory, such as a mount point, is filled and takes the stored metadata. */
+/**
+ * Whether a directory is empty, like a fresh mount point. An export fills it and gives
+ * it the stored metadata.
+ */
 const isVacant = ({ tree }: TargetTree, path: Path): boolean =>
   tree
     .directory(path)

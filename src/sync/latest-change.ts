@@ -1,4 +1,4 @@
-/** Finds the last commit that did something, past tags and empty commits. */
+/** Finds the last commit that changed something, skipping tags and empty commits. */
 import type { Bytes } from "../model/text/bytes.ts";
 import { ancestorsOf, isWithin, join, ROOT, type Path } from "../model/path.ts";
 import { changesBetween, Property, TAG_PREFIX } from "../model/properties.ts";

@@ -1,4 +1,4 @@
-/** Every writer starts here, and first finishes or undoes what a crashed one left. */
+/** Takes the lock for a writing command, and finishes or undoes what a crashed run left behind. */
 import type { Context } from "../config/context.ts";
 import type { Location } from "../config/location.ts";
 import { readUrls } from "../config/urls.ts";
@@ -11,7 +11,7 @@ import { recoverInterruptedCommit } from "./commit/record.ts";
 import { LockedWorkingCopy } from "../working-copy/locked-working-copy.ts";
 import { finishSteps } from "./plan/bookkeeping.ts";
 
-/** Returns the commit that turned out to have landed, if any. */
+/** Cleans up after a crashed run. Returns its commit, if that turns out to have landed. */
 export function recover(wc: LockedWorkingCopy): CommitResult | undefined {
   const { location, context } = wc;
   removeFolder(scratchFolder(location));
@@ -31,7 +31,7 @@ export function recover(wc: LockedWorkingCopy): CommitResult | undefined {
   return landed;
 }
 
-/** Runs `work` with the lock, without reading the entry list. For changes to the configuration. */
+/** Runs `work` under the lock, with no crash recovery. Use it for changes to the configuration. */
 export function withLock<T>(
   context: Context,
   location: Location,
@@ -46,7 +46,7 @@ export function withLock<T>(
   }
 }
 
-/** Runs `work` with the lock, on a working copy in which nothing is half done. */
+/** Runs `work` under the lock, after recovering from any crashed run. */
 export function changeWorkingCopy<T>(
   context: Context,
   location: Location,

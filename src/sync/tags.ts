@@ -1,4 +1,7 @@
-/** Names for revisions. As properties of the URL's directory, they need only commit access. */
+/**
+ * Tags are names for revisions. They are stored as properties of the URL's directory, so setting
+ * one needs only commit access.
+ */
 import type { Url } from "../config/urls.ts";
 import type { Bytes } from "../model/text/bytes.ts";
 import { FsvsError, inContext } from "../model/errors.ts";
@@ -23,7 +26,7 @@ interface TagRequest {
   readonly revision: number | null;
   /** Whether a tag that names another revision may be moved. */
   readonly force: boolean;
-  /** Of the revision that records the tag. */
+  /** The properties of the revision that records the tag. */
   readonly properties: Properties;
 }
 
@@ -36,7 +39,10 @@ export function checkTagName(name: Bytes): void {
   );
 }
 
-/** Our own tag must not make the working copy out of date. */
+/**
+ * Records the tag's commit in the state, so that our own tag does not make the
+ * working copy out of date.
+ */
 function recordTag(
   wc: LockedWorkingCopy,
   request: TagRequest,

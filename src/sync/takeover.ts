@@ -21,7 +21,10 @@ import { Observation } from "../scan/observation.ts";
 import type { LockedWorkingCopy } from "../working-copy/locked-working-copy.ts";
 import { fetchIncoming } from "./update/incoming.ts";
 
-/** What waits for a commit still does, and so does a command that only this machine has. */
+/**
+ * Gives an entry the repository's properties. Uncommitted changes, and commands that only this
+ * machine has, stay pending.
+ */
 function withProperties(entry: Entry, stored: Properties): Entry {
   const properties = new Map(
     [...stored].filter(([name]) => !isDerived(name) || name === Property.originalMd5),
@@ -33,7 +36,10 @@ function withProperties(entry: Entry, stored: Properties): Entry {
   return withPending({ ...entry, properties }, changesBetween(properties, wanted));
 }
 
-/** For a file whose digest is not that of its revision: whether it has moved on from that. */
+/**
+ * Whether a file whose recorded digest is not its revision's was merged: it is in conflict, or
+ * differs from that digest too.
+ */
 function wasMerged(wc: LockedWorkingCopy, path: Path, entry: Entry): boolean {
   const found = Observation.of(wc.tree, path);
   return entry.conflict !== undefined || (found?.stat.kind === "file" && found.md5() !== entry.md5);

@@ -1,3 +1,4 @@
+// Runs a commit: selects the changes, plans them, sends them and records the result.
 import type { Context } from "../../config/context.ts";
 import { type Url, urlNamed } from "../../config/urls.ts";
 import { Change, type LocalChange, metadataChanges } from "../../model/change.ts";
@@ -37,17 +38,23 @@ import { findBase, transact, type Transaction } from "./send/transaction.ts";
 import { noteOwnPipes, warnOfSecrets } from "./warn-of-secrets.ts";
 
 export interface CommitRequest extends SelectionRequest {
-  /** The revision's properties, with its log message. Asked only if a revision is to be made. */
+  /**
+   * Returns the revision's properties, with its log message. It is called only if
+   * there will be a revision.
+   */
   readonly describe: (changes: readonly LocalChange[]) => Properties;
-  /** When to make no revision: never, if nothing changed, or if only directories' times did. */
+  /**
+   * Which revisions to skip: none ("never"), those with no changes ("empty"), or also those that
+   * change only the times of directories ("trivial").
+   */
   readonly avoid: "never" | "empty" | "trivial";
   readonly onAvoided?: ((url: Url) => void) | undefined;
   readonly createBase: boolean;
-  /** Name what cannot be stored, and commit the rest. */
+  /** Report the entries that cannot be stored, and commit the rest. */
   readonly partial?: boolean;
   /** Leave out the working copies inside this one, from now on. */
   readonly withoutInner?: boolean;
-  /** Refuse a new directory that is a working copy which was moved there. */
+  /** Refuse a new directory if it is a working copy that was moved here. */
   readonly withoutMoved?: boolean;
   readonly dryRun?: boolean;
 }
@@ -82,7 +89,7 @@ function isWorthARevision({ action, change }: CommitItem, avoid: CommitRequest["
     change.stat?.kind === "directory" &&
     (change.changes & ~(Change.mtime | Change.children)) === 0;
   if (avoid === "trivial") return rootIsNew || !timeAlone;
-  // An earlier save has taken this time as the base, so status does not show it.
+  // An earlier save recorded this time as the base, so status shows no change here either.
   if (
     timeAlone &&
     change.entry?.unsent &&
@@ -111,7 +118,7 @@ function approvePipes(wc: WorkingCopy, items: readonly CommitItem[], omissions: 
       omissions.refuse((refusal = error));
     }
   }
-  // The plan is made again, without all those entries.
+  // Throw only now, so that the caller plans again once, without all the refused entries.
   if (refusal) throw refusal;
 }
 
@@ -131,7 +138,7 @@ function withScanResults(committed: EntryEdits, plan: CommitPlan, { scan }: Sele
   return edits;
 }
 
-/** With no revision to make, keeps what the scan has learned. */
+/** Stores what the scan has learned, for a run that makes no revision. */
 function saveScan(
   wc: LockedWorkingCopy,
   plan: CommitPlan,
@@ -140,7 +147,8 @@ function saveScan(
 ): void {
   const edits = withScanResults(new Map(), plan, selection);
   const { listings, startedAt } = selection.scan;
-  // A directory's time is not worth a revision. It becomes the base, and goes with the next one.
+  // A directory's time is not worth a revision. Record it as the base, and send it
+  // with the next commit.
   for (const { action, change } of plan.items) {
     const { path, entry, stat } = change;
     if (action !== "change" || !entry || !stat || metadataChanges(entry.metadata, stat) === 0)
@@ -156,7 +164,10 @@ function saveScan(
     wc.save(edits, { patterns });
 }
 
-/** Says what differs, or on a first commit what exists, and will not be stored. */
+/**
+ * Reports which of fsvs's own files are left out: those that changed, and on a first commit any
+ * other repository in the tree.
+ */
 function reportOutside(wc: WorkingCopy, url: Url, { scan }: Selection): void {
   const target = localPlaceOf(url.url)?.folder;
   const isNews = ({ top, reason }: Exclusion): boolean => {
@@ -188,7 +199,7 @@ function refuseMovedInner(wc: WorkingCopy, { changes }: Selection, omissions: Om
   }
 }
 
-/** Whatever can stop the commit does so before it is announced. */
+/** Runs the checks that can stop the commit, so that it fails before it is announced. */
 function checkBeforeSending(
   wc: LockedWorkingCopy,
   { url, items, createBase, omissions }: Transaction,
@@ -208,7 +219,8 @@ function checkBeforeSending(
 function announce({ report }: Context, url: Url, changes: readonly LocalChange[]): void {
   report({ type: "committing", url: url.url });
   for (const change of changes) {
-    // A new name of a file, or a copy that is as its source, is no news about the old one.
+    // Don't list a file that only gained a hard link, or an unchanged file
+    // inside a copied directory.
     const quiet =
       change.changes === Change.hardlink ||
       (change.changes === Change.copied && change.entry?.origin === "copied");
@@ -223,10 +235,15 @@ function dropOldBlockSums(wc: WorkingCopy, items: readonly CommitItem[], edits: 
   }
 }
 
-/** Each entry that fails while it is sent costs a new attempt, so a save gives up after this many. */
+/**
+ * Each entry that fails while it is sent restarts the commit, so a save gives up after this many.
+ */
 const MOST_FAILURES = 25;
 
-/** Opens the repository. For a save, it also says if a restore would not give the working copy's base. */
+/**
+ * Opens the repository, which checks its identity. A save also fails if the URL was deleted, and
+ * warns if the URL has changes that this tree lacks.
+ */
 function checkLatest(wc: WorkingCopy, url: Url, isSave: boolean): void {
   const repository = wc.remotes.repository(url.id);
   if (!isSave) return;
@@ -255,7 +272,8 @@ function prepare(
     completeTakeover(wc);
     recoverUnconfirmedCommit(wc);
     repairCopies(wc);
-    // Asking costs nothing here, and "nothing to save" would hide that the history is gone.
+    // A local repository is cheap to check, and "nothing to save" would hide
+    // that its history is gone.
     if (isLocalUrl(url.url) && wc.urlState(url).current > 0) checkLatest(wc, url, partial === true);
   }
   noteRenamedAccounts(wc, url);
@@ -287,7 +305,7 @@ class Commit {
     this.omissions = omissions;
   }
 
-  /** Plans and sends all that is not omitted so far. */
+  /** Plans and sends everything that has not been omitted so far. */
   attempt(): CommitResult | undefined {
     const { wc, request, url, selection, omissions } = this;
     const { scopes, avoid, createBase, dryRun } = request;
@@ -358,6 +376,6 @@ function commitWith(
   }
 }
 
-/** Returns the new revision; undefined in a dry run, or if none was called for. */
+/** Returns the new revision, or undefined for a dry run or if no revision was needed. */
 export const commit = (wc: LockedWorkingCopy, request: CommitRequest): CommitResult | undefined =>
   withPrivateFolder((scratch) => commitWith(wc, request, scratch), scratchFolder(wc.location));

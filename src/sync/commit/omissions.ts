@@ -3,8 +3,8 @@ import { type Report, skipped } from "../../model/events.ts";
 import { ancestorsOf, type Path, ROOT } from "../../model/path.ts";
 
 /**
- * What a commit does about an entry that it cannot store. `commit` stores all or nothing. `save`,
- * which often runs unattended, names the entry and stores the rest.
+ * Tracks the entries that a commit cannot store. `commit` stores all or nothing, but `save`, which
+ * often runs unattended, reports such an entry and stores the rest.
  */
 export class Omissions {
   readonly areAllowed: boolean;
@@ -16,19 +16,19 @@ export class Omissions {
     this.areAllowed = areAllowed;
   }
 
-  /** Throws the error, or leaves its entry out with all below it. */
+  /** Skips the entry and all below it if omissions are allowed, and otherwise throws the error. */
   refuse(error: EntryError): void {
     if (!this.areAllowed || error.path === ROOT) throw error;
     this.skip(error);
   }
 
-  /** Leaves an entry out of any commit. */
+  /** Reports an entry and leaves it out, even if omissions are not allowed. */
   skip(error: EntryError): void {
     if (!this.covers(error.path)) this.report(skipped(error));
     this.leaveOut(error.path);
   }
 
-  /** For an entry that goes with one that was named already. */
+  /** Leaves an entry out without reporting it. */
   leaveOut(path: Path): void {
     this.paths.add(path);
   }

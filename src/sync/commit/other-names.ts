@@ -1,6 +1,6 @@
 /**
- * Finds the names that a file has, or had, besides the one under which it is about to be sent: after
- * a rename, in a renamed directory, and as a hard link. Its pipe and a purge go with the file.
+ * Finds the other names that a file has or had: before a rename of it or its directory, or as hard
+ * links. A file's pipe, and the fact that it was purged, follow it to its new name.
  */
 import type { LocalChange } from "../../model/change.ts";
 import { EntryError, unless } from "../../model/errors.ts";
@@ -19,7 +19,10 @@ import { type FileRecord, fileRecordOf } from "../../waa/path-memory.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import type { Omissions } from "./omissions.ts";
 
-/** An inode is soon given to another file, so this one must have existed when the record was made. */
+/**
+ * Whether this is the file that the record describes. Inodes are reused quickly, so it must also
+ * have existed when the record was made.
+ */
 function isRecordedFile(
   wc: WorkingCopy,
   path: Path,
@@ -38,7 +41,7 @@ function isRecordedFile(
     : born <= record.ctime;
 }
 
-/** By the path of each change that has any. `changes` are in tree order. */
+/** Returns the other names of each changed path that has any. `changes` must be in tree order. */
 export function findOtherNames(
   wc: WorkingCopy,
   changes: readonly LocalChange[],
@@ -55,7 +58,8 @@ export function findOtherNames(
   for (const [path, entry] of inodes.size > 0 ? wc.entries.withInode(inodes) : [])
     note(path, fileRecordOf(entry));
   for (const [path, { file }] of inodes.size > 0 ? wc.memory.all : []) if (file) note(path, file);
-  // The names in this commit that are to pass their guards on to the others of the same file.
+  // Group the guarded or purged hard links in this commit by file, so that the file's other names
+  // can inherit from them.
   const linked = new Map<string, Path[]>();
   for (const { path, stat } of candidates) {
     if (
@@ -83,7 +87,7 @@ export function findOtherNames(
   return names;
 }
 
-/** Gives each file the guards of its other names. */
+/** Gives a file the guards of the first of its other names that has any. */
 export function withInheritedGuards(
   wc: WorkingCopy,
   change: LocalChange,
@@ -96,7 +100,10 @@ export function withInheritedGuards(
   return guards ? { ...change, guards } : change;
 }
 
-/** Only `add` brings a purged path back, and neither a name on the command line nor a rename does. */
+/**
+ * Leaves out a purged path, even if it was renamed or named on the command line. Only
+ * `add` brings it back.
+ */
 export function omitIfPurged(
   wc: WorkingCopy,
   { path, entry }: LocalChange,

@@ -23,12 +23,12 @@ export interface CommitItem {
   readonly change: LocalChange;
   /** The node at the path is deleted first. */
   readonly removes: boolean;
-  /** "pass" only goes through a directory. */
+  /** "pass" opens a directory only to reach its children. */
   readonly action: "add" | "change" | "pass" | "none";
-  /** What the node holds before our changes; undefined for a plain addition. */
+  /** The node before our changes, or undefined for a plain addition. */
   readonly base: Entry | undefined;
   readonly copyFrom?: Source | undefined;
-  /** It lies inside a copy that this commit makes, so it cannot be out of date. */
+  /** The node lies inside a copy that this commit makes, so it cannot be out of date. */
   readonly inCopy: boolean;
 }
 
@@ -38,9 +38,9 @@ const isInsideCopy = (parent: CommitItem | undefined): boolean =>
   parent?.copyFrom !== undefined || parent?.inCopy === true;
 
 export interface CommitPlan {
-  /** In tree order. */
+  /** The items are in tree order. */
   readonly items: readonly CommitItem[];
-  /** Changes to the entry list that the repository takes no part in. */
+  /** Changes to the entry list that need no change in the repository. */
   readonly localEdits: EntryEdits;
 }
 
@@ -53,7 +53,7 @@ export class CommitPlanner {
   private readonly selection: Selection;
   private readonly scopes: readonly Scope[];
   private readonly omissions: Omissions;
-  /** Directories below which there is nothing more to do. */
+  /** The paths whose descendants need no further planning. */
   private readonly closed = new Set<Path>();
 
   constructor(
@@ -71,7 +71,7 @@ export class CommitPlanner {
     this.layers = new Layers(wc.state, wc.urls);
   }
 
-  /** Looks at the disk where the selection does not say enough. It does not ask the repository. */
+  /** Makes the plan. It may look at the disk, but never contacts the repository. */
   decide(): CommitPlan {
     const { wc, selection, omissions } = this;
     const changes = new Map(selection.changes.map((change) => [change.path, change]));
@@ -92,7 +92,10 @@ export class CommitPlanner {
     };
   }
 
-  /** Entries whose URL has left the list are in no repository that we know, and are sent as new. */
+  /**
+   * Returns the entries whose URL has left the list. No known repository has them, so
+   * they are sent as new.
+   */
   private withoutUrl(): LocalChange[] {
     const { entries, tree, urls } = this.wc;
     return entries.outsideUrls(new Set(urls.map(({ id }) => id))).flatMap(([path, entry]) => {
@@ -221,7 +224,7 @@ export class CommitPlanner {
     if (changes & Change.unversioned || (!stat && changes & Change.deleted))
       return this.remove(change);
     if (!stat) return;
-    // It comes along with the copy that it lies in.
+    // An unchanged file inside a copied directory is stored by the copy itself.
     if (entry?.origin === "copied" && changes === Change.copied && stat.kind !== "directory")
       return this.enterParents(path);
 
@@ -233,14 +236,18 @@ export class CommitPlanner {
     return !isCopied(entry) && entry.url !== this.url.id && this.layers.rank(entry.url) < Infinity;
   }
 
-  /** A changed entry of a lower layer moves to the target URL. Others are left out. */
+  /**
+   * Handles a change to another URL's entry: it moves to the target URL if its layer is lower, and
+   * is left out otherwise.
+   */
   private considerForeign(change: LocalChange, entry: Entry, stat: FileStat): void {
     const { path, changes } = change;
     const isDirectory = entry.kind === "directory";
     const isStored = entry.origin === "repository";
     if (isStored && (changes & ~TIME_ONLY) === 0 && (isDirectory || !this.isNamed(path))) {
-      // Several layers fill a directory, so its time is nobody's change. And a file that moved to
-      // this layer for its time alone would hide every later change to it in the other.
+      // Only the time changed, so just record it. Several layers write into a directory, so
+      // its time belongs to none. And moving a file to this layer would hide all later
+      // changes to it in its own.
       const unlisted = isDirectory ? "new" : undefined;
       this.localEdits.set(path, { ...entry, metadata: metadataOf(stat), unlisted });
     } else if (isStored && this.layers.rank(entry.url) > this.layers.rank(this.url.id)) {

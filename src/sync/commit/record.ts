@@ -1,4 +1,4 @@
-/** Brings a commit that has landed into the state, in the same run or after a crash. */
+/** Records a successful commit in the working copy's state, in the same run or after a crash. */
 import type { Url } from "../../config/urls.ts";
 import type { EntryEdits } from "../../model/entry.ts";
 import { type Path, ROOT, withinAny } from "../../model/path.ts";
@@ -20,7 +20,7 @@ import { Layers } from "../../working-copy/layers/layers.ts";
 import type { LockedWorkingCopy, StateChanges } from "../../working-copy/locked-working-copy.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 
-/** Whether the URL's tree was still as in our base just before `revision`. */
+/** Whether the URL's tree still equalled our base just before `revision`. */
 function nobodyElseCommitted(
   repository: Repository,
   { base, exceptions, aheadDirectories }: UrlState,
@@ -28,7 +28,7 @@ function nobodyElseCommitted(
 ): boolean {
   if (exceptions.size > 0 || aheadDirectories.length > 0) return false;
   if (base === revision - 1) return true;
-  // A proxy that has passed our commit on may not have the revision before it yet.
+  // A proxy that forwarded our commit may not have the previous revision yet.
   if (!isLocalUrl(repository.url) && repository.session.latestRevision() < revision - 1)
     return false;
   const before = repository.stat(ROOT, revision - 1);
@@ -36,7 +36,10 @@ function nobodyElseCommitted(
   return before?.changedIn === repository.stat(ROOT, base)?.changedIn;
 }
 
-/** The URL's state after our commit. With others' commits in between, only our paths move on. */
+/**
+ * Returns the URL's state after our commit. If others committed in between, only the paths that
+ * we committed advance.
+ */
 export function urlStateAfter(
   wc: WorkingCopy,
   url: Url,
@@ -105,7 +108,7 @@ function findCommit(repository: Repository, { id, after }: CommitRecord): Commit
   return landed;
 }
 
-/** Asks the server whether a commit that we lost sight of has landed, and if so records it. */
+/** Asks the server whether an interrupted commit has landed, and records it if so. */
 function recoverCommit(wc: LockedWorkingCopy, record: CommitRecord): CommitResult | undefined {
   const url = wc.url(record.url);
   if (!url || record.id === wc.state.lastCommit) return undefined;
@@ -120,7 +123,10 @@ function recoverCommit(wc: LockedWorkingCopy, record: CommitRecord): CommitResul
   return landed;
 }
 
-/** For the commit in the journal. A server that does not show it may be a proxy that lags. */
+/**
+ * Recovers the commit in the journal. A remote server may be a lagging proxy, so the record is kept
+ * for asking again later.
+ */
 export function recoverInterruptedCommit(
   wc: LockedWorkingCopy,
   record: CommitRecord,
@@ -132,7 +138,10 @@ export function recoverInterruptedCommit(
   return landed;
 }
 
-/** Asks again about such a commit. Every commit and update does, until another commit lands. */
+/**
+ * Asks again about an unconfirmed commit. Every commit and update does this until
+ * another commit lands.
+ */
 export function recoverUnconfirmedCommit(wc: LockedWorkingCopy): void {
   const record = readUnconfirmed(wc.location);
   if (record && recoverCommit(wc, record)) clearUnconfirmed(wc.location);

@@ -4,14 +4,17 @@ import type { EntryEdits } from "../../model/entry.ts";
 import { nameOfAccount, tableOf } from "../../working-copy/account-names.ts";
 import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
 
-/** Has the next revision of a URL store the new name on each entry of a renamed account. */
+/**
+ * Marks the entries of renamed users and groups, so that the URL's next revision
+ * stores the new names.
+ */
 export function noteRenamedAccounts(wc: LockedWorkingCopy, url: Url): void {
   const accounts = wc.remotes.accounts();
   const accountNames = new Map(wc.state.accountNames);
   const renamed = new Set<string>();
   for (const [key, old] of accountNames) {
     const name = nameOfAccount(key, accounts);
-    // An account that is merely unknown now may be in a directory service that is down.
+    // An unknown account is not a rename: it may be in a directory service that is down.
     if (name === old || (name === "" && tableOf(key, accounts).idOf(old) === undefined)) continue;
     if (old !== "") renamed.add(key);
     accountNames.set(key, name);

@@ -34,9 +34,9 @@ export interface SelectionRequest {
 }
 
 export interface Selection {
-  /** In tree order. */
+  /** The changes are in tree order. */
   readonly changes: readonly LocalChange[];
-  /** The state of any directory above them, and of the root. */
+  /** Returns the state of the root, or of any directory above a change. */
   readonly directory: (path: Path) => LocalChange;
   readonly scan: ScanResult;
 }
@@ -55,7 +55,10 @@ function scanPaths(wc: WorkingCopy, paths: readonly Path[]): readonly LocalChang
   return changes;
 }
 
-/** The scan opens no new file, and none whose size has changed. */
+/**
+ * Refuses the files that we may not read. The scan misses these, because it doesn't open new files
+ * or files whose size changed.
+ */
 function refuseUnreadableFiles(
   wc: WorkingCopy,
   changes: readonly LocalChange[],
@@ -81,14 +84,17 @@ function refuseUnreadableFiles(
   }
 }
 
-/** A name on the command line overrules a pattern, but not the boundary. */
+/**
+ * Reports named paths that lie outside the boundary. Naming a path overrules a pattern,
+ * but not the boundary.
+ */
 function refuseNamed(wc: WorkingCopy, scopes: readonly Scope[], omissions: Omissions): void {
-  // A save takes what it can of a directory, and has warned of an absent filesystem.
+  // A save skips this: it stores what it can, and has already warned of an absent filesystem.
   const named = scopes.map(({ path }) => path).filter((path) => !wc.entries.get(path)?.unversioned);
   if (!omissions.areAllowed) reportNamedOutside(wc.context, wc.boundary, named);
 }
 
-/** Adds what earlier runs have put off until there is a revision to make. */
+/** Adds the metadata changes that earlier runs put off until the next revision. */
 function withUnsent(
   wc: WorkingCopy,
   scopes: readonly Scope[],
@@ -110,7 +116,7 @@ function withUnsent(
   return inTreeOrder(changes.values(), ({ path }) => path);
 }
 
-/** The versioned names of the same files as `linked` that are not among the selected changes. */
+/** Returns the versioned hard links of the files in `linked` that are not selected themselves. */
 function unselectedNames(
   wc: WorkingCopy,
   linked: readonly LocalChange[],
@@ -129,7 +135,10 @@ function unselectedNames(
   return scanPaths(wc, paths);
 }
 
-/** The names of one file are committed together, or the repository would have separate files. */
+/**
+ * Adds the other names of hard-linked files. They must be committed together, or the repository
+ * would have separate files.
+ */
 function withHardLinks(
   wc: WorkingCopy,
   changes: readonly LocalChange[],
@@ -158,7 +167,10 @@ function withHardLinks(
   });
 }
 
-/** A file in place of another kind of entry, or a copy with other content, is new to its group. */
+/**
+ * Looks up the group of a file that counts as new: one that replaces another kind of entry, or a
+ * copy with changed content.
+ */
 function withGroup(wc: WorkingCopy, change: LocalChange): LocalChange {
   const { path, stat, changes } = change;
   const isFresh = changes & Change.deleted || (changes & Change.copied && changes & Change.content);
@@ -166,7 +178,10 @@ function withGroup(wc: WorkingCopy, change: LocalChange): LocalChange {
   return { ...change, group: new NewEntries(wc.tree, wc.rules()).groupOf(path, stat) };
 }
 
-/** A directory at the edge of a scope was not read, which is no change to the directory itself. */
+/**
+ * Clears `Change.maybe` on a directory. It only means that the directory, at the edge of
+ * a scope, was not read.
+ */
 const definite = (change: LocalChange): LocalChange =>
   change.stat?.kind === "directory"
     ? { ...change, changes: change.changes & ~Change.maybe }
@@ -192,14 +207,18 @@ function refuseConflicts(
   }
 }
 
-/** `scratch` is a private folder that lasts until the commit is sent. */
+/**
+ * Scans for the changes to commit. `scratch` must be a private folder that
+ * lasts until they are sent.
+ */
 export function selectChanges(
   wc: WorkingCopy,
   { scopes, checks, filter }: SelectionRequest,
   scratch: Bytes,
   omissions: Omissions,
 ): Selection {
-  // Comparing all files also records attributes and links that are older than the entry list.
+  // When all files are compared, also pick up extended attributes and hard links that
+  // predate the entry list.
   const thorough = (checks & ScanOption.hashAll) !== 0;
   const options =
     checks | ScanOption.hashSuspects | ScanOption.listAll | (thorough ? ScanOption.reportAll : 0);

@@ -15,7 +15,10 @@ const OTHERS_MAY_READ = 0o004;
 const isPrivateFile = (stat: FileStat | undefined): boolean =>
   stat?.kind === "file" && !(stat.mode & OTHERS_MAY_READ);
 
-/** A pipe that the user has set may well encrypt, so it is not overruled; but it may also not. */
+/**
+ * Points out private files that go through the user's own pipe instead of age. We don't overrule
+ * that pipe, but can't tell whether it encrypts.
+ */
 export function noteOwnPipes(wc: LockedWorkingCopy, items: readonly CommitItem[]): void {
   for (const item of wc.secrets.isEncrypting() ? items : []) {
     const { path, stat, output } = item.change;
@@ -41,7 +44,7 @@ export function noteOwnPipes(wc: LockedWorkingCopy, items: readonly CommitItem[]
   }
 }
 
-/** Warns before the content of private files goes to a server as it is. */
+/** Warns before private files are sent to a server unencrypted. */
 export function warnOfSecrets(wc: LockedWorkingCopy, url: Url, items: readonly CommitItem[]): void {
   const { warnings } = wc.context;
   const marker = `${wc.location.waa}/warned-of-secrets-${md5Of(url.url)}`;

@@ -1,4 +1,4 @@
-/** A commit as the commands make it: with the lock, between the user's hooks. */
+/** Runs a commit the way the commands do: under the lock, and between the user's hooks. */
 import type { Context } from "../../config/context.ts";
 import type { Location } from "../../config/location.ts";
 import { runHooks } from "../../working-copy/hooks.ts";
@@ -13,7 +13,7 @@ const asRepetition = (request: CommitRequest): CommitRequest => ({
   onAvoided: undefined,
 });
 
-/** `onOpened` is called before any entry is reported. */
+/** Commits, and calls `onOpened` before any entry is reported. */
 export function commitWithHooks(
   context: Context,
   location: Location,

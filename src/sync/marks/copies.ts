@@ -26,9 +26,9 @@ import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 export interface CopyRequest {
   readonly from: Path;
   readonly to: Path;
-  /** By default, the source's base. */
+  /** The default is the source's base revision. */
   readonly revision?: RevisionSpec | undefined;
-  /** By default, the one that holds the source. */
+  /** The default is the URL that holds the source. */
   readonly url?: number | undefined;
 }
 
@@ -50,7 +50,10 @@ function findSource(wc: WorkingCopy, { from, revision, url }: CopyRequest): Sour
   };
 }
 
-/** What the repository has at the source. The entry list knows, unless its revisions are mixed. */
+/**
+ * Returns the source's entries: from the entry list if it has them all at that revision, and
+ * otherwise from the repository.
+ */
 function sourceEntries(wc: WorkingCopy, source: Source): ReadonlyMap<Path, Entry> {
   const url = wc.url(source.url);
   const state = url && wc.urlState(url);
@@ -81,7 +84,8 @@ function markCopy(wc: WorkingCopy, edits: EntryEdits, request: CopyRequest): voi
       url: NO_URL,
       origin: inner === ROOT ? "copy" : "copied",
       copyFrom: inner === ROOT ? source : undefined,
-      // A pipe that was only just set on the source is meant for its content, wherever that goes.
+      // Keep the source's uncommitted properties: a pipe that was just set must
+      // protect the copy too.
       pendingProperties: wc.entries.get(join(from, inner))?.pendingProperties,
       absent: isRegistered(entry),
     });
@@ -103,8 +107,8 @@ export function markCopies(wc: LockedWorkingCopy, requests: readonly CopyRequest
 }
 
 /**
- * Takes a copy out of the list. What `keeps` chooses in it stays as an addition, with the
- * properties that it returns.
+ * Removes a copy from the list. An entry for which `keeps` returns properties stays, as an addition
+ * with those properties.
  */
 function dropCopy(
   wc: WorkingCopy,
@@ -131,7 +135,9 @@ function dropCopy(
   for (const [path] of inside) edits.set(path, kept.get(path) ?? null);
 }
 
-/** Where a copy can still be taken from, once a prune has dropped the revision that it names. */
+/**
+ * Finds a later revision with the same source, for a copy whose revision was dropped by a prune.
+ */
 function laterSource(wc: WorkingCopy, top: Path, source: Source): Source | undefined {
   const entry = wc.entries.get(source.path);
   const base = entry?.origin === "repository" ? wc.sourceOf(source.path, entry) : undefined;
@@ -146,7 +152,7 @@ function laterSource(wc: WorkingCopy, top: Path, source: Source): Source | undef
   return copied.length === later.size && copied.every(isSame) ? base : undefined;
 }
 
-/** Mends the marks whose source is no longer in the repository, so that they can be committed. */
+/** Repairs the copy marks whose source has left the repository, so that they can be committed. */
 export function repairCopies(wc: LockedWorkingCopy): void {
   for (const [top, source] of listCopies(wc)) {
     const entry = wc.entries.get(top);
@@ -168,7 +174,7 @@ export function repairCopies(wc: LockedWorkingCopy): void {
   }
 }
 
-/** The marks and properties that were set inside a copy outlast it. */
+/** Entries that were added inside a copy stay added, with their properties, when it is uncopied. */
 const ownMarks = (entry: Entry): Properties | undefined =>
   entry.origin === "added" ? currentProperties(entry) : undefined;
 

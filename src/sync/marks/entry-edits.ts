@@ -1,4 +1,4 @@
-/** Collecting edits to the entry list, so that every entry keeps a directory above it. */
+/** Helps to build edits to the entry list in which every entry has a parent directory. */
 import {
   blankEntry,
   type Entry,
@@ -18,9 +18,9 @@ import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 
 interface Addition {
   readonly url?: number | undefined;
-  /** Set on top of those that its group gives it. */
+  /** These are set on top of the properties from the entry's group. */
   readonly properties?: Properties;
-  /** For an entry that need not be on disk yet. */
+  /** If this is given, the entry need not be on disk yet. */
   readonly kind?: Kind;
 }
 
@@ -53,7 +53,7 @@ function addedEntry(
     ? wc.rules().groups.propertiesOf(found.groupOf(path, stat))
     : NO_PROPERTIES;
   wc.remotes.approveLocal(automatic);
-  // By its inode, the file is known again if it is renamed before the commit.
+  // Record the inode, so that the file is recognised if it is renamed before the commit.
   const stamp = stat ? { inode: stat.inode, ctime: stat.ctime, verified: false } : NO_STAMP;
   const blank = blankEntry(kind ?? stat?.kind ?? "file", stat);
   return withPending(
@@ -62,7 +62,7 @@ function addedEntry(
   );
 }
 
-/** Marks the directories above a path to be added, as far as they are not versioned. */
+/** Marks the unversioned directories above a path to be added. */
 export function markParentsAdded(wc: WorkingCopy, edits: EntryEdits, path: Path): void {
   for (const parent of ancestorsOf(path)) {
     const entry = editedEntry(wc, edits, parent);

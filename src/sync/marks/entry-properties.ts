@@ -1,4 +1,4 @@
-/** Setting and deleting the properties of entries, for the next commit to send. */
+/** Sets and deletes the properties of entries, for the next commit to send. */
 import type { Bytes } from "../../model/text/bytes.ts";
 import { currentProperties, type EntryEdits, withPending } from "../../model/entry.ts";
 import { FsvsError } from "../../model/errors.ts";
@@ -26,7 +26,10 @@ function wouldBePiped({ secrets, tree }: WorkingCopy, path: Path): boolean {
   );
 }
 
-/** A null value deletes. A path that is not versioned is marked to be added, pinned to `url`. */
+/**
+ * Sets a property, or deletes it if `value` is null. An unversioned path is marked to be
+ * added, pinned to `url`.
+ */
 export function changeProperty(
   wc: LockedWorkingCopy,
   paths: readonly Path[],
@@ -49,11 +52,12 @@ export function changeProperty(
   }
   const edits: EntryEdits = new Map();
   const releases = name === Property.commitPipe && value === null;
-  // A path that has no pipe now must not be exempt from one that it is due later.
+  // Release only paths that would be piped now. Others must still get a pipe
+  // if they need one later.
   const released = releases ? paths.filter((path) => wouldBePiped(wc, path)) : [];
   const storesAgain = name === Property.store && (value ?? "full") === "full";
   for (const path of paths) {
-    // A pipe that waits for a deleted file to come back.
+    // The file is gone, and only its remembered guards are left. They are cleared below.
     if (
       (releases || storesAgain) &&
       wc.memory.all.has(path) &&
@@ -72,14 +76,18 @@ export function changeProperty(
   }
   if (value !== null) wc.remotes.approveLocal(new Map([[name, value]]));
   wc.save(edits);
-  // The save has remembered what was taken away, as it does for every other command.
+  // wc.save has just remembered the removed guards, as it always does. Here the
+  // user wants them gone.
   for (const path of released) wc.memory.setGuards(path, NO_PROPERTIES);
   for (const path of storesAgain ? paths : [])
     if (wc.memory.guardsOf(path)?.has(Property.store)) wc.memory.setGuards(path, undefined);
   wc.memory.store();
 }
 
-/** With the changes that wait for a commit. A new file has just the pipe that it gets back. */
+/**
+ * Returns a path's properties, including uncommitted changes and any remembered guards
+ * that it will get back.
+ */
 export function propertiesAt(wc: WorkingCopy, path: Path): Properties {
   const entry = wc.entries.get(path);
   if (!entry && !wc.tree.stat(path)) throw notFound(path);

@@ -69,8 +69,8 @@ function runCommand(wc: WorkingCopy, path: Path, entry: Entry, file: Bytes): Loc
 }
 
 /**
- * Runs the registered commands in the scopes, and adds what they say to the changes of a scan.
- * Their output goes to `folder`. With `onFailure`, a command that cannot run does not stop the rest.
+ * Runs the registered commands in the scopes, writes their output to `folder`, and adds the results
+ * to the scanned changes. With `onFailure`, a command that cannot run does not stop the rest.
  */
 export function withCommandOutputs(
   wc: WorkingCopy,

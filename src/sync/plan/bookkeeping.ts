@@ -28,13 +28,15 @@ import { makeSafe } from "./safekeeping.ts";
 import { directoriesOf } from "./to-steps.ts";
 import type { ContentTap } from "./write-entries.ts";
 
-/** With more paths than this to look at, one scan of everything is the cheaper. */
+/** Above this many paths, one scan of the whole tree is cheaper than a scan of each. */
 const MANY_PATHS = 300;
 
-/** Waits until what was written up to `moment` could not change again unnoticed. */
+/**
+ * Waits for the clock to tick past `moment`, so that any further change gives a file a new ctime.
+ */
 function outwaitTick(moment: bigint): void {
   const left = moment + CLOCK_TICK - now();
-  // The clock may have been set back.
+  // Wait one tick at most, in case the clock was set back.
   sleep(Number((left < CLOCK_TICK ? left : CLOCK_TICK) / MILLISECOND) + 1);
 }
 
@@ -59,7 +61,8 @@ function blockSumTap(wc: LockedWorkingCopy): ContentTap {
 }
 
 /**
- * Looks at what was just written once the clock has moved on, so that its stamps can be trusted.
+ * Scans what was just written, to record stamps that can be trusted. The clock
+ * must have ticked since.
  */
 function settle(wc: LockedWorkingCopy, paths: ReadonlySet<Path>): void {
   const complete = paths.size > MANY_PATHS;
@@ -70,7 +73,10 @@ function settle(wc: LockedWorkingCopy, paths: ReadonlySet<Path>): void {
   wc.save(refreshedEntries(result), { steps: [], patterns: wc.patternsAfterScan(complete) });
 }
 
-/** Saves the list without its steps, which have been made. `touched` names further entries whose stamps are stale. */
+/**
+ * Records the results of the steps, and saves the list without them. `touched` names further
+ * entries whose stamps are stale.
+ */
 function recordSteps(
   wc: LockedWorkingCopy,
   { diverted }: StepResults,
@@ -83,7 +89,8 @@ function recordSteps(
     const entry = edits.get(step.path) ?? wc.entries.get(step.path);
     const conflict = diverted.get(step.path);
     if (!entry) continue;
-    // A commit must not take what stayed on disk for a change to the new base.
+    // Mark a diverted entry as in conflict, or a commit would take the file that stayed for a
+    // change to the new base.
     edits.set(
       step.path,
       conflict
@@ -97,7 +104,7 @@ function recordSteps(
   settle(wc, new Set([...touched, ...edits.keys()]));
 }
 
-/** Makes the steps that a crashed run has left in the state. */
+/** Runs the steps that a crashed run has left in the state. */
 export function finishSteps(wc: LockedWorkingCopy): void {
   clearJournal(wc.location);
   const results = runSteps(wc.tree, wc.state.steps, wc.context.warnings, true);
@@ -118,7 +125,7 @@ export function resetDirectoryTimes(wc: WorkingCopy, plan: Plan, edits: EntryEdi
   }
 }
 
-/** `edits` and `changes` give the state that the plan leads to. */
+/** Carries out a plan in a working copy. `edits` and `changes` describe the state after it. */
 export function applyPlan(
   wc: LockedWorkingCopy,
   action: TrashAction,
@@ -126,7 +133,7 @@ export function applyPlan(
   edits: EntryEdits,
   changes: StateChanges = {},
 ): void {
-  // A broken pattern or group must stop us now, and not in the scan at the end.
+  // Load the rules now, so that a broken pattern or group fails before anything is written.
   wc.rules();
   const linked = findExistingLinks(wc, plan, edits);
   carryOut(wc, plan, {
@@ -144,7 +151,7 @@ export function applyPlan(
       );
       if ([...staged.staged.values()].some((result) => result?.sealed)) outwaitTick(stagedAt);
       recordStaged(plan, staged, edits);
-      // A secret that comes back from an old revision comes back with its pipe.
+      // A secret that is restored from an old revision must get its pipe back too.
       for (const { path, entry, isBase } of plan.writes.values())
         if (!isBase && guardsContent(entry.properties))
           wc.memory.setGuards(path, guardsOf(entry.properties));
@@ -153,7 +160,8 @@ export function applyPlan(
       return steps;
     },
     abandon(discard) {
-      // If the list was replaced before the error, it needs what is staged.
+      // If the new list was saved before the error, the next run needs the
+      // staged entries to finish.
       if (wc.hasStoredSteps()) return;
       discard();
       clearJournal(wc.location);

@@ -1,4 +1,7 @@
-/** The one way in which a plan changes a tree, whether or not that is a working copy. */
+/**
+ * Carries out a plan. Every change to a tree goes through here, whether or not
+ * it is a working copy.
+ */
 import type { Context } from "../../config/context.ts";
 import { skipped } from "../../model/events.ts";
 import type { SafeStep, ParentDirectory } from "../../model/step.ts";
@@ -10,7 +13,7 @@ import type { Plan } from "./plan.ts";
 import { approveCommands, directoriesOf, type PreparedPlan, prepareSteps } from "./to-steps.ts";
 import type { ContentTap } from "./write-entries.ts";
 
-/** What a tree keeps beside its files while a plan is carried out. */
+/** The hooks through which a working copy keeps its state in step with a plan. */
 export interface Bookkeeping {
   /** Sees the content that is written. */
   readonly tap?: ContentTap;
@@ -18,11 +21,11 @@ export interface Bookkeeping {
   readonly isResumable: boolean;
   /** Called before anything is created in these directories. */
   begin(directories: readonly ParentDirectory[]): void;
-  /** Called when all new entries are ready. Returns the steps, which may then be made. */
+  /** Called when all new entries are staged. Returns the steps, once they are safe to run. */
   accept(staged: PreparedPlan, directories: readonly ParentDirectory[]): readonly SafeStep[];
   /** Called after an error, with a function that removes the new entries. */
   abandon(discard: () => void): void;
-  /** Called once the steps are made. */
+  /** Called after the steps have run. */
   finish(results: StepResults, directories: readonly ParentDirectory[]): void;
 }
 
@@ -31,7 +34,10 @@ export function reportStepResults({ report }: Context, { notices, failures }: St
   for (const failure of failures) report(skipped(failure));
 }
 
-/** For a directory with no entry list. There is no next run, so a failure removes what is not in place. */
+/**
+ * The hooks for a directory with no entry list. No later run can finish the work, so a failure
+ * removes what is staged.
+ */
 export const withoutBookkeeping = ({ tree }: TargetTree): Bookkeeping => ({
   isResumable: false,
   begin: () => undefined,

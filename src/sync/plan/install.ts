@@ -1,4 +1,4 @@
-/** The property fsvs:install: a command that puts a staged file in place. */
+/** Supports the property fsvs:install, a command that puts a staged file in place. */
 import type { Bytes } from "../../model/text/bytes.ts";
 import { dateOf, octalMode } from "../../model/metadata.ts";
 import { Property } from "../../model/properties.ts";

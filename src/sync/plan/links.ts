@@ -1,4 +1,4 @@
-/** Which of the names that a plan writes are hard links to one file. */
+/** Works out which of the names that a plan writes are hard links to one file. */
 import { storedXattrs, type Entry, type EntryEdits } from "../../model/entry.ts";
 import { metadataOf, MICROSECOND, wholeUnits } from "../../model/metadata.ts";
 import type { Path } from "../../model/path.ts";
@@ -8,7 +8,7 @@ import { Flag } from "../../waa/list/record.ts";
 import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
 import type { Plan } from "./plan.ts";
 
-/** Equal for the names that were stored as one file. */
+/** Returns a key that is equal for names that were stored as hard links to one file. */
 export function linkKey(entry: Entry): string | undefined {
   const token = linkTokenOf(entry);
   if (token === undefined || entry.kind === "directory" || !storesContent(entry.properties))
@@ -26,7 +26,10 @@ export function linkKey(entry: Entry): string | undefined {
   ].join(" ");
 }
 
-/** Where a file of the tree already is what a new name should be linked to, says so in the plan. */
+/**
+ * Points each new hard link at a matching file that is already in the tree,
+ * and returns those files.
+ */
 export function findExistingLinks(wc: LockedWorkingCopy, plan: Plan, edits: EntryEdits): Path[] {
   const wanted = [...plan.writes.values()].filter(({ entry }) => linkKey(entry) !== undefined);
   if (wanted.length === 0) return [];

@@ -1,4 +1,4 @@
-/** What is to be done to a tree, decided before anything is fetched or written. */
+/** A plan lists the changes to make to a tree. It is complete before any of them is made. */
 import type { ChangeSet } from "../../model/change-set.ts";
 import { changedFields, metadataChanges } from "../../model/change.ts";
 import {
@@ -31,7 +31,10 @@ import { userId } from "../../sys/process/process.ts";
 import { causeOf, type Exclusion } from "../../working-copy/boundary/boundary.ts";
 import type { TargetTree } from "../../working-copy/target-tree.ts";
 
-/** From the repository, from a file of ours, or given: a link's text, or an empty file. */
+/**
+ * Where content comes from: a repository, a local file, or a literal text (for a
+ * link or an empty file).
+ */
 export type Content =
   { readonly source: Source } | { readonly file: Bytes } | { readonly text: Bytes };
 
@@ -39,17 +42,17 @@ export interface Write {
   readonly path: Path;
   /** Says what to create. */
   readonly entry: Entry;
-  /** Undefined for what has none: a directory, a device or a FIFO. */
+  /** This is undefined for a directory, a device or a FIFO. */
   readonly content: Content | undefined;
   readonly attributes: Attributes;
   /** What is there now; undefined if nothing is. */
   readonly expected: Expectation | undefined;
   readonly keepAs?: Bytes | undefined;
-  /** The entry is the path's base, and is to record what it gets on disk. */
+  /** The entry is the path's base, so the list must record the attributes that it really gets. */
   readonly isBase: boolean;
-  /** What is there is a mount point, and is rewritten and not replaced. */
+  /** The existing file is a mount point, so it is rewritten instead of replaced. */
   readonly inPlace?: boolean | undefined;
-  /** A file in the tree that already is what this is to be another name of. */
+  /** An existing file in the tree to which this path becomes a hard link. */
   readonly linkTo?: Path | undefined;
 }
 
@@ -75,14 +78,17 @@ export class Plan {
     return this.writes.size + this.removals.length + this.adjustments.size === 0;
   }
 
-  /** What is on disk; nothing, inside a directory that is yet to be made. */
+  /** Returns what is on disk at the path, or undefined inside a directory that the plan creates. */
   observe(path: Path, known?: Entry): Observation | undefined {
     return path !== ROOT && this.writes.get(parentOf(path))?.entry.kind === "directory"
       ? undefined
       : Observation.of(this.targetTree.tree, path, known);
   }
 
-  /** Without the option, attributes are left alone, unless the repository has some. */
+  /**
+   * Returns the extended attributes to set, or undefined to leave them alone: when the option keep
+   * lacks xattrs and the repository has none.
+   */
   xattrsToSet(wanted: Xattrs, ...stored: readonly Xattrs[]): Xattrs | undefined {
     return this.keepsXattrs || stored.some((text) => text !== "") ? wanted : undefined;
   }
@@ -111,10 +117,7 @@ export class Plan {
     this.removals.push({ action: "remove", path, expected: found.expectation, keepAs });
   }
 
-  /**
-   * Sets those of the attributes that the entry on disk does not have. Returns the bits of the
-   * metadata among them.
-   */
+  /** Plans to set the attributes that differ on disk, and returns which metadata differs. */
   adjust(path: Path, found: Observation, wanted: Attributes): ChangeSet {
     if (this.targetTree.boundary.excludes(path)) return 0;
     const target = { ...found.stat, ...wanted };
@@ -155,8 +158,8 @@ export class Plan {
   }
 
   /**
-   * Whether the entry has content that can be restored here. If not, it says why, where that is
-   * news.
+   * Whether the entry can be restored here. It reports missing content, or a path
+   * outside the boundary.
    */
   canCreate(path: Path, entry: Entry): boolean {
     if (this.leavesOut(path, entry)) return false;
@@ -166,10 +169,13 @@ export class Plan {
     return false;
   }
 
-  /** Whether an entry from the repository lies outside the boundary. If so, it says that once. */
+  /**
+   * Whether an entry from the repository lies outside the boundary. Each
+   * exclusion is reported once.
+   */
   leavesOut(path: Path, entry: Entry): boolean {
     const exclusion = this.targetTree.boundary.exclusionAt(path);
-    // A directory alone is no loss: FSVS 1.2 stores that of its WAA.
+    // Don't report a mere directory: FSVS 1.2 stores the one that holds its WAA.
     if (exclusion && entry.kind !== "directory" && !this.reported.has(exclusion)) {
       this.reported.add(exclusion);
       this.targetTree.context.report({
@@ -181,7 +187,10 @@ export class Plan {
     return exclusion !== undefined;
   }
 
-  /** Why the path cannot become that kind of entry, or without one be removed, if it cannot. */
+  /**
+   * Returns why the path cannot become an entry of `kind` (without `kind`: be removed),
+   * or undefined if it can.
+   */
   lockOn(path: Path, kind?: Kind): string | undefined {
     const { boundary, location } = this.targetTree;
     const inside =
@@ -212,7 +221,10 @@ export class Plan {
   }
 }
 
-/** Errs on the side of trying, since groups and ACLs may allow it. */
+/**
+ * Whether we might write in a directory. When in doubt it says yes, since groups
+ * and ACLs may allow it.
+ */
 const mayWriteIn = ({ uid, mode }: FileStat): boolean =>
   userId() === 0 || uid === userId() || (mode & 0o022) !== 0;
 

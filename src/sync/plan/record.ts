@@ -1,4 +1,7 @@
-/** Brings into the entries what they really got on disk, which may be less than was asked for. */
+/**
+ * Records in the entries the attributes that they really got on disk, which may differ
+ * from those asked for.
+ */
 import { metadataChanges } from "../../model/change.ts";
 import {
   baseXattrs,
@@ -18,7 +21,10 @@ import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.t
 import type { Plan } from "./plan.ts";
 import type { PreparedPlan } from "./to-steps.ts";
 
-/** The entry with, wherever its own value was asked for, the value that the disk took. */
+/**
+ * Returns the entry with the values that the disk ended up with, for each attribute that was to be
+ * set to the entry's own.
+ */
 function asRestored(
   entry: Entry,
   wanted: Attributes,

@@ -1,4 +1,7 @@
-/** What a repository can give back of the files that a plan displaces, and what it cannot. */
+/**
+ * Decides which of the files that a plan displaces a repository can give back, and has the
+ * rest put in the trash.
+ */
 import type { Url } from "../../config/urls.ts";
 import type { Entry, Source } from "../../model/entry.ts";
 import { FsvsError } from "../../model/errors.ts";
@@ -14,11 +17,13 @@ import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import type { Plan } from "./plan.ts";
 import type { PreparedPlan } from "./to-steps.ts";
 
-/** Whether the file on disk is nothing but what its one-way pipe once printed. */
+/** Whether the entry describes the output of its one-way pipe, rather than the pipe's input. */
 const isPipeOutput = (entry: Entry): boolean =>
   hasOneWayPipe(entry.properties) && entry.md5 !== entry.properties.get(Property.originalMd5);
 
-/** Whether the repository returns the very bytes that the entry describes. No pipe is trusted to. */
+/**
+ * Whether the repository can return exactly the entry's bytes. We never rely on a pipe for that.
+ */
 const hasTwin = (entry: Entry): boolean =>
   isStoredAsIs(entry.properties) ||
   (isPipeOutput(entry) && !entry.properties.has(Property.install));
@@ -29,7 +34,10 @@ export function isPipeSource(listed: Entry | undefined, found: Observation): boo
   return !(isPipeOutput(listed) && found.holds(listed));
 }
 
-/** Whether writing `incoming` would put a one-way pipe's output in place of a file that is not one. */
+/**
+ * Whether writing `incoming` would replace a file that the repository cannot give back with the
+ * output of a one-way pipe.
+ */
 export function wouldReplaceSource(
   listed: Entry | undefined,
   found: Observation,
@@ -59,7 +67,10 @@ function refuseReplacingSources(wc: WorkingCopy, plan: Plan): void {
   }
 }
 
-/** Call with the entry list as it was before the plan. */
+/**
+ * Puts what the plan displaces into the trash. Call it before the plan's edits
+ * reach the entry list.
+ */
 export function makeSafe(
   wc: LockedWorkingCopy,
   action: TrashAction,
@@ -86,13 +97,15 @@ export function makeSafe(
     warnings: wc.context.warnings,
     report: wc.context.report,
     action,
-    // A merge is not the new base, and carries the edit on.
+    // An update must not discard a local edit. A merge result is exempt, since
+    // it contains the edit.
     mustKeep: (path: Path) => action === "update" && (plan.writes.get(path)?.isBase ?? true),
     entryAt: (path: Path) => wc.entries.get(path),
     twinOf,
     identities: () => new Map(Array.from(urls, (url) => [url.id, wc.urlState(url).identity])),
   };
-  // Nobody wants a checkout undone, and the list would be as long as the tree.
+  // A checkout doesn't record what it creates: nobody undoes one, and the list would
+  // be as long as the tree.
   if (action === "checkout" && !steps.some((step) => step.action !== "attributes" && step.expected))
     return onlyCreating(steps);
   const created = [...plan.writes.values()]

@@ -1,4 +1,4 @@
-/** Has everything staged that a plan writes, and turns the plan into steps. */
+/** Stages everything that a plan writes, and turns the plan into steps. */
 import type { Bytes } from "../../model/text/bytes.ts";
 import { present } from "../../model/errors.ts";
 import { contentsFirst, inTreeOrder, parentOf, type Path } from "../../model/path.ts";
@@ -14,8 +14,8 @@ import { EntryWriter, type ContentTap, type StagedWrite } from "./write-entries.
 export interface PreparedPlan {
   readonly steps: Step[];
   /**
-   * Null for an entry that could not be created. A directory that gets its attributes later has
-   * none.
+   * The result for each path, or null if it could not be created. Directories that get their
+   * attributes later are missing.
    */
   readonly staged: ReadonlyMap<Path, StagedWrite | null>;
 }
@@ -52,7 +52,10 @@ function placeStep(targetTree: TargetTree, write: Write, staged: Bytes): Step {
   };
 }
 
-/** A directory that was written in gets its time back, unless the plan gives it another. */
+/**
+ * Returns the attribute steps. A directory that was written in gets its old time back, unless
+ * the plan sets another.
+ */
 function adjustments(
   targetTree: TargetTree,
   plan: Plan,
@@ -73,7 +76,8 @@ function adjustments(
 }
 
 /**
- * `directories` are those of `directoriesOf`. After an error, the caller discards what was staged.
+ * Stages the plan's entries. `directories` comes from `directoriesOf`. After an error, the caller
+ * must discard what was staged.
  */
 export function prepareSteps(
   targetTree: TargetTree,

@@ -20,11 +20,11 @@ import { linkKey } from "./links.ts";
 import type { Plan, Write } from "./plan.ts";
 
 export interface StagedWrite extends Staged {
-  /** Of what was written; undefined where nothing was. */
+  /** The digest of the content that was written, if there was any. */
   readonly md5?: string | undefined;
-  /** For another name of a staged file: the attributes that the file was to get. */
+  /** For a hard link to a staged file, these are the attributes that were asked for that file. */
   readonly linkedTo?: Attributes | undefined;
-  /** It is in a new directory, which nobody else can enter until that is in place. */
+  /** The entry is inside a new directory, which nobody else can enter until it is in place. */
   readonly sealed: boolean;
 }
 
@@ -116,7 +116,7 @@ export class EntryWriter {
     receiver.close(md5.hex());
   }
 
-  /** The new directory at the top of those that hold the path. */
+  /** Returns the topmost new directory above the path, if there is one. */
   private newTop(path: Path): Path | undefined {
     let top: Path | undefined;
     for (let at = parentOf(path); this.plan.writes.has(at); at = parentOf(at)) top = at;
@@ -148,7 +148,7 @@ export class EntryWriter {
     this.temporary.drain();
   }
 
-  /** Returns whether the name could be made. */
+  /** Returns whether the hard link could be made. */
   hardLink({ path, entry }: Write, first: Path): boolean {
     const isStaged = this.plan.writes.has(first);
     if (isStaged && !this.staged.get(first)) return false;

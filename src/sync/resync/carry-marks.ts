@@ -1,4 +1,7 @@
-/** Carries what waited for a commit over from an old entry list to one built from the repository. */
+/**
+ * Carries uncommitted marks and properties from an old entry list to one
+ * rebuilt from the repository.
+ */
 import type { Bytes } from "../../model/text/bytes.ts";
 import {
   blankEntry,
@@ -40,9 +43,9 @@ class MarkCarrier {
     this.isSameHistory = isSameHistory;
   }
 
-  /** For a path that the repository has. */
+  /** Carries the marks of a path that the repository has. */
   onto(path: Path, old: Entry, entry: Entry): void {
-    // Where revisions were lost, so may be the properties that they had set.
+    // If the repository has lost revisions, it may have lost the properties that they set.
     const own =
       old.origin === "repository" && this.isSameHistory(old.url)
         ? NO_PROPERTIES
@@ -58,7 +61,10 @@ class MarkCarrier {
       this.edits.set(path, withPending({ ...entry, unversioned, conflict }, pending));
   }
 
-  /** For a path that the repository lacks. It needs no mark if the next commit finds it anyway. */
+  /**
+   * Carries the marks of a path that the repository lacks. A plain file needs none, since the next
+   * commit finds it anyway.
+   */
   apart(path: Path, old: Entry): void {
     const { wc, edits } = this;
     const parent = editedEntry(wc, edits, parentOf(path));
@@ -97,7 +103,10 @@ class MarkCarrier {
   }
 }
 
-/** `isSameHistory` says whether a URL's repository still has all that the old entries came from. */
+/**
+ * Returns the edits that restore the marks. `isSameHistory` says whether a URL's repository still
+ * has the history of the old entries.
+ */
 export function carryMarks(
   wc: WorkingCopy,
   old: EntryList,

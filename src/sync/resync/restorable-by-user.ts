@@ -1,3 +1,4 @@
+// Adjusts a rebuilt entry for a user who could not have restored all of it.
 import { storedXattrs, type Entry } from "../../model/entry.ts";
 import { isDevice, SETGID, SETUID } from "../../model/metadata.ts";
 import type { Path } from "../../model/path.ts";
@@ -18,8 +19,8 @@ function reachableXattrs(tree: Tree, path: Path, entry: Entry): Xattrs | undefin
 }
 
 /**
- * The base that a checkout by this user would have recorded. What only root can restore is missing
- * from their tree through no act of theirs, and their next commit must not erase it.
+ * Returns the base that a checkout by this user would have recorded. Their tree lacks what only
+ * root can restore, and their next commit must not erase that from the repository.
  */
 export function asRestorableByUser(tree: Tree, path: Path, entry: Entry): Entry {
   if (userId() === 0) return entry;

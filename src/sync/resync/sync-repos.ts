@@ -32,7 +32,7 @@ import { asRestorableByUser } from "./restorable-by-user.ts";
 import { carryMarks } from "./carry-marks.ts";
 import { fetchIncoming, Incoming, type UrlTarget } from "../update/incoming.ts";
 
-/** Starts the local repository anew, if that is where a URL leads and it is gone. */
+/** Creates a new local repository if the URL points into it and it is gone. */
 function replaceLostRepository(wc: WorkingCopy, url: Url): void {
   const { context } = wc;
   if (!isInLocalRepository(context, url.url) || localPlaceOf(url.url)) return;
@@ -41,8 +41,8 @@ function replaceLostRepository(wc: WorkingCopy, url: Url): void {
 }
 
 /**
- * A URL that is not in its repository yet counts as empty. Only where nothing says that it ever
- * was, in a repository that others use, is it more likely a typing error.
+ * Treats a URL that is missing from its repository as empty (revision 0). If we never had a base
+ * and the repository is shared and not empty, it is probably a typo, so that still fails.
  */
 function withoutMissing(wc: WorkingCopy, target: UrlTarget, hadBase: boolean): UrlTarget {
   const { url, revision } = target;
@@ -56,7 +56,7 @@ function withoutMissing(wc: WorkingCopy, target: UrlTarget, hadBase: boolean): U
   return { url, revision: 0 };
 }
 
-/** The repository sends no sizes with its changes. */
+/** Fetches the file sizes, which the repository does not send with its changes. */
 function addSizes(wc: WorkingCopy, { layers, revisions }: Incoming): void {
   for (const [url, revision] of revisions) {
     const entries = layers.within(url.id, [ROOT]);
@@ -82,7 +82,9 @@ function entriesOf(wc: WorkingCopy, transitions: readonly Transition[]): EntryEd
   return edits;
 }
 
-/** Gives the revision of each URL to `onRevision`, before its entries are reported. */
+/**
+ * Rebuilds the entry list. `onRevision` gets each URL's revision before its entries are reported.
+ */
 export function syncRepos(
   wc: LockedWorkingCopy,
   targets: readonly UrlTarget[],
@@ -127,7 +129,7 @@ export function syncRepos(
     if (revision > 0)
       learnGuardChanges(wc, readGuardChanges(wc.remotes.repository(url.id), 0, revision));
 
-  // Comparing now spares every later status from reading all files.
+  // Compare the files now, so that later status runs need not read them all.
   const result = wc.scan({ scopes: WHOLE_TREE, options: ScanOption.hashSuspects });
   wc.save(refreshedEntries(result), {
     urls: incoming.urls,

@@ -30,11 +30,11 @@ import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 interface ElsewhereRequest {
   readonly scopes: readonly Scope[];
   readonly revision: RevisionSpec;
-  /** Absolute. It stands for the root of the working copy, and is created if need be. */
+  /** The absolute path that stands for the working copy's root. It is created if necessary. */
   readonly folder: Bytes;
 }
 
-/** An install command puts the live file into service, which a copy must not do. */
+/** Drops the install command, which is meant for the live file and must not run for a copy. */
 const withoutInstall = (entry: Entry): Entry => ({
   ...entry,
   properties: applyChanges(entry.properties, new Map([[Property.install, null]])),
@@ -48,7 +48,8 @@ function planInto(
   const entries = new Map<Path, Entry>();
   for (const [path, entry] of snapshot.entries)
     if (inScopes(path, scopes)) entries.set(path, withoutInstall(entry));
-  // A private directory must shield the copy as it did the original.
+  // Restore the parent directories too, so that a private one protects the copy
+  // as it did the original.
   for (const path of scopes.flatMap((scope) => ancestorsOf(scope.path))) {
     if (path !== ROOT && !entries.has(path) && !targetTree.tree.find(path))
       entries.set(path, snapshot.directoryAbove(path));
@@ -65,7 +66,9 @@ function planInto(
   return plan;
 }
 
-/** `onOpened` gets the real location of the folder, before any entry is reported. */
+/**
+ * Restores the scopes below `folder`. `onOpened` gets its real path before any entry is reported.
+ */
 export function restoreElsewhere(
   wc: WorkingCopy,
   { scopes, revision, folder }: ElsewhereRequest,
@@ -75,7 +78,8 @@ export function restoreElsewhere(
   if (exists(folder) && !isFolder(folder)) throw new FsvsError(`${folder} is not a directory`);
   const paths = scopes.map(({ path }) => path);
   const snapshot = readOverlaidSnapshot(wc, revision, paths);
-  // The root of the working copy may be what kept others from its files.
+  // Make the folder private: the mode of the working copy's root may be all
+  // that protects its files.
   makeFolders(folder, 0o700);
   const root = realPath(folder);
   if (root === wc.location.root)

@@ -20,7 +20,7 @@ import { wouldReplaceSource } from "../plan/safekeeping.ts";
 
 export interface RestoreTarget {
   readonly entry: Entry;
-  /** Asked only if the content is needed. */
+  /** This is called only if the content is needed. */
   readonly content: () => Content;
   /** The entry is the one in the list, and not one from another revision. */
   readonly isBase: boolean;
@@ -54,7 +54,9 @@ export class RestorePlanner {
     this.plan = new Plan(wc, false);
   }
 
-  /** Call in tree order. Returns the bits of `Change` for the differences that are put right. */
+  /**
+   * Plans to restore a path, and returns the differences that this corrects. Call it in tree order.
+   */
   restore(path: Path, target: RestoreTarget, asParent = false): ChangeSet {
     const { plan, wc } = this;
     const { entry, isBase, relink = false } = target;
@@ -103,7 +105,7 @@ export class RestorePlanner {
       : REPLACED;
   }
 
-  /** Plans to remove an entry. Returns whether it can be. */
+  /** Plans to remove an entry, and returns whether that is possible. */
   remove(path: Path, found: Observation): boolean {
     if (this.isOutside(path)) return false;
     const lock = this.plan.lockOn(path);
@@ -116,7 +118,10 @@ export class RestorePlanner {
     return this.wc.boundary.excludes(path);
   }
 
-  /** The content on disk stays; only attributes change. Other content keeps its own time. */
+  /**
+   * Plans to change only the attributes. Pass `withTime` as false if the content differs, so that
+   * it keeps its own time.
+   */
   adjust(path: Path, entry: Entry, found: Observation, withTime = true): ChangeSet {
     const { plan } = this;
     const attributes = plan.attributesOf(entry);
@@ -133,7 +138,11 @@ export class RestorePlanner {
     return 0;
   }
 
-  /** Only what the user has named goes to the trash. What may be too large for that is kept aside. */
+  /**
+   * Returns a side name for the entry in the way, if it should be kept rather than trashed: one
+   * that the user did not name, an unversioned directory, or a file whose content is not stored and
+   * may be too large for the trash.
+   */
   private keepName(
     path: Path,
     found: Observation,

@@ -1,4 +1,4 @@
-/** Undoes local changes, back to the base or to the content of another revision. */
+/** Undoes local changes, back to the base. */
 import type { ChangeSet } from "../../model/change-set.ts";
 import { Change, type LocalChange } from "../../model/change.ts";
 import { type Entry, isNeverSeen, lacksContent, UNKNOWN_SIZE } from "../../model/entry.ts";
@@ -44,7 +44,7 @@ interface RevertRequest {
   readonly checks: ScanOptions;
   readonly filter: ChangeSet;
   readonly dryRun: boolean;
-  /** Say what lies deeper than the scopes reach, since the user has not chosen their depth. */
+  /** Mention changes below the scopes' depth. This is set when the user did not choose a depth. */
   readonly mentionsDeeper: boolean;
 }
 
@@ -63,8 +63,8 @@ function baseTarget(wc: WorkingCopy, path: Path, entry: Entry, relink = false): 
 }
 
 /**
- * The changes in the scopes, with the other names of the same files, and the entries that could
- * not be created before.
+ * Returns the changes in the scopes, the other names of changed hard links, and the entries that
+ * could not be created earlier.
  */
 function changesToRevert(
   wc: WorkingCopy,
@@ -131,7 +131,10 @@ function sayDeeper({ context }: WorkingCopy, [first, ...others]: readonly Path[]
   });
 }
 
-/** Says which of the named paths lie outside the boundary, and puts outside what `revision` must not change. */
+/**
+ * Reports named paths that lie outside the boundary. Then excludes the settings and any filesystem
+ * mounted after `revision`, unless they are named.
+ */
 function drawBoundary(wc: WorkingCopy, scopes: readonly Scope[], revision: number): void {
   const { boundary, context, location } = wc;
   const named = scopes.map(({ path }) => path);
@@ -156,13 +159,13 @@ function finish(
   }
 }
 
-/** Whether the mark to add a path can go without taking any entry with it that is to stay. */
+/** Whether a path's add mark can be dropped without losing an entry below it that must stay. */
 const canUnmark = (wc: WorkingCopy, path: Path, scopes: readonly Scope[]): boolean =>
   wc.entries
     .walk(path)
     .every(([inner, { origin }]) => origin === "added" && inScopes(inner, scopes));
 
-/** Gives our own entries that we cannot read their mode back, so that they can be compared. */
+/** Restores the mode of entries that we own but cannot read, so that they can be compared. */
 function restoreAccess(wc: LockedWorkingCopy, { scopes, filter }: RevertRequest): EntryEvent[] {
   if (userId() === 0 || !(filter & Change.mode)) return [];
   const planner = new RestorePlanner(wc, (path) => baseTarget(wc, path, wc.entry(path)));
@@ -181,7 +184,10 @@ function restoreAccess(wc: LockedWorkingCopy, { scopes, filter }: RevertRequest)
   return events;
 }
 
-/** Pending properties stay: dropping a pipe would let the next commit send a secret. */
+/**
+ * Reverts the scopes to their base. Pending properties stay, because dropping a pipe would let the
+ * next commit send a secret.
+ */
 export function revert(wc: LockedWorkingCopy, request: RevertRequest): void {
   if (!request.dryRun) completeTakeover(wc);
   drawBoundary(wc, request.scopes, Infinity);
@@ -219,7 +225,10 @@ export function revert(wc: LockedWorkingCopy, request: RevertRequest): void {
   reportDeeper(wc, request);
 }
 
-/** A directory that only holds new entries gets a ? and no C, since those stay. */
+/**
+ * Shows a directory that only holds new entries with "?" instead of "C", since
+ * a revert leaves those.
+ */
 function asUndone(wc: WorkingCopy, events: readonly EntryEvent[]): EntryEvent[] {
   const regained = new Set(
     events.filter(({ changes }) => changes & Change.deleted).map(({ path }) => parentOf(path)),

@@ -1,4 +1,7 @@
-/** Plans to make a part of the tree as it was, with the marks that have a commit store that. */
+/**
+ * Plans to make part of the tree as it was in a revision, and sets the marks that
+ * let a commit store it.
+ */
 import type { ChangeSet } from "../../model/change-set.ts";
 import { Change } from "../../model/change.ts";
 import {
@@ -40,7 +43,7 @@ export interface RollbackGoal {
   readonly snapshot: OverlaidSnapshot;
 }
 
-/** Those that a person chose, as opposed to those that describe what was on disk. */
+/** The properties that a person chose, and not those that describe the file. */
 const chosen = (properties: Properties): Properties =>
   new Map([...properties].filter(([name]) => !isDerived(name) || name === Property.command));
 
@@ -67,7 +70,10 @@ export class RollbackPlanner {
   private readonly skipped = new Set<Path>();
   private readonly displaced: LooseEntry[] = [];
 
-  /** Until local changes are committed, the plan is a preview, and `unsaved` has what is new. */
+  /**
+   * Pass `unsaved`, the new entries on disk, to get a preview before the local
+   * changes are committed.
+   */
   constructor(wc: WorkingCopy, goal: RollbackGoal, unsaved?: ReadonlyMap<Path, Entry>) {
     const { paths, snapshot } = goal;
     this.wc = wc;
@@ -117,7 +123,8 @@ export class RollbackPlanner {
   }
 
   private stays(path: Path, cause: string): false {
-    // In a directory, what the repository cannot give back is no part of the request.
+    // It is a failure only if the user named this very file. Inside a named
+    // directory, a notice will do.
     const isNamed = this.goal.paths.includes(path) && this.wc.tree.stat(path)?.kind !== "directory";
     this.notices.push({
       type: isNamed ? "skipped" : "notice",
@@ -130,7 +137,7 @@ export class RollbackPlanner {
     return url !== NO_URL && url !== this.goal.url;
   }
 
-  /** Whether nothing is lost for good if what is at the path goes. If not, it says why. */
+  /** Whether the entry on disk can go without losing anything for good. If not, it records why. */
   private mayDiscard(path: Path, entry: Entry): boolean {
     const found = this.plan.observe(path, entry);
     if (!found) return true;
@@ -168,7 +175,8 @@ export class RollbackPlanner {
 
     const replaces = entry && found && !isRegistered(old) && !found.holds(old);
     if (replaces && found.stat.kind === "file" && old.kind === "file" && !isRecoverable(entry)) {
-      // The only copy of the content stays, and so does what keeps it from the repository.
+      // This is the only copy of the content. Leave it and its guards, and
+      // restore only the metadata.
       this.report(path, old, this.plan.adjust(path, found, this.plan.attributesOf(old)));
       return this.stays(path, "the repository does not have its content, only its metadata");
     }
@@ -186,9 +194,12 @@ export class RollbackPlanner {
     if (changes !== 0) this.events.push(entryEvent(path, entry, changes));
   }
 
-  /** Has the next commit store the entry with its old properties. Returns bits of `Change`. */
+  /**
+   * Marks the entry so that the next commit stores its old properties, and returns
+   * the change to report.
+   */
   private mark(path: Path, entry: Entry | undefined, old: Entry): ChangeSet {
-    // Going back in time does not take a pipe away.
+    // A rollback never removes a pipe, so keep the current guards.
     const guards =
       entry && old.kind === "file" ? guardsOf(currentProperties(entry)) : NO_PROPERTIES;
     const wanted = withGuards(chosen(old.properties), guards);
@@ -199,7 +210,8 @@ export class RollbackPlanner {
       this.edits.set(path, { ...entry, pendingProperties });
       return Change.properties;
     }
-    // Only below a directory can entries be marked, so the file that it replaces leaves the list.
+    // Entries can be marked only below a directory, so move the file that it replaces
+    // to the hidden entries.
     if (becomesDirectory) this.displaced.push([path, baseOf(entry)]);
     if (!this.isPreview && this.goal.paths.includes(path))
       markParentsAdded(this.wc, this.edits, path);

@@ -1,6 +1,6 @@
 /**
- * Goes back to a revision by adding to the history: one commit saves the present, and one stores
- * the past.
+ * Goes back to a revision without rewriting history: one commit saves local changes, and a second
+ * stores the old state.
  */
 import type { Url } from "../../config/urls.ts";
 import type { ChangeSet } from "../../model/change-set.ts";
@@ -48,11 +48,11 @@ import { type RollbackGoal, RollbackPlanner } from "./rollback-planner.ts";
 
 interface RollbackRequest {
   readonly paths: readonly Path[];
-  /** By default, the one before the latest commit that changed the paths. */
+  /** The default is the revision before the latest commit that changed the paths. */
   readonly revision: RevisionSpec | undefined;
   readonly checks: ScanOptions;
   readonly dryRun: boolean;
-  /** Of the second commit; by default it names the revision. */
+  /** The log message of the second commit. The default names the revision. */
   readonly message: Bytes | undefined;
   readonly describe: (message: Bytes) => Properties;
   readonly onCommitted: (result: CommitResult) => void;
@@ -74,7 +74,10 @@ function revisionToUndo(wc: WorkingCopy, url: Url, paths: readonly Path[]): numb
   );
 }
 
-/** The last commit must not fail once the tree has been changed. */
+/**
+ * Throws if the paths are out of date, since the final commit must not fail after
+ * the tree has changed.
+ */
 function requireUpToDate(wc: WorkingCopy, url: Url, paths: readonly Path[]): void {
   const repository = wc.remotes.repository(url.id);
   const state = wc.urlState(url);
@@ -90,7 +93,10 @@ function requireUpToDate(wc: WorkingCopy, url: Url, paths: readonly Path[]): voi
   );
 }
 
-/** What lies above the paths is not saved first, so it must not be replaced. */
+/**
+ * Throws if a parent is no longer a directory. Parents are not saved first, so they
+ * must not be replaced.
+ */
 function requireDirectoriesAbove(wc: WorkingCopy, paths: readonly Path[]): void {
   for (const path of new Set(paths.flatMap(ancestorsOf))) {
     const stat = wc.tree.stat(path);
@@ -112,7 +118,8 @@ function findGoal(wc: WorkingCopy, request: RollbackRequest): RollbackGoal & { r
       ? revisionToUndo(wc, url, paths) - 1
       : wc.remotes.repository(url.id).resolve(request.revision);
   requireExplicitZero(request.revision ?? 0, revision);
-  // To undo the commit that added a path is to remove it.
+  // Without -r a path may be missing from the revision: undoing the commit
+  // that added it removes it.
   const snapshot = readOverlaidSnapshot(
     wc,
     revision,
@@ -125,7 +132,10 @@ function findGoal(wc: WorkingCopy, request: RollbackRequest): RollbackGoal & { r
   return { url: url.id, paths, snapshot, revision };
 }
 
-/** A commit would refuse a path that is nowhere, and take one that is ignored. */
+/**
+ * Drops the paths that don't exist, which a commit would refuse, and the ignored
+ * ones, which it would add.
+ */
 function scopesToCommit(wc: WorkingCopy, paths: readonly Path[]): Scope[] {
   const isKnown = (path: Path): boolean =>
     wc.entries.get(path) !== undefined ||
@@ -204,7 +214,8 @@ export function rollback(wc: LockedWorkingCopy, request: RollbackRequest): boole
     return planner.events.length > 0;
   }
   applyPlan(wc, "rollback", planner.plan, planner.edits, { hidden: planner.hidden });
-  // All that came back is marked. What is new besides was unversioned on purpose a moment ago.
+  // Leave new entries out. Everything that was restored is marked, so any others were just
+  // unversioned on purpose.
   const message = request.message ?? `Roll back to revision ${goal.revision}`;
   return store(message, ANY_CHANGE & ~Change.new, "empty");
 }

@@ -29,7 +29,7 @@ export interface TrashRun extends TrashRecord {
   readonly id: number;
 }
 
-/** The newest first. */
+/** Returns the runs in the trash, newest first. */
 export const trashRuns = (trash: Trash): TrashRun[] =>
   trash.ids().flatMap((id) => {
     const record = trash.read(id);
@@ -38,7 +38,10 @@ export const trashRuns = (trash: Trash): TrashRun[] =>
 
 type Chosen = readonly [run: TrashRun, item: TrashItem];
 
-/** For each path the latest run that changed it; for the whole tree, the latest that fetched. */
+/**
+ * Picks the items to restore for each path, from run `id` or else from the latest run that changed
+ * it. A revert, update or rollback is preferred to a resolved or a checkout.
+ */
 function choose(
   runs: readonly TrashRun[],
   paths: readonly Path[],
@@ -71,7 +74,7 @@ class TrashRestorer {
   private readonly wc: LockedWorkingCopy;
   private readonly removed = new Set<Path>();
 
-  /** Whether a run's twins are still where they were. */
+  /** Whether a URL's repository still has the history that a run refers to. */
   private readonly isIntact = cached((run: TrashRun) =>
     cached((url: number): boolean => {
       const identity = run.identities.get(url);
@@ -103,7 +106,9 @@ class TrashRestorer {
     });
   }
 
-  /** For a path at which there was nothing. Call it for a directory after its contents. */
+  /**
+   * Removes a path that did not exist before the run. Call it for a directory after its contents.
+   */
   remove(path: Path): void {
     const found = this.planner.plan.observe(path);
     if (!found?.stat.kind) return;
@@ -162,7 +167,7 @@ class TrashRestorer {
   }
 }
 
-/** What it overwrites or removes goes to the trash in turn, under a number of its own. */
+/** Restores the paths. Whatever that overwrites or removes goes to the trash too, as a new run. */
 export function restoreFromTrash(
   wc: LockedWorkingCopy,
   paths: readonly Path[],
@@ -170,7 +175,7 @@ export function restoreFromTrash(
   dryRun: boolean,
 ): void {
   const chosen = new Map<Path, Chosen>();
-  // A run notes a path's content before its attributes, and the first note has both.
+  // A run may list a path twice. The first item has both content and attributes, so use that.
   for (const pair of choose(trashRuns(wc.trash), topmost(paths), id))
     if (!chosen.has(pair[1].path)) chosen.set(pair[1].path, pair);
   const directories = new Map(

@@ -6,7 +6,7 @@ import { Observation } from "../../scan/observation.ts";
 import { linkKey } from "../plan/links.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 
-/** The paths to write anew, so that just those names share a file that were stored as one. */
+/** Returns the paths to rewrite so that the hard links on disk match the stored ones exactly. */
 export function wronglyLinked(wc: WorkingCopy, wanted: readonly [Path, Entry][]): Set<Path> {
   const names = wanted.flatMap(([path, entry]) => {
     if (entry.kind === "directory") return [];

@@ -26,13 +26,16 @@ import { handBackState } from "../../working-copy/hand-back.ts";
 import { knownLocations, noteRoot } from "../../working-copy/known.ts";
 import { entriesAt, hasLeft, holdsTree } from "../../working-copy/identity/moved-trees.ts";
 
-/** What was below the old root is below the new one now. */
+/** Maps a path below the old root to the same path below the new one. */
 function movedPlace(place: Bytes, from: Bytes, to: Bytes): Bytes | undefined {
   const path = relativeTo(place, from);
   return path === undefined ? undefined : absolute(to, path);
 }
 
-/** A repository inside the tree has moved with it. Its identity is checked when it is opened. */
+/**
+ * Updates the URL of a repository that moved with the tree. Its identity is
+ * checked when it is opened.
+ */
 function movedUrl(url: Url, from: Bytes, to: Bytes): Url {
   const place =
     isLocalUrl(url.url) && !localPlaceOf(url.url)
@@ -42,7 +45,10 @@ function movedUrl(url: Url, from: Bytes, to: Bytes): Url {
   return localPlaceOf(moved) ? { ...url, url: moved } : url;
 }
 
-/** A pattern that starts with the old root becomes one from the root, wherever that is. */
+/**
+ * Rewrites an absolute pattern below the old root as a relative one, which works
+ * wherever the root is.
+ */
 function fromRoot(pattern: Pattern, { root, ownRoot }: Location): Pattern {
   const start = pattern.text.search(/\.?\/|[A-Z]+:/);
   const body = pattern.text.slice(start);
@@ -54,7 +60,7 @@ function fromRoot(pattern: Pattern, { root, ownRoot }: Location): Pattern {
     : { ...pattern, text: `${pattern.text.slice(0, start)}.${body.slice(prefix.length)}` };
 }
 
-/** Moves the files of one folder into another, which may hold a lock, and removes the folder. */
+/** Moves all files but the lock from one folder to another. The file named `last` is moved last. */
 function moveContents(from: Bytes, to: Bytes, mode: number, last: Bytes): void {
   const names = listFolder(from).filter((name) => name !== "lock");
   if (names.length > 0) makeFolders(to, mode);
@@ -69,8 +75,8 @@ function moveContents(from: Bytes, to: Bytes, mode: number, last: Bytes): void {
 }
 
 /**
- * The settings go last, in one rename, and make the new place a working copy. Until then the
- * command can be run again.
+ * Moves one working copy's state. The settings move last, in one rename that makes the new place a
+ * working copy, so an interrupted run can be repeated.
  */
 function adoptOne(
   context: Context,

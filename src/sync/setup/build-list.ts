@@ -1,3 +1,4 @@
+// Builds an entry list from the disk alone, for the command _build-new-list.
 import { Change } from "../../model/change.ts";
 import { blankEntry, stampOf, type EntryEdits } from "../../model/entry.ts";
 import { entryEvent } from "../../model/events.ts";
@@ -27,7 +28,8 @@ export function buildNewList(wc: LockedWorkingCopy): void {
     });
   }
 
-  // The scanner reports every digest that is not the recorded one, and reads on all cores.
+  // Let the scanner compute the digests: it uses all cores, and reports each one that
+  // differs from the record.
   const { table } = wc.entries.with(edits);
   for (const { path, md5, errno } of scanRecords(
     table,

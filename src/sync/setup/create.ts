@@ -1,4 +1,4 @@
-/** Making a directory a working copy, and changing its URLs. */
+/** Makes a directory a working copy, and changes its URLs. */
 import type { Context } from "../../config/context.ts";
 import { Rank } from "../../config/options.ts";
 import { applyUrlSpec, type Url, type UrlSpec } from "../../config/urls.ts";
@@ -13,7 +13,7 @@ import { knownLocations, noteRoot, readableUrls } from "../../working-copy/known
 import { ensureRepository } from "./local-repository.ts";
 import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
 
-/** The encoding of names on disk, for a directory that has none fixed yet. */
+/** Returns the encoding of file names. If none is configured, it sets the locale's for this run. */
 export function adoptLocaleEncoding({ options, warnings }: Context): Bytes {
   if (options.text("encoding") !== "") return options.text("encoding");
   const found = localeEncoding();
@@ -31,12 +31,14 @@ export function adoptLocaleEncoding({ options, warnings }: Context): Bytes {
   return found ?? UTF8;
 }
 
-/** Names must mean the same to a login shell and to cron, so any encoding but UTF-8 is stored. */
+/**
+ * Stores any encoding other than UTF-8, so that names mean the same to a login shell and to cron.
+ */
 function fixEncoding({ context, location }: LockedWorkingCopy): void {
   const encoding = adoptLocaleEncoding(context);
   const file = `${location.conf}/config`;
   if (encoding === UTF8 || context.options.strongest("encoding").source === file) return;
-  // Throws if the system does not know the encoding.
+  // This throws if the system does not know the encoding.
   new Names(encoding);
   replaceFile(
     file,
@@ -85,15 +87,15 @@ export function defineUrls(
 }
 
 /**
- * The URL of a directory in the local repository: HOST/PATH/trunk. The last name keeps the tree of
- * a working copy apart from that of one inside it.
+ * Returns the URL for a directory in the local repository: HOST/PATH/trunk. The final "trunk" keeps
+ * a working copy's tree apart from those of working copies inside it.
  */
 export function localUrl(wc: LockedWorkingCopy): Bytes {
   const names = new Names();
   const steps = [hostName() || "localhost", ...namesOf(wc.location.ownRoot.slice(1))];
   const path = steps.map((name) => names.store(name.replace(/^trunk_*$/, "$&_"))).join("/");
   const url = `file://${encodeUrlPath(`${ensureRepository(wc.context)}/${path}/trunk`)}`;
-  // A tree that was moved away from here keeps its URL.
+  // A tree that was moved away from this path still uses its URL, so pick a free one.
   const taken = new Set(
     knownLocations(wc.context.areas)
       .flatMap(readableUrls)
@@ -104,7 +106,7 @@ export function localUrl(wc: LockedWorkingCopy): Bytes {
   return free;
 }
 
-/** Adds to the URLs or changes them, and says so if a commit no longer knows where to go. */
+/** Adds or changes URLs, and gives a notice if commits now need the option commit_to. */
 export function addUrls(wc: LockedWorkingCopy, specs: readonly UrlSpec[]): void {
   const writable = (): Url[] => wc.urls.filter(({ readOnly }) => !readOnly);
   const before = writable();

@@ -16,7 +16,7 @@ import { exists, makeFolders, readFile, replaceFile } from "../../sys/filesystem
 import { shippedFile } from "../../sys/installation.ts";
 import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
 
-/** A group of that name that the user has defined stays as it is. */
+/** Installs the secrets group and its pattern. An existing group of that name is left as it is. */
 function provideGroup({ context, location }: LockedWorkingCopy): void {
   const folder = `${context.areas.conf}/groups`;
   if (!exists(`${folder}/${SECRETS}`)) {
@@ -29,8 +29,8 @@ function provideGroup({ context, location }: LockedWorkingCopy): void {
 }
 
 /**
- * Marks the private files that are versioned, so that the next commit encrypts them unchanged too.
- * Returns their paths.
+ * Turns encryption on, and marks the versioned private files so that the next commit encrypts them
+ * even if they are unchanged. Returns their paths.
  */
 export function encryptPrivateFiles(wc: LockedWorkingCopy): Path[] {
   provideGroup(wc);
@@ -65,7 +65,7 @@ function withEncryptMark(root: Entry, isOn: boolean): Entry {
   return withPending(root, pending);
 }
 
-/** Files that have a pipe keep it. */
+/** Stops encrypting further files. Files that already have a pipe keep it. */
 export function stopEncrypting(wc: LockedWorkingCopy): void {
   const patterns = readPatterns(wc.location, wc.context.warnings);
   writePatterns(

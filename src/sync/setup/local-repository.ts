@@ -1,4 +1,4 @@
-/** The repository on this machine that takes the saves of directories without a URL. */
+/** Creates the local repository, in which `save` stores directories that have no URL. */
 import { localRepository, prepareRepositoryParent } from "../../config/areas.ts";
 import type { Context } from "../../config/context.ts";
 import type { Url } from "../../config/urls.ts";
@@ -22,7 +22,7 @@ import { randomHex } from "../../sys/process/process.ts";
 import { isInLocalRepository } from "../../working-copy/identity/identity.ts";
 import { knownLocations, readableUrls } from "../../working-copy/known.ts";
 
-/** Says which working copies have a history that is missing from the place of the local repository. */
+/** Reports the working copies whose history was in a local repository that is now gone. */
 export function reportLostRepository(context: Context): void {
   const usesLost = ({ url }: Url): boolean =>
     isInLocalRepository(context, url) && !localPlaceOf(url);
@@ -38,8 +38,8 @@ export function reportLostRepository(context: Context): void {
 }
 
 /**
- * Returns its real location. A new one is built under another name first, so that a crash leaves
- * no half-made repository in its place.
+ * Creates the local repository if necessary, and returns its real path. It is built under a
+ * temporary name, so that a crash leaves no half-made repository.
  */
 export function ensureRepository({ options, areas }: Context): Bytes {
   const given = localRepository(options, areas);
@@ -61,7 +61,7 @@ export function ensureRepository({ options, areas }: Context): Bytes {
     renameFile(temporary, location);
   } catch (error) {
     removeFolder(temporary);
-    // Another save was quicker.
+    // These two errors mean that another save created it first, which is fine.
     if (!hasCode(error, "ENOTEMPTY", "EEXIST")) throw error;
   }
   return location;

@@ -39,7 +39,7 @@ export function insertPatterns(
   });
 }
 
-/** Returns the patterns that were missing. */
+/** Adds the preset's patterns that the list lacks, and returns them. */
 export function addPreset(context: Context, location: Location, name: PresetName): Pattern[] {
   let added: Pattern[] = [];
   changePatterns(context, location, (old) => {
@@ -50,7 +50,10 @@ export function addPreset(context: Context, location: Location, name: PresetName
   return added;
 }
 
-/** Replaces the list, which need not be readable. Encryption is not switched off along the way. */
+/**
+ * Replaces the list, even if the old one cannot be parsed. The pattern that turns
+ * encryption on is kept.
+ */
 export function replacePatterns(
   context: Context,
   location: Location,
@@ -70,7 +73,10 @@ export function replacePatterns(
   });
 }
 
-/** Tells `visit` the first pattern that matches each unversioned entry, and returns the groups used. */
+/**
+ * Calls `visit` with each unversioned entry and the first pattern that matches it.
+ * Returns the groups used.
+ */
 export function tryPatterns(
   wc: WorkingCopy,
   given: readonly Pattern[],

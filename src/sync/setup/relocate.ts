@@ -15,7 +15,10 @@ import { createSettings, urlsAfter } from "./create.ts";
 import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 
-/** Throws unless `url` leads to the history of the entries that have the number `id`. */
+/**
+ * Returns the identity at the new URL. Throws unless it has the history of the
+ * entries of URL number `id`.
+ */
 function identityAtNewUrl(wc: WorkingCopy, id: number, state: UrlState, url: Bytes): Identity {
   const repository = Repository.open(url, wc.remotes.names(), wc.context);
   try {
@@ -29,8 +32,8 @@ function identityAtNewUrl(wc: WorkingCopy, id: number, state: UrlState, url: Byt
 }
 
 /**
- * The URL list is written last. After a crash in between, the old URL is still checked against the
- * same witness, and the command can be run again.
+ * Stores the new URLs. The URL list is written last: after a crash before that, the old URL is
+ * still checked against the same witness, and the command can be run again.
  */
 function follow(
   wc: LockedWorkingCopy,
@@ -46,12 +49,12 @@ export function relocate(wc: LockedWorkingCopy, old: Url, url: Bytes): void {
   const others = wc.urls.filter(({ id }) => id !== old.id);
   if (others.some((other) => other.url === url))
     throw new FsvsError(`${url} is already another URL of this working copy`);
-  // "urls load" may have given the URL a new number, when it could not ask where that leads.
+  // "urls load" may have given the URL a new number if it could not reach the repository.
   const former = [...wc.state.urls].find(([id, { current }]) => current > 0 && !wc.url(id))?.[0];
   const id = wc.urlState(old).current > 0 ? old.id : (former ?? old.id);
   const state = wc.urlState({ ...old, id });
   if (state.current === 0) {
-    // Nothing says which history is the right one, but a typing error can be caught.
+    // There is no history to compare yet, but opening the URL catches a typo.
     Repository.open(url, wc.remotes.names(), wc.context).session.close();
     return follow(wc, [...others, { ...old, url }], new Map());
   }
@@ -68,8 +71,8 @@ export function relocate(wc: LockedWorkingCopy, old: Url, url: Bytes): void {
 }
 
 /**
- * Replaces the list of URLs. A new URL that leads to the history of one that leaves takes its
- * place, as after `relocate`.
+ * Replaces the list of URLs. A new URL with the history of a removed one takes its
+ * place, as with `relocate`.
  */
 export function loadUrls(wc: LockedWorkingCopy, specs: readonly UrlSpec[]): void {
   const wanted = urlsAfter(wc, [], specs);

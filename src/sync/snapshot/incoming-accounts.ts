@@ -51,7 +51,7 @@ function incomingTable(
   return undefined;
 }
 
-/** `trees` has the highest layer first. */
+/** Returns the accounts by which to restore owners. `trees` must have the highest layer first. */
 export function incomingAccounts(targetTree: TargetTree, trees: readonly IncomingTree[]): Accounts {
   const present = targetTree.remotes.accounts();
   if (targetTree.context.options.choice("owners") === "number") return present;

@@ -1,4 +1,4 @@
-/** What a working copy's paths were at some revision, with all its URLs laid over each other. */
+/** Reads a working copy's paths as they were in some revision, with all its URLs overlaid. */
 import type { Bytes } from "../../model/text/bytes.ts";
 import { Change, entryChanges } from "../../model/change.ts";
 import { blankEntry, type Entry, isRegistered, lacksContent } from "../../model/entry.ts";
@@ -18,11 +18,14 @@ type UrlRevision = readonly [url: number, revision: number];
 export interface OverlaidSnapshot extends Snapshot {
   /** The revision of the highest URL that has any of the paths. */
   readonly revision: number;
-  /** A directory above one of the paths, as it was. */
+  /** Returns a directory above one of the paths, as it was in that revision. */
   directoryAbove(path: Path): Entry;
 }
 
-/** A name such as r5 that is a tag in one URL must not be a number in the others. */
+/**
+ * Decides once for all URLs whether a name like r5 is a tag or a number. It is a tag if
+ * any URL has that tag.
+ */
 export function preferringTag(wc: WorkingCopy, spec: RevisionSpec): RevisionSpec {
   if (typeof spec !== "object" || !("otherwise" in spec) || spec.otherwise === undefined)
     return spec;
@@ -30,7 +33,10 @@ export function preferringTag(wc: WorkingCopy, spec: RevisionSpec): RevisionSpec
   return isTag ? { tag: spec.tag } : spec.otherwise;
 }
 
-/** Only a 0 that the user gave removes all of a URL's files, not a date or HEAD that leads there. */
+/**
+ * Throws if a date or HEAD resolved to revision 0. Only an explicit 0 may remove
+ * all of a URL's files.
+ */
 export function requireExplicitZero(spec: RevisionSpec, revision: number): void {
   if (revision > 0 || spec === 0) return;
   throw new FsvsError(
@@ -39,7 +45,7 @@ export function requireExplicitZero(spec: RevisionSpec, revision: number): void 
   );
 }
 
-/** The revision that a spec means for each URL. A number counts for those that have reached it. */
+/** Resolves a revision for each URL, leaving out those that don't have it. Throws if none has. */
 export function resolveForUrls(wc: WorkingCopy, spec: RevisionSpec): Map<number, number> {
   const revisions = new Map<number, number>();
   const meant = preferringTag(wc, spec);
@@ -57,7 +63,7 @@ export function resolveForUrls(wc: WorkingCopy, spec: RevisionSpec): Map<number,
   return revisions;
 }
 
-/** `layers` has the highest first. */
+/** Overlays the snapshots. `layers` must have the highest first. */
 function overlaySnapshots(layers: ReadonlyMap<number, Snapshot>): Snapshot {
   const snapshots = [...layers.values()];
   const paths = sortPaths(new Set(snapshots.flatMap(({ entries }) => [...entries.keys()])));
@@ -74,7 +80,7 @@ function overlaySnapshots(layers: ReadonlyMap<number, Snapshot>): Snapshot {
   return { entries, specialTexts, absent: snapshots.flatMap(({ absent }) => absent) };
 }
 
-/** A directory as the first of the holders has it. */
+/** Reads a directory from the first of the URLs that has it. */
 function readDirectory(wc: WorkingCopy, holders: readonly UrlRevision[], path: Path): Entry {
   const [url, revision] = present(
     holders.find(([id, number]) => wc.remotes.repository(id).stat(path, number)),
@@ -120,7 +126,10 @@ export function readOverlaidSnapshot(
   };
 }
 
-/** Where a snapshot of some paths differs from the entry list or the disk, times apart. */
+/**
+ * Returns the paths at which the snapshot differs from the entry list or the disk, ignoring
+ * times and properties.
+ */
 export function differingPaths(
   wc: WorkingCopy,
   { entries }: Snapshot,

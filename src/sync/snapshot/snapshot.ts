@@ -1,4 +1,4 @@
-/** A part of one URL's tree at one revision, as entries. */
+/** Reads part of one URL's tree at one revision, as entries. */
 import type { Bytes } from "../../model/text/bytes.ts";
 import type { Entry } from "../../model/entry.ts";
 import { FsvsError } from "../../model/errors.ts";
@@ -9,13 +9,13 @@ import type { Content } from "../plan/plan.ts";
 import type { TargetTree } from "../../working-copy/target-tree.ts";
 
 export interface Snapshot extends RemoteEntries {
-  /** What access rules hide. */
+  /** The paths that the server's access rules hide. */
   readonly absent: readonly Path[];
 }
 
 /**
- * Everything at and below `paths`, each of which must exist in the revision. It fetches no
- * content but that of links and devices; and for an export, the system's passwd and group files.
+ * Reads everything at and below `paths`, which must exist in the revision. The only content it
+ * fetches is that of links and devices and, for an export, the passwd and group files.
  */
 export function readSnapshot(
   targetTree: TargetTree,
@@ -38,7 +38,7 @@ export function readSnapshot(
   return { ...toEntries(repository, changes, { url, revision, rules }), absent: changes.absent };
 }
 
-/** Where the content is of an entry that was read at its own revision. */
+/** Returns where to get the content of an entry from a snapshot. */
 export function contentAt(path: Path, entry: Entry, specialText?: Bytes): Content {
   return specialText === undefined
     ? { source: { url: entry.url, path, revision: entry.revision } }

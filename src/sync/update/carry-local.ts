@@ -1,4 +1,4 @@
-/** What an update keeps of the local side: the marks, and the metadata that was changed here. */
+/** Works out which local marks and metadata changes survive an update. */
 import type { ChangeSet } from "../../model/change-set.ts";
 import {
   Change,
@@ -15,7 +15,10 @@ import type { Plan } from "../plan/plan.ts";
 
 const RIGHTS = Change.mode | Change.owner | Change.group;
 
-/** The new base, with what waits for a commit. `listed` is what the entry list has at the path. */
+/**
+ * Returns the new base entry with the local marks carried over. `listed` is the
+ * path's current entry.
+ */
 export function nextEntry(listed: Entry | undefined, from: Entry | undefined, to: Entry): Entry {
   const marks = {
     pendingProperties: listed?.pendingProperties,
@@ -40,7 +43,10 @@ export function nextEntry(listed: Entry | undefined, from: Entry | undefined, to
   };
 }
 
-/** The rights that were changed both here and in the repository, and not alike. */
+/**
+ * Returns which of mode, owner and group were changed to different values here
+ * and in the repository.
+ */
 export function contestedRights(from: Entry, to: Entry, found: Observation): ChangeSet {
   const local = metadataChanges(from.metadata, found.stat);
   return (
@@ -51,7 +57,10 @@ export function contestedRights(from: Entry, to: Entry, found: Observation): Cha
   );
 }
 
-/** The new base's attributes, but for the rights and extended attributes changed here. */
+/**
+ * Returns the new base's attributes, keeping local changes to mode, owner, group
+ * and extended attributes.
+ */
 export function carriedAttributes(
   plan: Plan,
   from: Entry,

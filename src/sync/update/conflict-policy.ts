@@ -1,4 +1,4 @@
-/** What the option `conflict` makes of a path that changed on both sides. */
+/** Applies the option `conflict` to paths that changed on both sides. */
 import type { ValueOf } from "../../config/option-table.ts";
 import { FsvsError } from "../../model/errors.ts";
 import { dotted, type Path } from "../../model/path.ts";
@@ -16,7 +16,7 @@ export class ConflictPolicy {
     this.choice = choice;
   }
 
-  /** Notes a conflict, or throws if the choice is to go no further. */
+  /** Records a conflict, or throws if the policy is to stop. */
   meet(path: Path, cause: string): void {
     if (this.choice === "refuse") throw inTheWay(path);
     if (this.choice === "stop") {
@@ -28,7 +28,7 @@ export class ConflictPolicy {
     this.contested.add(path);
   }
 
-  /** Meets a conflict, and returns whether the local side stays as it is. */
+  /** Records a conflict as `meet` does, and returns whether the local side stays as it is. */
   keepsLocal(path: Path, cause: string): boolean {
     this.meet(path, cause);
     return this.isSkipped(path);

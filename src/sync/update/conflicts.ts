@@ -24,7 +24,10 @@ export interface Conflict {
 /** Neither a side file nor a merge result is linked, piped or installed. */
 const plain = (entry: Entry): Entry => ({ ...entry, properties: NO_PROPERTIES });
 
-/** No more readable than either version, and never setuid. */
+/**
+ * Returns the attributes for a side file, which is never setuid or more
+ * readable than either version.
+ */
 function sideAttributes(plan: Plan, { write, found }: Conflict): Attributes {
   const { mode, uid, gid, mtime } = write.entry.metadata;
   const sameReaders =
@@ -61,7 +64,7 @@ function writeSide(
   return name;
 }
 
-/** Puts the repository's version beside the path. It passes its update pipe on the way. */
+/** Writes the repository's version beside the path, through its update pipe. */
 function writeTheirs(plan: Plan, conflict: Conflict): Bytes {
   const { entry, content } = conflict.write;
   const properties = new Map(
@@ -73,12 +76,17 @@ function writeTheirs(plan: Plan, conflict: Conflict): Bytes {
   });
 }
 
-/** For what cannot be merged: the system goes on running with what it has. */
+/**
+ * Leaves the local entry in place, so that the system keeps running, and writes the
+ * repository's version beside it.
+ */
 export const keepLocalInPlace = (plan: Plan, conflict: Conflict): Bytes[] => [
   writeTheirs(plan, conflict),
 ];
 
-/** Returns the side files. The local file becomes NAME.mine, and an empty one takes its place. */
+/**
+ * Renames the local file to NAME.mine and puts an empty one in its place. Returns the side files.
+ */
 export function keepBoth(plan: Plan, conflict: Conflict): Bytes[] {
   const { write, found, freeName } = conflict;
   if (write.entry.kind !== "file" || found.stat.kind !== "file")

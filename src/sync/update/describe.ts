@@ -1,4 +1,4 @@
-/** The lines by which update and remote-status tell what changes. */
+/** Builds the lines with which update and remote-status report changes. */
 import type { ChangeSet } from "../../model/change-set.ts";
 import { Change, entryChanges } from "../../model/change.ts";
 import type { Entry } from "../../model/entry.ts";
@@ -8,13 +8,14 @@ import type { Transition } from "../../working-copy/layers/layers.ts";
 
 function reportedChanges({ path, from, to }: Transition): ChangeSet {
   if (path !== ROOT) return entryChanges(from, to);
-  // FSVS 1.2 stores nothing for the root, so scripts expect no line about its coming or its time.
+  // FSVS 1.2 stores nothing for the root, so scripts expect no line when it is
+  // added or its time changes.
   return from && to ? entryChanges(from, to) & ~Change.mtime : 0;
 }
 
 /**
- * A line for each entry that changes, and for each directory that gains or loses one. Directories
- * come last.
+ * Returns an event for each entry that changes, and for each directory that gains or loses one. A
+ * directory follows its contents.
  */
 export function describeTransitions(
   transitions: readonly Transition[],

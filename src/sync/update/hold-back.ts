@@ -1,4 +1,7 @@
-/** What cannot be changed on disk keeps its old base, or a commit would take it for a change. */
+/**
+ * Holds back the parts of an update that cannot be written to disk. They keep their old base, or
+ * the next commit would take them for local changes.
+ */
 import { Change, entryChanges } from "../../model/change.ts";
 import type { Entry } from "../../model/entry.ts";
 import { FsvsError, present } from "../../model/errors.ts";

@@ -38,7 +38,10 @@ export interface UrlTarget {
 
 const NO_CHANGES: RemoteChanges = { nodes: [], deleted: [], absent: [] };
 
-/** The server compares a directory with the base, and so misses a change that undoes our own. */
+/**
+ * Adds the directories whose properties are ahead of the base. The server compares with the base,
+ * so it would miss a change that undoes ours.
+ */
 function withAheadDirectories(
   repository: Repository,
   layers: Layers,
@@ -74,7 +77,7 @@ function withAheadDirectories(
   return { ...changes, nodes: inTreeOrder(nodes.values(), ({ path }) => path) };
 }
 
-/** Compares whole trees, for a layer whose revision says nothing certain about its entries. */
+/** Compares whole trees. This is needed when the layer's entries may not match its revision. */
 function readWholeTree(
   repository: Repository,
   layers: Layers,
@@ -91,7 +94,9 @@ function readWholeTree(
   return { ...changes, deleted: deleted.map(([path]) => path) };
 }
 
-/** libsvn cannot be told of an exception below a directory that has since become a file. */
+/**
+ * Whether a directory above an exception has become a file. libsvn cannot report such an exception.
+ */
 function hasLostParent(
   repository: Repository,
   { exceptions }: UrlState,
@@ -114,7 +119,7 @@ function readChanges(wc: WorkingCopy, layers: Layers, url: Url, revision: number
     return NO_CHANGES;
   }
   const repository = wc.remotes.repository(url.id);
-  // A layer that nothing was committed to yet need not exist.
+  // A layer's URL need not exist before its first commit.
   if (state.current === 0 && wc.urls.length > 1 && !repository.stat(ROOT, revision))
     return NO_CHANGES;
   if (!repository.require(ROOT, revision).isDirectory)
@@ -220,7 +225,7 @@ export class Incoming {
     return state ? revisionOf(state, path) : 0;
   }
 
-  /** Leaves a directory's own attributes as they were; the next update reads them anew. */
+  /** Keeps a directory's old attributes, and has the next update read them again. */
   holdBackDirectory(path: Path, entry: Entry): void {
     const state = this.urls.get(entry.url);
     if (!state) return;
@@ -228,10 +233,7 @@ export class Incoming {
     this.urls.set(entry.url, { ...state, aheadDirectories: [...state.aheadDirectories, path] });
   }
 
-  /**
-   * Leaves a subtree of one URL as it was, and notes that, so that the next update asks for it
-   * again.
-   */
+  /** Keeps a subtree of one URL at its old revision, so that the next update asks for it again. */
   holdBack(url: Url, top: Path): void {
     const [old, state] = [this.wc.urlState(url), this.urls.get(url.id)];
     if (!state || !this.revisions.has(url)) return;
@@ -251,13 +253,13 @@ export class Incoming {
       [top, held ? revisionOf(old, top) : null],
       ...inner,
     ]);
-    // The witness vouches only for the revisions up to its own.
+    // Keep the later witness, since a witness vouches only for revisions up to its own.
     const identity = old.current > state.current ? old.identity : state.identity;
     this.urls.set(url.id, { ...state, exceptions, identity });
   }
 }
 
-/** `onRevision` is told each URL's revision before its changes are read. */
+/** Reads the changes of each URL. `onRevision` gets each URL's revision first. */
 export const fetchIncoming = (
   wc: WorkingCopy,
   targets: readonly UrlTarget[],

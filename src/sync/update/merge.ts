@@ -28,7 +28,7 @@ interface MergeRequest {
 
 interface MergeResult {
   readonly outcome: "clean" | "conflict" | "binary";
-  /** Files in the private folder. */
+  /** This and the next two are paths of files in the private folder. */
   readonly merged: Bytes;
   readonly base: Bytes;
   readonly theirs: Bytes;
@@ -45,7 +45,7 @@ function writeInputs(
     isBinary ||= chunk.includes(0);
     file.write(chunk);
   };
-  // A copy, so that the program cannot be led elsewhere by a link that takes the file's place.
+  // Give the program a copy, so that a symlink swapped in for the file cannot redirect it.
   targetTree.tree
     .openFile(path)
     .use((local) =>
@@ -74,7 +74,10 @@ function mergeCommand(options: Options, names: readonly Bytes[]): Bytes[] {
   ];
 }
 
-/** `folder` must be private and not yet exist; the caller removes it. */
+/**
+ * Runs the merge program in `folder`, which must be private and not exist yet.
+ * The caller removes it.
+ */
 export function mergeFile(
   targetTree: TargetTree,
   request: MergeRequest,

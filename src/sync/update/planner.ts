@@ -70,7 +70,7 @@ export class UpdatePlanner {
       if (to) this.change(path, from, to);
       else if (from) this.remove(path, from);
     }
-    // Where the repository has no metadata for the root, what it has here is its base.
+    // If the repository has no metadata for the root, take the metadata on disk as its base.
     const { root } = wc.entries;
     if (isNeverSeen(root) && !this.edits.has(ROOT))
       this.edits.set(ROOT, { ...root, metadata: metadataOf(wc.tree.root.stat()) });
@@ -79,7 +79,10 @@ export class UpdatePlanner {
     return this;
   }
 
-  /** A size is otherwise learned when the file is written, which after a conflict it may not be. */
+  /**
+   * Fetches a file's size. It is normally learned by writing the file, which a
+   * conflict may prevent.
+   */
   private learnSize(path: Path): void {
     const entry = this.edits.get(path);
     if (entry?.size !== UNKNOWN_SIZE || guardsContent(entry.properties)) return;
@@ -143,7 +146,7 @@ export class UpdatePlanner {
     };
   }
 
-  /** Nothing is at the path. Directories above it that were removed here come back with it. */
+  /** Plans to create a missing entry, along with any parent directories that were removed here. */
   private create(path: Path, from: Entry | undefined, entry: Entry): void {
     const { policy } = this;
     // As in FSVS 1.2, a deletion does not stop an update: bringing the file back loses nothing.
@@ -177,17 +180,20 @@ export class UpdatePlanner {
     return carriedAttributes(this.plan, from, entry, found, this.policy.choice === "remote");
   }
 
-  /** The content on disk stays; only attributes change. */
+  /** Plans to change only the attributes, leaving the content on disk. */
   private adjust(path: Path, from: Entry | undefined, entry: Entry, found: Observation): void {
     if (!from && this.policy.choice === "local" && path !== ROOT) return;
     const { mtime, ...rest } = this.attributes(path, from, entry, found);
     const timeChanged = !from || metadataChanges(from.metadata, entry.metadata) & Change.mtime;
-    // The time of a file that was edited here is that of the edit.
+    // A locally edited file keeps the time of that edit.
     const takesTime = timeChanged && (entry.kind !== "file" || found.holds(entry));
     this.plan.adjust(path, found, takesTime && mtime !== undefined ? { ...rest, mtime } : rest);
   }
 
-  /** We wrote these files ourselves a moment ago; a restored system brings its own. */
+  /**
+   * Whether a checkout has just written this settings file itself. A restored
+   * system may overwrite it.
+   */
   private isOwnConfiguration(path: Path): boolean {
     return (
       this.policy.choice === "refuse" &&
@@ -195,7 +201,9 @@ export class UpdatePlanner {
     );
   }
 
-  /** Something is at the path, and the repository has new content or new links for it. */
+  /**
+   * Plans for a path that exists on disk and has new content or new hard links in the repository.
+   */
   private replace(path: Path, from: Entry | undefined, entry: Entry, found: Observation): void {
     const changes = entryChanges(from, entry);
     const relinks =
@@ -203,7 +211,7 @@ export class UpdatePlanner {
       (from ? changes & Change.hardlink : linkTokenOf(entry) !== undefined);
     const hasNewContent = found.holds(entry);
     const onlyRelinks = !(changes & (REPLACED | Change.content));
-    // A file that was edited here is not given up just to join or leave a hard link.
+    // Never overwrite a local edit just to make or break a hard link.
     const contentStays = hasNewContent ? !relinks : onlyRelinks;
     const keepsSource = wouldReplaceSource(from, found, entry);
     if (contentStays || (hasNewContent && keepsSource))

@@ -9,18 +9,18 @@ import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import type { ConflictPolicy } from "./conflict-policy.ts";
 
 export class Removals {
-  /** For the user, once the plan is carried out. */
+  /** The messages to show once the plan has been carried out. */
   readonly notices: Bytes[] = [];
   private readonly wc: WorkingCopy;
   private readonly plan: Plan;
   private readonly policy: ConflictPolicy;
   private readonly asideName: (path: Path) => Bytes;
-  /** What is marked to be unversioned, or lies below such a directory. */
+  /** The paths that are marked to be unversioned, or lie below such a directory. */
   private readonly unversioned = new Set<Path>();
   /** The directories that stay in place of the repository's new entry, and all below them. */
   private readonly kept = new Set<Path>();
 
-  /** `asideName` reserves the name under which what is at a path is kept. */
+  /** `asideName` reserves a side name under which the entry at a path can be kept. */
   constructor(
     wc: WorkingCopy,
     plan: Plan,
@@ -33,7 +33,7 @@ export class Removals {
     this.asideName = asideName;
   }
 
-  /** For an entry that was deleted in the repository. Call in tree order. */
+  /** Handles an entry that was deleted in the repository. Call it in tree order. */
   remove(path: Path, from: Entry): void {
     if (this.wc.boundary.excludes(path)) return;
     if (from.unversioned || this.unversioned.has(parentOf(path))) {
@@ -49,8 +49,8 @@ export class Removals {
   }
 
   /**
-   * For a directory that is another kind of entry in the repository now. Returns whether it stays
-   * in place, as a whole. Call before `remove` for its entries.
+   * Handles a directory that became another kind of entry in the repository, and returns whether it
+   * stays in place. Call it before `remove` for its entries.
    */
   keepsDirectory(path: Path, from: Entry): boolean {
     if (from.unversioned) this.unversioned.add(path);

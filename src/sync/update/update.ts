@@ -45,8 +45,9 @@ function isSameState(old: UrlState | undefined, next: UrlState): boolean {
 }
 
 /**
- * Entries whose URL has left the list count as the base of the URL that takes its place. So that URL
- * must not be an older copy of their history, nor, if it is the only one, another repository.
+ * Throws if a new URL has the wrong history. It inherits as its base the entries of URLs
+ * that left the list, so it must not be an older copy of their history or, if it is the
+ * only URL, another repository.
  */
 function refuseOtherHistory(wc: WorkingCopy, targets: readonly UrlTarget[]): void {
   const fresh = targets.filter(
@@ -98,8 +99,8 @@ function reportSideFiles(wc: WorkingCopy, { policy, removals }: UpdatePlanner): 
 }
 
 /**
- * Returns what was read, with the revision of each URL. A URL that is updated to 0 leaves the
- * list.
+ * Updates the working copy, and returns what was fetched. A URL that is updated to
+ * revision 0 leaves the list.
  */
 export function update(
   wc: LockedWorkingCopy,

@@ -10,8 +10,9 @@ import type { CommitItem } from "../planner.ts";
 import { outOfDate } from "./refusal.ts";
 
 /**
- * The server takes any change below a directory for a change to it, so for directories we compare
- * just the properties that we are about to set. Of two times, the later commit's stands.
+ * Throws if someone else has changed a directory property that we are about to set. The
+ * server's own check is too strict: it counts any change below the directory. The time is
+ * exempt, so the later commit's wins.
  */
 export function checkDirectory(
   repository: Repository,
@@ -36,7 +37,7 @@ export function checkDirectory(
   if (name !== undefined) throw outOfDate(path, `its ${name} was changed in the repository`);
 }
 
-/** What others have done since our base. Changes to the properties of directories do not count. */
+/** Returns the paths that others have changed since our base, ignoring directory properties. */
 export function changesByOthers(
   repository: Repository,
   { base, exceptions }: UrlState,
@@ -70,7 +71,7 @@ export function deletionRevisions(
       .filter(({ removes }) => removes)
       .map(({ change: { path, entry }, inCopy }) => {
         if (inCopy || entry?.origin === "copied") return [path, ANY_REVISION];
-        // Our own commits below a directory would count against us.
+        // The server would see our own commits below a directory as making it out of date.
         const ownCommits = entry?.kind === "directory" && ahead.has(path);
         return [path, ownCommits && !touchedByOthers().has(path) ? head : revisionOf(state, path)];
       }),

@@ -1,4 +1,4 @@
-/** The properties that a committed node gets, and which of them have to be sent. */
+/** Works out the properties of a committed node, and which of them have to be sent. */
 import type { Bytes } from "../../../model/text/bytes.ts";
 import { Change, type LocalChange, metadataChanges } from "../../../model/change.ts";
 import { baseXattrs, currentProperties, storedXattrs } from "../../../model/entry.ts";
@@ -40,7 +40,10 @@ function ownProperties(wc: WorkingCopy, { entry, changes, group }: LocalChange):
   return automatic.size === 0 || guardsContent(own) ? own : new Map([...automatic, ...own]);
 }
 
-/** Adds what must hold the file's content back. `stat` says who can read it. */
+/**
+ * Adds the guards that the file needs, such as an encrypting pipe. `stat` decides
+ * whether it is private.
+ */
 export function guarded(
   wc: WorkingCopy,
   change: LocalChange,
@@ -48,16 +51,19 @@ export function guarded(
   properties: Properties,
 ): Properties {
   if (stat?.kind !== "file" || guardsContent(properties)) return properties;
-  // A command's output lies in a private file of ours, whose mode says nothing.
+  // A command's output is in a private temporary file, whose mode doesn't make it a secret.
   const asSeen = change.output ? { ...stat, mode: 0o644 } : stat;
   return withGuards(properties, wc.secrets.guardsFor(change.path, asSeen, change.guards));
 }
 
-/** The node's own properties, with its guards as the scan saw it. */
+/** Returns the node's own properties, plus the guards that it needs according to the scan. */
 export const chosenProperties = (wc: WorkingCopy, { change }: CommitItem): Properties =>
   guarded(wc, change, change.stat, ownProperties(wc, change));
 
-/** All but those about the content. `localXattrs` is for the entry. */
+/**
+ * Returns the node's properties, except those that describe its content, and the
+ * `localXattrs` for its new entry.
+ */
 export function nodeProperties(
   wc: WorkingCopy,
   item: CommitItem,
@@ -65,7 +71,7 @@ export function nodeProperties(
   const { change, base } = item;
   const properties = new Map(chosenProperties(wc, item));
   if (change.path === ROOT) {
-    // Tags belong to one URL.
+    // Tags belong to one URL, so keep exactly those that the target URL has.
     for (const name of properties.keys()) if (name.startsWith(TAG_PREFIX)) properties.delete(name);
     for (const [name, value] of base?.properties ?? [])
       if (name.startsWith(TAG_PREFIX)) properties.set(name, value);
@@ -83,7 +89,10 @@ export function nodeProperties(
   return { properties, localXattrs: disk === stored ? undefined : disk };
 }
 
-/** Each property costs the repository time, so only those that change are sent. */
+/**
+ * Returns only the properties that changed, because each one that is sent
+ * costs the repository time.
+ */
 export function propertiesToSend(
   wc: WorkingCopy,
   item: CommitItem,

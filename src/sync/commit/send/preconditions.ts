@@ -1,4 +1,7 @@
-/** What a commit asks the server beforehand, since an open editor has the session to itself. */
+/**
+ * Asks the server everything that a commit needs beforehand, because an open
+ * editor blocks the session.
+ */
 import type { Url } from "../../../config/urls.ts";
 import type { Source } from "../../../model/entry.ts";
 import { EntryError } from "../../../model/errors.ts";

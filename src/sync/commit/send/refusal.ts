@@ -26,9 +26,10 @@ const UPDATE = 'run "fsvs update", then commit again';
 export const outOfDate = (path: Path, cause: string, hint = UPDATE): FsvsError =>
   new FsvsError(`cannot commit ${dotted(path)}: ${cause}`, hint);
 
-/** The way out of a commit that is out of date. */
+/** Returns the hint for a commit that is out of date. */
 export function adviceFor(wc: WorkingCopy, url: Url): string {
-  // Without a base, an update would take every local deletion and mode for none.
+  // Don't suggest an update: without a base it would not recognise local
+  // deletions and mode changes.
   if (wc.urlState(url).base === 0)
     return (
       "this working copy has no record of what the repository holds, as after a lost WAA; " +
@@ -61,7 +62,10 @@ export function refuseExisting(
   }
 }
 
-/** A server may complain some nodes late, so the path is taken from its words. */
+/**
+ * Finds the item that the server refused. The error may arrive several nodes late, so the path is
+ * taken from its message if possible.
+ */
 function culprit(
   repository: Repository,
   items: readonly CommitItem[],
@@ -89,12 +93,12 @@ function causeOf(repository: Repository, { change, action, removes }: CommitItem
       ? `it already exists in the repository, since r${node.changedIn}`
       : `it was changed in the repository in r${node.changedIn}`;
   } catch {
-    // The refusal is the news, and not that the server has stopped answering since.
+    // If the server has stopped answering, the refusal is still the error to report.
     return "it is out of date";
   }
 }
 
-/** Gives a failed commit our own words. `current` is the path that was being sent. */
+/** Rewrites a Subversion error as one of ours. `current` is the path that was being sent. */
 export function explainFailure(
   error: unknown,
   repository: Repository,

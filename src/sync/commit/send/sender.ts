@@ -17,7 +17,7 @@ import type { CommitItem } from "../planner.ts";
 import type { Preconditions } from "./preconditions.ts";
 import { needsText, openText, sendText, type TextChannel, type TextSource } from "./text.ts";
 
-/** Deleting a property that is not there counts as a change, and changes nothing. */
+/** Deleting this property, which is never set, touches a node without changing it. */
 const NEVER_SET = "fsvs:empty-commit";
 
 const vanished = (path: Path): FsvsError =>
@@ -58,7 +58,9 @@ export class CommitSender {
     this.copies = copies;
   }
 
-  /** `newBase` is the URL's path below the editor's root, if that has to be created. */
+  /**
+   * Sends all items. If the URL has to be created, `newBase` is its path below the editor's root.
+   */
   send(editor: CommitEditor, newBase: Path, omissions: Omissions): void {
     const { wc, items } = this;
     const withText = items.filter(
@@ -81,7 +83,8 @@ export class CommitSender {
       const source = openText(wc, item);
       try {
         if (source) this.sendItem(channel, item, stored, source);
-        // The next scan sees what has become of it. A commit that was to store it must say so.
+        // The entry has vanished. A save leaves it to the next scan, but a commit must
+        // fail if it is versioned.
         else if (item.change.entry && !omissions.areAllowed) throw vanished(this.current);
       } finally {
         source?.file?.close();
@@ -143,7 +146,7 @@ export class CommitSender {
     });
   }
 
-  /** What a copy brought along and this commit neither changes nor deletes. */
+  /** Returns the entries inside copied directories that this commit neither changes nor deletes. */
   copiedEntries(): Map<Path, Entry> {
     const removed = new Set(
       this.sent

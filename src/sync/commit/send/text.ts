@@ -33,7 +33,7 @@ interface ReadContent {
   readonly stamp: Stamp;
   readonly size: bigint;
   readonly md5: string;
-  /** Of the text that was sent, if any was. */
+  /** The digest of the text that was sent, if any was. */
   readonly sentMd5: string | undefined;
 }
 
@@ -45,7 +45,7 @@ export interface TextChannel {
   readonly checkBase: boolean;
 }
 
-/** Whether the stored text changes: with the content, or with the way in which that is stored. */
+/** Whether the text must be sent, because the content or the way it is stored has changed. */
 export function needsText({ change, base }: CommitItem, properties: Properties): boolean {
   const kind = change.stat?.kind;
   if (kind === "directory") return false;
@@ -113,7 +113,10 @@ function sendPiped(
   return sent.hex();
 }
 
-/** Where the stored text is not the file's content, properties say what they may about that. */
+/**
+ * Sets the properties that describe withheld content: its digest (unless only metadata may be
+ * stored), and its size if no text is stored.
+ */
 function describeWithheld(
   properties: Map<Bytes, Bytes>,
   { size, md5 }: { size: number; md5: string },
@@ -123,7 +126,7 @@ function describeWithheld(
   setOrDelete(properties, Property.size, storesContent(properties) ? undefined : String(size));
 }
 
-/** Also sets the properties that describe the content. */
+/** Sends a file's content, and adds the properties that describe it to `properties`. */
 function sendFile(
   channel: TextChannel,
   { change, base }: CommitItem,
@@ -132,7 +135,8 @@ function sendFile(
 ): ReadContent {
   const readAt = now();
   const stat = file.stat();
-  // This is where content leaves the machine. The file may have become private since the scan.
+  // Check the guards again as the content leaves the machine: the file may have become
+  // private since the scan.
   for (const [name, value] of guarded(channel.wc, change, stat, properties))
     properties.set(name, value);
   if (storesContent(properties))
@@ -140,7 +144,8 @@ function sendFile(
   const content = { size: 0, md5: NO_MD5 };
   const read = (sink: Sink): string => {
     const md5 = new Md5();
-    // What is appended from now on changes the stamp, and waits for the next commit.
+    // Read only up to the size that we saw. Anything appended changes the stamp, and goes
+    // with the next commit.
     file.readInto((chunk) => {
       md5.update(chunk);
       content.size += chunk.length;
@@ -170,7 +175,8 @@ function sendFile(
   }
   lineEnds.end();
 
-  // Left by a node of an unknown special kind. With it, the new text might be taken for a link.
+  // A node of an unknown special kind may have left this property, which could make the
+  // new text read as a link.
   properties.delete(Property.special);
   describeWithheld(properties, content);
   if (channel.wc.context.options.words("keep").length > 0)
@@ -205,13 +211,15 @@ function sendSpecial(
   return { stat, stamp: stampOf(stat, scannedAt), size, md5: md5Of(text), sentMd5: md5Of(stored) };
 }
 
-/** What a node's text is read from. It has neither part if no text is sent, or none is read. */
+/** The source of a node's text. Both fields are missing if there is nothing to read. */
 export interface TextSource {
   readonly file?: OpenFile;
   readonly linkTarget?: Bytes;
 }
 
-/** Runs `work`, and gives its failure to the entry unless the server or a full disk is the cause. */
+/**
+ * Runs `work`, and turns a failure into an `EntryError` unless the server or a full disk caused it.
+ */
 function forEntry<T>(path: Path, work: () => T): T {
   try {
     return work();
@@ -222,7 +230,10 @@ function forEntry<T>(path: Path, work: () => T): T {
   }
 }
 
-/** Undefined if the entry has vanished, or become another kind, since the scan. */
+/**
+ * Opens the item's text. Returns undefined if the entry has vanished or
+ * changed kind since the scan.
+ */
 export function openText(wc: WorkingCopy, item: CommitItem): TextSource | undefined {
   const { path, stat, output } = item.change;
   if (

@@ -87,7 +87,10 @@ const mayHaveRaced = (error: unknown, newBase: Path): boolean =>
   hasSvnCode(error, SvnCode.conflict) ||
   (newBase !== ROOT && hasSvnCode(error, SvnCode.alreadyExists, SvnCode.davAlreadyExists));
 
-/** The guards of the files that the commit deletes, and the pipes that it takes away. */
+/**
+ * Returns the guards of the files that the commit deletes, and an empty set for each file
+ * that loses its guards.
+ */
 function guardChangesOf(wc: WorkingCopy, items: readonly CommitItem[]): GuardChanges {
   return new Map(
     items.flatMap((item): [Path, Properties][] => {
@@ -105,14 +108,14 @@ function guardChangesOf(wc: WorkingCopy, items: readonly CommitItem[]): GuardCha
 export interface Transaction {
   readonly url: Url;
   readonly items: readonly CommitItem[];
-  /** Of the revision. */
+  /** The revision properties. */
   readonly properties: Properties;
   readonly createBase: boolean;
   readonly scannedAt: bigint;
   readonly omissions: Omissions;
 }
 
-/** Makes the revision, and returns it with what the journal holds about it. */
+/** Makes the revision, and returns it with its journal record. */
 export function transact(
   wc: LockedWorkingCopy,
   { url, items, properties: given, createBase, scannedAt, omissions }: Transaction,
@@ -152,7 +155,7 @@ export function transact(
       handBackRevision(url.url, result.revision);
       return [result, present(record, "record of the commit")];
     } catch (error) {
-      // After a refusal the next writer has nothing to ask, and need not reach the server.
+      // The server refused the commit, so the next writer need not ask whether it landed.
       if (hasSvnCode(error, SvnCode.conflict, SvnCode.outOfDate)) clearJournal(wc.location);
       if (
         !mayHaveRaced(error, base.missing) ||
