@@ -1,6 +1,7 @@
 /**
- * An owner is stored by number and name, and restored by name. When an account is renamed no file
- * changes, but the stored name may now be someone else's. So the names are recorded and compared.
+ * Records the names of users and groups, so that a rename can be noticed. Owners are
+ * restored by name, and renaming an account changes no file, so a stored name could
+ * silently become someone else's.
  */
 import type { EntryEdits } from "../model/entry.ts";
 import type { Bytes } from "../model/text/bytes.ts";

@@ -1,4 +1,7 @@
-/** What root writes into a user's state must belong to that user, or their next run would fail. */
+/**
+ * Gives the files that root writes into a user's state back to that user, whose next run
+ * would otherwise fail.
+ */
 import type { Areas } from "../config/areas.ts";
 import type { Location } from "../config/location.ts";
 import type { Bytes } from "../model/text/bytes.ts";
@@ -20,7 +23,10 @@ function ownerOf(folder: Bytes): Owner | undefined {
   return isFolder(folder) ? Directory.open(folder).use((opened) => opened.stat()) : undefined;
 }
 
-/** Follows no link, and leaves a file with several names alone, since the user may have made it. */
+/**
+ * Chowns root's entries down to `depth`. It follows no symlink and skips hard-linked files, since
+ * the user could have planted either.
+ */
 function give(parent: Directory, name: Bytes, owner: Owner, depth: number): void {
   unless(["ENOENT", "EPERM", "EROFS", "ENOTDIR"], () => {
     const stat = parent.pin(name).use((pinned) => {
@@ -37,8 +43,8 @@ function give(parent: Directory, name: Bytes, owner: Owner, depth: number): void
 }
 
 /**
- * If we are root and `area` is a user's folder, gives them the paths in it, with the folders on the
- * way and `depth` levels below. With `onlyTo`, it must be that user.
+ * If we are root and a user owns `area`, gives that user the paths in it, their parents, and
+ * `depth` levels below them. With `onlyTo`, it does so only for that user.
  */
 export function handBack(
   area: Bytes,
@@ -59,7 +65,10 @@ export function handBack(
   }
 }
 
-/** The state of a tree that is not theirs, such as /etc, stays with root: it may hold secrets. */
+/**
+ * Hands the state back only if the user owns the tree too. The state of a tree like
+ * /etc may hold secrets.
+ */
 export function handBackState(areas: Areas, location: Location): void {
   const uid = userId() === 0 ? ownerOf(location.root)?.uid : undefined;
   if (!uid) return;
@@ -72,7 +81,7 @@ export function handBackState(areas: Areas, location: Location): void {
   );
 }
 
-/** The files that FSFS has made or replaced for a revision. */
+/** Hands back the files that FSFS created or replaced for a revision. */
 export function handBackRevision(url: Bytes, revision: number): void {
   const folder = userId() === 0 ? localPlaceOf(url)?.folder : undefined;
   if (folder === undefined || ownerOf(`${folder}/db`)?.uid === 0) return;

@@ -1,4 +1,4 @@
-/** The user's own programs, run around a commit or an update while no lock is held. */
+/** Runs the user's hooks before and after a commit or an update, while no lock is held. */
 import type { Context } from "../config/context.ts";
 import type { Location } from "../config/location.ts";
 import { FsvsError } from "../model/errors.ts";
@@ -10,7 +10,9 @@ import { commandEnvironmentOf } from "./command-environment.ts";
 
 type HookName = "pre-commit" | "post-commit" | "post-update";
 
-/** Runs the hook for all working copies, then this one's. Only pre-commit can stop anything. */
+/**
+ * Runs the global hook, then this working copy's. Only a failing pre-commit hook stops the command.
+ */
 export function runHooks(
   context: Context,
   location: Location,
@@ -26,8 +28,8 @@ export function runHooks(
       });
       continue;
     }
-    // Through a shell, a script needs no #! line.
-    // Its output must not mix with ours, which scripts read.
+    // Run it through a shell, so that it needs no #! line. Its output goes to stderr,
+    // because scripts parse ours.
     const code = run(
       {
         ...commandEnvironmentOf(context, location)(ROOT, revision),

@@ -1,4 +1,4 @@
-/** The working copies of this machine, as far as the configuration folder tells. */
+/** Lists this machine's working copies from the configuration folder. */
 import type { Areas } from "../config/areas.ts";
 import { type Location, locationOf } from "../config/location.ts";
 import { readUrls, type Url } from "../config/urls.ts";
@@ -11,13 +11,16 @@ import { loadState } from "../waa/store.ts";
 
 const noteFile = (conf: Bytes): Bytes => `${conf}/README.txt`;
 
-/** A folder of settings is named by a digest, so we and FSVS 1.2 note the root in a file there. */
+/**
+ * Writes the root's path into the settings folder, as FSVS 1.2 does, since the folder's
+ * name is only a digest.
+ */
 export function noteRoot({ conf, ownRoot }: Location): void {
   const text = `fsvs keeps the settings of this working copy here:\n\t${ownRoot}\n`;
   replaceFile(noteFile(conf), [toBuffer(text)], 0o644);
 }
 
-/** Includes those whose tree is gone. */
+/** Returns all working copies, including those whose tree is gone. */
 export function knownLocations(areas: Areas): Location[] {
   return (unless(["EACCES"], () => listFolder(areas.conf)) ?? []).sort().flatMap((name) => {
     if (!/^[0-9a-f]{32}$/.test(name)) return [];
@@ -33,7 +36,9 @@ export function knownLocations(areas: Areas): Location[] {
   });
 }
 
-/** None if they cannot be read: one working copy's broken file must not stop the others. */
+/**
+ * Returns no URLs if they cannot be read, so that one broken working copy does not stop the others.
+ */
 export function readableUrls(location: Location): Url[] {
   try {
     return readUrls(location);
@@ -43,7 +48,7 @@ export function readableUrls(location: Location): Url[] {
   }
 }
 
-/** The state of another working copy. Undefined if it cannot be read. */
+/** Returns the state of another working copy, or undefined if it cannot be read. */
 export function readableStateAt(areas: Areas, location: Location): State | undefined {
   try {
     return loadState(areas, location, readUrls(location)).state;

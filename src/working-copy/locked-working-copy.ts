@@ -30,7 +30,7 @@ export type StateChanges = Partial<Omit<State, "entries">>;
 export class LockedWorkingCopy extends WorkingCopy {
   readonly trash: Trash;
   private readonly lock: WaaLock;
-  /** Found at first contact, for the next `save` to store. */
+  /** The identities that were found at first contact, for the next `save` to store. */
   private readonly newIdentities = new Map<number, Identity>();
 
   private constructor(
@@ -74,7 +74,7 @@ export class LockedWorkingCopy extends WorkingCopy {
     this.newIdentities.set(url.id, checkEntries(this, url.id, repository, this.urlState(url)));
   }
 
-  /** A writer may ask the servers of the URLs that have no identity yet. */
+  /** A writer also asks the servers of URLs that have no recorded identity yet. */
   protected override servedUuids(): Bytes[] {
     const unknown = this.urls.filter((url) => !isLocalUrl(url.url) && !this.urlState(url).identity);
     const asked = unknown.map(({ url }) => {
@@ -113,7 +113,7 @@ export class LockedWorkingCopy extends WorkingCopy {
 
   /** Goes on as if there were no entry list. The old one stays until the next `save`. */
   forgetState(): void {
-    // Throws for a list in a newer format, which must not be overwritten.
+    // This throws for a list in a newer format, which must not be overwritten.
     const old = this.readableState() ?? emptyState();
     for (const guarded of guardedBelow(old.entries, ROOT)) this.memory.setGuards(...guarded);
     this.loaded = { state: { ...emptyState(), mounts: old.mounts }, converted: false };
@@ -127,7 +127,8 @@ export class LockedWorkingCopy extends WorkingCopy {
     const urls = new Map(
       Array.from(changes.urls ?? this.state.urls, ([id, url]) => {
         const known = { ...url, identity: url.identity ?? this.newIdentities.get(id) };
-        // Other URLs may take over the entries of one that has left the list, should it come back.
+        // Mark a URL that has left the list as inexact: other URLs may take over its entries
+        // before it comes back.
         return [id, this.url(id) ? known : { ...known, inexact: true }];
       }),
     );
@@ -164,12 +165,18 @@ export class LockedWorkingCopy extends WorkingCopy {
     };
   }
 
-  /** Asks the file, since a `save` can fail after it has replaced that. */
+  /**
+   * Whether the list on disk has unfinished steps. It rereads the file, since `save` can
+   * fail after replacing it.
+   */
   hasStoredSteps(): boolean {
     return this.load().state.steps.length > 0;
   }
 
-  /** `State.patterns` after a scan. Only one that read every directory vouches for new rules. */
+  /**
+   * Returns `State.patterns` after a scan. Changed rules are recorded only if the scan
+   * read every directory.
+   */
   patternsAfterScan(complete: boolean): string {
     return complete || this.state.patterns === this.ignoreRules ? this.ignoreRules : "";
   }

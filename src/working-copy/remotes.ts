@@ -19,10 +19,7 @@ import { commandEnvironmentOf } from "./command-environment.ts";
 /** Opens a session by calling `open`, and throws unless it is to the right repository. */
 export type SessionGate = (url: Url, open: () => Repository) => Repository;
 
-/**
- * The repositories behind a tree, each opened when it is first needed, and the commands that they
- * name.
- */
+/** Opens a tree's repositories on demand, and approves the commands that their properties name. */
 export class Remotes implements ContentSources {
   readonly environmentFor: CommandEnvironment;
   readonly names: () => Names;
@@ -63,7 +60,10 @@ export class Remotes implements ContentSources {
     return { accounts: byName ? accounts : undefined, warnings: this.context.warnings };
   }
 
-  /** The same for entries that are about to be written, which says once if an account has moved. */
+  /**
+   * Like `metadataRules`, but for entries about to be written: it reports each
+   * renumbered account once.
+   */
   restoreRules(accounts = this.accounts()): MetadataRules {
     const told = new Set<Bytes>();
     const onRenumbered = (message: Bytes): void => {

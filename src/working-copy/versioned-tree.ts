@@ -5,9 +5,9 @@ import type { PathMemory } from "../waa/path-memory.ts";
 import type { State } from "../waa/state.ts";
 import type { TargetTree } from "./target-tree.ts";
 
-/** What the parts of a working copy may know of the whole. `WorkingCopy` has all of it. */
+/** The view of a `WorkingCopy` that its own parts get, so that they need not import the class. */
 export interface VersionedTree extends TargetTree {
-  /** The highest layer first. */
+  /** The highest layer comes first. */
   readonly urls: readonly Url[];
   readonly state: State;
   readonly entries: EntryList;

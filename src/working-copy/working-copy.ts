@@ -45,7 +45,7 @@ export class WorkingCopy implements VersionedTree {
   readonly boundary: Boundary;
   readonly memory: PathMemory;
   readonly secrets: Secrets;
-  /** Highest layer first. */
+  /** The highest layer comes first. */
   urls: readonly Url[];
   protected loaded: LoadedState | undefined;
   private readonly warnedOf = new Set<Exclusion>();
@@ -91,7 +91,10 @@ export class WorkingCopy implements VersionedTree {
     );
   }
 
-  /** The repositories that this machine's working copies reach through a server. */
+  /**
+   * Returns the UUIDs of the repositories that this machine's working copies
+   * reach through a server.
+   */
   protected servedUuids(): Bytes[] {
     return knownLocations(this.context.areas)
       .flatMap((location) => [
@@ -104,7 +107,7 @@ export class WorkingCopy implements VersionedTree {
     return new WorkingCopy(context, location, Tree.open(location.root), readUrls(location));
   }
 
-  /** Every session of a working copy is opened here. */
+  /** Opens a repository and checks its identity. Every session of a working copy is opened here. */
   private admit(url: Url, open: () => Repository): Repository {
     const state = this.urlState(url);
     if (state.current === 0) return withHintIfMissing(this.context, url.url, open);
@@ -117,7 +120,10 @@ export class WorkingCopy implements VersionedTree {
     return repository;
   }
 
-  /** For entries without a witness. A reader could not keep one, so it makes only the quick check. */
+  /**
+   * Checks a URL that has no witness yet. A reader could not store one, so it only checks
+   * that the revision exists.
+   */
   protected firstContact(url: Url, repository: Repository): void {
     requireRevision(repository, this.urlState(url).current);
   }
@@ -130,7 +136,7 @@ export class WorkingCopy implements VersionedTree {
       topic: "waa_load",
       message: `${entries.size} entries in ${this.location.waa}`,
     });
-    // FSVS 1.2 has been running these commands all along.
+    // Trust the commands in a list from FSVS 1.2, which has been running them all along.
     for (const [, entry] of loaded.converted ? entries.walk() : []) {
       for (const [name, value] of currentProperties(entry)) {
         if (COMMAND_PROPERTIES.includes(name)) this.remotes.trusted.add(value);
@@ -158,7 +164,7 @@ export class WorkingCopy implements VersionedTree {
     return this.urls.find((url) => url.id === id);
   }
 
-  /** The URLs, of which there must be one at least. */
+  /** Returns the URLs, and throws if there are none. */
   requireUrls(): readonly [Url, ...Url[]] {
     const [first, ...rest] = this.urls;
     if (first) return [first, ...rest];
@@ -172,7 +178,7 @@ export class WorkingCopy implements VersionedTree {
     return this.state.urls.get(id) ?? urlStateAt(url, 0, undefined);
   }
 
-  /** Where the base of an entry is. Undefined if no repository has it yet. */
+  /** Returns where the repository has an entry's base, or undefined if none has it yet. */
   sourceOf(path: Path, entry: Entry): Source | undefined {
     if (entry.origin === "copy") return entry.copyFrom;
     if (entry.origin === "copied") {
@@ -187,7 +193,9 @@ export class WorkingCopy implements VersionedTree {
     return url && { url: url.id, path, revision: revisionOf(this.urlState(url), path) };
   }
 
-  /** Stands for the rules by which entries are ignored; empty if no scan can vouch for the next. */
+  /**
+   * A digest of the ignore rules. It is empty if their results cannot be reused by the next scan.
+   */
   get ignoreRules(): string {
     const { groups, fifos } = this.rules();
     return groups.rules === undefined ? "" : md5Of(`${fifos}${groups.rules}`);
@@ -197,7 +205,7 @@ export class WorkingCopy implements VersionedTree {
     const sameRules = this.state.patterns !== "" && this.state.patterns === this.ignoreRules;
     const options = request.options | (sameRules ? 0 : ScanOption.listIgnoring);
     const result = scan(this.tree, this.entries, this.rules(), { ...request, options });
-    // The scanner may have stopped at a change that does not count.
+    // The scanner may have stopped early at a change outside the boundary, so scan again in full.
     if (options & ScanOption.stopEarly && result.outside.length > 0)
       return this.scan({ ...request, options: request.options & ~ScanOption.stopEarly });
     for (const exclusion of this.boundary.exclusionsOf(result.outside))

@@ -40,7 +40,7 @@ const CAUSES = {
   settings: "it holds the settings of fsvs, which are changed only if you name them",
 } as const;
 
-/** A path that lies outside, with all below it. */
+/** A subtree that lies outside the working copy. */
 export interface Exclusion {
   readonly top: Path;
   readonly reason: keyof typeof CAUSES;
@@ -48,7 +48,7 @@ export interface Exclusion {
 
 export const causeOf = ({ reason }: Exclusion): string => CAUSES[reason];
 
-/** Whether it is a file of fsvs itself. Unlike a mount, that is not expected to come back in. */
+/** Whether the exclusion is for fsvs's own files. Unlike a mount, those are excluded for good. */
 export const isOwnFile = (exclusion: Exclusion | undefined): boolean =>
   exclusion?.reason === "state" ||
   exclusion?.reason === "key" ||
@@ -63,8 +63,9 @@ export class Boundary {
   private readonly isServed: (directory: Path) => boolean;
 
   /**
-   * `standing` is called at the first question, which a clean status never asks. `isServed` says
-   * whether a directory is a repository that a working copy reaches through a server.
+   * `standing` returns the permanent exclusions. It is called on first use, so a clean status
+   * never pays for it. `isServed` says whether a directory is a repository that a working copy
+   * reaches through a server.
    */
   constructor(
     standing: () => readonly Exclusion[],
@@ -78,18 +79,21 @@ export class Boundary {
     return [...this.standing(), ...this.added];
   }
 
-  /** Puts more outside, for the rest of this run. */
+  /** Adds exclusions for the rest of this run. */
   narrow(exclusions: readonly Exclusion[]): void {
     this.added.push(...exclusions);
   }
 
-  /** Why a path lies outside, if it does. */
+  /** Returns the exclusion that covers a path, if there is one. */
   exclusionAt(path: Path): Exclusion | undefined {
     const covers = ({ top }: Exclusion): boolean => isWithin(path, top);
     return this.standing().find(covers) ?? this.added.find(covers) ?? this.servedAbove(path);
   }
 
-  /** A server's URL does not say where its folder is, so that is found by the names in it. */
+  /**
+   * Finds a served repository above the path. Its URL doesn't say where it is on disk, so we look
+   * for the names that a repository contains.
+   */
   private servedAbove(path: Path): Exclusion | undefined {
     for (const { index } of path.matchAll(REPOSITORY_PART)) {
       const top = path.slice(0, index);
@@ -111,7 +115,7 @@ export class Boundary {
 /** The key that decrypts secrets. It lies in the configuration folder, which is often versioned. */
 export const secretKeyFile = (areas: Areas): Bytes => `${areas.conf}/age-identity`;
 
-/** A file that does not exist yet is placed by the folder that will hold it. */
+/** Resolves the symlinks in a path, whose last parts need not exist yet. */
 export function withoutLinks(location: Bytes): Bytes {
   const found = unless(["ENOENT", "ENOTDIR", "EACCES"], () => realPath(location));
   return found ?? absolute(withoutLinks(folderOf(location)), nameOf(location));
@@ -128,7 +132,10 @@ function exclusionsBelow(
   });
 }
 
-/** Below a softroot, a URL may name its folder as either of the two systems sees it. */
+/**
+ * Returns the folders of the file:// URLs. With a softroot, a URL may be written from inside or
+ * outside it, so both are tried.
+ */
 function repositoriesOf({ softroot }: Areas, urls: readonly Url[]): Bytes[] {
   return urls
     .filter(({ url }) => isLocalUrl(url))
@@ -136,7 +143,10 @@ function repositoriesOf({ softroot }: Areas, urls: readonly Url[]): Bytes[] {
     .flatMap((url) => localPlaceOf(url)?.folder ?? []);
 }
 
-/** The WAA, the key, and the repositories of `urls` and of every working copy on this machine. */
+/**
+ * Returns exclusions for the WAA, the key, and the repositories of `urls` and of every working
+ * copy on this machine.
+ */
 export function ownFiles(
   { areas, options }: Context,
   root: Bytes,
@@ -157,8 +167,8 @@ export function ownFiles(
 }
 
 /**
- * The configuration folders, for a command that goes back in time: old settings could switch off
- * encryption or drop a URL. A folder counts as named if one of `named` is it, or lies in it.
+ * Returns exclusions for the configuration folders, except for the `named` paths in them. Commands
+ * that go back in time use this, because old settings could switch off encryption or drop a URL.
  */
 export function settingsUnlessNamed(
   { areas }: Context,
@@ -174,7 +184,7 @@ export function settingsUnlessNamed(
   );
 }
 
-/** Splits an exclusion into those that cover all in it, except for some paths. */
+/** Splits an exclusion into smaller ones that cover everything in it but the `kept` paths. */
 function allBut(root: Bytes, exclusion: Exclusion, kept: readonly Path[]): Exclusion[] {
   const { top } = exclusion;
   if (kept.includes(top)) return [];
@@ -187,15 +197,16 @@ function allBut(root: Bytes, exclusion: Exclusion, kept: readonly Path[]): Exclu
 /** Says which parts a command has left alone, though it would have changed something in them. */
 export function reportLeftAlone({ report }: Context, exclusions: readonly Exclusion[]): void {
   for (const exclusion of exclusions) {
-    // The other parts are not meant by a command for the whole tree, but an absent one is.
+    // An absent filesystem makes the run incomplete. The other exclusions are
+    // expected, so a notice will do.
     const type = exclusion.reason === "unmounted" ? "skipped" : "notice";
     report({ type, message: `${dotted(exclusion.top)} is left as it is: ${causeOf(exclusion)}` });
   }
 }
 
 /**
- * A path that the user named outside the boundary is not done. The top of an inner working copy or
- * of our own files gets only a notice, since `*` names it too.
+ * Reports named paths outside the boundary as skipped. The top of an exclusion gets only a notice,
+ * since a shell's `*` names it too, unless it is an absent filesystem.
  */
 export function reportNamedOutside(
   context: Context,

@@ -1,6 +1,6 @@
 /**
- * The working copies inside another that it leaves out. They are listed in a property of its root,
- * so the list survives the loss of the WAA, and a restore can name them.
+ * Tracks the nested working copies that an outer one leaves out. They are listed in a property of
+ * its root, so that the list survives the loss of the WAA and a restore can name them.
  */
 import type { Context } from "../../config/context.ts";
 import { isWorkingCopy } from "../../config/location.ts";
@@ -28,10 +28,12 @@ import { knownLocations, readableUrls } from "../known.ts";
 import type { VersionedTree } from "../versioned-tree.ts";
 import type { Exclusion } from "./boundary.ts";
 
-/** The URLs of each, by its path. */
+/** The URLs of each inner working copy, by its path. */
 export type InnerCopies = ReadonlyMap<Path, readonly Bytes[]>;
 
-/** The value has a line for each: its percent-encoded path, then its URLs, with blanks between. */
+/**
+ * Parses the property. Each line has a percent-encoded path and then its URLs, separated by spaces.
+ */
 export function innerCopiesIn(properties: Properties): InnerCopies {
   const lines = (properties.get(Property.inner) ?? "").split("\n").map((line) => line.split(" "));
   return new Map(
@@ -43,7 +45,7 @@ export function innerCopiesIn(properties: Properties): InnerCopies {
 
 export const innerCopiesOf = (root: Entry): InnerCopies => innerCopiesIn(currentProperties(root));
 
-/** The root entry, with this list waiting for the next commit. */
+/** Returns the root entry with this list as a pending property. */
 export function withInnerCopies(root: Entry, copies: InnerCopies): Entry {
   const value = inTreeOrder(copies, ([path]) => path)
     .map(([path, urls]) => `${[encodeUrlPath(path), ...urls].join(" ")}\n`)
@@ -54,7 +56,7 @@ export function withInnerCopies(root: Entry, copies: InnerCopies): Entry {
   return withPending(root, pending);
 }
 
-/** Those in the scopes, unless a pattern keeps them out anyway. */
+/** Finds the working copies inside the scopes, except those that a pattern ignores anyway. */
 function findInnerCopies(wc: VersionedTree, scopes: readonly Scope[]): InnerCopies {
   const found = new Map<Path, Bytes[]>();
   for (const location of knownLocations(wc.context.areas)) {
@@ -75,8 +77,8 @@ function leftOutNotice(wc: VersionedTree, path: Path): Bytes {
 }
 
 /**
- * Puts the working copies in the scopes outside the boundary, and says so the first time. Returns
- * the root entry that makes this last, if it differs from the present one.
+ * Excludes the working copies inside the scopes, with a notice the first time. If the list has
+ * changed, it returns the root entry to save.
  */
 export function excludeInnerCopies(wc: VersionedTree, scopes: readonly Scope[]): Entry | undefined {
   const { root } = wc.entries;
@@ -90,8 +92,9 @@ export function excludeInnerCopies(wc: VersionedTree, scopes: readonly Scope[]):
 }
 
 /**
- * The directories that are left out as working copies, but are none on this machine, so that nothing
- * stores their files. They are not taken in unasked, since the pipes of their secrets are not known.
+ * Returns an error for each excluded directory that is no working copy on this machine,
+ * since nothing stores its files. We don't include it unasked, because the pipes for
+ * its secrets are unknown.
  */
 export function abandonedInnerCopies(wc: VersionedTree, scopes: readonly Scope[]): EntryError[] {
   return topmost(innerCopiesOf(wc.entries.root).keys()).flatMap((path) => {

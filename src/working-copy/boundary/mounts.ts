@@ -1,4 +1,4 @@
-/** The filesystems that are mounted in a working copy: recording them, and noticing a change. */
+/** Records the filesystems that are mounted in a working copy, and notices when they change. */
 import { type Entry, isNeverSeen } from "../../model/entry.ts";
 import { unless } from "../../model/errors.ts";
 import { lazy } from "../../model/lazy.ts";
@@ -11,17 +11,23 @@ import type { Mount } from "../../waa/state.ts";
 import type { VersionedTree } from "../versioned-tree.ts";
 import type { Exclusion } from "./boundary.ts";
 
-/** Undefined if the system cannot tell. */
+/** Returns the mount points in the tree, or undefined if the system cannot tell. */
 function mountedPaths({ location }: VersionedTree): Path[] | undefined {
   const points = mountPoints();
   return points && [...points].flatMap((point) => relativeTo(point, location.root) ?? []);
 }
 
-/** A dead mount does not answer, and counts as unchanged. */
+/**
+ * Returns -1 for a missing path, and undefined for one that does not answer, like a dead mount.
+ * Callers treat that as unchanged.
+ */
 const inodeAt = ({ tree }: VersionedTree, path: Path): bigint | undefined =>
   unless(["EACCES", "ENOTCONN", "ESTALE", "EIO"], () => tree.stat(path)?.inode ?? -1n);
 
-/** Whether a plain directory has all that was recorded below it, and not an older copy of that. */
+/**
+ * Whether a directory has every entry that was recorded below it, with no file
+ * older than its record.
+ */
 function hasAllFiles({ entries, tree }: VersionedTree, top: Path): boolean {
   const recorded = entries
     .walk(top)
@@ -39,7 +45,10 @@ function hasAllFiles({ entries, tree }: VersionedTree, top: Path): boolean {
   return recorded.length > 0 && recorded.every(isThere);
 }
 
-/** The recorded mounts that are missing. One whose files were moved to the plain directory is not. */
+/**
+ * Returns the recorded mounts that are missing, except those whose files were moved
+ * to the plain directory.
+ */
 export function absentMounts(wc: VersionedTree): Exclusion[] {
   if (wc.context.options.choice("unmounted") === "accept") return [];
   const mounted = lazy(() => mountedPaths(wc) ?? []);
@@ -47,13 +56,16 @@ export function absentMounts(wc: VersionedTree): Exclusion[] {
     const isThere =
       (inodeAt(wc, path) ?? inode) === inode || mounted().includes(path) || hasAllFiles(wc, path);
     if (isThere) return [];
-    // Committing the loss of a directory above it would delete its files too.
+    // Exclude a missing parent too, since committing its deletion would delete the mount's files.
     const top = ancestorsOf(path).find((above) => !wc.tree.stat(above)) ?? path;
     return [{ top, reason: "unmounted" }];
   });
 }
 
-/** The filesystems that were mounted after a revision was made, so that it says nothing of them. One in which a path is `named` does not count. */
+/**
+ * Returns the filesystems that were mounted after `revision`, which therefore does not describe
+ * them. One that holds a `named` path is not returned.
+ */
 export function mountedSince(
   wc: VersionedTree,
   revision: number,
@@ -73,7 +85,10 @@ export function mountedSince(
     .map((top) => ({ top, reason: "mounted" }));
 }
 
-/** `State.mounts` for new entries. `committed` is the revision that they come from, if we made it. */
+/**
+ * Returns `State.mounts` for a new entry list. `committed` is the revision that
+ * we just made, if any.
+ */
 export function mountsAfter(
   wc: VersionedTree,
   entries: Pick<EntryList, "get">,

@@ -28,7 +28,10 @@ import { mismatch, readIdentity, requireRevision } from "./identity.ts";
 
 const PERMISSION_BITS = 0o777;
 
-/** A prune leaves a dropped revision nothing but its date, which no commit does. */
+/**
+ * Whether a prune has dropped a revision up to `base`. Only a pruned revision has no
+ * property but its date.
+ */
 function wasPruned({ session }: Repository, base: number): boolean {
   let found = false;
   session.at(session.rootUrl(), () =>
@@ -40,9 +43,9 @@ function wasPruned({ session }: Repository, base: number): boolean {
 }
 
 class Comparison {
-  /** Those that did not match at first sight. */
+  /** The entries that did not match, and need a closer look. */
   readonly suspects = new Map<Path, Entry>();
-  /** A path that the repository has otherwise for certain. */
+  /** A path that certainly differs in the repository. */
   different: Path | undefined;
   private readonly repository: Repository;
   private readonly state: UrlState;
@@ -119,7 +122,10 @@ class Comparison {
   }
 }
 
-/** Only root is sure to have restored a mode, and so to have recorded the stored one. */
+/**
+ * Whether the stored digest or mode contradicts the entry. Modes are compared only for root, since
+ * other users may have failed to restore them.
+ */
 function describesOtherFile(entry: Entry, stored: Properties): boolean {
   const [recorded, found] = [entry.properties, stored].map((set) => set.get(Property.originalMd5));
   if (recorded !== undefined && recorded !== found) return true;
@@ -147,7 +153,7 @@ function isStoredAt(repository: Repository, path: Path, entry: Entry, revision: 
   return stored === entry.md5 || !isStoredAsIs(properties);
 }
 
-/** Throws unless the entries fit the repository, and returns the identity that they then have. */
+/** Throws unless the entries match the repository, and returns its identity. */
 export function checkEntries(
   wc: WorkingCopy,
   id: number,

@@ -1,6 +1,7 @@
 /**
- * A revision number is not an identity: a repository that was replaced, or restored from a backup,
- * gives the same numbers to other trees. No working copy gets a session without these checks.
+ * Checks that a repository has a working copy's history, before any session is used. Revision
+ * numbers are not enough: a repository that was replaced or restored from a backup reuses
+ * them for other trees.
  */
 import { hasLocalRepository, localRepository } from "../../config/areas.ts";
 import type { Context } from "../../config/context.ts";
@@ -26,7 +27,7 @@ const RESYNC =
 export const mismatch = (url: Bytes, cause: Bytes, hint = RESYNC): RepositoryMismatch =>
   new RepositoryMismatch(`${url} does not have the history of this working copy: ${cause}`, hint);
 
-/** `properties` are those of the revision. */
+/** Builds an identity from a revision and its revision properties. */
 export function identityFrom(
   { session }: Repository,
   revision: number,
@@ -41,7 +42,10 @@ export function identityFrom(
   };
 }
 
-/** Where access rules hide the revision, the URL's own last change is the witness. */
+/**
+ * Reads the identity at a revision. If access rules hide that revision, the URL's last change
+ * is the witness instead.
+ */
 export function readIdentity(repository: Repository, revision: number): Identity {
   const at = (number: number): Identity =>
     identityFrom(repository, number, repository.session.revisionProperties(number));
@@ -63,7 +67,10 @@ export function requireRevision({ session, url }: Repository, revision: number):
   );
 }
 
-/** A date can be edited, so the commit's id decides where both have one. A prune keeps the date. */
+/**
+ * Compares commit ids if both sides have one, since dates can be edited. A pruned
+ * revision has only its date.
+ */
 function isSameCommit(recorded: Identity, found: Identity): boolean {
   if (recorded.commitId && found.commitId) return recorded.commitId === found.commitId;
   return !recorded.date || !found.date || recorded.date === found.date;
@@ -92,7 +99,7 @@ export function checkIdentity(repository: Repository, recorded: Identity): void 
   );
 }
 
-/** Whether `check` passes. */
+/** Runs `check`, and returns false if it throws a `RepositoryMismatch`. */
 export function matches(check: () => void): boolean {
   try {
     check();
@@ -109,7 +116,7 @@ export const isInLocalRepository = ({ options, areas }: Context, url: Bytes): bo
   hasLocalRepository(options) &&
   isWithin(locationOfUrl(url), withoutLinks(localRepository(options, areas)));
 
-/** The URL that a history has in the local repository, if that is where it has gone. */
+/** Returns the history's URL in the local repository, if it has been moved there. */
 function movedUrl(context: Context, identity: Identity | undefined): Bytes | undefined {
   const { options, areas } = context;
   const folder = hasLocalRepository(options) ? localRepository(options, areas) : undefined;
@@ -125,7 +132,8 @@ export function requireLocalRepository(
   identity: Identity | undefined,
 ): void {
   if (!isLocalUrl(url) || localPlaceOf(url)) return;
-  // Behind a folder that cannot be searched it may well be there, and opening it will say so.
+  // If we may not search a folder on the way, the repository may still exist. Let
+  // opening it report the error.
   if (
     !succeeds(["EACCES"], () => unless(["ENOENT", "ENOTDIR"], () => realPath(locationOfUrl(url))))
   )
@@ -149,7 +157,10 @@ function missingHint(context: Context, url: Bytes): Bytes {
   return `if it was moved, run "fsvs relocate URL"; if it is lost, ${ifLost}`;
 }
 
-/** For a URL without entries, which may have had them before the WAA was lost. */
+/**
+ * Opens a URL that has no entries, and adds a hint if its repository is missing: the WAA
+ * may have been lost too.
+ */
 export function withHintIfMissing(
   context: Context,
   url: Bytes,

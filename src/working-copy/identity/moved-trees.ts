@@ -14,7 +14,7 @@ import { Tree } from "../../sys/filesystem/tree.ts";
 import type { EntryList } from "../../waa/list/entry-list.ts";
 import { knownLocations, readableStateAt } from "../known.ts";
 
-/** Undefined if the list is missing or cannot be read. */
+/** Returns a working copy's entries, or undefined if its list is empty, missing or unreadable. */
 export function entriesAt(areas: Areas, location: Location): EntryList | undefined {
   const entries = readableStateAt(areas, location)?.entries;
   return entries && entries.size > 1 ? entries : undefined;
@@ -29,7 +29,10 @@ function inTree<T>(root: Bytes, work: (tree: Tree) => T): T | undefined {
   }
 }
 
-/** Whether the folder is the tree that the entries describe. An inode alone may have been reused. */
+/**
+ * Whether the folder is the tree that the entries describe. Inodes are reused, so names, times and
+ * content are compared too.
+ */
 export function holdsTree(root: Bytes, entries: EntryList): boolean {
   const children = entries
     .walk(ROOT, 1)
@@ -45,7 +48,7 @@ export function holdsTree(root: Bytes, entries: EntryList): boolean {
     );
     if (sameTime.some(({ entry, stat }) => stat.inode === entry.stamp.inode)) return true;
     if (2 * found.length <= children.length) return false;
-    // A copy that did not keep the times shows in the content.
+    // A copy that did not preserve times can still be recognised by its content.
     const files = found.filter(({ entry }) => entry.kind === "file" && entry.size > 0n);
     const isSame = ({ path, entry, stat }: (typeof found)[number]): boolean =>
       stat.size === entry.size && Observation.of(tree, path)?.holds(entry) === true;
@@ -68,12 +71,15 @@ export function hasLeft({ root }: Location, entries: EntryList | undefined): boo
 }
 
 export interface MovedTree {
-  /** Where it was. */
+  /** The tree's former location. */
   readonly location: Location;
   readonly entries: EntryList;
 }
 
-/** The working copies that have left their place. `isWorthLoading` spares reading every list. */
+/**
+ * Finds the working copies that have left their place. `isWorthLoading` avoids
+ * reading every entry list.
+ */
 export function findMovedTrees(
   areas: Areas,
   isWorthLoading: (location: Location) => boolean = () => true,
@@ -87,8 +93,8 @@ export function findMovedTrees(
 }
 
 /**
- * Tells where a directory of `tree` was a working copy before it was renamed. It is quick enough to
- * ask about every directory, since it goes by the inode first.
+ * Returns a function that finds the former location of a directory, if it is a renamed working
+ * copy. That compares inodes first, so it is cheap enough to call for every directory.
  */
 export function renamedTreeFinder(areas: Areas, tree: Tree): (path: Path) => Location | undefined {
   const moved = lazy(() => findMovedTrees(areas, ({ root }) => !isFolder(root)));
@@ -108,8 +114,8 @@ export const movedTreeError = (former: Bytes, root: Bytes): FsvsError =>
   );
 
 /**
- * Without its entry list, a tree that has left cannot be recognised. A first save elsewhere might
- * be that tree, and would store the secrets that it encrypted in clear.
+ * Throws if an encrypted working copy is gone and has no entry list to recognise it by. `folder`
+ * might be that tree, and a first save would store its secrets in clear.
  */
 export function refuseIfSecretsMayHaveMoved(areas: Areas, folder: Bytes): void {
   for (const location of knownLocations(areas)) {

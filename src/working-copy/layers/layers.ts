@@ -1,4 +1,4 @@
-/** The trees of all URLs, laid over each other. The entry list holds the top one of each path. */
+/** Holds the trees of all URLs as layers. The entry list has the topmost entry of each path. */
 import type { Url } from "../../config/urls.ts";
 import { baseOf, type Entry, type EntryEdits, isCopied } from "../../model/entry.ts";
 import { FsvsError } from "../../model/errors.ts";
@@ -11,13 +11,13 @@ import { overlay } from "./overlay.ts";
 /** A path whose top entry is to change. */
 export interface Transition {
   readonly path: Path;
-  /** Undefined also for an entry that was only marked to be added. */
+  /** This is undefined for a new path, and for one that was only marked to be added. */
   readonly from: Entry | undefined;
   readonly to: Entry | undefined;
 }
 
 export interface Overlay {
-  /** In tree order. */
+  /** The transitions are in tree order. */
   readonly transitions: readonly Transition[];
   readonly hidden: Buffer;
 }
@@ -26,8 +26,7 @@ export class Layers {
   private readonly entries: EntryList;
   private readonly urls: readonly Url[];
   /**
-   * For each URL, the entries that are not in the list as they stand: hidden, changed or (null)
-   * gone.
+   * For each URL, the entries that differ from the entry list: hidden, changed, or removed (null).
    */
   private readonly apart = new Map<number, Map<Path, Entry | null>>();
 
@@ -44,7 +43,9 @@ export class Layers {
     return layer;
   }
 
-  /** 0 for the highest layer, and Infinity for what is no URL of the working copy. */
+  /**
+   * Returns 0 for the highest layer, and Infinity for a URL that the working copy does not have.
+   */
   rank(url: number): number {
     const index = this.urls.findIndex(({ id }) => id === url);
     return index < 0 ? Infinity : index;
@@ -94,7 +95,7 @@ export class Layers {
         this.candidates(path)[0]?.kind === "directory"
       )
         continue;
-      // What other layers have below a directory that goes is hidden with it.
+      // When a directory stops showing, so does everything that other layers have below it.
       covered = path;
       for (const [inner] of this.entries.walk(path)) paths.add(inner);
     }
@@ -128,8 +129,8 @@ export class Layers {
   }
 
   /**
-   * Takes in a commit to one URL. Unlike `overlay`, it brings no hidden entry to the top: those
-   * are not on disk, and the next update fetches them.
+   * Applies a commit to one URL's layer. Unlike `overlay`, it does not bring hidden entries to the
+   * top: they are not on disk, and the next update fetches them.
    */
   afterCommit(
     url: number,

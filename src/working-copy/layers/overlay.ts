@@ -4,12 +4,15 @@ import { parentOf, type Path, ROOT } from "../../model/path.ts";
 
 export interface Stack {
   readonly path: Path;
-  /** The entry that shows. There is none below a path at which no directory shows. */
+  /** The visible entry. A path has none if its parent is not a visible directory. */
   readonly top: Entry | undefined;
   readonly hidden: readonly Entry[];
 }
 
-/** `paths` are in tree order. `candidatesAt` gives a path's entries, the highest layer first. */
+/**
+ * Picks the visible entry of each path. `paths` must be in tree order, and `candidatesAt` must
+ * return the highest layer first.
+ */
 export function overlay(
   paths: readonly Path[],
   candidatesAt: (path: Path) => readonly Entry[],

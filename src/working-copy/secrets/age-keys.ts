@@ -1,4 +1,4 @@
-/** The keys that age encrypts to. */
+/** Manages the keys that age encrypts to. */
 import type { Areas } from "../../config/areas.ts";
 import type { Context } from "../../config/context.ts";
 import { type Bytes, toBuffer, trim } from "../../model/text/bytes.ts";
@@ -13,7 +13,7 @@ import {
 } from "../../sys/filesystem/files.ts";
 import { secretKeyFile } from "../boundary/boundary.ts";
 
-/** How a pipe command names the file. */
+/** This is how pipe commands refer to the recipients file. */
 const RECIPIENTS_IN_COMMAND = '"$FSVS_CONF/age-recipients"';
 
 const recipientsFile = (areas: Areas): Bytes => `${areas.conf}/age-recipients`;
@@ -32,8 +32,8 @@ function age(...argv: Bytes[]): Buffer {
 }
 
 /**
- * age takes no byte-order mark and no stray blank. If the file has such, this writes a clean copy
- * with the same line numbers into `folder`, and returns where that is.
+ * age rejects byte-order marks and stray blanks. If the file has any, this writes a clean copy with
+ * the same line numbers into `folder`, and returns its path.
  */
 function cleanCopy(file: Bytes, folder: Bytes): Bytes | undefined {
   const data = readIfPresent(file);
@@ -46,8 +46,8 @@ function cleanCopy(file: Bytes, folder: Bytes): Bytes | undefined {
 }
 
 /**
- * A commit pipe, made to read a clean copy of the recipients if it needs one. The stored command
- * stays as it is. `folder` is the caller's alone, as a locked working copy's WAA folder is.
+ * Returns the commit pipe to run, pointed at a clean copy of the recipients if one is needed.
+ * Nobody else may write to `folder`; the WAA folder of a locked working copy will do.
  */
 export function withCleanRecipients(command: Bytes, areas: Areas, folder: Bytes): Bytes {
   if (!command.includes(RECIPIENTS_IN_COMMAND)) return command;
@@ -56,7 +56,10 @@ export function withCleanRecipients(command: Bytes, areas: Areas, folder: Bytes)
   return command.replaceAll(RECIPIENTS_IN_COMMAND, () => `'${copy.replaceAll("'", "'\\''")}'`);
 }
 
-/** Makes sure that there are recipients that age accepts. Returns the key's file, if it is new. */
+/**
+ * Makes sure that there are recipients that age accepts. Returns the key's path if
+ * it had to create one.
+ */
 export function provideKey({ areas }: Context): Bytes | undefined {
   const identity = secretKeyFile(areas);
   const recipients = recipientsFile(areas);

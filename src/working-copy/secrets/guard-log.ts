@@ -1,6 +1,6 @@
 /**
- * A revision that deletes a piped file, or takes a pipe away, says so in a revision property. So a
- * path gets its pipe back in another working copy too, and after the WAA was lost.
+ * A revision that deletes a piped file or removes a pipe records that in a revision property. This
+ * lets a path get its pipe back in other working copies, and after the WAA is lost.
  */
 import { type Path, ROOT } from "../../model/path.ts";
 import { guardsOf, type Properties, RevisionProperty } from "../../model/properties.ts";
@@ -12,7 +12,10 @@ import { decodeJson, encodeJson } from "../../waa/container.ts";
 import type { LockedWorkingCopy } from "../locked-working-copy.ts";
 import { guardedBelow } from "./lost-guards.ts";
 
-/** The guards that each path is to get back; empty if it was released. */
+/**
+ * The guards that each path should get back. An empty set means that its pipe
+ * was removed on purpose.
+ */
 export type GuardChanges = Map<Path, Properties>;
 
 export const encodeGuardChanges = (changes: GuardChanges): Bytes => fromBuffer(encodeJson(changes));
@@ -20,7 +23,7 @@ export const encodeGuardChanges = (changes: GuardChanges): Bytes => fromBuffer(e
 const isTextMap = (value: unknown): value is Properties =>
   value instanceof Map && [...value].flat().every((text) => typeof text === "string");
 
-/** Anyone with commit access can write the value, so what does not fit is passed over. */
+/** Anyone with commit access can write this value, so malformed parts are ignored. */
 function decodeGuardChanges(value: Bytes): [Path, Properties][] {
   try {
     const changes = [...(decodeJson(toBuffer(value)) as Map<unknown, unknown>)];
@@ -32,7 +35,7 @@ function decodeGuardChanges(value: Bytes): [Path, Properties][] {
   }
 }
 
-/** What the revisions after `after`, up to `last`, have noted. */
+/** Reads the guard changes of the revisions after `after`, up to and including `last`. */
 export function readGuardChanges(
   repository: Repository,
   after: number,
@@ -52,10 +55,10 @@ export function learnGuardChanges(
   changes: GuardChanges,
 ): void {
   for (const [path, guards] of changes) {
-    // What was edited here was written with the pipe in mind.
+    // Accept a pipe's removal only for an unchanged file. A local edit was made expecting the pipe.
     const entry = entries.get(path);
     if (guards.size === 0 && !(entry && Observation.of(tree, path, entry)?.holds(entry))) continue;
-    // A pipe that is in use again, or a prop-del on this machine, is the later word.
+    // Local state wins: the path has guards again, or prop-del has released it on this machine.
     if (guardedBelow(entries, path, 0).length > 0 || memory.isReleased(path)) continue;
     memory.setGuards(path, guards.size > 0 ? guards : undefined);
   }

@@ -1,4 +1,4 @@
-/** Remembers the guards of files as their entries leave the list, or lose them. */
+/** Remembers a file's guards when its entry loses them or leaves the list. */
 import { currentProperties, type Entry, type EntryEdits } from "../../model/entry.ts";
 import type { Path } from "../../model/path.ts";
 import { guardsContent, guardsOf, NO_PROPERTIES, type Properties } from "../../model/properties.ts";

@@ -1,4 +1,7 @@
-/** Finds the other working copies that hold a file of this one: inside it, and around it. */
+/**
+ * Finds the other working copies that hold a file of this one, because they are
+ * nested in it or enclose it.
+ */
 import {
   enclosingWorkingCopy,
   isWorkingCopy,
@@ -27,11 +30,11 @@ import type { TargetTree } from "../target-tree.ts";
 
 export interface Holder<Copy> {
   readonly wc: Copy;
-  /** The file's path in it. */
+  /** The file's path in that working copy. */
   readonly path: Path;
 }
 
-/** Undefined for what does not exist, or cannot be examined. */
+/** Returns a path's device and inode, or undefined if it does not exist or cannot be examined. */
 export function identityAtLocation(location: Bytes): string | undefined {
   const codes = ["ENOENT", "ENOTDIR", "EACCES", "ENOTCONN", "ESTALE"];
   const stat = unless(codes, () => {
@@ -59,7 +62,10 @@ export class OtherCopies<Copy extends { close(): void }> {
     renamedTreeFinder(this.wc.context.areas, this.wc.tree),
   );
 
-  /** By the identity of their roots, under which a bind mount shows them too. */
+  /**
+   * The known working copies by the device and inode of their root, which finds them
+   * through a bind mount too.
+   */
   private readonly byIdentity = lazy(
     () =>
       new Map(
@@ -87,7 +93,10 @@ export class OtherCopies<Copy extends { close(): void }> {
     return location ? { top, wc: this.open(location) } : above;
   });
 
-  /** The outermost one inside this working copy, also if it was renamed or is mounted there. */
+  /**
+   * Finds the outermost nested working copy that holds the path, even one that was
+   * renamed or mounted there.
+   */
   inner(path: Path): Holder<Copy> | undefined {
     const found = this.innerAt(parentOf(path));
     return found && { wc: found.wc, path: below(path, found.top) };
@@ -102,7 +111,7 @@ export class OtherCopies<Copy extends { close(): void }> {
     return { wc: this.open(location), path: present(relativeTo(root, location.root), "path") };
   });
 
-  /** The nearest one around this working copy. */
+  /** Finds the nearest working copy that encloses this one. */
   outer(path: Path): Holder<Copy> | undefined {
     const found = this.enclosing();
     return found && { wc: found.wc, path: join(found.path, path) };

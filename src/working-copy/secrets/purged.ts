@@ -1,4 +1,7 @@
-/** The paths that a purge has erased. The list lies with the patterns, so it outlasts the WAA. */
+/**
+ * Keeps the list of paths that a purge has erased. It is stored with the settings, so it
+ * survives the loss of the WAA.
+ */
 import type { Location } from "../../config/location.ts";
 import { readRecords, writeRecords } from "../../config/record-file.ts";
 import type { Path } from "../../model/path.ts";

@@ -1,6 +1,6 @@
 /**
- * Decides what holds a file's content back. The function that hands content to a repository asks
- * here, so it does not matter which pattern, mark or command brought the file into the commit.
+ * Decides a file's guards: the properties that encrypt, pipe or withhold its content. The function
+ * that sends content asks here, so it does not matter how the file got into the commit.
  */
 import type { Location } from "../../config/location.ts";
 import { currentProperties } from "../../model/entry.ts";
@@ -63,7 +63,10 @@ export class Secrets {
       this.wc.rules().groups.uses.some(({ pattern }) => pattern.text === ENCRYPT_PATTERN),
   );
 
-  /** The properties that encrypt a file. None if that is not wanted, or not set up on this machine. */
+  /**
+   * The properties that encrypt a file. They are empty if encryption is off, or not
+   * set up on this machine.
+   */
   readonly encryption = lazy((): Properties => {
     const folders = [this.wc.location.conf, this.wc.context.areas.conf];
     if (!this.isEncrypting() || !folders.some((folder) => exists(`${folder}/groups/${SECRETS}`)))
@@ -104,7 +107,10 @@ export class Secrets {
     );
   });
 
-  /** The boundary goes by paths. A hard link or a bind mount can show the key and the trash elsewhere. */
+  /**
+   * Withholds the content of the key and the WAA when a hard link or a bind mount shows them
+   * elsewhere. The boundary misses that, since it goes by paths.
+   */
   private ownFileGuards(path: Path, stat: FileStat): Properties {
     return this.ownIdentities().includes(identityOf(stat)) || this.isInWaa(parentOf(path))
       ? NO_CONTENT
@@ -118,7 +124,10 @@ export class Secrets {
     return guards.size > 0 ? guards : (this.wc.memory.guardsOf(path) ?? NO_PROPERTIES);
   }
 
-  /** NAME.mine and NAME.rREV hold what NAME held, and so does all in a directory of such a name. */
+  /**
+   * Returns the guards of NAME for NAME.mine and NAME.rREV, which hold the same secrets. This also
+   * covers files in a directory that was set aside.
+   */
   private sideFileGuards(path: Path): Properties {
     const { entries, memory } = this.wc;
     const namesIn = (directory: Path): Bytes[] => [
@@ -132,7 +141,7 @@ export class Secrets {
     return original === path || isVersioned ? NO_PROPERTIES : this.guardsAt(original);
   }
 
-  /** A working copy that has lost its state knows its pipes only from its repository. */
+  /** Reads a path's guards from the repository, if this working copy has lost its state. */
   private storedGuards(path: Path): Properties {
     for (const url of this.wc.state.urls.size === 0 ? this.wc.urls : []) {
       try {
@@ -167,7 +176,10 @@ export class Secrets {
     return outer?.wc.secrets.guardsAt(outer.path) ?? NO_PROPERTIES;
   }
 
-  /** A file that was named, or added, in spite of a pattern still belongs to a later group. */
+  /**
+   * Returns the guards of a new file's group. Ignore patterns are skipped, since the file was named
+   * or added in spite of them.
+   */
   private groupGuards(path: Path, stat: FileStat): Properties {
     const { entries, tree } = this.wc;
     const { groups } = this.wc.rules();
@@ -180,14 +192,14 @@ export class Secrets {
     return groups.guardsOf(first?.pattern.group);
   }
 
-  /** The guards that a path had, and gets back. */
+  /** Returns the guards that a path used to have, and should get back. */
   remembered(path: Path): Properties {
     return this.wc.memory.guardsOf(path) ?? this.sideFileGuards(path);
   }
 
   /**
-   * The guards for a file whose entry has none. `inherited` are those of the same file under
-   * another name. Only prop-del of the path's commit pipe lets it go in clear.
+   * Returns the guards for a file whose entry has none. `inherited` are those of the same file
+   * under another name. Only prop-del of the path's commit pipe overrides them all.
    */
   guardsFor(path: Path, stat: FileStat, inherited: Properties = NO_PROPERTIES): Properties {
     if (this.wc.memory.isReleased(path)) return NO_PROPERTIES;
