@@ -44,23 +44,23 @@ export interface SaveRequest extends SelectionRequest {
   /** By default, one that says what changed. */
   readonly message: Bytes | undefined;
   readonly dryRun: boolean;
-  /** Nobody is watching, so a directory that is suddenly empty is not saved. */
+  /** Don't save a directory that is suddenly empty, since nobody is watching. */
   readonly unattended: boolean;
   /** Store a working copy that was moved into this one as plain files. */
   readonly startsAnew: boolean;
-  /** Says what is being set up. Unlike a notice, -q silences this. */
+  /** Reports what is being set up. Unlike a notice, this is silenced by -q. */
   readonly tell: (message: Bytes) => void;
   readonly onOpened: (wc: WorkingCopy) => void;
 }
 
-/** Whether a working copy keeps a directory out, which must then not go to its repository. */
+/** Whether a working copy ignores or excludes a directory, which must then be saved by itself. */
 const keepsOut = (wc: WorkingCopy, path: Path): boolean =>
   isIgnored(wc.tree, wc.entries, wc.rules(), path) ||
   wc.boundary.exclusionAt(path)?.reason === "inner";
 
 /**
- * The working copy that holds a folder; or the folder itself, which is to become one. Unless
- * `startsAnew`, it throws if the folder seems to be a working copy that was moved.
+ * Returns the working copy that holds a folder, or the folder itself if it is to become one. Unless
+ * `startsAnew` is set, it throws if the folder looks like a moved working copy.
  */
 export function findSavePlace(
   context: Context,
@@ -89,7 +89,7 @@ export function findSavePlace(
 const hasNoCommit = (wc: WorkingCopy): boolean =>
   [...wc.state.urls.values()].every(({ current }) => current === 0);
 
-/** A dry run of a first save, which must create neither the lock nor the list of patterns. */
+/** Shows what a first save would store, without creating the lock or the list of patterns. */
 function preview(wc: WorkingCopy, request: SelectionRequest, preset: PresetName | undefined): void {
   const { context, location } = wc;
   const own = readPatterns(location, context.warnings);

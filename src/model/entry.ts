@@ -14,7 +14,7 @@ import type { Xattrs } from "./xattrs.ts";
 
 export const UNKNOWN_SIZE = -1n;
 export const NO_URL = 0;
-/** Stands for a digest that is not known; it equals that of no content. */
+/** Stands for an unknown digest, and matches no content. */
 export const NO_MD5 = "0".repeat(32);
 export const EMPTY_MD5 = "d41d8cd98f00b204e9800998ecf8427e";
 
@@ -25,11 +25,11 @@ export interface Source {
   readonly revision: number;
 }
 
-/** What lets a scan trust an entry without reading it. */
+/** The values that let a scan trust an entry without reading it. */
 export interface Stamp {
   readonly inode: bigint;
   readonly ctime: bigint;
-  /** False while a change could hide behind the same stamp. */
+  /** This is false while the file could still change without getting a new stamp. */
   readonly verified: boolean;
 }
 
@@ -41,9 +41,9 @@ export interface Stamp {
 export interface Entry {
   readonly kind: Kind;
   readonly metadata: Metadata;
-  /** The device number, for a device. */
+  /** The size in bytes or, for a device, the device number. */
   readonly size: bigint;
-  /** Of the clear content, or of "link TARGET". */
+  /** The digest of the content before any pipe, or of "link TARGET" for a symlink. */
   readonly md5: string;
   readonly stamp: Stamp;
   /** The URL that holds it; for an added entry, the one that it is pinned to. */
@@ -51,23 +51,26 @@ export interface Entry {
   readonly revision: number;
   /** "copy" is the top of a copy, and "copied" lies inside one. */
   readonly origin: "repository" | "added" | "copy" | "copied";
-  /** As in the repository, less those that `kind` and `metadata` stand for. */
+  /** The properties as in the repository, except those that `kind` and `metadata` stand for. */
   readonly properties: Properties;
 
   readonly pendingProperties?: PropertyChanges | undefined;
   readonly unversioned?: boolean | undefined;
   readonly copyFrom?: Source | undefined;
-  /** Present while in conflict: the names of the side files. */
+  /** The names of the side files. This is set only while the entry is in conflict. */
   readonly conflict?: readonly Bytes[] | undefined;
   /** The base's extended attributes, where they are not those of the repository. */
   readonly localXattrs?: Xattrs | undefined;
-  /** It was not, or could not be, created here, so missing it is no deletion. */
+  /** The entry was never created on this disk, so its absence is not a deletion. */
   readonly absent?: boolean | undefined;
   /** The times come from a list that kept no fractions of a second. */
   readonly wholeSeconds?: boolean | undefined;
-  /** The repository has no time for it, so it takes that of each commit that changes its text. */
+  /**
+   * The repository stores no time for the entry, so it takes the time of each commit
+   * that changes its text.
+   */
   readonly untimed?: boolean | undefined;
-  /** Bits of `Change`: metadata that is no local change, but that the next revision is to store. */
+  /** Metadata that does not count as a local change, but that the next revision must store. */
   readonly unsent?: ChangeSet | undefined;
   /** What a directory held besides its entries when it was last read. */
   readonly unlisted?: "new" | "ignored" | undefined;
@@ -78,7 +81,7 @@ export type EntryEdits = Map<Path, Entry | null>;
 
 export const NO_STAMP: Stamp = { inode: 0n, ctime: 0n, verified: false };
 
-/** `readAt` is a moment before the entry's content was read. */
+/** Makes a stamp. `readAt` must be a time before the entry's content was read. */
 export const stampOf = (stat: FileStat, readAt: bigint): Stamp => ({
   inode: stat.inode,
   ctime: stat.ctime,
@@ -100,7 +103,7 @@ export function blankEntry(kind: Kind, stat?: FileStat): Entry {
   };
 }
 
-/** The entry without anything that is about this disk or waits for a commit. */
+/** Returns the entry without its marks, pending changes, or anything specific to this disk. */
 export const baseOf = (entry: Entry): Entry => ({
   kind: entry.kind,
   metadata: entry.metadata,

@@ -31,7 +31,7 @@ export const Property = {
   encrypt: "fsvs:encrypt",
 } as const;
 
-/** Followed by a tag's name, on the directory that a URL names. */
+/** A tag is a property on the URL's directory, named with this prefix and the tag's name. */
 export const TAG_PREFIX = "fsvs:tag:";
 
 export const RevisionProperty = {
@@ -88,7 +88,9 @@ export function changesBetween(from: Properties, to: Properties): Map<Bytes, Byt
 
 export const STORE_VALUES: readonly Bytes[] = ["full", "checksum", "metadata"];
 
-/** An unknown value of fsvs:store keeps the content at home, which is the safe reading. */
+/**
+ * Whether the content goes to the repository. To be safe, an unknown value of fsvs:store means no.
+ */
 export const storesContent = (properties: Properties): boolean =>
   (properties.get(Property.store) ?? "full") === "full";
 
@@ -99,8 +101,8 @@ export const isStoredAsIs = (properties: Properties): boolean =>
   !properties.has(Property.install);
 
 /**
- * The properties that hold a file's content back, with the one that brings it back; none if it is
- * not held back.
+ * Returns a file's guards: its commit pipe or fsvs:store, along with its update pipe. The result is
+ * empty if its content is sent as it is.
  */
 export function guardsOf(properties: Properties): Properties {
   const names: readonly Bytes[] = [Property.commitPipe, Property.updatePipe, Property.store];

@@ -10,8 +10,8 @@ import { RepositoryReplacement } from "./replace-repository.ts";
 
 export interface PrunePlan {
   /**
-   * The directory's last change up to the revision that was named. It stays, under its own number,
-   * so that a working copy which has not committed since is as current as it was.
+   * The directory's last change up to the named revision. It keeps its number, so a working copy
+   * that has not committed since stays up to date.
    */
   readonly firstKept: number;
   /** The number of older revisions that changed the directory. */
@@ -42,7 +42,7 @@ function pruning(top: Path, firstKept: number, revisions: ReadonlyMap<number, bo
     returning: (revision) => (revision === firstKept ? top : undefined),
     isIncomplete: ({ path, revision }) =>
       revision < firstKept && (isWithin(path, top) || isWithin(top, path)),
-    // Dates stay, since a {date} is looked up among all revisions.
+    // Keep the dates of dropped revisions, since a {date} is looked up among all revisions.
     revisionProperties: (revision, old) =>
       revision < firstKept && revisions.get(revision) === false
         ? new Map([...old].filter(([name]) => name === RevisionProperty.date))
@@ -50,7 +50,7 @@ function pruning(top: Path, firstKept: number, revisions: ReadonlyMap<number, bo
   };
 }
 
-/** The directory must exist in `revision`. `approve` throws to leave everything as it is. */
+/** Prunes the directory, which must exist in `revision`. `approve` throws to cancel. */
 export function prune(
   context: Context,
   { folder, path: top }: LocalPlace,

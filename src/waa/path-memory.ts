@@ -1,6 +1,6 @@
 /**
- * The guards of paths that the entry list does not have, or has without them. They are in a file of
- * their own, so they outlast a damaged list, and status never reads them.
+ * Remembers the guards of paths that have left the entry list, or have lost their guards in it.
+ * They have their own file, so they survive a damaged list, and status never reads them.
  */
 import type { Location } from "../config/location.ts";
 import type { Entry } from "../model/entry.ts";
@@ -13,9 +13,9 @@ import { readIfPresent, replaceFile } from "../sys/filesystem/files.ts";
 import { decodeJson, encodeJson, pack, unpack } from "./container.ts";
 
 export interface Remembered {
-  /** Empty if prop-del has released the path. */
+  /** This is empty if prop-del has released the path. */
   readonly guards: Properties;
-  /** The entry that had them, by which the same file is known under another name. */
+  /** Identifies the file that had the guards, so that it is recognised under another name. */
   readonly file?: FileRecord | undefined;
 }
 
@@ -66,7 +66,10 @@ export class PathMemory {
     return this.guardsOf(path)?.size === 0;
   }
 
-  /** Undefined forgets the path. `entry` is the one that had the guards, if that is known. */
+  /**
+   * Sets a path's guards, or forgets the path if they are undefined. `entry` is the one
+   * that had them, if known.
+   */
   setGuards(path: Path, guards: Properties | undefined, entry?: Entry): void {
     const file = entry ? fileRecordOf(entry) : this.stored().get(path)?.file;
     if (guards) this.stored().set(path, { guards, file });
@@ -74,7 +77,7 @@ export class PathMemory {
     this.isChanged = true;
   }
 
-  /** The caller holds the working copy's lock. */
+  /** Writes any changes to disk. The caller must hold the working copy's lock. */
   store(): void {
     if (this.isChanged) replaceFile(this.file, pack([encodeJson(this.stored())]));
     this.isChanged = false;

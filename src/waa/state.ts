@@ -1,4 +1,6 @@
-/** Everything about a working copy that must change together, and the one file that holds it. */
+/**
+ * Encodes the state of a working copy. Its parts must change together, so one file holds them all.
+ */
 import type { Bytes } from "../model/text/bytes.ts";
 import { FsvsError } from "../model/errors.ts";
 import type { Path } from "../model/path.ts";
@@ -12,16 +14,16 @@ import type { UrlState } from "./url-state.ts";
 
 /** A directory at which a filesystem was mounted. */
 export interface Mount {
-  /** Of the mounted directory. */
+  /** The inode of the mounted filesystem's top directory. */
   readonly inode: bigint;
   /** The first revision that describes the mounted filesystem; 0 if all do. */
   readonly since: number;
 }
 
 interface Summary {
-  /** By the URL's number. */
+  /** The state of each URL, by its number. */
   readonly urls: ReadonlyMap<number, UrlState>;
-  /** Stands for the patterns under which every directory's `unlisted` was last found. */
+  /** A digest of the ignore rules under which every directory's `unlisted` was last determined. */
   readonly patterns: string;
   /** Changes to the tree that the entries already describe, and that may not have been made yet. */
   readonly steps: readonly SafeStep[];
@@ -68,7 +70,7 @@ export function decodeState(data: Buffer, location: Bytes): State {
   if (!isValidTable({ records, text }, records.length / RECORD_BYTES))
     throw new DamagedList(location);
   const decoded = decodeOrDamaged(location, () => decodeJson(summary) as Summary);
-  // A list from an older release has neither of the two.
+  // A list from an older release lacks these two fields.
   const missing = { mounts: new Map(), accountNames: new Map() };
   return { ...missing, ...decoded, entries: new EntryList({ records, text }), hidden };
 }

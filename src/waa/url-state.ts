@@ -1,13 +1,13 @@
 import type { Bytes } from "../model/text/bytes.ts";
 import { parentOf, ROOT, type Path } from "../model/path.ts";
 
-/** Which revisions of one URL the entries come from. */
+/** Describes which revisions of one URL the entries come from. */
 /** Tells one history from another that uses the same revision numbers. */
 export interface Identity {
   readonly uuid: Bytes;
   /** The URL's path from the root of its repository. */
   readonly path: Path;
-  /** The witness: a revision, with those of its properties that could be read. */
+  /** The witness revision. Its date and commit id follow, if they could be read. */
   readonly revision: number;
   readonly date: Bytes | undefined;
   readonly commitId: Bytes | undefined;
@@ -15,20 +15,20 @@ export interface Identity {
 
 export interface UrlState {
   readonly url: Bytes;
-  /** Undefined before the first commit or update, and in a list from an older release. */
+  /** This is undefined before the first commit or update, and in a list from an older release. */
   readonly identity: Identity | undefined;
   /** The revision of the whole tree; 0 if none of it was fetched. */
   readonly base: number;
   /** The revision of the last update or commit. */
   readonly current: number;
   /**
-   * Subtrees at another revision, or with null missing: those committed while the base was out
-   * of date, and those that an update could not fetch.
+   * Subtrees that are at another revision than the base, or missing (null). They were committed
+   * while the base was out of date, or an update could not fetch them.
    */
   readonly exceptions: ReadonlyMap<Path, number | null>;
   /**
-   * Directories whose properties, and nothing else, were committed in that situation, or could not
-   * be updated.
+   * Directories whose properties may differ from the base: they were committed while it was out of
+   * date, or could not be updated.
    */
   readonly aheadDirectories: readonly Path[];
   /**

@@ -19,7 +19,7 @@ function followTree(invocation: Invocation, given: Bytes): void {
   expectArguments(invocation, 0, 1);
   if (flags.has("url")) throw new FsvsError("give --from or -u, not both");
   checkNamedAreas(context.areas, context.options);
-  // A link to the new place may have taken the old name, so the last name is not followed.
+  // Don't resolve the last name: the old name may now be a symlink to the new place.
   const place = absoluteLocation(given);
   const literal = absolute(withoutLinks(folderOf(place)), nameOf(place));
   const from = isWorkingCopy(context.areas, place) ? place : literal;

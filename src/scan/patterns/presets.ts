@@ -1,4 +1,4 @@
-/** The lists of patterns in etc/ignore. */
+/** Reads the ignore presets, which are the lists of patterns in etc/ignore. */
 import type { Location } from "../../config/location.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
 import { FsvsError } from "../../model/errors.ts";
@@ -53,13 +53,14 @@ function readPreset(name: PresetName): Pattern[] {
   });
 }
 
-/** The list with those patterns of the preset that it lacks. The user's own keep precedence. */
+/** Adds the preset's patterns that the list lacks. The user's own patterns keep precedence. */
 export function withPreset(
   patterns: readonly Pattern[],
   name: PresetName,
 ): { patterns: Pattern[]; added: Pattern[] } {
   const added = readPreset(name).filter(({ text }) => !patterns.some((old) => old.text === text));
-  // Behind the pattern for secrets, a private backup or cache would be taken and not ignored.
+  // Insert them before the secrets pattern, which would otherwise match private
+  // backups and caches first.
   const at = patterns.findIndex(({ group }) => group === SECRETS);
   return { patterns: patterns.toSpliced(at < 0 ? patterns.length : at, 0, ...added), added };
 }

@@ -10,14 +10,14 @@ import { forgetErased, isListed } from "./update-working-copies.ts";
 import { Replay } from "../replay.ts";
 import { RepositoryReplacement } from "../replace-repository.ts";
 
-/** All paths are from the root of the repository, and spelled as that stores them. */
+/** All paths are relative to the repository's root, and spelled as it stores them. */
 export interface PurgeRequest {
   readonly folder: Bytes;
-  /** Each with what the user called it. */
+  /** The paths to erase, each with the name that the user gave for it. */
   readonly paths: ReadonlyMap<Path, Bytes>;
-  /** The tree of the working copy in which the paths were named, if they were. */
+  /** The working copy's directory in the repository, if the paths were named in a working copy. */
   readonly home: Path | undefined;
-  /** Throws to leave everything as it is. */
+  /** Called before anything changes. It throws to cancel the purge. */
   readonly approve: (plan: PurgePlan) => void;
 }
 
@@ -43,7 +43,9 @@ function rewrite(replacement: RepositoryReplacement, planned: Erasure, head: num
   });
 }
 
-/** Undefined if the paths were gone already, and only working copies were put right. */
+/**
+ * Returns undefined if the paths were already gone, so that only working copies had to be updated.
+ */
 export function purge(context: Context, request: PurgeRequest): PurgePlan | undefined {
   const { folder, paths, home } = request;
   return RepositoryReplacement.use(folder, context, (replacement, finishedEarlier) =>

@@ -1,4 +1,7 @@
-/** Takes what a purge has erased out of the working copies on this machine. Their files stay. */
+/**
+ * Removes what a purge has erased from the state of this machine's working copies.
+ * Their files stay on disk.
+ */
 import type { Context } from "../../config/context.ts";
 import { loadWorkingCopyOptions, type Location } from "../../config/location.ts";
 import { Options, Rank } from "../../config/options.ts";
@@ -35,12 +38,12 @@ import { addPurged } from "../../working-copy/secrets/purged.ts";
 import { readWorkingCopy, WorkingCopy } from "../../working-copy/working-copy.ts";
 import { type Span, Spans } from "./spans.ts";
 
-/** A working copy with one of its URLs, which leads into the repository. */
+/** A working copy, with one of its URLs that points into the purged repository. */
 interface User {
   readonly location: Location;
   readonly url: Url;
   readonly isErased: (path: Path, revision: number) => boolean;
-  /** The paths of which something is erased, whether or not they are versioned now. */
+  /** The paths that the purge affects, whether or not they are versioned now. */
   readonly paths: readonly Path[];
 }
 
@@ -54,8 +57,8 @@ function namesUsedIn(context: Context, location: Location): Names {
 }
 
 /**
- * The revision, or if a prune has dropped the directory from it, the first one that was kept. That
- * is all that a purge could see of what a working copy has from the older one.
+ * Returns `revision` or, if a prune has dropped the directory from it, the first later one that has
+ * it. A purge can only have seen that one.
  */
 function firstKept({ folder, path }: LocalPlace, revision: number): number {
   return FsRepository.use(folder, (repository) => {
@@ -75,7 +78,10 @@ function erasedTest(place: LocalPlace, names: Names, spans: Spans): User["isEras
   };
 }
 
-/** One working copy that cannot be read or changed does not keep the others from their turn. */
+/**
+ * Calls `work` for each working copy that uses the repository. One that fails
+ * does not stop the others.
+ */
 function eachUser(context: Context, folder: Bytes, spans: Spans, work: (user: User) => void): void {
   for (const location of knownLocations(context.areas).filter(({ root }) => isFolder(root))) {
     try {
@@ -96,7 +102,7 @@ function eachUser(context: Context, folder: Bytes, spans: Spans, work: (user: Us
   }
 }
 
-/** Also those that are marked as copies of something erased. */
+/** Returns the topmost erased entries, including those marked as copies of something erased. */
 function erasedEntries(wc: WorkingCopy, { url, isErased }: User): Path[] {
   const isGone = (source: Source | undefined): boolean =>
     source?.url === url.id && isErased(source.path, source.revision);
@@ -127,7 +133,8 @@ function forget(wc: LockedWorkingCopy, user: User): void {
     decodeLoose(hidden).filter(([path, entry]) => entry.url !== url.id || stays(path)),
   );
   wc.trash.erase(withinAny([...paths, ...user.paths]));
-  // The pattern comes first: a file that is neither listed nor ignored would be in the next commit.
+  // Ignore the files before unlisting them, or a crash in between would let the next
+  // commit store them again.
   const unlisted = user.paths.filter((path) => !wc.entries.get(path));
   const sideFiles = paths
     .flatMap((top) => wc.entries.walk(top))
