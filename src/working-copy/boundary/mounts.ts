@@ -91,7 +91,7 @@ export function mountedSince(
  */
 export function mountsAfter(
   wc: VersionedTree,
-  entries: Pick<EntryList, "get">,
+  entries: EntryList,
   committed = 0,
 ): ReadonlyMap<Path, Mount> {
   const mounted = mountedPaths(wc);
