@@ -19,11 +19,11 @@ export function noteDirectories(tree: Tree, paths: Iterable<Path>): ParentDirect
 }
 
 /** Whether we must make the directory writable first. Root never has to. */
-export const needsOpening = ({ mode }: ParentDirectory): boolean =>
+export const lacksWritePermission = ({ mode }: ParentDirectory): boolean =>
   userId() !== 0 && !(mode & OWNER_MAY_WRITE);
 
-export function openUp(tree: Tree, directories: readonly ParentDirectory[]): void {
-  for (const { path, mode } of directories.filter(needsOpening)) {
+export function makeWritable(tree: Tree, directories: readonly ParentDirectory[]): void {
+  for (const { path, mode } of directories.filter(lacksWritePermission)) {
     unless(["EPERM"], () => chmodAt(...tree.locate(path), mode | OWNER_MAY_WRITE));
   }
 }
@@ -54,7 +54,7 @@ export function discardStaged(tree: Tree, directories: readonly ParentDirectory[
     directory.openEntry(".", "directory").use((opened) => {
       const access = attributesOf(opened, directory.label);
       unless(["EPERM", "EROFS"], () => {
-        if (needsOpening(noted)) access.chmod(noted.mode);
+        if (lacksWritePermission(noted)) access.chmod(noted.mode);
         access.touch(noted.mtime);
       });
     });

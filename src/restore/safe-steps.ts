@@ -46,7 +46,7 @@ export function onlyCreating(steps: readonly Step[]): readonly SafeStep[] {
   return steps as readonly SafeStep[];
 }
 
-class Keeper {
+class TrashCollector {
   readonly items: TrashItem[] = [];
   readonly id: () => number;
   private readonly keeping: Safekeeping;
@@ -158,16 +158,16 @@ export function keepDisplaced(
   created: readonly Path[],
 ): readonly SafeStep[] {
   const { trash, action } = keeping;
-  const keeper = new Keeper(keeping);
+  const collector = new TrashCollector(keeping);
   try {
     for (const step of steps) {
       throwIfInterrupted();
-      if (step.action === "attributes") keeper.keepAttributes(step);
-      else if (displaces(step)) keeper.keep(step);
+      if (step.action === "attributes") collector.keepAttributes(step);
+      else if (displaces(step)) collector.keep(step);
     }
-    const items = [...keeper.items, ...created.map((path) => ({ path }))];
+    const items = [...collector.items, ...created.map((path) => ({ path }))];
     if (items.length > 0) {
-      trash.write(keeper.id(), { action, time: now(), identities: keeping.identities(), items });
+      trash.write(collector.id(), { action, time: now(), identities: keeping.identities(), items });
       // Don't shrink the trash during a restore: that could drop the run that is being restored.
       const [dropped, ...others] = action === "restore" ? [] : trash.shrink();
       const subject = others.length > 0 ? ` and ${others.length} more` : "";

@@ -54,14 +54,14 @@ export class TemporaryEntries {
   }
 
   /** Gives the entry a temporary name even if its directory is new. */
-  setApart(path: Path): void {
+  assignTemporaryName(path: Path): void {
     this.names.set(path, this.prefix + String(this.names.size));
   }
 
   /** Returns the entry's path while it is staged. */
   pathOf(path: Path): Path {
     const parent = this.directories.get(parentOf(path));
-    if (!parent && !this.names.has(path)) this.setApart(path);
+    if (!parent && !this.names.has(path)) this.assignTemporaryName(path);
     return join(parent?.at ?? parentOf(path), this.names.get(path) ?? nameOf(path));
   }
 
@@ -70,7 +70,7 @@ export class TemporaryEntries {
   }
 
   /** An entry in a new directory inherits no extended attributes, so skip clearing them. */
-  private needed(path: Path, attributes: Attributes): Attributes {
+  private attributesToSet(path: Path, attributes: Attributes): Attributes {
     const bare = attributes.xattrs === "" && this.directories.has(parentOf(path));
     return bare ? { ...attributes, xattrs: undefined } : attributes;
   }
@@ -97,7 +97,7 @@ export class TemporaryEntries {
         access,
         // A link count of 0 tells applyAttributes that this new file has no capability to preserve.
         { ...file.stat(), links: 0 },
-        this.needed(path, attributes),
+        this.attributesToSet(path, attributes),
         this.warnings,
       );
       const xattrs =
@@ -164,7 +164,7 @@ export class TemporaryEntries {
   }
 
   private finishNode(path: Path, attributes: Attributes, inode = this.statOf(path).inode): Staged {
-    const wanted = this.needed(path, attributes);
+    const wanted = this.attributesToSet(path, attributes);
     applyAttributesAt(...this.locate(path), dotted(path), inode, wanted, this.warnings);
     return this.inspect(path, attributes.xattrs !== undefined);
   }

@@ -3,17 +3,17 @@ import type { Metadata } from "../model/metadata.ts";
 import type { Directory } from "../sys/filesystem/directory.ts";
 import { FileBatch, type BatchResult } from "../sys/filesystem/file-batch.ts";
 
-interface Turn {
+interface PendingBatch {
   readonly batch: FileBatch;
   readonly listeners: ((result: BatchResult) => void)[];
 }
 
-const newTurn = (): Turn => ({ batch: new FileBatch(), listeners: [] });
+const newBatch = (): PendingBatch => ({ batch: new FileBatch(), listeners: [] });
 
 /** Writes small files in the background: one batch fills while a thread writes the other. */
 export class WriteBehind {
-  private filling = newTurn();
-  private writing = newTurn();
+  private filling = newBatch();
+  private writing = newBatch();
 
   /**
    * Queues a file of up to a megabyte. `locate` is called last, because the listeners of earlier

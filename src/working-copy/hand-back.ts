@@ -27,7 +27,7 @@ function ownerOf(folder: Bytes): Owner | undefined {
  * Chowns root's entries down to `depth`. It follows no symlink and skips hard-linked files, since
  * the user could have planted either.
  */
-function give(parent: Directory, name: Bytes, owner: Owner, depth: number): void {
+function chownToUser(parent: Directory, name: Bytes, owner: Owner, depth: number): void {
   unless(["ENOENT", "EPERM", "EROFS", "ENOTDIR"], () => {
     const stat = parent.pin(name).use((pinned) => {
       const found = pinned.stat();
@@ -37,7 +37,7 @@ function give(parent: Directory, name: Bytes, owner: Owner, depth: number): void
     });
     if (stat.kind !== "directory" || depth === 0) return;
     parent.enter(name).use((directory) => {
-      for (const { path } of directory.list()) give(directory, path, owner, depth - 1);
+      for (const { path } of directory.list()) chownToUser(directory, path, owner, depth - 1);
     });
   });
 }
@@ -58,7 +58,7 @@ export function handBack(
   try {
     for (const path of paths) {
       for (const at of [...ancestorsOf(path), path])
-        if (tree.stat(at)) give(...tree.locate(at), owner, at === path ? depth : 0);
+        if (tree.stat(at)) chownToUser(...tree.locate(at), owner, at === path ? depth : 0);
     }
   } finally {
     tree.close();

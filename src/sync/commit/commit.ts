@@ -170,21 +170,22 @@ function saveScan(
  */
 function reportOutside(wc: WorkingCopy, url: Url, { scan }: Selection): void {
   const target = localPlaceOf(url.url)?.folder;
-  const isNews = ({ top, reason }: Exclusion): boolean => {
+  const isOtherRepository = ({ top, reason }: Exclusion): boolean => {
     const folder = absolute(wc.location.root, top);
     return reason === "repository" && folder !== target && isFolder(folder);
   };
-  const first = wc.urlState(url).current === 0 ? wc.boundary.exclusions.filter(isNews) : [];
+  const first =
+    wc.urlState(url).current === 0 ? wc.boundary.exclusions.filter(isOtherRepository) : [];
   for (const exclusion of new Set([
     ...first,
     ...wc.boundary.exclusionsOf(scan.outside).filter(isOwnFile),
   ])) {
-    const wayOut = wc.entries.get(exclusion.top)
+    const hint = wc.entries.get(exclusion.top)
       ? '; "fsvs unversion" drops what was stored of it'
       : "";
     wc.context.report({
       type: "notice",
-      message: `${dotted(exclusion.top)} is left out: ${causeOf(exclusion)}${wayOut}`,
+      message: `${dotted(exclusion.top)} is left out: ${causeOf(exclusion)}${hint}`,
     });
   }
 }

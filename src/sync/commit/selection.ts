@@ -148,10 +148,10 @@ function withHardLinks(
     (change) => mayBeLinked(change) && !(change.changes & Change.unversioned),
   );
   if (candidates.length === 0) return changes;
-  const mates = unselectedNames(wc, candidates, new Set(changes.map(({ path }) => path)), all);
-  const tokens = assignLinkTokens(wc.tree, wc.entries, [...candidates, ...mates]);
+  const otherLinks = unselectedNames(wc, candidates, new Set(changes.map(({ path }) => path)), all);
+  const tokens = assignLinkTokens(wc.tree, wc.entries, [...candidates, ...otherLinks]);
 
-  return [...changes, ...mates].map((change) => {
+  return [...changes, ...otherLinks].map((change) => {
     if (!tokens.has(change.path)) return change;
     const hardlink = tokens.get(change.path);
     // A replaced entry starts without the properties that fsvs maintains.
@@ -182,7 +182,7 @@ function withGroup(wc: WorkingCopy, change: LocalChange): LocalChange {
  * Clears `Change.maybe` on a directory. It only means that the directory, at the edge of
  * a scope, was not read.
  */
-const definite = (change: LocalChange): LocalChange =>
+const withoutMaybe = (change: LocalChange): LocalChange =>
   change.stat?.kind === "directory"
     ? { ...change, changes: change.changes & ~Change.maybe }
     : change;
@@ -233,7 +233,7 @@ export function selectChanges(
     found,
     scratch,
     omissions.areAllowed ? (error) => omissions.skip(error) : undefined,
-  ).map((change) => withGroup(wc, definite(change)));
+  ).map((change) => withGroup(wc, withoutMaybe(change)));
   const wanted = all.filter(
     ({ path, changes }) => (changes === 0 || changes & filter) && !omissions.covers(path),
   );
@@ -254,7 +254,7 @@ export function selectChanges(
     directory(path) {
       if (!known.has(path)) {
         const unknown = [...ancestorsOf(path), path].filter((at) => !known.has(at));
-        for (const change of scanPaths(wc, unknown)) known.set(change.path, definite(change));
+        for (const change of scanPaths(wc, unknown)) known.set(change.path, withoutMaybe(change));
       }
       return present(known.get(path), "directory");
     },

@@ -24,7 +24,7 @@ import { carryOut, reportStepResults } from "./carry-out.ts";
 import { findExistingLinks } from "./links.ts";
 import type { Plan } from "./plan.ts";
 import { recordStaged, recordStep } from "./record.ts";
-import { makeSafe } from "./safekeeping.ts";
+import { trashDisplaced } from "./safekeeping.ts";
 import { directoriesOf } from "./to-steps.ts";
 import type { ContentTap } from "./write-entries.ts";
 
@@ -34,7 +34,7 @@ const MANY_PATHS = 300;
 /**
  * Waits for the clock to tick past `moment`, so that any further change gives a file a new ctime.
  */
-function outwaitTick(moment: bigint): void {
+function waitForClockTick(moment: bigint): void {
   const left = moment + CLOCK_TICK - now();
   // Wait one tick at most, in case the clock was set back.
   sleep(Number((left < CLOCK_TICK ? left : CLOCK_TICK) / MILLISECOND) + 1);
@@ -64,7 +64,7 @@ function blockSumTap(wc: LockedWorkingCopy): ContentTap {
  * Scans what was just written, to record stamps that can be trusted. The clock
  * must have ticked since.
  */
-function settle(wc: LockedWorkingCopy, paths: ReadonlySet<Path>): void {
+function verifyStamps(wc: LockedWorkingCopy, paths: ReadonlySet<Path>): void {
   const complete = paths.size > MANY_PATHS;
   const scopes = complete
     ? WHOLE_TREE
@@ -100,8 +100,8 @@ function recordSteps(
   }
   flush(wc.tree, new Set(steps.map(({ path }) => parentOf(path))));
   wc.preview(edits);
-  outwaitTick(writtenAt);
-  settle(wc, new Set([...touched, ...edits.keys()]));
+  waitForClockTick(writtenAt);
+  verifyStamps(wc, new Set([...touched, ...edits.keys()]));
 }
 
 /** Runs the steps that a crashed run has left in the state. */
@@ -144,12 +144,12 @@ export function applyPlan(
     },
     accept(staged, directories) {
       const stagedAt = now();
-      const steps = makeSafe(wc, action, plan, staged);
+      const steps = trashDisplaced(wc, action, plan, staged);
       flush(
         wc.tree,
         directories.map(({ path }) => path),
       );
-      if ([...staged.staged.values()].some((result) => result?.sealed)) outwaitTick(stagedAt);
+      if ([...staged.staged.values()].some((result) => result?.sealed)) waitForClockTick(stagedAt);
       recordStaged(plan, staged, edits);
       // A secret that is restored from an old revision must get its pipe back too.
       for (const { path, entry, isBase } of plan.writes.values())

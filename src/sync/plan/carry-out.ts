@@ -6,7 +6,7 @@ import type { Context } from "../../config/context.ts";
 import { skipped } from "../../model/events.ts";
 import type { SafeStep, ParentDirectory } from "../../model/step.ts";
 import { onlyCreating } from "../../restore/safe-steps.ts";
-import { discardStaged, flush, openUp } from "../../restore/parent-directories.ts";
+import { discardStaged, flush, makeWritable } from "../../restore/parent-directories.ts";
 import { runSteps, type StepResults } from "../../restore/steps.ts";
 import type { TargetTree } from "../../working-copy/target-tree.ts";
 import type { Plan } from "./plan.ts";
@@ -61,7 +61,7 @@ export function carryOut(
   bookkeeping.begin(directories);
   let results: StepResults;
   try {
-    openUp(tree, directories);
+    makeWritable(tree, directories);
     const steps = bookkeeping.accept(
       prepareSteps(targetTree, plan, directories, bookkeeping.tap),
       directories,

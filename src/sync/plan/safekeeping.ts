@@ -71,7 +71,7 @@ function refuseReplacingSources(wc: WorkingCopy, plan: Plan): void {
  * Puts what the plan displaces into the trash. Call it before the plan's edits
  * reach the entry list.
  */
-export function makeSafe(
+export function trashDisplaced(
   wc: LockedWorkingCopy,
   action: TrashAction,
   plan: Plan,

@@ -5,7 +5,7 @@ import { contentsFirst, inTreeOrder, parentOf, type Path } from "../../model/pat
 import { Property } from "../../model/properties.ts";
 import type { ParentDirectory, Step } from "../../model/step.ts";
 import { revisionSuffix } from "../../restore/side-name.ts";
-import { needsOpening, noteDirectories } from "../../restore/parent-directories.ts";
+import { lacksWritePermission, noteDirectories } from "../../restore/parent-directories.ts";
 import type { TargetTree } from "../../working-copy/target-tree.ts";
 import { installCommand, installVariables } from "./install.ts";
 import type { Plan, Write } from "./plan.ts";
@@ -66,7 +66,7 @@ function adjustments(
     const { path, mode, mtime } = directory;
     const attributes = {
       mtime,
-      ...(needsOpening(directory) ? { mode } : {}),
+      ...(lacksWritePermission(directory) ? { mode } : {}),
       ...steps.get(path)?.attributes,
     };
     const inode = targetTree.tree.find(path)?.stat().inode;

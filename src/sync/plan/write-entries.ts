@@ -173,7 +173,7 @@ export class EntryWriter {
     const firsts = new Map<string, Path>();
     const links: [Write, Path][] = [];
     const separate = inTreeOrder(this.plan.writes.values(), ({ path }) => path).filter((write) => {
-      if (installCommand(write) !== undefined) this.temporary.setApart(write.path);
+      if (installCommand(write) !== undefined) this.temporary.assignTemporaryName(write.path);
       const key = installCommand(write) === undefined ? linkKey(write.entry) : undefined;
       const first = write.linkTo ?? (key === undefined ? undefined : firsts.get(key));
       if (first !== undefined) links.push([write, first]);

@@ -44,7 +44,7 @@ class MarkCarrier {
   }
 
   /** Carries the marks of a path that the repository has. */
-  onto(path: Path, old: Entry, entry: Entry): void {
+  carryToStored(path: Path, old: Entry, entry: Entry): void {
     // If the repository has lost revisions, it may have lost the properties that they set.
     const own =
       old.origin === "repository" && this.isSameHistory(old.url)
@@ -65,7 +65,7 @@ class MarkCarrier {
    * Carries the marks of a path that the repository lacks. A plain file needs none, since the next
    * commit finds it anyway.
    */
-  apart(path: Path, old: Entry): void {
+  carryToMissing(path: Path, old: Entry): void {
     const { wc, edits } = this;
     const parent = editedEntry(wc, edits, parentOf(path));
     const hasPlace = ancestorsOf(path).every(
@@ -117,8 +117,8 @@ export function carryMarks(
   for (const [path, before] of old.walk()) {
     const entry = wc.entries.get(path);
     if (before.unversioned || (path !== ROOT && dropped.has(parentOf(path)))) dropped.add(path);
-    if (entry) carrier.onto(path, before, entry);
-    else if (!dropped.has(path)) carrier.apart(path, before);
+    if (entry) carrier.carryToStored(path, before, entry);
+    else if (!dropped.has(path)) carrier.carryToMissing(path, before);
   }
   const root = carrier.edits.get(ROOT) ?? wc.entries.root;
   const inner = new Map([...innerCopiesOf(root), ...innerCopiesOf(old.root)]);

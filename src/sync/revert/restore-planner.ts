@@ -87,7 +87,7 @@ export class RestorePlanner {
       this.restore(parent, this.parentTarget(parent), true);
     if (plan.missingParents(path).length > 0) return 0;
 
-    const keepAs = found && this.keepName(path, found, listed, asParent);
+    const keepAs = found && this.sideNameFor(path, found, listed, asParent);
     const content = entry.kind === "file" || entry.kind === "link" ? target.content() : undefined;
     plan.write({
       path,
@@ -143,7 +143,7 @@ export class RestorePlanner {
    * that the user did not name, an unversioned directory, or a file whose content is not stored and
    * may be too large for the trash.
    */
-  private keepName(
+  private sideNameFor(
     path: Path,
     found: Observation,
     listed: Entry | undefined,

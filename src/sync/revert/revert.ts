@@ -80,7 +80,7 @@ function changesToRevert(
     ({ entry, changes }) => linkTokenOf(entry) !== undefined && changes & ~NOT_REVERTED,
   );
   const tokens = new Set(linked.map(({ entry }) => linkTokenOf(entry)));
-  const mates = otherNames(wc.tree, wc.entries, linked).filter(({ entry }) =>
+  const otherLinks = otherNames(wc.tree, wc.entries, linked).filter(({ entry }) =>
     tokens.has(linkTokenOf(entry)),
   );
   const absent = wc.entries
@@ -89,8 +89,8 @@ function changesToRevert(
       ([path]) => inScopes(path, scopes) && !wc.boundary.excludes(path) && !wc.tree.stat(path),
     );
   const all = [
-    ...(mates.length > 0
-      ? wc.scan({ scopes: mates.map(({ path }) => ({ path, depth: 0 })), options }).changes
+    ...(otherLinks.length > 0
+      ? wc.scan({ scopes: otherLinks.map(({ path }) => ({ path, depth: 0 })), options }).changes
       : []),
     ...absent.map(([path, entry]) => ({ path, entry, stat: undefined, changes: Change.deleted })),
     ...found,
@@ -115,13 +115,13 @@ function reportDeeper(
     return entry !== undefined && (changes & filter & ~ignored) !== 0 && !inScopes(path, scopes);
   };
   const { changes } = wc.scan({ scopes: deep, options: checks | ScanOption.hashSuspects, filter });
-  sayDeeper(
+  reportDeeperPaths(
     wc,
     changes.filter(isLeft).map(({ path }) => path),
   );
 }
 
-function sayDeeper({ context }: WorkingCopy, [first, ...others]: readonly Path[]): void {
+function reportDeeperPaths({ context }: WorkingCopy, [first, ...others]: readonly Path[]): void {
   if (first === undefined) return;
   const subject =
     others.length === 0 ? "lies deeper, and is" : `and ${others.length} more lie deeper, and are`;
@@ -135,7 +135,7 @@ function sayDeeper({ context }: WorkingCopy, [first, ...others]: readonly Path[]
  * Reports named paths that lie outside the boundary. Then excludes the settings and any filesystem
  * mounted after `revision`, unless they are named.
  */
-function drawBoundary(wc: WorkingCopy, scopes: readonly Scope[], revision: number): void {
+function narrowBoundary(wc: WorkingCopy, scopes: readonly Scope[], revision: number): void {
   const { boundary, context, location } = wc;
   const named = scopes.map(({ path }) => path);
   reportNamedOutside(context, boundary, named);
@@ -145,7 +145,7 @@ function drawBoundary(wc: WorkingCopy, scopes: readonly Scope[], revision: numbe
   ]);
 }
 
-function finish(
+function applyAndReport(
   wc: LockedWorkingCopy,
   planner: RestorePlanner,
   events: readonly EntryEvent[],
@@ -190,7 +190,7 @@ function restoreAccess(wc: LockedWorkingCopy, { scopes, filter }: RevertRequest)
  */
 export function revert(wc: LockedWorkingCopy, request: RevertRequest): void {
   if (!request.dryRun) completeTakeover(wc);
-  drawBoundary(wc, request.scopes, Infinity);
+  narrowBoundary(wc, request.scopes, Infinity);
   if (wc.entries.size === 1 && !wc.url(wc.entries.root.url)) {
     const message = 'nothing is versioned yet; if the WAA was lost, run "fsvs sync-repos" first';
     wc.context.report({ type: "notice", message });
@@ -220,8 +220,10 @@ export function revert(wc: LockedWorkingCopy, request: RevertRequest): void {
   resetDirectoryTimes(wc, planner.plan, planner.edits);
   dropEditsBelowRemovals(planner.edits);
   if (revision !== undefined) wc.context.report({ type: "reverting", revision });
-  const byPath = new Map([...opened, ...asUndone(wc, events)].map((event) => [event.path, event]));
-  finish(wc, planner, [...byPath.values()], request.dryRun);
+  const byPath = new Map(
+    [...opened, ...withoutUnrevertedChildren(wc, events)].map((event) => [event.path, event]),
+  );
+  applyAndReport(wc, planner, [...byPath.values()], request.dryRun);
   reportDeeper(wc, request);
 }
 
@@ -229,7 +231,7 @@ export function revert(wc: LockedWorkingCopy, request: RevertRequest): void {
  * Shows a directory that only holds new entries with "?" instead of "C", since
  * a revert leaves those.
  */
-function asUndone(wc: WorkingCopy, events: readonly EntryEvent[]): EntryEvent[] {
+function withoutUnrevertedChildren(wc: WorkingCopy, events: readonly EntryEvent[]): EntryEvent[] {
   const regained = new Set(
     events.filter(({ changes }) => changes & Change.deleted).map(({ path }) => parentOf(path)),
   );
@@ -243,7 +245,7 @@ function asUndone(wc: WorkingCopy, events: readonly EntryEvent[]): EntryEvent[] 
 }
 
 /** Plans to remove the versioned entries that the revision does not have. */
-function removeLater(
+function removeAddedSince(
   wc: WorkingCopy,
   planner: RestorePlanner,
   snapshot: Snapshot,
@@ -254,13 +256,13 @@ function removeLater(
   const removed = new Set<Path>();
   const events: EntryEvent[] = [];
   for (const [path, entry] of contentsFirst(listed, ([at]) => at)) {
-    const isLater =
+    const isAddedSince =
       path !== ROOT &&
       entry.origin === "repository" &&
       !entry.unversioned &&
       !entry.absent &&
       !snapshot.entries.has(path);
-    if (!isLater || isHidden(path) || wc.boundary.excludes(path)) continue;
+    if (!isAddedSince || isHidden(path) || wc.boundary.excludes(path)) continue;
     const found = planner.plan.observe(path, entry);
     if (!found) continue;
     const names = found.stat.kind === "directory" ? wc.tree.directory(path).list() : [];
@@ -290,7 +292,7 @@ function planRevertTo(
     false,
     "restore",
   );
-  drawBoundary(wc, scopes, snapshot.revision);
+  narrowBoundary(wc, scopes, snapshot.revision);
   const differing = differingPaths(
     wc,
     snapshot,
@@ -301,7 +303,7 @@ function planRevertTo(
     wc.boundary.exclusionsOf(differing.filter((path) => inScopes(path, scopes))),
   );
   if (mentionsDeeper)
-    sayDeeper(
+    reportDeeperPaths(
       wc,
       differing.filter((path) => !inScopes(path, scopes) && !wc.boundary.excludes(path)),
     );
@@ -323,7 +325,7 @@ function planRevertTo(
       return baseTarget(wc, path, listed);
     return targetOf(path, snapshot.directoryAbove(path));
   });
-  const events = removeLater(wc, planner, snapshot, scopes);
+  const events = removeAddedSince(wc, planner, snapshot, scopes);
   for (const [path, entry] of snapshot.entries) {
     const changes = inScopes(path, scopes) ? planner.restore(path, targetOf(path, entry)) : 0;
     if (changes === 0) continue;
@@ -350,5 +352,5 @@ export function revertTo(
     "mixed-rev-wc",
     "the entries keep their base revision, so they will show as changed",
   );
-  finish(wc, planner, events, dryRun);
+  applyAndReport(wc, planner, events, dryRun);
 }

@@ -83,7 +83,7 @@ export class RollbackPlanner {
     this.restorer = new RestorePlanner(
       wc,
       (path) => this.target(path, snapshot.directoryAbove(path)),
-      (path, cause) => this.stays(path, cause),
+      (path, cause) => this.leaveAlone(path, cause),
     );
     this.plan = this.restorer.plan;
     this.edits = this.restorer.edits;
@@ -122,7 +122,7 @@ export class RollbackPlanner {
     };
   }
 
-  private stays(path: Path, cause: string): false {
+  private leaveAlone(path: Path, cause: string): false {
     // It is a failure only if the user named this very file. Inside a named
     // directory, a notice will do.
     const isNamed = this.goal.paths.includes(path) && this.wc.tree.stat(path)?.kind !== "directory";
@@ -145,11 +145,12 @@ export class RollbackPlanner {
       const names = this.wc.tree.directory(path).list();
       return (
         names.every(({ path: name }) => this.removed.has(join(path, name))) ||
-        this.stays(path, "it holds entries that are ignored, or that stay")
+        this.leaveAlone(path, "it holds entries that are ignored, or that stay")
       );
     }
-    if (!isRecoverable(entry)) return this.stays(path, "the repository does not have its content");
-    return this.isPreview || found.holds(entry) || this.stays(path, "it has changed just now");
+    if (!isRecoverable(entry))
+      return this.leaveAlone(path, "the repository does not have its content");
+    return this.isPreview || found.holds(entry) || this.leaveAlone(path, "it has changed just now");
   }
 
   private remove(path: Path, entry: Entry): void {
@@ -169,16 +170,16 @@ export class RollbackPlanner {
     const entry = this.current.get(path);
     if (this.isForeign(entry ?? old)) return (entry ?? old).kind === "directory";
     const found = this.plan.observe(path, entry);
-    if (!entry && found) return this.stays(path, "it is not versioned now");
+    if (!entry && found) return this.leaveAlone(path, "it is not versioned now");
     if (entry && isRegistered(entry) !== isRegistered(old))
-      return this.stays(path, "it was a file in one revision, and a command in the other");
+      return this.leaveAlone(path, "it was a file in one revision, and a command in the other");
 
     const replaces = entry && found && !isRegistered(old) && !found.holds(old);
     if (replaces && found.stat.kind === "file" && old.kind === "file" && !isRecoverable(entry)) {
       // This is the only copy of the content. Leave it and its guards, and
       // restore only the metadata.
       this.report(path, old, this.plan.adjust(path, found, this.plan.attributesOf(old)));
-      return this.stays(path, "the repository does not have its content, only its metadata");
+      return this.leaveAlone(path, "the repository does not have its content, only its metadata");
     }
     if (replaces && !this.mayDiscard(path, entry)) return false;
 

@@ -34,7 +34,7 @@ import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.t
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { commit, commitTarget } from "../commit/commit.ts";
 import { changesByOthers } from "../commit/send/freshness.ts";
-import { adviceFor } from "../commit/send/refusal.ts";
+import { outOfDateHint } from "../commit/send/refusal.ts";
 import { latestChange } from "../latest-change.ts";
 import { applyPlan } from "../plan/bookkeeping.ts";
 import { approveCommands } from "../plan/to-steps.ts";
@@ -89,7 +89,7 @@ function requireUpToDate(wc: WorkingCopy, url: Url, paths: readonly Path[]): voi
   if (stale === undefined) return;
   throw new FsvsError(
     `cannot roll back: ${dotted(stale)} was changed in the repository`,
-    state.base === 0 ? adviceFor(wc, url) : 'run "fsvs update" first',
+    state.base === 0 ? outOfDateHint(wc, url) : 'run "fsvs update" first',
   );
 }
 

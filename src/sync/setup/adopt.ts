@@ -49,7 +49,7 @@ function movedUrl(url: Url, from: Bytes, to: Bytes): Url {
  * Rewrites an absolute pattern below the old root as a relative one, which works
  * wherever the root is.
  */
-function fromRoot(pattern: Pattern, { root, ownRoot }: Location): Pattern {
+function relativePattern(pattern: Pattern, { root, ownRoot }: Location): Pattern {
   const start = pattern.text.search(/\.?\/|[A-Z]+:/);
   const body = pattern.text.slice(start);
   const prefix = [root, ownRoot]
@@ -94,7 +94,7 @@ function adoptOne(
   try {
     writePatterns(
       old,
-      readPatterns(old, context.warnings).map((pattern) => fromRoot(pattern, old)),
+      readPatterns(old, context.warnings).map((pattern) => relativePattern(pattern, old)),
     );
     writeUrls(
       old,

@@ -34,7 +34,7 @@ export function adoptLocaleEncoding({ options, warnings }: Context): Bytes {
 /**
  * Stores any encoding other than UTF-8, so that names mean the same to a login shell and to cron.
  */
-function fixEncoding({ context, location }: LockedWorkingCopy): void {
+function storeEncoding({ context, location }: LockedWorkingCopy): void {
   const encoding = adoptLocaleEncoding(context);
   const file = `${location.conf}/config`;
   if (encoding === UTF8 || context.options.strongest("encoding").source === file) return;
@@ -70,7 +70,7 @@ export function urlsAfter(
 export function createSettings(wc: LockedWorkingCopy): void {
   if (!exists(`${wc.location.conf}/Urls`)) {
     makeFolders(wc.location.conf);
-    fixEncoding(wc);
+    storeEncoding(wc);
     noteRoot(wc.location);
   }
 }

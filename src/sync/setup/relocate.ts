@@ -35,7 +35,7 @@ function identityAtNewUrl(wc: WorkingCopy, id: number, state: UrlState, url: Byt
  * Stores the new URLs. The URL list is written last: after a crash before that, the old URL is
  * still checked against the same witness, and the command can be run again.
  */
-function follow(
+function storeUrls(
   wc: LockedWorkingCopy,
   urls: readonly Url[],
   moved: ReadonlyMap<number, UrlState>,
@@ -56,11 +56,11 @@ export function relocate(wc: LockedWorkingCopy, old: Url, url: Bytes): void {
   if (state.current === 0) {
     // There is no history to compare yet, but opening the URL catches a typo.
     Repository.open(url, wc.remotes.names(), wc.context).session.close();
-    return follow(wc, [...others, { ...old, url }], new Map());
+    return storeUrls(wc, [...others, { ...old, url }], new Map());
   }
   try {
     const identity = identityAtNewUrl(wc, id, state, url);
-    follow(wc, [...others, { ...old, id, url }], new Map([[id, { ...state, url, identity }]]));
+    storeUrls(wc, [...others, { ...old, id, url }], new Map([[id, { ...state, url, identity }]]));
   } catch (error) {
     if (!(error instanceof RepositoryMismatch)) throw error;
     throw new RepositoryMismatch(
@@ -108,5 +108,5 @@ export function loadUrls(wc: LockedWorkingCopy, specs: readonly UrlSpec[]): void
     return url;
   });
   createSettings(wc);
-  follow(wc, urls, moved);
+  storeUrls(wc, urls, moved);
 }

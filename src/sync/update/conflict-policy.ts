@@ -17,7 +17,7 @@ export class ConflictPolicy {
   }
 
   /** Records a conflict, or throws if the policy is to stop. */
-  meet(path: Path, cause: string): void {
+  record(path: Path, cause: string): void {
     if (this.choice === "refuse") throw inTheWay(path);
     if (this.choice === "stop") {
       throw new FsvsError(
@@ -28,9 +28,9 @@ export class ConflictPolicy {
     this.contested.add(path);
   }
 
-  /** Records a conflict as `meet` does, and returns whether the local side stays as it is. */
+  /** Records a conflict as `record` does, and returns whether the local side stays as it is. */
   keepsLocal(path: Path, cause: string): boolean {
-    this.meet(path, cause);
+    this.record(path, cause);
     return this.isSkipped(path);
   }
 

@@ -176,7 +176,7 @@ export class UpdatePlanner {
     if (from?.kind !== entry.kind || found.stat.kind !== entry.kind)
       return this.plan.attributesOf(entry);
     if (contestedRights(from, entry, found))
-      this.policy.meet(path, "its mode or owner was changed on both sides");
+      this.policy.record(path, "its mode or owner was changed on both sides");
     return carriedAttributes(this.plan, from, entry, found, this.policy.choice === "remote");
   }
 
@@ -230,7 +230,7 @@ export class UpdatePlanner {
     };
     if (keepsSource) this.keepSource(conflict);
     else if (hasNewContent || isUnchanged || this.isOwnConfiguration(path)) this.plan.write(write);
-    else this.settle(conflict);
+    else this.handleConflict(conflict);
   }
 
   /** The output of a one-way pipe goes beside the file, whatever the option conflict says. */
@@ -241,7 +241,7 @@ export class UpdatePlanner {
       this.edits.set(path, { ...entry, conflict: keepLocalInPlace(this.plan, conflict) });
   }
 
-  private settle(conflict: Conflict): void {
+  private handleConflict(conflict: Conflict): void {
     const { write, from } = conflict;
     const { path, entry } = write;
     const { choice } = this.policy;

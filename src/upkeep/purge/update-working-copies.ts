@@ -39,7 +39,7 @@ import { readWorkingCopy, WorkingCopy } from "../../working-copy/working-copy.ts
 import { type Span, Spans } from "./spans.ts";
 
 /** A working copy, with one of its URLs that points into the purged repository. */
-interface User {
+interface AffectedCopy {
   readonly location: Location;
   readonly url: Url;
   readonly isErased: (path: Path, revision: number) => boolean;
@@ -68,7 +68,7 @@ function firstKept({ folder, path }: LocalPlace, revision: number): number {
   });
 }
 
-function erasedTest(place: LocalPlace, names: Names, spans: Spans): User["isErased"] {
+function erasedTest(place: LocalPlace, names: Names, spans: Spans): AffectedCopy["isErased"] {
   const standInFor = cached((revision: number) => firstKept(place, revision));
   return (path, revision) => {
     if (path === ROOT) return false;
@@ -82,7 +82,12 @@ function erasedTest(place: LocalPlace, names: Names, spans: Spans): User["isEras
  * Calls `work` for each working copy that uses the repository. One that fails
  * does not stop the others.
  */
-function eachUser(context: Context, folder: Bytes, spans: Spans, work: (user: User) => void): void {
+function forEachAffected(
+  context: Context,
+  folder: Bytes,
+  spans: Spans,
+  work: (affected: AffectedCopy) => void,
+): void {
   for (const location of knownLocations(context.areas).filter(({ root }) => isFolder(root))) {
     try {
       for (const url of readUrls(location)) {
@@ -103,7 +108,7 @@ function eachUser(context: Context, folder: Bytes, spans: Spans, work: (user: Us
 }
 
 /** Returns the topmost erased entries, including those marked as copies of something erased. */
-function erasedEntries(wc: WorkingCopy, { url, isErased }: User): Path[] {
+function erasedEntries(wc: WorkingCopy, { url, isErased }: AffectedCopy): Path[] {
   const isGone = (source: Source | undefined): boolean =>
     source?.url === url.id && isErased(source.path, source.revision);
   const listed = wc.entries.walk().filter(([path, entry]) => isGone(wc.sourceOf(path, entry)));
@@ -119,11 +124,11 @@ function ignore({ location, context }: LockedWorkingCopy, paths: readonly Path[]
   writePatterns(location, [...added, ...others]);
 }
 
-function forget(wc: LockedWorkingCopy, user: User): void {
-  const { url, isErased } = user;
+function forget(wc: LockedWorkingCopy, affected: AffectedCopy): void {
+  const { url, isErased } = affected;
   const state = wc.urlState(url);
   const stays = (path: Path): boolean => !isErased(path, revisionOf(state, path));
-  const paths = erasedEntries(wc, user);
+  const paths = erasedEntries(wc, affected);
   const { edits, hidden } = new Layers(wc.state, wc.urls).afterCommit(url.id, paths, []);
   const exceptions = new Map(
     [...state.exceptions].filter(([path, at]) => at === null || stays(path)),
@@ -132,10 +137,10 @@ function forget(wc: LockedWorkingCopy, user: User): void {
   const kept = encodeLoose(
     decodeLoose(hidden).filter(([path, entry]) => entry.url !== url.id || stays(path)),
   );
-  wc.trash.erase(withinAny([...paths, ...user.paths]));
+  wc.trash.erase(withinAny([...paths, ...affected.paths]));
   // Ignore the files before unlisting them, or a crash in between would let the next
   // commit store them again.
-  const unlisted = user.paths.filter((path) => !wc.entries.get(path));
+  const unlisted = affected.paths.filter((path) => !wc.entries.get(path));
   const sideFiles = paths
     .flatMap((top) => wc.entries.walk(top))
     .flatMap(([path, { conflict = [] }]) => conflict.map((name) => join(parentOf(path), name)));
@@ -153,16 +158,20 @@ function forget(wc: LockedWorkingCopy, user: User): void {
 
 export function forgetErased(context: Context, folder: Bytes, erased: readonly Span[]): void {
   if (erased.length === 0) return;
-  eachUser(context, folder, new Spans(erased), (user) =>
-    changeWorkingCopy(context, user.location, (wc) => forget(wc, user)),
+  forEachAffected(context, folder, new Spans(erased), (affected) =>
+    changeWorkingCopy(context, affected.location, (wc) => forget(wc, affected)),
   );
 }
 
 /** Whether a working copy on this machine still lists something of the span. */
 export function isListed(context: Context, folder: Bytes, span: Span): boolean {
   let found = false;
-  eachUser(context, folder, new Spans([span]), (user) => {
-    found ||= readWorkingCopy(context, user.location, (wc) => erasedEntries(wc, user).length > 0);
+  forEachAffected(context, folder, new Spans([span]), (affected) => {
+    found ||= readWorkingCopy(
+      context,
+      affected.location,
+      (wc) => erasedEntries(wc, affected).length > 0,
+    );
   });
   return found;
 }

@@ -57,26 +57,26 @@ export const isOwnFile = (exclusion: Exclusion | undefined): boolean =>
 const REPOSITORY_PART = /\/(?:README\.txt|conf|dav|db|format|hooks|locks)(?=\/|$)/g;
 
 export class Boundary {
-  private readonly standing: () => readonly Exclusion[];
+  private readonly permanent: () => readonly Exclusion[];
   private readonly added: Exclusion[] = [];
 
   private readonly isServed: (directory: Path) => boolean;
 
   /**
-   * `standing` returns the permanent exclusions. It is called on first use, so a clean status
+   * `permanent` returns the permanent exclusions. It is called on first use, so a clean status
    * never pays for it. `isServed` says whether a directory is a repository that a working copy
    * reaches through a server.
    */
   constructor(
-    standing: () => readonly Exclusion[],
+    permanent: () => readonly Exclusion[],
     isServed: (directory: Path) => boolean = () => false,
   ) {
     this.isServed = cached(isServed);
-    this.standing = lazy(standing);
+    this.permanent = lazy(permanent);
   }
 
   get exclusions(): readonly Exclusion[] {
-    return [...this.standing(), ...this.added];
+    return [...this.permanent(), ...this.added];
   }
 
   /** Adds exclusions for the rest of this run. */
@@ -87,7 +87,7 @@ export class Boundary {
   /** Returns the exclusion that covers a path, if there is one. */
   exclusionAt(path: Path): Exclusion | undefined {
     const covers = ({ top }: Exclusion): boolean => isWithin(path, top);
-    return this.standing().find(covers) ?? this.added.find(covers) ?? this.servedAbove(path);
+    return this.permanent().find(covers) ?? this.added.find(covers) ?? this.servedAbove(path);
   }
 
   /**

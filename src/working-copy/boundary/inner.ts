@@ -87,8 +87,8 @@ export function excludeInnerCopies(wc: VersionedTree, scopes: readonly Scope[]):
   const say = (message: Bytes): void => wc.context.report({ type: "notice", message });
   for (const path of found.keys()) if (!listed.has(path)) say(leftOutNotice(wc, path));
   wc.boundary.narrow(Array.from(found.keys(), (top) => ({ top, reason: "inner" })));
-  const isNews = [...found].some(([path, urls]) => listed.get(path)?.join() !== urls.join());
-  return isNews ? withInnerCopies(root, new Map([...listed, ...found])) : undefined;
+  const hasChanged = [...found].some(([path, urls]) => listed.get(path)?.join() !== urls.join());
+  return hasChanged ? withInnerCopies(root, new Map([...listed, ...found])) : undefined;
 }
 
 /**

@@ -28,18 +28,18 @@ export class Layers {
   /**
    * For each URL, the entries that differ from the entry list: hidden, changed, or removed (null).
    */
-  private readonly apart = new Map<number, Map<Path, Entry | null>>();
+  private readonly overrides = new Map<number, Map<Path, Entry | null>>();
 
   /** `urls` has the highest layer first. */
   constructor({ entries, hidden }: Pick<State, "entries" | "hidden">, urls: readonly Url[]) {
     this.entries = entries;
     this.urls = urls;
-    for (const [path, entry] of decodeLoose(hidden)) this.of(entry.url).set(path, entry);
+    for (const [path, entry] of decodeLoose(hidden)) this.overridesOf(entry.url).set(path, entry);
   }
 
-  private of(url: number): Map<Path, Entry | null> {
-    const layer = this.apart.get(url) ?? new Map<Path, Entry | null>();
-    this.apart.set(url, layer);
+  private overridesOf(url: number): Map<Path, Entry | null> {
+    const layer = this.overrides.get(url) ?? new Map<Path, Entry | null>();
+    this.overrides.set(url, layer);
     return layer;
   }
 
@@ -52,8 +52,8 @@ export class Layers {
   }
 
   get(url: number, path: Path): Entry | undefined {
-    const apart = this.of(url).get(path);
-    if (apart !== undefined) return apart ?? undefined;
+    const overrides = this.overridesOf(url).get(path);
+    if (overrides !== undefined) return overrides ?? undefined;
     const visible = this.entries.get(path);
     return visible?.origin === "repository" && visible.url === url ? visible : undefined;
   }
@@ -65,7 +65,7 @@ export class Layers {
       .flatMap((top) => this.entries.walk(top))
       .filter(([, entry]) => entry.origin === "repository" && entry.url === url);
     const found = new Map(listed);
-    for (const [path, entry] of this.of(url)) {
+    for (const [path, entry] of this.overridesOf(url)) {
       if (!isWanted(path)) continue;
       if (entry) found.set(path, entry);
       else found.delete(path);
@@ -74,11 +74,11 @@ export class Layers {
   }
 
   set(url: number, path: Path, entry: Entry): void {
-    this.of(url).set(path, entry);
+    this.overridesOf(url).set(path, entry);
   }
 
   remove(url: number, tops: readonly Path[]): void {
-    for (const path of this.within(url, tops).keys()) this.of(url).set(path, null);
+    for (const path of this.within(url, tops).keys()) this.overridesOf(url).set(path, null);
   }
 
   private candidates(path: Path): Entry[] {
@@ -86,7 +86,7 @@ export class Layers {
   }
 
   private affectedPaths(): Path[] {
-    const paths = new Set([...this.apart.values()].flatMap((layer) => [...layer.keys()]));
+    const paths = new Set([...this.overrides.values()].flatMap((layer) => [...layer.keys()]));
     let covered: Path | undefined;
     for (const path of sortPaths(paths)) {
       if (path === ROOT || (covered !== undefined && isWithin(path, covered))) continue;
@@ -122,7 +122,7 @@ export class Layers {
         (this.rank(listed.url) < Infinity || (to && path !== ROOT));
       const from = isBase ? listed : undefined;
       const sameEntry =
-        from && to && from.url === to.url && this.of(to.url).get(path) === undefined;
+        from && to && from.url === to.url && this.overridesOf(to.url).get(path) === undefined;
       if ((from ?? to) && !sameEntry) transitions.push({ path, from, to });
     }
     return { transitions, hidden: encodeLoose(hidden) };
@@ -149,7 +149,8 @@ export class Layers {
       }
     };
     const isDeleted = withinAny(deleted);
-    for (const path of this.of(url).keys()) if (isDeleted(path)) this.of(url).delete(path);
+    for (const path of this.overridesOf(url).keys())
+      if (isDeleted(path)) this.overridesOf(url).delete(path);
     deleted.forEach(clear);
     for (const [path, entry] of committed) {
       const listed = edits.get(path) === null ? undefined : this.entries.get(path);
@@ -159,11 +160,11 @@ export class Layers {
       }
       if (listed?.kind === "directory" && entry.kind !== "directory") clear(path);
       else hide(path, listed);
-      this.of(url).delete(path);
+      this.overridesOf(url).delete(path);
       edits.set(path, entry);
     }
     const hidden = this.urls.flatMap(({ id }) =>
-      [...this.of(id)].filter((item): item is [Path, Entry] => item[1] !== null),
+      [...this.overridesOf(id)].filter((item): item is [Path, Entry] => item[1] !== null),
     );
     return { edits, hidden: encodeLoose(hidden) };
   }

@@ -27,7 +27,7 @@ export const outOfDate = (path: Path, cause: string, hint = UPDATE): FsvsError =
   new FsvsError(`cannot commit ${dotted(path)}: ${cause}`, hint);
 
 /** Returns the hint for a commit that is out of date. */
-export function adviceFor(wc: WorkingCopy, url: Url): string {
+export function outOfDateHint(wc: WorkingCopy, url: Url): string {
   // Don't suggest an update: without a base it would not recognise local
   // deletions and mode changes.
   if (wc.urlState(url).base === 0)
@@ -57,7 +57,7 @@ export function refuseExisting(
       throw outOfDate(
         change.path,
         `it already exists in the repository, since r${node.changedIn}`,
-        adviceFor(wc, url),
+        outOfDateHint(wc, url),
       );
   }
 }
@@ -66,7 +66,7 @@ export function refuseExisting(
  * Finds the item that the server refused. The error may arrive several nodes late, so the path is
  * taken from its message if possible.
  */
-function culprit(
+function refusedItem(
   repository: Repository,
   items: readonly CommitItem[],
   message: string,
@@ -108,7 +108,7 @@ export function explainFailure(
 ): unknown {
   if (!(error instanceof SvnError)) return error;
   const item = hasSvnCode(error, ...OUT_OF_DATE_CODES)
-    ? culprit(repository, items, error.message, current)
+    ? refusedItem(repository, items, error.message, current)
     : undefined;
   if (!item)
     return new FsvsError(`cannot commit to ${repository.url}: ${error.message}`, error.hint);

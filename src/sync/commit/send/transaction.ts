@@ -33,7 +33,7 @@ import type { Omissions } from "../omissions.ts";
 import type { CommitItem } from "../planner.ts";
 import { chosenProperties } from "./node-properties.ts";
 import { checkPreconditions } from "./preconditions.ts";
-import { adviceFor, explainFailure } from "./refusal.ts";
+import { outOfDateHint, explainFailure } from "./refusal.ts";
 import { CommitSender } from "./sender.ts";
 
 /** A commit that fails because others commit at the same moment may succeed a moment later. */
@@ -162,7 +162,7 @@ export function transact(
         attempt === ATTEMPTS ||
         session.latestRevision() === head
       )
-        throw explainFailure(error, repository, items, sender.current, adviceFor(wc, url));
+        throw explainFailure(error, repository, items, sender.current, outOfDateHint(wc, url));
       sleep(Math.random() * 50 * attempt);
     }
   }
