@@ -2,27 +2,26 @@
 import { localRepository } from "../config/areas.ts";
 import type { Context } from "../config/context.ts";
 import { enclosingWorkingCopy, type Location, locationOf } from "../config/location.ts";
-import type { Bytes } from "../model/text/bytes.ts";
 import { Change } from "../model/change.ts";
-import { counted } from "../model/text/counted.ts";
 import { FsvsError } from "../model/errors.ts";
 import { changeEvent, skipped } from "../model/events.ts";
 import { absolute, type Path, relativeTo, ROOT } from "../model/path.ts";
+import type { Bytes } from "../model/text/bytes.ts";
+import { counted } from "../model/text/counted.ts";
 import { shellWord } from "../model/text/shell-word.ts";
-import { Groups } from "../scan/patterns/groups.ts";
 import { isIgnored } from "../scan/new-entries.ts";
+import { Groups } from "../scan/patterns/groups.ts";
 import { readPatterns } from "../scan/patterns/pattern-list.ts";
 import { fittingPreset, type PresetName, withPreset } from "../scan/patterns/presets.ts";
 import { scan } from "../scan/scan.ts";
 import type { CommitRequest } from "../sync/commit/commit.ts";
 import { revisionProperties } from "../sync/commit/revision-properties.ts";
-import type { SelectionRequest } from "../sync/commit/selection.ts";
+import type { SelectionRequest } from "../sync/commit/select/selection.ts";
 import { commitWithHooks } from "../sync/commit/with-hooks.ts";
+import { withLock } from "../sync/recovery.ts";
 import { defineUrls, localUrl } from "../sync/setup/create.ts";
 import { reportLostRepository } from "../sync/setup/local-repository.ts";
 import { addPreset } from "../sync/setup/patterns.ts";
-import { withLock } from "../sync/recovery.ts";
-import { readWorkingCopy, type WorkingCopy } from "../working-copy/working-copy.ts";
 import { ScanOption } from "../sys/filesystem/scanner.ts";
 import { Boundary, ownFiles } from "../working-copy/boundary/boundary.ts";
 import { excludeInnerCopies } from "../working-copy/boundary/inner.ts";
@@ -31,6 +30,7 @@ import {
   refuseIfSecretsMayHaveMoved,
   refuseMovedTree,
 } from "../working-copy/identity/moved-trees.ts";
+import { readWorkingCopy, type WorkingCopy } from "../working-copy/working-copy.ts";
 import { changesMessage, firstSaveMessage } from "./save-message.ts";
 
 export interface SavePlace {

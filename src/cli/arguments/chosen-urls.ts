@@ -1,10 +1,10 @@
 /** From -u to the URLs of the working copy that a command works on. */
 import { type Url, urlNamed } from "../../config/urls.ts";
-import { type Bytes, splitOnce } from "../../model/text/bytes.ts";
 import { FsvsError } from "../../model/errors.ts";
 import { parseRevision } from "../../model/revision.ts";
+import { type Bytes, splitOnce } from "../../model/text/bytes.ts";
 import { localPlaceOf } from "../../repo/local/local-folder.ts";
-import { commitTarget } from "../../sync/commit/commit.ts";
+import { commitTarget } from "../../sync/commit/target-url.ts";
 import type { UrlTarget } from "../../sync/update/incoming.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import type { Invocation } from "../command.ts";

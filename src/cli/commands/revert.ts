@@ -1,12 +1,13 @@
 import { changeFilter } from "../../config/filter.ts";
-import { revert, revertTo } from "../../sync/revert/revert.ts";
-import type { Command } from "../command.ts";
-import { delayAfter } from "../delay.ts";
+import { revertTo } from "../../sync/revert/revert-to-revision.ts";
+import { revert } from "../../sync/revert/revert.ts";
 import { DRY_RUN_FLAG } from "../arguments/flags.ts";
-import { changing } from "../open.ts";
-import { detailsOf } from "../output/listings/entry-details.ts";
 import { checksOf, findTargets, scopesOf } from "../arguments/targets.ts";
 import { expectArguments } from "../arguments/usage.ts";
+import type { Command } from "../command.ts";
+import { delayAfter } from "../delay.ts";
+import { changing } from "../open.ts";
+import { detailsOf } from "../output/listings/entry-details.ts";
 
 export const revertCommand: Command = {
   name: "revert",

@@ -1,41 +1,32 @@
 // Runs a commit: selects the changes, plans them, sends them and records the result.
-import type { Context } from "../../config/context.ts";
-import { type Url, urlNamed } from "../../config/urls.ts";
+import type { Url } from "../../config/urls.ts";
 import { Change, type LocalChange, metadataChanges } from "../../model/change.ts";
-import { type EntryEdits, isNeverSeen, stampOf } from "../../model/entry.ts";
-import { EntryError, FsvsError } from "../../model/errors.ts";
-import { changeEvent } from "../../model/events.ts";
-import { metadataOf } from "../../model/metadata.ts";
-import { absolute, dotted, type Path, ROOT, type Scope } from "../../model/path.ts";
-import { type Properties, Property, storesContent } from "../../model/properties.ts";
+import { type EntryEdits, isNeverSeen } from "../../model/entry.ts";
+import { EntryError } from "../../model/errors.ts";
+import { ROOT, type Scope } from "../../model/path.ts";
+import type { Properties } from "../../model/properties.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
-import { localPlaceOf } from "../../repo/local/local-folder.ts";
-import { refreshedEntries, unlistedIn } from "../../scan/refresh.ts";
 import type { CommitResult } from "../../svn/commit-editor.ts";
 import { isLocalUrl } from "../../svn/url.ts";
-import { isFolder, withPrivateFolder } from "../../sys/filesystem/files.ts";
+import { withPrivateFolder } from "../../sys/filesystem/files.ts";
 import { dropBlockSums, LARGE_FILE_BYTES } from "../../waa/block-sums.ts";
 import { clearJournal, clearUnconfirmed } from "../../waa/journal.ts";
 import { scratchFolder } from "../../waa/store.ts";
-import { causeOf, type Exclusion, isOwnFile } from "../../working-copy/boundary/boundary.ts";
 import { excludeInnerCopies } from "../../working-copy/boundary/inner.ts";
-import { movedTreeError, renamedTreeFinder } from "../../working-copy/identity/moved-trees.ts";
 import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
-import { learnGuardChanges, readGuardChanges } from "../../working-copy/secrets/guard-log.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { repairCopies } from "../marks/copies.ts";
-import { dropEditsBelowRemovals } from "../marks/entry-edits.ts";
 import { completeTakeover } from "../takeover.ts";
+import { checkBeforeSending, checkLatest, refuseMovedInner } from "./checks.ts";
 import { Omissions } from "./omissions.ts";
-import { type CommitItem, type CommitPlan, CommitPlanner } from "./planner.ts";
+import { type CommitItem, CommitPlanner } from "./planner.ts";
 import { recoverUnconfirmedCommit, stateAfterCommit } from "./record.ts";
 import { noteRenamedAccounts } from "./renamed-accounts.ts";
-import { selectChanges, type Selection, type SelectionRequest } from "./selection.ts";
-import { chosenProperties } from "./send/node-properties.ts";
-import { refuseExisting } from "./send/refusal.ts";
-import { needsText } from "./send/text.ts";
-import { findBase, transact, type Transaction } from "./send/transaction.ts";
-import { noteOwnPipes, warnOfSecrets } from "./warn-of-secrets.ts";
+import { announce, reportOutside } from "./report.ts";
+import { saveScan, withScanResults } from "./scan-results.ts";
+import { selectChanges, type Selection, type SelectionRequest } from "./select/selection.ts";
+import { transact } from "./send/transaction.ts";
+import { commitTarget } from "./target-url.ts";
 
 export interface CommitRequest extends SelectionRequest {
   /**
@@ -59,28 +50,6 @@ export interface CommitRequest extends SelectionRequest {
   readonly dryRun?: boolean;
 }
 
-function chosenUrl(wc: WorkingCopy): Url {
-  const urls = wc.requireUrls();
-  const name = wc.context.options.text("commit_to");
-  if (name !== "") return urlNamed(urls, name);
-  const writable = urls.filter(({ readOnly }) => !readOnly);
-  if (writable.length <= 1) return writable[0] ?? urls[0];
-  throw new FsvsError(
-    "the working copy has several URLs to commit to",
-    "choose one with -o commit_to=NAME",
-  );
-}
-
-export function commitTarget(wc: WorkingCopy): Url {
-  const url = chosenUrl(wc);
-  if (url.readOnly)
-    throw new FsvsError(
-      `cannot commit to ${url.url}: it is marked read-only`,
-      `lift that with "fsvs urls ro:0,${url.url}"`,
-    );
-  return url;
-}
-
 function isWorthARevision({ action, change }: CommitItem, avoid: CommitRequest["avoid"]): boolean {
   if (action === "pass") return false;
   const rootIsNew = change.path === ROOT && change.entry !== undefined && isNeverSeen(change.entry);
@@ -99,136 +68,6 @@ function isWorthARevision({ action, change }: CommitItem, avoid: CommitRequest["
   return change.path !== ROOT || !(timeAlone || rootIsNew);
 }
 
-function approvePipes(wc: WorkingCopy, items: readonly CommitItem[], omissions: Omissions): void {
-  wc.remotes.approveLocal(wc.secrets.encryption());
-  let refusal: EntryError | undefined;
-  for (const item of items) {
-    if (item.action === "none" || item.action === "pass") continue;
-    try {
-      wc.remotes.approveLocal(wc.rules().groups.propertiesOf(item.change.group));
-      const properties = chosenProperties(wc, item);
-      if (
-        item.change.stat?.kind === "file" &&
-        storesContent(properties) &&
-        needsText(item, properties)
-      )
-        wc.remotes.requireApproval(item.change.path, properties, Property.commitPipe);
-    } catch (error) {
-      if (!(error instanceof EntryError)) throw error;
-      omissions.refuse((refusal = error));
-    }
-  }
-  // Throw only now, so that the caller plans again once, without all the refused entries.
-  if (refusal) throw refusal;
-}
-
-/** Adds what the scan has learned about everything else to the edits of the commit. */
-function withScanResults(committed: EntryEdits, plan: CommitPlan, { scan }: Selection): EntryEdits {
-  const isKnown = (path: Path): boolean => Boolean(committed.get(path));
-  const edits: EntryEdits = new Map([
-    ...refreshedEntries(scan, isKnown),
-    ...plan.localEdits,
-    ...committed,
-  ]);
-  for (const [path, entry] of committed) {
-    if (entry?.kind === "directory")
-      edits.set(path, { ...entry, unlisted: unlistedIn(scan.listings.get(path), isKnown) });
-  }
-  dropEditsBelowRemovals(edits);
-  return edits;
-}
-
-/** Stores what the scan has learned, for a run that makes no revision. */
-function saveScan(
-  wc: LockedWorkingCopy,
-  plan: CommitPlan,
-  selection: Selection,
-  patterns: string,
-): void {
-  const edits = withScanResults(new Map(), plan, selection);
-  const { listings, startedAt } = selection.scan;
-  // A directory's time is not worth a revision. Record it as the base, and send it
-  // with the next commit.
-  for (const { action, change } of plan.items) {
-    const { path, entry, stat } = change;
-    if (action !== "change" || !entry || !stat || metadataChanges(entry.metadata, stat) === 0)
-      continue;
-    edits.set(path, {
-      ...(edits.get(path) ?? entry),
-      ...(listings.has(path) && !isNeverSeen(entry) ? { stamp: stampOf(stat, startedAt) } : {}),
-      metadata: metadataOf(stat),
-      unsent: (entry.unsent ?? 0) | Change.mtime,
-    });
-  }
-  if (edits.size > 0 || patterns !== wc.state.patterns || wc.hasUnsavedFindings)
-    wc.save(edits, { patterns });
-}
-
-/**
- * Reports which of fsvs's own files are left out: those that changed, and on a first commit any
- * other repository in the tree.
- */
-function reportOutside(wc: WorkingCopy, url: Url, { scan }: Selection): void {
-  const target = localPlaceOf(url.url)?.folder;
-  const isOtherRepository = ({ top, reason }: Exclusion): boolean => {
-    const folder = absolute(wc.location.root, top);
-    return reason === "repository" && folder !== target && isFolder(folder);
-  };
-  const first =
-    wc.urlState(url).current === 0 ? wc.boundary.exclusions.filter(isOtherRepository) : [];
-  for (const exclusion of new Set([
-    ...first,
-    ...wc.boundary.exclusionsOf(scan.outside).filter(isOwnFile),
-  ])) {
-    const hint = wc.entries.get(exclusion.top)
-      ? '; "fsvs unversion" drops what was stored of it'
-      : "";
-    wc.context.report({
-      type: "notice",
-      message: `${dotted(exclusion.top)} is left out: ${causeOf(exclusion)}${hint}`,
-    });
-  }
-}
-
-function refuseMovedInner(wc: WorkingCopy, { changes }: Selection, omissions: Omissions): void {
-  const formerLocationOf = renamedTreeFinder(wc.context.areas, wc.tree);
-  for (const { path, entry, stat } of changes) {
-    const former = !entry && stat?.kind === "directory" ? formerLocationOf(path) : undefined;
-    if (!former) continue;
-    const { message, hint } = movedTreeError(former.root, absolute(wc.location.root, path));
-    omissions.refuse(new EntryError(path, message, hint));
-  }
-}
-
-/** Runs the checks that can stop the commit, so that it fails before it is announced. */
-function checkBeforeSending(
-  wc: LockedWorkingCopy,
-  { url, items, createBase, omissions }: Transaction,
-): void {
-  const repository = wc.remotes.repository(url.id);
-  if (wc.urlState(url).base === 0) {
-    const head = repository.session.latestRevision();
-    findBase(repository, head, createBase);
-    refuseExisting(wc, url, items, head);
-    learnGuardChanges(wc, readGuardChanges(repository, 0, head));
-  }
-  approvePipes(wc, items, omissions);
-  warnOfSecrets(wc, url, items);
-  noteOwnPipes(wc, items);
-}
-
-function announce({ report }: Context, url: Url, changes: readonly LocalChange[]): void {
-  report({ type: "committing", url: url.url });
-  for (const change of changes) {
-    // Don't list a file that only gained a hard link, or an unchanged file
-    // inside a copied directory.
-    const quiet =
-      change.changes === Change.hardlink ||
-      (change.changes === Change.copied && change.entry?.origin === "copied");
-    if (!quiet) report(changeEvent(change));
-  }
-}
-
 function dropOldBlockSums(wc: WorkingCopy, items: readonly CommitItem[], edits: EntryEdits): void {
   for (const { base, change } of items) {
     if (base && base.size >= LARGE_FILE_BYTES && base.md5 !== edits.get(change.path)?.md5)
@@ -240,28 +79,6 @@ function dropOldBlockSums(wc: WorkingCopy, items: readonly CommitItem[], edits: 
  * Each entry that fails while it is sent restarts the commit, so a save gives up after this many.
  */
 const MOST_FAILURES = 25;
-
-/**
- * Opens the repository, which checks its identity. A save also fails if the URL was deleted, and
- * warns if the URL has changes that this tree lacks.
- */
-function checkLatest(wc: WorkingCopy, url: Url, isSave: boolean): void {
-  const repository = wc.remotes.repository(url.id);
-  if (!isSave) return;
-  const latest = repository.stat(ROOT, repository.session.latestRevision());
-  if (!latest) {
-    throw new FsvsError(
-      `${url.url} was deleted from its repository`,
-      'to store the whole tree there again, run "fsvs sync-repos"',
-    );
-  }
-  const { base, current } = wc.urlState(url);
-  if (latest.changedIn <= current && base === current) return;
-  const message =
-    `${url.url} has changes that this tree lacks, so a restore would differ from it; ` +
-    '"fsvs update" fetches them, and after "fsvs sync-repos" a save undoes them';
-  wc.context.report({ type: "notice", message });
-}
 
 /** Brings the entry list up to date, as far as that needs no scan. Returns the scopes to commit. */
 function prepare(

@@ -17,7 +17,7 @@ import {
 import { Layers } from "../../working-copy/layers/layers.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import type { Omissions } from "./omissions.ts";
-import type { Selection } from "./selection.ts";
+import type { Selection } from "./select/selection.ts";
 
 export interface CommitItem {
   readonly change: LocalChange;

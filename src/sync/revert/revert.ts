@@ -1,12 +1,8 @@
 /** Undoes local changes, back to the base. */
-import type { ChangeSet } from "../../model/change-set.ts";
 import { Change, type LocalChange } from "../../model/change.ts";
-import { type Entry, isNeverSeen, lacksContent, UNKNOWN_SIZE } from "../../model/entry.ts";
-import { FsvsError } from "../../model/errors.ts";
+import { isNeverSeen } from "../../model/entry.ts";
 import { entryEvent, type EntryEvent, skipped } from "../../model/events.ts";
 import {
-  contentsFirst,
-  dotted,
   inScopes,
   inTreeOrder,
   join,
@@ -14,53 +10,28 @@ import {
   type Path,
   ROOT,
   type Scope,
-  withinAny,
 } from "../../model/path.ts";
-import type { RevisionSpec } from "../../model/revision.ts";
 import { linkTokenOf, otherNames } from "../../scan/hardlinks.ts";
-import { ScanOption, type ScanOptions } from "../../sys/filesystem/scanner.ts";
+import { ScanOption } from "../../sys/filesystem/scanner.ts";
 import { userId } from "../../sys/process/process.ts";
 import { Flag } from "../../waa/list/record.ts";
-import {
-  reportLeftAlone,
-  reportNamedOutside,
-  settingsUnlessNamed,
-} from "../../working-copy/boundary/boundary.ts";
-import { mountedSince } from "../../working-copy/boundary/mounts.ts";
+import { reportLeftAlone } from "../../working-copy/boundary/boundary.ts";
 import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { dropEditsBelowRemovals } from "../marks/entry-edits.ts";
 import { removeSideFiles } from "../marks/resolve.ts";
 import { applyPlan, resetDirectoryTimes } from "../plan/bookkeeping.ts";
-import { isPipeSource } from "../plan/safekeeping.ts";
-import { differingPaths, readOverlaidSnapshot } from "../snapshot/overlaid-snapshot.ts";
-import { contentAt, reportHidden, type Snapshot } from "../snapshot/snapshot.ts";
 import { completeTakeover } from "../takeover.ts";
-import { RestorePlanner, type RestoreTarget } from "./restore-planner.ts";
-import { wronglyLinked } from "./wrongly-linked.ts";
-
-interface RevertRequest {
-  readonly scopes: readonly Scope[];
-  readonly checks: ScanOptions;
-  readonly filter: ChangeSet;
-  readonly dryRun: boolean;
-  /** Mention changes below the scopes' depth. This is set when the user did not choose a depth. */
-  readonly mentionsDeeper: boolean;
-}
+import { RestorePlanner } from "./restore-planner.ts";
+import {
+  applyAndReport,
+  baseTarget,
+  narrowBoundary,
+  reportDeeperPaths,
+  type RevertRequest,
+} from "./revert-request.ts";
 
 const NOT_REVERTED = Change.children | Change.copied | Change.properties;
-
-function baseTarget(wc: WorkingCopy, path: Path, entry: Entry, relink = false): RestoreTarget {
-  const content = () => {
-    const source = wc.sourceOf(path, entry);
-    if (source) return { source };
-    throw new FsvsError(
-      `cannot revert ${dotted(path)}: no repository has it`,
-      'commit it, or run "fsvs sync-repos"',
-    );
-  };
-  return { entry, content, isBase: true, relink };
-}
 
 /**
  * Returns the changes in the scopes, the other names of changed hard links, and the entries that
@@ -119,44 +90,6 @@ function reportDeeper(
     wc,
     changes.filter(isLeft).map(({ path }) => path),
   );
-}
-
-function reportDeeperPaths({ context }: WorkingCopy, [first, ...others]: readonly Path[]): void {
-  if (first === undefined) return;
-  const subject =
-    others.length === 0 ? "lies deeper, and is" : `and ${others.length} more lie deeper, and are`;
-  context.report({
-    type: "notice",
-    message: `${dotted(first)} ${subject} not reverted; -R covers all below a directory`,
-  });
-}
-
-/**
- * Reports named paths that lie outside the boundary. Then excludes the settings and any filesystem
- * mounted after `revision`, unless they are named.
- */
-function narrowBoundary(wc: WorkingCopy, scopes: readonly Scope[], revision: number): void {
-  const { boundary, context, location } = wc;
-  const named = scopes.map(({ path }) => path);
-  reportNamedOutside(context, boundary, named);
-  boundary.narrow([
-    ...settingsUnlessNamed(context, location.root, named),
-    ...mountedSince(wc, revision, named),
-  ]);
-}
-
-function applyAndReport(
-  wc: LockedWorkingCopy,
-  planner: RestorePlanner,
-  events: readonly EntryEvent[],
-  dryRun: boolean,
-): void {
-  const { plan, edits } = planner;
-  if (!dryRun && (edits.size > 0 || !plan.isEmpty)) applyPlan(wc, "revert", plan, edits);
-  for (const event of contentsFirst(events, ({ path }) => path)) {
-    const written = event.size === UNKNOWN_SIZE && !dryRun ? wc.tree.stat(event.path) : undefined;
-    wc.context.report({ ...event, size: written?.size ?? event.size });
-  }
 }
 
 /** Whether a path's add mark can be dropped without losing an entry below it that must stay. */
@@ -242,115 +175,4 @@ function withoutUnrevertedChildren(wc: WorkingCopy, events: readonly EntryEvent[
       ? { ...event, changes: (event.changes & ~Change.children) | Change.maybe }
       : event,
   );
-}
-
-/** Plans to remove the versioned entries that the revision does not have. */
-function removeAddedSince(
-  wc: WorkingCopy,
-  planner: RestorePlanner,
-  snapshot: Snapshot,
-  scopes: readonly Scope[],
-): EntryEvent[] {
-  const isHidden = withinAny(snapshot.absent);
-  const listed = new Map(scopes.flatMap(({ path, depth }) => wc.entries.walk(path, depth)));
-  const removed = new Set<Path>();
-  const events: EntryEvent[] = [];
-  for (const [path, entry] of contentsFirst(listed, ([at]) => at)) {
-    const isAddedSince =
-      path !== ROOT &&
-      entry.origin === "repository" &&
-      !entry.unversioned &&
-      !entry.absent &&
-      !snapshot.entries.has(path);
-    if (!isAddedSince || isHidden(path) || wc.boundary.excludes(path)) continue;
-    const found = planner.plan.observe(path, entry);
-    if (!found) continue;
-    const names = found.stat.kind === "directory" ? wc.tree.directory(path).list() : [];
-    if (!names.every(({ path: name }) => removed.has(join(path, name)))) continue;
-    if (lacksContent(entry) || isPipeSource(entry, found))
-      wc.context.report({
-        type: "notice",
-        message: `${dotted(path)} stays: the repository does not have its content`,
-      });
-    else if (planner.remove(path, found)) {
-      removed.add(path);
-      events.push(entryEvent(path, entry, Change.deleted));
-    }
-  }
-  return events;
-}
-
-function planRevertTo(
-  wc: WorkingCopy,
-  { scopes, mentionsDeeper }: RevertRequest,
-  revision: RevisionSpec,
-): { planner: RestorePlanner; events: EntryEvent[] } {
-  const snapshot = readOverlaidSnapshot(
-    wc,
-    revision,
-    scopes.map(({ path }) => path),
-    false,
-    "restore",
-  );
-  narrowBoundary(wc, scopes, snapshot.revision);
-  const differing = differingPaths(
-    wc,
-    snapshot,
-    scopes.map(({ path }) => path),
-  );
-  reportLeftAlone(
-    wc.context,
-    wc.boundary.exclusionsOf(differing.filter((path) => inScopes(path, scopes))),
-  );
-  if (mentionsDeeper)
-    reportDeeperPaths(
-      wc,
-      differing.filter((path) => !inScopes(path, scopes) && !wc.boundary.excludes(path)),
-    );
-  const misplaced = wronglyLinked(
-    wc,
-    [...snapshot.entries].filter(([path]) => inScopes(path, scopes) && !wc.boundary.excludes(path)),
-  );
-  const targetOf = (path: Path, entry: Entry): RestoreTarget => ({
-    entry,
-    content: () => contentAt(path, entry, snapshot.specialTexts.get(path)),
-    isBase: false,
-    relink:
-      misplaced.has(path) ||
-      (linkTokenOf(entry) !== linkTokenOf(wc.entries.get(path)) && entry.kind !== "directory"),
-  });
-  const planner = new RestorePlanner(wc, (path) => {
-    const listed = wc.entries.get(path);
-    if (listed?.kind === "directory" && listed.origin !== "added")
-      return baseTarget(wc, path, listed);
-    return targetOf(path, snapshot.directoryAbove(path));
-  });
-  const events = removeAddedSince(wc, planner, snapshot, scopes);
-  for (const [path, entry] of snapshot.entries) {
-    const changes = inScopes(path, scopes) ? planner.restore(path, targetOf(path, entry)) : 0;
-    if (changes === 0) continue;
-    const isNew = changes === Change.deleted && !wc.entries.get(path);
-    events.push(entryEvent(path, entry, isNew ? Change.new : changes));
-  }
-  reportHidden(wc, snapshot.absent);
-  return { planner, events };
-}
-
-/**
- * Gives the scopes the content and metadata of a revision. The base stays, so the result is a
- * local change. Versioned entries that the revision does not have are removed.
- */
-export function revertTo(
-  wc: LockedWorkingCopy,
-  request: RevertRequest,
-  revision: RevisionSpec,
-): void {
-  const { dryRun } = request;
-  if (!dryRun) completeTakeover(wc);
-  const { planner, events } = planRevertTo(wc, request, revision);
-  wc.context.warnings.warn(
-    "mixed-rev-wc",
-    "the entries keep their base revision, so they will show as changed",
-  );
-  applyAndReport(wc, planner, events, dryRun);
 }

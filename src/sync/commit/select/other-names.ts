@@ -2,9 +2,9 @@
  * Finds the other names that a file has or had: before a rename of it or its directory, or as hard
  * links. A file's pipe, and the fact that it was purged, follow it to its new name.
  */
-import type { LocalChange } from "../../model/change.ts";
-import { EntryError, unless } from "../../model/errors.ts";
-import { type FileStat, identityOf } from "../../model/metadata.ts";
+import type { LocalChange } from "../../../model/change.ts";
+import { EntryError, unless } from "../../../model/errors.ts";
+import { type FileStat, identityOf } from "../../../model/metadata.ts";
 import {
   absolute,
   ancestorsOf,
@@ -13,11 +13,11 @@ import {
   nameOf,
   parentOf,
   type Path,
-} from "../../model/path.ts";
-import { bornAt } from "../../sys/filesystem/birth-time.ts";
-import { type FileRecord, fileRecordOf } from "../../waa/path-memory.ts";
-import type { WorkingCopy } from "../../working-copy/working-copy.ts";
-import type { Omissions } from "./omissions.ts";
+} from "../../../model/path.ts";
+import { bornAt } from "../../../sys/filesystem/birth-time.ts";
+import { type FileRecord, fileRecordOf } from "../../../waa/path-memory.ts";
+import type { WorkingCopy } from "../../../working-copy/working-copy.ts";
+import type { Omissions } from "../omissions.ts";
 
 /**
  * Whether this is the file that the record describes. Inodes are reused quickly, so it must also
