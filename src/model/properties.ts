@@ -69,6 +69,10 @@ export const isDerived = (name: Bytes): boolean => DERIVED.has(name) || name.sta
 export const userProperties = (properties: Properties): Properties =>
   new Map([...properties].filter(([name]) => !isDerived(name)));
 
+/** The properties that a person chose: `userProperties`, plus a registered entry's command. */
+export const userPropertiesAndCommand = (properties: Properties): Properties =>
+  new Map([...properties].filter(([name]) => !isDerived(name) || name === Property.command));
+
 export function applyChanges(base: Properties, changes: PropertyChanges | undefined): Properties {
   if (changes === undefined || changes.size === 0) return base;
   const result = new Map(base);

@@ -17,10 +17,8 @@ import {
   applyChanges,
   changesBetween,
   guardsOf,
-  isDerived,
+  userPropertiesAndCommand,
   NO_PROPERTIES,
-  type Properties,
-  Property,
   withGuards,
 } from "../../model/properties.ts";
 import { isIgnored } from "../../scan/new-entries.ts";
@@ -28,10 +26,6 @@ import type { EntryList } from "../../waa/list/entry-list.ts";
 import { innerCopiesOf, withInnerCopies } from "../../working-copy/boundary/inner.ts";
 import { editedEntry, markParentsAdded } from "../marks/entry-edits.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
-
-/** The properties that a person chose, and not those that describe the file. */
-const chosenOf = (properties: Properties): Properties =>
-  new Map([...properties].filter(([name]) => !isDerived(name) || name === Property.command));
 
 class MarkCarrier {
   readonly edits: EntryEdits = new Map();
@@ -49,7 +43,7 @@ class MarkCarrier {
     const own =
       old.origin === "repository" && this.isSameHistory(old.url)
         ? NO_PROPERTIES
-        : chosenOf(old.properties);
+        : userPropertiesAndCommand(old.properties);
     const wanted = applyChanges(applyChanges(entry.properties, own), old.pendingProperties);
     const guards = entry.kind === "file" ? guardsOf(currentProperties(old)) : NO_PROPERTIES;
     const pending =
@@ -76,7 +70,7 @@ class MarkCarrier {
       old.origin === "copy"
         ? old.copyFrom && this.isSameHistory(old.copyFrom.url)
         : old.origin === "copied" && parent && isCopied(parent);
-    const properties = chosenOf(currentProperties(old));
+    const properties = userPropertiesAndCommand(currentProperties(old));
     const stat = wc.tree.stat(path);
     if (keepsCopy || old.origin === "added") {
       markParentsAdded(wc, edits, path);

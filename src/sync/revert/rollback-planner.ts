@@ -20,10 +20,8 @@ import {
   changesBetween,
   guardsOf,
   hasOneWayPipe,
-  isDerived,
+  userPropertiesAndCommand,
   NO_PROPERTIES,
-  type Properties,
-  Property,
   storesContent,
   withGuards,
 } from "../../model/properties.ts";
@@ -42,10 +40,6 @@ export interface RollbackGoal {
   readonly paths: readonly Path[];
   readonly snapshot: OverlaidSnapshot;
 }
-
-/** The properties that a person chose, and not those that describe the file. */
-const chosen = (properties: Properties): Properties =>
-  new Map([...properties].filter(([name]) => !isDerived(name) || name === Property.command));
 
 /** Whether the repository could give the entry's content back. */
 function isRecoverable(entry: Entry): boolean {
@@ -203,11 +197,12 @@ export class RollbackPlanner {
     // A rollback never removes a pipe, so keep the current guards.
     const guards =
       entry && old.kind === "file" ? guardsOf(currentProperties(entry)) : NO_PROPERTIES;
-    const wanted = withGuards(chosen(old.properties), guards);
+    const wanted = withGuards(userPropertiesAndCommand(old.properties), guards);
     const becomesDirectory = entry && old.kind === "directory" && entry.kind !== "directory";
     if (entry && !becomesDirectory) {
-      if (changesBetween(chosen(currentProperties(entry)), wanted).size === 0) return 0;
-      const pendingProperties = changesBetween(chosen(entry.properties), wanted);
+      if (changesBetween(userPropertiesAndCommand(currentProperties(entry)), wanted).size === 0)
+        return 0;
+      const pendingProperties = changesBetween(userPropertiesAndCommand(entry.properties), wanted);
       this.edits.set(path, { ...entry, pendingProperties });
       return Change.properties;
     }
