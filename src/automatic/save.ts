@@ -2,27 +2,26 @@
 import { localRepository } from "../config/areas.ts";
 import type { Context } from "../config/context.ts";
 import { enclosingWorkingCopy, type Location, locationOf } from "../config/location.ts";
-import type { Bytes } from "../model/text/bytes.ts";
 import { Change } from "../model/change.ts";
-import { counted } from "../model/text/counted.ts";
 import { FsvsError } from "../model/errors.ts";
 import { changeEvent, skipped } from "../model/events.ts";
 import { absolute, type Path, relativeTo, ROOT } from "../model/path.ts";
+import type { Bytes } from "../model/text/bytes.ts";
+import { counted } from "../model/text/counted.ts";
 import { shellWord } from "../model/text/shell-word.ts";
-import { Groups } from "../scan/patterns/groups.ts";
 import { isIgnored } from "../scan/new-entries.ts";
+import { Groups } from "../scan/patterns/groups.ts";
 import { readPatterns } from "../scan/patterns/pattern-list.ts";
 import { fittingPreset, type PresetName, withPreset } from "../scan/patterns/presets.ts";
 import { scan } from "../scan/scan.ts";
 import type { CommitRequest } from "../sync/commit/commit.ts";
 import { revisionProperties } from "../sync/commit/revision-properties.ts";
-import type { SelectionRequest } from "../sync/commit/selection.ts";
+import type { SelectionRequest } from "../sync/commit/select/selection.ts";
 import { commitWithHooks } from "../sync/commit/with-hooks.ts";
+import { withLock } from "../sync/recovery.ts";
 import { defineUrls, localUrl } from "../sync/setup/create.ts";
 import { reportLostRepository } from "../sync/setup/local-repository.ts";
 import { addPreset } from "../sync/setup/patterns.ts";
-import { withLock } from "../sync/recovery.ts";
-import { readWorkingCopy, type WorkingCopy } from "../working-copy/working-copy.ts";
 import { ScanOption } from "../sys/filesystem/scanner.ts";
 import { Boundary, ownFiles } from "../working-copy/boundary/boundary.ts";
 import { excludeInnerCopies } from "../working-copy/boundary/inner.ts";
@@ -31,6 +30,7 @@ import {
   refuseIfSecretsMayHaveMoved,
   refuseMovedTree,
 } from "../working-copy/identity/moved-trees.ts";
+import { readWorkingCopy, type WorkingCopy } from "../working-copy/working-copy.ts";
 import { changesMessage, firstSaveMessage } from "./save-message.ts";
 
 export interface SavePlace {
@@ -44,23 +44,23 @@ export interface SaveRequest extends SelectionRequest {
   /** By default, one that says what changed. */
   readonly message: Bytes | undefined;
   readonly dryRun: boolean;
-  /** Nobody is watching, so a directory that is suddenly empty is not saved. */
+  /** Don't save a directory that is suddenly empty, since nobody is watching. */
   readonly unattended: boolean;
   /** Store a working copy that was moved into this one as plain files. */
   readonly startsAnew: boolean;
-  /** Says what is being set up. Unlike a notice, -q silences this. */
+  /** Reports what is being set up. Unlike a notice, this is silenced by -q. */
   readonly tell: (message: Bytes) => void;
   readonly onOpened: (wc: WorkingCopy) => void;
 }
 
-/** Whether a working copy keeps a directory out, which must then not go to its repository. */
+/** Whether a working copy ignores or excludes a directory, which must then be saved by itself. */
 const keepsOut = (wc: WorkingCopy, path: Path): boolean =>
   isIgnored(wc.tree, wc.entries, wc.rules(), path) ||
   wc.boundary.exclusionAt(path)?.reason === "inner";
 
 /**
- * The working copy that holds a folder; or the folder itself, which is to become one. Unless
- * `startsAnew`, it throws if the folder seems to be a working copy that was moved.
+ * Returns the working copy that holds a folder, or the folder itself if it is to become one. Unless
+ * `startsAnew` is set, it throws if the folder looks like a moved working copy.
  */
 export function findSavePlace(
   context: Context,
@@ -89,7 +89,7 @@ export function findSavePlace(
 const hasNoCommit = (wc: WorkingCopy): boolean =>
   [...wc.state.urls.values()].every(({ current }) => current === 0);
 
-/** A dry run of a first save, which must create neither the lock nor the list of patterns. */
+/** Shows what a first save would store, without creating the lock or the list of patterns. */
 function preview(wc: WorkingCopy, request: SelectionRequest, preset: PresetName | undefined): void {
   const { context, location } = wc;
   const own = readPatterns(location, context.warnings);

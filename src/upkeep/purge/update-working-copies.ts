@@ -1,4 +1,7 @@
-/** Takes what a purge has erased out of the working copies on this machine. Their files stay. */
+/**
+ * Removes what a purge has erased from the state of this machine's working copies.
+ * Their files stay on disk.
+ */
 import type { Context } from "../../config/context.ts";
 import { loadWorkingCopyOptions, type Location } from "../../config/location.ts";
 import { Options, Rank } from "../../config/options.ts";
@@ -35,12 +38,12 @@ import { addPurged } from "../../working-copy/secrets/purged.ts";
 import { readWorkingCopy, WorkingCopy } from "../../working-copy/working-copy.ts";
 import { type Span, Spans } from "./spans.ts";
 
-/** A working copy with one of its URLs, which leads into the repository. */
-interface User {
+/** A working copy, with one of its URLs that points into the purged repository. */
+interface AffectedCopy {
   readonly location: Location;
   readonly url: Url;
   readonly isErased: (path: Path, revision: number) => boolean;
-  /** The paths of which something is erased, whether or not they are versioned now. */
+  /** The paths that the purge affects, whether or not they are versioned now. */
   readonly paths: readonly Path[];
 }
 
@@ -54,8 +57,8 @@ function namesUsedIn(context: Context, location: Location): Names {
 }
 
 /**
- * The revision, or if a prune has dropped the directory from it, the first one that was kept. That
- * is all that a purge could see of what a working copy has from the older one.
+ * Returns `revision` or, if a prune has dropped the directory from it, the first later one that has
+ * it. A purge can only have seen that one.
  */
 function firstKept({ folder, path }: LocalPlace, revision: number): number {
   return FsRepository.use(folder, (repository) => {
@@ -65,7 +68,7 @@ function firstKept({ folder, path }: LocalPlace, revision: number): number {
   });
 }
 
-function erasedTest(place: LocalPlace, names: Names, spans: Spans): User["isErased"] {
+function erasedTest(place: LocalPlace, names: Names, spans: Spans): AffectedCopy["isErased"] {
   const standInFor = cached((revision: number) => firstKept(place, revision));
   return (path, revision) => {
     if (path === ROOT) return false;
@@ -75,8 +78,16 @@ function erasedTest(place: LocalPlace, names: Names, spans: Spans): User["isEras
   };
 }
 
-/** One working copy that cannot be read or changed does not keep the others from their turn. */
-function eachUser(context: Context, folder: Bytes, spans: Spans, work: (user: User) => void): void {
+/**
+ * Calls `work` for each working copy that uses the repository. One that fails
+ * does not stop the others.
+ */
+function forEachAffected(
+  context: Context,
+  folder: Bytes,
+  spans: Spans,
+  work: (affected: AffectedCopy) => void,
+): void {
   for (const location of knownLocations(context.areas).filter(({ root }) => isFolder(root))) {
     try {
       for (const url of readUrls(location)) {
@@ -96,8 +107,8 @@ function eachUser(context: Context, folder: Bytes, spans: Spans, work: (user: Us
   }
 }
 
-/** Also those that are marked as copies of something erased. */
-function erasedEntries(wc: WorkingCopy, { url, isErased }: User): Path[] {
+/** Returns the topmost erased entries, including those marked as copies of something erased. */
+function erasedEntries(wc: WorkingCopy, { url, isErased }: AffectedCopy): Path[] {
   const isGone = (source: Source | undefined): boolean =>
     source?.url === url.id && isErased(source.path, source.revision);
   const listed = wc.entries.walk().filter(([path, entry]) => isGone(wc.sourceOf(path, entry)));
@@ -113,11 +124,11 @@ function ignore({ location, context }: LockedWorkingCopy, paths: readonly Path[]
   writePatterns(location, [...added, ...others]);
 }
 
-function forget(wc: LockedWorkingCopy, user: User): void {
-  const { url, isErased } = user;
+function forget(wc: LockedWorkingCopy, affected: AffectedCopy): void {
+  const { url, isErased } = affected;
   const state = wc.urlState(url);
   const stays = (path: Path): boolean => !isErased(path, revisionOf(state, path));
-  const paths = erasedEntries(wc, user);
+  const paths = erasedEntries(wc, affected);
   const { edits, hidden } = new Layers(wc.state, wc.urls).afterCommit(url.id, paths, []);
   const exceptions = new Map(
     [...state.exceptions].filter(([path, at]) => at === null || stays(path)),
@@ -126,9 +137,10 @@ function forget(wc: LockedWorkingCopy, user: User): void {
   const kept = encodeLoose(
     decodeLoose(hidden).filter(([path, entry]) => entry.url !== url.id || stays(path)),
   );
-  wc.trash.erase(withinAny([...paths, ...user.paths]));
-  // The pattern comes first: a file that is neither listed nor ignored would be in the next commit.
-  const unlisted = user.paths.filter((path) => !wc.entries.get(path));
+  wc.trash.erase(withinAny([...paths, ...affected.paths]));
+  // Ignore the files before unlisting them, or a crash in between would let the next
+  // commit store them again.
+  const unlisted = affected.paths.filter((path) => !wc.entries.get(path));
   const sideFiles = paths
     .flatMap((top) => wc.entries.walk(top))
     .flatMap(([path, { conflict = [] }]) => conflict.map((name) => join(parentOf(path), name)));
@@ -146,16 +158,20 @@ function forget(wc: LockedWorkingCopy, user: User): void {
 
 export function forgetErased(context: Context, folder: Bytes, erased: readonly Span[]): void {
   if (erased.length === 0) return;
-  eachUser(context, folder, new Spans(erased), (user) =>
-    changeWorkingCopy(context, user.location, (wc) => forget(wc, user)),
+  forEachAffected(context, folder, new Spans(erased), (affected) =>
+    changeWorkingCopy(context, affected.location, (wc) => forget(wc, affected)),
   );
 }
 
 /** Whether a working copy on this machine still lists something of the span. */
 export function isListed(context: Context, folder: Bytes, span: Span): boolean {
   let found = false;
-  eachUser(context, folder, new Spans([span]), (user) => {
-    found ||= readWorkingCopy(context, user.location, (wc) => erasedEntries(wc, user).length > 0);
+  forEachAffected(context, folder, new Spans([span]), (affected) => {
+    found ||= readWorkingCopy(
+      context,
+      affected.location,
+      (wc) => erasedEntries(wc, affected).length > 0,
+    );
   });
   return found;
 }

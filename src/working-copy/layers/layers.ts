@@ -1,4 +1,4 @@
-/** The trees of all URLs, laid over each other. The entry list holds the top one of each path. */
+/** Holds the trees of all URLs as layers. The entry list has the topmost entry of each path. */
 import type { Url } from "../../config/urls.ts";
 import { baseOf, type Entry, type EntryEdits, isCopied } from "../../model/entry.ts";
 import { FsvsError } from "../../model/errors.ts";
@@ -11,13 +11,13 @@ import { overlay } from "./overlay.ts";
 /** A path whose top entry is to change. */
 export interface Transition {
   readonly path: Path;
-  /** Undefined also for an entry that was only marked to be added. */
+  /** This is undefined for a new path, and for one that was only marked to be added. */
   readonly from: Entry | undefined;
   readonly to: Entry | undefined;
 }
 
 export interface Overlay {
-  /** In tree order. */
+  /** The transitions are in tree order. */
   readonly transitions: readonly Transition[];
   readonly hidden: Buffer;
 }
@@ -26,33 +26,34 @@ export class Layers {
   private readonly entries: EntryList;
   private readonly urls: readonly Url[];
   /**
-   * For each URL, the entries that are not in the list as they stand: hidden, changed or (null)
-   * gone.
+   * For each URL, the entries that differ from the entry list: hidden, changed, or removed (null).
    */
-  private readonly apart = new Map<number, Map<Path, Entry | null>>();
+  private readonly overrides = new Map<number, Map<Path, Entry | null>>();
 
   /** `urls` has the highest layer first. */
   constructor({ entries, hidden }: Pick<State, "entries" | "hidden">, urls: readonly Url[]) {
     this.entries = entries;
     this.urls = urls;
-    for (const [path, entry] of decodeLoose(hidden)) this.of(entry.url).set(path, entry);
+    for (const [path, entry] of decodeLoose(hidden)) this.overridesOf(entry.url).set(path, entry);
   }
 
-  private of(url: number): Map<Path, Entry | null> {
-    const layer = this.apart.get(url) ?? new Map<Path, Entry | null>();
-    this.apart.set(url, layer);
+  private overridesOf(url: number): Map<Path, Entry | null> {
+    const layer = this.overrides.get(url) ?? new Map<Path, Entry | null>();
+    this.overrides.set(url, layer);
     return layer;
   }
 
-  /** 0 for the highest layer, and Infinity for what is no URL of the working copy. */
+  /**
+   * Returns 0 for the highest layer, and Infinity for a URL that the working copy does not have.
+   */
   rank(url: number): number {
     const index = this.urls.findIndex(({ id }) => id === url);
     return index < 0 ? Infinity : index;
   }
 
   get(url: number, path: Path): Entry | undefined {
-    const apart = this.of(url).get(path);
-    if (apart !== undefined) return apart ?? undefined;
+    const overrides = this.overridesOf(url).get(path);
+    if (overrides !== undefined) return overrides ?? undefined;
     const visible = this.entries.get(path);
     return visible?.origin === "repository" && visible.url === url ? visible : undefined;
   }
@@ -64,7 +65,7 @@ export class Layers {
       .flatMap((top) => this.entries.walk(top))
       .filter(([, entry]) => entry.origin === "repository" && entry.url === url);
     const found = new Map(listed);
-    for (const [path, entry] of this.of(url)) {
+    for (const [path, entry] of this.overridesOf(url)) {
       if (!isWanted(path)) continue;
       if (entry) found.set(path, entry);
       else found.delete(path);
@@ -73,11 +74,11 @@ export class Layers {
   }
 
   set(url: number, path: Path, entry: Entry): void {
-    this.of(url).set(path, entry);
+    this.overridesOf(url).set(path, entry);
   }
 
   remove(url: number, tops: readonly Path[]): void {
-    for (const path of this.within(url, tops).keys()) this.of(url).set(path, null);
+    for (const path of this.within(url, tops).keys()) this.overridesOf(url).set(path, null);
   }
 
   private candidates(path: Path): Entry[] {
@@ -85,7 +86,7 @@ export class Layers {
   }
 
   private affectedPaths(): Path[] {
-    const paths = new Set([...this.apart.values()].flatMap((layer) => [...layer.keys()]));
+    const paths = new Set([...this.overrides.values()].flatMap((layer) => [...layer.keys()]));
     let covered: Path | undefined;
     for (const path of sortPaths(paths)) {
       if (path === ROOT || (covered !== undefined && isWithin(path, covered))) continue;
@@ -94,7 +95,7 @@ export class Layers {
         this.candidates(path)[0]?.kind === "directory"
       )
         continue;
-      // What other layers have below a directory that goes is hidden with it.
+      // When a directory stops showing, so does everything that other layers have below it.
       covered = path;
       for (const [inner] of this.entries.walk(path)) paths.add(inner);
     }
@@ -121,15 +122,15 @@ export class Layers {
         (this.rank(listed.url) < Infinity || (to && path !== ROOT));
       const from = isBase ? listed : undefined;
       const sameEntry =
-        from && to && from.url === to.url && this.of(to.url).get(path) === undefined;
+        from && to && from.url === to.url && this.overridesOf(to.url).get(path) === undefined;
       if ((from ?? to) && !sameEntry) transitions.push({ path, from, to });
     }
     return { transitions, hidden: encodeLoose(hidden) };
   }
 
   /**
-   * Takes in a commit to one URL. Unlike `overlay`, it brings no hidden entry to the top: those
-   * are not on disk, and the next update fetches them.
+   * Applies a commit to one URL's layer. Unlike `overlay`, it does not bring hidden entries to the
+   * top: they are not on disk, and the next update fetches them.
    */
   afterCommit(
     url: number,
@@ -148,7 +149,8 @@ export class Layers {
       }
     };
     const isDeleted = withinAny(deleted);
-    for (const path of this.of(url).keys()) if (isDeleted(path)) this.of(url).delete(path);
+    for (const path of this.overridesOf(url).keys())
+      if (isDeleted(path)) this.overridesOf(url).delete(path);
     deleted.forEach(clear);
     for (const [path, entry] of committed) {
       const listed = edits.get(path) === null ? undefined : this.entries.get(path);
@@ -158,11 +160,11 @@ export class Layers {
       }
       if (listed?.kind === "directory" && entry.kind !== "directory") clear(path);
       else hide(path, listed);
-      this.of(url).delete(path);
+      this.overridesOf(url).delete(path);
       edits.set(path, entry);
     }
     const hidden = this.urls.flatMap(({ id }) =>
-      [...this.of(id)].filter((item): item is [Path, Entry] => item[1] !== null),
+      [...this.overridesOf(id)].filter((item): item is [Path, Entry] => item[1] !== null),
     );
     return { edits, hidden: encodeLoose(hidden) };
   }
