@@ -2,7 +2,7 @@
 import * as fs from "node:fs";
 import { join } from "node:path";
 import t from "tap";
-import { differences, linkGroups } from "../exact/judge.js";
+import { differences, linkGroups } from "../fixtures/judge.js";
 import { PROJECT, sandbox } from "../fixtures/sandbox.js";
 import { needsRoot } from "../fixtures/tree.js";
 

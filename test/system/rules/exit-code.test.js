@@ -1,7 +1,7 @@
 // Rule 5: exit 0 means done.
 import t from "tap";
 import { isClean, restored, savedTree } from "../../fixtures/accidents.js";
-import { USER, userSandbox } from "../../exact/ordinary-user.js";
+import { USER, userSandbox } from "../../fixtures/ordinary-user.js";
 import { workingCopy } from "../../fixtures/sandbox.js";
 import { directory, file, needsRoot } from "../../fixtures/tree.js";
 

@@ -1,5 +1,5 @@
 import t from "tap";
-import { userSandbox } from "../../exact/ordinary-user.js";
+import { userSandbox } from "../../fixtures/ordinary-user.js";
 
 t.test("a user commits and tags after a crash just before a revision counted", async (t) => {
   const { box, asUser } = userSandbox(t);
