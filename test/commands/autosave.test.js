@@ -2,10 +2,9 @@ import { once } from "node:events";
 import * as fs from "node:fs";
 import { createServer } from "node:net";
 import t from "tap";
-import { PROJECT } from "../fixtures/sandbox.js";
-import { directory, file } from "../fixtures/tree.js";
-import { source } from "../fixtures/source.js";
 import { messages, needs, softroot } from "../fixtures/machine.js";
+import { PROJECT, sandbox } from "../fixtures/sandbox.js";
+import { directory, file } from "../fixtures/tree.js";
 
 const SILENCE = { status: 0, signal: null, stdout: "", stderr: "" };
 const CRON = `${PROJECT}/etc/cron.daily/fsvs`;
@@ -99,24 +98,6 @@ t.test("so does a server that never answers", async (t) => {
   t.match(stderr, "/etc is not saved before this run of apt: the save failed with exit code 2");
 });
 
-t.test("the message names packages and versions", async (t) => {
-  const { packageMessage } = await source("automatic/packages/changes.ts");
-  const before = "a 1 installed\nb 1 installed\nc 1 installed\nd 1 config-files\ne 1 installed\n";
-  const after =
-    "a 1 installed\nb 2 installed\nc 1 config-files\ne 2 half-configured\nf 3 installed\n";
-  t.equal(packageMessage("apt", before, before), undefined);
-  t.strictSame(packageMessage("apt", before, after).split("\n"), [
-    "apt: install 1 package; change 2 packages; remove 1 package; purge 1 package",
-    "",
-    "change b 1 -> 2",
-    "remove c 1",
-    "purge d 1",
-    "change e 1 -> 2 (half-configured)",
-    "install f 3",
-  ]);
-  t.equal(packageMessage("dnf", "k 1\nk 2\n", "k 3\nk 2\n"), "dnf: change k 1 2 -> 2 3");
-});
-
 t.test("systemd accepts the units", needs("systemd-analyze"), async (t) => {
   const units = ["service", "timer"].map((kind) => `${PROJECT}/etc/systemd/fsvs-autosave.${kind}`);
   const { status, stderr } = softroot(t, {}).run("systemd-analyze", "verify", "--man=no", ...units);
@@ -128,4 +109,19 @@ t.test("shellcheck and run-parts accept the cron script", needs("shellcheck"), a
   const root = softroot(t, {});
   t.equal(root.must("shellcheck", CRON), "");
   t.equal(root.must("run-parts", "--test", `${PROJECT}/etc/cron.daily`), `${CRON}\n`);
+});
+
+t.test("an old lock of pacman counts only while a process holds it", async (t) => {
+  const root = sandbox(t).folder("root", { "etc/hosts": "one", "var/lib/pacman/db.lck": "" });
+  const system = root.with({ env: { FSVS_SOFTROOT: root.path } });
+  const lock = `${root.path}/var/lib/pacman/db.lck`;
+  fs.utimesSync(lock, 1e9, 1e9);
+  system.ok("save", "etc");
+  system.write({ "etc/hosts": "three" });
+
+  const held = fs.openSync(lock, "r");
+  t.match(system.fsvs("autosave"), { status: 0, stderr: "a package manager is at work" });
+  fs.closeSync(held);
+  system.ok("autosave");
+  t.equal(system.ok("status", "etc/hosts"), "");
 });

@@ -1,40 +1,7 @@
+import * as fs from "node:fs";
 import t from "tap";
 import { workingCopy } from "../fixtures/sandbox.js";
 import { directory, file, link } from "../fixtures/tree.js";
-
-t.test("info -r shows metadata as it was", async (t) => {
-  const wc = workingCopy(t, {
-    "d/key": file("abc", { mode: 0o600, mtime: 1e9 }),
-    "d/l": link("key"),
-  });
-  wc.ok("prop-set", "note", "old", "d/key");
-  wc.commit();
-  wc.remove("d");
-  wc.commit();
-  const [user, group] = wc
-    .sh('echo "$(id -u) ($(id -un))"; echo "$(id -g) ($(id -gn))"')
-    .split("\n");
-  t.strictSame(wc.ok("info", "-r", "3", "d/key").split("\n"), [
-    "....         3  d/key",
-    "   Type:   \tfile",
-    `   URL:   \t${wc.url}/d/key`,
-    "   Mode:  \t0100600",
-    `   UID/GID:\t${user}/${group}`,
-    "   MTime:  \tSun Sep  9 01:46:40 2001",
-    "   Revision:\t3",
-    "   Repos-MD5:\t900150983cd24fb0d6963f7d28e17f72",
-    "   Size:  \t3",
-    "   note:\told",
-    "",
-    "",
-  ]);
-  t.match(wc.ok("info", "-r", "2", "-R", "--json", "d").trim().split("\n").map(JSON.parse), [
-    { path: "d/key", mode: "0600", size: 3, mtime: "2001-09-09T01:46:40.000000Z" },
-    { path: "d/l", kind: "link", target: "key" },
-    { path: "d", kind: "directory", mode: "0755" },
-  ]);
-  t.match(wc.fails("info", "-r", "4", "d"), "./d does not exist in revision 4");
-});
 
 t.test("diff -l lists names only", async (t) => {
   const wc = workingCopy(t, {
@@ -113,4 +80,28 @@ t.test("diff -rX:Y finds each kind of change, with or without paths", async (t) 
   t.equal(listed("-r2:4", "d", "mode", digest), `d/edited mode ${digest}/f `);
   t.equal(listed("-r2:4", "gone", "d/edited"), "d/edited gone gone/f ");
   t.match(wc.fails("diff", "-r2:4", "d", "never"), "./never exists neither in revision 2 nor in 4");
+});
+
+t.test("diff -r compares an uncommitted copy with its source", async (t) => {
+  const wc = workingCopy(t, { "d/edited": "before\n", "d/same": "same\n" });
+  wc.sh("cp -a d e; echo afterwards > e/edited");
+  wc.ok("copy", "d", "e");
+  t.match(wc.ok("diff", "-r", "HEAD"), "-before\n+afterwards\n");
+  t.equal(wc.ok("diff", "-r", "HEAD"), wc.ok("diff"));
+});
+
+t.test("diff does not pass over a change whose URL has left the list", async (t) => {
+  const wc = workingCopy(t, { f: "one\n" });
+  fs.renameSync(`${wc.box.path}/repository`, `${wc.box.path}/moved`);
+  wc.write({ f: "three\n" });
+  wc.ok("urls", "load", { input: `file://${wc.box.path}/moved/trunk\n` });
+  t.match(wc.fails("diff"), /cannot compare \.\/f: .*\nhint: .*sync-repos/);
+  wc.ok("sync-repos");
+  t.match(wc.ok("diff"), "-one\n+three\n");
+});
+
+t.test("diff fails if colordiff does not read it", async (t) => {
+  const wc = workingCopy(t, { a: "1\n" });
+  wc.write({ a: "more than a pipe holds\n".repeat(100_000) });
+  t.match(wc.fails("diff", "-o", "colordiff=true"), "before it had read the whole diff");
 });

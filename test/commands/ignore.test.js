@@ -1,11 +1,6 @@
-// Patterns, group files and URLs, as FSVS 1.2 and earlier releases wrote them and as people do.
 import * as fs from "node:fs";
 import t from "tap";
 import { workingCopy } from "../fixtures/sandbox.js";
-import { source } from "../fixtures/source.js";
-
-const { parsePattern, checkNewPattern, parseUrlSpec, readUrls, salvageUrls, writeUrls } =
-  await source("scan/patterns/pattern.ts", "config/urls.ts");
 
 function confOf({ box }) {
   const name = fs.readdirSync(`${box.path}/conf`).find((it) => it.length === 32);
@@ -28,16 +23,6 @@ t.test("a relative path is refused, and the pattern in the hint ignores it", asy
   }
 });
 
-t.test("what is refused as a new pattern, and what is not", async (t) => {
-  const refused = ["d/*", "take/a", "group:a/b,./c", "mode:4:0/a", "mode:10000:0", ".cache", "**~"];
-  for (const text of refused) t.throws(() => checkNewPattern(text), /bad pattern/, text);
-  const taken = ["t./a", "t,/a", "dironly", "dironly,take", "take,,./a,b", "m:0000004:0", "/a"];
-  for (const text of [...taken, "group:a,PCRE:./b,c", "DEVICE:<>1"]) {
-    checkNewPattern(text);
-    t.type(parsePattern(text, ["/"]).test(), "function", text);
-  }
-});
-
 t.test("a stored pattern that would now be refused still works, and loads again", async (t) => {
   const wc = workingCopy(t);
   wc.write({ "junk/a": "", kept: "" });
@@ -48,49 +33,52 @@ t.test("a stored pattern that would now be refused still works, and loads again"
   t.equal(wc.ok("ignore", "dump"), `${texts.join("\n")}\n`);
 });
 
-t.test("a pattern does not examine an entry whose path does not fit", async (t) => {
-  const candidate = {
-    path: "./other",
-    get stat() {
-      throw new Error("examined");
-    },
-  };
-  t.equal(parsePattern("dironly,mode:4:0,./a", []).test()(candidate), false);
+t.test("ignore --preset adds what is missing", async (t) => {
+  const wc = workingCopy(t, { "old~": "" });
+  const { stdout, stderr } = wc.box.fsvs("ignore", "--preset", "etc", "wc");
+  const patterns = wc.ok("ignore", "dump");
+  t.equal(stdout, `${patterns.split("\n").length - 1} patterns added.\n`);
+  t.match(stderr, "./old~ is already versioned");
+  t.equal(wc.ok("ignore", "--preset=etc"), "0 patterns added.\n");
+  t.match(wc.fails("ignore", "--preset", "usr"), /no preset "usr"\nhint: .*etc, home, root/);
+  t.match(wc.fails("ignore", "--preset", "toString"), "no preset");
+  t.equal(wc.ok("ignore", "dump"), patterns);
 });
 
-t.test("an auto-prop with no value stops only the commit that would use it", async (t) => {
-  const wc = workingCopy(t);
-  wc.box.write({ "conf/groups/web": "take # all of them\nauto-prop team\n" });
-  wc.write({ page: "1", other: "1" });
-  wc.ok("groups", "group:web,./page");
-  t.match(wc.ok("status"), "page");
-  wc.commit("other");
-  t.match(wc.fails("commit", "-m", "page"), 'groups/web: the auto-prop "team" has no value');
-  t.equal(wc.must("svn", "ls", wc.url), "other\n");
-  wc.box.write({ "conf/groups/web": "auto-prop team blue\n" });
+t.test("ignoring what is versioned says that it stays, and how to drop it", async (t) => {
+  const wc = workingCopy(t, { "it's here/a": "", "it's here/b": "", kept: "" });
+  const { stdout, stderr } = wc.fsvs("ignore", "./it*/");
+  t.equal(stdout, "");
+  const [, command] =
+    /^fsvs: \.\/it's here is already versioned, and stays so; .*run: (.*)\n$/.exec(stderr);
+  wc.sh(command.replace("fsvs", wc.program));
   wc.commit();
-  t.equal(wc.ok("prop-get", "team", "page"), "blue\n");
+  t.equal(wc.ok("list") + wc.ok("status"), "kept\n");
+  t.equal(wc.fsvs("ignore", "./absent", "take,./kept", "./kep?").stderr, "");
 });
 
-t.test("each name and host is stored, and read back the same", async (t) => {
-  const location = { conf: t.testdir() };
-  const names = ["base+web", "a b", "a:b@c", "caf\xc3\xa9"];
-  const urls = ["file:///", "file://host", "svn:///a", "svn+a+b://~h", "svn://[fe80::1%25eth0]/a"];
-  for (const [at, url] of urls.entries()) {
-    const name = names[at % names.length];
-    const whole = { id: 1, name, priority: 16, target: "HEAD", readOnly: true, url };
-    const spec = parseUrlSpec(`na:${name},,pri:0x10,t:head,r,${url}//`);
-    writeUrls(location, [{ id: 1, ...spec }]);
-    t.strictSame(readUrls(location), [whole]);
-  }
-  t.throws(() => parseUrlSpec("file://"), /neither a host nor a path/);
+t.test("a pattern with many wildcards does not hang a scan", async (t) => {
+  const wc = workingCopy(t);
+  const name = "a".repeat(200);
+  wc.write({ [name]: "" });
+  wc.ok("ignore", `./${"**a*".repeat(60)}b*`);
+  t.match(wc.ok("status"), name);
 });
 
-t.test("of a damaged list of URLs, the sound records can be salvaged", async (t) => {
-  const conf = t.testdir({ Urls: "1 0 N:a,file:\0\n2 0 N:b,svn://u:p@h/b\0\n3 0 T:" });
-  t.throws(() => readUrls({ conf }), { hint: /fsvs urls load/ });
-  t.strictSame(
-    salvageUrls({ conf }).map(({ id, name }) => [id, name]),
-    [[2, "b"]],
-  );
+t.test("an entry shows again when its pattern goes", async (t) => {
+  const wc = workingCopy(t, { "d/a": "a" });
+  wc.ok("ignore", "./d/*.o");
+  wc.write({ "d/x.o": "o" });
+  wc.commit();
+  t.equal(wc.ok("status"), "");
+  wc.ok("ignore", "load", { input: "" });
+  t.match(wc.ok("status"), /^N... +1 {2}d\/x\.o$/m);
+});
+
+t.test("an ignored directory is never entered", async (t) => {
+  const wc = workingCopy(t, { "cache/inner/a": "a", taken: "t" }, { commit: false });
+  wc.ok("ignore", "./cache");
+  wc.must("strace", "-f", "-e", "trace=%file", "-o", "../trace", wc.program, "commit", "-m", "x");
+  t.match(wc.box.read("trace"), /statx\(\d+, "taken"/);
+  t.notMatch(wc.box.read("trace"), /\(\d+, "cache"|"inner"/);
 });

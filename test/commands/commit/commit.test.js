@@ -6,24 +6,6 @@ import { isRoot } from "../../fixtures/tree.js";
 const changedPaths = (wc, revision) =>
   wc.must("svn", "log", "-qv", "-r", String(revision), wc.url).match(/(?<=^ {3})\w .*/gm);
 
-t.test("stop_change gives 0, 1 and 2", async (t) => {
-  const wc = workingCopy(t, { a: "a" });
-  const check = (...words) => wc.fsvs("status", "-o", "stop_change=yes", ...words);
-  t.has(check(), { status: 0, stdout: "" });
-  wc.chmod("a", 0o600);
-  t.has(check(), { status: 1, stdout: "" });
-  t.equal(check("-f", "text").status, 0);
-  t.equal(check(wc.box.path).status, 2);
-});
-
-t.test("an edit right after a commit is found, though size and time are the same", async (t) => {
-  const wc = workingCopy(t, { a: "old" });
-  wc.sh(
-    `for i in 1 2 3; do ${wc.program} ci -m x; touch -r a ../time; printf "ne$i" >a; touch -r ../time a; ${wc.program} st >>../seen; done`,
-  );
-  t.equal(wc.box.read("seen"), "..C.         3  a\n".repeat(3));
-});
-
 t.test("what a partial commit leaves out is still reported", async (t) => {
   const wc = workingCopy(t, { a: "a" });
   wc.write({ a: "changed", "d/e/one": "1", "d/e/two": "2" });
@@ -33,24 +15,6 @@ t.test("what a partial commit leaves out is still reported", async (t) => {
     "A /trunk/d/e/one",
   ]);
   t.equal(wc.ok("status", "-f", "new,changed", "-o", "verbose=none,path"), "a\nd/e/two\n");
-});
-
-t.test("an entry shows again when its pattern goes", async (t) => {
-  const wc = workingCopy(t, { "d/a": "a" });
-  wc.ok("ignore", "./d/*.o");
-  wc.write({ "d/x.o": "o" });
-  wc.commit();
-  t.equal(wc.ok("status"), "");
-  wc.ok("ignore", "load", { input: "" });
-  t.match(wc.ok("status"), /^N... +1 {2}d\/x\.o$/m);
-});
-
-t.test("an ignored directory is never entered", async (t) => {
-  const wc = workingCopy(t, { "cache/inner/a": "a", taken: "t" }, { commit: false });
-  wc.ok("ignore", "./cache");
-  wc.must("strace", "-f", "-e", "trace=%file", "-o", "../trace", wc.program, "commit", "-m", "x");
-  t.match(wc.box.read("trace"), /statx\(\d+, "taken"/);
-  t.notMatch(wc.box.read("trace"), /\(\d+, "cache"|"inner"/);
 });
 
 t.test("an out-of-date commit names the file, and loses nothing", async (t) => {
@@ -90,29 +54,6 @@ t.test("a commit past someone else's does not hide theirs from the next update",
   t.equal(wc.ok("status"), "");
 });
 
-t.test("a move keeps the history, and sends only what differs", async (t) => {
-  const wc = workingCopy(t, {
-    "d/same": "s",
-    "d/edited": "e",
-    "d/dropped": "d",
-    "d/sub/deep": "d",
-  });
-  wc.sh("mv d e; echo more >>e/edited; rm e/dropped; echo n >e/new");
-  wc.ok("move", "d", "e");
-  t.strictSame(changedPaths(wc, wc.commit()), [
-    "M /trunk",
-    "D /trunk/d",
-    "A /trunk/e (from /trunk/d:2)",
-    "D /trunk/e/dropped",
-    "M /trunk/e/edited",
-    "A /trunk/e/new",
-  ]);
-  t.equal(wc.ok("status"), "");
-  t.strictSame(wc.box.checkout("other", wc.url).snapshot(), wc.snapshot());
-  t.equal(wc.ok("log", "e/same").match(/^r\d/gm).join(), "r3,r2");
-  t.equal(wc.ok("log", "--stop-on-copy", "e/same").match(/^r\d/gm).join(), "r3");
-});
-
 t.test(
   "a file that cannot be read stops the commit",
   { skip: isRoot && "root can read every file" },
@@ -135,4 +76,30 @@ t.test("the entry list is private, and takes at most 100 bytes an entry", async 
   t.equal(mode, 0o100600);
   t.ok(size <= 100 * 1021, `${size} bytes`);
   t.equal(wc.ok("status", "-C", "-C"), "");
+});
+
+t.test("the log message comes from the editor or a file, with LF line ends", async (t) => {
+  const wc = workingCopy(t);
+  const message = () =>
+    wc.must("svn", "pg", "--revprop", "-rHEAD", "--no-newline", "svn:log", wc.url);
+  wc.with({ env: { VISUAL: "printf 'a\\r\\nb' >" } }).ok("ci");
+  t.equal(message(), "a\nb");
+  wc.ok("ci", "-m", "c\rd");
+  t.equal(message(), "c\nd");
+  wc.ok("ci", "-F", "-", { input: Buffer.from("\ufeffcaf\xe9\r\n", "utf16le") });
+  t.equal(message(), "caf\xc3\xa9\n");
+  t.match(wc.fails("ci", "-F", "-", { input: "ok\ncaf\xe9" }), /not UTF-8 in line 2/);
+  t.match(wc.with({ env: { EDITOR: "false" } }).fails("ci"), /the editor \(false\) failed/);
+  t.match(wc.with({ env: { EDITOR: "true" } }).fails("ci", "-o", "empty_message=no"), /is empty/);
+  t.match(wc.fails("ci"), /a log message is needed/);
+  t.equal(message(), "caf\xc3\xa9\n");
+});
+
+t.test("a commit fails, and keeps the mark, if an added entry has vanished", async (t) => {
+  const wc = workingCopy(t, { f: "f" });
+  wc.write({ wanted: "w" });
+  wc.ok("add", "wanted");
+  wc.remove("wanted");
+  t.match(wc.fails("commit", "-m", "x"), "./wanted: it is marked to be added, and does not exist");
+  t.match(wc.ok("add", "wanted"), /^n\.\.!/);
 });

@@ -1,4 +1,5 @@
 import t from "tap";
+import { isClean } from "../../fixtures/accidents.js";
 import { workingCopy } from "../../fixtures/sandbox.js";
 import { directory, file, link } from "../../fixtures/tree.js";
 
@@ -69,4 +70,43 @@ t.test("marks are cleared, and a copy goes back to its source", async (t) => {
   wc.ok("copy", "d", "e");
   wc.ok("revert", "new", "b", "e");
   t.equal(wc.ok("status", "new", "b", "e/a"), "...+         1  e/a\nN...         1  new\n");
+});
+
+t.test("revert -r -R removes what was versioned since, and keeps new entries", async (t) => {
+  const wc = workingCopy(t, { early: "a" });
+  wc.write({ late: "b", "dir/inner": "c", "held/inner": "d" });
+  wc.commit();
+  wc.write({ "held/new": "n", late: "edited" });
+  wc.ok("revert", "-R", "-r", "2", ".");
+  t.same(wc.tree(), { early: "a", "held/new": "n" });
+  wc.ok("trash", "restore");
+  t.equal(wc.read("late"), "edited");
+});
+
+t.test("revert -r leaves no .mine copy of a file that it brought back before", async (t) => {
+  const wc = workingCopy(t, { f: "one", g: "g" });
+  wc.write({ f: "two" });
+  wc.commit();
+  wc.remove("f");
+  wc.commit();
+  for (const revision of ["2", "3"]) wc.ok("revert", "-r", revision, "f");
+  t.same(wc.tree(), { f: "two", g: "g" });
+});
+
+t.test("update and revert give the parent directory its stored time", async (t) => {
+  const wc = workingCopy(t, { box: directory({ mtime: 1e9 }), "box/note": "one" });
+  const other = wc.box.checkout("other", wc.url);
+  other.write({ "box/note": "two" });
+  other.commit();
+  for (const words of [["update"], ["revert", "box/note"]]) {
+    wc.remove("box/note");
+    wc.ok(...words);
+    t.ok(isClean(wc), words[0]);
+  }
+});
+
+t.test("revert marks a directory that only holds a new entry with ?", async (t) => {
+  const wc = workingCopy(t, { box: directory({ mtime: 1e9 }), "box/old": "a" });
+  wc.write({ "box/fresh": "b" });
+  t.match(wc.ok("revert", "box"), /^\.m\.\? +dir {2}box$/m);
 });

@@ -1,6 +1,6 @@
 import t from "tap";
-import { sandbox, workingCopy } from "../../fixtures/sandbox.js";
 import { softroot } from "../../fixtures/machine.js";
+import { sandbox } from "../../fixtures/sandbox.js";
 
 const files = (paths, prefix = "") => Object.fromEntries(paths.map((path) => [prefix + path, ""]));
 const listed = (folder) => folder.ok("list").split("\n");
@@ -67,28 +67,4 @@ t.test("any other directory gets no preset", async (t) => {
   const site = sandbox(t).folder("site", { "a~": "" });
   t.equal(site.fsvs("save").stderr, "");
   t.equal(site.ok("list"), "a~\n");
-});
-
-t.test("ignore --preset adds what is missing", async (t) => {
-  const wc = workingCopy(t, { "old~": "" });
-  const { stdout, stderr } = wc.box.fsvs("ignore", "--preset", "etc", "wc");
-  const patterns = wc.ok("ignore", "dump");
-  t.equal(stdout, `${patterns.split("\n").length - 1} patterns added.\n`);
-  t.match(stderr, "./old~ is already versioned");
-  t.equal(wc.ok("ignore", "--preset=etc"), "0 patterns added.\n");
-  t.match(wc.fails("ignore", "--preset", "usr"), /no preset "usr"\nhint: .*etc, home, root/);
-  t.match(wc.fails("ignore", "--preset", "toString"), "no preset");
-  t.equal(wc.ok("ignore", "dump"), patterns);
-});
-
-t.test("ignoring what is versioned says that it stays, and how to drop it", async (t) => {
-  const wc = workingCopy(t, { "it's here/a": "", "it's here/b": "", kept: "" });
-  const { stdout, stderr } = wc.fsvs("ignore", "./it*/");
-  t.equal(stdout, "");
-  const [, command] =
-    /^fsvs: \.\/it's here is already versioned, and stays so; .*run: (.*)\n$/.exec(stderr);
-  wc.sh(command.replace("fsvs", wc.program));
-  wc.commit();
-  t.equal(wc.ok("list") + wc.ok("status"), "kept\n");
-  t.equal(wc.fsvs("ignore", "./absent", "take,./kept", "./kep?").stderr, "");
 });

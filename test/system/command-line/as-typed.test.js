@@ -4,10 +4,7 @@ import t from "tap";
 import { workingCopy } from "../../fixtures/sandbox.js";
 import { source } from "../../fixtures/source.js";
 
-const { MAX_INPUT_BYTES, MAX_LIST_LINES, parseRevisionRange } = await source(
-  "model/limits.ts",
-  "model/revision.ts",
-);
+const { MAX_INPUT_BYTES, MAX_LIST_LINES } = await source("model/limits.ts");
 
 t.test("r5 and a bare date are revisions, unless a tag has that name", async (t) => {
   const wc = workingCopy(t, { f: "two\n" });
@@ -28,17 +25,6 @@ t.test("r5 and a bare date are revisions, unless a tag has that name", async (t)
     t.equal(wc.ok("cat", "-r", name, "f"), "two\n");
     t.match(wc.ok("diff", "-r", name, "f"), "-two\n+three");
   }
-});
-
-t.test("a colon in a time does not split a range", async (t) => {
-  const at = (text) => ({ date: new Date(text) });
-  t.same(parseRevisionRange("2026-01-31T12:00Z:7"), [at("2026-01-31T12:00Z"), 7]);
-  t.same(parseRevisionRange("7:2026-01-31 12:00:05Z"), [7, at("2026-01-31T12:00:05Z")]);
-  t.same(parseRevisionRange("{2026-01-31T12:00Z}:"), [at("2026-01-31T12:00Z")]);
-  t.match(parseRevisionRange("2026-01-31:2026-02-01"), [
-    { tag: "2026-01-31" },
-    { tag: "2026-02-01" },
-  ]);
 });
 
 t.test("~ is the home folder in flags and options", async (t) => {

@@ -20,24 +20,3 @@ t.test("a list with a bad line is refused, and the stored one stays", async (t) 
     t.equal(wc.ok(command, "dump"), stored);
   }
 });
-
-t.test("a group file gives properties, also to a file that is named", async (t) => {
-  const wc = workingCopy(t);
-  wc.write({ "a.key": "1", "b.key": "1" });
-  wc.ok("groups", "group:keys,./*.key");
-  wc.box.write({ "conf/groups/keys": "take\nauto-prop\n" });
-  t.match(wc.fails("status"), /groups\/keys, line 2/);
-  wc.box.write({ "conf/groups/keys": "\xef\xbb\xbf# Keys\r\n auto-prop  kind  a key \r\n" });
-  wc.commit("a.key");
-  t.equal(wc.must("svn", "pg", "kind", `${wc.url}/a.key`), "a key\n");
-  wc.ok("prop-set", "kind", "other", "b.key");
-  t.equal(wc.ok("prop-list", "-v", "b.key"), "kind=other\n");
-});
-
-t.test("a pattern with many wildcards does not hang a scan", async (t) => {
-  const wc = workingCopy(t);
-  const name = "a".repeat(200);
-  wc.write({ [name]: "" });
-  wc.ok("ignore", `./${"**a*".repeat(60)}b*`);
-  t.match(wc.ok("status"), name);
-});

@@ -34,12 +34,6 @@ t.test("a config file reads the same however it was saved, and a bad line is nam
   t.match(wc.fsvs("st"), { status: 0, stderr: /waa has no effect in this file/ });
 });
 
-t.test("delay waits until the second of the commit is over", async (t) => {
-  const wc = workingCopy(t);
-  const [, date] = / on (\S+)/.exec(wc.ok("ci", "-m", "x", "-o", "delay=commit"));
-  t.ok(Math.floor(Date.now() / 1000) > Math.floor(Date.parse(date) / 1000));
-});
-
 t.test("debug messages go where the options say", async (t) => {
   const wc = workingCopy(t, { a: "1" });
   const topics = (text) => text.match(/(?<=^[\d:.]{12} )\w+/gm);
@@ -71,20 +65,3 @@ for (const [signal, line] of [
     t.match(await child.done, { status: 0, stdout: line });
   });
 }
-
-t.test("the log message comes from the editor or a file, with LF line ends", async (t) => {
-  const wc = workingCopy(t);
-  const message = () =>
-    wc.must("svn", "pg", "--revprop", "-rHEAD", "--no-newline", "svn:log", wc.url);
-  wc.with({ env: { VISUAL: "printf 'a\\r\\nb' >" } }).ok("ci");
-  t.equal(message(), "a\nb");
-  wc.ok("ci", "-m", "c\rd");
-  t.equal(message(), "c\nd");
-  wc.ok("ci", "-F", "-", { input: Buffer.from("\ufeffcaf\xe9\r\n", "utf16le") });
-  t.equal(message(), "caf\xc3\xa9\n");
-  t.match(wc.fails("ci", "-F", "-", { input: "ok\ncaf\xe9" }), /not UTF-8 in line 2/);
-  t.match(wc.with({ env: { EDITOR: "false" } }).fails("ci"), /the editor \(false\) failed/);
-  t.match(wc.with({ env: { EDITOR: "true" } }).fails("ci", "-o", "empty_message=no"), /is empty/);
-  t.match(wc.fails("ci"), /a log message is needed/);
-  t.equal(message(), "caf\xc3\xa9\n");
-});

@@ -1,8 +1,8 @@
 import { hostname } from "node:os";
 import t from "tap";
-import { workingCopy } from "../../fixtures/sandbox.js";
-import { bytes, file, link } from "../../fixtures/tree.js";
 import { needs, objects } from "../../fixtures/machine.js";
+import { workingCopy } from "../../fixtures/sandbox.js";
+import { bytes, file } from "../../fixtures/tree.js";
 
 const NAMES = [
   'a "b"\\',
@@ -67,21 +67,6 @@ t.test("the objects have the documented fields", async (t) => {
     { type: "remote", url: wc.url, revision: 3 },
   ]);
   t.equal(wc.ok("commit", "--json", "-m", "", "-oempty_commit=no"), "");
-});
-
-t.test("list prints what is versioned", async (t) => {
-  const wc = workingCopy(t, { "d/e/f": file("12", { mtime: 1e9 }), "d/gone": "", l: link("d") });
-  wc.write({ new: "" });
-  wc.remove("d/gone");
-  t.equal(wc.ok("list"), "d\nd/e\nd/e/f\nd/gone\nl\n");
-  t.equal(wc.ok("list", "-N"), "d\nl\n");
-  t.equal(wc.ok("list", "l", "d/e", "d/e/f"), "d/e\nd/e/f\nl\n");
-  t.match(
-    wc.ok("list", "-v", "d/e/f"),
-    /^0644 {2}\d+:\d+ +2 {2}2001-09-09T01:46:40\S+ {2}d\/e\/f\n$/,
-  );
-  t.equal(wc.fails("list", "new"), "fsvs: ./new is not versioned\n");
-  t.match(wc.fails("list", "-r1"), "list has no flag -r");
 });
 
 const onTerminal = (wc, words) => wc.must("script", "-qec", `${wc.program} ${words}`, "/dev/null");

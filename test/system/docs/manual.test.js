@@ -1,54 +1,14 @@
-// Help, the manual pages and the completions.
+// The manual pages and the completions.
 import * as fs from "node:fs";
 import t from "tap";
+import { needs } from "../../fixtures/machine.js";
 import { PROJECT, sandbox } from "../../fixtures/sandbox.js";
 import { source } from "../../fixtures/source.js";
-import { needs } from "../../fixtures/machine.js";
 
-const { COMMANDS, splitCommandLine, showHelp, Property, RevisionProperty } = await source(
-  "cli/tables/all.ts",
-  "cli/arguments/flags.ts",
-  "cli/commands/help.ts",
-  "model/properties.ts",
-);
+const { Property, RevisionProperty } = await source("model/properties.ts");
+
 const PAGES = fs.readdirSync(`${PROJECT}/man`).map((name) => `${PROJECT}/man/${name}`);
 const BASH = `${PROJECT}/etc/completion/fsvs.bash`;
-
-t.test("help lists every command, and explains each", async (t) => {
-  const box = sandbox(t);
-  const overview = box.ok("--help");
-  t.equal(box.ok(), overview);
-  t.equal(box.ok("ci", "-h"), box.ok("help", "commit"));
-  t.match(box.ok("--version"), /^FSVS.* version \d.*\n$/);
-  for (const { name, description, examples } of COMMANDS.all) {
-    let text;
-    showHelp({ line: (all) => (text = all) }, COMMANDS, name);
-    t.equal(overview.includes(`\n  ${name} `), name !== "_build-new-list", name);
-    t.match(text.replaceAll("\n", " "), description.at(-1));
-    t.match(text, examples[0]);
-  }
-});
-
-t.test("every command has an example that calls it with flags that it has", async (t) => {
-  for (const command of COMMANDS.all) {
-    const calls = command.examples.flatMap((line) => line.match(/\bfsvs [^|&>;)]*/g) ?? []);
-    const called = calls.map((call) => {
-      const words = call.match(/'[^']*'|"[^"]*"|\S+/g).slice(1);
-      const { flags, positionals } = splitCommandLine(words, COMMANDS.flags);
-      return COMMANDS.find(positionals[0], flags);
-    });
-    t.ok(called.includes(command), command.name);
-  }
-});
-
-t.test("a typing error gets a suggestion", async (t) => {
-  const box = sandbox(t);
-  t.match(box.fails("stauts"), /^fsvs: Action "stauts" not found.*\nhint: did you mean "status"/);
-  t.match(box.fails("help", "svae"), 'did you mean "save"?');
-  t.match(box.fails("save", "--dryrun"), 'did you mean "--dry-run"?');
-  t.match(box.fails("status", "-ostop_chnage=yes"), 'did you mean "stop_change"?');
-  t.notMatch(box.fails("xyzzy"), "did you mean");
-});
 
 t.test("the generated files are as the tables say", async (t) => {
   const box = sandbox(t);

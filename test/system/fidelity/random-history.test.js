@@ -1,4 +1,4 @@
-// To try other seeds: SEEDS=100-199 node test/exact/random-history.test.js
+// To try other seeds: SEEDS=100-199 node test/system/fidelity/random-history.test.js
 import t from "tap";
 import { needsRoot } from "../../fixtures/tree.js";
 import { checkHistory } from "./random-history.js";

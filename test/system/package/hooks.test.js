@@ -3,7 +3,14 @@ import * as fs from "node:fs";
 import t from "tap";
 import { PROJECT } from "../../fixtures/sandbox.js";
 import { directory, file, needsRoot } from "../../fixtures/tree.js";
-import { machine, messages, needs, needsNamespace, objects, softroot } from "../../fixtures/machine.js";
+import {
+  machine,
+  messages,
+  needs,
+  needsNamespace,
+  objects,
+  softroot,
+} from "../../fixtures/machine.js";
 
 const shipped = (name) => fs.readFileSync(`${PROJECT}/etc/${name}`);
 const directories = (...paths) => Object.fromEntries(paths.map((path) => [path, directory()]));

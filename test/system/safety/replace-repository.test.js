@@ -4,7 +4,13 @@ import * as fs from "node:fs";
 import t from "tap";
 import { sandbox, workingCopy } from "../../fixtures/sandbox.js";
 import { file, needsRoot } from "../../fixtures/tree.js";
-import { dumpOf, filesAt, filesHolding, storeUncompressed, until } from "../../fixtures/repository.js";
+import {
+  dumpOf,
+  filesAt,
+  filesHolding,
+  storeUncompressed,
+  until,
+} from "../../fixtures/repository.js";
 
 const SECRET = "-----BEGIN KEY----- 4f9a1c";
 

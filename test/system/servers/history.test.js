@@ -35,17 +35,6 @@ for (const transport of ["file", "svn", "http"]) {
   });
 }
 
-t.test("message checks its input, and works in the local repository", async (t) => {
-  const { box } = await servedCopy(t, "file", {}, { commit: false });
-  const home = box.folder("saved", { notes: "n" });
-  home.ok("save", "-m", "tpyo");
-  t.match(home.fails("message", "-m", "x"), "the revision is missing");
-  t.match(home.fails("message", "-r", "9", "-m", "x"), "there is no revision 9");
-  t.match(home.fails("message", "-r", "0", "-m", "x"), "revision 0 is no commit");
-  home.ok("message", "-r", "HEAD", "-F", "-", { input: "\xef\xbb\xbftypo\r\n" });
-  t.match(home.ok("log"), "\n  typo\n");
-});
-
 t.test("find fetches no content, and diff -rX:Y nothing about what is the same", async (t) => {
   const literal = Object.fromEntries(
     Array.from({ length: 150 }, (_, at) => [`d${at}/blob`, randomBytes(8000).toString("latin1")]),

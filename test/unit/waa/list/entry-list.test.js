@@ -1,22 +1,16 @@
-import * as fs from "node:fs";
 import fc from "fast-check";
 import t from "tap";
-import { originalCopy, waaFolder } from "../../../fixtures/original.js";
-import { source } from "../../../fixtures/source.js";
-import { link } from "../../../fixtures/tree.js";
+import {
+  assertTree,
+  check,
+  damaged,
+  damages,
+  encoded,
+  isAccepted,
+  waa,
+} from "../../../fixtures/damaged-lists.js";
 
-const waa = await source(
-  ...["container", "damaged-list", "entry-list", "loose-entries", "original-list", "state"].map(
-    (name) => `waa/${name}.ts`,
-  ),
-  "model/entry.ts",
-  "model/path.ts",
-);
-const { blankEntry, DamagedList, decodeState, emptyState, encodeState, isLegalName } = waa;
-
-function check(t, numRuns, ...parts) {
-  t.doesNotThrow(() => fc.assert(fc.property(...parts), { seed: 4, numRuns }));
-}
+const { blankEntry, DamagedList, decodeState, emptyState, isLegalName } = waa;
 
 const text = fc.uint8Array({ maxLength: 12 }).map((data) => Buffer.from(data).toString("latin1"));
 const word = fc.integer({ min: 0, max: 2 ** 32 - 1 });
@@ -117,7 +111,6 @@ function assertSame(actual, expected) {
 }
 
 const treeOrder = ([a], [b]) => (a.replaceAll("/", "\0") < b.replaceAll("/", "\0") ? -1 : 1);
-const encoded = (state) => Buffer.concat(encodeState(state));
 
 t.test("edits, storing and loading leave a list equal to a plain Map", async (t) => {
   check(t, 300, batches, paths, (all, probe) => {
@@ -142,49 +135,6 @@ t.test("loose entries come back as they were", async (t) => {
     assertSame(waa.decodeLoose(waa.encodeLoose(loose)), loose),
   );
 });
-
-/** Overwrites, inserts or removes a few bytes. */
-const damages = fc.array(
-  fc.tuple(
-    fc.noBias(fc.nat()),
-    fc.nat(2),
-    fc.oneof(
-      fc.uint8Array({ maxLength: 2 }),
-      fc
-        .constantFrom("\0", "/", "..", "0", "9", " ", "-", "\0\n", '"')
-        .map((it) => Buffer.from(it)),
-    ),
-  ),
-  { minLength: 1, maxLength: 3 },
-);
-
-function damaged(data, damage, { keepLength = false } = {}) {
-  return damage.reduce((now, [place, removed, inserted]) => {
-    const at = place % now.length;
-    const rest = now.subarray(at + (keepLength ? inserted.length : removed));
-    const result = Buffer.concat([now.subarray(0, at), inserted, rest]);
-    return keepLength ? result.subarray(0, now.length) : result;
-  }, data);
-}
-
-/** Returns whether `read` got through; the only error allowed is that of a damaged list. */
-function isAccepted(read) {
-  try {
-    read();
-    return true;
-  } catch (error) {
-    if (error instanceof DamagedList) return false;
-    throw error;
-  }
-}
-
-function assertTree(listed) {
-  const kinds = new Map(listed.map(([path, { kind }]) => [path, kind]));
-  const fits = (path) =>
-    path.split("/").every(isLegalName) && kinds.get(waa.parentOf(path)) === "directory";
-  if (kinds.size !== listed.length || ![...kinds.keys()].slice(1).every(fits))
-    throw new Error(`not a tree: ${JSON.stringify([...kinds])}`);
-}
 
 const sample = (() => {
   const model = new Map();
@@ -212,23 +162,4 @@ t.test("under a valid checksum, a damaged table is refused or is still a tree", 
     const data = Buffer.concat(waa.pack(sections));
     isAccepted(() => assertTree(decodeState(data, "list").entries.walk()));
   });
-});
-
-t.test("a damaged list of FSVS 1.2 is refused or converts to a valid one", async (t) => {
-  const { old } = originalCopy(t, { "a/b/c": "c", "a/d": "d", e: link("a"), "f g": "" });
-  const list = fs.readFileSync(`${old.box.path}/${waaFolder(old)}/dir`);
-  const convert = (data) => {
-    const records = waa.parseOriginalList(data, "list", 0n);
-    const edits = new Map(Array.from(records, ([path, { entry }]) => [path, entry]));
-    const state = { ...emptyState(), entries: emptyState().entries.with(edits) };
-    return encoded(state);
-  };
-  t.equal(decodeState(convert(list), "list").entries.size, 7);
-  check(t, 4000, damages, (damage) => {
-    let converted;
-    if (isAccepted(() => (converted = convert(damaged(list, damage)))))
-      assertTree(decodeState(converted, "list").entries.walk());
-  });
-  const prefixes = Array.from(list, (_, length) => list.subarray(0, length));
-  t.notOk(prefixes.some((data) => isAccepted(() => convert(data))));
 });

@@ -1,0 +1,24 @@
+import t from "tap";
+import { isClean } from "../fixtures/accidents.js";
+import { workingCopy } from "../fixtures/sandbox.js";
+
+t.test("urls load keeps the number of each URL", async (t) => {
+  const wc = workingCopy(t, {}, { commit: false });
+  const load = (...names) => {
+    wc.ok("urls", "load", {
+      input: names.map((name) => `name:${name},${wc.url}/${name}\n`).join(""),
+    });
+    return wc.ok("urls", "dump", "%n=%I ");
+  };
+  t.equal(load("x", "y"), load("y", "x"));
+});
+
+t.test("urls load mends a list of URLs that cannot be read", async (t) => {
+  const wc = workingCopy(t, { f: "f" });
+  wc.box.sh('for file in conf/*/Urls; do echo garbage >"$file"; done');
+  t.match(wc.fails("status"), "fsvs urls load");
+  wc.ok("urls", "load", { input: wc.url });
+  t.ok(isClean(wc));
+  wc.write({ f: "g" });
+  t.equal(wc.commit(), 3);
+});
