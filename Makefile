@@ -2,8 +2,8 @@ PREFIX ?= /usr/local
 DESTDIR ?=
 # Where `make deb` and `make rescue` leave their files.
 OUT ?= out
-# Files or folders, for `make test`.
-TESTS ?= test
+# Files or folders, for `make test` and `make coverage`.
+TESTS ?= test/unit test/commands
 # With APT=no, missing Debian packages are named but not installed.
 APT ?= yes
 
@@ -31,9 +31,10 @@ LINT_PACKAGES = shellcheck
 MODULES = node_modules/.package-lock.json
 PROGRAM = dist/lib/main.cache
 # The folders count too, as deleting a file changes only them.
-SOURCES = $(shell find src native) scripts/build.js package.json
+SOURCES = $(shell find src native) scripts/build.js scripts/bundles.js package.json
 
-.PHONY: build run install test test-slow test-tools bench docs lint deb rescue clean node packages
+.PHONY: build run install test test-unit test-system test-slow test-tools coverage bench docs lint
+.PHONY: deb rescue clean node packages
 .NOTPARALLEL:
 .DELETE_ON_ERROR:
 .SILENT:
@@ -48,6 +49,15 @@ install: build
 
 test: test-tools
 	node scripts/run-tests.js $(TESTS)
+
+test-unit: build
+	node scripts/run-tests.js test/unit
+
+test-system: test-tools
+	node scripts/run-tests.js test/system
+
+coverage: test-tools
+	node scripts/coverage/run.js $(TESTS)
 
 test-slow: test-tools
 	scripts/install-packages.sh $(SLOW_TEST_PACKAGES)

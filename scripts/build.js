@@ -5,6 +5,7 @@ import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { buildSync } from "esbuild";
+import { bundleOptions, BUNDLES, FOR_NODE } from "./bundles.js";
 
 process.chdir(join(import.meta.dirname, ".."));
 const require = createRequire(import.meta.url);
@@ -27,23 +28,9 @@ function compileNative() {
 }
 
 function bundle() {
-  const common = { bundle: true, platform: "node", target: "node20", format: "cjs" };
-  for (const name of ["main", "status", "commit"]) {
-    buildSync({
-      ...common,
-      entryPoints: [`src/cli/bundles/${name}.ts`],
-      outfile: `dist/lib/${name}.cjs`,
-      minifyWhitespace: true,
-      minifySyntax: true,
-      // Names make a stack trace readable, but cost status a tenth of its own time.
-      minifyIdentifiers: name === "status",
-      // The launcher runs a bundle as a script, which must evaluate to this function.
-      banner: { js: "(function (module, require, __dirname) {" },
-      footer: { js: "})" },
-    });
-  }
+  for (const name of BUNDLES) buildSync(bundleOptions(name));
   buildSync({
-    ...common,
+    ...FOR_NODE,
     entryPoints: ["src/cli/launcher.ts"],
     outfile: "dist/fsvs",
     banner: { js: "#!/usr/bin/env node" },
@@ -60,7 +47,7 @@ function bundle() {
     const outfile = `dist/lib/${file.replace(/^.*\/|\.vendor\.ts$/g, "")}.cjs`;
     const metaUrl = 'const importMetaUrl = require("node:url").pathToFileURL(__filename).href;';
     buildSync({
-      ...common,
+      ...FOR_NODE,
       entryPoints: [`src/${file}`],
       outfile,
       minify: true,

@@ -1,4 +1,5 @@
 import * as fs from "node:fs";
+import { availableParallelism } from "node:os";
 import t from "tap";
 import { PROJECT, sandbox } from "../../fixtures/sandbox.js";
 
@@ -43,4 +44,22 @@ t.test("every way to go wrong fails the run, and shows its cause", async (t) => 
 t.test("a run that finds no test fails", async (t) => {
   t.equal(runTests(t, {}).status, 1);
   t.equal(runTests(t, {}, "misspelt").status, 1);
+});
+
+t.test("the file that took longest last time starts first", async (t) => {
+  const box = sandbox(t);
+  const names = Array.from({ length: availableParallelism() + 3 }, (_, at) => `t/${at}.test.js`);
+  // One file must wait for a free worker. The others pass only if the slowest is not that one.
+  const slowest = names.toSorted().at(-1);
+  const waits = `const fs = require("node:fs");
+    const timer = setInterval(() => fs.existsSync("started") && done(), 20);
+    const limit = setTimeout(() => process.exit(1), 200_000);
+    const done = () => { clearInterval(timer); clearTimeout(limit); console.log("ok 1\\n1..1"); };`;
+  box.write({
+    ...Object.fromEntries(names.map((name) => [name, waits])),
+    [slowest]: 'require("node:fs").writeFileSync("started", ""); console.log("ok 1\\n1..1");',
+    ".cache/test-times.json": JSON.stringify({ [slowest]: 500 }),
+  });
+  t.equal(box.run("node", `${PROJECT}/scripts/run-tests.js`, "t").status, 0);
+  t.strictSame(Object.keys(JSON.parse(box.read(".cache/test-times.json"))).sort(), names.sort());
 });
