@@ -35,3 +35,12 @@ t.test("info -r shows metadata as it was", async (t) => {
   ]);
   t.match(wc.fails("info", "-r", "4", "d"), "./d does not exist in revision 4");
 });
+
+t.test("it shows the base of a changed file, with its checksum", async (t) => {
+  const wc = workingCopy(t, { a: "\0\xff".repeat(100_000) });
+  const md5 = wc.md5("a");
+  wc.write({ a: "changed" });
+  const shown = wc.ok("info", "a");
+  t.match(shown, `Repos-MD5:\t${md5}\n`);
+  t.match(shown, /Revision:\s+2\n/);
+});

@@ -1,4 +1,4 @@
-import { createHash, randomBytes } from "node:crypto";
+import { randomBytes } from "node:crypto";
 import t from "tap";
 import { workingCopy } from "../../fixtures/sandbox.js";
 import { file } from "../../fixtures/tree.js";
@@ -23,7 +23,7 @@ t.test("a piped file is stored encoded, and is clear everywhere else", async (t)
   t.equal(stored(wc, "secret"), encoded("clear\n"));
   t.equal(
     wc.must("svn", "propget", "fsvs:original-md5", `${wc.url}/secret`),
-    `${createHash("md5").update("clear\n").digest("hex")}\n`,
+    `${wc.md5("secret")}\n`,
   );
   const other = wc.box.checkout("other", wc.url);
   wc.write({ secret: "changed\n" });

@@ -3,7 +3,6 @@ import { ORIGINAL, workingCopy } from "../../fixtures/sandbox.js";
 import { file } from "../../fixtures/tree.js";
 
 const dump = (wc) => wc.box.must("svnadmin", "dump", "-q", "repository");
-const md5 = (wc, path) => wc.must("md5sum", path).slice(0, 32);
 
 function withUnstored(t) {
   const literal = { sum: "SECRET one", meta: "SECRET two", plain: "p" };
@@ -32,7 +31,7 @@ t.test("changes are detected and logged, but the content stays at home", async (
   wc.commit();
   const all = dump(wc);
   t.notMatch(all, "SECRET");
-  t.ok(all.includes(md5(wc, "moved")) && !all.includes(md5(wc, "meta")));
+  t.ok(all.includes(wc.md5("moved")) && !all.includes(wc.md5("meta")));
 
   t.match(wc.fails("prop-set", "fsvs:store", "none", "plain"), "full, checksum, metadata");
   wc.ok("prop-set", "fsvs:store", "full", "meta");
@@ -48,7 +47,7 @@ t.test("a group can set it", async (t) => {
   t.notMatch(dump(wc), "SECRET");
   t.match(
     wc.ok("info", "-r", "2", "a.key"),
-    `${md5(wc, "a.key")}\n   Size:  \t6\n   fsvs:store:\tchecksum`,
+    `${wc.md5("a.key")}\n   Size:  \t6\n   fsvs:store:\tchecksum`,
   );
 });
 
