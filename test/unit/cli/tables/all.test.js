@@ -1,4 +1,6 @@
+import * as fs from "node:fs";
 import t from "tap";
+import { PROJECT } from "../../../fixtures/sandbox.js";
 import { source } from "../../../fixtures/source.js";
 
 const { COMMANDS, splitCommandLine } = await source("cli/tables/all.ts", "cli/arguments/flags.ts");
@@ -13,4 +15,12 @@ t.test("every command has an example that calls it with flags that it has", asyn
     });
     t.ok(called.includes(command), command.name);
   }
+});
+
+t.test("every command has its tests in test/commands, and nothing else is there", async (t) => {
+  const tested = fs
+    .readdirSync(`${PROJECT}/test/commands`)
+    .map((name) => name.replace(".test.js", ""));
+  const names = new Set(COMMANDS.all.map(({ name }) => name.replace(/^_/, "")));
+  t.strictSame(tested.sort(), [...names].sort());
 });

@@ -10,7 +10,7 @@ import {
   waa,
 } from "../../../fixtures/damaged-lists.js";
 
-const { blankEntry, DamagedList, decodeState, emptyState, isLegalName } = waa;
+const { blankEntry, decodeState, emptyState } = waa;
 
 const text = fc.uint8Array({ maxLength: 12 }).map((data) => Buffer.from(data).toString("latin1"));
 const word = fc.integer({ min: 0, max: 2 ** 32 - 1 });
