@@ -6,7 +6,7 @@ const { Session } = require("node:inspector");
 const { basename } = require("node:path");
 const { deflateSync } = require("node:zlib");
 
-/** One byte for each character of a script: 1 if it ran. V8 lists outer ranges before inner ones. */
+/** One byte for each character of a script: 1 if it ran. V8 lists outer ranges first. */
 function reachedCharacters(functions) {
   const reached = new Uint8Array(functions[0].ranges[0].endOffset);
   for (const { startOffset, endOffset, count } of functions.flatMap(({ ranges }) => ranges))

@@ -24,7 +24,8 @@ function tokensOf(folder, bundle) {
   const tokens = [];
   eachMapping(new TraceMap(fs.readFileSync(`${folder}/${bundle}.map`, "utf8")), (mapping) => {
     const file = /(?:^|\/)(src\/.*\.ts)$/.exec(mapping.source ?? "")?.[1];
-    const at = lineStarts[mapping.generatedLine - 1] + mapping.generatedColumn;
+    let at = lineStarts[mapping.generatedLine - 1] + mapping.generatedColumn;
+    while (code[at] === " ") at++;
     // Punctuation after a return never runs, and is no gap in the tests.
     if (!file || !/[\w$"'`]/.test(code[at])) return;
     const { originalLine: line, originalColumn: column } = mapping;

@@ -20,6 +20,8 @@ function scene(t, literal, options) {
     ...{ tree, trash, warnings: wc.context.warnings, action: "revert" },
     entryAt: (path) => wc.entries.get(path),
     twinOf: () => TWIN,
+    mustKeep: (path) => path === "precious",
+    report: wc.context.report,
     identities: () => new Map(),
   };
   const keep = (steps, created = []) => {
@@ -103,4 +105,19 @@ t.test("if a copy cannot be made, no step is let through", async (t) => {
     hint: /trash_megabytes=0/,
   });
   t.strictSame(trash.ids(), []);
+});
+
+t.test("an edit that must be kept and does not fit stops all steps", async (t) => {
+  const { trash, disk, step, keep } = scene(t, {}, ["trash_megabytes=1"]);
+  disk.write({ small: "1", precious: "x".repeat(1_000_001) });
+  t.throws(() => keep([step("remove", "small"), step("remove", "precious")]), /do not fit/);
+  t.strictSame(trash.ids(), []);
+});
+
+t.test("a run that pushes an older one out of the trash says so", async (t) => {
+  const { trash, disk, told, step, keep } = scene(t, {}, ["trash_megabytes=1"]);
+  disk.write({ a: "x".repeat(600_000), b: "x".repeat(600_000) });
+  for (const path of ["a", "b"]) keep([step("remove", path)]);
+  t.strictSame(trash.ids(), [2]);
+  t.match(told(), [/^notice: .* dropped an older \.\/a$/]);
 });

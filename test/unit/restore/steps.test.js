@@ -2,7 +2,7 @@ import t from "tap";
 import { inProcess } from "../../fixtures/in-process.js";
 import { directory, file, link } from "../../fixtures/tree.js";
 
-const { begunName, copyBeside, listedTree, Observation, rewriteInPlace, runSteps } =
+const { begunName, copyBeside, listedTree, Observation, rewriteInPlace, runSteps, SystemError } =
   await inProcess("restore/steps.ts", "restore/in-place.ts");
 
 /** `step` expects what is on disk when it is called. A place step takes the entry "new". */
@@ -121,4 +121,30 @@ t.test("a copy beside a file has its metadata, and replaces a partial one", asyn
   const { wc, disk } = scene(t, { a: file("whole", { mode: 0o640, mtime: 1e9 }), "a.mine": "wh" });
   copyBeside(wc.tree.root, "a", "a.mine", wc.context.warnings);
   t.equal(disk.snapshot()["a.mine"], disk.snapshot().a);
+});
+
+t.test("where there are no hard links, the old file is moved or copied aside", async (t) => {
+  const { wc, disk, step, run } = scene(t, { a: "a", b: "b", new: "A", new2: "B" });
+  const steps = [
+    step("place", "a", { keepAs: "a.mine" }),
+    step("place", "b", { keepAs: "b.mine", staged: "new2", inPlace: {} }),
+  ];
+  t.capture(Object.getPrototypeOf(wc.tree.root), "createHardLink", () => {
+    throw new SystemError("link", "ENOTSUP", "not supported");
+  });
+  run(...steps);
+  t.strictSame(disk.tree(), { a: "A", "a.mine": "a", b: "B", "b.mine": "b" });
+});
+
+t.test("with the disk full, the new entry waits for the next run", async (t) => {
+  const { wc, disk, step, run } = scene(t, { new: "A" });
+  const place = step("place", "a");
+  const renames = t.capture(Object.getPrototypeOf(wc.tree.root), "rename", () => {
+    throw new SystemError("rename", "ENOSPC", "no space left");
+  });
+  t.throws(() => run(place), { code: "ENOSPC" });
+  t.strictSame(disk.tree(), { new: "A" });
+  renames.restore();
+  run(place);
+  t.strictSame(disk.tree(), { a: "A" });
 });

@@ -3,13 +3,24 @@ import { inProcess } from "../../../fixtures/in-process.js";
 import { linkGroups } from "../../../fixtures/judge.js";
 import { file } from "../../../fixtures/tree.js";
 
-const { applyPlan, listedTree, makeSafe, md5Of, newEntry, Plan, planWrite, recover } =
-  await inProcess(
-    "sync/plan/bookkeeping.ts",
-    "sync/plan/plan.ts",
-    "sync/plan/safekeeping.ts",
-    "sync/recovery.ts",
-  );
+const {
+  applyPlan,
+  listedTree,
+  makeSafe,
+  md5Of,
+  newEntry,
+  Plan,
+  planWrite,
+  recordStep,
+  recover,
+  SystemError,
+} = await inProcess(
+  "sync/plan/bookkeeping.ts",
+  "sync/plan/plan.ts",
+  "sync/plan/record.ts",
+  "sync/plan/safekeeping.ts",
+  "sync/recovery.ts",
+);
 
 /** A plan that replaces the edited file "a", and creates the directory "d" with a file. */
 function planned(t) {
@@ -100,4 +111,25 @@ t.test("the output of a one-way pipe never replaces the file that it was made fr
   planWrite(plan, "a", entry, "", { content: { source: { url: 1, path: "a", revision: 2 } } });
   t.throws(() => makeSafe(wc, "revert", plan, { steps: [] }), /cannot replace \.\/a/);
   t.strictSame(disk.tree(), { a: "secret" });
+});
+
+t.test("a node that cannot be made is listed as absent, so no commit deletes it", async (t) => {
+  const { wc, disk, told } = listedTree(t);
+  t.capture(Object.getPrototypeOf(wc.tree.root), "createNode", () => {
+    throw new SystemError("create ./null", "EPERM", "not permitted");
+  });
+  const [plan, entry] = [new Plan(wc, false), newEntry("char-device")];
+  planWrite(plan, "null", entry);
+  applyPlan(wc, "update", plan, new Map([["null", entry]]));
+  t.strictSame(disk.tree(), {});
+  t.equal(wc.entry("null").absent, true);
+  t.match(told(), [/^restore-special: cannot create \.\/null/]);
+});
+
+t.test("whatever an install command leaves is the entry's unchanged state", async (t) => {
+  const { wc, disk } = listedTree(t, { a: file("installed", { mode: 0o600 }) });
+  const recorded = (path) =>
+    recordStep(wc, { action: "place", path, install: {} }, newEntry("file"));
+  t.hasStrict(recorded("a"), { md5: disk.md5("a"), size: 9n, metadata: { mode: 0o600 } });
+  t.equal(recorded("nothing").absent, true);
 });

@@ -61,3 +61,20 @@ t.test("without keep=xattrs, they are set only where the repository has some", a
   t.equal(plan.xattrsToSet("", ""), undefined);
   t.equal(plan.xattrsToSet("", "user.a YQ==\n"), "");
 });
+
+t.test("what no rename can replace is named, and a mounted file is rewritten", async (t) => {
+  const { wc } = listedTree(t, { frozen: "1", hosts: "1", plain: "1" });
+  // Setting these flags for real would need root.
+  const flags = { frozen: { immutable: true }, hosts: { mounted: true } };
+  const stat = wc.tree.stat.bind(wc.tree);
+  wc.tree.stat = (path) => ({ ...stat(path), ...flags[path] });
+  const plan = new Plan(wc, false);
+  t.equal(plan.lockOn("frozen", "file"), "it is immutable");
+  for (const kind of ["link", undefined])
+    t.equal(plan.lockOn("hosts", kind), "it is a mount point");
+  for (const path of ["hosts", "plain"]) {
+    t.equal(plan.lockOn(path, "file"), undefined);
+    planWrite(plan, path, newEntry("file"), "");
+    t.equal(Boolean(plan.writes.get(path).inPlace), path === "hosts");
+  }
+});

@@ -37,7 +37,7 @@ t.test("whatever is in no revision stays, and the reason is given", async (t) =>
   tree.disk.write({ "d/ignored": "1", late: "edited after the save", unlisted: "1" });
   const { actions, notices } = rollback(tree, { unlisted: OLD });
   t.strictSame(actions, ["remove d/a"]);
-  t.strictSame(notices.sort(), [
+  t.strictSame(notices.map(({ message }) => message).sort(), [
     "./d stays: it holds entries that are ignored, or that stay",
     "./late stays: it has changed just now",
     "./unlisted stays: it is not versioned now",
