@@ -1,11 +1,12 @@
 import fc from "fast-check";
 import t from "tap";
+import { sandbox } from "../../fixtures/sandbox.js";
 import { source } from "../../fixtures/source.js";
 
 const { parseUrlSpec, readUrls, salvageUrls, writeUrls } = await source("config/urls.ts");
 
 t.test("each name and host is stored, and read back the same", async (t) => {
-  const location = { conf: t.testdir() };
+  const location = { conf: sandbox(t).path };
   const names = ["base+web", "a b", "a:b@c", "caf\xc3\xa9"];
   const urls = ["file:///", "file://host", "svn:///a", "svn+a+b://~h", "svn://[fe80::1%25eth0]/a"];
   for (const [at, url] of urls.entries()) {
@@ -19,7 +20,9 @@ t.test("each name and host is stored, and read back the same", async (t) => {
 });
 
 t.test("of a damaged list of URLs, the sound records can be salvaged", async (t) => {
-  const conf = t.testdir({ Urls: "1 0 N:a,file:\0\n2 0 N:b,svn://u:p@h/b\0\n3 0 T:" });
+  const conf = sandbox(t).folder("damaged", {
+    Urls: "1 0 N:a,file:\0\n2 0 N:b,svn://u:p@h/b\0\n3 0 T:",
+  }).path;
   t.throws(() => readUrls({ conf }), { hint: /fsvs urls load/ });
   t.strictSame(
     salvageUrls({ conf }).map(({ id, name }) => [id, name]),
