@@ -7,7 +7,7 @@ import { differences, linkGroups } from "../../fixtures/judge.js";
 import { USER, userSandbox } from "../../fixtures/ordinary-user.js";
 
 const mayMount = isRoot && spawnSync("unshare", ["--mount", "true"]).status === 0;
-const MOUNTS = mayMount ? {} : { skip: "needs the right to mount a filesystem" };
+const needsMounts = () => (mayMount ? {} : { skip: "needs the right to mount a filesystem" });
 
 /** Runs a script in which "fsvs" works, and whose mounts end with it. */
 const withMounts = (folder, script) =>
@@ -81,7 +81,7 @@ t.test("a user's read-only directories and unreadable files", async (t) => {
   t.equal(differences(wc, other) + other.ok("status"), "");
 });
 
-t.test("a filesystem without extended attributes", MOUNTS, async (t) => {
+t.test("a filesystem without extended attributes", needsMounts(), async (t) => {
   const wc = workingCopy(t, { "dir/file": "1" }, { commit: false });
   wc.sh("setfattr -n user.a -v 1 dir/file; setfacl -m u:1234:r dir/file; setfacl -dm u:1:r dir");
   wc.commit();
@@ -102,7 +102,7 @@ t.test("a filesystem without extended attributes", MOUNTS, async (t) => {
   t.equal(attributes(wc.box.checkout("again", wc.url)), attributes(wc));
 });
 
-t.test("hard links across a mount point", MOUNTS, async (t) => {
+t.test("hard links across a mount point", needsMounts(), async (t) => {
   const wc = workingCopy(t, { a: "1", boot: directory() }, { commit: false });
   wc.sh("ln a boot/b");
   wc.commit();
