@@ -130,6 +130,9 @@ export function update(
   let planner: UpdatePlanner;
   try {
     planner = new UpdatePlanner(wc, incoming, transitions, conflict, dryRun).decide();
+    // A run that is killed once the base has moved would never read these revisions again.
+    for (const changes of guardChanges)
+      learnGuardChanges(wc, new Map([...changes].filter(([, guards]) => guards.size > 0)));
     if (!dryRun && !unchanged)
       applyPlan(wc, conflict === "refuse" ? "checkout" : "update", planner.plan, planner.edits, {
         urls: incoming.urls,
