@@ -48,7 +48,7 @@ _fsvs_keywords() {
     'copy'|'move'|'cp'|'mv') found='dump load' ;;
     'help'|'?') found='urls status commit update remote-status revert checkout export diff log cat info ignore rel-ignore groups add unversion copy uncopy copyfrom-detect resolved prop-set prop-get prop-del prop-list sync-repos delay _build-new-list help save autosave list config encrypt relocate trash tag rollback history find message register archive purge prune verify' ;;
     'autosave') found='before after apt dnf pacman' ;;
-    'config') found='all_removed= author= change_check= colordiff= command_timeout= commit_to= conf= config_dir= conflict= copyfrom_exp= debug_buffer= debug_output= delay= diff_extra= diff_opt= diff_prg= dir_exclude_mtime= dir_sort= empty_commit= empty_message= encoding= filter= group_stats= keep= limit= local_repo= lock_timeout= log_output= merge_opt= merge_prg= mkdir_base= owners= password= path= softroot= stat_color= stop_change= timeout= trash_days= trash_megabytes= trust_pipes= unmounted= verbose= waa= warning=' ;;
+    'config') found='all_removed= author= change_check= colordiff= command_timeout= commit_to= conf= config_dir= conflict= copyfrom_exp= debug_buffer= debug_output= delay= diff_extra= diff_opt= diff_prg= dir_exclude_mtime= dir_sort= empty_commit= empty_message= encoding= filter= group_stats= keep= limit= local_repo= lock_timeout= log_output= merge_opt= merge_prg= mkdir_base= one_pass_entries= owners= password= path= softroot= stat_color= stop_change= timeout= trash_days= trash_megabytes= trust_pipes= unmounted= verbose= waa= warning=' ;;
     'trash') found='restore' ;;
     *) found= ;;
   esac
@@ -56,7 +56,7 @@ _fsvs_keywords() {
 
 _fsvs_values() {
   case $1 in
-    '-o'|'--option') found='all_removed= author= change_check= colordiff= command_timeout= commit_to= conf= config_dir= conflict= copyfrom_exp= debug_buffer= debug_output= delay= diff_extra= diff_opt= diff_prg= dir_exclude_mtime= dir_sort= empty_commit= empty_message= encoding= filter= group_stats= keep= limit= local_repo= lock_timeout= log_output= merge_opt= merge_prg= mkdir_base= owners= password= path= softroot= stat_color= stop_change= timeout= trash_days= trash_megabytes= trust_pipes= unmounted= verbose= waa= warning=' ;;
+    '-o'|'--option') found='all_removed= author= change_check= colordiff= command_timeout= commit_to= conf= config_dir= conflict= copyfrom_exp= debug_buffer= debug_output= delay= diff_extra= diff_opt= diff_prg= dir_exclude_mtime= dir_sort= empty_commit= empty_message= encoding= filter= group_stats= keep= limit= local_repo= lock_timeout= log_output= merge_opt= merge_prg= mkdir_base= one_pass_entries= owners= password= path= softroot= stat_color= stop_change= timeout= trash_days= trash_megabytes= trust_pipes= unmounted= verbose= waa= warning=' ;;
     '-W'|'--warning') found='meta-mtime= meta-user= meta-group= meta-umask= no-urllist= charset-invalid= chmod-eperm= chmod-other= chown-eperm= chown-other= mixed-rev-wc= propname-reserved= diff-status= ignpat-wcbase= restore-xattr= restore-hardlink= restore-special= restore-locked= restore-content= command-timeout= secret-in-clear= other-url= absent-mount= trash-full=' ;;
     '-f'|'--filter') found='any none default text new deleted removed changed meta mtime mode owner user group' ;;
     '--preset') found='etc root home' ;;

@@ -1,17 +1,17 @@
 import { absoluteLocation } from "../config/areas.ts";
 import type { Context } from "../config/context.ts";
-import type { Bytes } from "../model/text/bytes.ts";
 import { FsvsError } from "../model/errors.ts";
-import { dotted, ROOT, type Path } from "../model/path.ts";
+import { dotted, type Path, ROOT } from "../model/path.ts";
 import { TAG_PREFIX } from "../model/properties.ts";
 import type { RevisionSpec } from "../model/revision.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import type { Access } from "../svn/access.ts";
 import { hasSvnCode, SvnCode, SvnError } from "../svn/library.ts";
-import { Session, type NodeInfo } from "../svn/session.ts";
+import { type NodeInfo, Session } from "../svn/session.ts";
 import { canonicalUrl, encodeUrlPath } from "../svn/url.ts";
 import { holdRepository } from "./local/local-lock.ts";
+import { clearUnfinishedRevision } from "./local/unfinished-revision.ts";
 import type { Names } from "./names.ts";
-import { unlockUnfinishedRevision } from "./local/unfinished-revision.ts";
 
 function accessOf({ options, areas, confirm }: Context): Access {
   const configDirectory = absoluteLocation(options.text("config_dir") || `${areas.conf}/svn`);
@@ -74,7 +74,7 @@ export class Repository {
   /** Clears what a crashed commit may have left in the way, and returns the latest revision. */
   prepareCommit(): number {
     const head = this.session.latestRevision();
-    unlockUnfinishedRevision(this.url, head + 1);
+    clearUnfinishedRevision(this.url, head + 1);
     return head;
   }
 

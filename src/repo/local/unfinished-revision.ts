@@ -1,6 +1,7 @@
-import type { Bytes } from "../../model/text/bytes.ts";
 import { unless } from "../../model/errors.ts";
 import { OWNER_MAY_WRITE } from "../../model/metadata.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
+import { removeAbandonedDraft } from "../../svn/one-pass/draft.ts";
 import { chmodAt } from "../../sys/filesystem/attributes.ts";
 import { Directory } from "../../sys/filesystem/directory.ts";
 import { textOf } from "../../sys/filesystem/files.ts";
@@ -12,16 +13,21 @@ import { localPlaceOf, shardSizeIn } from "./local-folder.ts";
  * After a crash in between, only root could write that file again, and every commit would fail. We
  * make it writable instead of removing it, since another commit may be at exactly that point.
  */
-export function unlockUnfinishedRevision(url: Bytes, revision: number): void {
-  const place = userId() === 0 ? undefined : localPlaceOf(url);
-  if (!place) return;
-  // Errors can be ignored here: if one matters, the commit will report it.
-  unless(["ENOENT", "EACCES", "EPERM", "EROFS"], () => {
-    const shardSize = shardSizeIn(textOf(`${place.folder}/db/format`));
-    const shard = shardSize === undefined ? "." : Math.floor(revision / Number(shardSize));
-    Directory.open(`${place.folder}/db/revprops/${shard}`).use((folder) => {
-      const left = folder.statOf(String(revision));
-      if (left?.kind === "file") chmodAt(folder, String(revision), left.mode | OWNER_MAY_WRITE);
-    });
+function unlockProperties(folder: Bytes, revision: number): void {
+  const shardSize = shardSizeIn(textOf(`${folder}/db/format`));
+  const shard = shardSize === undefined ? "." : Math.floor(revision / Number(shardSize));
+  Directory.open(`${folder}/db/revprops/${shard}`).use((properties) => {
+    const left = properties.statOf(String(revision));
+    if (left?.kind === "file") chmodAt(properties, String(revision), left.mode | OWNER_MAY_WRITE);
   });
+}
+
+/** Clears away what a commit to a local repository has left when it was killed. */
+export function clearUnfinishedRevision(url: Bytes, revision: number): void {
+  const folder = localPlaceOf(url)?.folder;
+  if (folder === undefined) return;
+  // Errors can be ignored here: if one matters, the commit will report it.
+  const harmless = ["ENOENT", "EACCES", "EPERM", "EROFS"];
+  if (userId() !== 0) unless(harmless, () => unlockProperties(folder, revision));
+  unless(harmless, () => removeAbandonedDraft(`${folder}/db`));
 }

@@ -9,6 +9,7 @@ import { attempt } from "../../sys/errno.ts";
 import { attributesOf } from "../../sys/filesystem/attributes.ts";
 import type { OpenFile } from "../../sys/filesystem/file.ts";
 import {
+  exists,
   flushFolder,
   isFolder,
   listFolder,
@@ -42,6 +43,21 @@ function linkAll(from: Bytes, to: Bytes, names: readonly Bytes[]): void {
   }
 }
 
+const draftFolderIn = (db: Bytes): Bytes => `${db}/transactions/fsvs-draft`;
+
+/** Returns the lock that the owner of the draft holds, or undefined if another process has it. */
+function lockDraft(db: Bytes): OpenFile | undefined {
+  const lock = openFile(`${db}/transactions`, "r");
+  if (lockBefore(lock, "exclusive", 0)) return lock;
+  lock.close();
+  return undefined;
+}
+
+/** Removes the draft of a run that was killed. It may be as large as the tree. */
+export function removeAbandonedDraft(db: Bytes): void {
+  if (exists(draftFolderIn(db))) lockDraft(db)?.use(() => removeFolder(draftFolderIn(db)));
+}
+
 export class Draft {
   private readonly layout: Layout;
   private readonly revision: number;
@@ -52,15 +68,15 @@ export class Draft {
     this.layout = layout;
     this.revision = revision;
     this.shard = shardOf(layout, revision);
-    this.folder = `${layout.db}/transactions/fsvs-draft`;
+    this.folder = draftFolderIn(layout.db);
   }
 
   /** A repository has one draft at a time. That of a killed run is removed first. */
   static use<T>(layout: Layout, revision: number, work: (draft: Draft) => T): T {
     const draft = new Draft(layout, revision);
-    return doubting(() => openFile(`${layout.db}/transactions`, "r")).use((lock) => {
-      if (!doubting(() => lockBefore(lock, "exclusive", 0)))
-        throw new Doubt("another first save is under way");
+    const lock = doubting(() => lockDraft(layout.db));
+    if (!lock) throw new Doubt("another first save is under way");
+    return lock.use(() => {
       try {
         doubting(() => draft.create());
         return work(draft);
