@@ -71,6 +71,24 @@ export class Repository {
     }
   }
 
+  /**
+   * Whether the revision has the URL's tree. The root of a repository is in every revision, so
+   * there one that a prune has dropped is known by having neither entries nor properties.
+   */
+  hasTreeAt(revision: number): boolean {
+    const { session } = this;
+    if (!this.stat(ROOT, revision)) return false;
+    return (
+      revision === 0 ||
+      session.pathFromRoot() !== ROOT ||
+      session.children(ROOT, revision).size > 0 ||
+      revision === session.latestRevision() ||
+      [...session.directoryProperties(ROOT, revision).keys()].some(
+        (name) => !/^svn:(entry|wc):/.test(name),
+      )
+    );
+  }
+
   /** Clears what a crashed commit may have left in the way, and returns the latest revision. */
   prepareCommit(): number {
     const head = this.session.latestRevision();

@@ -6,7 +6,7 @@ import type { Url } from "../../config/urls.ts";
 import type { Entry, Source } from "../../model/entry.ts";
 import { FsvsError } from "../../model/errors.ts";
 import { cached } from "../../model/lazy.ts";
-import { dotted, type Path, ROOT } from "../../model/path.ts";
+import { dotted, type Path } from "../../model/path.ts";
 import { hasOneWayPipe, isStoredAsIs, Property } from "../../model/properties.ts";
 import type { SafeStep } from "../../model/step.ts";
 import { keepDisplaced, onlyCreating } from "../../restore/safe-steps.ts";
@@ -81,7 +81,7 @@ export function trashDisplaced(
   const urls = new Set<Url>();
   // A prune may have dropped the revision.
   const isKept = cached((url: number) =>
-    cached((revision: number) => wc.remotes.repository(url).stat(ROOT, revision) !== undefined),
+    cached((revision: number) => wc.remotes.repository(url).hasTreeAt(revision)),
   );
   const twinOf = (path: Path, entry: Entry): Source | undefined => {
     const source = hasTwin(entry) ? wc.sourceOf(path, entry) : undefined;

@@ -9,7 +9,7 @@ import {
   NO_MD5,
   NO_STAMP,
 } from "../../model/entry.ts";
-import { dotted, type Path } from "../../model/path.ts";
+import { dotted, join, type Path } from "../../model/path.ts";
 import { Property, storesContent } from "../../model/properties.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
 import { MINE } from "../../restore/side-name.ts";
@@ -138,9 +138,16 @@ export class RestorePlanner {
     return 0;
   }
 
+  /** Whether the plan removes all that is in a directory. */
+  private isEmptied(directory: Path): boolean {
+    const removed = new Set(this.plan.removals.map(({ path }) => path));
+    const names = this.wc.tree.directory(directory).list();
+    return names.every(({ path: name }) => removed.has(join(directory, name)));
+  }
+
   /**
    * Returns a side name for the entry in the way, if it should be kept rather than trashed: one
-   * that the user did not name, an unversioned directory, or a file whose content is not stored and
+   * that the user did not name, a directory that is unversioned or not empty, or a file whose content is not stored and
    * may be too large for the trash.
    */
   private sideNameFor(
@@ -153,7 +160,8 @@ export class RestorePlanner {
     const irreplaceable = listed && found.stat.kind === "file" && !storesContent(listed.properties);
     const isUnknownDirectory =
       found.stat.kind === "directory" && (!listed || listed.origin === "added");
-    if (!asParent && !irreplaceable && !isUnknownDirectory) return undefined;
+    const staysFilled = found.stat.kind === "directory" && !this.isEmptied(path);
+    if (!asParent && !irreplaceable && !isUnknownDirectory && !staysFilled) return undefined;
     const name = this.plan.sideName(path, MINE, (side) => wc.entries.get(side) !== undefined);
 
     wc.context.report({

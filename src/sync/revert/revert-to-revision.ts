@@ -7,6 +7,7 @@ import {
   dotted,
   inScopes,
   join,
+  parentOf,
   type Path,
   ROOT,
   type Scope,
@@ -15,10 +16,11 @@ import {
 import type { RevisionSpec } from "../../model/revision.ts";
 import { linkTokenOf } from "../../scan/hardlinks.ts";
 import { reportLeftAlone } from "../../working-copy/boundary/boundary.ts";
+import { findInnerCopies } from "../../working-copy/boundary/inner.ts";
 import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { isPipeSource } from "../plan/safekeeping.ts";
-import { differingPaths, readOverlaidSnapshot } from "../snapshot/overlaid-snapshot.ts";
+import { differingPaths, readSnapshotToRestore } from "../snapshot/overlaid-snapshot.ts";
 import { contentAt, reportHidden, type Snapshot } from "../snapshot/snapshot.ts";
 import { completeTakeover } from "../takeover.ts";
 import { RestorePlanner, type RestoreTarget } from "./restore-planner.ts";
@@ -39,6 +41,8 @@ function removeAddedSince(
   scopes: readonly Scope[],
 ): EntryEvent[] {
   const isHidden = withinAny(snapshot.absent);
+  const inner = [...findInnerCopies(wc, scopes).keys()];
+  const isInner = withinAny(inner);
   const listed = new Map(scopes.flatMap(({ path, depth }) => wc.entries.walk(path, depth)));
   const removed = new Set<Path>();
   const events: EntryEvent[] = [];
@@ -50,6 +54,12 @@ function removeAddedSince(
       !entry.absent &&
       !snapshot.entries.has(path);
     if (!isAddedSince || isHidden(path) || wc.boundary.excludes(path)) continue;
+    if (isInner(path)) {
+      const message = `${dotted(path)} stays: it belongs to a working copy of its own`;
+      if (inner.includes(path) || snapshot.entries.has(parentOf(path)))
+        wc.context.report({ type: "notice", message });
+      continue;
+    }
     const found = planner.plan.observe(path, entry);
     if (!found) continue;
     const names = found.stat.kind === "directory" ? wc.tree.directory(path).list() : [];
@@ -72,12 +82,10 @@ function planRevertTo(
   { scopes, mentionsDeeper }: RevertRequest,
   revision: RevisionSpec,
 ): { planner: RestorePlanner; events: EntryEvent[] } {
-  const snapshot = readOverlaidSnapshot(
+  const snapshot = readSnapshotToRestore(
     wc,
     revision,
     scopes.map(({ path }) => path),
-    false,
-    "restore",
   );
   narrowBoundary(wc, scopes, snapshot.revision);
   const differing = differingPaths(

@@ -41,8 +41,8 @@ import { applyPlan } from "../plan/bookkeeping.ts";
 import { approveCommands } from "../plan/to-steps.ts";
 import {
   differingPaths,
-  readOverlaidSnapshot,
-  requireExplicitZero,
+  readSnapshotToRestore,
+  requireTree,
 } from "../snapshot/overlaid-snapshot.ts";
 import { reportHidden } from "../snapshot/snapshot.ts";
 import { type RollbackGoal, RollbackPlanner } from "./rollback-planner.ts";
@@ -118,16 +118,11 @@ function findGoal(wc: WorkingCopy, request: RollbackRequest): RollbackGoal & { r
     request.revision === undefined
       ? revisionToUndo(wc, url, paths) - 1
       : wc.remotes.repository(url.id).resolve(request.revision);
-  requireExplicitZero(request.revision ?? 0, revision);
+  requireTree(wc.remotes.repository(url.id), request.revision ?? revision, revision);
   // Without -r a path may be missing from the revision: undoing the commit
   // that added it removes it.
-  const snapshot = readOverlaidSnapshot(
-    wc,
-    revision,
-    paths,
-    request.revision === undefined,
-    "restore",
-  );
+  const optional = request.revision === undefined;
+  const snapshot = readSnapshotToRestore(wc, revision, paths, { optional, owner: url });
   requireUpToDate(wc, url, paths);
   requireDirectoriesAbove(wc, paths);
   return { url: url.id, paths, snapshot, revision };

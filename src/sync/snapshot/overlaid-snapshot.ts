@@ -1,17 +1,18 @@
 /** Reads a working copy's paths as they were in some revision, with all its URLs overlaid. */
-import type { Bytes } from "../../model/text/bytes.ts";
+import type { Url } from "../../config/urls.ts";
 import { Change, entryChanges } from "../../model/change.ts";
 import { blankEntry, type Entry, isRegistered, lacksContent } from "../../model/entry.ts";
 import { FsvsError, present, unless } from "../../model/errors.ts";
 import { now } from "../../model/metadata.ts";
 import { dotted, type Path, ROOT, sortPaths } from "../../model/path.ts";
 import type { RevisionSpec } from "../../model/revision.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import { applyMetadata, fallbackMetadata } from "../../repo/metadata-properties.ts";
-import { UnknownRevision } from "../../repo/repository.ts";
+import { type Repository, UnknownRevision } from "../../repo/repository.ts";
 import { Observation } from "../../scan/observation.ts";
 import { overlay } from "../../working-copy/layers/overlay.ts";
-import { readSnapshot, type Snapshot } from "./snapshot.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
+import { readSnapshot, type Snapshot } from "./snapshot.ts";
 
 type UrlRevision = readonly [url: number, revision: number];
 
@@ -34,15 +35,22 @@ export function preferringTag(wc: WorkingCopy, spec: RevisionSpec): RevisionSpec
 }
 
 /**
- * Throws if a date or HEAD resolved to revision 0. Only an explicit 0 may remove
- * all of a URL's files.
+ * Throws if going to a revision would remove all of a URL's files without an explicit 0: a date
+ * lies before the first commit, or the revision was pruned from the root of a repository.
  */
-export function requireExplicitZero(spec: RevisionSpec, revision: number): void {
-  if (revision > 0 || spec === 0) return;
-  throw new FsvsError(
-    "the repository had no revision yet at that time",
-    "to remove all its files, give -r 0",
-  );
+export function requireTree(repository: Repository, spec: RevisionSpec, revision: number): void {
+  if (spec === 0) return;
+  const hint = 'to remove all its files, run "fsvs update -r 0"';
+  if (revision === 0) throw new FsvsError("the repository had no revision yet at that time", hint);
+  if (
+    spec !== "HEAD" &&
+    repository.session.pathFromRoot() === ROOT &&
+    !repository.hasTreeAt(revision)
+  )
+    throw new FsvsError(
+      `${repository.url} has nothing in revision ${revision}; it may have been pruned`,
+      hint,
+    );
 }
 
 /** Resolves a revision for each URL, leaving out those that don't have it. Throws if none has. */
@@ -61,6 +69,40 @@ export function resolveForUrls(wc: WorkingCopy, spec: RevisionSpec): Map<number,
   }
   if (failure && revisions.size === 0) throw failure;
   return revisions;
+}
+
+/**
+ * Chooses the revisions to restore from. A URL for which the revision means nothing is taken as
+ * the working copy has it, since its entries would otherwise count as added since. With `owner`,
+ * the revision belongs to that URL's repository.
+ */
+function revisionsToRestore(wc: WorkingCopy, spec: RevisionSpec, owner?: Url): Map<number, number> {
+  const repositoryOf = (id: number): Repository => wc.remotes.repository(id);
+  const resolved = resolveForUrls(wc, spec);
+  const usable = new Map(
+    [...resolved].filter(
+      ([id, revision]) =>
+        (!owner || repositoryOf(id).session.uuid() === repositoryOf(owner.id).session.uuid()) &&
+        (revision > 0 || spec === 0) &&
+        repositoryOf(id).hasTreeAt(revision),
+    ),
+  );
+  if (usable.size === 0) {
+    for (const [id, revision] of resolved) requireTree(repositoryOf(id), spec, revision);
+    return resolved;
+  }
+  if (owner && !usable.has(owner.id))
+    throw new FsvsError(`${owner.url} does not exist in revision ${resolved.get(owner.id)}`);
+  return new Map(
+    wc.urls.flatMap((url): UrlRevision[] => {
+      const chosen = usable.get(url.id) ?? wc.urlState(url).current;
+      if (usable.has(url.id)) return [[url.id, chosen]];
+      if (chosen === 0) return [];
+      const message = `${url.url} does not have that revision, so its entries are taken from revision ${chosen}`;
+      if (!owner) wc.context.report({ type: "notice", message });
+      return [[url.id, chosen]];
+    }),
+  );
 }
 
 /** Overlays the snapshots. `layers` must have the highest first. */
@@ -95,16 +137,13 @@ function readDirectory(wc: WorkingCopy, holders: readonly UrlRevision[], path: P
   };
 }
 
-/** Throws if a path is in none of the URLs at that revision, unless `optional`. */
-export function readOverlaidSnapshot(
+function readAt(
   wc: WorkingCopy,
-  spec: RevisionSpec,
+  revisions: ReadonlyMap<number, number>,
   paths: readonly Path[],
-  optional = false,
-  purpose: "read" | "restore" = "read",
+  optional: boolean,
+  purpose: "read" | "restore",
 ): OverlaidSnapshot {
-  const revisions = resolveForUrls(wc, spec);
-  if (purpose === "restore") requireExplicitZero(spec, Math.max(...revisions.values()));
   const layers = new Map<number, Snapshot>();
   const holders: UrlRevision[] = [];
   const unseen = new Set(paths);
@@ -125,6 +164,22 @@ export function readOverlaidSnapshot(
     directoryAbove: (path) => readDirectory(wc, holders, path),
   };
 }
+
+/** Throws if a path is in none of the URLs at that revision, unless `optional`. */
+export const readOverlaidSnapshot = (
+  wc: WorkingCopy,
+  spec: RevisionSpec,
+  paths: readonly Path[],
+  optional = false,
+): OverlaidSnapshot => readAt(wc, resolveForUrls(wc, spec), paths, optional, "read");
+
+/** Like `readOverlaidSnapshot`, for a command that will remove what the snapshot lacks. */
+export const readSnapshotToRestore = (
+  wc: WorkingCopy,
+  spec: RevisionSpec,
+  paths: readonly Path[],
+  { optional = false, owner }: { optional?: boolean; owner?: Url } = {},
+): OverlaidSnapshot => readAt(wc, revisionsToRestore(wc, spec, owner), paths, optional, "restore");
 
 /**
  * Returns the paths at which the snapshot differs from the entry list or the disk, ignoring

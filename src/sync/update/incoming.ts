@@ -29,7 +29,7 @@ import { readIdentity } from "../../working-copy/identity/identity.ts";
 import { Layers } from "../../working-copy/layers/layers.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { incomingAccounts, type IncomingTree } from "../snapshot/incoming-accounts.ts";
-import { preferringTag, requireExplicitZero } from "../snapshot/overlaid-snapshot.ts";
+import { preferringTag, requireTree } from "../snapshot/overlaid-snapshot.ts";
 
 export interface UrlTarget {
   readonly url: Url;
@@ -147,8 +147,9 @@ function readChanges(wc: WorkingCopy, layers: Layers, url: Url, revision: number
 }
 
 function resolveTarget(wc: WorkingCopy, { url, revision: spec }: UrlTarget): number {
-  const revision = spec === 0 ? 0 : wc.remotes.repository(url.id).resolve(preferringTag(wc, spec));
-  if (wc.urlState(url).current > 0) requireExplicitZero(spec, revision);
+  if (spec === 0) return 0;
+  const revision = wc.remotes.repository(url.id).resolve(preferringTag(wc, spec));
+  if (wc.urlState(url).current > 0) requireTree(wc.remotes.repository(url.id), spec, revision);
   return revision;
 }
 

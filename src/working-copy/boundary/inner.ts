@@ -57,7 +57,7 @@ export function withInnerCopies(root: Entry, copies: InnerCopies): Entry {
 }
 
 /** Finds the working copies inside the scopes, except those that a pattern ignores anyway. */
-function findInnerCopies(wc: VersionedTree, scopes: readonly Scope[]): InnerCopies {
+export function findInnerCopies(wc: VersionedTree, scopes: readonly Scope[]): InnerCopies {
   const found = new Map<Path, Bytes[]>();
   for (const location of knownLocations(wc.context.areas)) {
     const path = relativeTo(location.root, wc.location.root);

@@ -8,6 +8,7 @@ import { EntryError, FsvsError } from "../../model/errors.ts";
 import { cached, lazy } from "../../model/lazy.ts";
 import { type FileStat, identityOf } from "../../model/metadata.ts";
 import {
+  ancestorsOf,
   below,
   dotted,
   isWithin,
@@ -25,7 +26,7 @@ import {
   withGuards,
 } from "../../model/properties.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
-import { originalOfSideFile } from "../../restore/side-name.ts";
+import { MINE, originalOfSideFile } from "../../restore/side-name.ts";
 import { Groups } from "../../scan/patterns/groups.ts";
 import { parsePattern } from "../../scan/patterns/pattern.ts";
 import { ENCRYPT_PATTERN, SECRETS } from "../../scan/patterns/presets.ts";
@@ -141,6 +142,26 @@ export class Secrets {
     return original === path || isVersioned ? NO_PROPERTIES : this.guardsAt(original);
   }
 
+  /**
+   * Withholds the content of a new file that was ignored until its directory was set aside as
+   * NAME.mine, where the pattern no longer finds it.
+   */
+  private setAsideGuards(path: Path): Properties {
+    const { entries, tree } = this.wc;
+    if (!parentOf(path).includes(MINE) || entries.get(path)) return NO_PROPERTIES;
+    const { groups } = this.wc.rules();
+    const isIgnoredAs = (nameFor: (at: Path) => Path): boolean =>
+      [...ancestorsOf(path), path].some((at) => {
+        const [stat, parent] = [tree.stat(at), tree.stat(parentOf(at))];
+        if (!stat || !parent || at === ROOT || entries.get(nameFor(at))) return false;
+        const candidate = { path: dotted(nameFor(at)), stat, parent };
+        return groups.ignores(
+          groups.uses.find(({ pattern }) => pattern.test()(candidate))?.pattern.group,
+        );
+      });
+    return isIgnoredAs(originalOfSideFile) && !isIgnoredAs((at) => at) ? NO_CONTENT : NO_PROPERTIES;
+  }
+
   /** Reads a path's guards from the repository, if this working copy has lost its state. */
   private storedGuards(path: Path): Properties {
     for (const url of this.wc.state.urls.size === 0 ? this.wc.urls : []) {
@@ -206,6 +227,7 @@ export class Secrets {
     const sources = [
       () => this.ownFileGuards(path, stat),
       () => this.remembered(path),
+      () => this.setAsideGuards(path),
       () => inherited,
       () => this.innerGuards(path, stat),
       () => this.outerGuards(path),

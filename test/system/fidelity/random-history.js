@@ -11,7 +11,7 @@ const FIXED = [".", ...HALVES];
 
 /** revert says so when a directory with new entries stands where a file belongs. */
 const KEPT_ASIDE =
-  /^fsvs: [^]*? held entries that are not versioned, and is kept as [^]*?\.mine(\.\d+)?\n/gm;
+  /^fsvs: [^]*? (held entries that are not versioned|is in the way), and is kept as [^]*?\.mine(\.\d+)?\n/gm;
 
 const parentOf = (path) => path.slice(0, path.lastIndexOf("/"));
 const isWithin = (path, top) => `${path}/`.startsWith(`${top}/`);
