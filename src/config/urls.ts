@@ -91,6 +91,7 @@ function parseFields(text: Bytes): UrlSpec {
 export function parseUrlSpec(text: Bytes): UrlSpec {
   const spec = parseFields(text);
   if (spec.url !== undefined) checkNewUrl(spec.url);
+  if (/[\n\r]/.test(spec.name ?? "")) throw new FsvsError("a URL's name cannot hold a line break");
   return spec;
 }
 

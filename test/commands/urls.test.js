@@ -22,3 +22,8 @@ t.test("urls load mends a list of URLs that cannot be read", async (t) => {
   wc.write({ f: "g" });
   t.equal(wc.commit(), 3);
 });
+
+t.test("a name with a line break, which a dump could not carry, is refused", async (t) => {
+  const wc = workingCopy(t, {}, { commit: false });
+  t.match(wc.fails("urls", `N:two\nlines,${wc.url}`), "cannot hold a line break");
+});

@@ -2,6 +2,7 @@
 import { execFileSync } from "node:child_process";
 
 import t from "tap";
+import { runWithFault } from "../../fixtures/faults.js";
 import { dumpOf, followHint, isClean, restored, savedTree } from "../../fixtures/accidents.js";
 import { workingCopy } from "../../fixtures/sandbox.js";
 import { directory, file } from "../../fixtures/tree.js";
@@ -122,6 +123,20 @@ for (const [name, leave] of Object.entries(RETURNS)) {
     t.equal(restored(wc).key, "TOPSECRET again");
   });
 }
+
+t.test("a killed update still learns the pipe of a file that came and went", async (t) => {
+  const wc = piping(t);
+  const other = wc.box.checkout("other", wc.url, "-o", "trust_pipes=yes");
+  wc.write({ passing: "TOPSECRET", plain: "news" });
+  wc.ok("prop-set", "fsvs:commit-pipe", "base64", "passing");
+  wc.commit();
+  wc.remove("passing");
+  wc.commit();
+  runWithFault(other, { calls: "rename", path: "other/*" }, "update");
+  other.ok("update");
+  other.write({ passing: "TOPSECRET again" });
+  t.equal(other.ok("prop-get", "fsvs:commit-pipe", "passing"), "base64\n");
+});
 
 t.test("a pipe follows the file through a rename, a hard link and a side file", async (t) => {
   const wc = piping(t);

@@ -14,6 +14,7 @@ import {
   parentOf,
   type Path,
 } from "../../../model/path.ts";
+import { shellWord } from "../../../model/text/shell-word.ts";
 import { bornAt } from "../../../sys/filesystem/birth-time.ts";
 import { type FileRecord, fileRecordOf } from "../../../waa/path-memory.ts";
 import type { WorkingCopy } from "../../../working-copy/working-copy.ts";
@@ -112,6 +113,7 @@ export function omitIfPurged(
 ): void {
   const isErased = (name: Path): boolean => wc.secrets.isPurged(name) && !wc.entries.get(name);
   if (entry || omissions.covers(path) || ![path, ...names].some(isErased)) return;
-  const hint = 'to version it again, use "fsvs add"; otherwise ignore or remove it';
+  const word = shellWord(absolute(wc.location.root, path));
+  const hint = `ignore or remove it; to version it again, run "fsvs add ${word}"`;
   omissions.skip(new EntryError(path, `${dotted(path)} is not committed: it was purged`, hint));
 }
