@@ -25,7 +25,7 @@ TEST_PACKAGES = $(DEB_PACKAGES) $(RESCUE_PACKAGES) git subversion libsvn-dev lib
 # Not every release has these. The tests that need one are skipped without it.
 OPTIONAL_TEST_PACKAGES = dnf rpm pacman-package-manager
 SLOW_TEST_PACKAGES = lintian debootstrap
-BENCH_PACKAGES = git subversion time
+BENCH_PACKAGES = git subversion time restic borgbackup
 LINT_PACKAGES = shellcheck
 
 MODULES = node_modules/.package-lock.json

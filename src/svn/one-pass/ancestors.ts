@@ -1,10 +1,10 @@
 /** Reads the existing directories above a new tree. Each gets a successor in the new revision. */
 import { ancestorsOf, type Path, ROOT } from "../../model/path.ts";
 import { type Bytes, fromBuffer, splitOnce } from "../../model/text/bytes.ts";
-import { exists, openFile, textOf } from "../../sys/filesystem/files.ts";
+import { openFile } from "../../sys/filesystem/files.ts";
 import { FsRepository } from "../local/fs-repository.ts";
 import { Doubt } from "./doubt.ts";
-import { type Layout, shardOf } from "./layout.ts";
+import { type Layout, locateRevision } from "./layout.ts";
 
 export interface Ancestor {
   readonly path: Path;
@@ -24,16 +24,8 @@ const UNCOPIED_ID = /^([0-9a-z-]+)\.0\.r(\d+)\/(\d+)$/;
 const USUAL_FIELDS = ["id", "type", "pred", "count", "text", "props", "cpath", "copyroot"];
 const MOST_NODE_BYTES = 16_384;
 
-/** Returns the file that holds a revision, and the revision's offset in it. */
-function locate(layout: Layout, revision: number): [Bytes, number] {
-  const shard = `${layout.db}/revs/${shardOf(layout, revision)}`;
-  if (exists(`${shard}/${revision}`)) return [`${shard}/${revision}`, 0];
-  const offsets = textOf(`${shard}.pack/manifest`).split("\n");
-  return [`${shard}.pack/pack`, Number(offsets[revision % layout.shardSize] ?? 0)];
-}
-
 function readFields(layout: Layout, revision: number, offset: number): Map<string, Bytes> {
-  const [location, start] = locate(layout, revision);
+  const [location, start] = locateRevision(layout, revision);
   const bytes = openFile(location, "r").use((file) => file.readAt(start + offset, MOST_NODE_BYTES));
   const [node, rest] = splitOnce(fromBuffer(bytes), "\n\n");
   const lines = rest === undefined ? [] : node.split("\n").map((line) => splitOnce(line, ": "));

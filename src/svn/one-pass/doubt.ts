@@ -7,10 +7,13 @@ import { FsvsError, isDiskFull } from "../../model/errors.ts";
 export class Doubt extends Error {}
 
 /** Turns a failure into a doubt, except for a full disk, which libsvn would meet as well. */
+export const asDoubt = (error: unknown): unknown =>
+  error instanceof FsvsError && !isDiskFull(error) ? new Doubt(error.message) : error;
+
 export function doubting<T>(work: () => T): T {
   try {
     return work();
   } catch (error) {
-    throw error instanceof FsvsError && !isDiskFull(error) ? new Doubt(error.message) : error;
+    throw asDoubt(error);
   }
 }

@@ -3,6 +3,8 @@
  * to the files of the real one. There libsvn can read it back before anything real is changed.
  */
 import { symlinkSync } from "node:fs";
+import { unless } from "../../model/errors.ts";
+import type { FileStat } from "../../model/metadata.ts";
 import type { Properties } from "../../model/properties.ts";
 import { type Bytes, toBuffer } from "../../model/text/bytes.ts";
 import { attempt } from "../../sys/errno.ts";
@@ -15,22 +17,24 @@ import {
   listFolder,
   makeFolders,
   openFile,
+  removeFile,
   removeFolder,
   renameFile,
+  textOf,
 } from "../../sys/filesystem/files.ts";
 import { lockBefore } from "../../sys/process/lock.ts";
 import { throwIfInterrupted } from "../../sys/process/signals.ts";
 import { FsRepository } from "../local/fs-repository.ts";
-import { Doubt, doubting } from "./doubt.ts";
+import { asDoubt, Doubt, doubting } from "./doubt.ts";
 import { encodeTable } from "./encoding.ts";
-import { knownLayout, type Layout, shardOf } from "./layout.ts";
+import { knownLayout, type Layout, locateRevision, shardOf } from "./layout.ts";
 
 const SETTINGS = ["format", "fs-type", "fsfs.conf", "uuid", "min-unpacked-rev"];
 const SHARDED = ["revs", "revprops"] as const;
-const READ_ONLY = 0o444;
 
-export const modeOf = (location: Bytes): number =>
-  openFile(location, "r").use((file) => file.stat().mode);
+const statOf = (location: Bytes): FileStat => openFile(location, "r").use((file) => file.stat());
+
+export const modeOf = (location: Bytes): number => statOf(location).mode;
 
 const setMode = (file: OpenFile, mode: number): void => attributesOf(file, file.label).chmod(mode);
 
@@ -81,7 +85,8 @@ export class Draft {
         doubting(() => draft.create());
         return work(draft);
       } finally {
-        removeFolder(draft.folder);
+        // Another user's draft cannot be removed, and must not hide the doubt that it has caused.
+        unless(["EACCES", "EPERM"], () => removeFolder(draft.folder));
       }
     });
   }
@@ -90,6 +95,9 @@ export class Draft {
     const { folder, db } = this.layout;
     const allBut = (from: Bytes, own: string): Bytes[] =>
       listFolder(from).filter((name) => name !== own);
+    const stats = ["transactions", ".", ...SHARDED].map((name) => statOf(`${db}/${name}`));
+    if (new Set(stats.map((stat) => `${stat.deviceMajor}:${stat.deviceMinor}`)).size > 1)
+      throw new Doubt(`${db} spans several filesystems`);
     removeFolder(this.folder);
     linkAll(folder, this.folder, ["format"]);
     linkAll(db, `${this.folder}/db`, SETTINGS);
@@ -104,12 +112,17 @@ export class Draft {
     return `${kind}/${this.shard}/${this.revision}`;
   }
 
-  /** Makes a file that is as widely readable as the repository's own, and flushes it. */
-  private write<T>(name: Bytes, modeMask: number, fill: (file: OpenFile) => T): T {
+  /** libsvn gives both files of a revision the mode of the revision before. */
+  private get previous(): Bytes {
+    return locateRevision(this.layout, this.revision - 1)[0];
+  }
+
+  /** Makes a file with the mode of `model`, and flushes it. */
+  private write<T>(name: Bytes, model: Bytes, fill: (file: OpenFile) => T): T {
     return doubting(() => openFile(`${this.folder}/db/${name}`, "wx")).use((file) => {
       const result = fill(file);
       doubting(() => {
-        setMode(file, modeOf(`${this.layout.db}/current`) & modeMask);
+        setMode(file, modeOf(model));
         file.flush();
       });
       return result;
@@ -117,13 +130,17 @@ export class Draft {
   }
 
   writeRevision<T>(fill: (file: OpenFile) => T): T {
-    return this.write(this.nameOf("revs"), READ_ONLY, fill);
+    return this.write(this.nameOf("revs"), this.previous, fill);
   }
 
   /** Completes the draft, and has libsvn read every byte of it and check the digests. */
   verify(properties: Properties): void {
-    this.write(this.nameOf("revprops"), READ_ONLY, (file) => file.write(encodeTable(properties)));
-    this.write("current", 0o777, (file) => file.write(toBuffer(`${this.revision}\n`)));
+    this.write(this.nameOf("revprops"), this.previous, (file) =>
+      file.write(encodeTable(properties)),
+    );
+    this.write("current", `${this.layout.db}/current`, (file) =>
+      file.write(toBuffer(`${this.revision}\n`)),
+    );
     FsRepository.use(this.folder, (repository) => repository.verify(this.revision));
   }
 
@@ -138,18 +155,36 @@ export class Draft {
     for (const folder of [shard, parent]) flushFolder(folder);
   }
 
-  /** Under Subversion's write lock, moves the files in, and last of all `current`. */
+  /** Moves the files in, and last of all `current`. Call it under Subversion's write lock. */
+  private moveAllIn(): void {
+    const { db } = this.layout;
+    try {
+      for (const kind of SHARDED) this.moveIn(kind);
+      renameFile(`${this.folder}/db/current`, `${db}/current`);
+    } catch (error) {
+      // Over NFS, a rename can report a failure although it has happened.
+      if (textOf(`${db}/current`) !== `${this.revision - 1}\n`) return;
+      for (const kind of SHARDED) removeFile(`${db}/${this.nameOf(kind)}`);
+      throw error;
+    }
+  }
+
   publish(): void {
     const { folder, db } = this.layout;
-    FsRepository.use(folder, (repository) =>
-      repository.frozen(() => {
-        if (repository.head() !== this.revision - 1) throw new Doubt("another commit came first");
-        if (!knownLayout(folder)) throw new Doubt("the repository's settings have changed");
-        throwIfInterrupted();
-        for (const kind of SHARDED) this.moveIn(kind);
-        renameFile(`${this.folder}/db/current`, `${db}/current`);
-        flushFolder(db);
-      }),
-    );
+    let isPublished = false;
+    try {
+      FsRepository.use(folder, (repository) =>
+        repository.frozen(() => {
+          if (repository.head() !== this.revision - 1) throw new Doubt("another commit came first");
+          if (!knownLayout(folder)) throw new Doubt("the repository's settings have changed");
+          throwIfInterrupted();
+          this.moveAllIn();
+          isPublished = true;
+          flushFolder(db);
+        }),
+      );
+    } catch (error) {
+      throw isPublished ? error : asDoubt(error);
+    }
   }
 }

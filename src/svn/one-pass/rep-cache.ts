@@ -4,7 +4,7 @@ import type { Bytes } from "../../model/text/bytes.ts";
 import { attributesOf } from "../../sys/filesystem/attributes.ts";
 import { exists, openFile } from "../../sys/filesystem/files.ts";
 import { Database } from "../../sys/libraries/sqlite.ts";
-import { doubting } from "./doubt.ts";
+import { Doubt, doubting } from "./doubt.ts";
 
 /** Where a content is stored. FSFS calls that a representation. */
 export interface Place {
@@ -21,8 +21,8 @@ const SCHEMA_VERSION = 2;
 const CREATE =
   "CREATE TABLE rep_cache (hash TEXT NOT NULL PRIMARY KEY, revision INTEGER NOT NULL, " +
   "offset INTEGER NOT NULL, size INTEGER NOT NULL, expanded_size INTEGER NOT NULL) WITHOUT ROWID";
-const FIND =
-  "SELECT revision, offset, size, expanded_size FROM rep_cache WHERE hash = ? AND revision <= ?";
+const FIND = "SELECT revision, offset, size, expanded_size FROM rep_cache WHERE hash = ?";
+const FIND_LATER = "SELECT revision FROM rep_cache WHERE revision > ? LIMIT 1";
 const ADD =
   "INSERT OR IGNORE INTO rep_cache (hash, revision, offset, size, expanded_size) " +
   "VALUES (?, ?, ?, ?, ?)";
@@ -36,11 +36,14 @@ export function withStoredContents<T>(db: Bytes, head: number, work: (find: Find
   const database = doubting(() => Database.open(location));
   try {
     const isEmpty = !doubting(() => hasTable(database));
+    // Such a row comes from a restored backup. Once we had used its number, it would look right.
+    if (!isEmpty && doubting(() => database.run(FIND_LATER, head)))
+      throw new Doubt(`${location} names a revision that the repository does not have`);
     return work((sha1) => {
-      const row = isEmpty ? undefined : doubting(() => database.run(FIND, sha1, head));
+      const row = isEmpty ? undefined : doubting(() => database.run(FIND, sha1));
       if (!row) return undefined;
       const [revision = 0, offset = 0, storedSize = 0, size = 0] = row;
-      return { revision, offset, storedSize, size };
+      return revision <= head ? { revision, offset, storedSize, size } : undefined;
     });
   } finally {
     database.close();

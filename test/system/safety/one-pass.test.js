@@ -4,6 +4,7 @@ import { callsOf, NEEDING_SPACE, runWithFault } from "../../fixtures/faults.js";
 import { LIBSVN, transactionsBegun, unsavedTree, urlOf } from "../../fixtures/first-save.js";
 import { differences } from "../../fixtures/judge.js";
 import { userSandbox } from "../../fixtures/ordinary-user.js";
+import { needsRoot } from "../../fixtures/tree.js";
 
 const TREE = { a: "one\n", "d/b": "two\n" };
 const ORDINARY_WAY = "starting again in the slower, ordinary way";
@@ -76,6 +77,53 @@ t.test("below a directory that was copied, it says so and leaves the work to lib
   );
   t.match(tree.fsvs("save").stderr, new RegExp(`${ORDINARY_WAY}: .* was copied`));
   isSavedWhole(t, tree, 4);
+});
+
+t.test("a list of contents that is ahead of the revisions can still be mended", async (t) => {
+  const tree = secondTree(t);
+  const { box } = tree;
+  box.sh("cp -a local backup");
+  box.folder("lost", { x: TREE["d/b"], y: TREE.a }).with({ env: tree.env }).ok("save");
+  box.sh("cp local/db/rep-cache.db backup/db; rm -rf local; mv backup local");
+  t.match(tree.fails("save"), "names a revision that the repository does not have");
+  box.must("svnadmin", "recover", "local");
+  tree.ok("save");
+  isSavedWhole(t, tree, 2);
+});
+
+t.test("libsvn takes over if the draft cannot be moved into place", async (t) => {
+  const tree = secondTree(t);
+  const { status, stderr } = runWithFault(
+    tree,
+    {
+      calls: "rename",
+      path: "local/db/revprops/*",
+      action: `rm ${tree.box.path}/${DRAFT}/db/current`,
+    },
+    "save",
+  );
+  t.match(stderr, ORDINARY_WAY);
+  t.equal(status, 0);
+  isSavedWhole(t, tree, 2);
+});
+
+t.test("a revision is no more readable than the one before", async (t) => {
+  const tree = secondTree(t);
+  tree.box.chmod("local/db/revs/0/1", 0o400);
+  tree.ok("save");
+  t.equal(transactionsBegun(tree), 0);
+  for (const kind of ["revs", "revprops"])
+    t.equal(tree.box.stat(`local/db/${kind}/0/2`).mode & 0o777, 0o400);
+});
+
+t.test("another user's draft does not stop a save", needsRoot("own the draft"), async (t) => {
+  const { box, asUser } = userSandbox(t);
+  box.must(...asUser, "sh", "-ec", "mkdir a b; echo a >a/f; echo b >b/f");
+  box.ok("save", "a");
+  box.sh(`mkdir -m 700 ${DRAFT}; touch ${DRAFT}/format`);
+  const { status, stderr } = box.fsvs("save", "-o", "one_pass_entries=1", "b");
+  t.match(stderr, ORDINARY_WAY);
+  t.equal(status, 0);
 });
 
 /** Runs the script when the revision file is complete, and before it is read back. */

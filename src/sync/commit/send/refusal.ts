@@ -110,7 +110,8 @@ export function explainFailure(
   const item = hasSvnCode(error, ...OUT_OF_DATE_CODES)
     ? refusedItem(repository, items, error.message, current)
     : undefined;
-  if (!item)
+  // A new file has no older text that could differ, so there a mismatch has another cause.
+  if (!item || (!item.base && hasSvnCode(error, SvnCode.checksumMismatch)))
     return new FsvsError(`cannot commit to ${repository.url}: ${error.message}`, error.hint);
   return outOfDate(item.change.path, causeOf(repository, item), advice);
 }
