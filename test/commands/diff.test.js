@@ -94,6 +94,7 @@ t.test("diff does not pass over a change whose URL has left the list", async (t)
   const wc = workingCopy(t, { f: "one\n" });
   fs.renameSync(`${wc.box.path}/repository`, `${wc.box.path}/moved`);
   wc.write({ f: "three\n" });
+  wc.box.must("svnadmin", "setuuid", "moved");
   wc.ok("urls", "load", { input: `file://${wc.box.path}/moved/trunk\n` });
   t.match(wc.fails("diff"), /cannot compare \.\/f: .*\nhint: .*sync-repos/);
   wc.ok("sync-repos");

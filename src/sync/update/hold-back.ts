@@ -2,15 +2,23 @@
  * Holds back the parts of an update that cannot be written to disk. They keep their old base, or
  * the next commit would take them for local changes.
  */
+import { isWorkingCopy } from "../../config/location.ts";
 import { Change, entryChanges } from "../../model/change.ts";
 import type { Entry } from "../../model/entry.ts";
 import { FsvsError, present } from "../../model/errors.ts";
-import { ancestorsOf, parentOf, type Path, ROOT, topmost } from "../../model/path.ts";
+import { absolute, ancestorsOf, parentOf, type Path, ROOT, topmost } from "../../model/path.ts";
 import type { Tree } from "../../sys/filesystem/tree.ts";
-import { causeOf, isOwnFile, reportLeftAlone } from "../../working-copy/boundary/boundary.ts";
+import {
+  causeOf,
+  type Exclusion,
+  isOwnFile,
+  MOUNT_HINT,
+  reportLeftAlone,
+} from "../../working-copy/boundary/boundary.ts";
+import { innerExclusions } from "../../working-copy/boundary/inner.ts";
 import type { Overlay, Transition } from "../../working-copy/layers/layers.ts";
-import { Plan } from "../plan/plan.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
+import { Plan } from "../plan/plan.ts";
 import type { Incoming } from "./incoming.ts";
 import { NEEDS_NEW_CONTENT } from "./planner.ts";
 
@@ -53,8 +61,20 @@ function findLocks(tree: Tree, probe: Plan, transitions: readonly Transition[]):
   return { causes, frozen };
 }
 
+/**
+ * The working copies on this machine that the incoming root says to leave out. The entry list may
+ * not know of them yet, as after a lost WAA.
+ */
+function incomingInnerCopies(wc: WorkingCopy, incoming: Incoming): Exclusion[] {
+  return wc.urls
+    .flatMap(({ id }) => incoming.layers.get(id, ROOT) ?? [])
+    .flatMap(innerExclusions)
+    .filter(({ top }) => isWorkingCopy(wc.context.areas, absolute(wc.location.root, top)));
+}
+
 /** Holds back what lies outside the boundary for now, and returns the overlay of the rest. */
 function overlayWithinBoundary(wc: WorkingCopy, incoming: Incoming): Overlay {
+  wc.boundary.narrow(incomingInnerCopies(wc, incoming));
   const overlay = incoming.layers.overlay();
   const changing = overlay.transitions
     .filter(({ from, to }) => entryChanges(from, to) !== 0)
@@ -66,10 +86,7 @@ function overlayWithinBoundary(wc: WorkingCopy, incoming: Incoming): Overlay {
   for (const exclusion of outside) {
     const { top } = exclusion;
     if (top === ROOT)
-      throw new FsvsError(
-        `cannot update ${wc.location.root}: ${causeOf(exclusion)}`,
-        "mount it, or use -o unmounted=accept",
-      );
+      throw new FsvsError(`cannot update ${wc.location.root}: ${causeOf(exclusion)}`, MOUNT_HINT);
 
     // An entry cannot stay in the list without its directory.
     const held = ancestorsOf(top).find((above) => above !== ROOT && leaving.has(above)) ?? top;

@@ -194,13 +194,16 @@ function allBut(root: Bytes, exclusion: Exclusion, kept: readonly Path[]): Exclu
   );
 }
 
+export const MOUNT_HINT = "mount it, or use -o unmounted=accept";
+
 /** Says which parts a command has left alone, though it would have changed something in them. */
 export function reportLeftAlone({ report }: Context, exclusions: readonly Exclusion[]): void {
   for (const exclusion of exclusions) {
     // An absent filesystem makes the run incomplete. The other exclusions are
     // expected, so a notice will do.
-    const type = exclusion.reason === "unmounted" ? "skipped" : "notice";
-    report({ type, message: `${dotted(exclusion.top)} is left as it is: ${causeOf(exclusion)}` });
+    const message = `${dotted(exclusion.top)} is left as it is: ${causeOf(exclusion)}`;
+    if (exclusion.reason === "unmounted") report({ type: "skipped", message, hint: MOUNT_HINT });
+    else report({ type: "notice", message });
   }
 }
 
@@ -218,6 +221,7 @@ export function reportNamedOutside(
     if (!exclusion) continue;
     const message = `${dotted(path)} is left as it is: ${causeOf(exclusion)}`;
     const isExpected = exclusion.top === path && exclusion.reason !== "unmounted";
-    context.report({ type: isExpected ? "notice" : "skipped", message });
+    const hint = exclusion.reason === "unmounted" ? MOUNT_HINT : undefined;
+    context.report(isExpected ? { type: "notice", message } : { type: "skipped", message, hint });
   }
 }

@@ -73,7 +73,8 @@ t.test("revert and update restore metadata only; checkout makes no stand-in", as
     [["revert", "sum", "meta"], 0o600],
     [["update", "-r", "1"], 0o600],
   ]) {
-    t.equal(wc.fsvs(...words).status, words[0] === "revert" ? 2 : 0, "the content stays");
+    const wantsOldContent = words[0] === "revert" && words[1] === "-r";
+    t.equal(wc.fsvs(...words).status, wantsOldContent ? 2 : 0, "the content stays");
     t.has(wc.tree(), { sum: edited.sum, meta: edited.meta }, words.join(" "));
     t.strictSame(modes(), [mode, mode]);
   }

@@ -146,7 +146,7 @@ t.test("bad input starts no working copy", async (t) => {
   t.equal(box.fails("save", "dangling"), "fsvs: dangling does not exist\n");
   t.equal(box.fails("save", "plain"), "fsvs: plain is not a directory\n");
   t.match(box.fails("save", "site", "home"), '"home" is one too many');
-  t.match(box.fails("save", "site", "-F", "missing"), "cannot read missing");
+  t.match(box.fails("save", "site", "-F", "missing"), "cannot open missing");
   t.match(box.fails("save", "site", "-olocal_repo=no/such/place"), `${box.path}/no/such does not`);
   t.match(box.fails("save", "site", "-osoftroot=home"), "outside the softroot");
   t.match(box.fails("save", "site", "-owaa=typo"), /^fsvs: the folder \S+typo .*not exist\n$/);

@@ -10,7 +10,13 @@ export function backUp(world, { repository }) {
   world.sh(`rm -rf ${repository.backup}; cp -a ${repository.path} ${repository.backup}`);
 }
 
+/** Only the entry list and the repository record that the nested working copy is left out. */
+function loseBothRecords(world, areBothLost) {
+  if (areBothLost) world.a.leavesInnerOut = false;
+}
+
 function restoreBackup(world, { repository }) {
+  loseBothRecords(world, repository === world.shared && world.a.hasLostList);
   world.sh(`rm -rf ${repository.path}; cp -a ${repository.backup} ${repository.path}`);
   for (const wc of copiesOf(world, repository)) {
     const revision = Number(world.fsvs(wc, "urls", "dump", "%r\\n").stdout);
@@ -20,6 +26,7 @@ function restoreBackup(world, { repository }) {
 
 function replaceRepository(world, { repository }) {
   const { path } = repository;
+  loseBothRecords(world, repository === world.shared && world.a.hasLostList);
   world.sh(`rm -rf ${path}`);
   repository.backup = undefined;
   if (repository === world.shared) {
@@ -49,6 +56,7 @@ function moveTree(world) {
 function loseWaa(world) {
   world.sh('rm -rf "$FSVS_WAA"; mkdir "$FSVS_WAA"');
   world.mount.isRecorded = false;
+  loseBothRecords(world, world.a.isEstranged);
   for (const wc of world.copies) {
     Object.assign(wc, { hasLostList: true, isEstranged: false });
     // Without encrypt, only the entry list said that the files had come through a pipe.

@@ -43,7 +43,7 @@ function persist(world, wc, words, budget) {
   const result = watched(world, wc, words);
   if (result.status === 0) learn(world, wc, words);
   if (result.status !== 2) return result;
-  if (!world.mount.isPresent && /\(absent-mount\).*mount it/.test(result.stderr)) {
+  if (!world.mount.isPresent && /(\(absent-mount\).*|hint: )mount it/.test(result.stderr)) {
     toggleMount(world);
     return persist(world, wc, words, budget);
   }

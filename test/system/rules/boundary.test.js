@@ -237,3 +237,14 @@ t.test("an ignored name is never examined", async (t) => {
   t.match(wc.box.read("trace"), '"alive"');
   t.notMatch(wc.box.read("trace"), /dead"/);
 });
+
+t.test("after a lost WAA, an update still leaves an inner working copy alone", async (t) => {
+  const wc = workingCopy(t, { "inner/file": "stored by the outer one" });
+  const inner = wc.with({ cwd: "inner" });
+  inner.ok("urls", `${wc.box.repository("other")}/trunk`);
+  wc.ok("save");
+  inner.write({ file: "changed" });
+  wc.box.sh("rm -r waa/*");
+  t.match(wc.fsvs("update").stderr, "./inner is left as it is");
+  t.strictSame(inner.tree(), { file: "changed" });
+});

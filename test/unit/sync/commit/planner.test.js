@@ -2,7 +2,7 @@ import t from "tap";
 import { inProcess } from "../../../fixtures/in-process.js";
 
 const src = await inProcess(
-  ...["planner", "omissions", "selection"].map((name) => `sync/commit/${name}.ts`),
+  ...["planner", "omissions", "select/selection"].map((name) => `sync/commit/${name}.ts`),
   "sys/filesystem/scanner.ts",
 );
 const { ANY_CHANGE, CommitPlanner, listedTree, Omissions, ScanOption, selectChanges } = src;

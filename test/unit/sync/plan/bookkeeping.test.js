@@ -6,7 +6,7 @@ import { file } from "../../../fixtures/tree.js";
 const {
   applyPlan,
   listedTree,
-  makeSafe,
+  trashDisplaced,
   md5Of,
   newEntry,
   Plan,
@@ -109,7 +109,7 @@ t.test("the output of a one-way pipe never replaces the file that it was made fr
   const { wc, disk } = listedTree(t, { a: "secret" }, { entries: { a: entry } });
   const plan = new Plan(wc, false);
   planWrite(plan, "a", entry, "", { content: { source: { url: 1, path: "a", revision: 2 } } });
-  t.throws(() => makeSafe(wc, "revert", plan, { steps: [] }), /cannot replace \.\/a/);
+  t.throws(() => trashDisplaced(wc, "revert", plan, { steps: [] }), /cannot replace \.\/a/);
   t.strictSame(disk.tree(), { a: "secret" });
 });
 

@@ -1,7 +1,7 @@
 import t from "tap";
 import { inProcess } from "../../../fixtures/in-process.js";
 
-const { listedTree, makeSafe, Plan, urlStateAt } = await inProcess(
+const { listedTree, trashDisplaced, Plan, urlStateAt } = await inProcess(
   "sync/plan/plan.ts",
   "sync/plan/safekeeping.ts",
   "waa/url-state.ts",
@@ -15,7 +15,7 @@ function keptIn(t, { properties = {}, origin = "repository", isPruned = false, i
   wc.remotes.repository = () => ({ stat: () => (isPruned ? undefined : {}) });
   const plan = new Plan(wc, false);
   plan.remove("a", plan.observe("a"));
-  makeSafe(wc, "update", plan, { steps: plan.removals });
+  trashDisplaced(wc, "update", plan, { steps: plan.removals });
   return wc.trash.read(1).items[0].content.source ? "repository" : "trash";
 }
 
