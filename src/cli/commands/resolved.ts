@@ -15,6 +15,8 @@ export const resolvedCommand: Command = {
   run(invocation) {
     expectArguments(invocation, 1);
     const { location, paths } = findTargets(invocation);
-    changing(invocation, location, (wc) => resolveConflicts(wc, scopesOf(invocation, paths, 1)));
+    const scopes = scopesOf(invocation, paths, 1);
+    const { isVerbose } = invocation.terminal;
+    changing(invocation, location, (wc) => resolveConflicts(wc, scopes, isVerbose));
   },
 };

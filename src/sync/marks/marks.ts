@@ -4,21 +4,24 @@ import type { ChangeSet } from "../../model/change-set.ts";
 import { Change } from "../../model/change.ts";
 import { blankEntry, type Entry, type EntryEdits, NO_URL } from "../../model/entry.ts";
 import { FsvsError, unless } from "../../model/errors.ts";
-import { entryEvent } from "../../model/events.ts";
+import { changeEvent, entryEvent, type EntryEvent } from "../../model/events.ts";
 import { absolute, dotted, type Path, ROOT } from "../../model/path.ts";
 import { innerCopiesOf, withInnerCopies } from "../../working-copy/boundary/inner.ts";
 import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { dropEditsBelowRemovals, editedEntry, markAdded } from "./entry-edits.ts";
 
-/** The bit that shows a marked entry as missing. */
-const missing = (wc: WorkingCopy, path: Path, entry: Entry): ChangeSet =>
-  entry.absent ||
-  unless(["EACCES", "ENOTCONN", "ESTALE"], () => wc.tree.stat(path) ?? null) !== null
-    ? 0
-    : Change.deleted;
+/** The status line of a marked entry, with the kind and size that it has on disk now. */
+function markEvent(wc: WorkingCopy, path: Path, entry: Entry, mark: ChangeSet): EntryEvent {
+  // Null if nothing is there, and undefined if we cannot tell.
+  const stat = unless(["EACCES", "ENOTCONN", "ESTALE"], () => wc.tree.stat(path) ?? null);
+  const isReplaced = stat?.kind !== undefined && stat.kind !== entry.kind;
+  const isMissing = stat === null ? !entry.absent : isReplaced && mark === Change.unversioned;
+  const changes = mark | (isMissing ? Change.deleted : 0);
+  return changeEvent({ path, entry, stat: stat ?? undefined, changes });
+}
 
-/** Lets directories back in that were left out as working copies, and are none any more. */
+/** Stops leaving out those of the paths that were inner working copies and no longer are. */
 function takeBackInnerCopies(wc: LockedWorkingCopy, paths: readonly Path[]): void {
   const inner = new Map(innerCopiesOf(wc.entries.root));
   const ended = paths.filter(
@@ -28,11 +31,11 @@ function takeBackInnerCopies(wc: LockedWorkingCopy, paths: readonly Path[]): voi
   if (ended.length > 0) wc.preview(new Map([[ROOT, withInnerCopies(wc.entries.root, inner)]]));
 }
 
-/** A versioned entry only loses its mark to be unversioned. */
+/** Marks new entries to be added. For a versioned one, it only takes back an `unversion`. */
 export function add(wc: LockedWorkingCopy, paths: readonly Path[], url: number | undefined): void {
   takeBackInnerCopies(wc, paths);
   const edits: EntryEdits = new Map();
-  const events = paths.map((path) => {
+  const events = [...new Set(paths)].map((path) => {
     const known = editedEntry(wc, edits, path);
     if (!known) return entryEvent(path, markAdded(wc, edits, path, { url }), Change.new);
     const isInOtherUrl = known.origin === "repository" && known.url !== NO_URL && known.url !== url;
@@ -48,7 +51,7 @@ export function add(wc: LockedWorkingCopy, paths: readonly Path[], url: number |
       url: known.origin === "added" ? (url ?? known.url) : known.url,
     };
     edits.set(path, entry);
-    return entryEvent(path, entry, Change.added | missing(wc, path, entry));
+    return markEvent(wc, path, entry, Change.added);
   });
   wc.save(edits);
   events.forEach(wc.context.report);
@@ -56,7 +59,7 @@ export function add(wc: LockedWorkingCopy, paths: readonly Path[], url: number |
 
 export function unversion(wc: LockedWorkingCopy, paths: readonly Path[]): void {
   const edits: EntryEdits = new Map();
-  const events = paths.map((path) => {
+  const events = [...new Set(paths)].map((path) => {
     if (path === ROOT) throw new FsvsError("the root of a working copy cannot be unversioned");
     const stat = wc.entries.get(path) ? undefined : wc.tree.stat(path);
     if (stat?.kind) return entryEvent(path, blankEntry(stat.kind, stat), Change.unversioned);
@@ -64,7 +67,7 @@ export function unversion(wc: LockedWorkingCopy, paths: readonly Path[]): void {
     const isOnlyMarked = entry.origin === "added" || entry.origin === "copy";
 
     edits.set(path, isOnlyMarked ? null : { ...entry, unversioned: true });
-    return entryEvent(path, entry, Change.unversioned | missing(wc, path, entry));
+    return markEvent(wc, path, entry, Change.unversioned);
   });
   dropEditsBelowRemovals(edits);
   wc.save(edits);

@@ -1,9 +1,9 @@
-/** The conflicts that an update has left, and their end. */
+/** Clears the conflicts that an update has left. */
 import { Change } from "../../model/change.ts";
 import type { Entry, EntryEdits } from "../../model/entry.ts";
 import { EntryError } from "../../model/errors.ts";
-import { entryEvent } from "../../model/events.ts";
-import { dotted, join, parentOf, type Path, type Scope } from "../../model/path.ts";
+import { changeEvent, entryEvent, type EntryEvent } from "../../model/events.ts";
+import { contentsFirst, dotted, join, parentOf, type Path, type Scope } from "../../model/path.ts";
 import { notFound } from "../../scan/scan.ts";
 import { ScanOption } from "../../sys/filesystem/scanner.ts";
 import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
@@ -27,8 +27,22 @@ export function removeSideFiles(wc: WorkingCopy, plan: Plan, path: Path, entry: 
   }
 }
 
+/** The status lines of the named entries that are in no conflict, which FSVS 1.2 prints too. */
+function withoutConflict(wc: WorkingCopy, scopes: readonly Scope[], all: boolean): EntryEvent[] {
+  const named = new Set(scopes.map(({ path }) => path).filter((path) => wc.entries.get(path)));
+  const { changes } = wc.scan({
+    scopes: Array.from(named, (path) => ({ path, depth: 0 })),
+    options: ScanOption.hashSuspects | (all ? ScanOption.reportAll : 0),
+  });
+  return changes.filter(({ path, entry }) => named.has(path) && !entry?.conflict).map(changeEvent);
+}
+
 /** Clears the conflict marks in the scopes, and removes the side files. */
-export function resolveConflicts(wc: LockedWorkingCopy, scopes: readonly Scope[]): void {
+export function resolveConflicts(
+  wc: LockedWorkingCopy,
+  scopes: readonly Scope[],
+  listsUnchanged: boolean,
+): void {
   // "resolved *" also names the side files, and whatever else is new.
   for (const { path } of scopes)
     if (!wc.entries.get(path) && !wc.tree.stat(path)) throw notFound(path);
@@ -45,6 +59,7 @@ export function resolveConflicts(wc: LockedWorkingCopy, scopes: readonly Scope[]
       edits.set(path, { ...entry, conflict: undefined });
       return [entryEvent(path, entry, changes & ~Change.conflict)];
     });
+  events.push(...withoutConflict(wc, scopes, listsUnchanged));
   if (edits.size > 0) applyPlan(wc, "resolved", plan, edits);
-  events.forEach(wc.context.report);
+  contentsFirst(events, ({ path }) => path).forEach(wc.context.report);
 }
