@@ -15,7 +15,7 @@ export interface Invocation {
   readonly command: Command;
   readonly context: Context;
   readonly terminal: Terminal;
-  /** The words after the command that are no flags. */
+  /** The words after the command, without the flags. */
   readonly args: readonly Bytes[];
   readonly flags: Flags;
   readonly commands: CommandList;
@@ -25,7 +25,7 @@ export interface Invocation {
 export interface Command {
   readonly name: string;
   readonly aliases?: readonly string[];
-  /** This is another form of the command of the same name, chosen by giving any of these flags. */
+  /** Set for another form of a command with the same name. Any of these flags selects it. */
   readonly selectedBy?: readonly string[];
   /** One line, with no full stop. */
   readonly summary: string;
@@ -34,7 +34,7 @@ export interface Command {
    * that the command heeds, since a command that FSVS 1.2 lacks refuses the others.
    */
   readonly usage: readonly string[];
-  /** Paragraphs. */
+  /** The paragraphs of its help. */
   readonly description: readonly string[];
   readonly examples: readonly string[];
   /** Its flags beyond those that every command has. */

@@ -11,7 +11,7 @@ interface Bundle {
 
 type Wrapper = (module: object, require: NodeJS.Require, dirname: string) => void;
 
-/** By the first word of the command line. */
+/** The commands that have a small bundle of their own, by the first word of the command line. */
 const SMALL_BUNDLES = new Map([
   ["status", "status"],
   ["st", "status"],
@@ -27,7 +27,7 @@ function readCache(file: string): { cachedData?: Buffer } {
   }
 }
 
-/** The build passes `saveCache`, to keep all that a run has compiled. */
+/** The build passes `saveCache`, to store the code that this run compiles as the cache. */
 export function launch(saveCache = false): never {
   const folder = `${__dirname}/lib`;
   const name = SMALL_BUNDLES.get(process.argv[2] ?? "") ?? "main";

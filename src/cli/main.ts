@@ -79,7 +79,7 @@ export function runProgram(commands: CommandTable, beforeExit?: () => void): nev
     shareStandardStreams();
     code = run(commands);
   } catch (error) {
-    // Without the native library or a standard error, nothing better can be done.
+    // The native library or standard error is missing, so the terminal cannot report this.
     if (error instanceof FsvsError) writeAll(STDERR, toBuffer(`fsvs: ${error.message}\n`));
     process.exit(FAILURE);
   }

@@ -1,4 +1,4 @@
-/** What a revision holds about entries, beyond what a restore needs. */
+/** Reads the details of entries in a revision, for `info -r`. */
 import type { Bytes } from "../model/text/bytes.ts";
 import type { Entry } from "../model/entry.ts";
 import { FsvsError } from "../model/errors.ts";
@@ -11,12 +11,12 @@ import type { WorkingCopy } from "../working-copy/working-copy.ts";
 
 export interface StoredDetails {
   readonly path: Path;
-  /** With its size, unless a pipe hides that. */
+  /** It has its real size, unless the file is stored through a pipe. */
   readonly entry: Entry;
   readonly target: Bytes | undefined;
 }
 
-/** A directory comes after its contents. */
+/** Returns the entries in the scopes, each directory after its contents. */
 export function readStoredDetails(
   wc: WorkingCopy,
   spec: RevisionSpec,

@@ -1,4 +1,4 @@
-/** From -u to the URLs of the working copy that a command works on. */
+/** Picks the URLs that a command works on, as -u says. */
 import { type Url, urlNamed } from "../../config/urls.ts";
 import { type Bytes, splitOnce } from "../../model/text/bytes.ts";
 import { FsvsError } from "../../model/errors.ts";
@@ -27,7 +27,10 @@ export function soleUrl(invocation: Invocation, wc: WorkingCopy): Bytes {
   throw new FsvsError("the working copy has several URLs", "choose one with -u NAME");
 }
 
-/** The same for a command that rewrites the repository, which must be the working copy's own. */
+/**
+ * Like `soleUrl`, and checks that a local repository is still the one that the working copy knows.
+ * For commands that rewrite it.
+ */
 export function checkedSoleUrl(invocation: Invocation, wc: WorkingCopy): Bytes {
   const url = soleUrl(invocation, wc);
   const known = wc.urls.find((candidate) => candidate.url === url);

@@ -9,14 +9,14 @@ const namesOfCommand = ({ name, aliases = [] }: Command): string[] => [name, ...
 const showsInUsage = ({ usage }: Command, { short }: FlagSpec): boolean =>
   usage.some((line) => line.split(/[ [\]]/).includes(`-${short}`));
 
-/** Leads from the words on a command line to the command. */
+/** Finds the command that a command line names. */
 export class CommandTable implements CommandList {
   readonly all: readonly Command[];
   private readonly original: readonly Command[];
 
   /**
-   * The `original` commands are those of FSVS 1.2, and scripts rely on two things about them. They
-   * take every common flag. And only they may be shortened, so no new one spoils a prefix.
+   * The `original` commands are those of FSVS 1.2. Scripts rely on them to take every common flag.
+   * Only their names may be shortened, so that a new command never makes a prefix ambiguous.
    */
   constructor(original: readonly Command[], added: readonly Command[]) {
     this.original = original;
@@ -60,7 +60,7 @@ export class CommandTable implements CommandList {
     return [...COMMON_FLAGS.filter(takes), ...(command.flags ?? [])].map(({ name }) => name);
   }
 
-  /** The form that the flags choose. Throws if it does not have them all. */
+  /** The form of a command that the flags select. Throws if that form lacks one of the flags. */
   find(word: Bytes, flags: Flags): Command {
     const forms = this.formsOf(word);
     const selected = forms.find(({ selectedBy }) => selectedBy?.some((name) => flags.has(name)));

@@ -67,7 +67,10 @@ export const COMMON_FLAGS: readonly FlagSpec[] = [
   { name: "version", short: "V", summary: "Show the version." },
 ];
 
-/** The common flags that say what to work on. Whoever asks for less must not get everything. */
+/**
+ * The common flags that limit what a command works on. A command that ignored one would do more
+ * than was asked.
+ */
 export const NARROWING_FLAGS: readonly string[] = ["revision", "url", "filter", "non-recursive"];
 
 export const JSON_FLAG: FlagSpec = { name: "json", summary: "Print one JSON object per line." };
@@ -100,7 +103,7 @@ export class Flags {
     return this.given.filter((flag) => flag.name === name).map(({ value }) => value);
   }
 
-  /** The last one counts. */
+  /** The value of a flag; the last one if it is given several times. */
   value(name: string): Bytes | undefined {
     return this.values(name).at(-1);
   }
@@ -113,12 +116,12 @@ export class Flags {
     return this.count(name) > 0;
   }
 
-  /** The number of -R less that of -N. */
+  /** The number of -R flags minus the number of -N flags. */
   get recursion(): number {
     return this.count("recursive") - this.count("non-recursive");
   }
 
-  /** None, one or two. */
+  /** The revisions that -r gives: none, one, or the two ends of a range. */
   get revisionRange(): RevisionSpec[] {
     const text = this.value("revision");
     return text === undefined ? [] : parseRevisionRange(text);
@@ -131,7 +134,10 @@ export class Flags {
   }
 }
 
-/** Splits a command line as getopt does. Flags may come first, so `specs` has all commands'. */
+/**
+ * Splits a command line as getopt does. Flags may stand before the command, so `specs` must have
+ * the flags of all commands.
+ */
 export function splitCommandLine(
   words: readonly Bytes[],
   specs: readonly FlagSpec[],

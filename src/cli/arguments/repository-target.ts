@@ -1,4 +1,4 @@
-/** From a command line to the local repository that archive, purge or prune works on. */
+/** Finds the local repository that archive, purge or prune works on. */
 import { existingFolder } from "../../config/location.ts";
 import { looksLikeUrl, parseUrlSpec } from "../../config/urls.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
@@ -19,7 +19,10 @@ export function givenUrl({ flags }: Invocation, argument: Bytes): Bytes {
   return url;
 }
 
-/** The argument is a URL, a repository or a working copy's root; by default the current one. */
+/**
+ * The URL that the argument means. It may be a URL, a repository's folder or the root of a working
+ * copy. Without one, the current working copy is meant.
+ */
 export function targetUrl(invocation: Invocation, urlOf = soleUrl): Bytes {
   const [argument] = invocation.args;
   if (argument !== undefined && looksLikeUrl(argument)) return givenUrl(invocation, argument);

@@ -28,14 +28,14 @@ export function addSettings(options: Options, flags: Flags): void {
   if (options.isFromCommandLine("password")) hideCommandLine();
 }
 
-/** What all sources have said about warnings so far, weakest first. */
+/** The `warning` settings from all sources that have been read, weakest first. */
 export const warningSettings = (options: Options): Bytes =>
   options
     .all("warning")
     .map(({ value }) => value)
     .join(" ");
 
-/** The areas are found, and their files read, only for a command that needs them. */
+/** The WAA and the configuration are located and read only when a command first needs them. */
 export function createContext(options: Options, warnings: Warnings, terminal: Terminal): Context {
   const { report } = terminal;
   const areas = lazy(() =>

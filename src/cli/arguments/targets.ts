@@ -1,4 +1,4 @@
-/** From the paths on a command line to a working copy and the parts of it to work on. */
+/** Finds the working copy, and the parts of it, that the paths on a command line name. */
 import { checkNamedAreas } from "../../config/areas.ts";
 import {
   enclosingWorkingCopy,
@@ -22,7 +22,7 @@ export interface Targets {
   readonly paths: readonly [Path, ...Path[]];
 }
 
-/** Reads the working copy's own options, and has paths printed the way that they were given. */
+/** Reads the working copy's own options, and tells the terminal how the user spelled the paths. */
 export function enter(
   { context, terminal }: Invocation,
   location: Location,
@@ -32,7 +32,7 @@ export function enter(
   terminal.showPathsOf(location.root, given);
 }
 
-/** All paths must lie in one working copy: the innermost that holds them all. */
+/** Finds the innermost working copy that holds all the paths, and throws if there is none. */
 export function findTargets(
   invocation: Invocation,
   given: readonly Bytes[] = invocation.args,
@@ -64,11 +64,11 @@ export function findTargets(
   return { location, paths };
 }
 
-/** For a command that works on the whole working copy: without a path, that is its root. */
+/** Like `findTargets`, but with no path the root is meant, and not the current directory. */
 export function findTargetsOrRoot(invocation: Invocation): Targets {
   const targets = findTargets(invocation);
   if (invocation.args.length > 0) return targets;
-  // As in FSVS 1.2, a path starts from the current directory if it lies there, else from the root.
+  // As in FSVS 1.2, print paths from the current directory if they lie in it, else from the root.
   invocation.terminal.showPathsOf(targets.location.root, [
     [targets.paths[0], undefined],
     [ROOT, undefined],
@@ -76,7 +76,10 @@ export function findTargetsOrRoot(invocation: Invocation): Targets {
   return { location: targets.location, paths: [ROOT] };
 }
 
-/** `usual` is the depth without -R and -N: 0 is the entry alone, 1 adds its children, 2 is all. */
+/**
+ * How far below each path to work. `usual` applies without -R and -N: 0 is the entry alone, 1 adds
+ * its children, and 2 is everything below it.
+ */
 export function scopesOf({ flags }: Invocation, paths: readonly Path[], usual: 0 | 1 | 2): Scope[] {
   const level = usual + flags.recursion;
   return paths.map((path) => ({ path, depth: level >= 2 ? Infinity : Math.max(level, 0) }));

@@ -9,7 +9,7 @@ import { refuseScreen } from "../output/refuse-screen.ts";
 import { requireLocal, targetUrl, urlOfFolder } from "../arguments/repository-target.ts";
 import { expectArguments } from "../arguments/usage.ts";
 
-/** Outside a working copy, the repository of `save` is meant. */
+/** The URL to archive. Outside a working copy, the default is the local repository of `save`. */
 export function archiveUrl(invocation: Invocation): Bytes {
   const { options, areas } = invocation.context;
   return invocation.args.length > 0 || enclosingWorkingCopy(areas, existingFolder("."))

@@ -5,7 +5,7 @@ import { managerNamed } from "../../automatic/packages/managers.ts";
 import type { Command, Invocation } from "../command.ts";
 import { expectArguments, usageError } from "../arguments/usage.ts";
 
-/** The flags that each save gets too. The password goes through the environment. */
+/** The flags to pass on to each save. The password is passed in the environment instead. */
 const passedOn = ({ flags }: Invocation): Bytes[] =>
   flags.given
     .filter(({ name }) => ["option", "warning", "checksum", "quiet"].includes(name))

@@ -35,7 +35,7 @@ import type { Command, Invocation } from "../command.ts";
 import { JSON_FLAG } from "../arguments/flags.ts";
 import { expectArguments, usageError } from "../arguments/usage.ts";
 
-/** For most options the strongest setting alone counts; some build on the weaker ones. */
+/** The settings that make up an option's value: the strongest, or all if they add up. */
 function settingsInForce({ options }: Context, name: OptionName): Setting[] {
   if (OPTIONS[name].type !== "adds" && name !== "warning") return [options.strongest(name)];
   const all = options.all(name);
@@ -83,7 +83,10 @@ function editFile({ areas, options }: Context, file: Bytes, name: Bytes, value?:
   acquireLock(`${areas.waa}/config-lock`, wait).use(() => storeOption(file, name, value));
 }
 
-/** No flag selects a user's own files, so a bad line of the named option is removed from those. */
+/**
+ * Reports a bad line. If it sets the option that was just changed and is in a user's own file, it
+ * is removed, because no flag of `config` can reach that file.
+ */
 function mendOrReport(context: Context, bad: BadLine, changed: Bytes): void {
   const say = (message: Bytes): void => context.report({ type: "notice", message });
   const name = nameInLine(bad.line);
@@ -99,7 +102,10 @@ function mendOrReport(context: Context, bad: BadLine, changed: Bytes): void {
   );
 }
 
-/** An undefined value removes the option, and then `word` may be any name that a bad line has. */
+/**
+ * Sets an option, or removes it if `given` is undefined. To let a bad line be removed, `word` may
+ * then be a name that is no option.
+ */
 function change(
   context: Context,
   rank: number,
@@ -145,7 +151,7 @@ export const configCommand: Command = {
     const [word, attached] = args[0] === undefined ? [] : splitOnce(args[0], "=");
     const unsets = flags.has("unset");
     if (word === "password") hideCommandLine();
-    // The usual message would print the word that is too many.
+    // The usual error quotes the extra argument, which could be part of the password.
     if (word === "password" && args.length > (attached === undefined ? 2 : 1))
       throw new FsvsError("the password must be one argument", "put it in quotes");
     expectArguments(invocation, Number(unsets), unsets || attached !== undefined ? 1 : 2);

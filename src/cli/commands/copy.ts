@@ -35,10 +35,10 @@ function dump(invocation: Invocation): void {
   });
 }
 
-/** The source may also be a URL, as dump prints it. */
+/** Reads one source and destination. The source may be a URL, as `copy dump` prints it. */
 function parsePair(invocation: Invocation, wc: WorkingCopy, from: Bytes, to: Bytes): CopyRequest {
-  // Blanks around a path are stray, unless something has just that name.
-  const meant = (text: Bytes, read: (text: Bytes) => Path): Path => {
+  // Trim the blanks around a path, unless an entry or a file has exactly that name.
+  const readTrimmed = (text: Bytes, read: (text: Bytes) => Path): Path => {
     const path = read(text);
     return text === trim(text) || wc.entries.get(path) || wc.tree.stat(path)
       ? path
@@ -53,13 +53,18 @@ function parsePair(invocation: Invocation, wc: WorkingCopy, from: Bytes, to: Byt
   const url = wc.urls
     .filter((known) => isWithin(from, known.url))
     .sort((a, b) => b.url.length - a.url.length)[0];
-  const source = meant(from, url ? (text) => below(text, url.url) : pathOf);
+  const source = readTrimmed(from, url ? (text) => below(text, url.url) : pathOf);
   if (!namesOf(source).every(isLegalName))
     throw new FsvsError(`${from} is not a path in the repository`);
-  return { from: source, to: meant(to, pathOf), url: url?.id, revision: invocation.flags.revision };
+  return {
+    from: source,
+    to: readTrimmed(to, pathOf),
+    url: url?.id,
+    revision: invocation.flags.revision,
+  };
 }
 
-/** Pairs of lines, with a line that holds a dot between two pairs. */
+/** Reads the input of `copy load`: pairs of lines, separated by a line that holds a dot. */
 function readPairs(invocation: Invocation, wc: WorkingCopy): CopyRequest[] {
   const lines = decodeText(readStandardInput(MAX_COPY_LIST_LINES), "standard input")
     .split("\n")

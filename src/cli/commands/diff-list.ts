@@ -14,7 +14,7 @@ export const NAME_LIST_FLAGS: readonly FlagSpec[] = [
   JSON_FLAG,
 ];
 
-/** As in a full diff, a directory's time and what nobody has added yet do not count. */
+/** Like a full diff, the list leaves out a directory's time and entries that are not added yet. */
 function isListed({ before, after, changes, revisions }: Difference): boolean {
   if (!before) return revisions !== undefined || (changes & Change.added) !== 0;
   const noise = after?.kind === "directory" ? Change.mtime | Change.children | Change.maybe : 0;

@@ -14,7 +14,7 @@ import { reading } from "../open.ts";
 import { printDifferences } from "../output/diffs/diff-printer.ts";
 import { checksOf, findTargets, scopesOf } from "../arguments/targets.ts";
 
-/** What -r asks to compare: the base, or one revision, with the disk; or two revisions. */
+/** Compares the disk with the base or with one revision, or two revisions, as -r says. */
 export function findDifferences(
   invocation: Invocation,
   wc: WorkingCopy,
@@ -43,7 +43,7 @@ export const diffCommand: Command = {
   examples: ["fsvs diff /etc/hosts", "fsvs diff -v -r 12:HEAD /etc"],
   run(invocation) {
     const { location, paths } = findTargets(invocation);
-    // Between two revisions, FSVS 1.2 does not start a path with its argument.
+    // When it compares two revisions, FSVS 1.2 ignores how the arguments were spelled.
     if (invocation.flags.revisionRange.length === 2)
       invocation.terminal.showPathsOf(location.root, []);
     reading(invocation, location, (wc) =>

@@ -63,7 +63,7 @@ function printJson(terminal: Terminal, node: StoredNode): void {
   });
 }
 
-/** A bare path is printed once, however many of its versions match. */
+/** When only paths are printed, each is printed once, however many of its versions match. */
 function printerFor({ terminal, flags }: Invocation): (node: StoredNode) => void {
   if (terminal.format === "json") return (node) => printJson(terminal, node);
   if (flags.has("list")) return (node) => printLong(terminal, node);

@@ -28,7 +28,10 @@ function parsePlace(word: Bytes): PatternPlace {
   throw new FsvsError(`"${word}" is no place in the list of patterns`);
 }
 
-/** Adds the arguments, after `toText`, where a leading "prepend", "append" or "at=N" says. */
+/**
+ * Adds each argument as a pattern, converted by `toText`. A first argument "prepend", "append" or
+ * "at=N" says where.
+ */
 export function addPatterns(
   invocation: Invocation,
   location: Location,

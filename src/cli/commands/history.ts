@@ -40,7 +40,7 @@ function printText(terminal: Terminal, line: HistoryLine): void {
     ...(notes.length > 0 ? [`[${notes.join(", ")}]`] : []),
     trim(revision?.message ?? "").split("\n")[0],
   ];
-  // A name may hold a line break, and a revision must keep to its one line.
+  // Escape line breaks in names, so that each revision takes one line.
   terminal.line(terminal.safe(trim(cells.join("  "))).replaceAll("\n", "\\x0a"));
 }
 

@@ -18,7 +18,7 @@ import type { Terminal } from "../output/terminal.ts";
 import { timeText } from "../output/time-text.ts";
 import { findTargets, scopesOf } from "../arguments/targets.ts";
 
-/** The facts that an entry may lack. */
+/** The fields that only some entries have; the others are undefined. */
 function optionalFacts({ entry: { kind, size, md5, properties } }: StoredDetails) {
   return {
     size: knownSize({ kind, size }),

@@ -20,7 +20,7 @@ import { entryObject } from "../output/listings/status-line.ts";
 import type { Terminal } from "../output/terminal.ts";
 import { timeText } from "../output/time-text.ts";
 
-/** The bits of a word that FSVS 1.2 prints: the value and name of each, and whether it is set. */
+/** The bits of a hexadecimal field in the output of FSVS 1.2, with their names. */
 type BitNames = readonly (readonly [value: number, name: string, isSet: boolean])[];
 
 function bitsText(bits: BitNames, none: string): string {
@@ -67,7 +67,7 @@ function revisionOf(wc: WorkingCopy, path: Path, entry: Entry): number {
   const [top] = wc.urls;
   if (path === ROOT) return top ? wc.urlState(top).current : 0;
   if (isCopied(entry)) return -1;
-  // As in Subversion, a directory changes with all that is below it.
+  // As in Subversion, a directory has the latest revision of anything below it.
   return wc.entries.walk(path).reduce((last, [, { revision }]) => Math.max(last, revision), 0);
 }
 

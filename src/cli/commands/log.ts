@@ -14,7 +14,7 @@ import { expectArguments } from "../arguments/usage.ts";
 const RULE = "-".repeat(72);
 const USUAL_LIMIT = 100;
 
-/** The root's metadata changes with most commits, and FSVS 1.2 never shows it. */
+/** Leaves out the root, whose metadata changes with most commits. FSVS 1.2 never shows it. */
 const shownChanges = ({ changes }: Revision): Revision["changes"] =>
   changes.filter(({ path, action }) => path !== ROOT || action !== "M");
 
@@ -96,7 +96,7 @@ export const logCommand: Command = {
     const range = given.length === 1 && options.isSet("limit") ? [...given, 0] : given;
     const [argument] = invocation.args;
     const asGiven = pathFormat("parameter", location.root, [[paths[0], argument]]);
-    // Under an earlier name, the path lies outside the argument, and is shown from the URL.
+    // An earlier name of the path lies outside the argument, so print it relative to the URL.
     const spell: PathFormat = (path) =>
       argument !== undefined && !path.startsWith("/") && isWithin(path, paths[0])
         ? asGiven(path)

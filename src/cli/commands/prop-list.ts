@@ -31,7 +31,7 @@ export const propListCommand: Command = {
         const properties = [
           ...(wc.entries.get(path) ? userProperties(propertiesAt(wc, path)) : []),
         ].sort(([a], [b]) => (a < b ? -1 : 1));
-        // FSVS 1.2 names it from the root, however it was given.
+        // FSVS 1.2 prints the path from the root, however it was given.
         const shown = terminal.safe(path || ".");
         if (properties.length === 0) terminal.line(`${shown} has no properties.`);
         else if (paths.length > 1) terminal.line(`Properties of ${shown}:`);

@@ -7,7 +7,7 @@ import type { Command } from "../command.ts";
 import { findTargets } from "../arguments/targets.ts";
 import { addPatterns } from "./groups.ts";
 
-/** A pattern from the current directory, or an absolute one, as one from the root. */
+/** Rewrites an absolute pattern, or one from the current directory, to start at the root. */
 function fromRoot(location: Location, here: Path, argument: Bytes): Bytes {
   const inside = argument.startsWith("/")
     ? relativeTo(argument, location.root)

@@ -17,7 +17,7 @@ import { reading } from "../open.ts";
 import { detailsOf } from "../output/listings/entry-details.ts";
 import { printGroupStatistics } from "../output/listings/group-statistics.ts";
 
-/** With -C -C, registered commands are run too. */
+/** Scans for changes. With -C -C it also runs the registered commands and compares their output. */
 function findChanges(
   wc: WorkingCopy,
   scopes: readonly Scope[],
@@ -34,14 +34,16 @@ function findChanges(
   };
 }
 
-/** When new entries are filtered out, a directory's line leaves open whether it has any. */
+/** Gives a directory a `?` when new entries are filtered out, since it may hold some. */
 function withoutNewEntries(change: LocalChange): LocalChange {
-  const isOpen =
+  const mayHaveNewEntries =
     change.stat?.kind === "directory" && !(change.changes & (Change.children | Change.new));
-  return isOpen ? { ...change, changes: change.changes | Change.maybe } : change;
+  return mayHaveNewEntries ? { ...change, changes: change.changes | Change.maybe } : change;
 }
 
-/** A -v counts as "-f any" if it comes before every filter; a "none" after it takes that back. */
+/**
+ * Whether -v acts as "-f any". It does if it comes before every filter, and no filter says "none".
+ */
 function liftsFilter({ flags, context }: Invocation): boolean {
   const first = flags.given.find(
     ({ name, value }) =>
@@ -53,19 +55,21 @@ function liftsFilter({ flags, context }: Invocation): boolean {
   return first?.name === "verbose" && !isReset;
 }
 
-/** Its content was not compared, but it has kept its size and time. */
+/**
+ * For a file that may have changed: whether it has kept its time, so that only its ctime is new.
+ */
 const hasOnlyNewCtime = ({ stat, changes }: LocalChange): boolean =>
   stat !== undefined && stat.kind !== "directory" && !(changes & Change.mtime);
 
-/** The content and metadata of an entry that is to be unversioned no longer matter. */
-function withoutMootChanges(change: LocalChange): LocalChange {
-  const moot = Change.content | Change.children | Change.maybe | Change.mtime | PERMISSIONS;
+/** Hides changes to the content and metadata of an entry that is marked to be unversioned. */
+function withoutUnversionedChanges(change: LocalChange): LocalChange {
+  const hidden = Change.content | Change.children | Change.maybe | Change.mtime | PERMISSIONS;
   return change.changes & Change.unversioned
-    ? { ...change, changes: change.changes & ~moot }
+    ? { ...change, changes: change.changes & ~hidden }
     : change;
 }
 
-/** Leaves out what went with its directory. */
+/** Leaves out the deleted entries whose directory is deleted too. */
 function withoutRemovedBelow(changes: readonly LocalChange[]): LocalChange[] {
   const deleted = changes.filter((change) => change.changes & Change.deleted && !change.stat);
   const gone = new Set(deleted.map(({ path }) => path));
@@ -88,14 +92,14 @@ function status(invocation: Invocation, wc: WorkingCopy, scopes: readonly Scope[
     (showsAll ? ScanOption.reportAll : 0) |
     (stops && filter === ANY_CHANGE ? ScanOption.stopEarly : 0);
   const { changes: found, failures } = findChanges(wc, scopes, checks, filter | Change.deleted);
-  const changes = found.map(withoutMootChanges);
+  const changes = found.map(withoutUnversionedChanges);
 
-  // As in FSVS 1.2, a new ctime is no reason to list a file. A failure to read it is one.
+  // As in FSVS 1.2, don't list a file for a new ctime alone, unless we failed to read it.
   const readsContent = checks & (ScanOption.hashSuspects | ScanOption.hashAll);
   const reasons = (change: LocalChange): number =>
     change.changes & filter & ~(!readsContent && hasOnlyNewCtime(change) ? Change.maybe : 0);
   const hidesTimes = options.flag("dir_exclude_mtime");
-  // As in FSVS 1.2, a directory is listed after all if something below it has changed.
+  // As in FSVS 1.2, dir_exclude_mtime still lists a directory if something below it has changed.
   const aboveChanges = new Set(
     hidesTimes ? changes.flatMap(({ path, changes }) => (changes ? ancestorsOf(path) : [])) : [],
   );

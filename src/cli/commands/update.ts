@@ -30,7 +30,7 @@ export const updateCommand: Command = {
     const { location } = findTargetsOrRoot(invocation);
     const dryRun = flags.has("dry-run");
     let updated: WorkingCopy | undefined;
-    // Of a directory that went, FSVS 1.2 lists only the top.
+    // FSVS 1.2 lists a deleted directory, but not its entries.
     const report: Report = (event) => {
       const wentWithParent =
         event.type === "entry" &&

@@ -24,7 +24,7 @@ export class DebugLog {
     this.standard = { write: print, close: () => undefined };
   }
 
-  /** A second -d asks for plain output, whatever is configured. */
+  /** With a second -d, debug_output and debug_buffer have no effect. */
   private get plain(): boolean {
     return this.flags.count("debug") > 1;
   }

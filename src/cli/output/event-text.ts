@@ -1,4 +1,4 @@
-/** The events that are part of a command's result, as lines of text and as JSON. */
+/** Formats the events that are part of a command's result, as text and as JSON. */
 import type { Bytes } from "../../model/text/bytes.ts";
 import type { Event } from "../../model/events.ts";
 import { dotted } from "../../model/path.ts";

@@ -7,7 +7,7 @@ import { VERSION_LINE } from "../version.ts";
 
 const WIDTH = 80;
 
-/** The commands by what they are for. Only _build-new-list, a testing aid of FSVS 1.2, is not shown. */
+/** The commands, grouped by task. _build-new-list, a testing aid of FSVS 1.2, is left out. */
 export const TASKS: Readonly<Record<string, readonly string[]>> = {
   "Every day:": ["save", "status", "diff", "log", "revert"],
   "Setting up:": ["urls", "checkout", "config", "encrypt", "autosave"],
@@ -77,7 +77,10 @@ export function overviewText(commands: readonly Command[]): string {
   ].join("\n\n");
 }
 
-/** `forms` are those of one command. Its calls and examples are not wrapped, so they can be copied. */
+/**
+ * The help for all forms of one command. Usage lines and examples are not wrapped, so that they can
+ * be copied.
+ */
 export function commandText(forms: readonly Command[]): string {
   const aliases = forms.flatMap((form) => form.aliases ?? []);
   const flags = new Map(forms.flatMap((form) => form.flags ?? []).map((flag) => [flag.name, flag]));

@@ -31,7 +31,10 @@ function quote(text: Bytes): Bytes {
   return encodeUtf8(escaped);
 }
 
-/** Not every reader keeps such escapes, so a field that is not UTF-8 gets a twin NAME_base64. */
+/**
+ * A field that is not UTF-8 is also given as NAME_base64, since some JSON readers lose the escapes
+ * that `quote` writes.
+ */
 function field([name, value]: [string, JsonValue]): Bytes[] {
   if (value === undefined) return [];
   const twin =

@@ -7,7 +7,7 @@ import { environment } from "../../sys/process/process.ts";
 
 export type PathFormat = (path: Path) => Bytes;
 
-/** The path of each argument and how it was written; undefined if it is the implied ".". */
+/** Each argument's path, and how the user spelled it: undefined if no argument was given. */
 export type GivenPaths = readonly (readonly [Path, Bytes | undefined])[];
 
 function fromArguments(root: Bytes, given: GivenPaths): PathFormat {
@@ -26,8 +26,8 @@ function fromArguments(root: Bytes, given: GivenPaths): PathFormat {
 type PathTest = (path: Path) => boolean;
 
 /**
- * With `anywhere`, a variable may name a directory above the root, but not the entry itself.
- * Without, it must name an entry of the list.
+ * Shortens paths with the variables whose names start with WC. With `anywhere`, a variable may name
+ * any directory above the entry. Without it, it must name an entry of the list.
  */
 function fromVariables(root: Bytes, anywhere: boolean, isListed: PathTest): PathFormat {
   const isUsable = (folder: Bytes): boolean => {

@@ -1,6 +1,6 @@
 import type { ProgressEvent } from "../../model/events.ts";
 
-/** Work that ends sooner than this needs no line. */
+/** Work that ends sooner than this shows no progress. */
 const FIRST_AFTER_MILLISECONDS = 500;
 const EVERY_MILLISECONDS = 200;
 const UNITS = ["B", "kB", "MB", "GB", "TB"];
@@ -19,7 +19,7 @@ function duration(seconds: number): string {
     : `${Math.floor(whole / 3600)} h ${Math.floor(whole / 60) % 60} min`;
 }
 
-/** About as many bytes as can be handled in the time that one entry costs by itself. */
+/** One entry takes about as long as this many bytes of content. */
 const BYTES_PER_ENTRY = 100_000;
 
 function progressText(

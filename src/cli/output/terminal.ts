@@ -52,7 +52,7 @@ export class Terminal {
   private pathFormat: PathFormat = dotted;
   private steps = 0;
   private isDryRun = false;
-  /** Valid until more options are read, or a signal changes the shift. */
+  /** The style is computed again when more options are read, or a signal changes the verbosity. */
   private cached: { shift: number; style: LineStyle } | undefined;
   private needsReader = true;
 
@@ -83,7 +83,7 @@ export class Terminal {
     const style = {
       ...verbosityOf(this.options, this.steps + shift),
       colors: this.options.flag("stat_color") && this.allowsColor("stat_color"),
-      // FSVS 1.2 prints 0 there. It has no dry run, in which no fetched file has a size yet.
+      // FSVS 1.2 prints 0 for an unknown size. It has no dry run, so there we can print a ?.
       unknownSize: this.isDryRun ? "?" : "0",
     };
     this.cached = { shift, style };
@@ -108,7 +108,7 @@ export class Terminal {
     return this.errorsOnScreen && isTerminal(STDIN);
   }
 
-  /** An option may colour a pipe, or go against NO_COLOR, only from the command line. */
+  /** Colour goes to a pipe, or overrides NO_COLOR, only if the command line asks for it. */
   allowsColor(option: OptionName): boolean {
     return (
       this.options.isFromCommandLine(option) ||
@@ -116,7 +116,7 @@ export class Terminal {
     );
   }
 
-  /** Other people's text, ready for standard output: escaped for a terminal, and raw for a pipe. */
+  /** Makes text that we did not write safe to print: escaped for a terminal, and raw for a pipe. */
   readonly safe = (text: Bytes, keep = ""): Bytes =>
     this.isScreen ? escapeControls(text, keep) : text;
 
@@ -152,7 +152,7 @@ export class Terminal {
     }
   }
 
-  /** Prints as it is; pass what others wrote through `safe` or `path` first. */
+  /** Prints without escaping. Pass names and messages through `safe` or `path` first. */
   write(text: Bytes): void {
     this.output.write(text);
   }
@@ -169,12 +169,12 @@ export class Terminal {
     this.line(toJson(object));
   }
 
-  /** A line that one -q removes. */
+  /** Prints a line, unless -q is given. */
   remark(text: Bytes): void {
     if (this.level >= Level.normal) this.summary(text);
   }
 
-  /** A line about the work as a whole, which one -q leaves and a second removes. */
+  /** Prints a line about the work as a whole, unless -q is given twice. */
   summary(text: Bytes): void {
     if (this.format === "text" && this.level >= Level.quiet) this.line(this.safe(text, "\t"));
     this.flush();
@@ -238,13 +238,13 @@ export class Terminal {
     try {
       this.flush();
     } catch {
-      // The failure to tell may be this very one.
+      // The error that we are reporting may be that standard output cannot be written.
     }
     this.complain(`fsvs: ${message}\n${hint === undefined ? "" : `hint: ${hint}\n`}`);
     if (this.style.stackTraces) this.complain(`${encodeUtf8(stack)}\n`);
   }
 
-  /** Prints what is left to say at the end of a run. */
+  /** Prints the error, if there is one, and the summary of warnings. */
   finish(warnings: ReadonlyMap<string, number>, failure: FsvsError | undefined): void {
     this.outliveReader();
     this.debugLog?.close(failure !== undefined);

@@ -1,6 +1,6 @@
 import { dateOf } from "../../model/metadata.ts";
 
-/** As ctime(3) prints it, in local time. */
+/** A time in the format of ctime(3), in the local zone. */
 export function timeText(time: bigint): string {
   const [weekday, month, day = "", year, clock] = dateOf(time).toString().split(" ");
   return clock === undefined
@@ -8,7 +8,7 @@ export function timeText(time: bigint): string {
     : `${weekday} ${month} ${day.replace(/^0/, " ")} ${clock} ${year}`;
 }
 
-/** Such as "2026-01-31 12:00:00", in local time. */
+/** A time such as "2026-01-31 12:00:00", in the local zone. */
 export function shortTime(time: bigint | undefined): string {
   if (time === undefined) return "(no date)".padEnd(19);
   const date = dateOf(time);

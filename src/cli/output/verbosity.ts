@@ -20,14 +20,16 @@ const SYNONYMS: Partial<Record<ValueOf<"verbose">, ValueOf<"verbose">>> = {
   time: "meta",
 };
 
-/** The levels that -v and -q go up or down. As in FSVS 1.2, a -q cancels every -v before it. */
+/**
+ * By how many levels -v and -q change the verbosity. As in FSVS 1.2, a -q cancels each earlier -v.
+ */
 export const stepsOf = (flags: readonly { readonly name: string }[]): number =>
   flags.reduce((steps, { name }) => {
     if (name === "quiet") return Math.min(steps, 0) - 1;
     return name === "verbose" ? steps + 1 : steps;
   }, 0);
 
-/** `steps` is what `stepsOf` gives, plus the number of SIGUSR1, less that of SIGUSR2. */
+/** `steps` is the result of `stepsOf`, plus one for each SIGUSR1, minus one for each SIGUSR2. */
 export function verbosityOf(options: Options, steps: number): Verbosity {
   const all = options.words("verbose").map((word) => SYNONYMS[word] ?? word);
   const words = new Set<ValueOf<"verbose">>(

@@ -10,7 +10,7 @@ import { revertElsewhereCommand } from "../commands/revert-elsewhere.ts";
 import { rollbackCommand } from "../commands/rollback.ts";
 import { tagCommand } from "../commands/tag.ts";
 
-/** Commands that use the history, and further forms of the original ones that do. */
+/** The commands that work with the history, and the forms of original commands that do. */
 export const HISTORY_COMMANDS: readonly Command[] = [
   tagCommand,
   rollbackCommand,
@@ -18,7 +18,7 @@ export const HISTORY_COMMANDS: readonly Command[] = [
   historyCommand,
   logHtmlCommand,
   findCommand,
-  // It takes -l too, so it must be tried first.
+  // `diff --against` also takes -l, so it must be tried before `diff -l`.
   diffAgainstCommand,
   diffListCommand,
   messageCommand,

@@ -12,17 +12,17 @@ import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import type { Sink } from "../../sys/filesystem/file.ts";
 import { BlockIndex, SMALLEST_FILE } from "./similar-blocks.ts";
 
-/** In the order in which FSVS 1.2 prints them. */
+/** The reasons to suspect a copy, in the order in which FSVS 1.2 prints them. */
 export const REASONS = ["name", "dirlist", "md5", "manber", "inode"] as const;
 
-/** The reasons that hold; for dirlist and manber, with the share from 0 to 1 that is in common. */
+/** The reasons that apply. For dirlist and manber the value is the share in common, from 0 to 1. */
 export type Similarity = Partial<Record<(typeof REASONS)[number], number>>;
 
 export interface CopyGuess {
   readonly path: Path;
   /** The likeliest first. */
   readonly sources: readonly (readonly [Path, Similarity])[];
-  /** There are more sources than these. */
+  /** Whether there are more sources than these. */
   readonly truncated: boolean;
 }
 
@@ -63,35 +63,39 @@ function namesByDirectory(paths: Iterable<Path>): Map<Path, Set<Bytes>> {
   return names;
 }
 
-/** Indexes lead to a few candidates, which are then compared in every respect. */
+/** Finds candidates by name, inode and checksum, and then notes every way in which each matches. */
 function matchByKeys(
   wc: WorkingCopy,
   known: ReadonlyMap<Path, Entry>,
-  fresh: readonly NewEntry[],
+  newEntries: readonly NewEntry[],
 ): void {
-  const named = indexBy(known, nameOf);
+  const withName = indexBy(known, nameOf);
   const withInode = indexBy(known, (_, { stamp }) => stamp.inode);
   const withMd5 = indexBy<string | undefined>(known, (_, { md5 }) => md5);
   const oldNames = namesByDirectory(known.keys());
   const listedNames = namesByDirectory(wc.entries.walk().map(([path]) => path));
-  const newKinds = new Map(fresh.map(({ path, stat }) => [path, stat.kind]));
-  const newNames = namesByDirectory(fresh.map(({ path }) => path));
+  const newKinds = new Map(newEntries.map(({ path, stat }) => [path, stat.kind]));
+  const newNames = namesByDirectory(newEntries.map(({ path }) => path));
 
-  for (const entry of fresh) {
+  for (const entry of newEntries) {
     const { path, stat, md5 } = entry;
     const names = [...(newNames.get(path) ?? [])];
     const votes = new Map<Path, number>();
-    const namesakes = names
-      .map(named)
+    const sameNamed = names
+      .map(withName)
       // A name that many directories have says nothing about any of them.
       .filter((others) => others.length < MOST_SOURCES)
       .flat()
       .filter((other) => known.get(other)?.kind === newKinds.get(join(path, nameOf(other))));
-    for (const holder of namesakes.map(parentOf)) votes.set(holder, (votes.get(holder) ?? 0) + 1);
-    const holders = [...votes].sort(([, a], [, b]) => b - a).slice(0, MOST_SOURCES + 1);
-    const candidates = [withInode(stat.inode), withMd5(md5), named(nameOf(path))].flat();
+    for (const directory of sameNamed.map(parentOf))
+      votes.set(directory, (votes.get(directory) ?? 0) + 1);
+    const likelyDirectories = [...votes].sort(([, a], [, b]) => b - a).slice(0, MOST_SOURCES + 1);
+    const candidates = [withInode(stat.inode), withMd5(md5), withName(nameOf(path))].flat();
 
-    for (const source of new Set([...candidates, ...holders.map(([holder]) => holder)])) {
+    for (const source of new Set([
+      ...candidates,
+      ...likelyDirectories.map(([directory]) => directory),
+    ])) {
       const [old, inside] = [known.get(source), oldNames.get(source)];
       if (!old || old.kind !== stat.kind) continue;
       const common = names.filter((name) => inside?.has(name)).length;
@@ -113,11 +117,11 @@ function readLocal(wc: WorkingCopy, path: Path, sink: Sink): void {
 function matchByBlocks(
   wc: WorkingCopy,
   known: ReadonlyMap<Path, Entry>,
-  fresh: readonly NewEntry[],
+  newEntries: readonly NewEntry[],
 ): void {
   const index = new BlockIndex();
   const indexed = new Map<Path, NewEntry>();
-  for (const entry of fresh) {
+  for (const entry of newEntries) {
     const { path, stat, sources } = entry;
     const identical = [...sources.values()].some(({ md5 }) => md5);
     if (stat.kind !== "file" || stat.size < SMALLEST_FILE || identical) continue;
@@ -168,15 +172,15 @@ export function guessCopies(
 ): CopyGuess[] {
   const { changes, failures } = wc.scan({ scopes, options: 0 });
   if (failures[0]) throw failures[0];
-  const fresh = changes
+  const newEntries = changes
     .filter((change) => change.changes & Change.new && !change.entry)
     .flatMap((change) => newEntry(wc, change, readContent));
-  if (fresh.length === 0) return [];
+  if (newEntries.length === 0) return [];
 
   const known = new Map(wc.entries.walk().filter(([, { origin }]) => origin === "repository"));
-  matchByKeys(wc, known, fresh);
-  if (readContent) matchByBlocks(wc, known, fresh);
-  return fresh.map(({ path, sources }) => ({
+  matchByKeys(wc, known, newEntries);
+  if (readContent) matchByBlocks(wc, known, newEntries);
+  return newEntries.map(({ path, sources }) => ({
     path,
     sources: [...sources].sort(([, a], [, b]) => weightOf(b) - weightOf(a)).slice(0, MOST_SOURCES),
     truncated: sources.size > MOST_SOURCES,

@@ -7,7 +7,7 @@ import type { Sink } from "../../sys/filesystem/file.ts";
 const BLOCK_BYTES = 64;
 /** A smaller file has too few blocks to be judged by them. */
 export const SMALLEST_FILE = 4 * BLOCK_BYTES;
-/** Of a large file, about this many blocks stand for all. */
+/** A large file is compared by a sample of about this many blocks. */
 const SAMPLES = 1024;
 /** A block that is in more files than this says nothing about any of them. */
 const FILES_PER_BLOCK = 32;
@@ -41,7 +41,7 @@ interface NewFile {
   blocks: number;
 }
 
-/** Takes the new files, and then each old one once, whatever the number of pairs. */
+/** Indexes the blocks of the new files, so that each old file has to be read only once. */
 export class BlockIndex {
   private readonly files = new Map<number, NewFile[]>();
   private readonly magnitudes = new Set<number>();
@@ -68,7 +68,7 @@ export class BlockIndex {
     return size >= SMALLEST_FILE && [-1, 0, 1].some((by) => this.magnitudes.has(magnitude + by));
   }
 
-  /** Takes the content of an old file; on closing, tells each new file that is like it. */
+  /** Returns the sink for an old file. Closing it calls `onSimilar` for each similar new file. */
   compare(
     size: number,
     onSimilar: (path: Path, share: number) => void,

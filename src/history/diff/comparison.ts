@@ -50,9 +50,12 @@ export interface Version {
   readonly size: bigint;
   readonly xattrs: Xattrs;
   readonly properties: Properties;
-  /** Undefined for what is on disk. */
+  /** Undefined for the version on disk. */
   readonly revision: number | undefined;
-  /** In a repository, in a file of ours, or with neither in the tree. */
+  /**
+   * Where the content is: at `source` in a repository, or in the temporary `file`. If neither is
+   * set, it is in the tree.
+   */
   readonly source?: Source | undefined;
   readonly file?: Bytes | undefined;
   /** For the base of a copy: the URL of its source. */
@@ -64,7 +67,7 @@ export interface Difference {
   readonly before: Version | undefined;
   readonly after: Version | undefined;
   readonly changes: ChangeSet;
-  /** How many of the sides are revisions that were asked for, and not the base or the disk. */
+  /** How many of the two sides are revisions from -r, as opposed to the base or the disk. */
   readonly revisions?: 1 | 2;
 }
 
@@ -111,7 +114,7 @@ function localChanges(
   return withCommandOutputs(wc, scopes, changes, folder);
 }
 
-/** Registered commands write to the private `folder`. `checks` has bits of `ScanOption`. */
+/** The output of registered commands is written to `folder`, which must be private. */
 export function compareBaseWithDisk(
   wc: WorkingCopy,
   scopes: readonly Scope[],
@@ -145,20 +148,20 @@ function md5OfFile(file: Bytes): string {
 function outputChanges(entry: Entry | undefined, output: CommandOutput): number {
   if (!entry) return Change.new;
   if (entry.kind !== "file") return REPLACED;
-  // Where the entry was an ordinary file, it has no exit code to differ.
+  // An entry that was an ordinary file has no exit code, which does not count as a change.
   const exitCode = Number(entry.properties.get(Property.exitCode) ?? output.exitCode);
   return exitCode === output.exitCode && entry.md5 === md5OfFile(output.file) ? 0 : Change.content;
 }
 
 function contentChanges(entry: Entry, found: Observation): number {
   const { kind, size } = found.stat;
-  // Of such a file the repository knows the size, and no checksum.
+  // With fsvs:store=metadata, the repository has the file's size but no checksum.
   const sizeDecides = entry.properties.get(Property.store) === "metadata" && kind === "file";
   if (found.holds(entry) || (sizeDecides && size === entry.size)) return 0;
   return entry.kind === kind && (kind === "file" || kind === "link") ? Change.content : REPLACED;
 }
 
-/** The disk's side of a difference from `entry`, for a path that has no command. */
+/** Compares `entry` with what is on disk, for a path that has no registered command. */
 function compareWithFile(
   wc: WorkingCopy,
   path: Path,
@@ -178,8 +181,8 @@ function compareWithFile(
 }
 
 /**
- * The entries may be from any repository. What only the disk has counts if it is versioned, and not
- * among the paths that access rules hide there.
+ * Compares the disk with entries from any repository. A path that only the disk has is reported if
+ * it is versioned, unless it is `hidden` by that repository's access rules.
  */
 export function compareEntriesWithDisk(
   wc: WorkingCopy,
@@ -194,7 +197,7 @@ export function compareEntriesWithDisk(
   const compare = (path: Path): Pick<Difference, "after" | "changes"> => {
     const [entry, known, run] = [entries.get(path), listed.get(path), runs.get(path)];
     if (run?.output) return { after: localVersion(run), changes: outputChanges(entry, run.output) };
-    // A command that was due to run and has no output took too long, which has been reported.
+    // A registered command with no output has timed out, which has been reported already.
     if (known && isRegistered(known) && !known.unversioned && wc.tree.find(parentOf(path)))
       return { after: undefined, changes: 0 };
     return compareWithFile(wc, path, entry, known);

@@ -1,4 +1,4 @@
-/** The lines that differ between two files of ours. */
+/** Finds the lines that differ between two temporary files. */
 import { fromBuffer, type Bytes } from "../../model/text/bytes.ts";
 import { FsvsError } from "../../model/errors.ts";
 import { Filter } from "../../sys/process/child.ts";
@@ -11,7 +11,7 @@ export interface LineDiff {
   readonly isComplete: boolean;
 }
 
-/** Of a longer line, the rest is dropped. */
+/** Longer lines are cut off here. */
 const MAX_LINE_BYTES = 2000;
 const HEADER_LINES = 2;
 
@@ -26,7 +26,7 @@ export function diffLines(
 ): LineDiff | undefined {
   const lines: Bytes[] = [];
   const counts = { all: 0, added: 0, removed: 0, cut: false };
-  let open = "";
+  let partialLine = "";
   const take = (line: Bytes): void => {
     if (++counts.all <= HEADER_LINES) return;
     if (line.startsWith("+")) counts.added++;
@@ -43,8 +43,8 @@ export function diffLines(
     after ?? "/dev/null",
   ];
   const code = Filter.start({ argv, variables: { LC_ALL: "C" } }, (chunk) => {
-    const parts = (open + fromBuffer(chunk)).split("\n");
-    open = (parts.pop() ?? "").slice(0, MAX_LINE_BYTES + 1);
+    const parts = (partialLine + fromBuffer(chunk)).split("\n");
+    partialLine = (parts.pop() ?? "").slice(0, MAX_LINE_BYTES + 1);
     parts.forEach(take);
   }).finish();
   // For binary files, diff prints one line and no hunk.

@@ -16,7 +16,7 @@ export interface OtherTree {
   readonly revision: number;
 }
 
-/** New entries are part of this tree too, though no commit has stored them. */
+/** The new entries on disk. They are compared too, although they are not committed. */
 function unsavedEntries(wc: WorkingCopy, scopes: readonly Scope[]): Difference[] {
   const present = scopes.filter(({ path }) => wc.tree.stat(path));
   return wc
@@ -30,7 +30,10 @@ function unsavedEntries(wc: WorkingCopy, scopes: readonly Scope[]): Difference[]
     });
 }
 
-/** Times differ between any two hosts, so they count only `withTimes`. `folder` is private. */
+/**
+ * Times differ between any two hosts, so they count only if `withTimes` is set. `folder` takes
+ * temporary files, and must be private.
+ */
 export function compareWithOtherTree(
   wc: WorkingCopy,
   { targetTree, url, revision }: OtherTree,
@@ -41,12 +44,12 @@ export function compareWithOtherTree(
   const repository = targetTree.remotes.repository(url);
   repository.require(ROOT, revision);
   const paths = scopes.map(({ path }) => path);
-  const held = paths.filter((path) => repository.stat(path, revision));
+  const pathsInRepository = paths.filter((path) => repository.stat(path, revision));
   for (const path of paths) {
-    if (held.includes(path) || wc.entries.get(path) || wc.tree.stat(path)) continue;
+    if (pathsInRepository.includes(path) || wc.entries.get(path) || wc.tree.stat(path)) continue;
     throw new FsvsError(`${dotted(path)} exists neither here nor in ${repository.url}`);
   }
-  const { entries, absent } = readSnapshot(targetTree, url, revision, held);
+  const { entries, absent } = readSnapshot(targetTree, url, revision, pathsInRepository);
   reportHidden(targetTree, absent);
   const isHidden = withinAny(absent);
   const differences = [

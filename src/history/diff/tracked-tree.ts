@@ -4,7 +4,10 @@ import { nameOf, parentOf, ROOT, withinAny, type Path } from "../../model/path.t
 import { readRemoteChanges, type RemoteChanges } from "../../repo/remote-changes.ts";
 import type { Repository } from "../../repo/repository.ts";
 
-/** `tree` has the paths of the revision `from`, which is undefined for no tree at all. */
+/**
+ * The changes between two revisions. `tree` must have the paths of `from`; if that is undefined,
+ * everything in `to` is new.
+ */
 export function changesOf(
   repository: Repository,
   tree: ReadonlyMap<Path, unknown>,

@@ -10,7 +10,10 @@ import { openFile } from "../../sys/filesystem/files.ts";
 import { randomHex } from "../../sys/process/process.ts";
 import type { Version } from "./comparison.ts";
 
-/** Even a file is copied: a program that opens it by name could be led elsewhere, or to a FIFO. */
+/**
+ * A regular file is copied too. If the diff program opened it by name, a link or a FIFO could have
+ * taken its place.
+ */
 function copyFromDisk(
   { tree }: TargetTree,
   path: Path,
@@ -27,7 +30,7 @@ function copyFromDisk(
   });
 }
 
-/** Returns the file of each version. All from one revision are fetched in one request. */
+/** Returns the file of each version. Versions from the same revision are fetched in one request. */
 export function writeVersionFiles(
   targetTree: TargetTree,
   versions: readonly (readonly [Path, Version])[],

@@ -81,7 +81,7 @@ const KNOWN = new Map<Bytes, { label: Bytes; spell: typeof aclText }>([
   [CAPABILITY, { label: "Capabilities", spell: capabilityText }],
 ]);
 
-/** By label, such as "ACL" or "Xattr user.note". */
+/** The text of each attribute, by a label such as "ACL" or "Xattr user.note". */
 export function describeXattrs(xattrs: Xattrs, accounts: Accounts): Map<Bytes, Bytes> {
   return new Map(
     Array.from(decodeXattrs(xattrs), ([name, value]) => {

@@ -1,4 +1,4 @@
-/** The tests of find, from their spelling in find(1). */
+/** The tests of `fsvs find`, spelled as in find(1). */
 import { type Bytes, decodeUtf8 } from "../../model/text/bytes.ts";
 import { FsvsError } from "../../model/errors.ts";
 import type { Kind } from "../../model/metadata.ts";
@@ -13,14 +13,14 @@ type TextTest = (text: Bytes) => boolean;
 
 export interface Criterion {
   readonly name: string;
-  /** What its value is called; without it, the test takes none. */
+  /** What its value is called in help. Undefined for a test that takes no value. */
   readonly value?: string;
   readonly summary: string;
   /** `shown` spells a path as it will be printed. */
   readonly compile: (value: Bytes, shown: (path: Path) => Bytes) => Test;
 }
 
-/** "N", "+N" for more, or "-N" for less. */
+/** Parses "N" for exactly N, "+N" for more, or "-N" for less. */
 function comparison(text: Bytes, hint: string): (value: bigint) => boolean {
   const [, sign, digits] = /^([+-]?)(\d{1,19})$/.exec(text) ?? [];
   if (digits === undefined) throw new FsvsError("it is not a number", hint);
@@ -91,12 +91,13 @@ function typeTest(text: Bytes): Test {
 }
 
 function expression(source: Bytes, ignoreCase: boolean, whole: boolean): TextTest {
-  // Alone first, so that a fault is told by its own offset, and cannot escape the group.
+  // Compile it without our wrapper first, so that an error has the right offset, and an unbalanced
+  // parenthesis cannot close the wrapper.
   compilePcre(source, ignoreCase);
   return compilePcre(whole ? `(?:${source})$` : `.*?(?:${source})`, ignoreCase);
 }
 
-/** A test and its twin that ignores case. */
+/** Makes a test and the variant of it that ignores case. */
 function bothCases(
   name: string,
   value: string,
@@ -154,7 +155,7 @@ function globTest(text: Bytes): Test {
   return ({ path }) => matches(decodeUtf8(path));
 }
 
-/** Those that may cost a further request come last. */
+/** All tests. Those that may need another request to the server come last. */
 export const criteria = (): Criterion[] => [
   ...bothCases("name", "GLOB", "Its name matches.", (text, ignoreCase) => {
     const matches = compileShellPattern(text, ignoreCase);

@@ -27,15 +27,15 @@ import { changesOf, pathsWithin } from "../diff/tracked-tree.ts";
 import { StoredNode, type Lookups } from "./stored-node.ts";
 
 export interface Search {
-  /** By default all of them, laid over each other. */
+  /** The URL to search. By default, all URLs are searched as an overlay. */
   readonly url: Url | undefined;
   readonly scopes: readonly Scope[];
 }
 
-/** Up to this many nodes of a revision are asked about one by one, in place of listing the tree. */
+/** Up to this many nodes of a revision are looked up one by one; for more, the tree is listed. */
 const FEW_NODES = 16;
 
-/** By revision, the latest first. */
+/** The log messages by revision, the latest first. */
 function readMessages({ session }: Repository, from: number, stopOnCopy = false) {
   const messages = new Map<number, Bytes>();
   readLog(session, { path: ROOT, from, to: 0, stopOnCopy }, ({ revision, properties }) =>
@@ -172,7 +172,10 @@ function visitUrl(
   }
 }
 
-/** Oldest first, with one request for each revision. A node is valid only during its visit. */
+/**
+ * Visits the versions oldest first, with one request for each revision. A node is valid only during
+ * its visit.
+ */
 export function visitAllVersions(
   wc: WorkingCopy,
   { url, scopes }: Search,

@@ -23,7 +23,7 @@ const CLASSES: Readonly<Record<string, RegExp>> = {
 
 type CharacterTest = (character: string) => boolean;
 
-/** One class, range or character between brackets. */
+/** The test for one class, range or character between brackets. */
 function memberTest([, name, first = "", last = first]: RegExpMatchArray): CharacterTest {
   if (name !== undefined) {
     const known = Object.hasOwn(CLASSES, name) ? CLASSES[name] : undefined;

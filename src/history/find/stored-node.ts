@@ -1,4 +1,4 @@
-/** A node as a search sees it. What costs a further request is asked for only when needed. */
+/** A node for `find` to test. Details that need another request are fetched only on demand. */
 import { splitOnce, type Bytes } from "../../model/text/bytes.ts";
 import { EMPTY_MD5 } from "../../model/entry.ts";
 import type { Kind } from "../../model/metadata.ts";
@@ -9,7 +9,7 @@ import { parseOwner } from "../../repo/owners.ts";
 import type { RemoteNode } from "../../repo/remote-changes.ts";
 import { linkTarget, parseSpecial } from "../../repo/special.ts";
 
-/** Each of these answers for all nodes of a revision with one request. */
+/** Each lookup fetches its answer for all nodes of a revision in one request. */
 export interface Lookups {
   size(path: Path): bigint | undefined;
   changedIn(path: Path): number | undefined;
@@ -18,7 +18,7 @@ export interface Lookups {
   message(revision: number): Bytes | undefined;
 }
 
-/** As it was stored. The name is empty if the number had none on that machine. */
+/** An owner or group as it was stored. The name is empty if the number had none on that machine. */
 export interface Owner {
   readonly id: number | undefined;
   readonly name: Bytes;
@@ -53,7 +53,7 @@ export class StoredNode {
     return (this.isSpecial ? this.lookups.specialText(this.path) : undefined) ?? "";
   }
 
-  /** A link or a device; which of them takes a request. */
+  /** Whether it is a link or a device. Telling the two apart needs another request. */
   get isSpecial(): boolean {
     return !this.node.isDirectory && this.property(Property.special) !== undefined;
   }
@@ -103,7 +103,7 @@ export class StoredNode {
     );
   }
 
-  /** Undefined for a directory, a device, and a file of which only the piped form is known. */
+  /** Undefined for a directory, a device, and a file that is stored through a pipe. */
   get size(): bigint | undefined {
     if (this.node.isDirectory) return undefined;
     if (this.isSpecial) return this.kind === "link" ? parseSpecial(this.text)?.size : undefined;
@@ -120,7 +120,7 @@ export class StoredNode {
     return this.property(Property.originalMd5) === EMPTY_MD5 || this.size === 0n;
   }
 
-  /** The last revision that changed it; for a directory, that or anything below it. */
+  /** The last revision that changed the node or, for a directory, anything below it. */
   get changedIn(): number | undefined {
     return this.lookups.changedIn(this.path);
   }

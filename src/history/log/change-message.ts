@@ -29,7 +29,10 @@ function explain(error: SvnError, url: Url, revision: number): FsvsError {
   );
 }
 
-/** The repository that fsvs made for this machine has no administrator but its user. */
+/**
+ * Installs the hook that allows the change, if this is the local repository that fsvs made. Nobody
+ * else administers that one.
+ */
 function allowInLocalRepository({ context }: WorkingCopy, { session }: Repository): void {
   const { options, areas } = context;
   if (!isLocalUrl(session.url) || !hasLocalRepository(options)) return;
@@ -40,7 +43,7 @@ function allowInLocalRepository({ context }: WorkingCopy, { session }: Repositor
   replaceFile(hook, [toBuffer(`#!/bin/sh\ntest "$4" = ${RevisionProperty.log}\n`)], 0o755);
 }
 
-/** Returns the revision's number. `message` is asked only once the revision is known to exist. */
+/** Returns the revision's number. `message` is called only once the revision is known to exist. */
 export function changeMessage(
   wc: WorkingCopy,
   url: Url,

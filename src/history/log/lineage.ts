@@ -1,22 +1,22 @@
-/** The life of one path: back through copies and moves, and across the times when it was gone. */
+/** Follows one path back through its copies, moves and deletions. */
 import { ancestorsOf, below, isWithin, join, ROOT, type Path } from "../../model/path.ts";
 import type { Repository } from "../../repo/repository.ts";
 import { readLog, type LogEntry } from "../../svn/log.ts";
 import { encodeUrlPath } from "../../svn/url.ts";
 
-/** A node in a revision. Here all paths are from the repository's root, as they are stored. */
-export interface Place {
+/** A node in a revision. All paths in this file are stored names, from the repository's root. */
+export interface PathAtRevision {
   readonly path: Path;
   readonly revision: number;
 }
 
-export interface LifeEvent {
+export interface PathEvent {
   readonly logged: LogEntry;
   readonly action: "added" | "changed" | "deleted" | "copied" | "moved";
   /** Undefined where the node did not exist. */
-  readonly before: Place | undefined;
-  readonly after: Place | undefined;
-  /** For a deletion that was a move. */
+  readonly before: PathAtRevision | undefined;
+  readonly after: PathAtRevision | undefined;
+  /** The new path, if the deletion was part of a move. */
   readonly movedTo?: Path | undefined;
 }
 
@@ -41,7 +41,7 @@ export class Lineage {
   }
 
   /** Runs a request for a path, which may lie outside the URL. `work` gets the path to ask for. */
-  reach<T>(path: Path, work: (relative: Path) => T): T {
+  atPath<T>(path: Path, work: (relative: Path) => T): T {
     const { session } = this.repository;
     if (isWithin(path, this.base)) return work(below(path, this.base));
     return session.at(`${session.rootUrl()}/${encodeUrlPath(path)}`, () => work(ROOT));
@@ -54,10 +54,10 @@ export class Lineage {
     );
   }
 
-  private log({ path, revision }: Place, limit: number, stopOnCopy: boolean): LogEntry[] {
+  private log({ path, revision }: PathAtRevision, limit: number, stopOnCopy: boolean): LogEntry[] {
     const entries: LogEntry[] = [];
     const request = { from: revision, to: 0, limit, withPaths: true, stopOnCopy };
-    this.reach(path, (relative) =>
+    this.atPath(path, (relative) =>
       readLog(this.repository.session, { ...request, path: relative }, (entry) => {
         if (entry.revision > 0) entries.push(entry);
       }),
@@ -66,7 +66,7 @@ export class Lineage {
   }
 
   /** What a revision in the log of a path did to it. */
-  private eventOf(logged: LogEntry, path: Path): LifeEvent {
+  private eventOf(logged: LogEntry, path: Path): PathEvent {
     const { revision, paths } = logged;
     const after = { path, revision };
     const top = [...ancestorsOf(path), path].findLast((at) => wasAdded(logged, at));
@@ -81,16 +81,17 @@ export class Lineage {
   }
 
   /** The last deletion, up to `revision`, of a path that is missing there. */
-  private lastDeletion(path: Path, revision: number): LifeEvent | undefined {
+  private lastDeletion(path: Path, revision: number): PathEvent | undefined {
     if (!isWithin(path, this.base)) return undefined;
-    const line = [...ancestorsOf(path), path].filter((at) => isWithin(at, this.base));
+    const pathAndParents = [...ancestorsOf(path), path].filter((at) => isWithin(at, this.base));
     for (let last = revision; last > 0;) {
-      const holder = line.findLast((at) => at !== path && this.exists(at, last));
-      if (holder === undefined) return undefined;
-      const entries = this.log({ path: holder, revision: last }, 0, true);
+      const parent = pathAndParents.findLast((at) => at !== path && this.exists(at, last));
+      if (parent === undefined) return undefined;
+      const entries = this.log({ path: parent, revision: last }, 0, true);
       const logged = entries.find(
         (entry) =>
-          line.some((at) => wasRemoved(entry, at)) && this.exists(path, entry.revision - 1),
+          pathAndParents.some((at) => wasRemoved(entry, at)) &&
+          this.exists(path, entry.revision - 1),
       );
       if (logged) {
         const before = { path, revision: logged.revision - 1 };
@@ -102,17 +103,17 @@ export class Lineage {
           movedTo: movedTo(logged, path),
         };
       }
-      // The directory may have had an earlier life of its own.
+      // The directory itself may have been deleted and added again, so look before its addition.
       last = (entries.at(-1)?.revision ?? 0) - 1;
     }
     return undefined;
   }
 
-  /** The latest first, from `start` down, and at most `limit` unless that is 0. */
-  trace(start: Place, limit: number): LifeEvent[] {
-    const events: LifeEvent[] = [];
-    const room = (): number => (limit === 0 ? Infinity : limit - events.length);
-    for (let { path, revision } = start; revision > 0 && room() > 0;) {
+  /** The events up to `start`, the latest first. Returns at most `limit`, unless that is 0. */
+  trace(start: PathAtRevision, limit: number): PathEvent[] {
+    const events: PathEvent[] = [];
+    const remaining = (): number => (limit === 0 ? Infinity : limit - events.length);
+    for (let { path, revision } = start; revision > 0 && remaining() > 0;) {
       if (!isWithin(path, this.base)) break;
       if (!this.exists(path, revision)) {
         const deletion = this.lastDeletion(path, revision);
@@ -121,7 +122,7 @@ export class Lineage {
         revision = deletion.logged.revision - 1;
         continue;
       }
-      const entries = this.log({ path, revision }, limit && room(), false);
+      const entries = this.log({ path, revision }, limit && remaining(), false);
       for (const logged of entries) {
         const event = this.eventOf(logged, path);
         events.push(event);

@@ -10,7 +10,10 @@ import { readLog, type LogEntry } from "../../svn/log.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 
 export interface PathChange {
-  /** In local spelling, from the URL; outside that, from the repository's root after a slash. */
+  /**
+   * The local name, relative to the URL. A path outside the URL starts with a slash, and is
+   * relative to the repository's root.
+   */
   readonly path: Bytes;
   /** "A", "D", "M" or "R". */
   readonly action: string;
@@ -24,7 +27,7 @@ export interface Revision {
   readonly message: Bytes;
   readonly host: Bytes | undefined;
   readonly sudoUser: Bytes | undefined;
-  /** Sorted; empty unless asked for. */
+  /** The changed paths, sorted. Empty unless the query has `withPaths`. */
   readonly changes: readonly PathChange[];
 }
 
@@ -32,9 +35,9 @@ export interface LogQuery {
   readonly path: Path;
   /** By default, the URL that holds the path. */
   readonly url?: Url | undefined;
-  /** None for all from the latest down, one for the last change up to it, or two ends. */
+  /** Empty for all revisions, one revision for the last change up to it, or the ends of a range. */
   readonly range: readonly RevisionSpec[];
-  /** 0 is no limit. */
+  /** The most revisions to read; 0 is no limit. */
   readonly limit: number;
   readonly withPaths: boolean;
   readonly stopOnCopy: boolean;
@@ -79,7 +82,7 @@ export function readRevisions(
   const [first, second] = query.range.map((spec) => repository.resolve(spec));
   let [from, to] = first === undefined ? [repository.resolve("HEAD"), 0] : [first, second ?? 0];
 
-  // The server looks the path up in the younger revision. If it is gone there, we start at ours.
+  // The server looks the path up in the younger revision. If it is gone there, start at its base.
   const [older, younger] = [Math.min(from, to), Math.max(from, to)];
   if (!repository.stat(path, younger)) {
     if (!source || source.revision > younger || source.revision < older) {

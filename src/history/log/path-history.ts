@@ -13,7 +13,7 @@ import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { openFile, removeFile } from "../../sys/filesystem/files.ts";
 import { ScanOption } from "../../sys/filesystem/scanner.ts";
 import { compareBaseWithDisk, type Difference, type Version } from "../diff/comparison.ts";
-import { Lineage, type LifeEvent, type Place } from "./lineage.ts";
+import { Lineage, type PathEvent, type PathAtRevision } from "./lineage.ts";
 import { toRevision, type Revision } from "./log.ts";
 import { writeVersionFiles } from "../diff/version-files.ts";
 import { summarize, type Side, type Summary } from "./version-summary.ts";
@@ -22,16 +22,16 @@ export interface HistoryQuery {
   readonly path: Path;
   /** By default, the URL that holds the path, or else the highest that ever did. */
   readonly url: Url | undefined;
-  /** None for all; one for those up to it; two for those between them. */
+  /** Empty for all revisions, one revision for those up to it, or the ends of a range. */
   readonly range: readonly RevisionSpec[];
-  /** 0 is no limit. */
+  /** The most revisions to read; 0 is no limit. */
   readonly limit: number;
 }
 
 export interface HistoryLine extends Summary {
   /** Undefined for the changes that are not committed. */
   readonly revision: Revision | undefined;
-  readonly action: LifeEvent["action"];
+  readonly action: PathEvent["action"];
   /** The other end of a copy or a move, spelled as in `PathChange`. */
   readonly from?: Bytes | undefined;
   readonly to?: Bytes | undefined;
@@ -61,12 +61,12 @@ class HistoryReader {
     this.folder = folder;
   }
 
-  trace(path: Path, revision: number, limit: number): LifeEvent[] {
+  trace(path: Path, revision: number, limit: number): PathEvent[] {
     const stored = join(this.lineage.base, this.repository.names.storePath(path));
     return this.lineage.trace({ path: stored, revision }, limit);
   }
 
-  private unpipe(file: Bytes, properties: Properties, revision: number): Bytes {
+  private throughUpdatePipe(file: Bytes, properties: Properties, revision: number): Bytes {
     const { remotes } = this.wc;
     const command = properties.get(Property.updatePipe);
     if (command === undefined) return file;
@@ -87,16 +87,18 @@ class HistoryReader {
     return `${file}.clear`;
   }
 
-  private fetch({ path, revision }: Place): Side {
+  private fetch({ path, revision }: PathAtRevision): Side {
     const { session } = this.repository;
-    return this.lineage.reach(path, (relative) => {
+    return this.lineage.atPath(path, (relative) => {
       if (session.stat(relative, revision)?.isDirectory)
         return { isDirectory: true, properties: session.directoryProperties(relative, revision) };
       const file = `${this.folder}/version-${this.files++}`;
       const properties = openFile(file, "wx").use((output) =>
         session.getFile(relative, revision, (chunk) => output.write(chunk)),
       );
-      const clear = storesContent(properties) ? this.unpipe(file, properties, revision) : undefined;
+      const clear = storesContent(properties)
+        ? this.throughUpdatePipe(file, properties, revision)
+        : undefined;
       return { isDirectory: false, properties, file: clear };
     });
   }
@@ -107,12 +109,12 @@ class HistoryReader {
     return this.repository.names.displayPath(isWithin(path, base) ? below(path, base) : `/${path}`);
   }
 
-  /** Each version is fetched once: what one event started from is what the next older one left. */
-  describe(events: readonly LifeEvent[], receive: (line: HistoryLine) => void): void {
-    let carried: Side | undefined;
+  /** Each version is fetched once, since one event's `before` is the next older event's `after`. */
+  describe(events: readonly PathEvent[], receive: (line: HistoryLine) => void): void {
+    let older: Side | undefined;
     for (const { logged, action, before, after, movedTo } of events) {
-      const newer = after && (carried ?? this.fetch(after));
-      carried = before && this.fetch(before);
+      const newer = after && (older ?? this.fetch(after));
+      older = before && this.fetch(before);
       const top = `/${after?.path}`;
       const inside = [...logged.paths.keys()].filter((path) => path !== top && isWithin(path, top));
       receive({
@@ -121,7 +123,7 @@ class HistoryReader {
         from: action === "copied" || action === "moved" ? this.spell(before?.path) : undefined,
         to: this.spell(movedTo),
         entries: newer?.isDirectory ? inside.length : undefined,
-        ...summarize(carried, newer),
+        ...summarize(older, newer),
       });
       if (newer?.file !== undefined) removeFile(newer.file);
     }
@@ -176,7 +178,10 @@ function unsavedLine(wc: WorkingCopy, path: Path, folder: Bytes): HistoryLine | 
   };
 }
 
-/** The latest first. Without a range, it starts with what is not committed. `folder` is private. */
+/**
+ * Reports the latest change first. Without a range, that is the uncommitted one. `folder` takes
+ * temporary files, and must be private.
+ */
 export function readHistory(
   wc: WorkingCopy,
   { path, url, range, limit }: HistoryQuery,

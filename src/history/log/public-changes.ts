@@ -1,4 +1,4 @@
-/** The changes of many revisions, with the diffs that anybody on the machine could have read. */
+/** Reads the changes of many revisions, with diffs only of the files that everybody may read. */
 import type { Bytes } from "../../model/text/bytes.ts";
 import { Change, REPLACED } from "../../model/change.ts";
 import type { Entry } from "../../model/entry.ts";
@@ -16,16 +16,16 @@ import { toRevision, type Revision } from "./log.ts";
 import { changesOf, pathsWithin } from "../diff/tracked-tree.ts";
 import { writeVersionFiles } from "../diff/version-files.ts";
 
-/** A first commit may hold a whole machine. */
+/** The most diffs for one revision. A first commit may hold a whole machine. */
 export const MAX_DIFFS = 200;
 const MAX_DIFF_LINES = 1000;
 
 export interface PublicChange extends Difference {
-  /** Or why there is none. Undefined if the content did not change. */
+  /** The diff, or the reason why it is not shown. Undefined if the content did not change. */
   readonly diff: LineDiff | "private" | "binary" | "too many" | undefined;
 }
 
-const isOpenToAll = (kind: Kind | undefined, mode: number): boolean =>
+const isWorldReadable = (kind: Kind | undefined, mode: number): boolean =>
   (mode & (kind === "directory" ? 0o001 : 0o004)) !== 0;
 
 const hasText = (version: Version | undefined): version is Version =>
@@ -40,10 +40,10 @@ export class PublicChanges {
   private readonly url: number;
   private readonly folder: Bytes;
   private readonly tree = new Map<Path, Entry>();
-  private readonly closed = new Set<Path>();
+  private readonly privatePaths = new Set<Path>();
   private revision: number;
 
-  /** `folder` is private. */
+  /** `folder` takes temporary files, and must be private. */
   private constructor(wc: WorkingCopy, url: number, revision: number, folder: Bytes) {
     this.wc = wc;
     this.url = url;
@@ -55,17 +55,18 @@ export class PublicChanges {
   static read(wc: WorkingCopy, url: number, folder: Bytes): PublicChanges {
     const revision = wc.remotes.repository(url).session.latestRevision();
     const changes = new PublicChanges(wc, url, revision, folder);
-    changes.take(readSnapshot(wc, url, revision, [ROOT]).entries);
+    changes.addEntries(readSnapshot(wc, url, revision, [ROOT]).entries);
     return changes;
   }
 
-  private take(entries: ReadonlyMap<Path, Entry>): void {
+  private addEntries(entries: ReadonlyMap<Path, Entry>): void {
     for (const [path, entry] of entries) {
       const { kind, metadata, properties } = entry;
       const guarded = guardsContent(properties) || properties.has(Property.updatePipe);
       this.tree.set(path, entry);
       // The mode of the root says who may use the working copy, and not which files are secret.
-      if (path !== ROOT && (guarded || !isOpenToAll(kind, metadata.mode))) this.closed.add(path);
+      if (path !== ROOT && (guarded || !isWorldReadable(kind, metadata.mode)))
+        this.privatePaths.add(path);
     }
   }
 
@@ -80,7 +81,9 @@ export class PublicChanges {
     return { deleted: changes.deleted, older: toEntries(repository, changes, origin).entries };
   }
 
-  /** Returns what differs, as changes that lead from `target` to where we were. */
+  /**
+   * Moves to an older revision, and returns the changes that lead from it to the one we were at.
+   */
   private goBackTo(target: number): Difference[] {
     if (target === this.revision) return [];
     const { tree } = this;
@@ -92,7 +95,7 @@ export class PublicChanges {
       if (entry) newer.set(path, { ...entry, revision: this.revision });
     }
     for (const path of gone) tree.delete(path);
-    this.take(older);
+    this.addEntries(older);
     this.revision = target;
     return compareEntries(older, newer);
   }
@@ -100,57 +103,57 @@ export class PublicChanges {
   private isPrivate(path: Path): boolean {
     return [...ancestorsOf(path), path].some((at) => {
       if (at === ROOT) return false;
-      if (this.closed.has(at)) return true;
+      if (this.privatePaths.has(at)) return true;
       const stat = this.wc.tree.stat(at);
-      return stat !== undefined && !isOpenToAll(stat.kind, stat.mode);
+      return stat !== undefined && !isWorldReadable(stat.kind, stat.mode);
     });
   }
 
-  /** A secret was one under its old name too. */
-  private closeSources({ changes }: Revision): void {
+  /** Marks the sources of private copies as private, since they held the same secret. */
+  private markSourcesPrivate({ changes }: Revision): void {
     for (const { path, copiedFrom } of changes) {
       if (!copiedFrom) continue;
-      if (this.isPrivate(path)) this.closed.add(copiedFrom.path);
-      for (const inner of [...this.closed])
-        if (isWithin(inner, path)) this.closed.add(join(copiedFrom.path, below(inner, path)));
+      if (this.isPrivate(path)) this.privatePaths.add(copiedFrom.path);
+      for (const inner of [...this.privatePaths])
+        if (isWithin(inner, path)) this.privatePaths.add(join(copiedFrom.path, below(inner, path)));
     }
   }
 
-  /** The revisions that are not shown may still have moved a secret. */
+  /** Moves to an older revision, and notes the moves of secrets in the revisions between. */
   private skipTo(target: number): void {
     const repository = this.wc.remotes.repository(this.url);
     if (target < this.revision && this.tree.size > 0) {
       const base = repository.session.pathFromRoot();
       const request = { path: ROOT, from: this.revision, to: target + 1, withPaths: true };
       readLog(repository.session, request, (logged) =>
-        this.closeSources(toRevision(repository, base, logged)),
+        this.markSourcesPrivate(toRevision(repository, base, logged)),
       );
     }
     this.goBackTo(target);
   }
 
-  /** What a revision changed at and below a path. Call it with ever older revisions. */
+  /** What a revision changed at and below a path. Each call must be for an older revision. */
   of(revision: Revision, top: Path): PublicChange[] {
     this.skipTo(revision.number);
     const differences = this.goBackTo(revision.number - 1).filter(({ path }) =>
       isWithin(path, top),
     );
-    this.closeSources(revision);
+    this.markSourcesPrivate(revision);
     const withText = new Set(
       differences.filter(
         ({ before, after, changes }) =>
           changes & (Change.content | REPLACED) && (hasText(before) || hasText(after)),
       ),
     );
-    const open = new Set([...withText].filter(({ path }) => !this.isPrivate(path)));
-    const shown = new Set([...open].slice(0, MAX_DIFFS));
+    const publicTexts = new Set([...withText].filter(({ path }) => !this.isPrivate(path)));
+    const shown = new Set([...publicTexts].slice(0, MAX_DIFFS));
     const versions = [...shown].flatMap(({ path, before, after }) =>
       [before, after].filter(hasText).map((version) => [path, version] as const),
     );
     const files = writeVersionFiles(this.wc, versions, this.folder);
     const diffOf = (difference: Difference): PublicChange["diff"] => {
       if (!withText.has(difference)) return undefined;
-      if (!shown.has(difference)) return open.has(difference) ? "too many" : "private";
+      if (!shown.has(difference)) return publicTexts.has(difference) ? "too many" : "private";
       const [before, after] = [difference.before, difference.after].map(
         (side) => side && files.get(side),
       );

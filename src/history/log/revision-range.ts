@@ -1,4 +1,4 @@
-/** Reads what it takes to compare two revisions: no content, and as little metadata as will do. */
+/** Reads the entries that are needed to compare two revisions, without their content. */
 import type { Entry } from "../../model/entry.ts";
 import { FsvsError } from "../../model/errors.ts";
 import { dotted, namesOf, ROOT, topmost, type Path } from "../../model/path.ts";
@@ -24,14 +24,17 @@ const isWorthShowing = ({ isDirectory, added, properties }: IncomingNode): boole
   added ||
   [...properties.keys()].some((name) => name !== Property.mtime && !name.startsWith(TAG_PREFIX));
 
-/** Only its node has the name that a digest stands for, so this ends at the directory above one. */
+/**
+ * The local form of a stored path, cut off before the first name that is stored as a digest. Only
+ * that node's properties hold its real name.
+ */
 function localPrefix({ names }: Repository, stored: Path): Path {
   const all = namesOf(stored);
   const digest = all.findIndex((name) => Names.isDigest(name));
   return (digest < 0 ? all : all.slice(0, digest)).map((name) => names.restore(name)).join("/");
 }
 
-/** The subtrees of each revision that hold all differences in some directories that both have. */
+/** For each of two revisions, the subtrees that hold all differences below `directories`. */
 function changedWithin(
   repository: Repository,
   directories: readonly Path[],
@@ -49,7 +52,7 @@ function changedWithin(
       after.push(node.path);
     },
   });
-  // A directory that is read for the sake of a digest in it must be read in both revisions.
+  // A directory that is read to resolve a digest in it must be read in both revisions.
   const widened = topmost([...before, ...after]).filter((stored) =>
     namesOf(stored).some((name) => Names.isDigest(name)),
   );
@@ -58,7 +61,7 @@ function changedWithin(
   return [localTops(before), localTops(after)];
 }
 
-/** Undefined where to read the paths whole is no more work, or the only way. */
+/** Reads only the subtrees that differ. Undefined if that is impossible, or saves no work. */
 function readChanged(
   wc: WorkingCopy,
   url: number,
@@ -96,7 +99,7 @@ function readWhole(
   );
 }
 
-/** Entries of both revisions, among them all at and below `paths` that a diff would show. */
+/** Entries of both revisions. They include all at and below `paths` that a diff would show. */
 export function readRange(
   wc: WorkingCopy,
   specs: Both<RevisionSpec>,

@@ -1,4 +1,4 @@
-/** How two versions of one entry differ, in the few words that a line of history has room for. */
+/** Summarises how two versions of an entry differ, for one line of `history`. */
 import type { Bytes } from "../../model/text/bytes.ts";
 import { octalMode } from "../../model/metadata.ts";
 import {
@@ -18,7 +18,7 @@ export interface Summary {
   /** Undefined for a directory. */
   readonly lines:
     { readonly added: number; readonly removed: number } | "binary" | "not stored" | undefined;
-  /** By "mode", "owner", "group", "exit code", "checksum" or "size". */
+  /** The old and new values, by "mode", "owner", "group", "exit code", "checksum" or "size". */
   readonly transitions: ReadonlyMap<string, Transition>;
   /** The names of other properties that changed. */
   readonly properties: readonly Bytes[];
@@ -28,7 +28,7 @@ export interface Summary {
 export interface Side {
   readonly properties: Properties;
   readonly isDirectory: boolean;
-  /** Holds the text, if that is to be had. */
+  /** A file with the text, if the repository has it. */
   readonly file?: Bytes | undefined;
 }
 
@@ -41,7 +41,7 @@ const modeText = (value: Bytes): Bytes =>
 
 function transitionsOf(before: Properties, after: Properties): Map<string, Transition> {
   const transitions = new Map<string, Transition>();
-  /** The first spelling in which the values differ is shown. */
+  /** Notes a changed property, in the first of the `spellings` in which its two values differ. */
   const compare = (label: string, name: Bytes, ...spellings: ((value: Bytes) => Bytes)[]): void => {
     for (const spell of spellings) {
       const [from, to] = [before.get(name), after.get(name)].map((value) => value && spell(value));

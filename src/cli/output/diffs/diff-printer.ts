@@ -1,4 +1,4 @@
-/** Prints differences, with an outside program for the lines. */
+/** Prints differences. The program in the option diff_prg compares the lines. */
 import { absoluteLocation } from "../../../config/areas.ts";
 import type { Difference, Version } from "../../../history/diff/comparison.ts";
 import { writeVersionFiles } from "../../../history/diff/version-files.ts";
@@ -36,7 +36,7 @@ const hasTexts = (difference: Difference): difference is Pair =>
   storesContent(difference.before.properties) &&
   storesContent(difference.after.properties);
 
-/** The one line of metadata that is shown without -v too. */
+/** The only line of metadata that is shown without -v. */
 const EXIT_CODE = "Exit code";
 
 function metadataLines(
@@ -141,7 +141,10 @@ class DiffPrinter {
       context.warnings.warn("diff-status", `${name} exited with ${code} for ${dotted(path)}`);
   }
 
-  /** FSVS 1.2 has other words when the base is compared than when a revision is. */
+  /**
+   * Prints an entry that only the base or only the disk has. FSVS 1.2 words this differently when
+   * it compares a revision.
+   */
   private unpairedInBase({ path, before, after }: Difference): void {
     if (after?.kind === "directory" && !this.withMetadata) return;
     const shown = this.terminal.safe(dotted(path));
@@ -161,12 +164,12 @@ class DiffPrinter {
     this.line(`Only ${place}: ${shown}`);
   }
 
-  /** The base of a copy goes by the URL of its source. */
+  /** The name in a diff's header. For the base of a copy, that is the URL of its source. */
   private nameOf(path: Path, { copyOf }: Version): Bytes {
     return copyOf === undefined ? this.terminal.path(path) : this.terminal.safe(copyOf);
   }
 
-  /** The bits of `Change` that are worth a diff of this entry. */
+  /** The kinds of change for which this entry gets a diff. */
   private shownChanges({ kind, revision }: Version): number {
     if (kind === "directory")
       return this.withMetadata ? Change.xattrs | Change.mode | Change.owner | Change.group : 0;
@@ -209,7 +212,7 @@ class DiffPrinter {
   }
 }
 
-/** `folder` is private, and takes the files that are compared. */
+/** The files to compare are written to `folder`, which must be private. */
 export function printDifferences(
   targetTree: TargetTree,
   terminal: Terminal,

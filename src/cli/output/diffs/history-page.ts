@@ -1,4 +1,4 @@
-/** The history as one HTML page, which loads nothing and runs nothing. */
+/** The history as one HTML page, with no scripts and no outside resources. */
 import type { Version } from "../../../history/diff/comparison.ts";
 import type { LineDiff } from "../../../history/diff/line-diff.ts";
 import type { Revision } from "../../../history/log/log.ts";
@@ -37,7 +37,7 @@ del { background: #e332; }
 
 const ENTITIES: Readonly<Record<string, string>> = { "&": "&amp;", "<": "&lt;", ">": "&gt;" };
 
-/** Whatever the bytes are, they show as text. */
+/** Escapes any bytes so that a browser shows them as text. */
 function html(text: Bytes): Bytes {
   return escapeControls(text, "\n\t")
     .replace(

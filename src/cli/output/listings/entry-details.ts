@@ -6,7 +6,7 @@ import { Layers } from "../../../working-copy/layers/layers.ts";
 import type { WorkingCopy } from "../../../working-copy/working-copy.ts";
 import type { EntryDetails } from "./status-line.ts";
 
-/** As FSVS 1.2 prints it: the URL as it was given, and the path with nothing encoded. */
+/** An entry's URL as FSVS 1.2 prints it: the URL as it was given, then the path, not encoded. */
 export function shownUrl(wc: WorkingCopy, id: number, path: Path): Bytes | undefined {
   const url = wc.url(id)?.url;
   return url === undefined || path === ROOT ? url : `${url}/${path}`;

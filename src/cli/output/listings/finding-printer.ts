@@ -9,12 +9,12 @@ const hintLines = (hints: Iterable<Bytes>): Bytes =>
   Array.from(hints, (hint) => `\nhint: ${hint}`).join("");
 
 export class FindingPrinter {
-  /** Damage and mismatches. */
+  /** How many findings were damage or a mismatch. */
   faults = 0;
   unchecked = 0;
   private readonly terminal: Terminal;
   private readonly hints = new Set<Bytes>();
-  /** By the reason. */
+  /** The entries that were not verified, grouped by the reason. */
   private readonly skipped = new Map<Bytes, { first: Bytes; count: number; hints: Bytes[] }>();
 
   constructor(terminal: Terminal) {

@@ -15,7 +15,7 @@ export const KIND_NAMES: Readonly<Record<Kind, string>> = {
 export const ownerText = (id: number, table: AccountTable): Bytes =>
   `${id} (${table.nameOf(id) ?? "undefined"})`;
 
-/** As ls prints it. */
+/** A mode as `ls -l` prints it. */
 export function permissionText(mode: number | undefined): string {
   if (mode === undefined) return "?????????";
   const triple = (shift: number, special: number, [withX, alone]: string): string => {

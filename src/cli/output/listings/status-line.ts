@@ -1,4 +1,4 @@
-/** One entry as a line of text, to the column as FSVS 1.2 prints it, and as JSON. */
+/** Formats an entry as a status line, exactly as FSVS 1.2 does, or as JSON. */
 import type { ChangeSet } from "../../../model/change-set.ts";
 import { Change, PERMISSIONS, REPLACED } from "../../../model/change.ts";
 import { type Entry, UNKNOWN_SIZE } from "../../../model/entry.ts";
@@ -19,7 +19,7 @@ export interface EntryDetails {
 
 export interface LineStyle extends Verbosity {
   readonly colors: boolean;
-  /** What stands for a size that is not known. */
+  /** The text to print for a size that is not known. */
   readonly unknownSize: string;
 }
 
@@ -56,7 +56,7 @@ function statusLetters(changes: ChangeSet, verbose: boolean): string {
   return firstLetter(changes) + metadata + content + lastLetter(changes);
 }
 
-/** Undefined for a kind that has none, and for a file whose content has not been seen here. */
+/** The size to show. Undefined for a kind that has none, or a file that was never fetched. */
 export const knownSize = ({ kind, size }: Pick<Entry, "kind" | "size">): bigint | undefined =>
   (kind === "file" || kind === "link") && size !== UNKNOWN_SIZE ? size : undefined;
 
@@ -72,7 +72,7 @@ function colorOf(changes: ChangeSet): string {
   return changes & (Change.content | Change.children) ? Color.blue : "";
 }
 
-/** `path` is ready to print, and `safe` makes any other text so. */
+/** `path` must be escaped already; `safe` escapes any other text. */
 export function statusLine(
   event: EntryEvent,
   path: Bytes,
@@ -111,7 +111,7 @@ const STATES: Readonly<Record<string, string>> = {
 };
 
 export function entryObject({ kind, size, changes }: EntryEvent, path: Bytes): JsonObject {
-  // An entry that comes or goes has no content or metadata to compare.
+  // A new or deleted entry has no content or metadata to compare.
   const relevant = changes & REPLACED ? changes & (REPLACED | MARKS) : changes;
   return {
     type: "entry",

@@ -1,4 +1,7 @@
-/** Tells what a new pattern does not reach: the entries that are versioned, or taken as secrets. */
+/**
+ * Tells the user which entries a new ignore pattern has no effect on: those that are already
+ * versioned, or that an earlier pattern takes as secrets.
+ */
 import type { Location } from "../../../config/location.ts";
 import type { FileStat } from "../../../model/metadata.ts";
 import { absolute, dotted, parentOf, type Path, ROOT, topmost } from "../../../model/path.ts";
@@ -14,7 +17,7 @@ import { Level } from "../verbosity.ts";
 
 const MOST_NAMED = 10;
 
-/** Few patterns look at more than the path, so the disk is asked only for those. */
+/** Most patterns need only the path, so the file is examined only when a pattern asks for more. */
 function candidateAt({ tree }: WorkingCopy, path: Path): Candidate {
   const statOf = (at: Path): FileStat => tree.stat(at) ?? tree.root.stat();
   return {
@@ -67,7 +70,7 @@ export function noteStillVersioned(
     }
     if (paths.length > MOST_NAMED) say(`the same goes for ${paths.length - MOST_NAMED} more`);
   } catch (error) {
-    // The patterns are stored all the same, and the next command that needs the list will say so.
+    // The patterns are stored already. The next command that needs the list reports the damage.
     if (!(error instanceof DamagedList)) throw error;
   }
 }
