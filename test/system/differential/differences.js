@@ -25,6 +25,7 @@ export const DIFFERENCES = {
     ],
   },
   "Link times": { hide: [{ part: "tree", from: /^(tree .* 120777 \S+) \S+/gm, to: "$1" }] },
+  "Executable files": { hide: [{ part: "tree", from: /(?<=^tree \.\/script )100[67]00/gm }] },
   "Current sizes": {
     hide: [COMMIT, command("info|rs|remote-status|up -o conflict=local")].map((on) => ({
       on,

@@ -4,7 +4,7 @@ import { posix } from "node:path";
 export function parseLine(line) {
   const [, here = "", text = "", name = ""] =
     /^(?:cd (\S+) && )?.*?fsvs( .*) # fsvs (\S+)$/.exec(line) ?? [];
-  const words = text.match(/(?<= )(-[fmoruW] )?('[^']*'|\S+)/g) ?? [];
+  const words = text.match(/(?<= )(-[fFmoruW] )?('[^']*'|\S+)/g) ?? [];
   const flags = words.filter((word) => word.startsWith("-")).map((word) => word.replace(" ", ""));
   const args = words.filter((word) => !word.startsWith("-")).slice(1);
   /** A path as it is given or printed, from the root; that is "". */

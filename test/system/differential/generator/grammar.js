@@ -8,10 +8,11 @@ const PATTERNS = [
   ...["./n", "./**n", "./*/n", "./**.bak", "./d/", "./x/**", "./?", "./[a-n]", "$BOX/wc/d/n"],
   ...["take,./n", "insens,./N", "dironly,./**", "mode:04:0", "PCRE:.*/n", "group:ignore,./x"],
   ...["DEVICE:<0", "INODE:1:2:3", "*.bak", "t/*.log", "mode:070000:0", "group:a/b,./n"],
+  ...["group:private,./**n", "group:junk,./d/*"],
 ];
 const YES_NO = "yes no true off";
 
-/** The values of each option. Those that name programs, folders or waits are in scripts/. */
+/** The values of each option. Those that name folders or waits are in scripts/. */
 const OPTIONS = {
   all_removed: YES_NO,
   author: "ann bob",
@@ -22,6 +23,7 @@ const OPTIONS = {
   copyfrom_exp: YES_NO,
   diff_extra: "-U1 -b",
   diff_opt: "-u -c",
+  diff_prg: "diff /usr/bin/diff true no-such-program",
   dir_exclude_mtime: YES_NO,
   dir_sort: YES_NO,
   empty_commit: YES_NO,
@@ -30,6 +32,8 @@ const OPTIONS = {
   group_stats: YES_NO,
   limit: "0 1 2",
   log_output: "normal color indent color,indent",
+  merge_opt: "-m -mE",
+  merge_prg: "diff3 /usr/bin/diff3 no-such-program",
   mkdir_base: YES_NO,
   path: "wcroot parameter absolute environment full-environment",
   stat_color: YES_NO,
@@ -73,6 +77,17 @@ class Words {
     return this.dice.percent(30) ? [this.of("prepend append at=0 at=1")] : [];
   }
 
+  /** The two arguments of `copy`. */
+  copy() {
+    return [this.path([...FILES, "x/y"]), this.path(LATER)];
+  }
+
+  /** The argument `load`, with these lines on standard input. */
+  load(lines) {
+    this.input = String.raw`printf '%s\n' ${lines.join(" ")} |`;
+    return ["load"];
+  }
+
   revision() {
     return this.of("2 3 3 4 HEAD 99");
   }
@@ -112,7 +127,7 @@ const READING = [
   ),
   command(4, "info", `${LISTING} R R N C`, (words) => words.paths(0)),
   command(4, "log", "v v r : u limit log_output", (words) => words.paths(0, 1)),
-  command(5, "diff di", "v r : R N C f path colordiff diff_opt diff_extra", (words) =>
+  command(5, "diff di", "v r : R N C f path colordiff diff_opt diff_extra diff_prg", (words) =>
     words.paths(0),
   ),
   command(2, "cat", "r", (words) => [words.path(FILES)]),
@@ -136,16 +151,17 @@ const WRITING = [
     6,
     "commit ci checkin",
     `${SCANNING} author commit_to empty_commit empty_message mkdir_base`,
-    (words) => [words.of("-mtext -mtext -m''").replace("''", " ''"), ...words.paths(0, 1)],
+    (words) => [
+      words.dice.pick(["-mtext", "-mtext", "-m ''", "-F $BOX/message"]),
+      ...words.paths(0, 1),
+    ],
   ),
-  command(4, "update up", `${LISTING} r u conflict conflict`, () => []),
+  command(4, "update up", `${LISTING} r u conflict conflict merge_opt merge_prg`, () => []),
   command(4, "revert undo", `${LISTING} r R R N f`, (words) => words.paths(1)),
   command(3, "add", "v q u", (words) => [words.path([...LATER, ...LATER, "a"])]),
   command(2, "unversion", "v q", (words) => words.paths(1)),
-  command(2, "copy cp move mv", "v r", (words) => [
-    words.path([...FILES, "x/y"]),
-    words.path(LATER),
-  ]),
+  command(2, "copy cp move mv", "v r", (words) => words.copy()),
+  command(1, "copy cp", "v", (words) => words.load([...words.copy(), "."])),
   command(1, "uncopy", "v", (words) => [words.path(LATER)]),
   command(1, "resolved resolve", "v", (words) => words.paths(1)),
   command(3, "prop-set ps", "v u", (words) => [
@@ -157,12 +173,18 @@ const WRITING = [
   command(3, "ignore", "v", (words) => [...words.place(), words.pattern()]),
   command(1, "groups", "v", (words) => [
     ...words.place(),
-    words.of("group:take,./n group:ignore,./d/n"),
+    words.of("group:take,./n group:ignore,./d/n group:private,./**n group:junk,./x/*"),
   ]),
+  command(1, "ignore groups", "v q", (words) =>
+    words.load(words.dice.several(1, 3, () => words.pattern())),
+  ),
   command(1, "rel-ignore ri", "v", (words) => [...words.place(), words.path(LATER)]),
   command(1, "urls", "v", (words) => [
     words.of("N:main,P:5 name:main,target:3 N:main,T:HEAD N:main,ro:1 N:main,ro:0"),
   ]),
+  command(1, "urls", "v q", (words) =>
+    words.load([words.of("N:main,$URL name:main,prio:3,target:3,$URL")]),
+  ),
   command(1, "sync-repos sync", `${LISTING} r`, () => []),
   command(1, "export", `${LISTING} r`, (words) => [words.of("$URL $URL/d")]),
   command(1, "checkout co", `${LISTING} r`, (words) => [words.of("$URL $URL/d")]),
@@ -194,6 +216,7 @@ export function randomCommand(dice, writes) {
   ]);
   const line = [
     ...(words.here ? [`cd ${words.here} &&`] : []),
+    ...(words.input ? [words.input] : []),
     ...(/environment/.test(given.join()) ? ["WCTOP=$BOX/wc WCD=$BOX/wc/d WCN=$BOX/wc/n"] : []),
     `fsvs ${parts.join(" ")} # fsvs ${name}`,
   ].join(" ");

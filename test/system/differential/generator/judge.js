@@ -40,7 +40,7 @@ function recurs(script, like) {
 /** The line without one of its flags or arguments, in each possible way. */
 function shorterLines(line) {
   const [, start, words, comment] = /^(.*?fsvs)( .*)( # .*)$/.exec(line) ?? [];
-  const parts = words?.match(/ (-[fmoruW] )?('[^']*'|\S+)/g) ?? [];
+  const parts = words?.match(/ (-[fFmoruW] )?('[^']*'|\S+)/g) ?? [];
   const command = parts.findIndex((part) => !part.startsWith(" -"));
   return parts
     .map((_, at) => start + parts.toSpliced(at, 1).join("") + comment)

@@ -8,11 +8,39 @@ export const PROBE = "fsvs status -C -C # fsvs status";
 
 const ROUNDS = 6;
 
+/** The files that random commands name outside the tree: a log message and two groups. */
+const OTHER_FILES = [
+  String.raw`printf 'from a file\n\nwith a body\n' > $BOX/message`,
+  "mkdir $FSVS_CONF/groups",
+  String.raw`printf 'auto-prop secret yes\ntake\n' > $FSVS_CONF/groups/private`,
+  "echo ignore > $FSVS_CONF/groups/junk",
+].join("; ");
+
+/** A second URL below the first. Both have `a`, and only the second has `low` and `d/low`. */
+const OVERLAY = [
+  "svn mkdir -q --username tester -m layer $REPO/base; echo commit_to=main > $FSVS_CONF/config",
+  "cd base",
+  "mkdir d; for name in a low d/low; do echo lower > $name; done",
+  "fsvs urls N:main,$REPO/base && fsvs commit -q -m lower",
+  "cd wc",
+  "fsvs urls N:other,P:9,$REPO/base && fsvs update -q",
+  // FSVS 1.2 has just recorded the checksum of the hidden `a`. A commit puts that right.
+  "rm -rf a; echo upper > a",
+  "fsvs commit -q -m upper",
+];
+
+/** The file `d/c` is stored through a pipe that is its own inverse. */
+const PIPED = [
+  "rm -rf d/c; echo piped > d/c",
+  ...["commit", "update"].map((way) => `fsvs prop-set fsvs:${way}-pipe 'tr a-z n-za-m' d/c`),
+  "fsvs commit -q -m piped",
+];
+
 export function randomScript(seed) {
   const dice = new Dice(seed);
   const edits = (least, most) => dice.several(least, most, () => randomEdit(dice));
   const history = [
-    randomTree(dice),
+    `${OTHER_FILES}; ${randomTree(dice)}`,
     "fsvs urls N:main,$URL && fsvs commit -q -m first",
     ...edits(1, 3),
     "fsvs commit -q -m second",
@@ -32,7 +60,7 @@ export function randomScript(seed) {
   ];
   return [
     ...history,
-    ...(dice.percent(50) ? incoming() : []),
+    ...dice.pick([[], [], [], incoming(), incoming(), incoming(), OVERLAY, PIPED]),
     ...edits(2, 4),
     ...dice.several(ROUNDS, ROUNDS, round).flat(),
   ];

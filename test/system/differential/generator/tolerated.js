@@ -3,7 +3,8 @@
 // the command before it, if the rule says `after`.
 //
 // `hide` takes the difference out of both transcripts, and the rest is still compared.
-// `when` says that the difference is there, and that nothing else of this line can be compared.
+// `output` says that the output cannot be compared; the exit code, tree and repository still are.
+// `when` says that the programs did different things, so that nothing of this line can be compared.
 import { sortUnpromised } from "../observations.js";
 import { parseLine } from "./command-line.js";
 import { PROBE } from "./script.js";
@@ -17,6 +18,13 @@ const cut =
 const isWithin = (path, top) => top === "" || `${path}/`.startsWith(`${top}/`);
 const linesOf = (text) => text.split("\n");
 const onlyIn = (text, other) => linesOf(text).filter((line) => !linesOf(other).includes(line));
+const withoutOutput = cut(/^(?!exit |tree |r\d+ ).*\n/gm);
+const weShowLess = ({ theirs, ours }) => onlyIn(ours, theirs).length === 0;
+const hasFilter = ({ has }) => has(/^-(f|ofilter)/);
+const follows = (names) => (facts) =>
+  facts.earlier.some((line) => names.split(" ").some((name) => line.endsWith(`# fsvs ${name}`)));
+/** Like `cut`, for the command lines that pass `test`. */
+const cutIf = (test, from, to) => (text, facts) => (test(facts) ? cut(from, to)(text) : text);
 const refuses =
   (cause) =>
   ({ old, now }) =>
@@ -32,6 +40,13 @@ function committedOverOthers({ earlier }) {
   return third >= 0 && earlier.slice(third).some((line) => line.endsWith("# fsvs commit"));
 }
 
+const isOverlay = ({ earlier }) => earlier.some((line) => line.endsWith("-m lower"));
+const hasLoadedUrls = ({ earlier }) => earlier.some((line) => / load\b.* # fsvs urls$/.test(line));
+
+/** Whether FSVS 1.2 has kept a local file as NAME.mine that equals the NAME.rREV it brought. */
+const hasNeedlessConflict = ({ theirs }) =>
+  /^tree (.*)\.mine .* (".*")\n(?:.*\n)?tree \1\.r\d+ .* \2$/m.test(theirs);
+
 const hasReplacedEntries = ({ look }) => /^R/m.test(look("status"));
 
 export const TOLERATED = [
@@ -43,13 +58,7 @@ export const TOLERATED = [
     ),
   },
   { row: "URLs below the root", on: "urls", when: refuses(/No URLs defined/) },
-  {
-    row: "Output before an error",
-    hide: (text, { old, now }) =>
-      old.status === 2 && now.status === 2
-        ? text.replace(/^(?!exit |tree |r\d+ ).*\n/gm, "")
-        : text,
-  },
+  { row: "Output before an error", output: ({ old, now }) => old.status === 2 && now.status === 2 },
   {
     row: "Root metadata",
     on: "info",
@@ -90,7 +99,7 @@ export const TOLERATED = [
     row: "Revisions after an update",
     on: "info revert diff",
     hide: (text, { earlier }) =>
-      earlier.some((line) => /# fsvs (update|sync-repos)$/.test(line))
+      earlier.some((line) => /fsvs (update|sync-repos)\b/.test(line))
         ? text.replace(/(Revision:\t|Reverting to revision |\tRev\. |\.r(?=\d+ ))\d+/g, "$1")
         : text,
   },
@@ -103,11 +112,8 @@ export const TOLERATED = [
         ? text.replace(/^\d+\t\d+\t/gm, "")
         : text,
   },
-  { row: "Replaced entries as new", on: "groups copyfrom-detect", when: hasReplacedEntries },
-  {
-    row: "Mixed verbosity",
-    when: ({ has }) => has(/^-overbose/) && has(/^-[qv]$/),
-  },
+  { row: "Replaced entries as new", on: "groups copyfrom-detect", output: hasReplacedEntries },
+  { row: "Mixed verbosity", output: ({ has }) => has(/^-overbose/) && has(/^-[qv]$/) },
   {
     row: "Directory lines",
     on: "commit",
@@ -121,10 +127,19 @@ export const TOLERATED = [
   {
     row: "Sorted directory times",
     on: "status",
-    when: ({ has }) => has(/^-odir_sort=(yes|true)/) && has(/^-odir_exclude_mtime=(yes|true)/),
+    hide: cutIf(
+      ({ has }) => has(/^-odir_sort=(yes|true)/) && has(/^-odir_exclude_mtime=(yes|true)/),
+      /^\.[mt]\.+ +dir .*\n/gm,
+    ),
   },
   { row: "Unknown commit_to", on: "commit", when: weRefuse(/no URL with the name/) },
   { row: "Verbose update", on: "update remote-status", hide: cut(/^\.{6} .*\n/gm) },
+  {
+    row: "Verbose update",
+    on: "update remote-status",
+    // Without the status letters, an unchanged entry looks like any other.
+    output: (facts) => facts.has(/^-overbose=none/) && weShowLess(facts),
+  },
   {
     row: "Times in whole seconds",
     hide: (text, { has }) =>
@@ -145,7 +160,7 @@ export const TOLERATED = [
   {
     row: "Ignored entries as copies",
     on: "copyfrom-detect",
-    when: ({ theirs, ours, look }) =>
+    output: ({ theirs, ours, look }) =>
       look("ignore", "dump") !== "" &&
       onlyIn(ours, theirs).every((line) => /relations? found\.$|dirlist=/.test(line)),
   },
@@ -185,7 +200,7 @@ export const TOLERATED = [
   {
     row: "Marks outside the paths",
     on: "status",
-    when: ({ theirs, ours, paths, here, resolve }) =>
+    output: ({ theirs, ours, paths, here, resolve }) =>
       onlyIn(ours, theirs).length === 0 &&
       onlyIn(theirs, ours).length > 0 &&
       onlyIn(theirs, ours).every((line) => {
@@ -194,10 +209,8 @@ export const TOLERATED = [
         return path !== undefined && !tops.some((top) => isWithin(resolve(path), top));
       }),
   },
-  { row: "Filtered diff", on: "diff", when: ({ has }) => has(/^-(f|ofilter)/) },
-  { row: "Filtered remote-status", on: "remote-status", when: ({ has }) => has(/^-(f|ofilter)/) },
-  { row: "Filtered commits", on: "commit", after: "too", when: ({ has }) => has(/^-(f|ofilter)/) },
-  { row: "Diff with a revision", on: "diff", when: ({ has }) => has(/^-r[^:]*$/) },
+  { row: "Filtered commits", on: "commit", after: "too", when: hasFilter },
+  { row: "Diff with a revision", on: "diff", output: ({ has }) => has(/^-r[^:]*$/) },
   {
     row: "Revert to a revision",
     on: "revert",
@@ -216,7 +229,7 @@ export const TOLERATED = [
   {
     row: "Adding twice",
     on: "add",
-    after: "too",
+    after: "only",
     when: ({ theirs, ours }) => onlyIn(theirs, ours).some((line) => line.startsWith("n")),
   },
   {
@@ -226,8 +239,82 @@ export const TOLERATED = [
     hide: cut(/^(\.m)C(\. +\d+ )/gm, "$1.$2"),
   },
   {
+    row: "Current sizes",
+    on: "resolved",
+    hide: cut(/^(?:(R\S+) +\S+|(\S+[Cx][.+]) +\d+) {2}/gm, "$1$2 SIZE  "),
+  },
+  {
+    row: "Sizes in sync-repos",
+    on: "sync-repos",
+    hide: cut(/^\.\S+ +\S+ {2}(\$BOX\/wc|\$WCTOP)\n/gm),
+  },
+  {
+    row: "Paths from variables",
+    on: "checkout sync-repos",
+    output: ({ has }) => has(/^-opath=.*environment/),
+  },
+  { row: "Device in info", on: "info", hide: cutIf(follows("sync-repos"), /^ {3}Dev:.*\n/gm) },
+  {
+    row: "Revert of a copy",
+    on: "revert",
+    hide: cutIf(({ old }) => old.stdout.includes("revision HEAD:"), /^Reverting to .*\n/gm),
+  },
+  { row: "Deleting svn: properties", on: "prop-del", when: refuses(/reserved property name/) },
+  {
+    row: "Properties of ignored files",
+    on: "prop-set",
+    after: "only",
+    hide: (text, { paths, old, look }) =>
+      look("ignore", "dump") !== "" && !old.stdout.includes(`  ${paths[2]}\n`)
+        ? text.replace(RegExp(`^nP.* {2}${paths[2]}\n`, "m"), "")
+        : text,
+  },
+  { row: "Unversioning the root", on: "unversion", when: weRefuse(/the root of a working copy/) },
+  {
+    row: "Loading URLs",
+    on: "urls info",
+    hide: cutIf(hasLoadedUrls, /(?<=current revision: |Conf-Path.*\n.*\t|^\w+ \d+ \w+ )\d+/gm),
+  },
+  { row: "Loading URLs", on: "update remote-status", when: hasLoadedUrls },
+  { row: "Revert of a replaced file", on: "revert", when: refuses(/Is a directory/) },
+  { row: "Same change on both sides", on: "update", when: hasNeedlessConflict },
+  {
+    row: "Time after a conflict",
+    on: "update",
+    hide: (text, { theirs }) =>
+      text.replace(/^(tree (.*) 40\d+ \S+) \S+/gm, (line, start, path) =>
+        RegExp(`^tree ${path}/[^/]*\\.r\\d+ `, "m").test(theirs) ? start : line,
+      ),
+  },
+  { row: "Empty directories as copies", on: "copyfrom-detect", hide: cut(/,dirlist=0\.0%/g) },
+  {
+    row: "Copies as sources",
+    on: "copyfrom-detect",
+    hide: (text, { look, resolve }) => {
+      const copies = look("copy", "dump").match(/(?<=^\w+:\/\/.*\n).+/gm) ?? [];
+      const isCopy = (path) => copies.some((top) => isWithin(resolve(path), top.replace("./", "")));
+      return text.replace(/^ {2}[^:]+:(.*)\n/gm, (line, path) => (isCopy(path) ? "" : line));
+    },
+  },
+  {
+    row: "Root of an overlay",
+    on: "info",
+    hide: cutIf(isOverlay, /^ {3}URL:.*\/(trunk|base)\n/gm),
+  },
+  {
+    row: "Root of an overlay",
+    on: "log",
+    output: (facts) => isOverlay(facts) && (facts.paths[0] ?? facts.here) === "",
+  },
+  { row: "Filtered diff", on: "diff", output: (facts) => hasFilter(facts) && weShowLess(facts) },
+  {
+    row: "Filtered remote-status",
+    on: "remote-status",
+    output: (facts) => hasFilter(facts) && weShowLess(facts),
+  },
+  {
     row: "Overlapping arguments",
-    when: ({ paths }) =>
+    output: ({ paths }) =>
       paths.length === 2 && (isWithin(paths[0], paths[1]) || isWithin(paths[1], paths[0])),
   },
 ];
@@ -245,13 +332,14 @@ export function explain({ line, theirs, ours, seen: [old, now], look }, earlier)
   const facts = { ...command, theirs, ours, old, now, earlier, isProbe, look };
   const rows = [];
   if (now.stderr.includes("internal error") || now.status > 2) return { rows, isOpen: true, facts };
-  for (const { row, on, after, hide, when } of TOLERATED) {
+  for (const { row, on, after, hide, output, when } of TOLERATED) {
     if (facts.theirs === facts.ours) break;
     const fits = isProbe ? after !== undefined : after !== "only";
     if (!fits || (on && !on.split(" ").includes(command.name))) continue;
     if (when?.(facts)) return { rows: [...rows, row], isOpen: false, facts };
-    if (!hide) continue;
-    const hidden = [facts.theirs, facts.ours].map((text) => hide(text, facts));
+    const strip = output?.(facts) ? withoutOutput : hide;
+    if (!strip) continue;
+    const hidden = [facts.theirs, facts.ours].map((text) => strip(text, facts));
     if (hidden[0] === facts.theirs && hidden[1] === facts.ours) continue;
     rows.push(row);
     [facts.theirs, facts.ours] = hidden.map((text) => inOrder(line, text));
