@@ -1,6 +1,6 @@
 import type { WarningName } from "./warnings.ts";
 
-/** When each warning occurs. Only the manual page needs this, so no run of fsvs loads it. */
+/** Says when each warning occurs. It is kept apart because only the manual page needs it. */
 export const WARNING_CAUSES: Readonly<Record<WarningName, string>> = {
   "meta-mtime": "A time in the repository cannot be read; the time of the commit is used.",
   "meta-user": "An owner in the repository cannot be read; the caller is used.",
@@ -23,7 +23,7 @@ export const WARNING_CAUSES: Readonly<Record<WarningName, string>> = {
   "restore-special":
     "A device or a FIFO cannot be created. Unless this is ignored, the exit code is 2.",
   "restore-locked":
-    "An entry is immutable, read-only or not mounted, and stays as it is. Unless this is ignored, the exit code is 2.",
+    "An entry is immutable, or lies where it cannot be written, and stays as it is. Unless this is ignored, the exit code is 2.",
   "restore-content": "The repository has only the checksum or the metadata of a file.",
   "command-timeout": "A registered command takes too long; its last output stays.",
   "secret-in-clear":
