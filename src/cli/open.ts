@@ -5,14 +5,26 @@ import type { LockedWorkingCopy } from "../working-copy/locked-working-copy.ts";
 import { changeWorkingCopy } from "../sync/recovery.ts";
 import { readWorkingCopy, WorkingCopy } from "../working-copy/working-copy.ts";
 import type { Invocation } from "./command.ts";
+import { detailsOf } from "./output/listings/entry-details.ts";
+import type { Terminal } from "./output/terminal.ts";
+
+/** Lets the terminal look up entries, for its URL columns and paths, while `wc` is open. */
+function withDetails<T>(terminal: Terminal, wc: WorkingCopy, work: () => T): T {
+  terminal.details = detailsOf(wc);
+  try {
+    return work();
+  } finally {
+    terminal.details = undefined;
+  }
+}
 
 /** Runs `work` on a working copy that is only read. */
 export function reading<T>(
-  { context }: Invocation,
+  { context, terminal }: Invocation,
   location: Location,
   work: (wc: WorkingCopy) => T,
 ): T {
-  return readWorkingCopy(context, location, work);
+  return readWorkingCopy(context, location, (wc) => withDetails(terminal, wc, () => work(wc)));
 }
 
 /** Runs `work` with the lock. It goes on to its end even if nobody reads the output any more. */
@@ -22,5 +34,7 @@ export function changing<T>(
   work: (wc: LockedWorkingCopy, recovered: CommitResult | undefined) => T,
 ): T {
   terminal.outliveReader();
-  return changeWorkingCopy(context, location, work);
+  return changeWorkingCopy(context, location, (wc, recovered) =>
+    withDetails(terminal, wc, () => work(wc, recovered)),
+  );
 }

@@ -7,7 +7,6 @@ import { checkout } from "../../sync/checkout.ts";
 import type { Command } from "../command.ts";
 import { delayAfter } from "../delay.ts";
 import { reading } from "../open.ts";
-import { detailsOf } from "../output/listings/entry-details.ts";
 import { enter } from "../arguments/targets.ts";
 import { usageError } from "../arguments/usage.ts";
 
@@ -38,7 +37,6 @@ export const checkoutCommand: Command = {
     if (terminal.isVerbose) {
       terminal.showPathsOf(location.root, [[ROOT, "."]]);
       reading(invocation, location, (wc) => {
-        terminal.details = detailsOf(wc);
         for (const [path, entry] of contentsFirst(wc.entries.walk(), ([at]) => at))
           context.report(entryEvent(path, entry, 0));
       });

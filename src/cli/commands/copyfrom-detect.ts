@@ -1,4 +1,5 @@
 import {
+  type CopyGuess,
   guessCopies,
   type Similarity,
   REASONS,
@@ -6,6 +7,7 @@ import {
 import { counted } from "../../model/text/counted.ts";
 import type { Command } from "../command.ts";
 import { reading } from "../open.ts";
+import type { Terminal } from "../output/terminal.ts";
 import { findTargets } from "../arguments/targets.ts";
 
 function reasonsText(similarity: Similarity, withShares: boolean): string {
@@ -17,6 +19,20 @@ function reasonsText(similarity: Similarity, withShares: boolean): string {
       ? `${reason}=${(Math.floor(share * 1000) / 10).toFixed(1)}%`
       : reason;
   }).join(",");
+}
+
+function printGuesses(terminal: Terminal, guesses: readonly CopyGuess[]): void {
+  const { isVerbose } = terminal;
+  for (const { path, sources, truncated } of guesses) {
+    if (sources.length > 0) terminal.line(terminal.path(path));
+    else if (isVerbose) terminal.line(`- No copyfrom relation found for ${terminal.path(path)}`);
+    for (const [source, similarity] of sources)
+      terminal.line(`  ${reasonsText(similarity, isVerbose)}:${terminal.path(source)}`);
+    if (truncated) terminal.line("  ...");
+  }
+  const count = guesses.filter(({ sources }) => sources.length > 0).length;
+  if (count === 0) terminal.summary("No copyfrom relations found.");
+  else if (isVerbose) terminal.summary(`${counted(count, "copyfrom relation")} found.`);
 }
 
 export const copyfromDetectCommand: Command = {
@@ -34,19 +50,8 @@ export const copyfromDetectCommand: Command = {
     const { context, terminal } = invocation;
     const { location, paths } = findTargets(invocation);
     const scopes = paths.map((path) => ({ path, depth: Infinity }));
-    const guesses = reading(invocation, location, (wc) =>
-      guessCopies(wc, scopes, context.options.flag("copyfrom_exp")),
+    reading(invocation, location, (wc) =>
+      printGuesses(terminal, guessCopies(wc, scopes, context.options.flag("copyfrom_exp"))),
     );
-    const { isVerbose } = terminal;
-    for (const { path, sources, truncated } of guesses) {
-      if (sources.length > 0) terminal.line(terminal.path(path));
-      else if (isVerbose) terminal.line(`- No copyfrom relation found for ${terminal.path(path)}`);
-      for (const [source, similarity] of sources)
-        terminal.line(`  ${reasonsText(similarity, isVerbose)}:${terminal.path(source)}`);
-      if (truncated) terminal.line("  ...");
-    }
-    const count = guesses.filter(({ sources }) => sources.length > 0).length;
-    if (count === 0) terminal.summary("No copyfrom relations found.");
-    else if (isVerbose) terminal.summary(`${counted(count, "copyfrom relation")} found.`);
   },
 };

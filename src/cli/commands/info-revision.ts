@@ -11,7 +11,7 @@ import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import type { Command } from "../command.ts";
 import { JSON_FLAG } from "../arguments/flags.ts";
 import { reading } from "../open.ts";
-import { detailsOf, shownUrl } from "../output/listings/entry-details.ts";
+import { shownUrl } from "../output/listings/entry-details.ts";
 import { KIND_NAMES, ownerText } from "../output/listings/metadata-text.ts";
 import { knownSize } from "../output/listings/status-line.ts";
 import type { Terminal } from "../output/terminal.ts";
@@ -98,7 +98,6 @@ export const infoRevisionCommand: Command = {
     const revision = present(flags.revision, "revision");
     const { location, paths } = findTargets(invocation);
     reading(invocation, location, (wc) => {
-      terminal.details = detailsOf(wc);
       for (const details of readStoredDetails(wc, revision, scopesOf(invocation, paths, 0)))
         (terminal.format === "json" ? printJson : printText)(terminal, wc, details);
     });

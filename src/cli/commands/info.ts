@@ -14,7 +14,7 @@ import { JSON_FLAG } from "../arguments/flags.ts";
 import { checksOf, findTargets, scopesOf } from "../arguments/targets.ts";
 import type { Command } from "../command.ts";
 import { reading } from "../open.ts";
-import { detailsOf, shownUrl, urlOfEntry } from "../output/listings/entry-details.ts";
+import { shownUrl, urlOfEntry } from "../output/listings/entry-details.ts";
 import { KIND_NAMES, ownerText } from "../output/listings/metadata-text.ts";
 import { entryObject } from "../output/listings/status-line.ts";
 import type { Terminal } from "../output/terminal.ts";
@@ -149,7 +149,6 @@ export const infoCommand: Command = {
     reading(invocation, location, (wc) => {
       if (wc.urls.length === 0)
         context.warnings.warn("no-urllist", `the working copy ${location.root} has no URL`);
-      terminal.details = detailsOf(wc);
       const { changes } = wc.scan({
         scopes: scopesOf(invocation, paths, 0),
         options: checksOf(invocation) | ScanOption.reportAll,

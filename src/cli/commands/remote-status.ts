@@ -9,7 +9,6 @@ import { urlTargets } from "../arguments/chosen-urls.ts";
 import type { Command } from "../command.ts";
 import { JSON_FLAG } from "../arguments/flags.ts";
 import { reading } from "../open.ts";
-import { detailsOf } from "../output/listings/entry-details.ts";
 import { findTargetsOrRoot } from "../arguments/targets.ts";
 
 /** As in FSVS 1.2, a directory's content counts as changed only if it gains an entry. */
@@ -37,7 +36,6 @@ export const remoteStatusCommand: Command = {
     reading(invocation, location, (wc) => {
       const incoming = fetchIncoming(wc, urlTargets(invocation, wc));
       const filter = changeFilter(context.options);
-      terminal.details = detailsOf(wc);
       const { transitions } = incoming.layers.overlay();
       const events = describeTransitions(transitions, (path) => wc.entries.get(path));
       const kinds = new Map(transitions.map(({ path, to }) => [path, to?.kind]));

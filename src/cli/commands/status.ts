@@ -14,7 +14,6 @@ import { JSON_FLAG, NULL_FLAG } from "../arguments/flags.ts";
 import { checksOf, findTargets, scopesOf } from "../arguments/targets.ts";
 import type { Command, Invocation } from "../command.ts";
 import { reading } from "../open.ts";
-import { detailsOf } from "../output/listings/entry-details.ts";
 import { printGroupStatistics } from "../output/listings/group-statistics.ts";
 
 /** Scans for changes. With -C -C it also runs the registered commands and compares their output. */
@@ -124,7 +123,6 @@ function status(invocation: Invocation, wc: WorkingCopy, scopes: readonly Scope[
       message:
         'a change to this working copy is not finished; if none is running, "fsvs update" finishes it',
     });
-  terminal.details = detailsOf(wc);
   for (const change of options.flag("dir_sort") ? shown : contentsFirst(shown, ({ path }) => path))
     context.report(changeEvent(filter & Change.new ? change : withoutNewEntries(change)));
   printGroupStatistics(invocation, wc.rules().groups);

@@ -37,7 +37,7 @@ export class Terminal {
   /** Whether standard output is a terminal. */
   readonly isScreen = isTerminal(STDOUT);
   format: "text" | "json" | "null" = "text";
-  /** Set by a command whose status lines may show URLs and groups. */
+  /** Set while a working copy is open, so that status lines can show URLs and groups. */
   details: EntryDetails | undefined;
   /** Whether an event has said that something was left undone. */
   hasSkipped = false;

@@ -95,7 +95,8 @@ const sorted = (text, separator) => text.split(separator).sort().join("");
 
 export function sortUnpromised(line, text) {
   if (ORDERED.test(line)) return text;
-  if (/ diff\b/.test(line)) return sorted(text, /^(?=diff -u|Only in|Special entry)/m);
+  if (/ diff\b/.test(line))
+    return sorted(text, /^(?=diff -u|Only in|Special entry|Completely replaced)/m);
   if (/ info\b/.test(line)) return sorted(text, /(?<=\n\n)/);
   if (/ copy(from)?-detect\b/.test(line))
     return sorted(

@@ -7,7 +7,7 @@ import { toBuffer, type Bytes } from "../../../model/text/bytes.ts";
 import { Change, REPLACED } from "../../../model/change.ts";
 import { FsvsError, hasCode, OutputClosed } from "../../../model/errors.ts";
 import { octalMode } from "../../../model/metadata.ts";
-import { dotted, type Path } from "../../../model/path.ts";
+import { dotted, parentOf, type Path, ROOT } from "../../../model/path.ts";
 import { Property, storesContent } from "../../../model/properties.ts";
 import type { TargetTree } from "../../../working-copy/target-tree.ts";
 import { Filter, run } from "../../../sys/process/child.ts";
@@ -60,6 +60,7 @@ class DiffPrinter {
   private readonly terminal: Terminal;
   private readonly withMetadata: boolean;
   private readonly colors: Filter | undefined;
+  private readonly unpairedPaths = new Set<Path>();
 
   constructor(
     targetTree: TargetTree,
@@ -154,14 +155,20 @@ class DiffPrinter {
     else if (this.withMetadata) this.line(`Only in local filesystem: ${shown}`);
   }
 
-  private unpairedInRevision({ path, before, after, revisions }: Difference): void {
-    const isRange = revisions === 2;
-    const shown = isRange ? this.terminal.path(path) : this.terminal.safe(dotted(path));
-    if (before && before.kind !== "directory")
-      this.line(`Only in ${isRange ? `r${before.revision}` : "the repository"}: ${shown}`);
-    if (!after || after.kind === "directory") return;
-    const place = after.revision === undefined ? "locally" : `in r${after.revision}`;
-    this.line(`Only ${place}: ${shown}`);
+  private unpairedInRevision({ path, before, after }: Difference): void {
+    const shown = this.terminal.safe(dotted(path));
+    if (before && before.kind !== "directory") this.line(`Only in the repository: ${shown}`);
+    if (after && after.kind !== "directory") this.line(`Only locally: ${shown}`);
+  }
+
+  /** Between two revisions, one line stands for a directory and all that is in it. */
+  private unpairedInRange({ path, before, after }: Difference): void {
+    const isCovered = this.unpairedPaths.has(parentOf(path));
+    if (path !== ROOT) this.unpairedPaths.add(path);
+    if (isCovered || path === ROOT) return;
+    const label =
+      before && after ? "Completely replaced" : `Only in r${(before ?? after)?.revision}`;
+    this.line(`${label}: ${this.terminal.path(path)}`);
   }
 
   /** The name in a diff's header. For the base of a copy, that is the URL of its source. */
@@ -177,10 +184,11 @@ class DiffPrinter {
   }
 
   print(difference: Difference, files: ReadonlyMap<Version, Bytes>): void {
-    if (!isPair(difference))
-      return difference.revisions
-        ? this.unpairedInRevision(difference)
-        : this.unpairedInBase(difference);
+    if (!isPair(difference)) {
+      if (difference.revisions === 2) return this.unpairedInRange(difference);
+      if (difference.revisions === 1) return this.unpairedInRevision(difference);
+      return this.unpairedInBase(difference);
+    }
     const { path, before, after, changes } = difference;
     if (!(changes & this.shownChanges(after))) return;
     if (after.kind === "link" && changes & Change.content)

@@ -46,8 +46,9 @@ function lastLetter(changes: ChangeSet): string {
 }
 
 function statusLetters(changes: ChangeSet, verbose: boolean): string {
+  // Content and metadata are compared only for an entry that is and stays in the repository.
   const letter = (bits: ChangeSet, shown: string): string =>
-    changes & bits && !(changes & REPLACED) ? shown : ".";
+    changes & bits && !(changes & (REPLACED | Change.unversioned)) ? shown : ".";
   const properties = changes & Change.properties ? "P" : ".";
   const metadata = verbose
     ? letter(Change.mtime, "t") + letter(PERMISSIONS, "p") + properties
@@ -87,6 +88,9 @@ export function statusLine(
     cells.push((event.group ?? "(none)").padEnd(details?.groupWidth() ?? 0));
   // The columns before the path end in two blanks, and those after it start with two.
   cells.push(columns.has("path") ? path : "");
+  const upToPath = cells.splice(0).join("  ");
+  // As in FSVS 1.2, the colour ends with the path.
+  cells.push(colors ? colorOf(event.changes) + upToPath + Color.reset : upToPath);
   if (columns.has("copyfrom") && event.changes & Change.copied) {
     const source = details?.copiedFrom(event);
     cells.push(source === undefined ? "(inherited)" : `(copied from ${safe(source)})`);
@@ -95,8 +99,7 @@ export function statusLine(
     const urls = details?.urls(event) ?? [];
     cells.push(safe(urls.slice(0, columns.has("urls") ? undefined : 1).join("  ")) || "(none)");
   }
-  const line = cells.join("  ");
-  return colors ? colorOf(event.changes) + line + Color.reset : line;
+  return cells.join("  ");
 }
 
 const MARKS =

@@ -5,6 +5,7 @@
 // `hide` takes the difference out of both transcripts, and the rest is still compared.
 // `output` says that the output cannot be compared; the exit code, tree and repository still are.
 // `when` says that the programs did different things, so that nothing of this line can be compared.
+import { posix } from "node:path";
 import { sortUnpromised } from "../observations.js";
 import { parseLine } from "./command-line.js";
 import { PROBE } from "./script.js";
@@ -18,7 +19,12 @@ const cut =
 const isWithin = (path, top) => top === "" || `${path}/`.startsWith(`${top}/`);
 const linesOf = (text) => text.split("\n");
 const onlyIn = (text, other) => linesOf(text).filter((line) => !linesOf(other).includes(line));
-const withoutOutput = cut(/^(?!exit |tree |r\d+ ).*\n/gm);
+/** The paths of the status lines whose letters match. */
+const pathsIn = (text, letters) =>
+  Array.from(text.matchAll(STATUS_LINE)).flatMap(([, shown, , path]) =>
+    letters.test(shown) ? [path] : [],
+  );
+const withoutOutput = cut(/^(?!exit |tree |r\d+ [^|]).*\n/gm);
 const weShowLess = ({ theirs, ours }) => onlyIn(ours, theirs).length === 0;
 const hasFilter = ({ has }) => has(/^-(f|ofilter)/);
 const follows = (names) => (facts) =>
@@ -305,6 +311,107 @@ export const TOLERATED = [
     row: "Root of an overlay",
     on: "log",
     output: (facts) => isOverlay(facts) && (facts.paths[0] ?? facts.here) === "",
+  },
+  {
+    row: "Sync of a missing URL",
+    on: "sync-repos",
+    when: refuses(/Target path .* does not exist/),
+  },
+  {
+    row: "Copy of another kind",
+    on: "commit",
+    when: (facts) => refuses(/delete_entry/)(facts) && /^R\S*\+ /m.test(facts.old.stdout),
+  },
+  { row: "Copy in the way", on: "update", when: weRefuse(/is marked as a copy/) },
+  {
+    row: "Marks in remote-status",
+    on: "remote-status",
+    output: ({ now, look, resolve }) => {
+      const marked = pathsIn(look("status"), /^n|\+$/);
+      return pathsIn(now.stdout, /^N/).some((path) => marked.includes(resolve(path)));
+    },
+  },
+  {
+    row: "Diff with a revision",
+    on: "diff",
+    output: (facts) =>
+      facts.has(/^-r.*:/) && (facts.paths[0] ?? facts.here) !== "" && weShowLess(facts),
+  },
+  {
+    row: "`update` to a revision from before a pipe was set",
+    on: "update revert",
+    // "grkg" is what the pipe makes of "text".
+    when: ({ theirs, ours }) => /^tree \.\/d\/c .*grkg/m.test(theirs) && !ours.includes("grkg"),
+  },
+  {
+    row: "Out-of-date directories",
+    on: "commit",
+    when: refuses(/The entry "\.(\/(d|d\/e|x|x\/y))?" is out-of-date/),
+  },
+  { row: "Revert of marks", on: "revert", when: ({ now }) => /^[nd]\S+ /m.test(now.stdout) },
+  {
+    row: "Revert of marks",
+    on: "revert",
+    after: "only",
+    when: ({ theirs, ours }) => onlyIn(theirs, ours).some((line) => /^[nd]\S+ /.test(line)),
+  },
+  {
+    row: "Diff of metadata",
+    on: "diff",
+    when: (facts) => refuses(/Starting the diff program/)(facts) && facts.now.stdout !== "",
+  },
+  {
+    row: "Times above an update",
+    on: "update",
+    hide: (text, { old, resolve }) => {
+      const written = Array.from(old.stdout.matchAll(STATUS_LINE))
+        .filter(([, letters, size]) => size !== "dir" || /^[NDR]/.test(letters))
+        .map(([, , , path]) => posix.dirname(resolve(path)));
+      const passed = pathsIn(old.stdout, /^\./).map(resolve);
+      return text.replace(/^(tree \.\/(.*) 40\d+ \S+) \S+/gm, (line, start, path) =>
+        !written.includes(path) && passed.some((below) => below.startsWith(`${path}/`))
+          ? start
+          : line,
+      );
+    },
+  },
+  {
+    row: "Unknown paths with -r",
+    on: "diff revert",
+    when: weRefuse(/does not exist in revision|exists neither in revision/),
+  },
+  {
+    row: "Metadata of marked entries",
+    on: "info",
+    hide: (text) =>
+      text.replace(/^[nd]\S+ .*\n( {3}.*\n)+/gm, cut(/^ {3}(Status|Inode|Mode|MTime|Size):.*\n/gm)),
+  },
+  {
+    row: "Verbose diff",
+    on: "diff",
+    hide: (text, { has, look }) =>
+      text.replace(/^Only in repository: \.\/(.*)\n/gm, (line, path) =>
+        has(/^-v/) && look("status").includes(`R...       dir  ${path}\n`) ? "" : line,
+      ),
+  },
+  {
+    row: "Overlay listings",
+    on: "remote-status sync-repos",
+    hide: (text, facts) => (isOverlay(facts) ? [...new Set(linesOf(text))].join("\n") : text),
+  },
+  {
+    row: "Marks in sync-repos",
+    on: "sync-repos",
+    after: "only",
+    when: ({ theirs, ours }) => onlyIn(ours, theirs).some((line) => /^([nd]|.P|...\+)/.test(line)),
+  },
+  {
+    row: "Filtered commits",
+    on: "log",
+    output: (facts) =>
+      facts.has(/^-v/) &&
+      weShowLess(facts) &&
+      facts.earlier.map(parseLine).some((line) => line.name === "commit" && hasFilter(line)),
   },
   { row: "Filtered diff", on: "diff", output: (facts) => hasFilter(facts) && weShowLess(facts) },
   {
