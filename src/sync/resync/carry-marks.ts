@@ -1,4 +1,7 @@
-/** Carries what waited for a commit over from an old entry list to one built from the repository. */
+/**
+ * Carries uncommitted marks and properties from an old entry list to one
+ * rebuilt from the repository.
+ */
 import type { Bytes } from "../../model/text/bytes.ts";
 import {
   blankEntry,
@@ -14,10 +17,8 @@ import {
   applyChanges,
   changesBetween,
   guardsOf,
-  isDerived,
+  userPropertiesAndCommand,
   NO_PROPERTIES,
-  type Properties,
-  Property,
   withGuards,
 } from "../../model/properties.ts";
 import { isIgnored } from "../../scan/new-entries.ts";
@@ -25,10 +26,6 @@ import type { EntryList } from "../../waa/list/entry-list.ts";
 import { innerCopiesOf, withInnerCopies } from "../../working-copy/boundary/inner.ts";
 import { editedEntry, markParentsAdded } from "../marks/entry-edits.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
-
-/** The properties that a person chose, and not those that describe the file. */
-const chosenOf = (properties: Properties): Properties =>
-  new Map([...properties].filter(([name]) => !isDerived(name) || name === Property.command));
 
 class MarkCarrier {
   readonly edits: EntryEdits = new Map();
@@ -40,13 +37,13 @@ class MarkCarrier {
     this.isSameHistory = isSameHistory;
   }
 
-  /** For a path that the repository has. */
-  onto(path: Path, old: Entry, entry: Entry): void {
-    // Where revisions were lost, so may be the properties that they had set.
+  /** Carries the marks of a path that the repository has. */
+  carryToStored(path: Path, old: Entry, entry: Entry): void {
+    // If the repository has lost revisions, it may have lost the properties that they set.
     const own =
       old.origin === "repository" && this.isSameHistory(old.url)
         ? NO_PROPERTIES
-        : chosenOf(old.properties);
+        : userPropertiesAndCommand(old.properties);
     const wanted = applyChanges(applyChanges(entry.properties, own), old.pendingProperties);
     const guards = entry.kind === "file" ? guardsOf(currentProperties(old)) : NO_PROPERTIES;
     const pending =
@@ -58,8 +55,11 @@ class MarkCarrier {
       this.edits.set(path, withPending({ ...entry, unversioned, conflict }, pending));
   }
 
-  /** For a path that the repository lacks. It needs no mark if the next commit finds it anyway. */
-  apart(path: Path, old: Entry): void {
+  /**
+   * Carries the marks of a path that the repository lacks. A plain file needs none, since the next
+   * commit finds it anyway.
+   */
+  carryToMissing(path: Path, old: Entry): void {
     const { wc, edits } = this;
     const parent = editedEntry(wc, edits, parentOf(path));
     const hasPlace = ancestorsOf(path).every(
@@ -70,7 +70,7 @@ class MarkCarrier {
       old.origin === "copy"
         ? old.copyFrom && this.isSameHistory(old.copyFrom.url)
         : old.origin === "copied" && parent && isCopied(parent);
-    const properties = chosenOf(currentProperties(old));
+    const properties = userPropertiesAndCommand(currentProperties(old));
     const stat = wc.tree.stat(path);
     if (keepsCopy || old.origin === "added") {
       markParentsAdded(wc, edits, path);
@@ -97,7 +97,10 @@ class MarkCarrier {
   }
 }
 
-/** `isSameHistory` says whether a URL's repository still has all that the old entries came from. */
+/**
+ * Returns the edits that restore the marks. `isSameHistory` says whether a URL's repository still
+ * has the history of the old entries.
+ */
 export function carryMarks(
   wc: WorkingCopy,
   old: EntryList,
@@ -108,8 +111,8 @@ export function carryMarks(
   for (const [path, before] of old.walk()) {
     const entry = wc.entries.get(path);
     if (before.unversioned || (path !== ROOT && dropped.has(parentOf(path)))) dropped.add(path);
-    if (entry) carrier.onto(path, before, entry);
-    else if (!dropped.has(path)) carrier.apart(path, before);
+    if (entry) carrier.carryToStored(path, before, entry);
+    else if (!dropped.has(path)) carrier.carryToMissing(path, before);
   }
   const root = carrier.edits.get(ROOT) ?? wc.entries.root;
   const inner = new Map([...innerCopiesOf(root), ...innerCopiesOf(old.root)]);

@@ -26,9 +26,10 @@ const UPDATE = 'run "fsvs update", then commit again';
 export const outOfDate = (path: Path, cause: string, hint = UPDATE): FsvsError =>
   new FsvsError(`cannot commit ${dotted(path)}: ${cause}`, hint);
 
-/** The way out of a commit that is out of date. */
-export function adviceFor(wc: WorkingCopy, url: Url): string {
-  // Without a base, an update would take every local deletion and mode for none.
+/** Returns the hint for a commit that is out of date. */
+export function outOfDateHint(wc: WorkingCopy, url: Url): string {
+  // Don't suggest an update: without a base it would not recognise local
+  // deletions and mode changes.
   if (wc.urlState(url).base === 0)
     return (
       "this working copy has no record of what the repository holds, as after a lost WAA; " +
@@ -56,13 +57,16 @@ export function refuseExisting(
       throw outOfDate(
         change.path,
         `it already exists in the repository, since r${node.changedIn}`,
-        adviceFor(wc, url),
+        outOfDateHint(wc, url),
       );
   }
 }
 
-/** A server may complain some nodes late, so the path is taken from its words. */
-function culprit(
+/**
+ * Finds the item that the server refused. The error may arrive several nodes late, so the path is
+ * taken from its message if possible.
+ */
+function refusedItem(
   repository: Repository,
   items: readonly CommitItem[],
   message: string,
@@ -89,12 +93,12 @@ function causeOf(repository: Repository, { change, action, removes }: CommitItem
       ? `it already exists in the repository, since r${node.changedIn}`
       : `it was changed in the repository in r${node.changedIn}`;
   } catch {
-    // The refusal is the news, and not that the server has stopped answering since.
+    // If the server has stopped answering, the refusal is still the error to report.
     return "it is out of date";
   }
 }
 
-/** Gives a failed commit our own words. `current` is the path that was being sent. */
+/** Rewrites a Subversion error as one of ours. `current` is the path that was being sent. */
 export function explainFailure(
   error: unknown,
   repository: Repository,
@@ -104,7 +108,7 @@ export function explainFailure(
 ): unknown {
   if (!(error instanceof SvnError)) return error;
   const item = hasSvnCode(error, ...OUT_OF_DATE_CODES)
-    ? culprit(repository, items, error.message, current)
+    ? refusedItem(repository, items, error.message, current)
     : undefined;
   if (!item)
     return new FsvsError(`cannot commit to ${repository.url}: ${error.message}`, error.hint);
