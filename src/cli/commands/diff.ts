@@ -5,7 +5,6 @@ import {
   compareRevisionWithDisk,
   type Difference,
 } from "../../history/diff/comparison.ts";
-import { Change } from "../../model/change.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
 import type { Path } from "../../model/path.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
@@ -33,10 +32,6 @@ export function findDifferences(
   return compare().filter(({ changes }) => changes & filter);
 }
 
-/** As in FSVS 1.2, a file that is marked to be unversioned is shown only if it is missing. */
-const isShown = ({ changes }: Difference): boolean =>
-  !(changes & Change.unversioned) || (changes & Change.deleted) !== 0;
-
 export const diffCommand: Command = {
   name: "diff",
   summary: "Show how files differ from the repository",
@@ -56,7 +51,7 @@ export const diffCommand: Command = {
         printDifferences(
           wc,
           invocation.terminal,
-          findDifferences(invocation, wc, paths, folder).filter(isShown),
+          findDifferences(invocation, wc, paths, folder),
           folder,
         ),
       ),

@@ -4,7 +4,7 @@ import t from "tap";
 import { shrink, verdicts } from "./generator/judge.js";
 import { PROBE, randomScript } from "./generator/script.js";
 
-const SEEDS = [57, 78];
+const SEEDS = [3011, 3031];
 
 /** FSVS 1.2 sees ctimes in whole seconds. The kernel's clock lags by up to a tick. */
 const nextSecond = () => setTimeout(1020 - (Date.now() % 1000));

@@ -7,7 +7,8 @@ const stateIn = (transcript) => transcript.match(/^(tree|r\d+) .*/gm)?.join("\n"
 
 function haveParted({ line, theirs, ours, seen: [old, now] }, next) {
   if (line === PROBE) return theirs !== ours;
-  return next === PROBE && (old.status !== now.status || stateIn(theirs) !== stateIn(ours));
+  const mayWrite = next === PROBE || !line.includes(" # ");
+  return mayWrite && (old.status !== now.status || stateIn(theirs) !== stateIn(ours));
 }
 
 /**

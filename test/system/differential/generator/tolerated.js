@@ -397,7 +397,7 @@ export const TOLERATED = [
   {
     row: "Overlay listings",
     on: "remote-status sync-repos",
-    hide: (text, facts) => (isOverlay(facts) ? [...new Set(linesOf(text))].join("\n") : text),
+    output: (facts) => isOverlay(facts) && weShowLess(facts),
   },
   {
     row: "Marks in sync-repos",
@@ -412,6 +412,51 @@ export const TOLERATED = [
       facts.has(/^-v/) &&
       weShowLess(facts) &&
       facts.earlier.map(parseLine).some((line) => line.name === "commit" && hasFilter(line)),
+  },
+  {
+    row: "A lower URL has a file that a higher one hides",
+    on: "sync-repos",
+    after: "only",
+    when: (facts) =>
+      isOverlay(facts) && onlyIn(facts.theirs, facts.ours).some((line) => / a$/.test(line)),
+  },
+  {
+    row: "A file from a lower URL is committed to a higher one",
+    when: (facts) => isOverlay(facts) && refuses(/open_file.* returns 160013/)(facts),
+  },
+  { row: "Verbose update", on: "update", hide: cut(/(?<=^\.[t.])p(?=.C. +\d)/gm, ".") },
+  {
+    row: "Root metadata",
+    // With other columns than the usual ones, the path may stand anywhere in the line.
+    hide: (text, { has, resolve }) => {
+      const isRoot = (line) =>
+        line
+          .split(/ {2,}/)
+          .some((cell) => /^(\.{1,2}(\/|$)|\$BOX)/.test(cell) && resolve(cell) === "");
+      return has(/^-overbose/)
+        ? text.replace(/.*\n/g, (line) => (isRoot(line.trim()) ? "" : line))
+        : text;
+    },
+  },
+  {
+    row: "Local changes in update",
+    on: "update",
+    hide: (text, { look }) => {
+      const changedHere = pathsIn(look("status"), /^\.m/);
+      return text.replace(/^tree \.\/(.*) 100\d{3} /gm, (start, path) =>
+        changedHere.includes(path) ? `tree ./${path} ` : start,
+      );
+    },
+  },
+  {
+    row: "Metadata of marked entries",
+    on: "diff",
+    hide: (text, { look, resolve }) => {
+      const marked = pathsIn(look("status"), /^d/);
+      return text.replace(/^diff -u .*\.r\d* (.*)\.local\n([-+ @*!\\].*\n)*/gm, (block, path) =>
+        marked.includes(resolve(path)) ? "" : block,
+      );
+    },
   },
   { row: "Filtered diff", on: "diff", output: (facts) => hasFilter(facts) && weShowLess(facts) },
   {
