@@ -100,7 +100,11 @@ function status(invocation: Invocation, wc: WorkingCopy, scopes: readonly Scope[
   const hidesTimes = options.flag("dir_exclude_mtime");
   // As in FSVS 1.2, dir_exclude_mtime still lists a directory if something below it has changed.
   const aboveChanges = new Set(
-    hidesTimes ? changes.flatMap(({ path, changes }) => (changes ? ancestorsOf(path) : [])) : [],
+    hidesTimes
+      ? changes.flatMap(({ path, changes }) =>
+          changes & ~Change.properties ? ancestorsOf(path) : [],
+        )
+      : [],
   );
   const isShown = (change: LocalChange): boolean =>
     (showsAll || reasons(change) !== 0) &&

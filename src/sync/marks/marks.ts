@@ -2,7 +2,7 @@
 import { isWorkingCopy } from "../../config/location.ts";
 import type { ChangeSet } from "../../model/change-set.ts";
 import { Change } from "../../model/change.ts";
-import { blankEntry, type Entry, type EntryEdits, NO_URL } from "../../model/entry.ts";
+import { blankEntry, type Entry, type EntryEdits, isCopied, NO_URL } from "../../model/entry.ts";
 import { FsvsError, unless } from "../../model/errors.ts";
 import { changeEvent, entryEvent, type EntryEvent } from "../../model/events.ts";
 import { absolute, dotted, type Path, ROOT } from "../../model/path.ts";
@@ -51,7 +51,7 @@ export function add(wc: LockedWorkingCopy, paths: readonly Path[], url: number |
       url: known.origin === "added" ? (url ?? known.url) : known.url,
     };
     edits.set(path, entry);
-    return markEvent(wc, path, entry, Change.added);
+    return markEvent(wc, path, entry, Change.added | (isCopied(entry) ? Change.copied : 0));
   });
   wc.save(edits);
   events.forEach(wc.context.report);

@@ -89,7 +89,7 @@ export const withoutGuesses = (line, text) =>
   / st -f (meta|mode|owner|group)$/.test(line) ? text.replace(/\?(?= +dir {2})/g, ".") : text;
 
 /** FSVS 1.2 works in the order of the inodes, and promises an order only for these. */
-const ORDERED = /dir_sort=y|fsvs (log|cat|urls|pg|prop-get)\b| dump\b/;
+const ORDERED = /^(?!.* info\b).*dir_sort=y|fsvs (log|cat|urls|pg|prop-get)\b| dump\b/;
 
 const sorted = (text, separator) => text.split(separator).sort().join("");
 

@@ -60,7 +60,7 @@ export const TOLERATED = [
   {
     row: "More commands work",
     when: refuses(
-      /Only a single revision|Only a working copy root|realpath\(|Cannot query entry|The entry .* cannot be found|The position \d|log__work: .*not found/,
+      /Only a single revision|Only a working copy root|realpath\(|Cannot query entry|The entry .* (cannot be|was not) found|The position \d|log__work: .*not found/,
     ),
   },
   { row: "URLs below the root", on: "urls", when: refuses(/No URLs defined/) },
@@ -282,7 +282,11 @@ export const TOLERATED = [
     hide: cutIf(hasLoadedUrls, /(?<=current revision: |Conf-Path.*\n.*\t|^\w+ \d+ \w+ )\d+/gm),
   },
   { row: "Loading URLs", on: "update remote-status", when: hasLoadedUrls },
-  { row: "Revert of a replaced file", on: "revert", when: refuses(/Is a directory/) },
+  {
+    row: "Revert of a replaced file",
+    on: "revert",
+    when: refuses(/Is a directory|Cannot create directory/),
+  },
   { row: "Same change on both sides", on: "update", when: hasNeedlessConflict },
   {
     row: "Time after a conflict",
@@ -458,6 +462,22 @@ export const TOLERATED = [
       );
     },
   },
+  { row: "Loading URLs", on: "urls", after: "only", when: refuses(/No working copy data/) },
+  {
+    row: "Edits before an update",
+    on: "update",
+    after: "only",
+    hide: (text, { earlier }) =>
+      text.replace(/^\.m\.\. +dir {2}(.*)\n/gm, (line, path) =>
+        earlier.some((edit) => RegExp(`chmod \\d+ ${path};`).test(edit)) ? "" : line,
+      ),
+  },
+  {
+    row: "Inode of a copy",
+    on: "info",
+    hide: (text) => text.replace(/Flags:.*copy_.*\n( {3}.*\n)+/g, cut(/^ {3}(Inode|CTime):.*\n/gm)),
+  },
+  { row: "Group column in revert", on: "revert", hide: cut(/(?<=\(none\) {2}) +/g) },
   { row: "Filtered diff", on: "diff", output: (facts) => hasFilter(facts) && weShowLess(facts) },
   {
     row: "Filtered remote-status",

@@ -43,6 +43,11 @@ fsvs log -v -r HEAD
 fsvs log -r 3 -o limit=2
 fsvs log -r 3 -o limit=0
 FSVS_LIMIT=2 fsvs log -r 3
+touch p9; cp p9/README copied
+fsvs ps colour red p9/README
+fsvs st -o dir_exclude_mtime=yes p9
+fsvs cp p10/README copied
+fsvs add copied
 rm -r p5 p6; echo file > p6; mkdir p7/empty; mkdir -p p8/new/deep; echo new > p8/new/deep/f
 fsvs ci -q -m kinds p5 p6 p7 p8
 fsvs ci -m dropped dropped
