@@ -60,7 +60,7 @@ export const TOLERATED = [
   {
     row: "More commands work",
     when: refuses(
-      /Only a single revision|Only a working copy root|realpath\(|Cannot query entry|The entry .* (cannot be|was not) found|The position \d|log__work: .*not found/,
+      /Only a single revision|Only a working copy root|realpath\(|Cannot query entry|The entry .* (cannot be|was not) found|Working copy path .* does not exist|The position \d|log__work: .*not found/,
     ),
   },
   { row: "URLs below the root", on: "urls", when: refuses(/No URLs defined/) },
@@ -388,7 +388,10 @@ export const TOLERATED = [
     row: "Metadata of marked entries",
     on: "info",
     hide: (text) =>
-      text.replace(/^[nd]\S+ .*\n( {3}.*\n)+/gm, cut(/^ {3}(Status|Inode|Mode|MTime|Size):.*\n/gm)),
+      text.replace(
+        /^[nd]\S+ .*\n( {3}.*\n)+/gm,
+        cut(/^ {3}(Status|Inode|Mode|MTime|Size|Repos-MD5):.*\n/gm),
+      ),
   },
   {
     row: "Verbose diff",
@@ -478,6 +481,25 @@ export const TOLERATED = [
     hide: (text) => text.replace(/Flags:.*copy_.*\n( {3}.*\n)+/g, cut(/^ {3}(Inode|CTime):.*\n/gm)),
   },
   { row: "Group column in revert", on: "revert", hide: cut(/(?<=\(none\) {2}) +/g) },
+  {
+    row: "Unversioning a copy",
+    on: "unversion",
+    hide: cutIf(({ old }) => /^d\S+\+ /m.test(old.stdout), /(?<=^d\S+)[.!+](?= )/gm),
+  },
+  {
+    row: "Unversioning a copy",
+    on: "unversion",
+    after: "only",
+    when: ({ theirs }) => /^d\S+\+ /m.test(theirs),
+  },
+  {
+    row: "Groups of versioned entries",
+    hide: cutIf(
+      ({ has }) => has(/^-overbose=.*(group|all)/),
+      /^(?!N)(.*?(?:^| {2}))(?:\(none\)|junk|private|take|ignore) {2,}/gm,
+      "$1",
+    ),
+  },
   { row: "Filtered diff", on: "diff", output: (facts) => hasFilter(facts) && weShowLess(facts) },
   {
     row: "Filtered remote-status",
