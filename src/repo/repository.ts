@@ -1,17 +1,17 @@
 import { absoluteLocation } from "../config/areas.ts";
 import type { Context } from "../config/context.ts";
-import type { Bytes } from "../model/text/bytes.ts";
 import { FsvsError } from "../model/errors.ts";
-import { dotted, ROOT, type Path } from "../model/path.ts";
+import { dotted, type Path, ROOT } from "../model/path.ts";
 import { TAG_PREFIX } from "../model/properties.ts";
 import type { RevisionSpec } from "../model/revision.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import type { Access } from "../svn/access.ts";
 import { hasSvnCode, SvnCode, SvnError } from "../svn/library.ts";
-import { Session, type NodeInfo } from "../svn/session.ts";
+import { type NodeInfo, Session } from "../svn/session.ts";
 import { canonicalUrl, encodeUrlPath } from "../svn/url.ts";
 import { holdRepository } from "./local/local-lock.ts";
+import { clearUnfinishedRevision } from "./local/unfinished-revision.ts";
 import type { Names } from "./names.ts";
-import { unlockUnfinishedRevision } from "./local/unfinished-revision.ts";
 
 function accessOf({ options, areas, confirm }: Context): Access {
   const configDirectory = absoluteLocation(options.text("config_dir") || `${areas.conf}/svn`);
@@ -71,10 +71,28 @@ export class Repository {
     }
   }
 
+  /**
+   * Whether the revision has the URL's tree. The root of a repository is in every revision, so
+   * there one that a prune has dropped is known by having neither entries nor properties.
+   */
+  hasTreeAt(revision: number): boolean {
+    const { session } = this;
+    if (!this.stat(ROOT, revision)) return false;
+    return (
+      revision === 0 ||
+      session.pathFromRoot() !== ROOT ||
+      session.children(ROOT, revision).size > 0 ||
+      revision === session.latestRevision() ||
+      [...session.directoryProperties(ROOT, revision).keys()].some(
+        (name) => !/^svn:(entry|wc):/.test(name),
+      )
+    );
+  }
+
   /** Clears what a crashed commit may have left in the way, and returns the latest revision. */
   prepareCommit(): number {
     const head = this.session.latestRevision();
-    unlockUnfinishedRevision(this.url, head + 1);
+    clearUnfinishedRevision(this.url, head + 1);
     return head;
   }
 
