@@ -29,7 +29,7 @@ export const DIFFERENCES = {
   "Current sizes": {
     hide: [COMMIT, command("info|rs|remote-status|up -o conflict=local")].map((on) => ({
       on,
-      from: /^(?:(R\S+) +\S+|(\S+[Cx][.+]) +\d+) {2}/gm,
+      from: /^(?:(R\S+) +\S+|(\S+[Cx][.+]|d\S+) +\d+) {2}/gm,
       to: "$1$2 SIZE  ",
     })),
   },
