@@ -14,13 +14,13 @@ import { JSON_FLAG } from "../arguments/flags.ts";
 import { checksOf, findTargets, scopesOf } from "../arguments/targets.ts";
 import type { Command } from "../command.ts";
 import { reading } from "../open.ts";
-import { detailsOf, shownUrl, urlOfEntry } from "../output/listings/entry-details.ts";
+import { shownUrl, urlOfEntry } from "../output/listings/entry-details.ts";
 import { KIND_NAMES, ownerText } from "../output/listings/metadata-text.ts";
 import { entryObject } from "../output/listings/status-line.ts";
 import type { Terminal } from "../output/terminal.ts";
 import { timeText } from "../output/time-text.ts";
 
-/** The bits of a word that FSVS 1.2 prints: the value and name of each, and whether it is set. */
+/** The bits of a hexadecimal field in the output of FSVS 1.2, with their names. */
 type BitNames = readonly (readonly [value: number, name: string, isSet: boolean])[];
 
 function bitsText(bits: BitNames, none: string): string {
@@ -67,7 +67,7 @@ function revisionOf(wc: WorkingCopy, path: Path, entry: Entry): number {
   const [top] = wc.urls;
   if (path === ROOT) return top ? wc.urlState(top).current : 0;
   if (isCopied(entry)) return -1;
-  // As in Subversion, a directory changes with all that is below it.
+  // As in Subversion, a directory has the latest revision of anything below it.
   return wc.entries.walk(path).reduce((last, [, { revision }]) => Math.max(last, revision), 0);
 }
 
@@ -149,7 +149,6 @@ export const infoCommand: Command = {
     reading(invocation, location, (wc) => {
       if (wc.urls.length === 0)
         context.warnings.warn("no-urllist", `the working copy ${location.root} has no URL`);
-      terminal.details = detailsOf(wc);
       const { changes } = wc.scan({
         scopes: scopesOf(invocation, paths, 0),
         options: checksOf(invocation) | ScanOption.reportAll,

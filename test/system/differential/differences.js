@@ -25,10 +25,11 @@ export const DIFFERENCES = {
     ],
   },
   "Link times": { hide: [{ part: "tree", from: /^(tree .* 120777 \S+) \S+/gm, to: "$1" }] },
+  "Executable files": { hide: [{ part: "tree", from: /(?<=^tree \.\/script )100[67]00/gm }] },
   "Current sizes": {
     hide: [COMMIT, command("info|rs|remote-status|up -o conflict=local")].map((on) => ({
       on,
-      from: /^(?:(R\S+) +\S+|(\S+[Cx][.+]) +\d+) {2}/gm,
+      from: /^(?:(R\S+) +\S+|(\S+[Cx][.+]|d\S+) +\d+) {2}/gm,
       to: "$1$2 SIZE  ",
     })),
   },

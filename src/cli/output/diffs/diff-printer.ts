@@ -1,4 +1,4 @@
-/** Prints differences, with an outside program for the lines. */
+/** Prints differences. The program in the option diff_prg compares the lines. */
 import { absoluteLocation } from "../../../config/areas.ts";
 import type { Difference, Version } from "../../../history/diff/comparison.ts";
 import { writeVersionFiles } from "../../../history/diff/version-files.ts";
@@ -7,7 +7,7 @@ import { toBuffer, type Bytes } from "../../../model/text/bytes.ts";
 import { Change, REPLACED } from "../../../model/change.ts";
 import { FsvsError, hasCode, OutputClosed } from "../../../model/errors.ts";
 import { octalMode } from "../../../model/metadata.ts";
-import { dotted, type Path } from "../../../model/path.ts";
+import { dotted, parentOf, type Path, ROOT } from "../../../model/path.ts";
 import { Property, storesContent } from "../../../model/properties.ts";
 import type { TargetTree } from "../../../working-copy/target-tree.ts";
 import { Filter, run } from "../../../sys/process/child.ts";
@@ -36,7 +36,7 @@ const hasTexts = (difference: Difference): difference is Pair =>
   storesContent(difference.before.properties) &&
   storesContent(difference.after.properties);
 
-/** The one line of metadata that is shown without -v too. */
+/** The only line of metadata that is shown without -v. */
 const EXIT_CODE = "Exit code";
 
 function metadataLines(
@@ -60,6 +60,7 @@ class DiffPrinter {
   private readonly terminal: Terminal;
   private readonly withMetadata: boolean;
   private readonly colors: Filter | undefined;
+  private readonly unpairedPaths = new Set<Path>();
 
   constructor(
     targetTree: TargetTree,
@@ -141,7 +142,10 @@ class DiffPrinter {
       context.warnings.warn("diff-status", `${name} exited with ${code} for ${dotted(path)}`);
   }
 
-  /** FSVS 1.2 has other words when the base is compared than when a revision is. */
+  /**
+   * Prints an entry that only the base or only the disk has. FSVS 1.2 words this differently when
+   * it compares a revision.
+   */
   private unpairedInBase({ path, before, after }: Difference): void {
     if (after?.kind === "directory" && !this.withMetadata) return;
     const shown = this.terminal.safe(dotted(path));
@@ -151,22 +155,28 @@ class DiffPrinter {
     else if (this.withMetadata) this.line(`Only in local filesystem: ${shown}`);
   }
 
-  private unpairedInRevision({ path, before, after, revisions }: Difference): void {
-    const isRange = revisions === 2;
-    const shown = isRange ? this.terminal.path(path) : this.terminal.safe(dotted(path));
-    if (before && before.kind !== "directory")
-      this.line(`Only in ${isRange ? `r${before.revision}` : "the repository"}: ${shown}`);
-    if (!after || after.kind === "directory") return;
-    const place = after.revision === undefined ? "locally" : `in r${after.revision}`;
-    this.line(`Only ${place}: ${shown}`);
+  private unpairedInRevision({ path, before, after }: Difference): void {
+    const shown = this.terminal.safe(dotted(path));
+    if (before && before.kind !== "directory") this.line(`Only in the repository: ${shown}`);
+    if (after && after.kind !== "directory") this.line(`Only locally: ${shown}`);
   }
 
-  /** The base of a copy goes by the URL of its source. */
+  /** Between two revisions, one line stands for a directory and all that is in it. */
+  private unpairedInRange({ path, before, after }: Difference): void {
+    const isCovered = this.unpairedPaths.has(parentOf(path));
+    if (path !== ROOT) this.unpairedPaths.add(path);
+    if (isCovered || path === ROOT) return;
+    const label =
+      before && after ? "Completely replaced" : `Only in r${(before ?? after)?.revision}`;
+    this.line(`${label}: ${this.terminal.path(path)}`);
+  }
+
+  /** The name in a diff's header. For the base of a copy, that is the URL of its source. */
   private nameOf(path: Path, { copyOf }: Version): Bytes {
     return copyOf === undefined ? this.terminal.path(path) : this.terminal.safe(copyOf);
   }
 
-  /** The bits of `Change` that are worth a diff of this entry. */
+  /** The kinds of change for which this entry gets a diff. */
   private shownChanges({ kind, revision }: Version): number {
     if (kind === "directory")
       return this.withMetadata ? Change.xattrs | Change.mode | Change.owner | Change.group : 0;
@@ -174,10 +184,11 @@ class DiffPrinter {
   }
 
   print(difference: Difference, files: ReadonlyMap<Version, Bytes>): void {
-    if (!isPair(difference))
-      return difference.revisions
-        ? this.unpairedInRevision(difference)
-        : this.unpairedInBase(difference);
+    if (!isPair(difference)) {
+      if (difference.revisions === 2) return this.unpairedInRange(difference);
+      if (difference.revisions === 1) return this.unpairedInRevision(difference);
+      return this.unpairedInBase(difference);
+    }
     const { path, before, after, changes } = difference;
     if (!(changes & this.shownChanges(after))) return;
     if (after.kind === "link" && changes & Change.content)
@@ -209,7 +220,7 @@ class DiffPrinter {
   }
 }
 
-/** `folder` is private, and takes the files that are compared. */
+/** The files to compare are written to `folder`, which must be private. */
 export function printDifferences(
   targetTree: TargetTree,
   terminal: Terminal,

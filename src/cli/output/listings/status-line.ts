@@ -1,4 +1,4 @@
-/** One entry as a line of text, to the column as FSVS 1.2 prints it, and as JSON. */
+/** Formats an entry as a status line, exactly as FSVS 1.2 does, or as JSON. */
 import type { ChangeSet } from "../../../model/change-set.ts";
 import { Change, PERMISSIONS, REPLACED } from "../../../model/change.ts";
 import { type Entry, UNKNOWN_SIZE } from "../../../model/entry.ts";
@@ -19,7 +19,7 @@ export interface EntryDetails {
 
 export interface LineStyle extends Verbosity {
   readonly colors: boolean;
-  /** What stands for a size that is not known. */
+  /** The text to print for a size that is not known. */
   readonly unknownSize: string;
 }
 
@@ -46,8 +46,9 @@ function lastLetter(changes: ChangeSet): string {
 }
 
 function statusLetters(changes: ChangeSet, verbose: boolean): string {
+  // Content and metadata are compared only for an entry that is and stays in the repository.
   const letter = (bits: ChangeSet, shown: string): string =>
-    changes & bits && !(changes & REPLACED) ? shown : ".";
+    changes & bits && !(changes & (REPLACED | Change.unversioned)) ? shown : ".";
   const properties = changes & Change.properties ? "P" : ".";
   const metadata = verbose
     ? letter(Change.mtime, "t") + letter(PERMISSIONS, "p") + properties
@@ -56,7 +57,7 @@ function statusLetters(changes: ChangeSet, verbose: boolean): string {
   return firstLetter(changes) + metadata + content + lastLetter(changes);
 }
 
-/** Undefined for a kind that has none, and for a file whose content has not been seen here. */
+/** The size to show. Undefined for a kind that has none, or a file that was never fetched. */
 export const knownSize = ({ kind, size }: Pick<Entry, "kind" | "size">): bigint | undefined =>
   (kind === "file" || kind === "link") && size !== UNKNOWN_SIZE ? size : undefined;
 
@@ -72,7 +73,7 @@ function colorOf(changes: ChangeSet): string {
   return changes & (Change.content | Change.children) ? Color.blue : "";
 }
 
-/** `path` is ready to print, and `safe` makes any other text so. */
+/** `path` must be escaped already; `safe` escapes any other text. */
 export function statusLine(
   event: EntryEvent,
   path: Bytes,
@@ -87,6 +88,9 @@ export function statusLine(
     cells.push((event.group ?? "(none)").padEnd(details?.groupWidth() ?? 0));
   // The columns before the path end in two blanks, and those after it start with two.
   cells.push(columns.has("path") ? path : "");
+  const upToPath = cells.splice(0).join("  ");
+  // As in FSVS 1.2, the colour ends with the path.
+  cells.push(colors ? colorOf(event.changes) + upToPath + Color.reset : upToPath);
   if (columns.has("copyfrom") && event.changes & Change.copied) {
     const source = details?.copiedFrom(event);
     cells.push(source === undefined ? "(inherited)" : `(copied from ${safe(source)})`);
@@ -95,8 +99,7 @@ export function statusLine(
     const urls = details?.urls(event) ?? [];
     cells.push(safe(urls.slice(0, columns.has("urls") ? undefined : 1).join("  ")) || "(none)");
   }
-  const line = cells.join("  ");
-  return colors ? colorOf(event.changes) + line + Color.reset : line;
+  return cells.join("  ");
 }
 
 const MARKS =
@@ -111,7 +114,7 @@ const STATES: Readonly<Record<string, string>> = {
 };
 
 export function entryObject({ kind, size, changes }: EntryEvent, path: Bytes): JsonObject {
-  // An entry that comes or goes has no content or metadata to compare.
+  // A new or deleted entry has no content or metadata to compare.
   const relevant = changes & REPLACED ? changes & (REPLACED | MARKS) : changes;
   return {
     type: "entry",

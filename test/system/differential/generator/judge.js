@@ -7,7 +7,8 @@ const stateIn = (transcript) => transcript.match(/^(tree|r\d+) .*/gm)?.join("\n"
 
 function haveParted({ line, theirs, ours, seen: [old, now] }, next) {
   if (line === PROBE) return theirs !== ours;
-  return next === PROBE && (old.status !== now.status || stateIn(theirs) !== stateIn(ours));
+  const mayWrite = next === PROBE || !line.includes(" # ");
+  return mayWrite && (old.status !== now.status || stateIn(theirs) !== stateIn(ours));
 }
 
 /**
@@ -40,7 +41,7 @@ function recurs(script, like) {
 /** The line without one of its flags or arguments, in each possible way. */
 function shorterLines(line) {
   const [, start, words, comment] = /^(.*?fsvs)( .*)( # .*)$/.exec(line) ?? [];
-  const parts = words?.match(/ (-[fmoruW] )?('[^']*'|\S+)/g) ?? [];
+  const parts = words?.match(/ (-[fFmoruW] )?('[^']*'|\S+)/g) ?? [];
   const command = parts.findIndex((part) => !part.startsWith(" -"));
   return parts
     .map((_, at) => start + parts.toSpliced(at, 1).join("") + comment)
