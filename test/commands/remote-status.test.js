@@ -14,3 +14,13 @@ t.test("it lists what an update would bring, and changes nothing", async (t) => 
   t.notMatch(wc.ok("rs", "-r", "2"), /edited|gone|new/);
   t.strictSame(wc.snapshot(), before);
 });
+
+t.test("a copy that is marked where an entry would arrive does not stop the listing", async (t) => {
+  const wc = workingCopy(t, { a: "1" });
+  const other = wc.box.checkout("other", wc.url);
+  other.write({ b: "2" });
+  other.commit();
+  wc.sh("cp a b");
+  wc.ok("copy", "a", "b");
+  t.match(wc.ok("remote-status"), /^N.* b$/m);
+});

@@ -36,7 +36,7 @@ export const remoteStatusCommand: Command = {
     reading(invocation, location, (wc) => {
       const incoming = fetchIncoming(wc, urlTargets(invocation, wc));
       const filter = changeFilter(context.options);
-      const { transitions } = incoming.layers.overlay();
+      const { transitions } = incoming.layers.overlay({ isForListing: true });
       const events = describeTransitions(transitions, (path) => wc.entries.get(path));
       const kinds = new Map(transitions.map(({ path, to }) => [path, to?.kind]));
       for (const event of withGainsOnly(events)) {

@@ -14,6 +14,7 @@ import {
   ROOT,
   type Scope,
 } from "../../model/path.ts";
+import { commandFor } from "../../working-copy/command-hint.ts";
 import { Layers } from "../../working-copy/layers/layers.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import type { Omissions } from "./omissions.ts";
@@ -177,13 +178,21 @@ export class CommitPlanner {
     if (entry?.origin === "copy") {
       const message = `cannot commit the copy ${dotted(path)}: it does not exist`;
       return this.omissions.refuse(
-        new EntryError(path, message, 'create it, or undo the mark with "fsvs uncopy"'),
+        new EntryError(
+          path,
+          message,
+          `create it, or undo the mark with ${commandFor(this.wc.location, "uncopy", path)}`,
+        ),
       );
     }
     if (entry?.origin === "added" && !entry.unversioned) {
       const message = `cannot commit ${dotted(path)}: it is marked to be added, and does not exist`;
       return this.omissions.refuse(
-        new EntryError(path, message, 'create it, or undo the mark with "fsvs unversion"'),
+        new EntryError(
+          path,
+          message,
+          `create it, or undo the mark with ${commandFor(this.wc.location, "unversion", path)}`,
+        ),
       );
     }
     const known =

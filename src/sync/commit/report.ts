@@ -6,6 +6,7 @@ import { changeEvent } from "../../model/events.ts";
 import { absolute, dotted } from "../../model/path.ts";
 import { localPlaceOf } from "../../repo/local/local-folder.ts";
 import { isFolder } from "../../sys/filesystem/files.ts";
+import { commandFor } from "../../working-copy/command-hint.ts";
 import { causeOf, type Exclusion, isOwnFile } from "../../working-copy/boundary/boundary.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import type { Selection } from "./select/selection.ts";
@@ -27,7 +28,7 @@ export function reportOutside(wc: WorkingCopy, url: Url, { scan }: Selection): v
     ...wc.boundary.exclusionsOf(scan.outside).filter(isOwnFile),
   ])) {
     const hint = wc.entries.get(exclusion.top)
-      ? '; "fsvs unversion" drops what was stored of it'
+      ? `; ${commandFor(wc.location, "unversion", exclusion.top)} drops what was stored of it`
       : "";
     wc.context.report({
       type: "notice",

@@ -18,6 +18,7 @@ import type { RevisionSpec } from "../../model/revision.ts";
 import { withSizes } from "../../repo/remote-entries.ts";
 import { Flag } from "../../waa/list/record.ts";
 import { dropEditsBelowRemovals, editedEntry, markParentsAdded } from "./entry-edits.ts";
+import { commandFor } from "../../working-copy/command-hint.ts";
 import { Layers } from "../../working-copy/layers/layers.ts";
 import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
 import { readSnapshot } from "../snapshot/snapshot.ts";
@@ -101,7 +102,7 @@ export function markCopies(wc: LockedWorkingCopy, requests: readonly CopyRequest
     if (wc.tree.stat(to)) continue;
     const message =
       `${dotted(to)} is marked as a copy, but does not exist: fsvs copies and moves nothing on disk, ` +
-      'so do that yourself, or undo the mark with "fsvs uncopy"';
+      `so do that yourself, or undo the mark with ${commandFor(wc.location, "uncopy", to)}`;
     wc.context.report({ type: "notice", message });
   }
 }

@@ -6,16 +6,21 @@ import { changeEvent, entryEvent, type EntryEvent } from "../../model/events.ts"
 import { contentsFirst, dotted, join, parentOf, type Path, type Scope } from "../../model/path.ts";
 import { notFound } from "../../scan/scan.ts";
 import { ScanOption } from "../../sys/filesystem/scanner.ts";
+import { commandFor } from "../../working-copy/command-hint.ts";
 import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
 import { applyPlan } from "../plan/bookkeeping.ts";
 import { Plan } from "../plan/plan.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 
-export const stillInConflict = (action: "commit" | "update", path: Path): EntryError =>
+export const stillInConflict = (
+  wc: WorkingCopy,
+  action: "commit" | "update",
+  path: Path,
+): EntryError =>
   new EntryError(
     path,
     `cannot ${action} ${dotted(path)}: it is still in conflict`,
-    'settle that, and run "fsvs resolved"',
+    `settle that, and run ${commandFor(wc.location, "resolved", path)}`,
   );
 
 /** Plans to remove the side files of a conflict, unless they have been versioned since. */

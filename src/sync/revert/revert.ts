@@ -1,7 +1,7 @@
 /** Undoes local changes, back to the base. */
 import { Change, type LocalChange } from "../../model/change.ts";
 import { isNeverSeen } from "../../model/entry.ts";
-import { entryEvent, type EntryEvent, skipped } from "../../model/events.ts";
+import { changeEvent, entryEvent, type EntryEvent, skipped } from "../../model/events.ts";
 import {
   inScopes,
   inTreeOrder,
@@ -154,11 +154,23 @@ export function revert(wc: LockedWorkingCopy, request: RevertRequest): void {
   dropEditsBelowRemovals(planner.edits);
   if (revision !== undefined) wc.context.report({ type: "reverting", revision });
   const byPath = new Map(
-    [...opened, ...withoutUnrevertedChildren(wc, events)].map((event) => [event.path, event]),
+    [
+      ...opened,
+      ...withoutUnrevertedChildren(wc, events),
+      ...namedNewEntries(wc, request.scopes),
+    ].map((event) => [event.path, event]),
   );
   applyAndReport(wc, planner, [...byPath.values()], request.dryRun);
   reportDeeper(wc, request);
 }
+
+/** New entries stay as they are. As in FSVS 1.2, one that is named is still listed. */
+const namedNewEntries = (wc: WorkingCopy, scopes: readonly Scope[]): EntryEvent[] =>
+  scopes.flatMap(({ path }) => {
+    const stat =
+      wc.entries.get(path) || wc.boundary.excludes(path) ? undefined : wc.tree.stat(path);
+    return stat?.kind ? [changeEvent({ path, entry: undefined, stat, changes: Change.new })] : [];
+  });
 
 /**
  * Shows a directory that only holds new entries with "?" instead of "C", since

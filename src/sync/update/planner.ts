@@ -66,7 +66,7 @@ export class UpdatePlanner {
   decide(): this {
     const { wc } = this;
     for (const { path, from, to } of this.transitions) {
-      if (from?.conflict && entryChanges(from, to) !== 0) throw stillInConflict("update", path);
+      if (from?.conflict && entryChanges(from, to) !== 0) throw stillInConflict(wc, "update", path);
       if (to) this.change(path, from, to);
       else if (from) this.remove(path, from);
     }

@@ -4,6 +4,7 @@ import { dotted, type Path, ROOT } from "../../model/path.ts";
 import { removeFolder } from "../../sys/filesystem/files.ts";
 import { scratchFolder } from "../../waa/store.ts";
 import type { UrlState } from "../../waa/url-state.ts";
+import { commandFor } from "../../working-copy/command-hint.ts";
 import { settingsUnlessNamed } from "../../working-copy/boundary/boundary.ts";
 import { checkIdentity } from "../../working-copy/identity/identity.ts";
 import type { Transition } from "../../working-copy/layers/layers.ts";
@@ -93,7 +94,7 @@ function reportSideFiles(wc: WorkingCopy, { policy, removals }: UpdatePlanner): 
   for (const path of policy.contested) {
     const sideFiles = wc.entries.get(path)?.conflict?.join(", ");
     if (!sideFiles) continue;
-    const message = `conflict in ${dotted(path)}: see ${sideFiles}, then run "fsvs resolved"`;
+    const message = `conflict in ${dotted(path)}: see ${sideFiles}, then run ${commandFor(wc.location, "resolved", path)}`;
     report({ type: "notice", message });
   }
 }

@@ -102,8 +102,11 @@ export class Layers {
     return sortPaths(paths);
   }
 
-  /** Chooses the top entry of each path anew, and says how the entry list has to change. */
-  overlay(): Overlay {
+  /**
+   * Chooses the top entry of each path anew, and says how the entry list has to change. Throws if a
+   * copy is marked where an entry arrives, unless the result is only to be listed.
+   */
+  overlay({ isForListing = false } = {}): Overlay {
     const transitions: Transition[] = [];
     const hidden: LooseEntry[] = [];
     for (const stack of overlay(this.affectedPaths(), (path) => this.candidates(path))) {
@@ -111,7 +114,7 @@ export class Layers {
       for (const entry of stack.hidden) hidden.push([path, baseOf(entry)]);
 
       const listed = this.entries.get(path);
-      if (listed && to && isCopied(listed)) {
+      if (listed && to && isCopied(listed) && !isForListing) {
         throw new FsvsError(
           `${dotted(path)} is marked as a copy, but the repository has it now`,
           'undo the mark with "fsvs uncopy"',

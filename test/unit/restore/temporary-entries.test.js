@@ -2,7 +2,7 @@ import t from "tap";
 import { inProcess } from "../../fixtures/in-process.js";
 import { directory } from "../../fixtures/tree.js";
 
-const { discardStaged, listedTree, newEntry, noteDirectories, openUp, TemporaryEntries } =
+const { discardStaged, listedTree, newEntry, noteDirectories, makeWritable, TemporaryEntries } =
   await inProcess("restore/temporary-entries.ts", "restore/parent-directories.ts");
 
 const METADATA = newEntry("file").metadata;
@@ -57,7 +57,7 @@ t.test("discarding leaves the tree as it was, to the mode and time of a director
   });
   const before = disk.snapshot();
   const noted = noteDirectories(tree, ["d", "missing"]);
-  openUp(tree, noted);
+  makeWritable(tree, noted);
   temporary.directory("d/new", {});
   temporary.link("d/new/link", "target", {});
   temporary.file("d/unfinished", false).write(Buffer.from("x"));

@@ -32,7 +32,7 @@ export function refuseConflicts(
   for (const { path } of changes) {
     const owner = owners.get(path);
     if (owner === undefined) continue;
-    omissions.refuse(stillInConflict("commit", owner));
+    omissions.refuse(stillInConflict(wc, "commit", owner));
     omissions.leaveOut(path);
   }
 }

@@ -8,6 +8,7 @@ import { EntryError } from "../../../model/errors.ts";
 import { dotted, type Path } from "../../../model/path.ts";
 import type { Repository } from "../../../repo/repository.ts";
 import type { CopySource } from "../../../svn/commit-editor.ts";
+import { commandFor } from "../../../working-copy/command-hint.ts";
 import type { WorkingCopy } from "../../../working-copy/working-copy.ts";
 import { checkDirectory, deletionRevisions } from "./freshness.ts";
 import { nodeProperties, propertiesToSend } from "./node-properties.ts";
@@ -27,7 +28,7 @@ function copySource(wc: WorkingCopy, target: Repository, path: Path, source: Sou
   throw new EntryError(
     path,
     `cannot commit the copy ${dotted(path)}: its source is in another repository`,
-    'undo the mark with "fsvs uncopy"',
+    `undo the mark with ${commandFor(wc.location, "uncopy", path)}`,
   );
 }
 

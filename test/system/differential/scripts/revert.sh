@@ -31,3 +31,5 @@ fsvs revert -r HEAD b
 fsvs revert ../added ../dropped # differs: Revert of marks
 fsvs revert -r 2 b # differs: Revert to a revision
 fsvs revert -r 2:3 b # differs: Usage errors
+echo new > named-new
+fsvs revert named-new
