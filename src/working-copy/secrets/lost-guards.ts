@@ -23,7 +23,8 @@ export function rememberLostGuards(memory: PathMemory, before: EntryList, edits:
     entry?.kind === "file" && guardsContent(currentProperties(entry));
   for (const [path, edit] of edits) {
     if (isGuarded(edit)) memory.setGuards(path, undefined);
-    else if (edit?.kind !== "directory" || before.get(path)?.kind === "file") {
+    // A guarded file may have replaced a directory, whose files then leave the list too.
+    if (edit?.kind !== "directory" || before.get(path)?.kind === "file") {
       for (const [inner, guards, entry] of guardedBelow(before, path))
         if (!isGuarded(edits.get(inner))) memory.setGuards(inner, guards, entry);
     }
