@@ -68,7 +68,14 @@ export const BACKUP_ROWS = {
   },
 
   "large-save"() {
-    const save = () => firstSave("fsvs", fresh("first-commit"), generated(300_000));
-    verdict("first save of 300,000 entries", compare({ fsvs: save }, 1).fsvs.memory, 300, "MB");
+    const flat = kept("flat-100000", (root) =>
+      sh(root, "seq 100000 | sed s/^/message-/ | xargs touch"),
+    );
+    const save = (tree) => () => firstSave("fsvs", fresh("first-commit"), tree);
+    const { directory } = compare(
+      { "50,000 entries": save(generated(50_000)), directory: save(flat) },
+      1,
+    );
+    verdict("one directory of 100,000 entries", directory.time / 1000, 30, "s");
   },
 };
