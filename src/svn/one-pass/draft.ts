@@ -171,7 +171,7 @@ export class Draft {
 
   publish(): void {
     const { folder, db } = this.layout;
-    let isPublished = false;
+    const outcome = { isPublished: false };
     try {
       FsRepository.use(folder, (repository) =>
         repository.frozen(() => {
@@ -179,12 +179,12 @@ export class Draft {
           if (!knownLayout(folder)) throw new Doubt("the repository's settings have changed");
           throwIfInterrupted();
           this.moveAllIn();
-          isPublished = true;
+          outcome.isPublished = true;
           flushFolder(db);
         }),
       );
     } catch (error) {
-      throw isPublished ? error : asDoubt(error);
+      throw outcome.isPublished ? error : asDoubt(error);
     }
   }
 }

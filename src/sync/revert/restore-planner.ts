@@ -147,8 +147,8 @@ export class RestorePlanner {
 
   /**
    * Returns a side name for the entry in the way, if it should be kept rather than trashed: one
-   * that the user did not name, a directory that is unversioned or not empty, or a file whose content is not stored and
-   * may be too large for the trash.
+   * that the user did not name, a directory that is unversioned or not empty, or a file whose
+   * content is not stored and may be too large for the trash.
    */
   private sideNameFor(
     path: Path,

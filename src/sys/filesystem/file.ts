@@ -37,7 +37,7 @@ export class OpenFile {
     return present(statAt(this.fd, "", this.label), "open file");
   }
 
-  /** Returns how many bytes it has read, which is less than `wanted` only at the end of the file. */
+  /** Returns the number of bytes read. It is less than `wanted` only at the end of the file. */
   private fill(buffer: Buffer, wanted: number, position: number): number {
     let filled = 0;
     for (let got = 1; got > 0 && filled < wanted; filled += got) {
