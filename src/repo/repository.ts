@@ -2,11 +2,12 @@ import { absoluteLocation } from "../config/areas.ts";
 import type { Context } from "../config/context.ts";
 import { FsvsError } from "../model/errors.ts";
 import { dotted, type Path, ROOT } from "../model/path.ts";
-import { TAG_PREFIX } from "../model/properties.ts";
+import { type Properties, TAG_PREFIX } from "../model/properties.ts";
 import type { RevisionSpec } from "../model/revision.ts";
 import type { Bytes } from "../model/text/bytes.ts";
 import type { Access } from "../svn/access.ts";
 import { hasSvnCode, SvnCode, SvnError } from "../svn/library.ts";
+import { isBookkeeping } from "../svn/receive/incoming-nodes.ts";
 import { type NodeInfo, Session } from "../svn/session.ts";
 import { canonicalUrl, encodeUrlPath } from "../svn/url.ts";
 import { holdRepository } from "./local/local-lock.ts";
@@ -83,10 +84,14 @@ export class Repository {
       session.pathFromRoot() !== ROOT ||
       session.children(ROOT, revision).size > 0 ||
       revision === session.latestRevision() ||
-      [...session.directoryProperties(ROOT, revision).keys()].some(
-        (name) => !/^svn:(entry|wc):/.test(name),
-      )
+      this.rootProperties(revision).size > 0
     );
+  }
+
+  /** The stored properties of the URL's own directory. */
+  rootProperties(revision: number): Properties {
+    const all = this.session.directoryProperties(ROOT, revision);
+    return new Map([...all].filter(([name]) => !isBookkeeping(name)));
   }
 
   /** Clears what a crashed commit may have left in the way, and returns the latest revision. */

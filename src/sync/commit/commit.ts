@@ -4,8 +4,9 @@ import { Change, type LocalChange, metadataChanges } from "../../model/change.ts
 import { type EntryEdits, isNeverSeen } from "../../model/entry.ts";
 import { EntryError } from "../../model/errors.ts";
 import { ROOT, type Scope } from "../../model/path.ts";
-import type { Properties } from "../../model/properties.ts";
+import { isDerived, NO_PROPERTIES, type Properties, Property } from "../../model/properties.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
+import { METADATA_PROPERTIES } from "../../repo/metadata-properties.ts";
 import type { CommitResult } from "../../svn/commit-editor.ts";
 import { isLocalUrl } from "../../svn/url.ts";
 import { withPrivateFolder } from "../../sys/filesystem/files.ts";
@@ -66,6 +67,23 @@ function isWorthARevision({ action, change }: CommitItem, avoid: CommitRequest["
   )
     return false;
   return change.path !== ROOT || !(timeAlone || rootIsNew);
+}
+
+/**
+ * The settings that the URL's directory already has when a working copy first commits to it, as
+ * after a lost WAA. No later update would bring them, since they lie before its base.
+ */
+function unknownRootProperties(wc: WorkingCopy, url: Url): Properties {
+  if (wc.urlState(url).base > 0 || wc.urls.length > 1) return NO_PROPERTIES;
+  const repository = wc.remotes.repository(url.id);
+  const head = repository.session.latestRevision();
+  const stored = repository.stat(ROOT, head) ? repository.rootProperties(head) : NO_PROPERTIES;
+  const isSetting = (name: Bytes): boolean =>
+    name === Property.encrypt ||
+    name === Property.inner ||
+    !(isDerived(name) || METADATA_PROPERTIES.has(name));
+  const pending = wc.entries.root.pendingProperties;
+  return new Map([...stored].filter(([name]) => isSetting(name) && !pending?.has(name)));
 }
 
 function dropOldBlockSums(wc: WorkingCopy, items: readonly CommitItem[], edits: EntryEdits): void {
@@ -159,8 +177,13 @@ class Commit {
     if (!this.isAnnounced) announce(wc.context, url, changes);
     this.isAnnounced = true;
 
+    const inherited = unknownRootProperties(wc, url);
     const [result, record] = transact(wc, transaction);
     const { edits, changes: state } = stateAfterCommit(wc, url, record, result);
+    if (inherited.size > 0) {
+      const root = edits.get(ROOT) ?? wc.entries.root;
+      edits.set(ROOT, { ...root, properties: new Map([...inherited, ...root.properties]) });
+    }
     wc.save(withScanResults(edits, plan, selection), { ...state, patterns });
     clearJournal(wc.location);
     clearUnconfirmed(wc.location);

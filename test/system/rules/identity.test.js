@@ -281,3 +281,12 @@ t.test("save --new starts another history in a moved tree", async (t) => {
   moved.ok("save", "--new");
   t.not(moved.ok("urls", "dump", "%u"), wc.url);
 });
+
+t.test("a first commit to an empty directory learns the properties that it has", async (t) => {
+  const wc = workingCopy(t, { a: "a" }, { commit: false });
+  wc.must("svnmucc", "-m", "x", "propset", "note", "kept", wc.url);
+  wc.commit();
+  t.equal(wc.ok("prop-get", "note", "."), "kept\n");
+  t.equal(wc.ok("status"), "");
+  wc.ok("verify");
+});
