@@ -14,7 +14,10 @@ const somePath = (world, wc) => pickFile(world, wc) ?? pickName(world, wc);
 
 /** A conflict ends an update with 2; the person then takes the files as they are. */
 function update(world, wc) {
-  if (attempt(world, wc, "update").status === 0) return;
+  const { status, stderr } = attempt(world, wc, "update");
+  if (status === 0) return;
+  // With the entry list and the URL both gone, fsvs cannot tell the accident from a typing error.
+  if (wc.hasLostList && stderr.includes("does not exist in revision")) achieve(world, wc, "save");
   attempt(world, wc, "resolved", "-R", "-R", ".");
   achieve(world, wc, "update");
 }
