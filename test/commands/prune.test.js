@@ -122,3 +122,17 @@ t.test("what a purge erases stays on the disk of one whose base was dropped", as
   t.strictSame(stale.tree(), { key: secret, "key.bak": secret, other: "2" });
   t.equal(stale.ok("status"), "");
 });
+
+t.test("a commit from a base that was pruned is told to update", async (t) => {
+  const wc = workingCopy(t, { "d/a": "a" });
+  const behind = wc.box.checkout("behind", wc.url);
+  for (const b of ["1", "22"]) {
+    wc.write({ b });
+    wc.commit();
+  }
+  wc.ok("prune", "--yes", "--before", "4");
+  behind.chmod("d", 0o700);
+  t.match(behind.fails("commit", "-m", "mode"), /has been pruned.*\nhint: run "fsvs update"/);
+  behind.ok("update");
+  t.equal(behind.commit(), 5);
+});

@@ -137,3 +137,11 @@ t.test("it asks first, and bad input changes nothing", async (t) => {
   t.equal(answer("y\n").status, 0);
   t.strictSame(filesAt(wc.box, 2), []);
 });
+
+t.test("a property does not bring a purged path back", async (t) => {
+  const wc = workingCopy(t, { leaked: "hunter2" });
+  wc.ok("purge", "--yes", "leaked");
+  t.match(wc.fails("prop-set", "note", "value", "leaked"), "it was purged");
+  wc.ok("add", "leaked");
+  wc.ok("prop-set", "note", "value", "leaked");
+});

@@ -1,8 +1,7 @@
 /** Sets and deletes the properties of entries, for the next commit to send. */
-import type { Bytes } from "../../model/text/bytes.ts";
 import { currentProperties, type EntryEdits, withPending } from "../../model/entry.ts";
 import { FsvsError } from "../../model/errors.ts";
-import type { Path } from "../../model/path.ts";
+import { dotted, type Path } from "../../model/path.ts";
 import {
   isDerived,
   NO_PROPERTIES,
@@ -10,11 +9,13 @@ import {
   Property,
   withGuards,
 } from "../../model/properties.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import { checkUserProperty } from "../../model/user-property.ts";
 import { notFound } from "../../scan/scan.ts";
-import { editedEntry, markAdded } from "./entry-edits.ts";
+import { commandFor } from "../../working-copy/command-hint.ts";
 import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
+import { editedEntry, markAdded } from "./entry-edits.ts";
 
 function wouldBePiped({ secrets, tree }: WorkingCopy, path: Path): boolean {
   if (secrets.guardsAt(path).has(Property.commitPipe)) return true;
@@ -65,6 +66,11 @@ export function changeProperty(
       !wc.tree.stat(path)
     )
       continue;
+    if (!wc.entries.get(path) && wc.secrets.isPurged(path))
+      throw new FsvsError(
+        `cannot change a property of ${dotted(path)}: it was purged`,
+        `to version it again, run ${commandFor(wc.location, "add", path)} first`,
+      );
     const entry = editedEntry(wc, edits, path) ?? markAdded(wc, edits, path, { url });
     const pending = new Map(entry.pendingProperties);
     if (value === null && !entry.properties.has(name) && entry.origin === "added")

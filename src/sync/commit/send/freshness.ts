@@ -29,6 +29,8 @@ export function checkDirectory(
   const since = state.aheadDirectories.includes(path) ? base.revision : revision;
   if (!repository.stat(path, head)?.isDirectory)
     throw outOfDate(path, "it was deleted in the repository");
+  if (!repository.stat(path, since))
+    throw outOfDate(path, `its base, revision ${since}, has been pruned from the repository`);
   const before = repository.session.directoryProperties(stored, since);
   const latest = repository.session.directoryProperties(stored, head);
   const name = names.find(
