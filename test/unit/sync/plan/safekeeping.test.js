@@ -12,7 +12,7 @@ function keptIn(t, { properties = {}, origin = "repository", isPruned = false, i
   const entries = { a: { origin, properties: new Map(Object.entries(properties)) } };
   const { wc } = listedTree(t, { a: "1" }, { entries });
   wc.preview(new Map(), { urls: new Map([[1, { ...urlStateAt(wc.url(1).url, 1), inexact }]]) });
-  wc.remotes.repository = () => ({ stat: () => (isPruned ? undefined : {}) });
+  wc.remotes.repository = () => ({ hasTreeAt: () => !isPruned });
   const plan = new Plan(wc, false);
   plan.remove("a", plan.observe("a"));
   trashDisplaced(wc, "update", plan, { steps: plan.removals });

@@ -1,6 +1,6 @@
 // A hint that names a command for one entry can be pasted into a shell in any directory.
 import t from "tap";
-import { workingCopy } from "../fixtures/sandbox.js";
+import { workingCopy } from "../../fixtures/sandbox.js";
 
 function paste(wc, stderr) {
   const [, words] = /"fsvs ([^"]+)"/.exec(stderr);
