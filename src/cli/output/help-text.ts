@@ -9,8 +9,9 @@ const WIDTH = 80;
 
 /** The commands, grouped by task. _build-new-list, a testing aid of FSVS 1.2, is left out. */
 export const TASKS: Readonly<Record<string, readonly string[]>> = {
-  "Every day:": ["save", "status", "diff", "log", "revert"],
-  "Setting up:": ["urls", "checkout", "config", "encrypt", "autosave"],
+  "Every day:": ["save", "status", "diff", "log", "show", "revert"],
+  "Setting up:": ["urls", "checkout", "import", "config", "encrypt", "autosave", "watch"],
+  "Dividing and giving up working copies:": ["split", "join", "forget"],
   "Choosing what is versioned:": [
     "ignore",
     "rel-ignore",
@@ -21,7 +22,16 @@ export const TASKS: Readonly<Record<string, readonly string[]>> = {
     "list",
   ],
   "Working with a repository:": ["commit", "update", "remote-status", "resolved", "export"],
-  "Reading and naming the history:": ["history", "cat", "find", "info", "tag", "message"],
+  "Reading and naming the history:": [
+    "history",
+    "blame",
+    "grep",
+    "cat",
+    "find",
+    "info",
+    "tag",
+    "message",
+  ],
   "After an accident:": ["trash", "rollback", "verify", "sync-repos", "relocate"],
   "Copies and properties:": [
     "copy",
@@ -32,7 +42,7 @@ export const TASKS: Readonly<Record<string, readonly string[]>> = {
     "prop-del",
     "prop-list",
   ],
-  "Repository upkeep:": ["archive", "purge", "prune"],
+  "Repository upkeep:": ["mirror", "archive", "purge", "prune"],
   "Other:": ["delay", "help"],
 };
 
