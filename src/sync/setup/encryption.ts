@@ -1,4 +1,6 @@
 /** Sets a working copy up to encrypt its private files with age. */
+import type { Context } from "../../config/context.ts";
+import { enclosingWorkingCopy, isWorkingCopy, type Location } from "../../config/location.ts";
 import {
   currentProperties,
   type Entry,
@@ -15,6 +17,9 @@ import { ENCRYPT_PATTERN, SECRETS } from "../../scan/patterns/presets.ts";
 import { exists, makeFolders, readFile, replaceFile } from "../../sys/filesystem/files.ts";
 import { shippedFile } from "../../sys/installation.ts";
 import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
+import { readWorkingCopy } from "../../working-copy/working-copy.ts";
+import { withLock } from "../recovery.ts";
+import { createSettings } from "./create.ts";
 
 /** Installs the secrets group and its pattern. An existing group of that name is left as it is. */
 function provideGroup({ context, location }: LockedWorkingCopy): void {
@@ -55,6 +60,18 @@ export function encryptPrivateFiles(wc: LockedWorkingCopy): Path[] {
     if (wc.memory.isReleased(path)) wc.memory.setGuards(path, undefined);
   wc.save(edits.set(ROOT, withEncryptMark(wc.entries.root, true)));
   return marked;
+}
+
+/** A directory that is about to become a working copy encrypts if the one around it does. */
+export function inheritEncryption(context: Context, location: Location): void {
+  const { areas } = context;
+  if (isWorkingCopy(areas, location.root)) return;
+  const outer = enclosingWorkingCopy(areas, location.root);
+  if (!outer || !readWorkingCopy(context, outer, (wc) => wc.secrets.isEncrypting())) return;
+  withLock(context, location, (wc) => {
+    createSettings(wc);
+    encryptPrivateFiles(wc);
+  });
 }
 
 /** The mark tells every other working copy of the URL, such as a restored one, to encrypt too. */
