@@ -1,5 +1,5 @@
 #!/bin/sh
-# Stops with a clear message where Node is missing, or older than the build needs.
+# Fails with a clear message unless PATH has a Node that can build fsvs, and an npm.
 set -eu
 
 version=$(node --version 2>/dev/null) || version=none
@@ -9,3 +9,7 @@ none | v?.* | v1?.* | v20.?.* | v20.10.*)
   exit 1
   ;;
 esac
+if ! command -v npm >/dev/null; then
+  echo "fsvs needs npm in PATH to be built; see docs/installing.md" >&2
+  exit 1
+fi

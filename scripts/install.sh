@@ -13,13 +13,16 @@ esac
 prefix=${DESTDIR:-}$PREFIX
 home=$prefix/lib/fsvs
 
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+cp -R dist etc man "$scratch"
+[ "$PRIVATE_NODE" = no ] || node scripts/package/add-node.js "$scratch/dist" "$ARCH"
+chmod -R u=rwX,go=rX "$scratch"/*
+
 # The program finds etc/ and man/ beside dist/. Nothing of an older version may stay in them.
 mkdir -p -- "$home" "$prefix/bin"
-for folder in dist etc man; do
-  rm -rf -- "${home:?}/$folder"
-  cp -R -- "$folder" "$home/"
-  chmod -R u=rwX,go=rX -- "$home/$folder"
-done
+for folder in dist etc man; do rm -rf -- "${home:?}/$folder"; done
+cp -R -- "$scratch"/* "$home/"
 ln -sfnr -- "$home/dist/fsvs" "$prefix/bin/fsvs"
 
 for page in man/*.[1-8]; do

@@ -11,6 +11,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
+
+#include "../../native/environment.h"
 
 #define SASL_PATH_TYPE_PLUGIN 0
 
@@ -54,4 +57,6 @@ __attribute__((constructor)) static void relocate(void) {
   __nss_configure_lookup("passwd", "files");
   __nss_configure_lookup("group", "files");
   __nss_configure_lookup("hosts", "files dns");
+  /* Elsewhere the starter does this. Here Node is run by the loader, and has not begun yet. */
+  hide_variables(environ);
 }

@@ -5,7 +5,7 @@ import { directory } from "../../fixtures/tree.js";
 import { mustMake } from "./make.js";
 
 const box = sandbox(t);
-const deb = /^Built (.*)/m.exec(mustMake(box, "deb", `OUT=${box.path}`))[1];
+const deb = /^Built (.*)/m.exec(mustMake(box, "deb", "LEVEL=0", `OUT=${box.path}`))[1];
 
 /** Debian's package, packed again from the files that `make test` has unpacked. */
 function originalPackage() {
@@ -21,7 +21,7 @@ function originalPackage() {
 
 t.test("the package names what it needs, and holds the licences", async (t) => {
   const depends = box.must("dpkg-deb", "--field", deb, "Depends");
-  for (const name of ["libc6", "libmd0", "libxxhash0", "nodejs", "libsvn1", "libpcre2", "libgdbm6"])
+  for (const name of ["libc6", "libmd0", "libxxhash0", "libstdc++6", "libsvn1", "libpcre2", "libgdbm6"])
     t.match(depends, name);
   box.must("dpkg-deb", "--extract", deb, "unpacked");
   t.match(box.read("unpacked/usr/share/doc/fsvs/copyright"), /^== koffi .*Permission is hereby/ms);
@@ -69,7 +69,7 @@ t.test("it replaces FSVS 1.2, and a purge leaves the user's data", { skip }, asy
   t.match(dpkg("--status", "fsvs"), /^Conffiles:\n \/etc\/apt\/.*\n \/etc\/cron/m);
 
   const wc = box.folder("wc", { hosts: "text" });
-  wc.must("node", `${root.path}/usr/bin/fsvs`, "save");
+  wc.must(`${root.path}/usr/bin/fsvs`, "save");
   t.equal(wc.ok("cat", "hosts"), "text");
 
   root.remove(timerLink);

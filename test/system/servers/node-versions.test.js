@@ -1,14 +1,14 @@
 // Node exports its own OpenSSL, zlib and `environ`, and libsvn must not get mixed up with them.
 import t from "tap";
-import { dirname, join } from "node:path";
-import { PROJECT } from "../../fixtures/sandbox.js";
+import { dirname } from "node:path";
 import { configureClient, servedCopy } from "../../fixtures/servers.js";
 import { noise } from "../../fixtures/servers-suite.js";
 import { file } from "../../fixtures/tree.js";
+import { PINNED_NODE, PINNED_VERSION } from "../package/make.js";
 
 const NODES = [
   [process.version, dirname(process.execPath)],
-  ["v24.", join(PROJECT, ".cache/node-24/bin")],
+  [`v${PINNED_VERSION}`, dirname(PINNED_NODE)],
 ];
 const TREE = { text: "compressible ".repeat(20_000), binary: file(noise(200_000)) };
 

@@ -1,21 +1,15 @@
 #!/bin/sh
 # `make rescue`: builds one archive, in the folder $OUT, that runs fsvs on any Linux of this
 # architecture that has /bin/sh.
-set -eu
-umask 022
+. scripts/package/common.sh
 
 fail() {
   echo "cannot build the rescue bundle: $1" >&2
   exit 1
 }
 
-[ "$(node -p 'Boolean(process.config.variables.node_shared)')" = false ] ||
-  fail "this Node reads parts of itself from /usr/share; put one from nodejs.org first in PATH"
+[ "$machine" = "$(uname -m)" ] || fail "it takes its libraries from this system, so build it on $ARCH"
 
-node=$(node -p process.execPath)
-version=$(node -p 'require("./package.json").version')
-scratch=$(mktemp -d)
-trap 'rm -rf "$scratch"' EXIT
 bundle=$scratch/fsvs-rescue
 lib=$bundle/lib
 system=/usr/lib/$(${CC:-cc} -print-multiarch)
@@ -23,8 +17,11 @@ system=/usr/lib/$(${CC:-cc} -print-multiarch)
 add_program() {
   mkdir -p "$lib"
   cp -R dist etc man "$bundle"
+  node scripts/package/add-node.js "$bundle/dist" "$ARCH"
+  # The usual starter would use the live system's libraries.
+  mv "$bundle/dist/lib/node" "$lib"
+  ln -sf ../fsvs "$bundle/dist/fsvs"
   cp packaging/rescue/fsvs docs/recovery.md "$bundle"
-  cp "$node" "$lib/node"
   install -D -t "$bundle/tools" packaging/rescue/age
   cp "$(command -v age)" "$lib"
   ${CC:-cc} -O2 -Wall -Wextra -Werror -shared -fPIC -o "$lib/librelocate.so" \
@@ -54,16 +51,13 @@ libraries() {
 add_libraries() {
   libraries >"$scratch/libraries"
   sort -u "$scratch/libraries" | xargs cp -fL -t "$lib"
-  cp -L "$(ldd "$node" | sed -n 's/^\t\(\/[^ ]*\) (0x.*/\1/p')" "$lib/ld.so"
+  cp -L "$(ldd "$lib/node" | sed -n 's/^\t\(\/[^ ]*\) (0x.*/\1/p')" "$lib/ld.so"
 }
 
 add_licences() {
   mkdir "$bundle/licences"
   mv "$bundle/dist/licences.txt" "$bundle/licences/npm-packages"
   cp -R /usr/share/common-licenses "$bundle/licences"
-  for file in "${node%/bin/*}/LICENSE" /usr/share/doc/nodejs/copyright; do
-    [ ! -f "$file" ] || [ -e "$bundle/licences/node" ] || cp "$file" "$bundle/licences/node"
-  done
   # dpkg knows a library below /lib or below /usr/lib, whichever its package named.
   owners=$({
     cat "$scratch/libraries"
@@ -84,9 +78,5 @@ add_data
 add_libraries
 add_licences
 "$bundle/fsvs" --version >/dev/null || fail "it does not run"
-mkdir -p -- "$OUT"
-archive=$OUT/fsvs-rescue-$version-$(uname -m).tar.gz
 # Every live system unpacks gzip. Its best level would take five times as long, to save a tenth.
-tar -c -I 'gzip -1' -C "$scratch" --owner=0 --group=0 --mode=u=rwX,go=rX fsvs-rescue >"$scratch/archive"
-mv -- "$scratch/archive" "$archive"
-printf 'Built %s\n' "$archive"
+deliver_folder fsvs-rescue "fsvs-rescue-$version-$machine" 1
