@@ -1,5 +1,6 @@
 // The rows about status.
 import * as fs from "node:fs";
+import { PROJECT } from "../test/fixtures/sandbox.js";
 import { compare, run, sh, verdict } from "./measure.js";
 import {
   BENCH_DIR,
@@ -7,6 +8,7 @@ import {
   copyOf,
   countEntries,
   floor,
+  fresh,
   generated,
   git,
   listed,
@@ -80,14 +82,22 @@ export const STATUS_ROWS = {
     const tree = copyOf("/etc");
     fs.writeFileSync(`${BENCH_DIR}/empty.cjs`, "");
     console.log(`  ${countEntries(tree)} entries`);
-    const { fsvs, node } = compare(
+    const prefix = fresh("installed");
+    sh(PROJECT, 'make install PREFIX="$1"', prefix);
+    const peers = both(tree, committed);
+    const empty = (node) => () => ({ argv: [node, `${BENCH_DIR}/empty.cjs`] });
+    const results = compare(
       {
-        ...both(tree, committed),
-        node: () => ({ argv: [process.execPath, `${BENCH_DIR}/empty.cjs`] }),
+        ...peers,
+        node: empty(process.execPath),
+        installed: () => ({ ...peers.fsvs(), argv: [`${prefix}/bin/fsvs`, "status"] }),
+        "private Node": empty(`${prefix}/lib/fsvs/dist/lib/node`),
       },
       61,
     );
-    verdict("above Node running an empty script", fsvs.time - node.time, 20, "ms");
+    const above = (program, node) => results[program].time - results[node].time;
+    verdict("above Node running an empty script", above("fsvs", "node"), 20, "ms");
+    verdict("installed, above its own Node", above("installed", "private Node"), 15, "ms");
   },
 
   "status-cold"() {

@@ -8,7 +8,10 @@ program=$PWD/dist/fsvs
 quoted() { printf '%q' "$1"; }
 
 save() {
-  local folder=$1
+  local folder=$1 command
+  command=$(quoted "$program")
+  # Outside make, a system that needed the private Node to build has none in PATH.
+  [[ $(type -P node) != */.cache/bin/node ]] || command="$(quoted "$PWD/.cache/bin/node") $command"
   # Not every shell expands the tilde in DIR=~/notes.
   if [[ ! -e $folder && $folder =~ ^~(/|$) ]]; then folder=$HOME${folder:1}; fi
   [[ $folder == /* ]] || folder=$PWD/$folder
@@ -17,7 +20,7 @@ save() {
 
 Saved. To go on, type:
 
-  alias fsvs=$(quoted "$(quoted "$program")")
+  alias fsvs=$(quoted "$command")
   cd $(quoted "$folder")
   fsvs status         # what has changed since
   fsvs diff           # the changes, line by line

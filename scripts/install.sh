@@ -10,6 +10,19 @@ case ${PREFIX:?} in
   exit 1
   ;;
 esac
+case $PRIVATE_NODE in
+yes) ;;
+no)
+  if [ "$ARCH" != "$HOST_ARCH" ]; then
+    echo "an installation for another architecture needs the private Node" >&2
+    exit 1
+  fi
+  ;;
+*)
+  echo "PRIVATE_NODE must be yes or no, not: $PRIVATE_NODE" >&2
+  exit 1
+  ;;
+esac
 prefix=${DESTDIR:-}$PREFIX
 home=$prefix/lib/fsvs
 

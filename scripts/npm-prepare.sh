@@ -2,6 +2,9 @@
 # npm's `prepare`, which runs before a tarball is packed, also for an installation from git.
 set -eu
 
+# What npm installs runs on the user's Node, so that one must be new enough.
+scripts/check-node.sh
+
 # Standard output is npm's: `npm pack` prints the name of the tarball there.
 make --no-print-directory build APT=no >&2
 

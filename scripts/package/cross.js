@@ -35,6 +35,6 @@ export function crossTools(arch) {
     compiler: [`${triplet}-gcc`, ...folders.map((folder) => `-Wl,-L,${folder}`)],
     strip: `${triplet}-strip`,
     // qemu's own -L would show the program that folder in place of /.
-    emulator: [`qemu-${machine}`, loaderPath, "--library-path", folders.join(":")],
+    emulator: [`/usr/bin/qemu-${machine}`, loaderPath, "--library-path", folders.join(":")],
   };
 }

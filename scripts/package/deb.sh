@@ -2,14 +2,11 @@
 # `make deb`: builds a Debian package.
 . scripts/package/common.sh
 
-root=$scratch/root
-home=$root/usr/lib/fsvs
-
 add_files() {
   # Where the system keeps its units depends on how far it has merged /lib into /usr.
   units=/lib/systemd/system
   if dpkg-query -S /usr/lib/systemd/system/apt-daily.timer >/dev/null 2>&1; then units=/usr$units; fi
-  add_system_files "$root" $units
+  add_system_files $units
   mv "$root/usr/share/zsh/site-functions" "$root/usr/share/zsh/vendor-completions"
   rm -r "$home/etc/dnf" "$home/etc/pacman"
   install -D -m 644 -t "$root/etc/apt/apt.conf.d" etc/apt/80fsvs
@@ -21,12 +18,6 @@ fsvs ($package_version) unstable; urgency=medium
 
  -- $maintainer  $(date -R -u -d "@$SOURCE_DATE_EPOCH")
 TEXT
-}
-
-# dpkg-shlibdeps cannot tell this for an architecture whose libraries are not installed.
-needed_glibc() {
-  readelf -V "$home/dist/fsvs" "$home"/dist/lib/*.so "$home"/dist/lib/*node |
-    sed -n 's/.*Name: GLIBC_\([0-9.]*\) .*/\1/p' | sort -V | tail -n 1
 }
 
 add_control_files() {
@@ -42,7 +33,7 @@ Version: $package_version
 Architecture: $debian_architecture
 Maintainer: $maintainer
 Installed-Size: $size
-$(filled packaging/debian/control | sed "s/@GLIBC@/$(needed_glibc)/")
+$(filled packaging/debian/control)
 TEXT
   (
     cd "$root"

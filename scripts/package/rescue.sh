@@ -3,12 +3,8 @@
 # architecture that has /bin/sh.
 . scripts/package/common.sh
 
-fail() {
-  echo "cannot build the rescue bundle: $1" >&2
-  exit 1
-}
-
-[ "$machine" = "$(uname -m)" ] || fail "it takes its libraries from this system, so build it on $ARCH"
+[ "$machine" = "$(uname -m)" ] ||
+  fail "the rescue bundle takes its libraries from this system: build it on $ARCH"
 
 bundle=$scratch/fsvs-rescue
 lib=$bundle/lib
@@ -44,7 +40,7 @@ libraries() {
   # ldd fails for a program that is linked statically, which needs nothing.
   ldd "$@" "$lib/node" "$lib/age" "$lib"/*.so "$lib"/sasl2/*.so "$bundle"/dist/lib/*.so \
     "$bundle"/dist/lib/*.node >"$scratch/linked" 2>/dev/null || true
-  if grep 'not found' "$scratch/linked" >&2; then fail "a library is missing"; fi
+  if grep 'not found' "$scratch/linked" >&2; then fail "a library for the rescue bundle is missing"; fi
   sed -n 's/.* => \(.*\) (0x.*/\1/p' "$scratch/linked"
 }
 
@@ -77,6 +73,6 @@ add_program
 add_data
 add_libraries
 add_licences
-"$bundle/fsvs" --version >/dev/null || fail "it does not run"
+"$bundle/fsvs" --version >/dev/null || fail "the rescue bundle does not run"
 # Every live system unpacks gzip. Its best level would take five times as long, to save a tenth.
 deliver_folder fsvs-rescue "fsvs-rescue-$version-$machine" 1

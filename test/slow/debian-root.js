@@ -1,49 +1,17 @@
-// Bare-metal recovery of a real system. The first run downloads a minimal Debian into .cache.
-import * as fs from "node:fs";
-import { join } from "node:path";
+// Bare-metal recovery of a real system.
 import t from "tap";
+import { debianRoot, HALF_AN_HOUR } from "../fixtures/debian.js";
 import { differences, linkGroups } from "../fixtures/judge.js";
-import { PROJECT, sandbox } from "../fixtures/sandbox.js";
+import { sandbox } from "../fixtures/sandbox.js";
 import { needsRoot } from "../fixtures/tree.js";
-
-const BOOTSTRAPPED = join(PROJECT, ".cache/debian-root");
-const HALF_AN_HOUR = 30 * 60 * 1000;
-
-/** The suite and the mirror that this machine takes Debian from. */
-function debianSource(box) {
-  const format = "$(CODENAME) $(REPO_URI)";
-  const sources = box.must("apt-get", "indextargets", "--format", format, "Label: Debian");
-  const source = sources.split("\n").find((line) => /^[a-z]+ /.test(line));
-  if (!source) throw new Error('apt knows no Debian mirror; has "apt-get update" been run?');
-  return source.split(" ");
-}
-
-function bootstrap(box) {
-  if (fs.existsSync(BOOTSTRAPPED)) return;
-  const [suite, mirror] = debianSource(box);
-  const partial = `${BOOTSTRAPPED}.partial`;
-  box.must("rm", "-rf", "--one-file-system", partial);
-  // In a namespace of its own, what debootstrap mounts cannot outlive it.
-  const words = [
-    "unshare",
-    "--mount",
-    "debootstrap",
-    "--variant=minbase",
-    "--include=iputils-ping",
-  ];
-  box.must(...words, suite, partial, mirror, { env: process.env, timeout: HALF_AN_HOUR });
-  fs.renameSync(partial, BOOTSTRAPPED);
-}
 
 t.setTimeout(2 * HALF_AN_HOUR);
 
 t.test("a Debian root is restored and runs", needsRoot("bootstrap and chroot"), async (t) => {
   t.setTimeout(2 * HALF_AN_HOUR);
   const box = sandbox(t);
-  bootstrap(box);
   const url = `${box.repository()}/trunk`;
-  box.must("cp", "-a", BOOTSTRAPPED, "system");
-  const system = box.folder("system");
+  const system = debianRoot(box, "system");
   // The rescue system has this name too, under another number.
   system.sh(`sed -i 's/^mail:x:8:8:/mail:x:808:8:/' etc/passwd; chown 808 var/mail`);
   t.not(linkGroups(system.path).length, 0, "it has hard links");

@@ -2,10 +2,10 @@ import * as fs from "node:fs";
 import t from "tap";
 import { PROJECT, sandbox } from "../../fixtures/sandbox.js";
 import { directory } from "../../fixtures/tree.js";
-import { mustMake } from "./make.js";
+import { built, PINNED_VERSION, TIMERS, UNITS } from "./make.js";
 
 const box = sandbox(t);
-const deb = /^Built (.*)/m.exec(mustMake(box, "deb", "LEVEL=0", `OUT=${box.path}`))[1];
+const deb = built(box, "deb");
 
 /** Debian's package, packed again from the files that `make test` has unpacked. */
 function originalPackage() {
@@ -23,6 +23,10 @@ t.test("the package names what it needs, and holds the licences", async (t) => {
   const depends = box.must("dpkg-deb", "--field", deb, "Depends");
   for (const name of ["libc6", "libmd0", "libxxhash0", "libstdc++6", "libsvn1", "libpcre2", "libgdbm6"])
     t.match(depends, name);
+  t.match(depends, /^libc6 \(>= 2\.\d+\)/);
+  t.notMatch(depends, "node");
+  t.equal(box.must("dpkg-deb", "--field", deb, "Recommends"), "subversion\n");
+  t.match(box.must("dpkg-deb", "--field", deb, "Version"), `+node${PINNED_VERSION}\n`);
   box.must("dpkg-deb", "--extract", deb, "unpacked");
   t.match(box.read("unpacked/usr/share/doc/fsvs/copyright"), /^== koffi .*Permission is hereby/ms);
   t.notMatch(box.must("dpkg-deb", "--contents", deb), /^\S+ (?!root\/root )/m);
@@ -65,6 +69,13 @@ t.test("it replaces FSVS 1.2, and a purge leaves the user's data", { skip }, asy
   t.strictSame(
     expected.filter((path) => !installed.includes(path)),
     [],
+  );
+  const units = installed.flatMap((path) => /^(?:usr\/)?lib\/systemd\/(.*)/.exec(path)?.[1] ?? []);
+  t.strictSame(units.sort(), UNITS);
+  t.strictSame(
+    installed.filter((path) => path.startsWith("etc/systemd/")).sort(),
+    TIMERS.map((timer) => `etc/systemd/system/timers.target.wants/${timer}`),
+    "every timer is on, and no service",
   );
   t.match(dpkg("--status", "fsvs"), /^Conffiles:\n \/etc\/apt\/.*\n \/etc\/cron/m);
 

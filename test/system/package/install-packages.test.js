@@ -47,7 +47,7 @@ t.test("a Node that is too old is named", async (t) => {
   const box = sandbox(t);
   const check = (version) =>
     box.run(`${PROJECT}/scripts/check-node.sh`, {
-      env: { PATH: box.folder("tools", { node: script(`echo ${version}`) }).path },
+      env: { PATH: box.folder("tools", { node: script(`echo ${version}`), npm: script("") }).path },
     });
   for (const version of ["v18.19.1", "v20.9.0", "v20.10.0"])
     t.match(check(version), {

@@ -33,6 +33,13 @@ t.test("make install fills PREFIX below DESTDIR, and the result can be moved", a
   checkProgram(t, box, `${prefix.path}/bin/fsvs`);
 });
 
+t.test("with PRIVATE_NODE=no, it runs on the Node in PATH", async (t) => {
+  const box = sandbox(t);
+  mustMake(box, "install", `PREFIX=${box.path}/prefix`, "PRIVATE_NODE=no");
+  t.equal(box.must("find", "prefix", "-name", "node"), "");
+  checkProgram(t, box, `${box.path}/prefix/bin/fsvs`);
+});
+
 t.test("a relative PREFIX is refused", async (t) => {
   const box = sandbox(t);
   const { status, stderr } = make(box, "install", `DESTDIR=${box.path}/`, "PREFIX=relative");

@@ -21,3 +21,15 @@ export function mustMake(box, ...words) {
   if (status !== 0) throw new Error(`make ${words.join(" ")} failed:\n${stdout}${stderr}`);
   return stdout;
 }
+
+/** Builds a package into the sandbox, without compressing it, and returns its path. */
+export const built = (box, target) =>
+  /^Built (.*)/m.exec(mustMake(box, target, "LEVEL=0", `OUT=${box.path}`))[1];
+
+/** Our systemd units, as system/NAME or user/NAME. */
+export const UNITS = fs
+  .readdirSync(`${PROJECT}/etc/systemd`, { recursive: true })
+  .filter((path) => path.includes("."))
+  .map((path) => (path.startsWith("user/") ? path : `system/${path}`))
+  .sort();
+export const TIMERS = UNITS.flatMap((unit) => /(?<=^system\/).*\.timer$/.exec(unit) ?? []);

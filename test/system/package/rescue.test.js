@@ -104,7 +104,7 @@ t.test("it loads no library of this machine, and its children none of its own", 
   moved.must("cp", "-al", "../fsvs-rescue", ".");
   const wc = box.folder("wc", { maps: "", environment: "", unmarked: "" }).with({
     program: `${moved.path}/fsvs-rescue/fsvs`,
-    env: { FSVS_AUTHOR: "admin", FSVS_PASSWORD: "word" },
+    env: { FSVS_AUTHOR: "admin", FSVS_PASSWORD: "word", NODE_OPTIONS: "--would-stop-node" },
   });
   const server = await serve(t, box, "svn", { users: { admin: "word" } });
   wc.ok("urls", `${server.url}/trunk`);
@@ -122,6 +122,7 @@ t.test("it loads no library of this machine, and its children none of its own", 
     [],
   );
   t.match(stored("environment"), /libc\.so/);
+  t.match(stored("environment"), /^NODE_OPTIONS=--would-stop-node$/m);
   t.notMatch(stored("environment"), /^(LD_|GCONV_PATH|LOCPATH)|fsvs-rescue\/lib/m);
 });
 
@@ -153,6 +154,6 @@ t.test("a folder that no search path can name is refused", async (t) => {
 t.test("the bundle has age, and the licences of what it holds", async (t) => {
   t.equal(box.must("fsvs-rescue/tools/age", "--version"), box.must("age", "--version"));
   const licences = box.with({ cwd: "fsvs-rescue/licences" });
-  t.match(licences.read("npm-packages"), "== koffi ");
+  t.match(licences.read("npm-packages"), /== koffi .*^== node /ms);
   t.match(licences.read("versions"), /^libc6 .*^libsvn1 /ms);
 });
