@@ -16,11 +16,14 @@ import {
   replaceFile,
 } from "../sys/filesystem/files.ts";
 import { ownProgram } from "../sys/installation.ts";
+import { updateAfterChange, usualPatience } from "../upkeep/mirror/update.ts";
 
 /** During a package run, we wait only this long for a lock or a silent server. */
 const PATIENCE_SECONDS = 10;
 /** The default time limit for one save during a package run. */
 export const USUAL_LIMIT_SECONDS = 120;
+/** The mirrors are updated once at the end, so that one that hangs is waited for only once. */
+const NO_MIRRORS = "-oupdate_mirrors=no";
 
 export interface AutosaveRequest {
   /** The flags to pass to each save. */
@@ -88,7 +91,7 @@ function saveInChild(
   if (!isFolder(folder) || !enclosingWorkingCopy(areas, realPath(folder)))
     throw new FsvsError(`it is not a working copy; start it with "fsvs save ${folder}"`);
   const child = Filter.start({
-    argv: [...ownProgram(), "save", "-q", "--unattended", ...words, folder],
+    argv: [...ownProgram(), "save", "-q", "--unattended", ...words, NO_MIRRORS, folder],
     variables: options.isSet("password") ? { FSVS_PASSWORD: options.text("password") } : {},
     ...(seconds === undefined ? {} : { seconds }),
   });
@@ -142,6 +145,10 @@ export function saveAroundPackageRun(
       reportingFailure(context, "notice", `${directory} is not saved ${when}`, () =>
         saveInChild(context, directory, limited, message),
       );
+    const silence = Math.min(usualPatience(context).silence || Infinity, PATIENCE_SECONDS);
+    reportingFailure(context, "notice", `a mirror is not updated ${when}`, () =>
+      updateAfterChange(context, { silence, seconds: limited.seconds }),
+    );
   });
 }
 
@@ -153,4 +160,5 @@ export function saveListed(context: Context, { words, seconds }: AutosaveRequest
       saveInChild(context, directory, { words: [...words, "--yield"], seconds }),
     );
   }
+  updateAfterChange(context, { ...usualPatience(context), seconds });
 }

@@ -5,6 +5,7 @@ import { RevisionProperty } from "../model/properties.ts";
 import type { LocalPlace } from "../repo/local/local-folder.ts";
 import { FsRepository } from "../svn/local/fs-repository.ts";
 import { throwIfInterrupted } from "../sys/process/signals.ts";
+import { countRewrite } from "./mirror/history.ts";
 import { Replay, type Revising } from "./replay.ts";
 import { RepositoryReplacement } from "./replace-repository.ts";
 
@@ -68,6 +69,7 @@ export function prune(
       build: (fresh, old) => new Replay(fresh, old, revising).writeUpTo(old.head(), context.report),
       catchUp(fresh, old) {
         new Replay(fresh, old, revising).finish(context.report);
+        countRewrite(fresh, old);
         return [];
       },
     });

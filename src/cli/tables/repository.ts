@@ -3,6 +3,7 @@ import { archiveLoadCommand } from "../commands/archive-load.ts";
 import { archiveCommand } from "../commands/archive.ts";
 import { exportFormatCommand } from "../commands/export-format.ts";
 import { exportLinkDestCommand } from "../commands/export-link-dest.ts";
+import { mirrorCommand } from "../commands/mirror.ts";
 import { pruneCommand } from "../commands/prune.ts";
 import { purgeCommand } from "../commands/purge.ts";
 import { verifyCommand } from "../commands/verify.ts";
@@ -11,6 +12,7 @@ import { verifyCommand } from "../commands/verify.ts";
 export const REPOSITORY_COMMANDS: readonly Command[] = [
   exportFormatCommand,
   exportLinkDestCommand,
+  mirrorCommand,
   archiveCommand,
   archiveLoadCommand,
   purgeCommand,

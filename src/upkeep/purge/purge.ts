@@ -7,6 +7,7 @@ import { FsRepository } from "../../svn/local/fs-repository.ts";
 import { HistoryIndex } from "./history-index.ts";
 import { Erasure, wholeHistoryOf } from "./erasure.ts";
 import { forgetErased, isListed } from "./update-working-copies.ts";
+import { countRewrite } from "../mirror/history.ts";
 import { Replay } from "../replay.ts";
 import { RepositoryReplacement } from "../replace-repository.ts";
 
@@ -38,6 +39,7 @@ function rewrite(replacement: RepositoryReplacement, planned: Erasure, head: num
     catchUp(fresh, old) {
       const erasure = planned.extended(old);
       replay(fresh, old, erasure).finish(report);
+      countRewrite(fresh, old);
       return erasure.spans.all;
     },
   });

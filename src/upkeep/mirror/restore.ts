@@ -1,0 +1,189 @@
+/** Brings the local repository back from a mirror, which is only read. */
+import { localRepository, prepareRepositoryParent } from "../../config/areas.ts";
+import type { Context } from "../../config/context.ts";
+import type { Mirror } from "../../config/mirrors.ts";
+import { FsvsError, inContext } from "../../model/errors.ts";
+import { ROOT } from "../../model/path.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
+import { isRepository } from "../../repo/local/local-folder.ts";
+import { withRepositoryAlone } from "../../repo/local/local-lock.ts";
+import { SvnError } from "../../svn/library.ts";
+import { FsRepository } from "../../svn/local/fs-repository.ts";
+import { hotCopy } from "../../svn/local/hot-copy.ts";
+import {
+  exists,
+  flushFolder,
+  listFolder,
+  makeFolders,
+  renameFile,
+} from "../../sys/filesystem/files.ts";
+import { withoutLinks } from "../../working-copy/boundary/boundary.ts";
+import { folderOfMirror } from "../../working-copy/boundary/mirrors.ts";
+import { handBack } from "../../working-copy/hand-back.ts";
+import { withFolderLock } from "../replace-repository.ts";
+import { overlap } from "./add.ts";
+import { whyLacking } from "./history.ts";
+import { becomeOriginal, fetchFromServer } from "./server.ts";
+import {
+  copyFormat,
+  flushRepository,
+  isVacant,
+  makePrivate,
+  moveIntoVacant,
+  swapDatabases,
+  withStaging,
+} from "./whole-copy.ts";
+
+const KEPT_PREFIX = "before-restore-";
+
+/** The histories that restores have set aside. They lie in the repository, which keeps them private. */
+export const keptHistories = (repository: Bytes): Bytes[] =>
+  listFolder(repository)
+    .filter((name) => name.startsWith(KEPT_PREFIX))
+    .map((name) => `${repository}/${name}`);
+
+export interface Restored {
+  readonly folder: Bytes;
+  readonly revision: number;
+  /** Where the former history lies now, if it had something that the mirror lacks. */
+  readonly kept: Bytes | undefined;
+}
+
+/** Called before a history is set aside. It throws to cancel. */
+type Approve = (folder: Bytes, kept: Bytes) => void;
+
+/** Returns undefined if a repository cannot be read. */
+function unlessDamaged<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof SvnError) return undefined;
+    throw error;
+  }
+}
+
+function hasNothingMore(folder: Bytes, staging: Bytes): boolean {
+  const compare = (): boolean =>
+    FsRepository.use(folder, (old) =>
+      FsRepository.use(staging, (fresh) => old.head() === 0 || !whyLacking(fresh, old)),
+    );
+  return unlessDamaged(compare) ?? false;
+}
+
+function fetch(context: Context, mirror: Mirror, staging: Bytes): void {
+  const source = folderOfMirror(mirror);
+  if (source === undefined) return fetchFromServer(context, mirror, staging);
+  hotCopy(`${source}/db`, `${staging}/db`);
+  becomeOriginal(staging);
+}
+
+function replaceHistory(
+  context: Context,
+  folder: Bytes,
+  staging: Bytes,
+  approve: Approve,
+): Bytes | undefined {
+  let number = 1;
+  while (exists(`${folder}/${KEPT_PREFIX}${number}`)) number++;
+  const kept = `${folder}/${KEPT_PREFIX}${number}`;
+  if (!hasNothingMore(folder, staging)) approve(folder, kept);
+  return withRepositoryAlone(folder, context, () => {
+    if (hasNothingMore(folder, staging)) {
+      swapDatabases(`${staging}/db`, `${folder}/db`);
+      return undefined;
+    }
+    // The new history goes there first, so that the old one is never where a later run cleans up.
+    makeFolders(kept, 0o700);
+    copyFormat(folder, kept);
+    renameFile(`${staging}/db`, `${kept}/db`);
+    swapDatabases(`${kept}/db`, `${folder}/db`);
+    flushFolder(kept);
+    return kept;
+  });
+}
+
+function damageOf(staging: Bytes): SvnError | undefined {
+  try {
+    FsRepository.use(staging, (fresh) => fresh.verify(0));
+    return undefined;
+  } catch (error) {
+    if (error instanceof SvnError) return error;
+    throw error;
+  }
+}
+
+function restoreInto(context: Context, mirror: Mirror, folder: Bytes, approve: Approve): Restored {
+  return withStaging(folder, (staging) => {
+    fetch(context, mirror, staging);
+    const revision = FsRepository.use(staging, (fresh) => fresh.head());
+    if (revision === 0) throw new FsvsError("it has no revisions");
+    const damage = damageOf(staging);
+    flushRepository(staging);
+    if (isRepository(folder)) {
+      if (!damage) return { folder, revision, kept: replaceHistory(context, folder, staging, approve) };
+      throw new FsvsError(
+        `it is damaged: ${damage.message}`,
+        `to take it all the same, move ${folder} away first`,
+      );
+    }
+    // With nothing else left, a history with one bad revision is far better than none.
+    moveIntoVacant(staging, folder);
+    if (damage) {
+      const message = `the mirror is damaged, and so is the restored repository: ${damage.message}`;
+      context.report({ type: "skipped", message });
+    }
+    return { folder, revision, kept: undefined };
+  });
+}
+
+function requireRepository(source: Bytes): void {
+  if (isRepository(source)) return;
+  // This throws if the folder is there and cannot be read.
+  listFolder(source);
+  throw new FsvsError("there is no repository", "mount its disk, and name the mirror's folder");
+}
+
+function restoreTo(
+  context: Context,
+  mirror: Mirror,
+  folder: Bytes,
+  approve: Approve,
+  prepareParent?: () => void,
+): Restored {
+  return inContext(`cannot restore from ${mirror}`, () => {
+    const source = folderOfMirror(mirror);
+    if (source !== undefined) requireRepository(source);
+    if (source !== undefined && overlap(folder, withoutLinks(source)))
+      throw new FsvsError(`that is the place of the local repository, ${folder}`);
+    if (!isRepository(folder)) {
+      if (!isVacant(folder))
+        throw new FsvsError(`${folder} is not a repository, and not empty`, "move it away first");
+      prepareParent?.();
+      makePrivate(folder);
+    }
+    const obstacle = `another fsvs is rewriting the repository ${folder}`;
+    const restored = withFolderLock(folder, context, obstacle, () =>
+      restoreInto(context, mirror, folder, approve),
+    );
+    handBack(folder, [ROOT], Infinity);
+    return restored;
+  });
+}
+
+export function restoreFromMirror(context: Context, mirror: Mirror, approve: Approve): Restored {
+  const { options, areas } = context;
+  const given = localRepository(options, areas);
+  const prepareParent = (): void => prepareRepositoryParent(options, given);
+  return restoreTo(context, mirror, withoutLinks(given), approve, prepareParent);
+}
+
+/**
+ * Makes `folder` a verified copy of the repository at `source`, which is a folder or a URL, and
+ * returns its latest revision. The folder's parent must exist. No history there is given up.
+ */
+export function restoreRepository(context: Context, source: Mirror, folder: Bytes): number {
+  const refuse = (): never => {
+    throw new FsvsError(`${folder} has another history already`, "move it away first");
+  };
+  return restoreTo(context, source, folder, refuse).revision;
+}

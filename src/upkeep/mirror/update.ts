@@ -1,0 +1,152 @@
+/** Brings the mirrors up to date, and says how far each is behind. */
+import type { Context } from "../../config/context.ts";
+import { type Mirror, readMirrors } from "../../config/mirrors.ts";
+import { FsvsError } from "../../model/errors.ts";
+import { RevisionProperty } from "../../model/properties.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
+import { isRepository } from "../../repo/local/local-folder.ts";
+import { FsRepository } from "../../svn/local/fs-repository.ts";
+import { realPath } from "../../sys/filesystem/files.ts";
+import { MirrorAway, mirrorCommand } from "./history.ts";
+import { warnOfSecrets } from "./secrets.ts";
+import { type MirrorState, readState, stampOf, withMirrorLock, writeState } from "./state.ts";
+import { type Job, machineOptions, mirroredRepository, type Patience, runWorker } from "./worker.ts";
+
+const WEEK_MILLISECONDS = 7 * 24 * 3600 * 1000;
+/** File times come from a coarser clock than ours, and some filesystems round them down. */
+const CLOCK_MARGIN_MILLISECONDS = 2000;
+
+export interface MirrorStatus {
+  readonly mirror: Mirror;
+  /** Its latest revision when it was last updated, if that is known. */
+  readonly revision: number | undefined;
+  /** How many revisions it lacks. */
+  readonly behind: number | undefined;
+  /** Since when it lacks something. */
+  readonly since: Date | undefined;
+  /** Why it could not be updated. */
+  readonly failure: FsvsError | undefined;
+}
+
+export const usualPatience = (context: Context): Patience => ({
+  silence: machineOptions(context).number("timeout"),
+});
+
+export function requireSource(context: Context, mirror?: Mirror): Bytes {
+  const source = mirroredRepository(context);
+  if (isRepository(source)) return realPath(source);
+  throw new FsvsError(
+    `there is no local repository at ${source}`,
+    `"fsvs save DIR" starts one` +
+      (mirror ? `; if it is lost, run ${mirrorCommand("restore", mirror)}` : ""),
+  );
+}
+
+/** Has the mirror updated, and notes the outcome. Hold the mirror's lock. */
+export function copyTo(
+  context: Context,
+  mirror: Mirror,
+  job: Job,
+  patience: Patience,
+  before: MirrorState,
+): void {
+  const { areas } = context;
+  const source = requireSource(context, mirror);
+  const [stamp, startedAt] = [stampOf(source), Date.now() - CLOCK_MARGIN_MILLISECONDS];
+  let state = before;
+  try {
+    state = warnOfSecrets(context, source, mirror, state);
+    const revision = runWorker(context, job, mirror, patience);
+    state = { ...state, copied: { revision, stamp, startedAt }, missedAt: undefined };
+  } catch (error) {
+    state = { ...state, missedAt: state.missedAt ?? Date.now() };
+    throw error;
+  } finally {
+    writeState(areas, mirror, state);
+  }
+}
+
+function isCurrent(context: Context, mirror: Mirror): boolean {
+  return readState(context.areas, mirror).copied?.stamp === stampOf(mirroredRepository(context));
+}
+
+function failureOf(work: () => void): FsvsError | undefined {
+  try {
+    work();
+    return undefined;
+  } catch (error) {
+    if (error instanceof FsvsError) return error;
+    throw error;
+  }
+}
+
+/** An absent mirror is as far behind as the oldest revision that it lacks is old. */
+function statusOf(context: Context, mirror: Mirror, failure: FsvsError | undefined): MirrorStatus {
+  const { copied, missedAt } = readState(context.areas, mirror);
+  const revision = copied?.revision;
+  const status = { mirror, revision, failure };
+  if (!failure || isCurrent(context, mirror)) return { ...status, behind: 0, since: undefined };
+  return FsRepository.use(requireSource(context, mirror), (local) => {
+    const isKnown = revision !== undefined && revision <= local.head();
+    const behind = isKnown ? local.head() - revision : undefined;
+    const oldest = isKnown && behind ? local.revisionProperties(revision + 1) : undefined;
+    const time = Date.parse(oldest?.get(RevisionProperty.date) ?? "") || missedAt;
+    return { ...status, behind, since: time === undefined ? undefined : new Date(time) };
+  });
+}
+
+function warnIfLongBehind({ warnings }: Context, { mirror, since }: MirrorStatus): void {
+  if (!since || Date.now() - since.getTime() <= WEEK_MILLISECONDS) return;
+  warnings.warn(
+    "mirror-behind",
+    `the mirror ${mirror} is over a week behind: it lacks what was saved since ` +
+      `${since.toISOString().slice(0, 10)}; "fsvs mirror" says why`,
+  );
+}
+
+function update(context: Context, mirror: Mirror, patience: Patience, always: boolean): MirrorStatus {
+  const { areas } = context;
+  const failure = failureOf(() =>
+    withMirrorLock(areas, mirror, patience.silence, () => {
+      if (always || !isCurrent(context, mirror))
+        copyTo(context, mirror, "update", patience, readState(areas, mirror));
+    }),
+  );
+  return statusOf(context, mirror, failure);
+}
+
+/** Looks at every mirror, also one that should be up to date. */
+export function updateAll(context: Context, show: (status: MirrorStatus) => void): number {
+  const { areas, report } = context;
+  const mirrors = readMirrors(areas, ({ message }) => report({ type: "skipped", message }));
+  if (mirrors.length > 0) requireSource(context, mirrors[0]);
+  const statuses = mirrors.map((mirror) => {
+    const status = update(context, mirror, usualPatience(context), true);
+    show(status);
+    return status;
+  });
+  for (const status of statuses) warnIfLongBehind(context, status);
+  return mirrors.length;
+}
+
+/**
+ * Updates the mirrors that lack something, after a command that may have changed the local
+ * repository. No failure here is that command's, so at most a notice or a warning comes of it.
+ */
+export function updateAfterChange(context: Context, patience?: Patience): void {
+  const { areas, options, report } = context;
+  if (!options.flag("update_mirrors")) return;
+  const notice = (text: Bytes, { message, hint }: FsvsError): void =>
+    report({ type: "notice", message: `${text}: ${message}${hint ? `\nhint: ${hint}` : ""}` });
+  const statuses: MirrorStatus[] = [];
+  for (const mirror of readMirrors(areas, (bad) => notice("a mirror is passed over", bad))) {
+    const failure = failureOf(() => {
+      if (!isRepository(mirroredRepository(context)) || isCurrent(context, mirror)) return;
+      const status = update(context, mirror, patience ?? usualPatience(context), false);
+      statuses.push(status);
+      if (status.failure && !(status.failure instanceof MirrorAway)) throw status.failure;
+    });
+    if (failure) notice(`the mirror ${mirror} is not updated`, failure);
+  }
+  for (const status of statuses) warnIfLongBehind(context, status);
+}
