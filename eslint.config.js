@@ -21,7 +21,7 @@ const MAY_IMPORT = {
   history: SYNC,
   export: ["history", ...SYNC],
   upkeep: ["export", "history", ...SYNC],
-  automatic: SYNC,
+  automatic: ["upkeep", ...SYNC],
   cli: ["automatic", "upkeep", "export", "history", ...SYNC],
 };
 

@@ -23,6 +23,7 @@ import { defineUrls, localUrl } from "../sync/setup/create.ts";
 import { reportLostRepository } from "../sync/setup/local-repository.ts";
 import { addPreset } from "../sync/setup/patterns.ts";
 import { ScanOption } from "../sys/filesystem/scanner.ts";
+import { updateAfterChange } from "../upkeep/mirror/update.ts";
 import { Boundary, ownFiles } from "../working-copy/boundary/boundary.ts";
 import { excludeInnerCopies } from "../working-copy/boundary/inner.ts";
 import { isSuddenlyEmpty } from "../working-copy/boundary/mounts.ts";
@@ -163,4 +164,5 @@ export function save(context: Context, place: SavePlace, request: SaveRequest): 
     dryRun,
   };
   commitWithHooks(context, location, commitRequest, request.onOpened);
+  if (!dryRun) updateAfterChange(context);
 }

@@ -198,7 +198,7 @@ export const OPTIONS = {
   stop_change: flag("no", "Let status print nothing, and exit with 1 at the first change."),
   timeout: number(
     60,
-    "Seconds that a server may stay silent; 0 waits for ever. Ten times as long is allowed " +
+    "Seconds that a server or a mirror may stay silent; 0 waits for ever. Ten times as long is allowed " +
       "while the server finishes a commit.",
   ),
   trash_days: number(14, "Days for which the trash keeps what was overwritten or removed."),
@@ -218,6 +218,10 @@ export const OPTIONS = {
   trust_pipes: flag(
     "no",
     "Approve, without asking, the commands that properties from the repository name.",
+  ),
+  update_mirrors: flag(
+    "yes",
+    "Update the mirrors after each save, commit and tag. With no, only fsvs mirror does.",
   ),
   verbose: {
     type: "adds",

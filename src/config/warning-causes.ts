@@ -27,9 +27,10 @@ export const WARNING_CAUSES: Readonly<Record<WarningName, string>> = {
   "restore-content": "The repository has only the checksum or the metadata of a file.",
   "command-timeout": "A registered command takes too long; its last output stays.",
   "secret-in-clear":
-    "A file that not everybody may read is about to go unencrypted to a server. With once, it is said one time for each URL.",
+    "A file that not everybody may read is about to go unencrypted to a server, or to a mirror on another machine. With once, it is said one time for each URL.",
   "absent-mount":
     "A filesystem that was mounted in the tree is not there now, so that part is left as it was.",
   "trash-full": "A file that is about to be overwritten or removed does not fit into the trash.",
+  "mirror-behind": "A mirror lacks a revision that is more than a week old.",
   "other-url": "A change is left out of a commit because it belongs to another URL.",
 };

@@ -32,6 +32,7 @@ export const WARNINGS = {
   "other-url": "always",
   "absent-mount": "always",
   "trash-full": "always",
+  "mirror-behind": "always",
 } as const satisfies Record<string, WarningAction>;
 
 export type WarningName = keyof typeof WARNINGS;

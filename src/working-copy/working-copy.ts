@@ -24,6 +24,7 @@ import { type LoadedState, loadState } from "../waa/store.ts";
 import { revisionOf, type UrlState, urlStateAt } from "../waa/url-state.ts";
 import { Boundary, causeOf, type Exclusion, ownFiles } from "./boundary/boundary.ts";
 import { innerExclusions } from "./boundary/inner.ts";
+import { isMirror } from "./boundary/mirrors.ts";
 import { absentMounts } from "./boundary/mounts.ts";
 import {
   checkIdentity,
@@ -83,6 +84,7 @@ export class WorkingCopy implements VersionedTree {
       ],
       (directory) => {
         const folder = absolute(location.root, directory);
+        if (isMirror(context, folder)) return true;
         const [uuid] = isRepository(folder)
           ? (unless(["EACCES"], () => textOf(`${folder}/db/uuid`)) ?? "").split("\n")
           : [];

@@ -2,6 +2,7 @@ import { changeFilter } from "../../config/filter.ts";
 import type { CommitRequest } from "../../sync/commit/commit.ts";
 import { revisionProperties } from "../../sync/commit/revision-properties.ts";
 import { commitWithHooks } from "../../sync/commit/with-hooks.ts";
+import { updateAfterChange } from "../../upkeep/mirror/update.ts";
 import type { Command } from "../command.ts";
 import { delayAfter } from "../delay.ts";
 import { DRY_RUN_FLAG, JSON_FLAG } from "../arguments/flags.ts";
@@ -42,6 +43,7 @@ export const commitCommand: Command = {
     };
     terminal.outliveReader();
     commitWithHooks(context, location, request, (wc) => (terminal.details = detailsOf(wc)));
+    if (!dryRun) updateAfterChange(context);
     delayAfter(invocation, "commit");
   },
 };

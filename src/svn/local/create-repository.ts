@@ -11,7 +11,7 @@ const create = checkedCall<[Out, Pointer, null, null, null, Pointer, Pool]>(
  * With logical addressing, FSFS searches a transaction's whole index for each node whose text or
  * properties equal an earlier one's, so the time of a commit grows with the square of its entries.
  */
-const SETTINGS = new Map([["fsfs-log-addressing", "false"]]);
+export const SETTINGS = new Map([["fsfs-log-addressing", "false"]]);
 
 /** `location` must be a canonical absolute path. If it exists, it must be an empty folder. */
 export function createRepository(location: Bytes): void {

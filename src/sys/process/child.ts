@@ -5,6 +5,7 @@ import { Directory, O_CLOEXEC } from "../filesystem/directory.ts";
 import { checked, EINTR, systemError } from "../errno.ts";
 import { bind, koffi, libc, native } from "../ffi.ts";
 import type { Sink } from "../filesystem/file.ts";
+import { Activity } from "./activity.ts";
 import { READABLE, waitFor, WRITABLE } from "./poll.ts";
 import { environment } from "./process.ts";
 import { sleep, throwIfInterrupted } from "./signals.ts";
@@ -24,6 +25,7 @@ const F_SETFL = 4;
 const WNOHANG = 1;
 const SIGKILL = 9;
 const INHERIT = -1;
+const DYING_MILLISECONDS = 1000;
 
 export interface Program {
   /** The program, looked up in PATH, and its arguments. No shell sees them. */
@@ -34,7 +36,11 @@ export interface Program {
   readonly directory?: Directory | Bytes;
   /** After this many seconds, the program and everything it started are killed. */
   readonly seconds?: number;
+  /** They are also killed after this many seconds in which they neither read nor wrote. */
+  readonly silence?: number;
 }
+
+const hasOwnGroup = ({ seconds, silence }: Program): boolean => (seconds ?? silence) !== undefined;
 
 /** The arguments that make a shell run `command`, with `words` as "$@". */
 export const shell = (command: Bytes, ...words: Bytes[]): Bytes[] => [
@@ -60,15 +66,17 @@ class Child {
   private readonly id: number;
   private readonly program: Program;
   private readonly deadline: number;
+  private readonly activity: Activity;
 
   private constructor(program: Program, id: number) {
     this.program = program;
     this.id = id;
     this.deadline = Date.now() + (program.seconds ?? Infinity) * 1000;
+    this.activity = new Activity(id);
   }
 
   static start(program: Program, input: number, output: number): Child {
-    const { argv, directory, seconds } = program;
+    const { argv, directory } = program;
     if (argv.some((word) => word.includes("\0"))) throw new FsvsError("a command holds a NUL byte");
     const merged = new Map([...environment(), ...Object.entries(program.variables ?? {})]);
     const pairs = Array.from(merged, ([name, value]) => `${name}=${value}`);
@@ -81,7 +89,7 @@ class Child {
         fd,
         input,
         output,
-        seconds !== undefined,
+        hasOwnGroup(program),
       );
     const id =
       typeof directory === "string"
@@ -92,6 +100,9 @@ class Child {
   }
 
   checkDeadline(): void {
+    const { silence } = this.program;
+    if (silence !== undefined && this.activity.silence() >= silence)
+      throw new TimedOut(`did not answer for ${silence} seconds`);
     if (Date.now() < this.deadline) return;
     throw new TimedOut(`did not finish within ${this.program.seconds} seconds`);
   }
@@ -100,7 +111,7 @@ class Child {
   wait(): number {
     const status = new Int32Array(1);
     for (;;) {
-      const result = waitpid(this.id, status, this.deadline === Infinity ? 0 : WNOHANG);
+      const result = waitpid(this.id, status, hasOwnGroup(this.program) ? WNOHANG : 0);
       if (result > 0) break;
       if (result < 0 && koffi().errno() !== EINTR) throw systemError("wait for a child process");
       throwIfInterrupted();
@@ -113,8 +124,13 @@ class Child {
   }
 
   kill(): void {
-    kill(this.program.seconds === undefined ? this.id : -this.id, SIGKILL);
-    waitpid(this.id, new Int32Array(1), 0);
+    kill(hasOwnGroup(this.program) ? -this.id : this.id, SIGKILL);
+    // A process that waits for a dead disk may never end.
+    const never = new Int32Array(new SharedArrayBuffer(4));
+    for (let waited = 0; waited < DYING_MILLISECONDS; waited++) {
+      if (waitpid(this.id, new Int32Array(1), WNOHANG) !== 0) return;
+      Atomics.wait(never, 0, 0, 1);
+    }
   }
 }
 

@@ -7,7 +7,9 @@ import { exists, openFile } from "../filesystem/files.ts";
 const fcntl = bind<[number, number, Int16Array], number>(libc, "int fcntl(int, int, void*)");
 
 const F_GETLK = 5;
+const F_SETLKW = 7;
 const F_RDLCK = 0;
+const F_WRLCK = 1;
 const F_UNLCK = 2;
 
 /**
@@ -23,4 +25,12 @@ export function isWriteLocked(location: Bytes): boolean {
   if (!file) return false;
   file.use(({ fd }) => checked(fcntl(fd, F_GETLK, lock), "examine", location));
   return lock[0] !== F_UNLCK;
+}
+
+/** Runs `work` with an fcntl write lock on the file, as Subversion takes one. It waits for ever. */
+export function withWriteLock<T>(location: Bytes, work: () => T): T {
+  return openFile(location, "a", 0o644).use(({ fd }) => {
+    checked(fcntl(fd, F_SETLKW, new Int16Array(32).fill(F_WRLCK, 0, 1)), "lock", location);
+    return work();
+  });
 }

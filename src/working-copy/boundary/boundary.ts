@@ -29,6 +29,7 @@ import { encodeUrlPath, isLocalUrl } from "../../svn/url.ts";
 import { folderOf, listFolder, realPath } from "../../sys/filesystem/files.ts";
 import { variable } from "../../sys/process/process.ts";
 import { knownLocations, readableUrls } from "../known.ts";
+import { mirrorsBelow } from "./mirrors.ts";
 
 const CAUSES = {
   state: "fsvs keeps its own state there",
@@ -144,14 +145,11 @@ function repositoriesOf({ softroot }: Areas, urls: readonly Url[]): Bytes[] {
 }
 
 /**
- * Returns exclusions for the WAA, the key, and the repositories of `urls` and of every working
+ * Returns exclusions for the WAA, the key, the mirrors, and the repositories of `urls` and of every working
  * copy on this machine.
  */
-export function ownFiles(
-  { areas, options }: Context,
-  root: Bytes,
-  urls: readonly Url[] = [],
-): Exclusion[] {
+export function ownFiles(context: Context, root: Bytes, urls: readonly Url[] = []): Exclusion[] {
+  const { areas, options } = context;
   const otherKey = variable("FSVS_AGE_IDENTITY");
   return [
     ...exclusionsBelow(root, "state", [areas.waa]),
@@ -163,6 +161,7 @@ export function ownFiles(
       ...(hasLocalRepository(options) ? [localRepository(options, areas)] : []),
       ...repositoriesOf(areas, [...urls, ...knownLocations(areas).flatMap(readableUrls)]),
     ]),
+    ...mirrorsBelow(context, root).map((top) => ({ top, reason: "repository" as const })),
   ];
 }
 

@@ -5,6 +5,7 @@
  */
 import { hasLocalRepository, localRepository } from "../../config/areas.ts";
 import type { Context } from "../../config/context.ts";
+import { readMirrors } from "../../config/mirrors.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
 import { FsvsError, succeeds, unless } from "../../model/errors.ts";
 import { absolute, isWithin, ROOT } from "../../model/path.ts";
@@ -151,8 +152,10 @@ export function requireLocalRepository(
 }
 
 function missingHint(context: Context, url: Bytes): Bytes {
+  const [mirror] = readMirrors(context.areas);
+  const restore = mirror && `run "fsvs mirror restore ${shellWord(mirror)}"`;
   const ifLost = isInLocalRepository(context, url)
-    ? 'run "fsvs sync-repos" to start a new history'
+    ? (restore ?? 'run "fsvs sync-repos" to start a new history')
     : 'create it anew and run "fsvs sync-repos"';
   return `if it was moved, run "fsvs relocate URL"; if it is lost, ${ifLost}`;
 }
