@@ -4,7 +4,7 @@ import { FsvsError, unless } from "../model/errors.ts";
 import { absolute, nameOf, relativeTo } from "../model/path.ts";
 import { exists, folderOf, isFolder, realPath } from "../sys/filesystem/files.ts";
 import { md5Of } from "../sys/libraries/hash.ts";
-import { userConfigFolder, type Areas } from "./areas.ts";
+import { refuseClosedFolder, userConfigFolder, type Areas } from "./areas.ts";
 import type { Context } from "./context.ts";
 import { Rank, type Setting } from "./options.ts";
 
@@ -39,6 +39,15 @@ export const locationOf = (areas: Areas, root: Bytes): Location => ({
 
 export const isWorkingCopy = (areas: Areas, root: Bytes): boolean =>
   exists(`${areas.conf}/${idOf(areas, root)}/Urls`);
+
+/** `forget` gives a working copy's list of URLs this name, and leaves its other settings. */
+export const forgottenUrlsFile = ({ conf }: Location): Bytes => `${conf}/Urls.forgotten`;
+
+/** Its entry list is set aside too, so that a checkout in the same place starts afresh. */
+export const forgottenListFile = ({ waa }: Location): Bytes => `${waa}/dir.forgotten`;
+
+export const isForgotten = (areas: Areas, root: Bytes): boolean =>
+  exists(forgottenUrlsFile(locationOf(areas, root))) && !isWorkingCopy(areas, root);
 
 /** Finds the innermost working copy that contains an absolute path. */
 export function enclosingWorkingCopy(areas: Areas, location: Bytes): Location | undefined {
@@ -77,14 +86,8 @@ export function resolveArgument(areas: Areas, given: Bytes): Bytes {
 
 export function existingFolder(given: Bytes): Bytes {
   if (isFolder(given)) return realPath(given);
+  refuseClosedFolder(given);
   throw new FsvsError(`${given} ${exists(given) ? "is not a directory" : "does not exist"}`);
-}
-
-export function notInWorkingCopy(location: Bytes): FsvsError {
-  return new FsvsError(
-    `${location} is not in a working copy`,
-    'start one with "fsvs save", "fsvs urls URL" or "fsvs checkout URL"',
-  );
 }
 
 export const misplacedNotice = ({ name, source }: Setting): Bytes =>

@@ -3,8 +3,8 @@
  * its root, so that the list survives the loss of the WAA and a restore can name them.
  */
 import type { Context } from "../../config/context.ts";
-import { isWorkingCopy } from "../../config/location.ts";
-import { currentProperties, type Entry, withPending } from "../../model/entry.ts";
+import { isForgotten, isWorkingCopy } from "../../config/location.ts";
+import { currentProperties, type Entry, NO_URL, withPending } from "../../model/entry.ts";
 import { EntryError, unless } from "../../model/errors.ts";
 import {
   absolute,
@@ -12,6 +12,9 @@ import {
   inScopes,
   inTreeOrder,
   isLegalName,
+  isWithin,
+  namesOf,
+  parentOf,
   type Path,
   relativeTo,
   ROOT,
@@ -91,15 +94,26 @@ export function excludeInnerCopies(wc: VersionedTree, scopes: readonly Scope[]):
   return hasChanged ? withInnerCopies(root, new Map([...listed, ...found])) : undefined;
 }
 
+/** Whether a versioned directory has got a URL in the same repository, as a split gives it. */
+function seemsSplitOff({ entries, state }: VersionedTree, path: Path): boolean {
+  const [inner] = innerCopiesOf(entries.root).get(path) ?? [];
+  const own = state.urls.get(entries.get(path)?.url ?? NO_URL);
+  if (inner === undefined || !own?.identity) return false;
+  const top = namesOf(own.identity.path).reduce(parentOf, own.url);
+  return isWithin(inner, top);
+}
+
 /**
  * Returns an error for each excluded directory that is no working copy on this machine,
- * since nothing stores its files. We don't include it unasked, because the pipes for
- * its secrets are unknown.
+ * since nothing stores its files, unless `forget` has asked for that. We don't include it
+ * unasked, because the pipes for its secrets are unknown.
  */
 export function abandonedInnerCopies(wc: VersionedTree, scopes: readonly Scope[]): EntryError[] {
+  const { areas } = wc.context;
   return topmost(innerCopiesOf(wc.entries.root).keys()).flatMap((path) => {
     const folder = absolute(wc.location.root, path);
-    if (!inScopes(path, scopes) || isWorkingCopy(wc.context.areas, folder)) return [];
+    if (!inScopes(path, scopes) || isWorkingCopy(areas, folder) || isForgotten(areas, folder))
+      return [];
     const stat = unless(["EACCES"], () => wc.tree.stat(path));
     if (
       !stat ||
@@ -108,11 +122,10 @@ export function abandonedInnerCopies(wc: VersionedTree, scopes: readonly Scope[]
       return [];
     const message = `${dotted(path)} is left out as a working copy of its own, but is none on this machine`;
     const word = shellWord(folder);
-    return new EntryError(
-      path,
-      message,
-      `to store it here, run "fsvs add ${word}"; to store it by itself, "fsvs save ${word}"`,
-    );
+    const alone = seemsSplitOff(wc, path)
+      ? `if it was split off on another machine, "fsvs split ${word}" does the same here`
+      : `to store it by itself, "fsvs save ${word}"`;
+    return new EntryError(path, message, `to store it here, run "fsvs add ${word}"; ${alone}`);
   });
 }
 
