@@ -1,8 +1,15 @@
 /** Finds the configuration folder, the WAA and the local repository. */
 import type { Bytes } from "../model/text/bytes.ts";
-import { FsvsError } from "../model/errors.ts";
+import { FsvsError, unless } from "../model/errors.ts";
 import { isWithin } from "../model/path.ts";
-import { folderOf, isFolder, isWritable, makeFolders, realPath } from "../sys/filesystem/files.ts";
+import {
+  folderOf,
+  isFolder,
+  isWritable,
+  makeFolders,
+  modifiedAt,
+  realPath,
+} from "../sys/filesystem/files.ts";
 import { homeFolder } from "../sys/process/home.ts";
 import { userId, variable } from "../sys/process/process.ts";
 import { Rank, type Options, type Setting } from "./options.ts";
@@ -62,12 +69,24 @@ export function loadAreas(options: Options, onMisplaced: (setting: Setting) => v
   return locate(options);
 }
 
+/** Root's areas, if an ordinary user is running with others. */
+export const areasOfRoot = ({ conf, softroot }: Areas): Areas | undefined =>
+  userId() === 0 || softroot !== "" || conf === SYSTEM_CONF
+    ? undefined
+    : { conf: SYSTEM_CONF, waa: SYSTEM_WAA, softroot };
+
+/** Throws if we may not enter a folder, which would otherwise look as if it did not exist. */
+export function refuseClosedFolder(folder: Bytes): void {
+  unless(["ELOOP", "ENAMETOOLONG"], () => modifiedAt(`${folder}/.`));
+}
+
 /** Requires folders that the user named to exist, so that a typo does not start a second state. */
 export function checkNamedAreas(areas: Areas, options: Options): void {
   // Below a softroot, the folders don't exist until the system has been restored.
   if (areas.softroot !== "") return;
   for (const name of ["conf", "waa"] as const) {
     if (options.text(name) === "" || isFolder(areas[name])) continue;
+    refuseClosedFolder(areas[name]);
     const { source } = options.strongest(name);
     throw new FsvsError(`the folder ${areas[name]} (${name}, from ${source}) does not exist`);
   }

@@ -2,6 +2,7 @@ import type { Bytes } from "../../model/text/bytes.ts";
 import { FsvsError, present } from "../../model/errors.ts";
 import { didYouMean } from "../../sys/libraries/yargs.ts";
 import type { Command, CommandList } from "../command.ts";
+import { hintForForeignWord } from "./foreign-words.ts";
 import { COMMON_FLAGS, type Flags, type FlagSpec, NARROWING_FLAGS } from "./flags.ts";
 
 const namesOfCommand = ({ name, aliases = [] }: Command): string[] => [name, ...aliases];
@@ -42,7 +43,7 @@ export class CommandTable implements CommandList {
     if (matches[0] !== undefined) return matches[0];
     throw new FsvsError(
       `Action "${word}" not found. Try "help".`,
-      didYouMean(word, this.all.flatMap(namesOfCommand)),
+      hintForForeignWord(word) ?? didYouMean(word, this.all.flatMap(namesOfCommand)),
     );
   }
 

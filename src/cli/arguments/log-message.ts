@@ -1,5 +1,6 @@
 /** The log message of a commit, from -m, -F or an editor. */
-import { type Bytes, isUtf8 } from "../../model/text/bytes.ts";
+import type { LocalChange } from "../../model/change.ts";
+import { type Bytes, isUtf8, toBuffer } from "../../model/text/bytes.ts";
 import { FsvsError } from "../../model/errors.ts";
 import { decodeText, withUnixNewlines } from "../../model/text/text-file.ts";
 import { converter, localeEncoding, UTF8 } from "../../sys/libraries/charset.ts";
@@ -8,6 +9,7 @@ import { openFile, withPrivateFolder } from "../../sys/filesystem/files.ts";
 import { variable } from "../../sys/process/process.ts";
 import { readLimited, STDIN } from "../../sys/process/streams.ts";
 import type { Invocation } from "../command.ts";
+import { messageTemplate, withoutTemplate } from "../output/message-template.ts";
 
 const readMessage = (file: Bytes): Buffer =>
   openFile(file, "r").use(({ fd }) => readLimited(fd, file));
@@ -46,29 +48,32 @@ export function givenMessage(invocation: Invocation): Bytes | undefined {
   );
 }
 
-export function editedMessage(invocation: Invocation): Bytes {
+/**
+ * Asks for a message in an editor. On a terminal the file lists the `changes`, and leaving it
+ * without a message is an error. A script's editor gets an empty file, and may leave it so.
+ */
+export function editedMessage(invocation: Invocation, changes?: readonly LocalChange[]): Bytes {
+  const { terminal } = invocation;
+  const outcome = `nothing was ${invocation.command.name === "commit" ? "committed" : "changed"}`;
   const editor =
-    variable("EDITOR") ??
-    variable("VISUAL") ??
-    (invocation.terminal.isInteractive ? "vi" : undefined);
+    variable("EDITOR") ?? variable("VISUAL") ?? (terminal.isInteractive ? "vi" : undefined);
   if (editor === undefined)
     throw new FsvsError(
       "a log message is needed, and there is no terminal for an editor",
       "give one with -m or -F",
     );
-  return withPrivateFolder((folder) => {
+  const template = terminal.isInteractive ? messageTemplate(terminal, changes) : "";
+  const edited = withPrivateFolder((folder) => {
     const file = `${folder}/message`;
-    openFile(file, "wx").close();
-    invocation.terminal.flush();
+    openFile(file, "wx").use((opened) => opened.write(toBuffer(template)));
+    terminal.flush();
     const code = run({ argv: shell(`${editor} "$1"`, file) });
     if (code !== 0)
-      throw new FsvsError(
-        `nothing was committed: the editor (${editor}) failed with exit code ${code}`,
-      );
-    return storable(
-      invocation,
-      decodeText(readMessage(file), "the log message"),
-      "the log message",
-    );
+      throw new FsvsError(`${outcome}: the editor (${editor}) failed with exit code ${code}`);
+    return decodeText(readMessage(file), "the log message");
   });
+  const message = template === "" ? edited : withoutTemplate(edited, template);
+  if (template !== "" && message === "")
+    throw new FsvsError(`${outcome}: the log message is empty`, "to go without one, use -m ''");
+  return storable(invocation, message, "the log message");
 }

@@ -4,7 +4,6 @@ import {
   enclosingWorkingCopy,
   loadWorkingCopyOptions,
   type Location,
-  notInWorkingCopy,
   resolveArgument,
 } from "../../config/location.ts";
 import { FsvsError, present } from "../../model/errors.ts";
@@ -15,6 +14,8 @@ import { ScanOption, type ScanOptions } from "../../sys/filesystem/scanner.ts";
 import { refuseMovedTree } from "../../working-copy/identity/moved-trees.ts";
 import type { Invocation } from "../command.ts";
 import type { GivenPaths } from "../output/paths.ts";
+import { notInWorkingCopy } from "./outside.ts";
+import { refuseTreeOfOthers } from "./sudo.ts";
 
 export interface Targets {
   readonly location: Location;
@@ -22,12 +23,16 @@ export interface Targets {
   readonly paths: readonly [Path, ...Path[]];
 }
 
-/** Reads the working copy's own options, and tells the terminal how the user spelled the paths. */
+/**
+ * Reads the working copy's own options, and tells the terminal how the user spelled the paths. A
+ * command that makes a working copy must call this before it creates anything.
+ */
 export function enter(
-  { context, terminal }: Invocation,
+  { context, terminal, flags }: Invocation,
   location: Location,
   given: GivenPaths,
 ): void {
+  if (!flags.has("new")) refuseTreeOfOthers(context, location.root);
   loadWorkingCopyOptions(context, location);
   terminal.showPathsOf(location.root, given);
 }
@@ -50,7 +55,7 @@ export function findTargets(
     if (outside !== undefined) refuseMovedTree(areas, outside);
     throw outside === undefined
       ? new FsvsError("the paths lie in different working copies")
-      : notInWorkingCopy(outside);
+      : notInWorkingCopy(areas, outside);
   }
   const paths = places.map((place) => present(relativeTo(place, location.root), "path")) as [
     Path,

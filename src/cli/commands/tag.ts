@@ -5,6 +5,7 @@ import { ROOT } from "../../model/path.ts";
 import { revisionProperties } from "../../sync/commit/revision-properties.ts";
 import { latestChange } from "../../sync/latest-change.ts";
 import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
+import { exists } from "../../sys/filesystem/files.ts";
 import { changeTag, checkTagName } from "../../sync/tags.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { chosenUrl, writableUrl } from "../arguments/chosen-urls.ts";
@@ -13,7 +14,7 @@ import { JSON_FLAG } from "../arguments/flags.ts";
 import { givenMessage } from "../arguments/log-message.ts";
 import { changing, reading } from "../open.ts";
 import { findTargets } from "../arguments/targets.ts";
-import { expectArguments } from "../arguments/usage.ts";
+import { expectArguments, usageError } from "../arguments/usage.ts";
 
 function listTags(invocation: Invocation, wc: WorkingCopy): void {
   const { terminal } = invocation;
@@ -54,15 +55,22 @@ function setTag(invocation: Invocation, wc: LockedWorkingCopy, name: Bytes): voi
     context.report({ type: "notice", message: `the tag is stored, but: ${result.hookFailure}` });
 }
 
+const isPath = (argument: Bytes): boolean => /\/|^\.\.?$/.test(argument) && exists(argument);
+
 export const tagCommand: Command = {
   name: "tag",
   summary: "Name a revision, or list the names",
-  usage: ["[-u NAME]", "[-r REV] [--force] [-m TEXT] [-u NAME] TAG", "--delete [-u NAME] TAG"],
+  usage: [
+    "[-u NAME] [PATH]",
+    "[-r REV] [--force] [-m TEXT] [-u NAME] TAG [PATH]",
+    "--delete [-u NAME] TAG [PATH]",
+  ],
   description: [
     "Gives a revision a name that every -r accepts, on every machine that uses the URL. Without -r it is the latest revision that the working copy has, not counting tags and empty commits. Without a name, it lists the tags and their revisions.",
+    "A path chooses the working copy; the tag is for all of it. A path that stands alone needs a slash, as in ./etc, to tell it from a name.",
     "A tag is a property of the URL's directory. Setting or deleting one makes a revision, needs only commit access, and neither commits local changes nor puts a file in the tree.",
   ],
-  examples: ["fsvs tag before-upgrade", "fsvs diff -r before-upgrade /etc"],
+  examples: ["fsvs tag before-upgrade /etc", "fsvs diff -r before-upgrade /etc"],
   flags: [
     { name: "force", summary: "Move a tag that names another revision." },
     { name: "delete", summary: "Delete the tag." },
@@ -71,12 +79,18 @@ export const tagCommand: Command = {
   run(invocation) {
     const { args, flags } = invocation;
     const setsTag = ["revision", "force", "delete", "message"].some((name) => flags.has(name));
-    expectArguments(invocation, Number(setsTag), 1);
+    expectArguments(invocation, Number(setsTag), 2);
     if (flags.has("delete") && flags.has("revision"))
       throw new FsvsError("give -r or --delete, not both");
-    const [name] = args;
+    const startsWithPath = args[0] !== undefined && isPath(args[0]);
+    if (startsWithPath && (setsTag || args.length > 1))
+      throw usageError(invocation, `"${args[0]}" cannot name a tag; the path comes after the name`);
+    const name = startsWithPath ? undefined : args[0];
     if (name !== undefined) checkTagName(name);
-    const { location } = findTargets(invocation, []);
+    const [path] = args.slice(startsWithPath ? 0 : 1);
+    // A word that is no path may be the second half of a name, or a revision as git takes it.
+    if (path !== undefined && !exists(path)) throw usageError(invocation, `${path} does not exist`);
+    const { location } = findTargets(invocation, path === undefined ? [] : [path]);
     if (name === undefined) reading(invocation, location, (wc) => listTags(invocation, wc));
     else changing(invocation, location, (wc) => setTag(invocation, wc, name));
   },

@@ -1,17 +1,21 @@
 import { checkNamedAreas } from "../../config/areas.ts";
 import { existingFolder, locationOf } from "../../config/location.ts";
-import { parseUrlSpec, salvageUrls, type Url } from "../../config/urls.ts";
+import { looksLikeUrl, parseUrlSpec, salvageUrls, type Url, type UrlSpec } from "../../config/urls.ts";
 import { byteFromHex, type Bytes } from "../../model/text/bytes.ts";
 import { counted } from "../../model/text/counted.ts";
+import { shellWord } from "../../model/text/shell-word.ts";
 import { FsvsError } from "../../model/errors.ts";
 import { parseLines } from "../../model/text/text-file.ts";
 import { addUrls } from "../../sync/setup/create.ts";
 import { withLock } from "../../sync/recovery.ts";
 import { loadUrls } from "../../sync/setup/relocate.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
+import { isRepository } from "../../repo/local/local-folder.ts";
+import { isFolder, realPath } from "../../sys/filesystem/files.ts";
 import { readStandardInput } from "../../sys/process/streams.ts";
 import type { Command, Invocation } from "../command.ts";
 import { reading } from "../open.ts";
+import { urlOfFolder } from "../arguments/repository-target.ts";
 import { enter, findTargets } from "../arguments/targets.ts";
 import { expectArguments } from "../arguments/usage.ts";
 
@@ -56,6 +60,19 @@ function dump(invocation: Invocation, format: Bytes | undefined): void {
   });
 }
 
+/** "init" is short for this command, so people give it a directory, as they do with git. */
+function parseArgument(argument: Bytes): UrlSpec {
+  if (looksLikeUrl(argument) || argument.includes(":") || argument === "")
+    return parseUrlSpec(argument);
+  throw new FsvsError(
+    `"${argument}" is not a usable URL: ${isFolder(argument) ? "it is a directory" : "it has no scheme"}`,
+    isRepository(argument)
+      ? `for the repository there, write ${urlOfFolder(realPath(argument))}`
+      : `to start keeping the history of a directory, run "fsvs save ${shellWord(argument)}"; ` +
+          "a URL starts with file://, svn://, svn+ssh://, http:// or https://",
+  );
+}
+
 export const urlsCommand: Command = {
   name: "urls",
   aliases: ["initialize"],
@@ -77,7 +94,7 @@ export const urlsCommand: Command = {
     const specs =
       first === "load"
         ? parseLines(readStandardInput(), "standard input", parseUrlSpec)
-        : args.map(parseUrlSpec);
+        : args.map(parseArgument);
     const location = locationOf(context.areas, existingFolder("."));
     enter(invocation, location, []);
     if (first === "load") withLock(context, location, (wc) => loadUrls(wc, specs), salvageUrls);

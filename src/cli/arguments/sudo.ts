@@ -1,0 +1,83 @@
+/**
+ * Notices that sudo was forgotten. An ordinary user has working copies and a repository of their
+ * own, so without this /etc would seem never saved, and a save would start a second history.
+ */
+import { type Areas, areasOfRoot } from "../../config/areas.ts";
+import type { Context } from "../../config/context.ts";
+import { enclosingWorkingCopy, isWorkingCopy } from "../../config/location.ts";
+import { FsvsError, hasCode, unless } from "../../model/errors.ts";
+import { nameOf } from "../../model/path.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
+import { shellWord } from "../../model/text/shell-word.ts";
+import { Directory } from "../../sys/filesystem/directory.ts";
+import { exists, folderOf, isFolder, isWritable } from "../../sys/filesystem/files.ts";
+import { systemAccounts } from "../../sys/process/accounts.ts";
+import { userId } from "../../sys/process/process.ts";
+import { knownLocations } from "../../working-copy/known.ts";
+
+const AGAIN = "run the command again with sudo";
+
+/** The name of the owner of the folder at or above a place, unless it is ours or we may write. */
+function otherOwnerOf(place: Bytes): Bytes | undefined {
+  if (!isFolder(place) && place !== "/") return otherOwnerOf(folderOf(place));
+  if (userId() === 0 || isWritable(place)) return undefined;
+  const uid = unless(["EACCES"], () =>
+    Directory.open(folderOf(place)).use((parent) => parent.statOf(nameOf(place) || ".")?.uid),
+  );
+  if (uid === undefined || uid === userId()) return undefined;
+  return systemAccounts.users.nameOf(uid) ?? `the user ${uid}`;
+}
+
+/** The roots of root's working copies, as far as an ordinary user with others can see them. */
+export function workingCopiesOfRoot(areas: Areas): Bytes[] {
+  const system = areasOfRoot(areas);
+  return system ? knownLocations(system).map(({ root }) => root) : [];
+}
+
+/** Explains a place that is in none of the user's working copies, if sudo would change that. */
+export function sudoError(areas: Areas, place: Bytes, alternative = ""): FsvsError | undefined {
+  const system = areasOfRoot(areas);
+  if (!system) return undefined;
+  const kept = enclosingWorkingCopy(system, place)?.root;
+  const owner = otherOwnerOf(place);
+  if (kept !== undefined) {
+    const subject = kept === place ? `${place} is` : `${place} lies in ${kept},`;
+    const own = owner === undefined ? '; to keep a history of your own, use "fsvs save"' : "";
+    return new FsvsError(`${subject} a working copy of root's`, AGAIN + (own || alternative));
+  }
+  if (owner === undefined) return undefined;
+  const isHidden = exists(system.conf) && !isFolder(system.conf);
+  return new FsvsError(
+    `${place} belongs to ${owner}, and ${isHidden ? "only root can see whether it is saved" : "is not saved yet"}`,
+    (isHidden ? AGAIN : `start its history with sudo, as in "sudo fsvs save ${shellWord(place)}"`) +
+      alternative,
+  );
+}
+
+/**
+ * Throws before a user's default folders get a working copy of a tree that is somebody else's.
+ * Naming the folders shows that this is meant.
+ */
+export function refuseTreeOfOthers({ areas, options }: Context, root: Bytes): void {
+  if (userId() === 0 || options.isSet("conf") || options.isSet("waa")) return;
+  if (isWorkingCopy(areas, root) || otherOwnerOf(root) === undefined) return;
+  const alternative = `; for a history of your own, of what you may read, use "fsvs save --new ${shellWord(root)}"`;
+  const error = sudoError(areas, root, alternative);
+  if (error) throw error;
+}
+
+/** For a command that also works outside a working copy, and would do something else there. */
+export function refuseWorkingCopyOfRoot(areas: Areas, place: Bytes): void {
+  const system = areasOfRoot(areas);
+  if (!system || !enclosingWorkingCopy(system, place) || otherOwnerOf(place) === undefined) return;
+  const error = sudoError(areas, place);
+  if (error) throw error;
+}
+
+/** Adds a hint to a failure that root would not have had. */
+export function withSudoHint(error: FsvsError): FsvsError {
+  const isDenied = hasCode(error, "EACCES") || error.message.includes("Permission denied");
+  if (userId() === 0 || error.hint !== undefined || !isDenied) return error;
+  const hinted = new FsvsError(error.message, `if that belongs to root, ${AGAIN}`);
+  return Object.assign(hinted, { stack: error.stack });
+}
