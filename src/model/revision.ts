@@ -6,6 +6,8 @@ export type RevisionSpec =
   | number
   | "HEAD"
   | { readonly date: Date }
+  /** HEAD~N, which counts only the commits of the URL. HEAD~0 is the latest of them. */
+  | { readonly back: number }
   /** A name such as r5 or 2026-01-31 means `otherwise`, unless there is a tag of that name. */
   | { readonly tag: Bytes; readonly otherwise?: RevisionSpec | undefined };
 
@@ -22,7 +24,7 @@ export const isTagName = (name: Bytes): boolean =>
   /^[A-Za-z0-9_][A-Za-z0-9_.-]{0,199}$/.test(name) && !/^(\d+|HEAD)$/i.test(name);
 
 /** Parses local time unless a zone is given. As in svn, a day without a time means its start. */
-function parseDate(text: Bytes): Date | undefined {
+export function parseDate(text: Bytes): Date | undefined {
   if (!DATE.test(text)) return undefined;
   const [, year, month, day, hour = "00", minute = "00", second = "00", fraction = "", zone = ""] =
     DATE.exec(text) ?? [];
@@ -51,10 +53,18 @@ export function parseRevision(text: Bytes): RevisionSpec {
   if (/^HEAD$/i.test(text)) return "HEAD";
   const number = parseNumber(text);
   if (number !== undefined) return number;
+  const [, count, carets] = /^HEAD(?:~(\d{0,8})|(\^+))$/i.exec(text) ?? [];
+  if (count !== undefined) return { back: count === "" ? 1 : Number(count) };
+  if (carets !== undefined) return { back: carets.length };
   if (/^\{.*\}$/.test(text)) return requireDate(text.slice(1, -1), text);
   if (isTagName(text)) return { tag: text, otherwise: meaningWithoutTag(text) };
   if (DATE.test(text)) return requireDate(text, text);
-  throw new FsvsError(`"${text}" is not a revision`, "give a number, HEAD, a tag or a {date}");
+  throw new FsvsError(
+    `"${text}" is not a revision`,
+    text.includes("..")
+      ? "write a range as FROM:TO"
+      : "give a number, HEAD, HEAD~N, a tag or a {date}",
+  );
 }
 
 /** Parses "X" or "X:Y". As in FSVS 1.2, "X:" means "X". A colon inside a date does not split. */

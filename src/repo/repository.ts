@@ -5,6 +5,7 @@ import { dotted, type Path, ROOT } from "../model/path.ts";
 import { type Properties, TAG_PREFIX } from "../model/properties.ts";
 import type { RevisionSpec } from "../model/revision.ts";
 import type { Bytes } from "../model/text/bytes.ts";
+import { counted } from "../model/text/counted.ts";
 import type { Access } from "../svn/access.ts";
 import { hasSvnCode, SvnCode, SvnError } from "../svn/library.ts";
 import { isBookkeeping } from "../svn/receive/incoming-nodes.ts";
@@ -13,6 +14,7 @@ import { canonicalUrl, encodeUrlPath } from "../svn/url.ts";
 import { holdRepository } from "./local/local-lock.ts";
 import { clearUnfinishedRevision } from "./local/unfinished-revision.ts";
 import type { Names } from "./names.ts";
+import { ownCommits } from "./own-commits.ts";
 
 function accessOf({ options, areas, confirm }: Context): Access {
   const configDirectory = absoluteLocation(options.text("config_dir") || `${areas.conf}/svn`);
@@ -64,8 +66,13 @@ export class Repository {
   }
 
   stat(path: Path, revision: number): NodeInfo | undefined {
+    return this.statStored(this.names.storePath(path), revision);
+  }
+
+  /** Like `stat`, for a path that is spelled as the repository stores it. */
+  statStored(stored: Path, revision: number): NodeInfo | undefined {
     try {
-      return this.session.stat(this.names.storePath(path), revision);
+      return this.session.stat(stored, revision);
     } catch (error) {
       if (hasSvnCode(error, SvnCode.notFound, SvnCode.notDirectory)) return undefined;
       throw error;
@@ -133,6 +140,15 @@ export class Repository {
       );
     }
     if ("date" in spec) return this.session.revisionAt(spec.date);
+    if ("back" in spec) {
+      const commits = ownCommits(this.session, head, spec.back + 1);
+      const commit = commits[spec.back];
+      if (commit !== undefined) return commit;
+      throw new UnknownRevision(
+        `there is no HEAD~${spec.back}: ${this.url} has ${counted(commits.length, "commit")}`,
+        '"fsvs log --oneline" lists the revisions',
+      );
+    }
     const tagged = this.tags(head).get(spec.tag);
     if (tagged !== undefined) return tagged;
     if (spec.otherwise !== undefined) return this.resolve(spec.otherwise);
