@@ -1,8 +1,9 @@
 import type { Difference } from "../../history/diff/comparison.ts";
 import { Change } from "../../model/change.ts";
+import { FsvsError } from "../../model/errors.ts";
 import { withPrivateFolder } from "../../sys/filesystem/files.ts";
 import type { Command } from "../command.ts";
-import { type FlagSpec, JSON_FLAG, NULL_FLAG } from "../arguments/flags.ts";
+import { type Flags, type FlagSpec, JSON_FLAG, NULL_FLAG } from "../arguments/flags.ts";
 import { reading } from "../open.ts";
 import type { Terminal } from "../output/terminal.ts";
 import { findTargets } from "../arguments/targets.ts";
@@ -13,6 +14,13 @@ export const NAME_LIST_FLAGS: readonly FlagSpec[] = [
   NULL_FLAG,
   JSON_FLAG,
 ];
+
+/** For the forms of diff in which -l is one choice among others. */
+export function checkListFlags(flags: Flags): void {
+  if (flags.has("null") && !flags.has("list")) throw new FsvsError("-0 needs -l");
+  if (flags.has("list") && (flags.has("patch") || flags.has("stat")))
+    throw new FsvsError("-l prints only names, so it does not go with -p or --stat");
+}
 
 /** Like a full diff, the list leaves out a directory's time and entries that are not added yet. */
 function isListed({ before, after, changes, revisions }: Difference): boolean {

@@ -8,6 +8,9 @@ import { chosenUrl } from "../arguments/chosen-urls.ts";
 import type { Command } from "../command.ts";
 import { JSON_FLAG } from "../arguments/flags.ts";
 import { reading } from "../open.ts";
+import { paintFor } from "../output/diffs/colors.ts";
+import { changersField, changersSuffix, oneLine } from "../output/diffs/revision-text.ts";
+import { paged } from "../output/pager.ts";
 import type { Terminal } from "../output/terminal.ts";
 import { shortTime } from "../output/time-text.ts";
 import { findTargets } from "../arguments/targets.ts";
@@ -30,18 +33,20 @@ function notesOf({ action, from, to, transitions, properties }: HistoryLine): By
 }
 
 function printText(terminal: Terminal, line: HistoryLine): void {
-  const { revision } = line;
+  const { revision, changers = [] } = line;
   const notes = notesOf(line);
+  const number = (revision ? `r${revision.number}` : "*").padEnd(5);
   const cells = [
-    (revision ? `r${revision.number}` : "*").padEnd(5),
     revision ? shortTime(parseTime(revision.date ?? "")) : "unsaved changes".padEnd(19),
     (revision ? (revision.author ?? "(no author)") : "").padEnd(8),
     amountText(line).padEnd(10),
     ...(notes.length > 0 ? [`[${notes.join(", ")}]`] : []),
+    ...(changers.length > 0 ? [trim(changersSuffix(changers))] : []),
     trim(revision?.message ?? "").split("\n")[0],
   ];
-  // Escape line breaks in names, so that each revision takes one line.
-  terminal.line(terminal.safe(trim(cells.join("  "))).replaceAll("\n", "\\x0a"));
+  terminal.line(
+    `${paintFor(terminal)("revision", number)}  ${oneLine(terminal, trim(cells.join("  ")))}`,
+  );
 }
 
 function printJson(terminal: Terminal, line: HistoryLine): void {
@@ -64,6 +69,7 @@ function printJson(terminal: Terminal, line: HistoryLine): void {
       Array.from(transitions, ([label, values]) => [label.replace(" ", "_"), values]),
     ),
     properties,
+    ...changersField(line.changers),
   });
 }
 
@@ -82,7 +88,7 @@ export const historyCommand: Command = {
     expectArguments(invocation, 0, 1);
     const { location, paths } = findTargets(invocation);
     const print = terminal.format === "json" ? printJson : printText;
-    reading(invocation, location, (wc) => {
+    paged(invocation, () => reading(invocation, location, (wc) => {
       const query = {
         path: paths[0],
         url: chosenUrl(invocation, wc),
@@ -92,6 +98,6 @@ export const historyCommand: Command = {
       withPrivateFolder((folder) =>
         readHistory(wc, query, folder, (line) => print(terminal, line)),
       );
-    });
+    }));
   },
 };

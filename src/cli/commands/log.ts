@@ -1,99 +1,161 @@
-import { readRevisions, type Revision } from "../../history/log/log.ts";
+import { RevisionChanges } from "../../history/changes/revision-changes.ts";
+import { placeOfEvent } from "../../history/log/lineage.ts";
+import {
+  type LogQuery,
+  readRevisions,
+  type Revision,
+  selectRevisions,
+} from "../../history/log/log.ts";
+import { isWithin } from "../../model/path.ts";
 import { counted } from "../../model/text/counted.ts";
-import { isWithin, ROOT } from "../../model/path.ts";
+import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { chosenUrl } from "../arguments/chosen-urls.ts";
-import type { Command, Invocation } from "../command.ts";
 import { JSON_FLAG } from "../arguments/flags.ts";
-import { reading } from "../open.ts";
-import { pathFormat, type PathFormat } from "../output/paths.ts";
-import { Color } from "../output/listings/status-line.ts";
-import type { Terminal } from "../output/terminal.ts";
+import { chosenRevisions, LOG_QUERY_FLAGS } from "../arguments/log-query.ts";
 import { findTargetsOrRoot } from "../arguments/targets.ts";
-import { expectArguments } from "../arguments/usage.ts";
+import { expectArguments, usageError } from "../arguments/usage.ts";
+import type { Command, Invocation } from "../command.ts";
+import { reading } from "../open.ts";
+import { NO_PAINT, paintFor } from "../output/diffs/colors.ts";
+import { PATCH_FLAG, PatchPrinter, patchStyle, STAT_FLAG } from "../output/diffs/patch-printer.ts";
+import {
+  changersSuffix,
+  hostLine,
+  localDate,
+  oneLine,
+  personText,
+  printRevisionJson,
+  shownChanges,
+  subjectOf,
+  zonedDate,
+} from "../output/diffs/revision-text.ts";
+import { Color } from "../output/listings/status-line.ts";
+import { paged } from "../output/pager.ts";
+import { pathFormat, type PathFormat } from "../output/paths.ts";
+import type { Terminal } from "../output/terminal.ts";
 
 const RULE = "-".repeat(72);
-const USUAL_LIMIT = 100;
 
-/** Leaves out the root, whose metadata changes with most commits. FSVS 1.2 never shows it. */
-const shownChanges = ({ changes }: Revision): Revision["changes"] =>
-  changes.filter(({ path, action }) => path !== ROOT || action !== "M");
+class LogPrinter {
+  count = 0;
+  private readonly terminal: Terminal;
+  private readonly spell: PathFormat;
+  private readonly isOneLine: boolean;
+  private readonly hasColors: boolean;
+  private readonly indent: string;
 
-function printJson(terminal: Terminal, revision: Revision): void {
-  const { number, author = null, date = null, message, host, sudoUser } = revision;
-  const paths = shownChanges(revision).map(({ path, action, copiedFrom }) => ({
-    path: path || ".",
-    action,
-    from: copiedFrom?.path,
-    from_revision: copiedFrom?.revision,
-  }));
-  terminal.json({
-    type: "revision",
-    revision: number,
-    author,
-    date,
-    message,
-    host,
-    sudo_user: sudoUser,
-    paths: terminal.isVerbose ? paths : undefined,
-  });
-}
-
-function printText(
-  terminal: Terminal,
-  revision: Revision,
-  paint: (color: string) => string,
-  indent: string,
-  spell: PathFormat,
-): void {
-  const { number, author = "(no author)", date = "(no date)", message, host, sudoUser } = revision;
-  const lines = terminal.safe(message, "\n\t").split("\n");
-  const heading = `r${number} | ${author} | ${date} | ${counted(lines.length, "line")}`;
-  terminal.line(paint(Color.blue) + RULE);
-  terminal.line(paint(Color.green) + terminal.safe(heading));
-  terminal.write(paint(Color.reset));
-  if (terminal.isVerbose) {
-    if (host !== undefined)
-      terminal.line(
-        terminal.safe(`Host: ${host}${sudoUser === undefined ? "" : `, sudo by ${sudoUser}`}`),
-      );
-    const changes = shownChanges(revision);
-    if (changes.length > 0) terminal.line("Changed paths:");
-    for (const { path } of changes) terminal.line(`  ${terminal.safe(spell(path))}`);
+  constructor({ context: { options }, terminal, flags }: Invocation, spell: PathFormat) {
+    const style = options.words("log_output");
+    const words = style.slice(style.lastIndexOf("normal") + 1);
+    this.terminal = terminal;
+    this.spell = spell;
+    this.isOneLine = flags.has("oneline");
+    this.hasColors = options.isSet("log_output")
+      ? words.includes("color") && terminal.allowsColor("log_output")
+      : terminal.hasColors;
+    this.indent = words.includes("indent") ? "  " : "";
   }
-  terminal.line("");
-  lines.forEach((line, at) =>
-    terminal.line(line === "" && at === lines.length - 1 ? "" : indent + line),
-  );
+
+  private color(code: string): string {
+    return this.hasColors ? code : "";
+  }
+
+  private paths(changes: Revision["changes"]): void {
+    for (const { path, changers } of changes)
+      this.terminal.line(`  ${this.terminal.safe(this.spell(path) + changersSuffix(changers))}`);
+  }
+
+  private short(revision: Revision): void {
+    const { terminal } = this;
+    const paint = this.hasColors ? paintFor(terminal) : NO_PAINT;
+    const cells = [localDate(revision), personText(revision).padEnd(8), subjectOf(revision)];
+    const number = paint("revision", `r${revision.number}`.padEnd(5));
+    terminal.line(`${number}  ${oneLine(terminal, cells.join("  ").replace(/ +$/, ""))}`);
+    if (terminal.isVerbose) this.paths(shownChanges(revision));
+  }
+
+  private long(revision: Revision): void {
+    const { terminal } = this;
+    const { number, author = "(no author)", message } = revision;
+    const date = terminal.isScreen ? zonedDate(revision) : (revision.date ?? "(no date)");
+    const lines = terminal.safe(message, "\n\t").split("\n");
+    const heading = `r${number} | ${author} | ${date} | ${counted(lines.length, "line")}`;
+    terminal.line(this.color(Color.blue) + RULE);
+    terminal.line(this.color(Color.green) + terminal.safe(heading));
+    terminal.write(this.color(Color.reset));
+    if (terminal.isVerbose) {
+      const host = hostLine(revision);
+      if (host !== undefined) terminal.line(terminal.safe(host));
+      const changes = shownChanges(revision);
+      if (changes.length > 0) terminal.line("Changed paths:");
+      this.paths(changes);
+    }
+    terminal.line("");
+    lines.forEach((line, at) =>
+      terminal.line(line === "" && at === lines.length - 1 ? "" : this.indent + line),
+    );
+  }
+
+  /** With `hasChanges`, more about the revision follows. */
+  print(revision: Revision, hasChanges = false): void {
+    this.count++;
+    if (this.terminal.format === "json") return printRevisionJson(this.terminal, revision);
+    if (this.isOneLine) return this.short(revision);
+    this.long(revision);
+    if (hasChanges && !revision.message.endsWith("\n")) this.terminal.line("");
+  }
+
+  finish(): void {
+    if (this.terminal.format === "text" && !this.isOneLine)
+      this.terminal.write(`${this.color(Color.blue)}${RULE}\n${this.color(Color.reset)}`);
+  }
 }
 
-/** The most revisions to show; 0 is no limit. */
-export const logLimit = ({ context: { options }, flags }: Invocation): number =>
-  options.isSet("limit") || flags.has("revision") ? options.number("limit") : USUAL_LIMIT;
+function printWithChanges(
+  { terminal, flags }: Invocation,
+  wc: WorkingCopy,
+  query: LogQuery,
+  printer: LogPrinter,
+): void {
+  const { url, path, revisions } = selectRevisions(wc, query);
+  const reader = new RevisionChanges(wc, url);
+  const patches = new PatchPrinter(wc, terminal, patchStyle(flags));
+  for (const { revision, event } of revisions) {
+    const changes = reader.of({ logged: event.logged, top: path, place: placeOfEvent(event) });
+    patches.approve(changes);
+    printer.print(revision, changes.length > 0);
+    patches.print(changes, revision.number);
+  }
+}
 
 export const logCommand: Command = {
   name: "log",
   summary: "Show the revisions that changed a path",
-  usage: ["[-v] [-r REV[:REV]] [-u NAME] [PATH]"],
+  usage: ["[-v] [-p] [--stat] [--oneline] [-n N] [FILTER...] [-r REV[:REV]] [-u NAME] [PATH]"],
   description: [
-    "Prints the number, author, date and message of each revision, the latest first, and at most 100 unless -r or the option limit says otherwise. With -v it adds the host, the person behind sudo, and the changed paths, which start with PATH as it was given. It reads the URL that holds the path, or the one named with -u; without a path, the whole of the highest URL. A single revision stands for the last change up to it, or for as many as the option limit says.",
+    "Prints the number, author, date and message of each revision, the latest first, and at most 100 unless -n, -r, a filter or the option limit says otherwise. With -v it adds the host, the person behind sudo, and the changed paths, which start with PATH as it was given. It reads the URL that holds the path, or the one named with -u; without a path, the whole of the highest URL. A deleted path is found too. A single revision stands for the last change up to it; with -n, a filter or the option limit, the log goes back from there.",
+    "The filters are --since, --until, --author and --grep. A revision must pass all that are given; of several --author or several --grep, one is enough.",
   ],
-  examples: ["fsvs log -v /etc/hosts", "fsvs log -r '{2026-01-01}:HEAD' /etc"],
+  examples: [
+    "fsvs log -p -n 5 /etc/hosts",
+    "fsvs log --oneline --stat --since yesterday /etc",
+    "fsvs log -v -r '{2026-01-01}:HEAD' /etc",
+  ],
   flags: [
+    PATCH_FLAG,
+    STAT_FLAG,
+    { name: "oneline", summary: "Print one line for each revision." },
+    ...LOG_QUERY_FLAGS,
     { name: "stop-on-copy", summary: "Do not follow the path to where it was copied from." },
     JSON_FLAG,
   ],
   run(invocation) {
-    const { context, terminal, flags } = invocation;
-    const { options } = context;
+    const { terminal, flags } = invocation;
     expectArguments(invocation, 0, 1);
+    if (flags.has("oneline") && flags.has("json"))
+      throw usageError(invocation, "give --oneline or --json, not both");
     const { location, paths } = findTargetsOrRoot(invocation);
-    const style = options.words("log_output");
-    const words = style.slice(style.lastIndexOf("normal") + 1);
-    const paint = (color: string): string =>
-      words.includes("color") && terminal.allowsColor("log_output") ? color : "";
-    const given = flags.revisionRange;
-    // As in FSVS 1.2, the option limit says how far to go back from a single revision.
-    const range = given.length === 1 && options.isSet("limit") ? [...given, 0] : given;
+    const chosen = chosenRevisions(invocation);
     const [argument] = invocation.args;
     const asGiven = pathFormat("parameter", location.root, [[paths[0], argument]]);
     // An earlier name of the path lies outside the argument, so print it relative to the URL.
@@ -101,23 +163,24 @@ export const logCommand: Command = {
       argument !== undefined && !path.startsWith("/") && isWithin(path, paths[0])
         ? asGiven(path)
         : path;
+    const printer = new LogPrinter(invocation, spell);
 
-    reading(invocation, location, (wc) => {
-      const query = {
-        path: paths[0],
-        url: chosenUrl(invocation, wc),
-        range,
-        limit: logLimit(invocation),
-        withPaths: terminal.isVerbose,
-        stopOnCopy: flags.has("stop-on-copy"),
-      };
-      readRevisions(wc, query, (revision) =>
-        terminal.format === "json"
-          ? printJson(terminal, revision)
-          : printText(terminal, revision, paint, words.includes("indent") ? "  " : "", spell),
-      );
+    paged(invocation, () => {
+      reading(invocation, location, (wc) => {
+        const query = {
+          ...chosen,
+          path: paths[0],
+          url: chosenUrl(invocation, wc),
+          withPaths: terminal.isVerbose,
+          stopOnCopy: flags.has("stop-on-copy"),
+        };
+        if (flags.has("patch") || flags.has("stat"))
+          printWithChanges(invocation, wc, query, printer);
+        else readRevisions(wc, query, (revision) => printer.print(revision));
+      });
+      printer.finish();
+      if (terminal.isScreen && chosen.hasUsualLimit && printer.count === chosen.limit)
+        terminal.remark(`These are the latest ${chosen.limit} revisions. With -n 0, all are shown.`);
     });
-    if (terminal.format === "text")
-      terminal.write(`${paint(Color.blue)}${RULE}\n${paint(Color.reset)}`);
   },
 };

@@ -33,6 +33,15 @@ import { Level, stepsOf, verbosityOf, type Column } from "./verbosity.ts";
 
 const BUFFER_BYTES = 32768;
 
+/** A program that shows the output. */
+export interface Pager {
+  readonly isRunning: boolean;
+  /** Starts it if need be. Throws OutputClosed if the user has left it. */
+  write(data: Buffer): void;
+  /** Waits until the user leaves it. */
+  close(): void;
+}
+
 export class Terminal {
   /** Whether standard output is a terminal. */
   readonly isScreen = isTerminal(STDOUT);
@@ -41,6 +50,8 @@ export class Terminal {
   details: EntryDetails | undefined;
   /** Whether an event has said that something was left undone. */
   hasSkipped = false;
+  /** Set while a command that reads the history runs on a terminal. */
+  pager: Pager | undefined;
   private readonly options: Options;
   private readonly errorsOnScreen = isTerminal(STDERR);
   private readonly output = new BufferedOutput(
@@ -108,12 +119,13 @@ export class Terminal {
     return this.errorsOnScreen && isTerminal(STDIN);
   }
 
+  get hasColors(): boolean {
+    return this.isScreen && variable("NO_COLOR") === undefined;
+  }
+
   /** Colour goes to a pipe, or overrides NO_COLOR, only if the command line asks for it. */
   allowsColor(option: OptionName): boolean {
-    return (
-      this.options.isFromCommandLine(option) ||
-      (this.isScreen && variable("NO_COLOR") === undefined)
-    );
+    return this.options.isFromCommandLine(option) || this.hasColors;
   }
 
   /** Makes text that we did not write safe to print: escaped for a terminal, and raw for a pipe. */
@@ -137,7 +149,8 @@ export class Terminal {
   private send(data: Buffer): void {
     if (this.isScreen) this.progress.clear();
     try {
-      writeAll(STDOUT, data);
+      if (this.pager) this.pager.write(data);
+      else writeAll(STDOUT, data);
     } catch (error) {
       if (this.needsReader || !(error instanceof OutputClosed)) throw error;
     }
@@ -145,7 +158,9 @@ export class Terminal {
 
   private sendError(text: Bytes): void {
     try {
-      writeAll(STDERR, toBuffer(text));
+      // The pager would draw over a message beside it.
+      if (this.errorsOnScreen && this.pager?.isRunning) this.pager.write(toBuffer(text));
+      else writeAll(STDERR, toBuffer(text));
     } catch (error) {
       // There is nowhere left to complain, and the work matters more than the message.
       if (!(error instanceof OutputClosed || error instanceof FsvsError)) throw error;
@@ -196,6 +211,10 @@ export class Terminal {
 
   confirm(question: Bytes): boolean {
     this.flush();
+    if (this.pager?.isRunning) {
+      this.complain("fsvs: leave the pager to answer a question\n");
+      this.pager.close();
+    }
     this.complain(`${question} [y/N] `);
     return /^y(es)?\s*$/i.test(readAnswer());
   }
@@ -220,7 +239,8 @@ export class Terminal {
       case "debug":
         return this.debugLog?.add(event.topic, event.message);
       case "progress":
-        if (this.errorsOnScreen && this.level >= Level.normal) this.progress.update(event);
+        if (this.errorsOnScreen && this.level >= Level.normal && !this.pager?.isRunning)
+          this.progress.update(event);
         return;
       case "warning":
         return this.notice(`warning (${event.name}): ${event.message}`);

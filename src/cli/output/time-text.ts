@@ -15,3 +15,11 @@ export function shortTime(time: bigint | undefined): string {
   const local = new Date(date.getTime() - date.getTimezoneOffset() * 60_000);
   return local.toISOString().slice(0, -5).replace("T", " ");
 }
+
+/** A time such as "2026-01-31 12:00:00 +0100", in the local zone. */
+export function zonedTime(time: bigint | undefined): string {
+  if (time === undefined) return "(no date)";
+  const east = -Math.round(dateOf(time).getTimezoneOffset());
+  const digits = Math.floor(Math.abs(east) / 60) * 100 + (Math.abs(east) % 60);
+  return `${shortTime(time)} ${east < 0 ? "-" : "+"}${String(digits).padStart(4, "0")}`;
+}

@@ -58,6 +58,8 @@ export interface Version {
    */
   readonly source?: Source | undefined;
   readonly file?: Bytes | undefined;
+  /** Set if `source` lies outside its URL, to the directory that its path starts at. */
+  readonly directory?: Path | undefined;
   /** For the base of a copy: the URL of its source. */
   readonly copyOf?: Bytes | undefined;
 }
@@ -83,7 +85,7 @@ const storedVersion = (entry: Entry, source: Source | undefined): Version => ({
   source,
 });
 
-const versionAt = (path: Path, entry: Entry | undefined): Version | undefined =>
+export const versionAt = (path: Path, entry: Entry | undefined): Version | undefined =>
   entry && storedVersion(entry, { url: entry.url, path, revision: entry.revision });
 
 function localVersion({ entry, stat, xattrs, output }: LocalChange): Version | undefined {

@@ -148,11 +148,17 @@ function ownerCriteria(field: "user" | "group", number: "uid" | "gid"): Criterio
   ];
 }
 
-function globTest(text: Bytes): Test {
+/** Tests a path from the root against a glob of micromatch. */
+export function compileGlob(text: Bytes): (path: Path) => boolean {
   if (text === "") throw new FsvsError("it is empty");
   const { matcher } = loadVendor("micromatch") as typeof import("./micromatch.vendor.ts");
   const matches = matcher(decodeUtf8(text), { dot: true });
-  return ({ path }) => matches(decodeUtf8(path));
+  return (path) => matches(decodeUtf8(path));
+}
+
+function globTest(text: Bytes): Test {
+  const matches = compileGlob(text);
+  return ({ path }) => matches(path);
 }
 
 /** All tests. Those that may need another request to the server come last. */

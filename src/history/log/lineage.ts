@@ -1,10 +1,21 @@
 /** Follows one path back through its copies, moves and deletions. */
-import { ancestorsOf, below, isWithin, join, ROOT, type Path } from "../../model/path.ts";
+import { present } from "../../model/errors.ts";
+import {
+  ancestorsOf,
+  below,
+  isWithin,
+  join,
+  nameOf,
+  parentOf,
+  ROOT,
+  type Path,
+} from "../../model/path.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import type { Repository } from "../../repo/repository.ts";
-import { readLog, type LogEntry } from "../../svn/log.ts";
+import { readLog, type LogEntry, type LogRequest } from "../../svn/log.ts";
 import { encodeUrlPath } from "../../svn/url.ts";
 
-/** A node in a revision. All paths in this file are stored names, from the repository's root. */
+/** A node in a revision. Its path is a place: stored names, from the repository's root. */
 export interface PathAtRevision {
   readonly path: Path;
   readonly revision: number;
@@ -20,11 +31,37 @@ export interface PathEvent {
   readonly movedTo?: Path | undefined;
 }
 
+/** How to ask for a place, which may lie outside the URL. */
+export interface Anchor {
+  /** The place that `inDirectory` must enter. Undefined for the URL itself. */
+  readonly directory: Path | undefined;
+  /** The local name from there. */
+  readonly path: Path;
+}
+
+/** Runs `work` with the repository's paths starting at an anchor's directory. */
+export function inDirectory<T>(
+  { session }: Repository,
+  directory: Path | undefined,
+  work: () => T,
+): T {
+  if (directory === undefined) return work();
+  return session.at(join(session.rootUrl(), encodeUrlPath(directory)), work);
+}
+
+/** Where the node was after the event, or before its deletion. */
+export const placeOfEvent = ({ before, after }: PathEvent): Path =>
+  present(after ?? before, "node of an event").path;
+
 const wasAdded = ({ paths }: LogEntry, path: Path): boolean =>
   /[AR]/.test(paths.get(`/${path}`)?.action ?? "");
 
 const wasRemoved = ({ paths }: LogEntry, path: Path): boolean =>
   /[DR]/.test(paths.get(`/${path}`)?.action ?? "");
+
+/** Whether a revision removed a place, by itself or with a directory above it. */
+export const isRemoved = (logged: LogEntry, path: Path): boolean =>
+  [...ancestorsOf(path), path].some((at) => wasRemoved(logged, at));
 
 export class Lineage {
   /** The URL's path from the repository's root. */
@@ -42,21 +79,43 @@ export class Lineage {
 
   /** Runs a request for a path, which may lie outside the URL. `work` gets the path to ask for. */
   atPath<T>(path: Path, work: (relative: Path) => T): T {
-    const { session } = this.repository;
     if (isWithin(path, this.base)) return work(below(path, this.base));
-    return session.at(`${session.rootUrl()}/${encodeUrlPath(path)}`, () => work(ROOT));
+    return inDirectory(this.repository, path, () => work(ROOT));
   }
 
-  private exists(path: Path, revision: number): boolean {
-    const { repository } = this;
-    return (
-      repository.stat(repository.names.displayPath(below(path, this.base)), revision) !== undefined
-    );
+  /** The place of a local path, which starts at the URL or at an anchor's directory. */
+  placeOf(path: Path, anchor?: Anchor): Path {
+    return join(anchor?.directory ?? this.base, this.repository.names.storePath(path));
   }
 
-  private log({ path, revision }: PathAtRevision, limit: number, stopOnCopy: boolean): LogEntry[] {
+  /** A place as it is spelled in `PathChange`. */
+  spell(path: Path): Bytes {
+    const { base } = this;
+    return this.repository.names.displayPath(isWithin(path, base) ? below(path, base) : `/${path}`);
+  }
+
+  /** `known` is a local path that may be the place's, since a digest cannot be spelled. */
+  anchorOf({ path, revision }: PathAtRevision, known?: Path): Anchor {
+    if (known !== undefined && this.placeOf(known) === path)
+      return { directory: undefined, path: known };
+    if (isWithin(path, this.base)) return { directory: undefined, path: this.spell(path) };
+    const { session, names } = this.repository;
+    return this.atPath(path, (relative) => session.stat(relative, revision))?.isDirectory
+      ? { directory: path, path: ROOT }
+      : { directory: parentOf(path), path: names.displayPath(nameOf(path)) };
+  }
+
+  /** For a place inside the URL. */
+  exists(path: Path, revision: number): boolean {
+    return this.repository.statStored(below(path, this.base), revision) !== undefined;
+  }
+
+  private log(
+    { path, revision }: PathAtRevision,
+    limits: Partial<Pick<LogRequest, "to" | "limit" | "stopOnCopy">>,
+  ): LogEntry[] {
     const entries: LogEntry[] = [];
-    const request = { from: revision, to: 0, limit, withPaths: true, stopOnCopy };
+    const request = { from: revision, to: 0, withPaths: true, ...limits };
     this.atPath(path, (relative) =>
       readLog(this.repository.session, { ...request, path: relative }, (entry) => {
         if (entry.revision > 0) entries.push(entry);
@@ -75,8 +134,7 @@ export class Lineage {
     const source = paths.get(`/${top}`)?.copiedFrom;
     if (!source) return { logged, action: "added", before: undefined, after };
     const from = join(source.path.slice(1), below(path, top));
-    const isMove = [...ancestorsOf(from), from].some((at) => wasRemoved(logged, at));
-    const action = isMove ? "moved" : "copied";
+    const action = isRemoved(logged, from) ? "moved" : "copied";
     return { logged, action, before: { path: from, revision: source.revision }, after };
   }
 
@@ -87,7 +145,7 @@ export class Lineage {
     for (let last = revision; last > 0;) {
       const parent = pathAndParents.findLast((at) => at !== path && this.exists(at, last));
       if (parent === undefined) return undefined;
-      const entries = this.log({ path: parent, revision: last }, 0, true);
+      const entries = this.log({ path: parent, revision: last }, { stopOnCopy: true });
       const logged = entries.find(
         (entry) =>
           pathAndParents.some((at) => wasRemoved(entry, at)) &&
@@ -109,6 +167,28 @@ export class Lineage {
     return undefined;
   }
 
+  /** The log of one revision, if it changed the URL. */
+  logEntry(revision: number): LogEntry | undefined {
+    if (!this.exists(this.base, revision)) return undefined;
+    return this.log({ path: this.base, revision }, { to: revision })[0];
+  }
+
+  /** The events of the node at `start`, back through its copies but not past its addition. */
+  follow(start: PathAtRevision, limits: Partial<Pick<LogRequest, "to" | "limit">>): PathEvent[] {
+    let { path } = start;
+    return this.log(start, limits).map((logged) => {
+      const event = this.eventOf(logged, path);
+      path = event.before?.path ?? path;
+      return event;
+    });
+  }
+
+  /** Like `trace`, for a local path. */
+  traceFromHead(path: Path, limit: number): PathEvent[] {
+    const revision = this.repository.session.latestRevision();
+    return this.trace({ path: this.placeOf(path), revision }, limit);
+  }
+
   /** The events up to `start`, the latest first. Returns at most `limit`, unless that is 0. */
   trace(start: PathAtRevision, limit: number): PathEvent[] {
     const events: PathEvent[] = [];
@@ -122,14 +202,11 @@ export class Lineage {
         revision = deletion.logged.revision - 1;
         continue;
       }
-      const entries = this.log({ path, revision }, limit && remaining(), false);
-      for (const logged of entries) {
-        const event = this.eventOf(logged, path);
-        events.push(event);
-        path = event.before?.path ?? path;
-      }
-      const oldest = events.at(-1);
-      if (entries.length === 0 || oldest?.action !== "added") break;
+      const followed = this.follow({ path, revision }, { limit: limit && remaining() });
+      for (const event of followed) events.push(event);
+      const oldest = followed.at(-1);
+      if (oldest?.action !== "added") break;
+      path = placeOfEvent(oldest);
       revision = oldest.logged.revision - 1;
     }
     return events;

@@ -1,41 +1,31 @@
 /** The revisions of a path for a web page, each with the changes that anybody may see. */
 import type { Url } from "../../config/urls.ts";
-import { type Path, ROOT } from "../../model/path.ts";
-import type { RevisionSpec } from "../../model/revision.ts";
+import { present } from "../../model/errors.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { withPrivateFolder } from "../../sys/filesystem/files.ts";
-import { readRevisions, type Revision } from "./log.ts";
-import { nameBefore, PublicChanges } from "./public-changes.ts";
+import { Lineage, placeOfEvent } from "./lineage.ts";
+import { type LogQuery, type Revision, selectRevisions } from "./log.ts";
+import { PublicChanges } from "./public-changes.ts";
 
-export interface PageQuery {
-  readonly path: Path;
-  readonly url: Url | undefined;
-  readonly range: readonly RevisionSpec[];
-  readonly limit: number;
-}
+export type PageQuery = Omit<LogQuery, "withPaths" | "stopOnCopy">;
 
 export interface PageWriter {
-  start(url: Url): void;
+  start(url: Url, revisions: number): void;
   /** Called for the latest revision first. */
   revision(revision: Revision, changes: ReturnType<PublicChanges["of"]>): void;
 }
 
 export function readPageHistory(wc: WorkingCopy, query: PageQuery, writer: PageWriter): void {
-  const { path, url: chosen } = query;
-  const entry = path === ROOT || chosen ? undefined : wc.entries.get(path);
-  const source = entry && wc.sourceOf(path, entry);
-  const url = chosen ?? (source && wc.url(source.url)) ?? wc.requireUrls()[0];
-  const revisions: Revision[] = [];
-  readRevisions(wc, { ...query, withPaths: true, stopOnCopy: false }, (revision) =>
-    revisions.push(revision),
-  );
+  const { url, revisions } = selectRevisions(wc, { ...query, withPaths: true, stopOnCopy: false });
+  const lineage = Lineage.of(wc.remotes.repository(url));
+  const latestFirst = revisions.toSorted((a, b) => b.revision.number - a.revision.number);
   withPrivateFolder((folder) => {
-    const changes = PublicChanges.read(wc, url.id, folder);
-    let name = source?.path ?? path;
-    writer.start(url);
-    for (const revision of revisions.sort((a, b) => b.number - a.number)) {
-      writer.revision(revision, changes.of(revision, name));
-      name = nameBefore(revision, name);
+    const changes = PublicChanges.read(wc, url, folder);
+    writer.start(present(wc.url(url), "URL"), revisions.length);
+    for (const { revision, event } of latestFirst) {
+      const place = placeOfEvent(event);
+      const name = place === lineage.placeOf(query.path) ? query.path : lineage.spell(place);
+      writer.revision(revision, changes.of(event.logged, name));
     }
   });
 }

@@ -2,8 +2,9 @@
 import type { Url } from "../../config/urls.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
 import { Change, REPLACED } from "../../model/change.ts";
+import type { Changer } from "../../model/changed-by.ts";
 import { FsvsError } from "../../model/errors.ts";
-import { below, dotted, isWithin, join, ROOT, type Path } from "../../model/path.ts";
+import { dotted, isWithin, ROOT, type Path } from "../../model/path.ts";
 import { NO_PROPERTIES, Property, storesContent, type Properties } from "../../model/properties.ts";
 import type { RevisionSpec } from "../../model/revision.ts";
 import { ALL_METADATA, metadataProperties } from "../../repo/metadata-properties.ts";
@@ -13,7 +14,8 @@ import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { openFile, removeFile } from "../../sys/filesystem/files.ts";
 import { ScanOption } from "../../sys/filesystem/scanner.ts";
 import { compareBaseWithDisk, type Difference, type Version } from "../diff/comparison.ts";
-import { Lineage, type PathEvent, type PathAtRevision } from "./lineage.ts";
+import { Lineage, type PathEvent, type PathAtRevision, placeOfEvent } from "./lineage.ts";
+import { changersWithin } from "./log-filter.ts";
 import { toRevision, type Revision } from "./log.ts";
 import { writeVersionFiles } from "../diff/version-files.ts";
 import { summarize, type Side, type Summary } from "./version-summary.ts";
@@ -37,6 +39,8 @@ export interface HistoryLine extends Summary {
   readonly to?: Bytes | undefined;
   /** For a directory: how many entries below it changed. */
   readonly entries?: number | undefined;
+  /** Set if `fsvs watch` made the revision. */
+  readonly changers?: readonly Changer[];
 }
 
 class HistoryReader {
@@ -62,8 +66,7 @@ class HistoryReader {
   }
 
   trace(path: Path, revision: number, limit: number): PathEvent[] {
-    const stored = join(this.lineage.base, this.repository.names.storePath(path));
-    return this.lineage.trace({ path: stored, revision }, limit);
+    return this.lineage.trace({ path: this.lineage.placeOf(path), revision }, limit);
   }
 
   private throughUpdatePipe(file: Bytes, properties: Properties, revision: number): Bytes {
@@ -104,15 +107,14 @@ class HistoryReader {
   }
 
   private spell(path: Path | undefined): Bytes | undefined {
-    const { base } = this.lineage;
-    if (path === undefined) return undefined;
-    return this.repository.names.displayPath(isWithin(path, base) ? below(path, base) : `/${path}`);
+    return path === undefined ? undefined : this.lineage.spell(path);
   }
 
   /** Each version is fetched once, since one event's `before` is the next older event's `after`. */
   describe(events: readonly PathEvent[], receive: (line: HistoryLine) => void): void {
     let older: Side | undefined;
-    for (const { logged, action, before, after, movedTo } of events) {
+    for (const event of events) {
+      const { logged, action, before, after, movedTo } = event;
       const newer = after && (older ?? this.fetch(after));
       older = before && this.fetch(before);
       const top = `/${after?.path}`;
@@ -123,6 +125,7 @@ class HistoryReader {
         from: action === "copied" || action === "moved" ? this.spell(before?.path) : undefined,
         to: this.spell(movedTo),
         entries: newer?.isDirectory ? inside.length : undefined,
+        changers: changersWithin(logged, placeOfEvent(event)),
         ...summarize(older, newer),
       });
       if (newer?.file !== undefined) removeFile(newer.file);

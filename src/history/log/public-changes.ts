@@ -6,13 +6,13 @@ import type { Kind } from "../../model/metadata.ts";
 import { ancestorsOf, below, isWithin, join, ROOT, type Path } from "../../model/path.ts";
 import { guardsContent, Property } from "../../model/properties.ts";
 import { toEntries } from "../../repo/remote-entries.ts";
-import { readLog } from "../../svn/log.ts";
+import { type LogEntry, readLog } from "../../svn/log.ts";
 import { readSnapshot } from "../../sync/snapshot/snapshot.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { removeFile } from "../../sys/filesystem/files.ts";
 import { compareEntries, type Difference, type Version } from "../diff/comparison.ts";
 import { diffLines, type LineDiff } from "../diff/line-diff.ts";
-import { toRevision, type Revision } from "./log.ts";
+import { toRevision } from "./log.ts";
 import { changesOf, pathsWithin } from "../diff/tracked-tree.ts";
 import { writeVersionFiles } from "../diff/version-files.ts";
 
@@ -110,7 +110,9 @@ export class PublicChanges {
   }
 
   /** Marks the sources of private copies as private, since they held the same secret. */
-  private markSourcesPrivate({ changes }: Revision): void {
+  private markSourcesPrivate(logged: LogEntry): void {
+    const repository = this.wc.remotes.repository(this.url);
+    const { changes } = toRevision(repository, repository.session.pathFromRoot(), logged);
     for (const { path, copiedFrom } of changes) {
       if (!copiedFrom) continue;
       if (this.isPrivate(path)) this.privatePaths.add(copiedFrom.path);
@@ -119,26 +121,31 @@ export class PublicChanges {
     }
   }
 
-  /** Moves to an older revision, and notes the moves of secrets in the revisions between. */
+  /**
+   * Moves to an older revision through all those between. A file may have been private, or moved,
+   * only in one that the page leaves out.
+   */
   private skipTo(target: number): void {
-    const repository = this.wc.remotes.repository(this.url);
+    const between: LogEntry[] = [];
     if (target < this.revision && this.tree.size > 0) {
-      const base = repository.session.pathFromRoot();
+      const { session } = this.wc.remotes.repository(this.url);
       const request = { path: ROOT, from: this.revision, to: target + 1, withPaths: true };
-      readLog(repository.session, request, (logged) =>
-        this.markSourcesPrivate(toRevision(repository, base, logged)),
-      );
+      readLog(session, request, (logged) => between.push(logged));
+    }
+    for (const logged of between) {
+      this.goBackTo(logged.revision - 1);
+      this.markSourcesPrivate(logged);
     }
     this.goBackTo(target);
   }
 
   /** What a revision changed at and below a path. Each call must be for an older revision. */
-  of(revision: Revision, top: Path): PublicChange[] {
-    this.skipTo(revision.number);
-    const differences = this.goBackTo(revision.number - 1).filter(({ path }) =>
+  of(logged: LogEntry, top: Path): PublicChange[] {
+    this.skipTo(logged.revision);
+    const differences = this.goBackTo(logged.revision - 1).filter(({ path }) =>
       isWithin(path, top),
     );
-    this.markSourcesPrivate(revision);
+    this.markSourcesPrivate(logged);
     const withText = new Set(
       differences.filter(
         ({ before, after, changes }) =>
@@ -163,10 +170,4 @@ export class PublicChanges {
     files.forEach(removeFile);
     return changes;
   }
-}
-
-/** The name that a path had before a revision. */
-export function nameBefore({ changes }: Revision, path: Path): Path {
-  const copy = changes.findLast((change) => change.copiedFrom && isWithin(path, change.path));
-  return copy?.copiedFrom ? join(copy.copiedFrom.path, below(path, copy.path)) : path;
 }

@@ -61,6 +61,35 @@ function changedWithin(
   return [localTops(before), localTops(after)];
 }
 
+/** Reads everything at and below `tops`, which must exist in the revision. */
+export function readEntries(
+  wc: WorkingCopy,
+  url: number,
+  tops: readonly Path[],
+  revision: number,
+): Entries {
+  if (tops.length === 0) return new Map();
+  const repository = wc.remotes.repository(url);
+  const origin = { url, revision, rules: wc.remotes.metadataRules() };
+  return toEntries(repository, readTree(repository, tops, revision), origin).entries;
+}
+
+/** Like `readRange`, for one URL, and for a path that either revision may lack. */
+export function readAround(
+  wc: WorkingCopy,
+  url: number,
+  [from, to]: Both<number>,
+  path: Path,
+): Both<Entries> {
+  const repository = wc.remotes.repository(url);
+  const [old, current] = [repository.stat(path, from), repository.stat(path, to)];
+  const [before, after] =
+    old?.isDirectory && current?.isDirectory
+      ? changedWithin(repository, [path], [from, to])
+      : [old ? [path] : [], current ? [path] : []];
+  return [readEntries(wc, url, before, from), readEntries(wc, url, after, to)];
+}
+
 /** Reads only the subtrees that differ. Undefined if that is impossible, or saves no work. */
 function readChanged(
   wc: WorkingCopy,
@@ -75,12 +104,7 @@ function readChanged(
   if (!paths.every(isDirectory)) return undefined;
   const [before, after] = changedWithin(repository, topmost(paths), [from, to]);
   if (Math.max(before.length, after.length) > MOST_PATHS) return undefined;
-  const read = (tops: readonly Path[], revision: number): Entries => {
-    if (tops.length === 0) return new Map();
-    const origin = { url, revision, rules: wc.remotes.metadataRules() };
-    return toEntries(repository, readTree(repository, tops, revision), origin).entries;
-  };
-  return [read(before, from), read(after, to)];
+  return [readEntries(wc, url, before, from), readEntries(wc, url, after, to)];
 }
 
 function readWhole(

@@ -1,8 +1,10 @@
 /** Prints differences. The program in the option diff_prg compares the lines. */
 import { absoluteLocation } from "../../../config/areas.ts";
+import type { Options } from "../../../config/options.ts";
 import type { Difference, Version } from "../../../history/diff/comparison.ts";
 import { writeVersionFiles } from "../../../history/diff/version-files.ts";
 import { describeXattrs } from "../../../history/diff/xattr-text.ts";
+import { WholeLines } from "../../../history/lines/lines.ts";
 import { toBuffer, type Bytes } from "../../../model/text/bytes.ts";
 import { Change, REPLACED } from "../../../model/change.ts";
 import { FsvsError, hasCode, OutputClosed } from "../../../model/errors.ts";
@@ -10,15 +12,21 @@ import { octalMode } from "../../../model/metadata.ts";
 import { dotted, parentOf, type Path, ROOT } from "../../../model/path.ts";
 import { Property, storesContent } from "../../../model/properties.ts";
 import type { TargetTree } from "../../../working-copy/target-tree.ts";
-import { Filter, run } from "../../../sys/process/child.ts";
+import { Filter, type Program, run } from "../../../sys/process/child.ts";
 import { removeFile } from "../../../sys/filesystem/files.ts";
 import { ownerText } from "../listings/metadata-text.ts";
 import type { Terminal } from "../terminal.ts";
 import { timeText } from "../time-text.ts";
+import { wantsPlainDiffs } from "./colors.ts";
 
 /** How many pairs of files are fetched before they are printed and removed. */
 const BATCH = 500;
 const KILLED_BY_SIGPIPE = 128 + 13;
+
+/** Whether the program is diff(1) without colours, whose output can be escaped and paged. */
+export const isPlainDiffProgram = (options: Options): boolean =>
+  options.text("diff_prg") === "diff" &&
+  !`${options.text("diff_opt")} ${options.text("diff_extra")}`.includes("--color");
 
 interface Pair extends Difference {
   readonly before: Version;
@@ -77,20 +85,36 @@ class DiffPrinter {
   /** Starts the program that colours the output, if one is wanted. */
   static startColors({ context }: TargetTree, terminal: Terminal): Filter | undefined {
     const program = context.options.text("colordiff");
-    if (["no", "off", "false"].includes(program) || !terminal.allowsColor("colordiff"))
-      return undefined;
+    if (wantsPlainDiffs(context.options) || !terminal.allowsColor("colordiff")) return undefined;
     terminal.flush();
     try {
-      return Filter.start({ argv: [program || "colordiff"] });
+      const toPager = terminal.pager && ((chunk: Buffer) => terminal.writeBuffer(chunk));
+      return Filter.start({ argv: [program || "colordiff"] }, toPager);
     } catch (error) {
       if (program === "" && hasCode(error, "ENOENT")) return undefined;
       throw error;
     }
   }
 
+  private write(text: Bytes): void {
+    if (this.colors) this.colors.write(toBuffer(text));
+    else this.terminal.write(text);
+  }
+
   private line(text: Bytes): void {
-    if (this.colors) this.colors.write(toBuffer(`${text}\n`));
-    else this.terminal.line(text);
+    this.write(`${text}\n`);
+  }
+
+  /** Returns the exit code. */
+  private runProgram(program: Program): number {
+    const { terminal, colors } = this;
+    terminal.flush();
+    if (!terminal.isScreen || !isPlainDiffProgram(this.targetTree.context.options))
+      return colors ? Filter.start(program, (chunk) => colors.write(chunk)).finish() : run(program);
+    const lines = new WholeLines((text) => this.write(terminal.safe(text, "\n\t")));
+    const code = Filter.start(program, lines.write).finish();
+    lines.flush();
+    return code;
   }
 
   private metadata({ before, after }: Pair): void {
@@ -132,11 +156,7 @@ class DiffPrinter {
       ...optional(options.text("diff_extra")),
     ];
     const program = { ...remotes.environmentFor(path, after.revision ?? before.revision), argv };
-    this.terminal.flush();
-    const { colors } = this;
-    const code = colors
-      ? Filter.start(program, (chunk) => colors.write(chunk)).finish()
-      : run(program);
+    const code = this.runProgram(program);
     if (code === KILLED_BY_SIGPIPE) throw new OutputClosed();
     if (code > 1)
       context.warnings.warn("diff-status", `${name} exited with ${code} for ${dotted(path)}`);

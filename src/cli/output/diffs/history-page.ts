@@ -4,6 +4,7 @@ import type { LineDiff } from "../../../history/diff/line-diff.ts";
 import type { Revision } from "../../../history/log/log.ts";
 import { MAX_DIFFS, type PublicChange } from "../../../history/log/public-changes.ts";
 import { type Bytes, hexByte, trim, UTF8_SEQUENCE } from "../../../model/text/bytes.ts";
+import { counted } from "../../../model/text/counted.ts";
 import { Change } from "../../../model/change.ts";
 import { escapeControls } from "../../../model/text/escape.ts";
 import { octalMode } from "../../../model/metadata.ts";
@@ -47,7 +48,8 @@ function html(text: Bytes): Bytes {
     .replace(/[&<>"']/g, (found) => ENTITIES[found] ?? `&#${found.charCodeAt(0)};`);
 }
 
-export const pageStart = (title: Bytes, url: Bytes): Bytes => `<!DOCTYPE html>
+/** `flags` are those that chose the revisions. */
+export const pageStart = (title: Bytes, url: Bytes, revisions: number, flags: readonly Bytes[]): Bytes => `<!DOCTYPE html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
@@ -58,7 +60,8 @@ export const pageStart = (title: Bytes, url: Bytes): Bytes => `<!DOCTYPE html>
 </head>
 <body>
 <h1>History of ${html(title)}</h1>
-<p class="note">${html(url.replace(/(:\/\/[^/:@]*):[^/@]*@/, "$1@"))}</p>
+<p class="note">${html(url.replace(/(:\/\/[^/:@]*):[^/@]*@/, "$1@"))}<br>
+${counted(revisions, "revision")}${flags.length > 0 ? `, chosen with <code>${html(flags.join(" "))}</code>` : ""}</p>
 `;
 
 export const PAGE_END = "</body>\n</html>\n";

@@ -1,0 +1,1 @@
+export { default as diffSequences } from "@jest/diff-sequences";
