@@ -1,12 +1,13 @@
 // Usage: node bench/run.js [ROW...]. docs/performance.md describes the rows and the method.
 import { cpus, release, totalmem } from "node:os";
 import { BACKUP_ROWS } from "./backup.js";
+import { HISTORY_ROWS } from "./history.js";
 import { LIMIT_ROWS } from "./limits.js";
 import { NETWORK_ROWS } from "./network.js";
 import { STATUS_ROWS } from "./status.js";
 import { TRANSFER_ROWS } from "./transfer.js";
 
-const ROWS = { ...STATUS_ROWS, ...TRANSFER_ROWS, ...BACKUP_ROWS, ...NETWORK_ROWS, ...LIMIT_ROWS };
+const ROWS = { ...STATUS_ROWS, ...TRANSFER_ROWS, ...BACKUP_ROWS, ...NETWORK_ROWS, ...LIMIT_ROWS, ...HISTORY_ROWS };
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(ROWS);
 const unknown = wanted.find((name) => !Object.hasOwn(ROWS, name));
 if (unknown) {

@@ -42,8 +42,9 @@ export const OPTIONS = {
   },
   colordiff: text(
     "",
-    "The program that colours the output of diff, or no. If empty, colordiff is used when it " +
-      "is installed. Output that is not a terminal is coloured only if the command line says so.",
+    "The program that colours the output of diff, or no. If empty, fsvs colours its own diffs, " +
+      "and uses colordiff, when it is installed, for those of a diff program. Output that is not " +
+      "a terminal is coloured only if the command line says so.",
   ),
   command_timeout: number(60, "Seconds that a registered command may run."),
   commit_to: text("", "The name of the URL to commit to, when several can be written."),
@@ -150,7 +151,8 @@ export const OPTIONS = {
     type: "words",
     values: ["normal", "color", "indent"],
     default: "indent",
-    summary: "Colour the headers of log, and indent its messages.",
+    summary:
+      "Colour the headers of log, and indent its messages. If this is not set, a terminal gets both.",
   },
   merge_opt: text("-m", "The first argument for the merge program."),
   merge_prg: text(

@@ -132,6 +132,11 @@ export class Session {
     return this.destination.url;
   }
 
+  /** The URL that paths are relative to now, which differs from `url` during `at`. */
+  get baseUrl(): Bytes {
+    return this.base;
+  }
+
   /** The author of commits to a file:// URL. */
   localAuthor(): Bytes {
     return localAuthor(this.url, this.destination.access, this.uuid());

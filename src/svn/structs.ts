@@ -9,6 +9,8 @@ const P = "void*";
 export const STRUCTS = {
   svn_error_t: { apr_err: "int", message: P, child: P },
   svn_string_t: { data: P, len: "size_t" },
+  apr_array_header_t: { pool: P, elt_size: "int", nelts: "int", nalloc: "int", elts: P },
+  svn_prop_t: { name: P, value: P },
   svn_commit_info_t: { revision: "long", date: P, author: P, post_commit_err: P },
   svn_dirent_t: { kind: "int", size: "int64_t", has_props: "int", created_rev: "long" },
   svn_log_entry_t: {

@@ -1,25 +1,17 @@
 /** Finds the last commit that changed something, skipping tags and empty commits. */
 import type { Bytes } from "../model/text/bytes.ts";
 import { ancestorsOf, isWithin, join, ROOT, type Path } from "../model/path.ts";
-import { changesBetween, Property, TAG_PREFIX } from "../model/properties.ts";
+import { differInSubstance } from "../repo/own-commits.ts";
 import type { Repository } from "../repo/repository.ts";
-import { isBookkeeping } from "../svn/receive/incoming-nodes.ts";
 import { readLog, type LogEntry } from "../svn/log.ts";
 
 const FIRST_PAGE = 4;
 
-/** A rollback would not undo a change to these. */
-const SETTINGS: readonly Bytes[] = [Property.mtime, Property.inner, Property.encrypt];
-
-function changesRoot({ session }: Repository, revision: number): boolean {
-  const changes = changesBetween(
+const changesRoot = ({ session }: Repository, revision: number): boolean =>
+  differInSubstance(
     session.directoryProperties(ROOT, revision - 1),
     session.directoryProperties(ROOT, revision),
   );
-  return [...changes.keys()].some(
-    (name) => !SETTINGS.includes(name) && !name.startsWith(TAG_PREFIX) && !isBookkeeping(name),
-  );
-}
 
 /** The latest revision up to `last` that changed anything at or below the paths. */
 export function latestChange(

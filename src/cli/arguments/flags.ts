@@ -46,7 +46,8 @@ export const COMMON_FLAGS: readonly FlagSpec[] = [
     name: "revision",
     short: "r",
     value: "REV",
-    summary: "A number (5 or r5), HEAD, a tag or a date; for log, history and diff also FROM:TO.",
+    summary:
+      "A number (5 or r5), HEAD, HEAD~N, a tag or a date; for log, history and diff also FROM:TO.",
   },
   { name: "url", short: "u", value: "NAME[@REV]", summary: "Work on the URL with this name." },
   { name: "message", short: "m", value: "TEXT", summary: "The log message." },
@@ -56,6 +57,7 @@ export const COMMON_FLAGS: readonly FlagSpec[] = [
     value: "FILE",
     summary: "Read the log message, up to 16 MiB, from a file; - is standard input.",
   },
+  { name: "no-pager", summary: "Print straight to the terminal, without a pager." },
   { name: "debug", short: "d", summary: "Print debug messages." },
   {
     name: "debug-only",

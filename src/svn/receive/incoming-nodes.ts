@@ -32,6 +32,8 @@ export interface TreeReceiver {
   absent?(path: Path): void;
   /** Returns the sink for an added file's text. A receiver that defines this gets no properties. */
   text?(path: Path): Sink | undefined;
+  /** Asks for the properties in spite of `text`. They may arrive after it. */
+  readonly withProperties?: boolean | undefined;
 }
 
 const COMMITTED_DATE = "svn:entry:committed-date";

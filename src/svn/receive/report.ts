@@ -52,8 +52,8 @@ function requestDifference(
 ): void {
   session.request((handle, pool) => {
     const withText = receiver.text !== undefined;
-    const editor = recordingEditor(!withText, pool);
-    const url = poolString(pool, session.url);
+    const editor = recordingEditor(receiver.withProperties ?? !withText, pool);
+    const url = poolString(pool, session.baseUrl);
     const flags = [DEPTH_INFINITY, IGNORE_ANCESTRY, Number(withText)] as const;
     const baton: Out = [null];
     const reporter = readStruct(

@@ -92,6 +92,7 @@ class JoinedAnswer {
       return true;
     };
     return {
+      withProperties: receiver.withProperties,
       node: (node) => {
         const { path, isDirectory } = node;
         if (isDirectory ? passOnce(path, this.passedDirectories) : isGoverned(path))

@@ -25,9 +25,15 @@ export interface OverlaidSnapshot extends Snapshot {
 
 /**
  * Decides once for all URLs whether a name like r5 is a tag or a number. It is a tag if
- * any URL has that tag.
+ * any URL has that tag. HEAD~N is refused for several URLs, since each would go back by N.
  */
 export function preferringTag(wc: WorkingCopy, spec: RevisionSpec): RevisionSpec {
+  if (typeof spec === "object" && "back" in spec && wc.urls.length > 1) {
+    throw new FsvsError(
+      `HEAD~${spec.back} counts the commits of one URL, and this working copy has several`,
+      'give a number from "fsvs log --oneline -u NAME", a tag or a {date}',
+    );
+  }
   if (typeof spec !== "object" || !("otherwise" in spec) || spec.otherwise === undefined)
     return spec;
   const isTag = wc.requireUrls().some(({ id }) => wc.remotes.repository(id).tags().has(spec.tag));

@@ -31,10 +31,15 @@ function describe(code: number): Bytes {
   return text.toString("latin1", 0, Math.max(errorMessage(code, text, text.length), 0));
 }
 
-/** Compiles a test that is anchored at the start. PCRE's match limit bounds its running time. */
-export function compilePcre(source: Bytes, ignoreCase: boolean): (subject: Bytes) => boolean {
+/** Compiles a test. PCRE's match limit bounds its running time. */
+export function compilePcre(
+  source: Bytes,
+  ignoreCase: boolean,
+  where: "at the start" | "anywhere" = "at the start",
+): (subject: Bytes) => boolean {
   const [error, offset]: [[number], [number]] = [[0], [0]];
-  const options = ANCHORED + DOTALL + DOLLAR_ENDONLY + (ignoreCase ? CASELESS : 0);
+  const anchor = where === "anywhere" ? 0 : ANCHORED;
+  const options = anchor + DOTALL + DOLLAR_ENDONLY + (ignoreCase ? CASELESS : 0);
   const code = compile(cString(source), source.length, options, error, offset, null);
   if (code === null) throw new FsvsError(`${describe(error[0])} at offset ${offset[0]}`);
   const data = createData(1, null);
@@ -42,7 +47,7 @@ export function compilePcre(source: Bytes, ignoreCase: boolean): (subject: Bytes
     const result = match(code, cString(subject), subject.length, 0, 0, data, null);
     if (result >= NO_MATCH) return result !== NO_MATCH;
     throw new FsvsError(
-      `cannot match ${subject} against the expression "${source}": ${describe(result)}`,
+      `cannot match ${subject.slice(0, 200)} against the expression "${source}": ${describe(result)}`,
       "simplify the expression",
     );
   };
