@@ -4,11 +4,13 @@
  */
 #include "fsvs.h"
 
+#include <errno.h>
 #include <pthread.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/eventfd.h>
 #include <sys/prctl.h>
 #include <sys/time.h>
 #include <termios.h>
@@ -58,7 +60,32 @@ EXPORT void *fsvs_take_signals(void) {
   sigaction(SIGUSR2, &verbosity, NULL);
   sigaction(SIGINT, &stop, NULL);
   sigaction(SIGTERM, &stop, NULL);
+  /* Otherwise ps, and the watcher's record of who changed a file, would call us "node". */
+  prctl(PR_SET_NAME, "fsvs");
   return &shared;
+}
+
+static int stop_request = -1;
+
+static void on_stop_request(int number) {
+  static atomic_bool was_asked;
+  int saved = errno;
+  if (atomic_exchange(&was_asked, true)) on_stop(number);
+  eventfd_write(stop_request, 1);
+  errno = saved;
+}
+
+/*
+ * From now on the first SIGINT or SIGTERM only makes the returned descriptor readable, so that the
+ * program can finish its work. The second one stops it as usual.
+ */
+EXPORT int fsvs_defer_stop(void) {
+  stop_request = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+  if (stop_request < 0) return -1;
+  struct sigaction request = {.sa_handler = on_stop_request, .sa_flags = SA_RESTART};
+  sigaction(SIGINT, &request, NULL);
+  sigaction(SIGTERM, &request, NULL);
+  return stop_request;
 }
 
 /* The svn_ra_progress_notify_func_t, which tells the watchdog that data is still moving. */

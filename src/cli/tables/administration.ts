@@ -7,11 +7,13 @@ import { listCommand } from "../commands/list.ts";
 import { relocateCommand } from "../commands/relocate.ts";
 import { saveCommand } from "../commands/save.ts";
 import { trashCommand } from "../commands/trash.ts";
+import { watchCommand } from "../commands/watch.ts";
 
 /** Commands for setting up and looking after a machine. */
 export const ADMINISTRATION_COMMANDS: readonly Command[] = [
   saveCommand,
   autosaveCommand,
+  watchCommand,
   listCommand,
   configCommand,
   encryptCommand,
