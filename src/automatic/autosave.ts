@@ -77,6 +77,12 @@ function directoriesToSave({ areas }: Context, lines: readonly Bytes[]): Bytes[]
   );
 }
 
+/** The folders that the daily run saves. Bad lines of the list are reported as skipped. */
+export const listedFolders = (context: Context): Bytes[] =>
+  directoriesToSave(context, readList(context, "skipped")).map(
+    (directory) => context.areas.softroot + directory,
+  );
+
 /**
  * Each directory is saved in a process of its own, because it has its own options and because a
  * save that hangs can then be killed.

@@ -17,7 +17,7 @@ import { scan } from "../scan/scan.ts";
 import type { CommitRequest } from "../sync/commit/commit.ts";
 import { revisionProperties } from "../sync/commit/revision-properties.ts";
 import type { SelectionRequest } from "../sync/commit/select/selection.ts";
-import { commitWithHooks } from "../sync/commit/with-hooks.ts";
+import { type Adjustment, commitWithHooks } from "../sync/commit/with-hooks.ts";
 import { withLock } from "../sync/recovery.ts";
 import { defineUrls, localUrl } from "../sync/setup/create.ts";
 import { reportLostRepository } from "../sync/setup/local-repository.ts";
@@ -52,6 +52,7 @@ export interface SaveRequest extends SelectionRequest {
   /** Reports what is being set up. Unlike a notice, this is silenced by -q. */
   readonly tell: (message: Bytes) => void;
   readonly onOpened: (wc: WorkingCopy) => void;
+  readonly adjust?: Adjustment;
 }
 
 /** Whether a working copy ignores or excludes a directory, which must then be saved by itself. */
@@ -163,6 +164,6 @@ export function save(context: Context, place: SavePlace, request: SaveRequest): 
     withoutMoved: !request.startsAnew,
     dryRun,
   };
-  commitWithHooks(context, location, commitRequest, request.onOpened);
+  commitWithHooks(context, location, commitRequest, request.onOpened, request.adjust);
   if (!dryRun) updateAfterChange(context);
 }

@@ -13,17 +13,21 @@ const asRepetition = (request: CommitRequest): CommitRequest => ({
   onAvoided: undefined,
 });
 
+/** Changes a request once the pre-commit hooks have run and the lock is held. */
+export type Adjustment = (wc: WorkingCopy, request: CommitRequest) => CommitRequest;
+
 /** Commits, and calls `onOpened` before any entry is reported. */
 export function commitWithHooks(
   context: Context,
   location: Location,
   request: CommitRequest,
   onOpened: (wc: WorkingCopy) => void,
+  adjust: Adjustment = (_, same) => same,
 ): void {
   if (!request.dryRun) runHooks(context, location, "pre-commit");
   const result = changeWorkingCopy(context, location, (wc, recovered) => {
     onOpened(wc);
-    const made = commit(wc, recovered ? asRepetition(request) : request);
+    const made = commit(wc, adjust(wc, recovered ? asRepetition(request) : request));
     if (!made && recovered) context.report({ type: "committed", ...recovered });
     return made ?? recovered;
   });

@@ -62,7 +62,7 @@ export function shareStandardStreams(): void {
 
 const packed = (strings: readonly Bytes[]): Buffer => toBuffer(`${strings.join("\0")}\0`);
 
-class Child {
+export class Child {
   private readonly id: number;
   private readonly program: Program;
   private readonly deadline: number;
