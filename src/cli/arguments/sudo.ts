@@ -74,6 +74,13 @@ export function refuseWorkingCopyOfRoot(areas: Areas, place: Bytes): void {
   if (error) throw error;
 }
 
+/** For a command on the whole machine, which would find nothing to do among the user's things. */
+export function refuseIfOnlyRootSaves(areas: Areas): void {
+  const roots = workingCopiesOfRoot(areas).sort();
+  if (roots.length > 0 && knownLocations(areas).length === 0)
+    throw new FsvsError(`only root has working copies here: ${roots.join(", ")}`, AGAIN);
+}
+
 /** Adds a hint to a failure that root would not have had. */
 export function withSudoHint(error: FsvsError): FsvsError {
   const isDenied = hasCode(error, "EACCES") || error.message.includes("Permission denied");
