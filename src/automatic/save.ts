@@ -1,7 +1,7 @@
 /** Commits a directory, and first makes it a working copy if it is in none. */
 import { localRepository } from "../config/areas.ts";
 import type { Context } from "../config/context.ts";
-import { enclosingWorkingCopy, type Location, locationOf } from "../config/location.ts";
+import { enclosingWorkingCopy, isForgotten, type Location, locationOf } from "../config/location.ts";
 import { Change } from "../model/change.ts";
 import { FsvsError } from "../model/errors.ts";
 import { changeEvent, skipped } from "../model/events.ts";
@@ -18,6 +18,7 @@ import type { CommitRequest } from "../sync/commit/commit.ts";
 import { revisionProperties } from "../sync/commit/revision-properties.ts";
 import type { SelectionRequest } from "../sync/commit/select/selection.ts";
 import { type Adjustment, commitWithHooks } from "../sync/commit/with-hooks.ts";
+import { resume } from "../sync/nesting/forget.ts";
 import { withLock } from "../sync/recovery.ts";
 import { defineUrls, localUrl } from "../sync/setup/create.ts";
 import { reportLostRepository } from "../sync/setup/local-repository.ts";
@@ -129,6 +130,12 @@ function setUp(
 export function save(context: Context, place: SavePlace, request: SaveRequest): void {
   const { location, path, isNew } = place;
   const { scopes, checks, filter, message, dryRun, tell } = request;
+  const resumes = isNew && !request.startsAnew && isForgotten(context.areas, location.root);
+  if (resumes) tell(`${location.root} was forgotten; a save goes on with its history and settings`);
+  if (resumes && !dryRun) {
+    resume(context, location);
+    return save(context, { ...place, isNew: false }, request);
+  }
   const read = <T>(work: (wc: WorkingCopy) => T): T => readWorkingCopy(context, location, work);
   if (request.unattended && !isNew && read((wc) => isSuddenlyEmpty(wc, path))) {
     const folder = absolute(location.root, path);
@@ -141,7 +148,7 @@ export function save(context: Context, place: SavePlace, request: SaveRequest): 
   const isFirst = isNew || read(hasNoCommit);
   const preset = isFirst ? fittingPreset(location) : undefined;
   if (dryRun && (isNew || preset)) {
-    if (isNew)
+    if (isNew && !resumes)
       tell(
         `${location.root} would become a working copy of ${localRepository(context.options, context.areas)}`,
       );

@@ -12,6 +12,7 @@ import { showHelp } from "./commands/help.ts";
 import { splitCommandLine } from "./arguments/flags.ts";
 import { Terminal } from "./output/terminal.ts";
 import { addSettings, createContext, warningSettings } from "./arguments/settings.ts";
+import { withSudoHint } from "./arguments/sudo.ts";
 import { VERSION_LINE } from "./version.ts";
 
 const FAILURE = 2;
@@ -45,7 +46,7 @@ function dispatch(
 
 function failureOf(error: unknown): FsvsError {
   if (error instanceof Interrupted) return new FsvsError("interrupted");
-  if (error instanceof FsvsError) return error;
+  if (error instanceof FsvsError) return withSudoHint(error);
   const text = error instanceof Error ? (error.stack ?? error.message) : String(error);
   return new FsvsError(
     `internal error: ${encodeUtf8(text)}`,

@@ -29,6 +29,7 @@ export const Property = {
   exitCode: "fsvs:exit-code",
   inner: "fsvs:inner-working-copies",
   encrypt: "fsvs:encrypt",
+  formerPlaces: "fsvs:former-places",
 } as const;
 
 /** A tag is a property on the URL's directory, named with this prefix and the tag's name. */
@@ -42,6 +43,9 @@ export const RevisionProperty = {
   host: "fsvs:host",
   sudoUser: "fsvs:sudo-user",
   guards: "fsvs:guards",
+  split: "fsvs:split",
+  splitGuards: "fsvs:split-guards",
+  join: "fsvs:join",
 } as const;
 
 /** Properties whose value is a shell command. */

@@ -25,6 +25,8 @@ export interface ContentRequest {
 export interface ContentSources {
   repository(url: number): Repository;
   readonly environmentFor: CommandEnvironment;
+  /** Finds a source that lies before a split or a join. */
+  readonly past?: { find(source: Source): Source };
 }
 
 function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, [T, ...T[]]> {
@@ -65,8 +67,12 @@ function openClear(
 /** Makes one request to the server for each URL and revision. */
 export function fetchClearContent(
   sources: ContentSources,
-  requests: readonly ContentRequest[],
+  given: readonly ContentRequest[],
 ): void {
+  const requests = given.map((request) => {
+    const source = sources.past?.find(request.source) ?? request.source;
+    return source === request.source ? request : { ...request, source };
+  });
   const running = new Set<Pipe>();
   try {
     for (const batch of groupBy(

@@ -8,7 +8,8 @@ import { removeFolder } from "../sys/filesystem/files.ts";
 import { clearJournal, readJournal } from "../waa/journal.ts";
 import { scratchFolder } from "../waa/store.ts";
 import { recoverInterruptedCommit } from "./commit/record.ts";
-import { LockedWorkingCopy } from "../working-copy/locked-working-copy.ts";
+import type { LockedWorkingCopy } from "../working-copy/locked-working-copy.ts";
+import { acquireAfterTransfer } from "./nesting/recovery.ts";
 import { finishSteps } from "./plan/bookkeeping.ts";
 
 /** Cleans up after a crashed run. Returns its commit, if that turns out to have landed. */
@@ -38,7 +39,7 @@ export function withLock<T>(
   work: (wc: LockedWorkingCopy) => T,
   urlsOf = readUrls,
 ): T {
-  const wc = LockedWorkingCopy.acquire(context, location, urlsOf);
+  const wc = acquireAfterTransfer(context, location, urlsOf);
   try {
     return work(wc);
   } finally {

@@ -24,7 +24,7 @@ import { guardedBelow, rememberLostGuards } from "./secrets/lost-guards.ts";
 import { WorkingCopy } from "./working-copy.ts";
 
 /** The entries change only through edits. */
-export interface StateChanges extends Partial<Omit<State, "entries" | "mounts">> {
+export interface StateChanges extends Partial<Omit<State, "entries">> {
   /** The revision that the edits come from, if this working copy has just made it. */
   readonly committed?: number;
 }

@@ -2,6 +2,7 @@ import type { Context } from "../config/context.ts";
 import type { Location } from "../config/location.ts";
 import type { Url } from "../config/urls.ts";
 import type { Bytes } from "../model/text/bytes.ts";
+import type { Entry } from "../model/entry.ts";
 import { EntryError, FsvsError, unless } from "../model/errors.ts";
 import { lazy } from "../model/lazy.ts";
 import { dotted, type Path } from "../model/path.ts";
@@ -15,6 +16,7 @@ import { Repository } from "../repo/repository.ts";
 import type { Accounts } from "../sys/process/accounts.ts";
 import { approve, isApproved } from "../waa/approvals.ts";
 import { commandEnvironmentOf } from "./command-environment.ts";
+import { Past } from "./identity/past.ts";
 
 /** Opens a session by calling `open`, and throws unless it is to the right repository. */
 export type SessionGate = (url: Url, open: () => Repository) => Repository;
@@ -22,6 +24,7 @@ export type SessionGate = (url: Url, open: () => Repository) => Repository;
 /** Opens a tree's repositories on demand, and approves the commands that their properties name. */
 export class Remotes implements ContentSources {
   readonly environmentFor: CommandEnvironment;
+  readonly past: Past;
   readonly names: () => Names;
   readonly accounts: () => Accounts;
   /** Commands that count as approved for this run. */
@@ -31,7 +34,14 @@ export class Remotes implements ContentSources {
   private readonly gate: SessionGate;
   private readonly open = new Map<number, Repository>();
 
-  constructor(context: Context, location: Location, urls: () => readonly Url[], gate: SessionGate) {
+  constructor(
+    context: Context,
+    location: Location,
+    urls: () => readonly Url[],
+    gate: SessionGate,
+    root?: () => Entry,
+  ) {
+    this.past = new Past(context, (id) => this.repository(id), root);
     this.gate = gate;
     this.context = context;
     this.environmentFor = commandEnvironmentOf(context, location);
@@ -41,6 +51,7 @@ export class Remotes implements ContentSources {
   }
 
   repository(id: number): Repository {
+    if (id < 0) return this.past.repository(id);
     const url = this.urls().find((known) => known.id === id);
     if (!url) {
       throw new FsvsError(
@@ -107,5 +118,6 @@ export class Remotes implements ContentSources {
   close(): void {
     for (const { session } of this.open.values()) session.close();
     this.open.clear();
+    this.past.close();
   }
 }

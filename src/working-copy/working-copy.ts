@@ -73,6 +73,7 @@ export class WorkingCopy implements VersionedTree {
       location,
       () => this.urls,
       (url, open) => this.admit(url, open),
+      () => this.entries.root,
     );
     this.memory = new PathMemory(location);
     this.secrets = new Secrets(this, (inner) => WorkingCopy.open(context, inner));

@@ -16,7 +16,7 @@ export const commitCommand: Command = {
   summary: "Send changes to the repository",
   usage: ["[-m TEXT | -F FILE] [-C [-C]] [-f KINDS] [-N [-N]] [PATH...]"],
   description: [
-    "Makes one revision from the changes at and below the paths, by default the current directory. New entries that no pattern ignores are added, and missing ones are deleted. Without -m or -F, $EDITOR is started for the log message.",
+    "Makes one revision from the changes at and below the paths, by default the current directory. New entries that no pattern ignores are added, and missing ones are deleted. Without -m or -F, $EDITOR is started for the log message. On a terminal it lists the changes, and leaving it with no message commits nothing.",
     "A path on the command line is committed even if a pattern ignores it. New directories above it, and the other names of a file with hard links, go with it. With several writable URLs, the option commit_to chooses one.",
     "If someone else has changed one of the entries in the repository, nothing is committed; update first.",
   ],
@@ -32,7 +32,7 @@ export const commitCommand: Command = {
       scopes: scopesOf(invocation, paths, 2),
       checks: checksOf(invocation),
       filter: changeFilter(context.options),
-      describe: () => revisionProperties(message ?? editedMessage(invocation)),
+      describe: (changes) => revisionProperties(message ?? editedMessage(invocation, changes)),
       avoid,
       onAvoided: (url) => {
         context.report({ type: "committing", url: url.url });

@@ -38,8 +38,11 @@ function characterClass(text: Bytes, ignoreCase: boolean): Token {
   };
 }
 
+/** Cuts a pattern into its wildcards and single characters. */
+export const partsOfGlob = (glob: Bytes): Bytes[] => glob.match(TOKEN) ?? [];
+
 function tokenize(glob: Bytes, ignoreCase: boolean): Token[] {
-  return (glob.match(TOKEN) ?? []).map((text): Token => {
+  return partsOfGlob(glob).map((text): Token => {
     if (text === "[") throw new FsvsError('a "[" has no "]" after it');
     if (text === "\\") throw new FsvsError("it ends in a backslash");
     if (text === "?") return { type: "class", accepts: () => true };

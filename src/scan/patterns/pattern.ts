@@ -77,7 +77,7 @@ function addModifier(modifiers: Modifiers, word: Bytes, value: Bytes | undefined
 }
 
 /** Takes the modifiers off the front of a pattern. */
-function splitModifiers(text: Bytes): [Modifiers, body: Bytes] {
+export function splitModifiers(text: Bytes): [Modifiers, body: Bytes] {
   const modifiers: Modifiers = {};
   let rest = text;
   for (let found = MODIFIER.exec(rest); found; found = MODIFIER.exec(rest)) {
@@ -115,7 +115,7 @@ function inodeTest(text: Bytes): Test {
 }
 
 /** An absolute pattern as one from the root, which goes by any of the names in `roots`. */
-function fromRoot(glob: Bytes, roots: readonly Bytes[]): Bytes | undefined {
+export function fromRoot(glob: Bytes, roots: readonly Bytes[]): Bytes | undefined {
   const root = roots
     .flatMap((name) => (name === "/" ? [""] : [name, escapeGlob(name)]))
     .find((name) => glob.startsWith(`${name}/`));

@@ -126,10 +126,8 @@ class TrashRestorer {
   private contentOf(run: TrashRun, { content }: TrashItem): Content | undefined {
     if (content && "file" in content) return { file: this.wc.trash.fileOf(run.id, content.file) };
     if (!content || "text" in content) return content;
-    const { url, path, revision } = content.source;
-    return this.isIntact(run)(url) && this.wc.remotes.repository(url).stat(path, revision)
-      ? content
-      : undefined;
+    const { source } = content;
+    return this.isIntact(run)(source.url) && this.wc.remotes.past.has(source) ? content : undefined;
   }
 
   restore(run: TrashRun, item: TrashItem, entry: Entry): void {

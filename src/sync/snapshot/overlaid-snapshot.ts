@@ -12,7 +12,8 @@ import { type Repository, UnknownRevision } from "../../repo/repository.ts";
 import { Observation } from "../../scan/observation.ts";
 import { overlay } from "../../working-copy/layers/overlay.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
-import { readSnapshot, type Snapshot } from "./snapshot.ts";
+import { readPastSnapshot } from "./past-snapshot.ts";
+import type { Snapshot } from "./snapshot.ts";
 
 type UrlRevision = readonly [url: number, revision: number];
 
@@ -130,12 +131,15 @@ function overlaySnapshots(layers: ReadonlyMap<number, Snapshot>): Snapshot {
 
 /** Reads a directory from the first of the URLs that has it. */
 function readDirectory(wc: WorkingCopy, holders: readonly UrlRevision[], path: Path): Entry {
-  const [url, revision] = present(
-    holders.find(([id, number]) => wc.remotes.repository(id).stat(path, number)),
-    "directory",
-  );
-  const { session, names } = wc.remotes.repository(url);
-  const properties = session.directoryProperties(names.storePath(path), revision);
+  const { past } = wc.remotes;
+  const held = holders
+    .map(([url, revision]) => ({ url, path, revision }))
+    .find((source) => past.has(source));
+  // A working copy that was joined later may be older than the directories above it.
+  if (!held) return wc.entry(path);
+  const source = past.find(held);
+  const { session, names } = wc.remotes.repository(source.url);
+  const properties = session.directoryProperties(names.storePath(source.path), source.revision);
   const fallback = fallbackMetadata("directory", now());
   return {
     ...blankEntry("directory"),
@@ -154,11 +158,11 @@ function readAt(
   const holders: UrlRevision[] = [];
   const unseen = new Set(paths);
   for (const [url, revision] of revisions) {
-    const held = paths.filter((path) => wc.remotes.repository(url).stat(path, revision));
+    const held = paths.filter((path) => wc.remotes.past.has({ url, path, revision }));
     if (held.length === 0) continue;
     holders.push([url, revision]);
     for (const path of held) unseen.delete(path);
-    layers.set(url, readSnapshot(wc, url, revision, held, purpose));
+    layers.set(url, readPastSnapshot(wc, url, revision, held, purpose));
   }
   const [, revision] = present(holders[0] ?? [...revisions][0], "revision");
   const [missing] = unseen;

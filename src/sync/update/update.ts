@@ -13,6 +13,7 @@ import { learnGuardChanges, readGuardChanges } from "../../working-copy/secrets/
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { recoverUnconfirmedCommit } from "../commit/record.ts";
 import { applyPlan } from "../plan/bookkeeping.ts";
+import { joinedSince } from "../snapshot/past-snapshot.ts";
 import { reportHidden } from "../snapshot/snapshot.ts";
 import { completeTakeover } from "../takeover.ts";
 import type { ConflictChoice } from "./conflict-policy.ts";
@@ -118,6 +119,7 @@ export function update(
   const revisions = [...incoming.revisions];
   if (revisions.some(([url, revision]) => revision < wc.urlState(url).current))
     wc.boundary.narrow(settingsUnlessNamed(wc.context, wc.location.root, []));
+  for (const [{ id }, revision] of revisions) wc.boundary.narrow(joinedSince(wc, id, revision));
   const guardChanges = revisions
     .filter(([url, revision]) => !dryRun && revision > wc.urlState(url).base)
     .map(([url, revision]) =>

@@ -36,6 +36,7 @@ const CAUSES = {
   key: "it is the key that decrypts the secrets",
   repository: "it is a repository that fsvs uses on this machine",
   inner: "it is a working copy of its own",
+  joined: "it was a working copy of its own in that revision",
   unmounted: "the filesystem that was mounted there is absent",
   mounted: "another filesystem has been mounted there since",
   settings: "it holds the settings of fsvs, which are changed only if you name them",

@@ -8,6 +8,7 @@ import { type Bytes, fromBuffer, toBuffer } from "../../model/text/bytes.ts";
 import type { Repository } from "../../repo/repository.ts";
 import { Observation } from "../../scan/observation.ts";
 import { readLog } from "../../svn/log.ts";
+import { encodeUrlPath } from "../../svn/url.ts";
 import { decodeJson, encodeJson } from "../../waa/container.ts";
 import type { LockedWorkingCopy } from "../locked-working-copy.ts";
 import { guardedBelow } from "./lost-guards.ts";
@@ -43,8 +44,12 @@ export function readGuardChanges(
 ): GuardChanges {
   const changes: GuardChanges = new Map();
   if (last <= after || !repository.stat(ROOT, last)) return changes;
+  const place = encodeUrlPath(repository.session.pathFromRoot());
   readLog(repository.session, { path: ROOT, from: after + 1, to: last }, ({ properties }) => {
-    const value = properties.get(RevisionProperty.guards);
+    // The revisions before a split name their paths from another root.
+    const isSplit = properties.get(RevisionProperty.split) === place;
+    if (isSplit) changes.clear();
+    const value = properties.get(isSplit ? RevisionProperty.splitGuards : RevisionProperty.guards);
     for (const [path, guards] of value ? decodeGuardChanges(value) : []) changes.set(path, guards);
   });
   return changes;

@@ -4,6 +4,7 @@
  */
 import {
   enclosingWorkingCopy,
+  isForgotten,
   isWorkingCopy,
   type Location,
   locationOf,
@@ -79,7 +80,7 @@ export class OtherCopies<Copy extends { close(): void }> {
   private locationAt(path: Path): Location | undefined {
     const { areas } = this.wc.context;
     const root = absolute(this.wc.location.root, path);
-    if (isWorkingCopy(areas, root)) return locationOf(areas, root);
+    if (isWorkingCopy(areas, root) || isForgotten(areas, root)) return locationOf(areas, root);
     const stat = this.wc.tree.stat(path);
     const location =
       (stat && this.byIdentity().get(identityOf(stat))) ?? this.formerLocationOf()(path);
