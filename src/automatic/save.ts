@@ -1,7 +1,7 @@
 /** Commits a directory, and first makes it a working copy if it is in none. */
 import { localRepository } from "../config/areas.ts";
 import type { Context } from "../config/context.ts";
-import { enclosingWorkingCopy, type Location, locationOf } from "../config/location.ts";
+import { enclosingWorkingCopy, isForgotten, type Location, locationOf } from "../config/location.ts";
 import { Change } from "../model/change.ts";
 import { FsvsError } from "../model/errors.ts";
 import { changeEvent, skipped } from "../model/events.ts";
@@ -17,12 +17,14 @@ import { scan } from "../scan/scan.ts";
 import type { CommitRequest } from "../sync/commit/commit.ts";
 import { revisionProperties } from "../sync/commit/revision-properties.ts";
 import type { SelectionRequest } from "../sync/commit/select/selection.ts";
-import { commitWithHooks } from "../sync/commit/with-hooks.ts";
+import { type Adjustment, commitWithHooks } from "../sync/commit/with-hooks.ts";
+import { resume } from "../sync/nesting/forget.ts";
 import { withLock } from "../sync/recovery.ts";
 import { defineUrls, localUrl } from "../sync/setup/create.ts";
 import { reportLostRepository } from "../sync/setup/local-repository.ts";
 import { addPreset } from "../sync/setup/patterns.ts";
 import { ScanOption } from "../sys/filesystem/scanner.ts";
+import { updateAfterChange } from "../upkeep/mirror/update.ts";
 import { Boundary, ownFiles } from "../working-copy/boundary/boundary.ts";
 import { excludeInnerCopies } from "../working-copy/boundary/inner.ts";
 import { isSuddenlyEmpty } from "../working-copy/boundary/mounts.ts";
@@ -51,6 +53,7 @@ export interface SaveRequest extends SelectionRequest {
   /** Reports what is being set up. Unlike a notice, this is silenced by -q. */
   readonly tell: (message: Bytes) => void;
   readonly onOpened: (wc: WorkingCopy) => void;
+  readonly adjust?: Adjustment;
 }
 
 /** Whether a working copy ignores or excludes a directory, which must then be saved by itself. */
@@ -127,6 +130,12 @@ function setUp(
 export function save(context: Context, place: SavePlace, request: SaveRequest): void {
   const { location, path, isNew } = place;
   const { scopes, checks, filter, message, dryRun, tell } = request;
+  const resumes = isNew && !request.startsAnew && isForgotten(context.areas, location.root);
+  if (resumes) tell(`${location.root} was forgotten; a save goes on with its history and settings`);
+  if (resumes && !dryRun) {
+    resume(context, location);
+    return save(context, { ...place, isNew: false }, request);
+  }
   const read = <T>(work: (wc: WorkingCopy) => T): T => readWorkingCopy(context, location, work);
   if (request.unattended && !isNew && read((wc) => isSuddenlyEmpty(wc, path))) {
     const folder = absolute(location.root, path);
@@ -139,7 +148,7 @@ export function save(context: Context, place: SavePlace, request: SaveRequest): 
   const isFirst = isNew || read(hasNoCommit);
   const preset = isFirst ? fittingPreset(location) : undefined;
   if (dryRun && (isNew || preset)) {
-    if (isNew)
+    if (isNew && !resumes)
       tell(
         `${location.root} would become a working copy of ${localRepository(context.options, context.areas)}`,
       );
@@ -162,5 +171,6 @@ export function save(context: Context, place: SavePlace, request: SaveRequest): 
     withoutMoved: !request.startsAnew,
     dryRun,
   };
-  commitWithHooks(context, location, commitRequest, request.onOpened);
+  commitWithHooks(context, location, commitRequest, request.onOpened, request.adjust);
+  if (!dryRun) updateAfterChange(context);
 }
