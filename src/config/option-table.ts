@@ -191,6 +191,12 @@ export const OPTIONS = {
     ),
     scope: "global",
   },
+  spill_entries: number(
+    2000,
+    "A commit, update, checkout or export of more new entries than this keeps those inside new " +
+      "directories in a scratch file, and only about this many in memory. With 0, it keeps all " +
+      "in memory.",
+  ),
   stat_color: flag(
     "no",
     "Colour status lines. Output that is not a terminal is coloured only if the command line says so.",

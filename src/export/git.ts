@@ -1,20 +1,20 @@
 /** Writes a URL's history as a stream for `git fast-import`. A commit's mark is its revision. */
-import type { Bytes } from "../model/text/bytes.ts";
-import { lacksContent, type Entry } from "../model/entry.ts";
+import { changesOf, pathsWithin } from "../history/diff/tracked-tree.ts";
+import { type Entry, lacksContent } from "../model/entry.ts";
 import { cached } from "../model/lazy.ts";
 import { SECOND } from "../model/metadata.ts";
-import { dotted, parentOf, ROOT, type Path } from "../model/path.ts";
+import { dotted, parentOf, type Path, ROOT } from "../model/path.ts";
 import { Property, RevisionProperty } from "../model/properties.ts";
 import { isTagName } from "../model/revision.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import { parseTime } from "../repo/metadata-properties.ts";
-import type { RemoteNode } from "../repo/remote-changes.ts";
+import type { RemoteNode } from "../repo/remote-node.ts";
 import { linkTarget } from "../repo/special.ts";
-import { withTargetTree } from "../working-copy/target-tree.ts";
 import { Spool } from "../sys/filesystem/spool.ts";
-import { changesOf, pathsWithin } from "../history/diff/tracked-tree.ts";
-import { urlPeriodsOf, type UrlPeriod, type LoggedRevision } from "./url-history.ts";
+import { withTargetTree } from "../working-copy/target-tree.ts";
 import { gitRefusal } from "./git-names.ts";
 import { ExportSource, type Output } from "./source.ts";
+import { type LoggedRevision, type UrlPeriod, urlPeriodsOf } from "./url-history.ts";
 
 const BRANCH = "refs/heads/main";
 const ILLEGAL_REF = /\.\.|\.$|\.lock$/;

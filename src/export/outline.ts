@@ -1,9 +1,9 @@
 /** Splits a revision's tree into parts, so that its metadata need not all be in memory at once. */
-import type { Bytes } from "../model/text/bytes.ts";
-import { inTreeOrder, join, nameOf, parentOf, ROOT, type Path } from "../model/path.ts";
+import { inTreeOrder, join, nameOf, parentOf, type Path, ROOT } from "../model/path.ts";
 import { Property } from "../model/properties.ts";
-import { toRemoteNode, type RemoteNode } from "../repo/remote-changes.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import { readTree } from "../repo/remote-entries.ts";
+import { type RemoteNode, toRemoteNode } from "../repo/remote-node.ts";
 import type { Repository } from "../repo/repository.ts";
 import type { IncomingNode } from "../svn/receive/incoming-nodes.ts";
 import { receiveDifference } from "../svn/receive/report.ts";

@@ -1,19 +1,19 @@
 /** The source and the output that all export formats share. */
-import type { Bytes } from "../model/text/bytes.ts";
-import { isRegistered, lacksContent, type Entry } from "../model/entry.ts";
+import { type Entry, isRegistered, lacksContent } from "../model/entry.ts";
 import { FsvsError } from "../model/errors.ts";
-import { ancestorsOf, dotted, ROOT, type Path } from "../model/path.ts";
+import { ancestorsOf, dotted, type Path, ROOT } from "../model/path.ts";
 import {
   applyChanges,
   NO_PROPERTIES,
+  type Properties,
   Property,
   storesContent,
-  type Properties,
 } from "../model/properties.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import { fetchClearContent } from "../repo/clear-content.ts";
 import type { TextReceiver } from "../repo/content.ts";
-import type { RemoteNode } from "../repo/remote-changes.ts";
-import { toEntries, type RemoteEntries } from "../repo/remote-entries.ts";
+import { type RemoteEntries, toEntries } from "../repo/remote-entries.ts";
+import type { RemoteNode } from "../repo/remote-node.ts";
 import type { Repository } from "../repo/repository.ts";
 import type { TargetTree } from "../working-copy/target-tree.ts";
 import { Outline, type Part } from "./outline.ts";

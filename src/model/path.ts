@@ -71,6 +71,28 @@ export const inTreeOrder = <T>(items: Iterable<T>, pathOf: (item: T) => Path): T
 export const contentsFirst = <T>(items: Iterable<T>, pathOf: (item: T) => Path): T[] =>
   Array.from(items).sort((a, b) => comparePaths(pathOf(a), pathOf(b), false));
 
+/** Joins two sequences that are in tree order. Where both have a path, `first` wins. */
+export function* mergeInTreeOrder<T>(
+  first: readonly T[],
+  second: Iterable<T>,
+  pathOf: (item: T) => Path,
+): Generator<T, void> {
+  let next = 0;
+  for (const item of second) {
+    let order = -1;
+    for (let own; order < 0 && (own = first[next]) !== undefined;) {
+      order = comparePaths(pathOf(own), pathOf(item), true);
+      if (order > 0) break;
+      yield own;
+      next++;
+    }
+    if (order !== 0) yield item;
+  }
+  yield* first.slice(next);
+}
+
+export const comesBefore = (a: Path, b: Path): boolean => comparePaths(a, b, true) < 0;
+
 export const sortPaths = (paths: Iterable<Path>): Path[] => inTreeOrder(paths, (path) => path);
 
 /** Drops the paths that lie below another one, and returns the rest in tree order. */

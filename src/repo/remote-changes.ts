@@ -1,29 +1,16 @@
 /** Asks a repository how its tree changed, without the content of files. */
-import { fromBuffer, type Bytes } from "../model/text/bytes.ts";
 import { FsvsError } from "../model/errors.ts";
-import { cached } from "../model/lazy.ts";
-import { checkPropertySize, MAX_SPECIAL_BYTES } from "../model/limits.ts";
-import { dotted, inTreeOrder, join, nameOf, parentOf, ROOT, type Path } from "../model/path.ts";
-import { Property, type PropertyChanges } from "../model/properties.ts";
+import { MAX_SPECIAL_BYTES } from "../model/limits.ts";
+import { dotted, inTreeOrder, join, nameOf, parentOf, type Path, ROOT } from "../model/path.ts";
+import { Property } from "../model/properties.ts";
+import { type Bytes, fromBuffer } from "../model/text/bytes.ts";
 import type { IncomingNode } from "../svn/receive/incoming-nodes.ts";
-import { receiveDifference, type Holdings } from "../svn/receive/report.ts";
+import { type Holdings, receiveDifference } from "../svn/receive/report.ts";
 import { fetchTexts } from "./content.ts";
-import { parseTime } from "./metadata-properties.ts";
+import { type RemoteNode, toRemoteNode } from "./remote-node.ts";
 import type { Repository } from "./repository.ts";
 import { linkText } from "./special.ts";
-
-/** A node that was added or changed, under its local path. */
-export interface RemoteNode {
-  readonly path: Path;
-  readonly isDirectory: boolean;
-  readonly added: boolean;
-  readonly properties: PropertyChanges;
-  readonly textChanged: boolean;
-  /** The digest of the text as stored, before any update pipe has run. */
-  readonly md5: string | undefined;
-  /** When it was last committed. */
-  readonly date: bigint | undefined;
-}
+import { SpilledNodes, type SpillRules } from "./spilled-nodes.ts";
 
 export interface RemoteChanges {
   /** The nodes are in tree order, and include every directory above a change. */
@@ -32,15 +19,8 @@ export interface RemoteChanges {
   readonly deleted: readonly Path[];
   /** The paths that access rules hide from us. Nothing is known about them. */
   readonly absent: readonly Path[];
-}
-
-/** This is cached because all nodes of one revision have the same date. */
-const parseDate = cached(parseTime);
-
-export function toRemoteNode(path: Path, node: IncomingNode): RemoteNode {
-  const { isDirectory, added, properties, textChanged, md5, date = "" } = node;
-  properties.forEach((value, name) => checkPropertySize(name, value?.length ?? 0, path));
-  return { path, isDirectory, added, properties, textChanged, md5, date: parseDate(date) };
+  /** More added nodes, inside the directories that `nodes` adds. Only a caller's rules allow them. */
+  readonly spilled?: SpilledNodes | undefined;
 }
 
 /** `knownNames` gives the local names in a directory, to recognise those stored as digests. */
@@ -49,21 +29,31 @@ export function readRemoteChanges(
   have: Holdings,
   target: number,
   knownNames: (directory: Path) => readonly Bytes[] = () => [],
+  spill?: SpillRules,
 ): RemoteChanges {
   const { names } = repository;
-  const incoming: IncomingNode[] = [];
+  const inMemory: IncomingNode[] = [];
+  let spilled: SpilledNodes | undefined;
+  const take = (node: IncomingNode): void => {
+    inMemory.push(node);
+    if (spill && inMemory.length > spill.partSize) spilled ??= new SpilledNodes(spill, names);
+    if (spilled) for (const waiting of inMemory.splice(0)) spilled.add(waiting);
+  };
   const [deleted, absent] = [new Set<Path>(), new Set<Path>()];
   const exceptions = new Map(
     Array.from(have.exceptions ?? [], ([path, at]) => [names.storePath(path), at]),
   );
   receiveDifference(repository.session, { revision: have.revision, exceptions }, target, {
-    node: (node) => incoming.push(node),
+    node: take,
     deleted: (path) => deleted.add(path),
     absent: (path) => {
       deleted.delete(path);
       absent.add(path);
     },
   });
+
+  for (const path of absent) spilled?.keepDirectoriesAbove(path);
+  const incoming = spilled?.takePlanned(knownNames) ?? inMemory;
 
   const directories = new Map([[ROOT, ROOT]]);
   const localPath = (stored: Path, sentName?: Bytes | null): Path => {
@@ -82,7 +72,7 @@ export function readRemoteChanges(
   const hidden = [...absent].map((path) =>
     join(directories.get(parentOf(path)) ?? ROOT, names.displayPath(nameOf(path))),
   );
-  return { nodes, deleted: [...deleted].map((path) => localPath(path)), absent: hidden };
+  return { nodes, deleted: [...deleted].map((path) => localPath(path)), absent: hidden, spilled };
 }
 
 /**

@@ -1,16 +1,16 @@
 /** Turns the nodes that a repository sent into entries. */
-import type { Bytes } from "../model/text/bytes.ts";
-import { EMPTY_MD5, NO_MD5, NO_STAMP, UNKNOWN_SIZE, type Entry } from "../model/entry.ts";
-import { isDevice, now, type Kind, type Metadata } from "../model/metadata.ts";
-import { ROOT, topmost, type Path } from "../model/path.ts";
+import { EMPTY_MD5, type Entry, NO_MD5, NO_STAMP, UNKNOWN_SIZE } from "../model/entry.ts";
+import { isDevice, type Kind, type Metadata, now } from "../model/metadata.ts";
+import { type Path, ROOT, topmost } from "../model/path.ts";
 import {
   applyChanges,
   guardsContent,
   NO_PROPERTIES,
+  type Properties,
   Property,
   storesContent,
-  type Properties,
 } from "../model/properties.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import { md5Of } from "../sys/libraries/hash.ts";
 import {
   applyMetadata,
@@ -18,14 +18,11 @@ import {
   METADATA_PROPERTIES,
   type MetadataRules,
 } from "./metadata-properties.ts";
-import {
-  readRemoteChanges,
-  readSpecialTexts,
-  type RemoteChanges,
-  type RemoteNode,
-} from "./remote-changes.ts";
+import { readRemoteChanges, readSpecialTexts, type RemoteChanges } from "./remote-changes.ts";
+import type { RemoteNode } from "./remote-node.ts";
 import type { Repository } from "./repository.ts";
 import { parseSpecial } from "./special.ts";
+import type { SpillRules } from "./spilled-nodes.ts";
 
 export interface RemoteEntries {
   /** The entries are in tree order. The root is left out until the repository has a mode for it. */
@@ -216,14 +213,14 @@ export function readTree(
   repository: Repository,
   paths: readonly Path[],
   revision: number,
+  spill?: SpillRules,
 ): RemoteChanges {
   const tops = topmost(paths);
   const have = tops.includes(ROOT)
     ? { revision: undefined }
     : { revision, exceptions: new Map(tops.map((path) => [path, null])) };
-  return readRemoteChanges(repository, have, revision, () =>
-    tops.flatMap((path) => path.split("/")),
-  );
+  const knownNames = (): Bytes[] => tops.flatMap((path) => path.split("/"));
+  return readRemoteChanges(repository, have, revision, knownNames, spill);
 }
 
 /** Fills in file sizes from the repository. The size of a file behind a pipe stays unknown. */

@@ -178,6 +178,13 @@ export class TemporaryEntries {
     return { stat: this.statOf(path), xattrs };
   }
 
+  /** Sets the attributes of one directory inside a new one, and forgets it. It must be complete. */
+  finishDirectory(path: Path): Staged {
+    const { inode, attributes } = present(this.directories.get(path), "new directory");
+    this.directories.delete(path);
+    return this.finishNode(path, attributes, inode);
+  }
+
   /**
    * Sets the attributes of the new directories, deepest first. A directory that still has
    * to be renamed, or has a child that does, stays private and is returned, to be

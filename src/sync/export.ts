@@ -1,15 +1,17 @@
 /** Writes entries into a directory that is no working copy. Nothing that exists is overwritten. */
 import type { Context } from "../config/context.ts";
 import type { UrlSpec } from "../config/urls.ts";
-import type { Bytes } from "../model/text/bytes.ts";
 import { type Path, ROOT } from "../model/path.ts";
 import type { RevisionSpec } from "../model/revision.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import type { Observation } from "../scan/observation.ts";
+import { withScratchFile } from "../sys/filesystem/scratch-file.ts";
 import { reportInnerCopies } from "../working-copy/boundary/inner.ts";
-import { adoptLocaleEncoding } from "./setup/create.ts";
+import { type TargetTree, withTargetTree } from "../working-copy/target-tree.ts";
 import { carryOut } from "./plan/carry-out.ts";
 import { inTheWay, Plan } from "./plan/plan.ts";
-import { type TargetTree, withTargetTree } from "../working-copy/target-tree.ts";
+import { planSpilled, spillRules } from "./plan/spilled.ts";
+import { adoptLocaleEncoding } from "./setup/create.ts";
 import { contentAt, readSnapshot, reportHidden, type Snapshot } from "./snapshot/snapshot.ts";
 
 /**
@@ -22,7 +24,10 @@ const isVacant = ({ tree }: TargetTree, path: Path): boolean =>
     .list()
     .every(({ path: name }) => name === "lost+found");
 
-export function planExport(targetTree: TargetTree, { entries, specialTexts }: Snapshot): Plan {
+export function planExport(
+  targetTree: TargetTree,
+  { entries, specialTexts, spilled }: Snapshot,
+): Plan {
   const plan = new Plan(targetTree, true);
   const reuse = (path: Path, found: Observation): boolean =>
     found.stat.kind === "directory" && isVacant(targetTree, path);
@@ -43,6 +48,7 @@ export function planExport(targetTree: TargetTree, { entries, specialTexts }: Sn
       plan.adjust(path, found, attributes);
     else if (path !== ROOT) throw inTheWay(path);
   }
+  if (spilled) planSpilled(plan, spilled.nodes, spilled.origin);
   return plan;
 }
 
@@ -54,12 +60,15 @@ export function exportTree(
   revision: RevisionSpec,
 ): number {
   adoptLocaleEncoding(context);
-  return withTargetTree(context, root, spec, (targetTree, url) => {
-    const number = targetTree.remotes.repository(url).resolve(revision);
-    const snapshot = readSnapshot(targetTree, url, number, [ROOT], "export");
-    carryOut(targetTree, planExport(targetTree, snapshot));
-    reportHidden(targetTree, snapshot.absent);
-    reportInnerCopies(context, snapshot.entries.get(ROOT));
-    return number;
-  });
+  return withTargetTree(context, root, spec, (targetTree, url) =>
+    withScratchFile(undefined, (scratch) => {
+      const number = targetTree.remotes.repository(url).resolve(revision);
+      const spill = spillRules(targetTree, scratch);
+      const snapshot = readSnapshot(targetTree, url, number, [ROOT], "export", spill);
+      carryOut(targetTree, planExport(targetTree, snapshot));
+      reportHidden(targetTree, snapshot.absent);
+      reportInnerCopies(context, snapshot.entries.get(ROOT));
+      return number;
+    }),
+  );
 }

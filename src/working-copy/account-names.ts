@@ -3,7 +3,7 @@
  * restored by name, and renaming an account changes no file, so a stored name could
  * silently become someone else's.
  */
-import type { EntryEdits } from "../model/entry.ts";
+import type { Entry, EntryEdits } from "../model/entry.ts";
 import type { Bytes } from "../model/text/bytes.ts";
 import type { Accounts, AccountTable } from "../sys/process/accounts.ts";
 import type { State } from "../waa/state.ts";
@@ -16,16 +16,22 @@ export const tableOf = (key: string, accounts: Accounts): AccountTable =>
 export const nameOfAccount = (key: string, accounts: Accounts): Bytes =>
   tableOf(key, accounts).nameOf(Number(key.slice(1))) ?? "";
 
-/** Adds the owners and groups of the edited entries that are not recorded yet. */
+/** Adds an entry's owner and group, unless they are recorded already. */
+export function noteAccountNames(
+  names: Map<string, Bytes>,
+  { metadata }: Entry,
+  accounts: () => Accounts,
+): void {
+  for (const key of [`u${metadata.uid}`, `g${metadata.gid}`])
+    if (!names.has(key)) names.set(key, nameOfAccount(key, accounts()));
+}
+
 export function withAccountNames(
   names: AccountNames,
   edits: EntryEdits,
   accounts: () => Accounts,
-): AccountNames {
+): Map<string, Bytes> {
   const result = new Map(names);
-  for (const entry of edits.values()) {
-    for (const key of entry ? [`u${entry.metadata.uid}`, `g${entry.metadata.gid}`] : [])
-      if (!result.has(key)) result.set(key, nameOfAccount(key, accounts()));
-  }
+  for (const entry of edits.values()) if (entry) noteAccountNames(result, entry, accounts);
   return result;
 }

@@ -2,8 +2,8 @@ import { createAreas } from "../config/areas.ts";
 import type { Context } from "../config/context.ts";
 import type { Location } from "../config/location.ts";
 import { byPriority, readUrls, type Url, writeUrls } from "../config/urls.ts";
-import type { EntryEdits } from "../model/entry.ts";
-import { ROOT } from "../model/path.ts";
+import type { Entry, EntryEdits } from "../model/entry.ts";
+import { type Path, ROOT } from "../model/path.ts";
 import type { Bytes } from "../model/text/bytes.ts";
 import { Repository } from "../repo/repository.ts";
 import { Trash } from "../restore/trash.ts";
@@ -12,21 +12,24 @@ import { isLocalUrl } from "../svn/url.ts";
 import { Tree } from "../sys/filesystem/tree.ts";
 import { approve } from "../waa/approvals.ts";
 import { encodeJson } from "../waa/container.ts";
+import { type Additions, mapAdditions } from "../waa/list/additions.ts";
 import { DamagedList } from "../waa/list/damaged-list.ts";
 import { emptyState, type State } from "../waa/state.ts";
 import { WaaLock } from "../waa/store.ts";
 import type { Identity, UrlState } from "../waa/url-state.ts";
-import { withAccountNames } from "./account-names.ts";
+import { noteAccountNames, withAccountNames } from "./account-names.ts";
 import { mountsAfter } from "./boundary/mounts.ts";
 import { handBackState } from "./hand-back.ts";
 import { checkEntries } from "./identity/first-contact.ts";
-import { guardedBelow, rememberLostGuards } from "./secrets/lost-guards.ts";
+import { guardedBelow, isGuarded, rememberLostGuards } from "./secrets/lost-guards.ts";
 import { WorkingCopy } from "./working-copy.ts";
 
 /** The entries change only through edits. */
 export interface StateChanges extends Partial<Omit<State, "entries" | "mounts">> {
   /** The revision that the edits come from, if this working copy has just made it. */
   readonly committed?: number;
+  /** Further new entries, all inside directories that the edits add. */
+  readonly additions?: Additions | undefined;
 }
 
 /** A working copy whose lock we hold. Only this type can change the stored state. */
@@ -124,7 +127,7 @@ export class LockedWorkingCopy extends WorkingCopy {
   }
 
   /** Applies edits to the entries and changes to the state, and stores the result atomically. */
-  save(edits: EntryEdits, { committed, ...changes }: StateChanges = {}): void {
+  save(edits: EntryEdits, { committed, additions, ...changes }: StateChanges = {}): void {
     markParentsOfRemoved(this.entries, edits);
     rememberLostGuards(this.memory, this.entries, edits);
     const urls = new Map(
@@ -135,11 +138,18 @@ export class LockedWorkingCopy extends WorkingCopy {
         return [id, this.url(id) ? known : { ...known, inexact: true }];
       }),
     );
-    const entries = this.entries.with(edits);
+    const { accounts } = this.remotes;
+    const accountNames = withAccountNames(this.state.accountNames, edits, accounts);
+    const noted = (path: Path, entry: Entry): Entry => {
+      noteAccountNames(accountNames, entry, accounts);
+      if (isGuarded(entry)) this.memory.setGuards(path, undefined);
+      return entry;
+    };
+    const entries = this.entries.with(edits, additions && mapAdditions(additions, noted));
     const state = {
       ...this.state,
       mounts: mountsAfter(this, entries, committed),
-      accountNames: withAccountNames(this.state.accountNames, edits, this.remotes.accounts),
+      accountNames,
       ...changes,
       urls,
       entries,
@@ -158,7 +168,7 @@ export class LockedWorkingCopy extends WorkingCopy {
   }
 
   /** Applies edits in memory, for the next `save` to store. */
-  preview(edits: EntryEdits, changes: Omit<StateChanges, "committed"> = {}): void {
+  preview(edits: EntryEdits, changes: Omit<StateChanges, "committed" | "additions"> = {}): void {
     rememberLostGuards(this.memory, this.entries, edits);
     const accountNames = withAccountNames(this.state.accountNames, edits, this.remotes.accounts);
     this.loaded = {

@@ -1,6 +1,5 @@
 /** Visits the nodes of one revision, or every version that any revision stored. */
 import type { Url } from "../../config/urls.ts";
-import type { Bytes } from "../../model/text/bytes.ts";
 import { FsvsError } from "../../model/errors.ts";
 import { lazy } from "../../model/lazy.ts";
 import {
@@ -9,22 +8,24 @@ import {
   inScopes,
   inTreeOrder,
   parentOf,
-  ROOT,
-  topmost,
   type Path,
+  ROOT,
   type Scope,
+  topmost,
 } from "../../model/path.ts";
 import { Property, RevisionProperty, TAG_PREFIX } from "../../model/properties.ts";
 import type { RevisionSpec } from "../../model/revision.ts";
-import { readSpecialTexts, type RemoteNode } from "../../repo/remote-changes.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
+import { readSpecialTexts } from "../../repo/remote-changes.ts";
 import { readTree } from "../../repo/remote-entries.ts";
+import type { RemoteNode } from "../../repo/remote-node.ts";
 import type { Repository } from "../../repo/repository.ts";
 import { readLog } from "../../svn/log.ts";
 import type { NodeInfo } from "../../svn/session.ts";
 import { resolveForUrls } from "../../sync/snapshot/overlaid-snapshot.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { changesOf, pathsWithin } from "../diff/tracked-tree.ts";
-import { StoredNode, type Lookups } from "./stored-node.ts";
+import { type Lookups, StoredNode } from "./stored-node.ts";
 
 export interface Search {
   /** The URL to search. By default, all URLs are searched as an overlay. */

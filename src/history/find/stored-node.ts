@@ -1,12 +1,12 @@
 /** A node for `find` to test. Details that need another request are fetched only on demand. */
-import { splitOnce, type Bytes } from "../../model/text/bytes.ts";
 import { EMPTY_MD5 } from "../../model/entry.ts";
 import type { Kind } from "../../model/metadata.ts";
 import type { Path } from "../../model/path.ts";
 import { guardsContent, Property, storesContent } from "../../model/properties.ts";
+import { type Bytes, splitOnce } from "../../model/text/bytes.ts";
 import { parseTime } from "../../repo/metadata-properties.ts";
 import { parseOwner } from "../../repo/owners.ts";
-import type { RemoteNode } from "../../repo/remote-changes.ts";
+import type { RemoteNode } from "../../repo/remote-node.ts";
 import { linkTarget, parseSpecial } from "../../repo/special.ts";
 
 /** Each lookup fetches its answer for all nodes of a revision in one request. */

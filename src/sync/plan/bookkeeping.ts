@@ -15,6 +15,7 @@ import { runSteps, type StepResults } from "../../restore/steps.ts";
 import type { TrashAction } from "../../restore/trash.ts";
 import { refreshedEntries } from "../../scan/refresh.ts";
 import { ScanOption } from "../../sys/filesystem/scanner.ts";
+import { collectGarbage } from "../../sys/memory.ts";
 import { sleep } from "../../sys/process/signals.ts";
 import { BlockSummer, dropBlockSums, LARGE_FILE_BYTES } from "../../waa/block-sums.ts";
 import { clearJournal, writeJournal } from "../../waa/journal.ts";
@@ -23,13 +24,14 @@ import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { carryOut, reportStepResults } from "./carry-out.ts";
 import { findExistingLinks } from "./links.ts";
 import type { Plan } from "./plan.ts";
-import { recordStaged, recordStep } from "./record.ts";
+import { recordStaged, recordStep, SpilledRecord } from "./record.ts";
 import { trashDisplaced } from "./safekeeping.ts";
 import { directoriesOf } from "./to-steps.ts";
 import type { ContentTap } from "./write-entries.ts";
 
 /** Above this many paths, one scan of the whole tree is cheaper than a scan of each. */
 const MANY_PATHS = 300;
+const LARGE_LIST = 100_000;
 
 /**
  * Waits for the clock to tick past `moment`, so that any further change gives a file a new ctime.
@@ -38,6 +40,11 @@ function waitForClockTick(moment: bigint): void {
   const left = moment + CLOCK_TICK - now();
   // Wait one tick at most, in case the clock was set back.
   sleep(Number((left < CLOCK_TICK ? left : CLOCK_TICK) / MILLISECOND) + 1);
+}
+
+/** Each change makes a new entry list, and the old ones would pile up if they are large. */
+function freeOldLists({ entries }: WorkingCopy): void {
+  if (entries.size > LARGE_LIST) collectGarbage();
 }
 
 function blockSumTap(wc: LockedWorkingCopy): ContentTap {
@@ -99,7 +106,9 @@ function recordSteps(
     );
   }
   flush(wc.tree, new Set(steps.map(({ path }) => parentOf(path))));
+  freeOldLists(wc);
   wc.preview(edits);
+  freeOldLists(wc);
   waitForClockTick(writtenAt);
   verifyStamps(wc, new Set([...touched, ...edits.keys()]));
 }
@@ -136,26 +145,30 @@ export function applyPlan(
   // Load the rules now, so that a broken pattern or group fails before anything is written.
   wc.rules();
   const linked = findExistingLinks(wc, plan, edits);
+  const spilled = plan.spilled && new SpilledRecord(plan.spilled.nodes.scratch);
   carryOut(wc, plan, {
     tap: blockSumTap(wc),
+    onPart: spilled?.add,
     isResumable: true,
     begin(directories) {
       if (directories.length > 0) writeJournal(wc.location, { action: "stage", directories });
     },
     accept(staged, directories) {
       const stagedAt = now();
-      const steps = trashDisplaced(wc, action, plan, staged);
+      const additions = spilled?.take();
+      const steps = trashDisplaced(wc, action, plan, staged, additions);
       flush(
         wc.tree,
         directories.map(({ path }) => path),
       );
-      if ([...staged.staged.values()].some((result) => result?.sealed)) waitForClockTick(stagedAt);
+      if (additions || [...staged.staged.values()].some((result) => result?.sealed))
+        waitForClockTick(stagedAt);
       recordStaged(plan, staged, edits);
       // A secret that is restored from an old revision must get its pipe back too.
       for (const { path, entry, isBase } of plan.writes.values())
         if (!isBase && guardsContent(entry.properties))
           wc.memory.setGuards(path, guardsOf(entry.properties));
-      wc.save(edits, { ...changes, steps });
+      wc.save(edits, { ...changes, additions, steps });
       clearJournal(wc.location);
       return steps;
     },

@@ -4,19 +4,22 @@
  */
 import type { Context } from "../../config/context.ts";
 import { skipped } from "../../model/events.ts";
-import type { SafeStep, ParentDirectory } from "../../model/step.ts";
-import { onlyCreating } from "../../restore/safe-steps.ts";
+import type { ParentDirectory, SafeStep } from "../../model/step.ts";
 import { discardStaged, flush, makeWritable } from "../../restore/parent-directories.ts";
+import { onlyCreating } from "../../restore/safe-steps.ts";
 import { runSteps, type StepResults } from "../../restore/steps.ts";
 import type { TargetTree } from "../../working-copy/target-tree.ts";
+import { approveCommands } from "./approve-commands.ts";
 import type { Plan } from "./plan.ts";
-import { approveCommands, directoriesOf, type PreparedPlan, prepareSteps } from "./to-steps.ts";
-import type { ContentTap } from "./write-entries.ts";
+import {
+  directoriesOf,
+  type PreparedPlan,
+  prepareSteps,
+  type StagingListener,
+} from "./to-steps.ts";
 
 /** The hooks through which a working copy keeps its state in step with a plan. */
-export interface Bookkeeping {
-  /** Sees the content that is written. */
-  readonly tap?: ContentTap;
+export interface Bookkeeping extends StagingListener {
   /** Whether an interrupted run leaves its steps for the next one to finish. */
   readonly isResumable: boolean;
   /** Called before anything is created in these directories. */
@@ -63,7 +66,7 @@ export function carryOut(
   try {
     makeWritable(tree, directories);
     const steps = bookkeeping.accept(
-      prepareSteps(targetTree, plan, directories, bookkeeping.tap),
+      prepareSteps(targetTree, plan, directories, bookkeeping),
       directories,
     );
     results = runSteps(tree, steps, context.warnings, bookkeeping.isResumable);

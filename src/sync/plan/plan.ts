@@ -24,6 +24,8 @@ import {
 import type { Attributes, Expectation, Step } from "../../model/step.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
 import type { Xattrs } from "../../model/xattrs.ts";
+import type { EntryOrigin } from "../../repo/remote-entries.ts";
+import type { SpilledNodes } from "../../repo/spilled-nodes.ts";
 import { sideName } from "../../restore/side-name.ts";
 import { Observation } from "../../scan/observation.ts";
 import { exists, isWritable } from "../../sys/filesystem/files.ts";
@@ -56,13 +58,22 @@ export interface Write {
   readonly linkTo?: Path | undefined;
 }
 
+/** What a plan writes inside its new directories, beyond its `writes`. */
+export interface SpilledWrites {
+  readonly nodes: SpilledNodes;
+  readonly origin: EntryOrigin;
+  /** Those of the nodes' tops that the plan creates. */
+  readonly tops: readonly Path[];
+}
+
 export class Plan {
   /** A directory comes before what is in it. */
   readonly writes = new Map<Path, Write>();
   readonly removals: Extract<Step, { action: "remove" }>[] = [];
   readonly adjustments = new Map<Path, Extract<Step, { action: "attributes" }>>();
-  /** Every file of a new directory is wanted, so it can be fetched as a whole. */
-  readonly wholeDirectories: boolean;
+  spilled: SpilledWrites | undefined;
+  /** Whether `writes` has every file of a new directory, so that it can be fetched as a whole. */
+  isWhole: (directory: Path) => boolean;
   private readonly targetTree: TargetTree;
   private readonly keepsXattrs: boolean;
   private readonly sidePaths = new Set<Path>();
@@ -71,7 +82,7 @@ export class Plan {
   constructor(targetTree: TargetTree, wholeDirectories: boolean) {
     this.targetTree = targetTree;
     this.keepsXattrs = targetTree.context.options.words("keep").includes("xattrs");
-    this.wholeDirectories = wholeDirectories;
+    this.isWhole = () => wholeDirectories;
   }
 
   get isEmpty(): boolean {

@@ -5,21 +5,26 @@
 import { metadataChanges } from "../../model/change.ts";
 import {
   baseXattrs,
+  type Entry,
+  type EntryEdits,
   NO_STAMP,
   stampOf,
   storedXattrs,
-  type Entry,
-  type EntryEdits,
 } from "../../model/entry.ts";
-import { metadataOf, now, type FileStat } from "../../model/metadata.ts";
-import type { Path } from "../../model/path.ts";
+import { CLOCK_TICK, type FileStat, metadataOf, now } from "../../model/metadata.ts";
+import { inTreeOrder, mergeInTreeOrder, type Path } from "../../model/path.ts";
 import type { Attributes, Step } from "../../model/step.ts";
 import { carryOver, type Xattrs } from "../../model/xattrs.ts";
 import { readXattrs } from "../../scan/compare.ts";
 import { Observation } from "../../scan/observation.ts";
+import type { ScratchFile } from "../../sys/filesystem/scratch-file.ts";
+import { type Additions, SpilledEntries } from "../../waa/list/additions.ts";
+import type { LooseEntry } from "../../waa/list/loose-entries.ts";
 import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
-import type { Plan } from "./plan.ts";
+import type { Plan, Write } from "./plan.ts";
+import type { StagedPart } from "./spilled.ts";
 import type { PreparedPlan } from "./to-steps.ts";
+import type { StagedWrite } from "./write-entries.ts";
 
 /**
  * Returns the entry with the values that the disk ended up with, for each attribute that was to be
@@ -46,36 +51,78 @@ function asRestored(
   return { ...entry, metadata, localXattrs: base === storedXattrs(entry) ? undefined : base };
 }
 
+/** `sealedUntil` is a time up to which nobody else can reach the contents of a new directory. */
+function asStaged(
+  write: Write,
+  entry: Entry,
+  result: StagedWrite | null,
+  sealedUntil: bigint | undefined,
+): Entry {
+  if (!result) return { ...entry, absent: true };
+  const { stat, xattrs, md5 = entry.md5, sealed, linkedTo } = result;
+  const restored =
+    write.linkTo === undefined
+      ? asRestored(entry, linkedTo ?? write.attributes, stat, xattrs)
+      : entry;
+  const asBase =
+    metadataChanges(restored.metadata, stat) === 0 &&
+    (xattrs ?? baseXattrs(restored)) === baseXattrs(restored);
+  const stamp =
+    sealed && asBase && sealedUntil !== undefined
+      ? stampOf(stat, sealedUntil)
+      : { ...NO_STAMP, inode: stat.inode };
+  return { ...restored, md5, size: stat.size, stamp, absent: false, wholeSeconds: false };
+}
+
 export function recordStaged(plan: Plan, { staged }: PreparedPlan, edits: EntryEdits): void {
   const sealedUntil = now();
   for (const [path, result] of staged) {
     const write = plan.writes.get(path);
     const entry = edits.get(path);
     if (!write?.isBase || !entry) continue;
-    if (!result) {
-      edits.set(path, { ...entry, absent: true });
-      continue;
+    // A directory may have got files that are not entries, so a scan has to read it first.
+    const until = entry.kind === "directory" ? undefined : sealedUntil;
+    edits.set(path, asStaged(write, entry, result, until));
+  }
+}
+
+/** Collects the entries of a plan's spilled writes. The clock must tick before they are in place. */
+export class SpilledRecord {
+  /** A directory is complete only after its contents, so it cannot be kept in tree order. */
+  private readonly directories = new Map<Path, Entry>();
+  private readonly others: SpilledEntries;
+  private readonly unfinished = new Map<Path, Write>();
+
+  constructor(scratch: () => ScratchFile) {
+    this.others = new SpilledEntries(scratch);
+  }
+
+  readonly add = ({ plan, entries, staged }: StagedPart): void => {
+    const sealedUntil = now() + CLOCK_TICK;
+    for (const [path, entry] of entries) {
+      const write = plan.writes.get(path);
+      const result = staged.get(path) ?? null;
+      if (write && entry.kind === "directory") this.unfinished.set(path, write);
+      else if (write) this.others.add(path, asStaged(write, entry, result, sealedUntil));
+      else this.others.add(path, { ...entry, absent: true });
     }
-    const { stat, xattrs, md5 = entry.md5, sealed, linkedTo } = result;
-    const restored =
-      write.linkTo === undefined
-        ? asRestored(entry, linkedTo ?? write.attributes, stat, xattrs)
-        : entry;
-    const asBase =
-      metadataChanges(restored.metadata, stat) === 0 &&
-      (xattrs ?? baseXattrs(restored)) === baseXattrs(restored);
-    const stamp =
-      sealed && asBase && stat.kind !== "directory"
-        ? stampOf(stat, sealedUntil)
-        : { ...NO_STAMP, inode: stat.inode };
-    edits.set(path, {
-      ...restored,
-      md5,
-      size: stat.size,
-      stamp,
-      absent: false,
-      wholeSeconds: false,
-    });
+    for (const [path, write] of this.unfinished) {
+      const result = staged.get(path);
+      if (!result) continue;
+      this.directories.set(path, asStaged(write, write.entry, result, sealedUntil));
+      this.unfinished.delete(path);
+    }
+  };
+
+  /** Hands over all entries, once. */
+  take(): Additions {
+    const { directories, others } = this;
+    const sorted = inTreeOrder(directories, ([path]) => path);
+    directories.clear();
+    return {
+      count: sorted.length + others.count,
+      entries: () => mergeInTreeOrder<LooseEntry>(sorted, others.entries(), ([path]) => path),
+    };
   }
 }
 

@@ -12,6 +12,7 @@ import type { SafeStep } from "../../model/step.ts";
 import { keepDisplaced, onlyCreating } from "../../restore/safe-steps.ts";
 import type { TrashAction } from "../../restore/trash.ts";
 import { Observation } from "../../scan/observation.ts";
+import type { Additions } from "../../waa/list/additions.ts";
 import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import type { Plan } from "./plan.ts";
@@ -76,6 +77,7 @@ export function trashDisplaced(
   action: TrashAction,
   plan: Plan,
   { steps }: PreparedPlan,
+  spilled?: Additions,
 ): readonly SafeStep[] {
   refuseReplacingSources(wc, plan);
   const urls = new Set<Url>();
@@ -111,5 +113,7 @@ export function trashDisplaced(
   const created = [...plan.writes.values()]
     .filter(({ expected }) => !expected)
     .map(({ path }) => path);
+  for (const [path, { absent }] of action === "checkout" ? [] : (spilled?.entries() ?? []))
+    if (!absent) created.push(path);
   return keepDisplaced(keeping, steps, action === "checkout" ? [] : created);
 }

@@ -1,15 +1,15 @@
 /** Stages everything that a plan writes, and turns the plan into steps. */
-import type { Bytes } from "../../model/text/bytes.ts";
 import { present } from "../../model/errors.ts";
 import { contentsFirst, inTreeOrder, parentOf, type Path } from "../../model/path.ts";
-import { Property } from "../../model/properties.ts";
 import type { ParentDirectory, Step } from "../../model/step.ts";
-import { revisionSuffix } from "../../restore/side-name.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import { lacksWritePermission, noteDirectories } from "../../restore/parent-directories.ts";
+import { revisionSuffix } from "../../restore/side-name.ts";
 import type { TargetTree } from "../../working-copy/target-tree.ts";
 import { installCommand, installVariables } from "./install.ts";
 import type { Plan, Write } from "./plan.ts";
-import { EntryWriter, type ContentTap, type StagedWrite } from "./write-entries.ts";
+import { type StagedPart, stageSpilled } from "./spilled.ts";
+import { type ContentTap, EntryWriter, type StagedWrite } from "./write-entries.ts";
 
 export interface PreparedPlan {
   readonly steps: Step[];
@@ -20,19 +20,17 @@ export interface PreparedPlan {
   readonly staged: ReadonlyMap<Path, StagedWrite | null>;
 }
 
+export interface StagingListener {
+  /** Sees the content that is written. */
+  readonly tap?: ContentTap;
+  /** Sees each part of the plan's spilled writes. They are not in `PreparedPlan.staged`. */
+  readonly onPart?: ((part: StagedPart) => void) | undefined;
+}
+
 /** The existing directories whose contents the plan changes. */
 export function directoriesOf({ tree }: TargetTree, plan: Plan): ParentDirectory[] {
   const paths = [...plan.writes.keys(), ...plan.removals.map(({ path }) => path)].map(parentOf);
   return noteDirectories(tree, new Set(paths.filter((path) => !plan.writes.has(path))));
-}
-
-/** Throws, before anything is staged, if the plan would run a command that is not approved. */
-export function approveCommands({ remotes }: TargetTree, plan: Plan): void {
-  for (const { path, entry, content } of plan.writes.values()) {
-    if (entry.kind !== "file" || !content || !("source" in content)) continue;
-    remotes.requireApproval(path, entry.properties, Property.updatePipe);
-    remotes.requireApproval(path, entry.properties, Property.install);
-  }
 }
 
 function placeStep(targetTree: TargetTree, write: Write, staged: Bytes): Step {
@@ -83,12 +81,13 @@ export function prepareSteps(
   targetTree: TargetTree,
   plan: Plan,
   directories: readonly ParentDirectory[],
-  tap?: ContentTap,
+  { tap, onPart = () => undefined }: StagingListener = {},
 ): PreparedPlan {
   const writer = new EntryWriter(targetTree, plan, tap);
   const { temporary, staged } = writer;
   try {
     writer.createAll();
+    if (plan.spilled) stageSpilled(targetTree, plan.spilled, writer, onPart);
   } finally {
     temporary.abandon();
   }

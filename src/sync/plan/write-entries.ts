@@ -39,12 +39,24 @@ export class EntryWriter {
   private readonly tap: ContentTap | undefined;
   private readonly progress: ProgressCounter;
 
-  constructor(targetTree: TargetTree, plan: Plan, tap: ContentTap | undefined) {
+  constructor(
+    targetTree: TargetTree,
+    plan: Plan,
+    tap: ContentTap | undefined,
+    whole?: EntryWriter,
+  ) {
+    const { tree, context } = targetTree;
+    const total = plan.writes.size + (plan.spilled?.nodes.count ?? 0);
     this.targetTree = targetTree;
     this.plan = plan;
     this.tap = tap;
-    this.temporary = new TemporaryEntries(targetTree.tree, targetTree.context.warnings);
-    this.progress = new ProgressCounter(targetTree.context.report, plan.writes.size);
+    this.temporary = whole?.temporary ?? new TemporaryEntries(tree, context.warnings);
+    this.progress = whole?.progress ?? new ProgressCounter(context.report, total);
+  }
+
+  /** A writer for further entries inside the directories that this one has staged. */
+  forPart(plan: Plan): EntryWriter {
+    return new EntryWriter(this.targetTree, plan, this.tap, this);
   }
 
   done(path: Path, staged: Staged, md5?: string, linkedTo?: Attributes): void {
@@ -116,10 +128,11 @@ export class EntryWriter {
     receiver.close(md5.hex());
   }
 
-  /** Returns the topmost new directory above the path, if there is one. */
+  /** Returns the topmost directory above the path that can be fetched whole, if there is one. */
   private newTop(path: Path): Path | undefined {
     let top: Path | undefined;
-    for (let at = parentOf(path); this.plan.writes.has(at); at = parentOf(at)) top = at;
+    const { writes, isWhole } = this.plan;
+    for (let at = parentOf(path); writes.has(at) && isWhole(at); at = parentOf(at)) top = at;
     return top;
   }
 
@@ -180,7 +193,7 @@ export class EntryWriter {
       else if (key !== undefined) firsts.set(key, write.path);
       return first === undefined;
     });
-    this.create(separate, this.plan.wholeDirectories);
+    this.create(separate, true);
     this.create(
       links.filter(([write, first]) => !this.hardLink(write, first)).map(([write]) => write),
       false,

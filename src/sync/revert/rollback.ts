@@ -37,8 +37,8 @@ import { changesByOthers } from "../commit/send/freshness.ts";
 import { outOfDateHint } from "../commit/send/refusal.ts";
 import { commitTarget } from "../commit/target-url.ts";
 import { latestChange } from "../latest-change.ts";
+import { approveCommands } from "../plan/approve-commands.ts";
 import { applyPlan } from "../plan/bookkeeping.ts";
-import { approveCommands } from "../plan/to-steps.ts";
 import {
   differingPaths,
   readSnapshotToRestore,

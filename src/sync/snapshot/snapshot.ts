@@ -1,16 +1,24 @@
 /** Reads part of one URL's tree at one revision, as entries. */
-import type { Bytes } from "../../model/text/bytes.ts";
 import type { Entry } from "../../model/entry.ts";
 import { FsvsError } from "../../model/errors.ts";
-import { dotted, ROOT, type Path } from "../../model/path.ts";
-import { readTree, toEntries, type RemoteEntries } from "../../repo/remote-entries.ts";
-import { incomingAccounts } from "./incoming-accounts.ts";
-import type { Content } from "../plan/plan.ts";
+import { dotted, type Path, ROOT } from "../../model/path.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
+import {
+  type EntryOrigin,
+  readTree,
+  type RemoteEntries,
+  toEntries,
+} from "../../repo/remote-entries.ts";
+import type { SpilledNodes, SpillRules } from "../../repo/spilled-nodes.ts";
 import type { TargetTree } from "../../working-copy/target-tree.ts";
+import type { Content } from "../plan/plan.ts";
+import { incomingAccounts } from "./incoming-accounts.ts";
 
 export interface Snapshot extends RemoteEntries {
   /** The paths that the server's access rules hide. */
   readonly absent: readonly Path[];
+  /** The contents of large new directories, if the caller has allowed `entries` to lack them. */
+  readonly spilled?: { readonly nodes: SpilledNodes; readonly origin: EntryOrigin } | undefined;
 }
 
 /**
@@ -23,19 +31,22 @@ export function readSnapshot(
   revision: number,
   paths: readonly Path[],
   purpose: "read" | "restore" | "export" = "read",
+  spill?: SpillRules,
 ): Snapshot {
   const repository = targetTree.remotes.repository(url);
   if (!repository.require(ROOT, revision).isDirectory)
     throw new FsvsError(`${repository.url} is a file, not a directory`);
   for (const path of paths) if (path !== ROOT) repository.require(path, revision);
-  const changes = readTree(repository, paths, revision);
+  const changes = readTree(repository, paths, revision, spill);
   const accounts =
     purpose === "export" ? incomingAccounts(targetTree, [{ url, revision, changes }]) : undefined;
   const rules =
     purpose === "read"
       ? targetTree.remotes.metadataRules()
       : targetTree.remotes.restoreRules(accounts);
-  return { ...toEntries(repository, changes, { url, revision, rules }), absent: changes.absent };
+  const origin = { url, revision, rules };
+  const spilled = changes.spilled && { nodes: changes.spilled, origin };
+  return { ...toEntries(repository, changes, origin), absent: changes.absent, spilled };
 }
 
 /** Returns where to get the content of an entry from a snapshot. */

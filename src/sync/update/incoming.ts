@@ -15,13 +15,11 @@ import {
 import { changesBetween, NO_PROPERTIES } from "../../model/properties.ts";
 import type { RevisionSpec } from "../../model/revision.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
-import {
-  readRemoteChanges,
-  type RemoteChanges,
-  type RemoteNode,
-} from "../../repo/remote-changes.ts";
-import { toEntries } from "../../repo/remote-entries.ts";
+import { readRemoteChanges, type RemoteChanges } from "../../repo/remote-changes.ts";
+import { type EntryOrigin, toEntries } from "../../repo/remote-entries.ts";
+import type { RemoteNode } from "../../repo/remote-node.ts";
 import type { Repository } from "../../repo/repository.ts";
+import type { SpilledNodes, SpillRules } from "../../repo/spilled-nodes.ts";
 import { isBookkeeping } from "../../svn/receive/incoming-nodes.ts";
 import type { State } from "../../waa/state.ts";
 import { type Identity, revisionOf, type UrlState, urlStateAt } from "../../waa/url-state.ts";
@@ -83,8 +81,15 @@ function readWholeTree(
   layers: Layers,
   url: Url,
   revision: number,
+  spill: SpillRules | undefined,
 ): RemoteChanges {
-  const changes = readRemoteChanges(repository, { revision: undefined }, revision);
+  const changes = readRemoteChanges(
+    repository,
+    { revision: undefined },
+    revision,
+    undefined,
+    spill,
+  );
   const kinds = new Map(changes.nodes.map(({ path, isDirectory }) => [path, isDirectory]));
   const deleted = [...layers.within(url.id, [ROOT])]
     .filter(([path, { kind }]) => kinds.get(path) !== (kind === "directory"))
@@ -107,7 +112,13 @@ function hasLostParent(
   return [...parents].some((path) => repository.stat(path, revision)?.isDirectory === false);
 }
 
-function readChanges(wc: WorkingCopy, layers: Layers, url: Url, revision: number): RemoteChanges {
+function readChanges(
+  wc: WorkingCopy,
+  layers: Layers,
+  url: Url,
+  revision: number,
+  spill: SpillRules | undefined,
+): RemoteChanges {
   if (revision === 0) return { ...NO_CHANGES, deleted: [ROOT] };
   const state = wc.urlState(url);
   if (
@@ -131,7 +142,7 @@ function readChanges(wc: WorkingCopy, layers: Layers, url: Url, revision: number
     !repository.stat(ROOT, state.base) ||
     hasLostParent(repository, state, revision)
   )
-    return readWholeTree(repository, layers, url, revision);
+    return readWholeTree(repository, layers, url, revision, spill);
 
   const knownNames = (directory: Path): Bytes[] =>
     [...layers.within(url.id, [directory]).keys()]
@@ -142,6 +153,7 @@ function readChanges(wc: WorkingCopy, layers: Layers, url: Url, revision: number
     { revision: state.base, exceptions: state.exceptions },
     revision,
     knownNames,
+    spill,
   );
   return withAheadDirectories(repository, layers, url, state, revision, changes);
 }
@@ -168,6 +180,8 @@ export class Incoming {
   /** The revision that each URL was asked for, in the order of the targets. */
   readonly revisions = new Map<Url, number>();
   readonly absent: Path[] = [];
+  /** The contents of large new directories, which `layers` lacks. */
+  spilled: { readonly nodes: SpilledNodes; readonly origin: EntryOrigin } | undefined;
   private readonly wc: WorkingCopy;
   private readonly before: Layers;
   private readonly specialTexts = new Map<number, ReadonlyMap<Path, Bytes>>();
@@ -180,14 +194,18 @@ export class Incoming {
   }
 
   /** Asks each URL's repository what has changed, and applies that to its layer. */
-  fetch(targets: readonly UrlTarget[], onRevision?: (url: Url, revision: number) => void): this {
+  fetch(
+    targets: readonly UrlTarget[],
+    onRevision?: (url: Url, revision: number) => void,
+    spill?: SpillRules,
+  ): this {
     const { wc } = this;
     const trees = targets.map((target): IncomingTree & { target: Url } => {
       const { url } = target;
       const revision = resolveTarget(wc, target);
       this.revisions.set(url, revision);
       onRevision?.(url, revision);
-      const changes = readChanges(wc, this.before, url, revision);
+      const changes = readChanges(wc, this.before, url, revision, spill);
       const propertiesOf = (path: Path) => this.before.get(url.id, path)?.properties;
       return { target: url, url: url.id, revision, changes, propertiesOf };
     });
@@ -208,6 +226,8 @@ export class Incoming {
         for (const [path, entry] of entries) this.layers.set(url, path, entry);
         this.specialTexts.set(url, specialTexts);
       }
+      if (changes.spilled)
+        this.spilled = { nodes: changes.spilled, origin: { url, revision, rules } };
       for (const path of changes.absent) {
         this.holdBack(target, path);
         this.absent.push(path);
@@ -260,9 +280,13 @@ export class Incoming {
   }
 }
 
-/** Reads the changes of each URL. `onRevision` gets each URL's revision first. */
+/**
+ * Reads the changes of each URL. `onRevision` gets each URL's revision first. `spill` is only for a
+ * working copy with one layer.
+ */
 export const fetchIncoming = (
   wc: WorkingCopy,
   targets: readonly UrlTarget[],
   onRevision?: (url: Url, revision: number) => void,
-): Incoming => new Incoming(wc, wc.state).fetch(targets, onRevision);
+  spill?: SpillRules,
+): Incoming => new Incoming(wc, wc.state).fetch(targets, onRevision, spill);

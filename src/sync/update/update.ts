@@ -1,18 +1,22 @@
+import type { Url } from "../../config/urls.ts";
 import { Change } from "../../model/change.ts";
 import type { Entry } from "../../model/entry.ts";
-import { dotted, type Path, ROOT } from "../../model/path.ts";
+import { entryEvent } from "../../model/events.ts";
+import { dotted, type Path, ROOT, withinAny } from "../../model/path.ts";
 import { removeFolder } from "../../sys/filesystem/files.ts";
+import { type ScratchFile, withScratchFile } from "../../sys/filesystem/scratch-file.ts";
 import { scratchFolder } from "../../waa/store.ts";
 import type { UrlState } from "../../waa/url-state.ts";
-import { commandFor } from "../../working-copy/command-hint.ts";
 import { settingsUnlessNamed } from "../../working-copy/boundary/boundary.ts";
+import { commandFor } from "../../working-copy/command-hint.ts";
 import { checkIdentity } from "../../working-copy/identity/identity.ts";
-import type { Transition } from "../../working-copy/layers/layers.ts";
+import { hasOneLayer, type Transition } from "../../working-copy/layers/layers.ts";
 import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
 import { learnGuardChanges, readGuardChanges } from "../../working-copy/secrets/guard-log.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { recoverUnconfirmedCommit } from "../commit/record.ts";
 import { applyPlan } from "../plan/bookkeeping.ts";
+import { planSpilled, spillRules } from "../plan/spilled.ts";
 import { reportHidden } from "../snapshot/snapshot.ts";
 import { completeTakeover } from "../takeover.ts";
 import type { ConflictChoice } from "./conflict-policy.ts";
@@ -75,13 +79,18 @@ function refuseOtherHistory(wc: WorkingCopy, targets: readonly UrlTarget[]): voi
 function reportEntries(
   wc: WorkingCopy,
   transitions: readonly Transition[],
-  { edits, policy }: UpdatePlanner,
+  { edits, policy, plan }: UpdatePlanner,
   dryRun: boolean,
 ): void {
   const { report } = wc.context;
   const entryAt = (path: Path): Entry | undefined =>
     (dryRun ? edits.get(path) : undefined) ?? wc.entries.get(path);
+  const tops = new Set(plan.spilled?.tops);
+  const isInTop = withinAny(tops);
   for (const event of describeTransitions(transitions, entryAt)) {
+    for (const [path, entry] of tops.has(event.path) ? wc.entries.contentsFirst(event.path) : [])
+      report(entryEvent(path, entry, Change.new));
+    if (isInTop(event.path)) continue;
     if (policy.isSkipped(event.path)) report({ type: "conflict-skipped", path: event.path });
     const wouldConflict = dryRun && policy.contested.has(event.path);
     report(wouldConflict ? { ...event, changes: event.changes | Change.conflict } : event);
@@ -99,22 +108,22 @@ function reportSideFiles(wc: WorkingCopy, { policy, removals }: UpdatePlanner): 
   }
 }
 
-/**
- * Updates the working copy, and returns what was fetched. A URL that is updated to
- * revision 0 leaves the list.
- */
-export function update(
+function updateWith(
   wc: LockedWorkingCopy,
   { targets, conflict, dryRun = false, silent = false }: UpdateRequest,
+  scratch: () => ScratchFile,
 ): Incoming {
   if (!dryRun) {
     completeTakeover(wc);
     recoverUnconfirmedCommit(wc);
   }
   refuseOtherHistory(wc, targets);
-  const incoming = fetchIncoming(wc, targets, ({ url }, revision) => {
+  const announce = ({ url }: Url, revision: number): void => {
     if (!silent) wc.context.report({ type: "updating", url, revision });
-  });
+  };
+  const isListed = (path: Path): boolean => wc.entries.cursorOf(path) !== undefined;
+  const spill = dryRun || !hasOneLayer(wc) ? undefined : spillRules(wc, scratch, isListed);
+  const incoming = fetchIncoming(wc, targets, announce, spill);
   const revisions = [...incoming.revisions];
   if (revisions.some(([url, revision]) => revision < wc.urlState(url).current))
     wc.boundary.narrow(settingsUnlessNamed(wc.context, wc.location.root, []));
@@ -131,11 +140,14 @@ export function update(
   let planner: UpdatePlanner;
   try {
     planner = new UpdatePlanner(wc, incoming, transitions, conflict, dryRun).decide();
+    const { plan, edits } = planner;
+    const { spilled } = incoming;
+    if (spilled) planSpilled(plan, spilled.nodes, spilled.origin, (top) => !edits.has(top));
     // A run that is killed once the base has moved would never read these revisions again.
     for (const changes of guardChanges)
       learnGuardChanges(wc, new Map([...changes].filter(([, guards]) => guards.size > 0)));
     if (!dryRun && !unchanged)
-      applyPlan(wc, conflict === "refuse" ? "checkout" : "update", planner.plan, planner.edits, {
+      applyPlan(wc, conflict === "refuse" ? "checkout" : "update", plan, edits, {
         urls: incoming.urls,
         hidden,
       });
@@ -152,3 +164,10 @@ export function update(
   if (dropped.length > 0 && !dryRun) wc.setUrls(wc.urls.filter((url) => !dropped.includes(url)));
   return incoming;
 }
+
+/**
+ * Updates the working copy, and returns what was fetched. A URL that is updated to
+ * revision 0 leaves the list.
+ */
+export const update = (wc: LockedWorkingCopy, request: UpdateRequest): Incoming =>
+  withScratchFile(scratchFolder(wc.location), (scratch) => updateWith(wc, request, scratch));

@@ -1,18 +1,18 @@
 /** Compares the entries of one URL with the revisions that they come from. */
 import type { Url } from "../../config/urls.ts";
-import type { Bytes } from "../../model/text/bytes.ts";
+import { Outline, type Part } from "../../export/outline.ts";
 import type { Entry } from "../../model/entry.ts";
 import type { ProgressCounter } from "../../model/events.ts";
 import type { Metadata } from "../../model/metadata.ts";
-import { ROOT, sortPaths, withinAny, type Path } from "../../model/path.ts";
+import { type Path, ROOT, sortPaths, withinAny } from "../../model/path.ts";
 import { Property } from "../../model/properties.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import { applyMetadata, type MetadataRules } from "../../repo/metadata-properties.ts";
-import type { RemoteNode } from "../../repo/remote-changes.ts";
 import { readTree, toEntries } from "../../repo/remote-entries.ts";
+import type { RemoteNode } from "../../repo/remote-node.ts";
 import type { Repository } from "../../repo/repository.ts";
-import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { revisionOf, type UrlState } from "../../waa/url-state.ts";
-import { Outline, type Part } from "../../export/outline.ts";
+import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import type { Checklist } from "./checklist.ts";
 import { ContentReader, hasKnownDigest, hasOtherContent, type StoredFile } from "./content.ts";
 import { damageIn, locateDamage, reportDamage } from "./damage.ts";

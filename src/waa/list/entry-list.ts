@@ -1,8 +1,9 @@
-import type { Bytes } from "../../model/text/bytes.ts";
 import { blankEntry, type Entry, type EntryEdits } from "../../model/entry.ts";
-import { join, nameOf, parentOf, ROOT, type Path } from "../../model/path.ts";
+import { join, nameOf, parentOf, type Path, ROOT } from "../../model/path.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import type { Cursor, RecordTable } from "../../sys/filesystem/scanner.ts";
-import { Field, RECORD_BYTES, type Flag } from "./record.ts";
+import type { Additions } from "./additions.ts";
+import { Field, type Flag, RECORD_BYTES } from "./record.ts";
 import { rewriteTable } from "./rewrite.ts";
 import { childrenAt, entryAt, matchingRecords, nameAt, ROOT_CURSOR, stepOver } from "./table.ts";
 
@@ -73,6 +74,14 @@ export class EntryList {
     return found;
   }
 
+  /** Like `walk`, but one entry at a time, and each directory after its contents. */
+  *contentsFirst(path: Path, at = this.cursorOf(path)): Generator<[Path, Entry], void> {
+    if (!at) return;
+    for (const child of childrenAt(this.table, at))
+      yield* this.contentsFirst(join(path, nameAt(this.table, child)), child);
+    yield [path, entryAt(this.table, at)];
+  }
+
   /** Builds paths only for the records that match. */
   private search(field: number, matches: (value: number) => boolean): [Path, Entry][] {
     const hits = matchingRecords(this.table, field, matches);
@@ -100,13 +109,22 @@ export class EntryList {
     );
   }
 
+  /** The inode of every entry, in ascending order. */
+  sortedInodes(): BigUint64Array {
+    const { records } = this.table;
+    const inodeOf = (index: number): bigint =>
+      records.readBigUInt64LE(index * RECORD_BYTES + Field.inode);
+    return new BigUint64Array(this.size).map((_, index) => inodeOf(index)).sort();
+  }
+
   /** Returns the entries whose URL is not among `ids`. */
   outsideUrls(ids: ReadonlySet<number>): [Path, Entry][] {
     return this.search(Field.url, (url) => !ids.has(url));
   }
 
   /** Every edited entry must end up below a directory. */
-  with(edits: EntryEdits): EntryList {
-    return edits.size === 0 ? this : new EntryList(rewriteTable(this.table, edits));
+  with(edits: EntryEdits, additions?: Additions): EntryList {
+    if (edits.size === 0 && !additions?.count) return this;
+    return new EntryList(rewriteTable(this.table, edits, additions));
   }
 }

@@ -1,31 +1,58 @@
 /** Makes a new record table from an old one and edits. What no edit touches is copied in blocks. */
-import type { Bytes } from "../../model/text/bytes.ts";
 import type { Entry, EntryEdits } from "../../model/entry.ts";
 import { checkDepth } from "../../model/limits.ts";
-import { below, inTreeOrder, isWithin, join, ROOT, type Path } from "../../model/path.ts";
+import {
+  below,
+  inTreeOrder,
+  isWithin,
+  join,
+  mergeInTreeOrder,
+  type Path,
+  ROOT,
+} from "../../model/path.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import type { Cursor, RecordTable } from "../../sys/filesystem/scanner.ts";
 import { ByteBuilder } from "../byte-builder.ts";
+import type { Additions } from "./additions.ts";
 import { encodeRecord, encodeText, Field, RECORD_BYTES } from "./record.ts";
 import { entryAt, nameAt, ROOT_CURSOR, stepInto, stepOver } from "./table.ts";
 
 const NO_TABLE: RecordTable = { records: Buffer.alloc(0), text: Buffer.alloc(0) };
 
+/** Room that stays unused costs no memory, but growing a table needs a second copy of it. */
+const TEXT_BYTES_PER_ADDITION = 64;
+
+type Edit = readonly [Path, Entry | null];
+
 class Rewriter {
   readonly records: ByteBuilder;
   readonly text: ByteBuilder;
   private readonly old: RecordTable;
-  private readonly edits: [Path, Entry | null][];
-  private next = 0;
+  private readonly edits: Iterator<Edit, void>;
+  private next: Edit | undefined;
 
-  constructor(old: RecordTable, edits: EntryEdits) {
+  constructor(old: RecordTable, edits: EntryEdits, additions: Additions | undefined) {
+    const sorted = inTreeOrder<Edit>(edits, ([path]) => path);
+    const added = additions?.count ?? 0;
     this.old = old;
-    this.edits = inTreeOrder(edits, ([path]) => path);
-    this.records = new ByteBuilder(old.records.length + edits.size * RECORD_BYTES);
-    this.text = new ByteBuilder(old.text.length + edits.size * 32);
+    this.edits = additions
+      ? mergeInTreeOrder(sorted, additions.entries(), ([path]) => path)
+      : sorted.values();
+    this.records = new ByteBuilder(old.records.length + (edits.size + added) * RECORD_BYTES);
+    this.text = new ByteBuilder(
+      old.text.length + edits.size * 32 + added * TEXT_BYTES_PER_ADDITION,
+    );
+    this.takeEdit();
+  }
+
+  private takeEdit(): Entry | null | undefined {
+    const taken = this.next;
+    this.next = this.edits.next().value ?? undefined;
+    return taken?.[1];
   }
 
   private nextPathWithin(directory: Path): Path | undefined {
-    const path = this.edits[this.next]?.[0];
+    const path = this.next?.[0];
     return path !== undefined && isWithin(path, directory) ? path : undefined;
   }
 
@@ -40,8 +67,7 @@ class Rewriter {
 
   /** Writes the entry at `path` with its subtree, and uses up the edits within it. */
   entry(path: Path, name: Bytes, old: Cursor | undefined): void {
-    const edited = this.edits[this.next]?.[0] === path;
-    const entry = edited ? this.edits[this.next++]?.[1] : old && entryAt(this.old, old);
+    const entry = this.next?.[0] === path ? this.takeEdit() : old && entryAt(this.old, old);
     if (entry) {
       checkDepth(path);
       const text = encodeText(name, entry);
@@ -56,8 +82,8 @@ class Rewriter {
         this.records.buffer.writeUInt32LE(this.text.length - textStart, at + Field.textBelow);
       }
     }
-    for (; this.nextPathWithin(path) !== undefined; this.next++) {
-      if (this.edits[this.next]?.[1]) throw new Error(`an entry below ${path} has no directory`);
+    while (this.nextPathWithin(path) !== undefined) {
+      if (this.takeEdit()) throw new Error(`an entry below ${path} has no directory`);
     }
   }
 
@@ -77,8 +103,12 @@ class Rewriter {
   }
 }
 
-export function rewriteTable(old: RecordTable | undefined, edits: EntryEdits): RecordTable {
-  const rewriter = new Rewriter(old ?? NO_TABLE, edits);
+export function rewriteTable(
+  old: RecordTable | undefined,
+  edits: EntryEdits,
+  additions?: Additions,
+): RecordTable {
+  const rewriter = new Rewriter(old ?? NO_TABLE, edits, additions);
   rewriter.entry(ROOT, "", old && ROOT_CURSOR);
   return { records: rewriter.records.finish(), text: rewriter.text.finish() };
 }

@@ -22,6 +22,14 @@ export interface Overlay {
   readonly hidden: Buffer;
 }
 
+export const hasOneLayer = ({
+  urls,
+  state,
+}: {
+  readonly urls: readonly Url[];
+  readonly state: State;
+}): boolean => urls.length === 1 && state.hidden.length === 0;
+
 export class Layers {
   private readonly entries: EntryList;
   private readonly urls: readonly Url[];

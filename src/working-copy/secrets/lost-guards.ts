@@ -17,10 +17,11 @@ export function guardedBelow(
   });
 }
 
+export const isGuarded = (entry: Entry | null | undefined): boolean =>
+  entry?.kind === "file" && guardsContent(currentProperties(entry));
+
 /** Every change to the entry list passes here, so no command can make a path lose its pipe. */
 export function rememberLostGuards(memory: PathMemory, before: EntryList, edits: EntryEdits): void {
-  const isGuarded = (entry: Entry | null | undefined): boolean =>
-    entry?.kind === "file" && guardsContent(currentProperties(entry));
   for (const [path, edit] of edits) {
     if (isGuarded(edit)) memory.setGuards(path, undefined);
     // A guarded file may have replaced a directory, whose files then leave the list too.
