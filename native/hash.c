@@ -1,5 +1,5 @@
 /* Hashes entries with libmd's MD5, which unlike OpenSSL's also works on a system in FIPS mode. */
-#include "fsvs.h"
+#include "digests.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -7,14 +7,6 @@
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
-
-/* Declared here so that building needs no development package. libmd's context is 88 bytes. */
-struct md5 {
-  uint64_t opaque[16];
-};
-void MD5Init(struct md5 *);
-void MD5Update(struct md5 *, const void *, size_t);
-void MD5Final(uint8_t[16], struct md5 *);
 
 static int hash_link(int directory, const char *name, struct md5 *md5) {
   char target[PATH_MAX];

@@ -91,6 +91,11 @@ export class ProgressCounter {
     this.totalBytes = totalBytes;
   }
 
+  /** Ends work that turned out to be less than the total. */
+  finish(): void {
+    if (this.entries < this.totalEntries) this.add(this.totalEntries - this.entries, 0);
+  }
+
   add(entries: number, bytes: number): void {
     this.entries += entries;
     this.bytes += bytes;

@@ -42,6 +42,7 @@ export const RevisionProperty = {
   host: "fsvs:host",
   sudoUser: "fsvs:sudo-user",
   guards: "fsvs:guards",
+  partial: "fsvs:partial",
 } as const;
 
 /** Properties whose value is a shell command. */

@@ -1,5 +1,4 @@
 /** Decides which unlisted names are new entries, and finds what lies below them. */
-import type { Bytes } from "../model/text/bytes.ts";
 import { Change, type LocalChange } from "../model/change.ts";
 import { EntryError, SystemError, unless } from "../model/errors.ts";
 import { lazy } from "../model/lazy.ts";
@@ -7,11 +6,13 @@ import { checkDepth } from "../model/limits.ts";
 import type { FileStat } from "../model/metadata.ts";
 import { ancestorsOf, dotted, join, nameOf, parentOf, type Path } from "../model/path.ts";
 import { isStagedName } from "../model/step.ts";
-import { throwIfInterrupted } from "../sys/process/signals.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import type { Tree } from "../sys/filesystem/tree.ts";
+import { throwIfInterrupted } from "../sys/process/signals.ts";
 import type { EntryList } from "../waa/list/entry-list.ts";
 import type { Groups } from "./patterns/groups.ts";
 import type { Pattern } from "./patterns/pattern.ts";
+import type { SpilledChanges } from "./spilled-changes.ts";
 
 export interface NewEntryRules {
   readonly groups: Groups;
@@ -23,12 +24,23 @@ export interface NewEntryRules {
 /** What a directory held besides its known entries. */
 export interface Listing {
   readonly newPaths: Path[];
+  /** The number of further new entries, which were spilled. */
+  spilled: number;
   ignores: boolean;
 }
 
 export interface NewEntrySearch {
   /** Called for every unlisted entry. If it is given, ignored directories are entered too. */
   readonly onMatch?: ((path: Path, pattern: Pattern | undefined) => void) | undefined;
+  /** Takes the new entries that need not stay in memory. The scopes must not overlap. */
+  readonly spill?: SpilledChanges | undefined;
+}
+
+/** A new directory that is being read. */
+interface OpenDirectory {
+  readonly change: LocalChange;
+  readonly maySpill: boolean;
+  isSpilled: boolean;
 }
 
 /** Turns a system call's failure into an error about one entry. Other errors are rethrown. */
@@ -44,6 +56,7 @@ export class NewEntries {
   private readonly tree: Tree;
   private readonly rules: NewEntryRules;
   private readonly search: NewEntrySearch;
+  private readonly open: OpenDirectory[] = [];
 
   constructor(tree: Tree, rules: NewEntryRules, search: NewEntrySearch = {}) {
     this.tree = tree;
@@ -52,7 +65,7 @@ export class NewEntries {
   }
 
   listingOf(directory: Path): Listing {
-    const listing = this.listings.get(directory) ?? { newPaths: [], ignores: false };
+    const listing = this.listings.get(directory) ?? { newPaths: [], spilled: 0, ignores: false };
     this.listings.set(directory, listing);
     return listing;
   }
@@ -75,10 +88,48 @@ export class NewEntries {
     return this.rules.groups.match({ path: dotted(path), stat, parent })?.group;
   }
 
-  private add(path: Path, stat: FileStat, group: Bytes | undefined, depth: number): void {
+  /** An entry in memory needs the directories above it there too. */
+  private keepOpenDirectories(spill: SpilledChanges): void {
+    for (const directory of this.open) {
+      if (!directory.isSpilled) continue;
+      const listing = this.listingOf(parentOf(directory.change.path));
+      directory.isSpilled = false;
+      this.changes.push(directory.change);
+      listing.newPaths.push(directory.change.path);
+      listing.spilled--;
+      spill.count--;
+    }
+  }
+
+  /** `listing` is that of the entry's directory, if that is being read. */
+  private add(
+    path: Path,
+    stat: FileStat,
+    group: Bytes | undefined,
+    depth: number,
+    listing?: Listing,
+  ): void {
     checkDepth(path);
-    this.changes.push({ path, entry: undefined, stat, changes: Change.new, group });
-    if (stat.kind === "directory") this.enter(path, stat, depth);
+    const { spill } = this.search;
+    const change = { path, entry: undefined, stat, changes: Change.new, group };
+    const parent = this.open.at(-1);
+    const isDue = parent && spill && this.changes.length >= spill.rules.after;
+    const isAsked = (isDue ?? false) || stat.kind === "directory";
+    const maySpill =
+      isAsked && parent?.maySpill !== false && !!spill?.rules.standsAlone(path, stat);
+    const isSpilled = maySpill && !!isDue;
+    if (isSpilled && listing) {
+      spill.add(path, stat, group);
+      listing.spilled++;
+    } else {
+      if (spill) this.keepOpenDirectories(spill);
+      this.changes.push(change);
+      listing?.newPaths.push(path);
+    }
+    if (stat.kind !== "directory") return;
+    this.open.push({ change, maySpill, isSpilled });
+    this.enter(path, stat, depth);
+    this.open.pop();
   }
 
   /** Adds an unlisted name unless it is ignored. */
@@ -121,8 +172,7 @@ export class NewEntries {
       listing.newPaths.push(path);
     } else if (this.isWantedKind(stat)) {
       this.search.onMatch?.(path, pattern);
-      listing.newPaths.push(path);
-      this.add(path, stat, pattern?.group, depth);
+      this.add(path, stat, pattern?.group, depth, listing);
     } else listing.ignores = true;
   }
 
@@ -138,7 +188,8 @@ export class NewEntries {
       return;
     }
     this.listingOf(path);
-    for (const row of rows) this.consider(join(path, row.path), stat, depth - 1);
+    for (const name of rows.map((row) => row.path).sort())
+      this.consider(join(path, name), stat, depth - 1);
   }
 }
 

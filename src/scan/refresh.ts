@@ -7,12 +7,16 @@ import type { EntryList } from "../waa/list/entry-list.ts";
 import type { Listing } from "./new-entries.ts";
 import type { ScanResult } from "./scan.ts";
 
-/** `isKnown` says whether a path that the scan found new has been versioned since. */
+/**
+ * `isKnown` says whether a path that the scan found new has been versioned since, and `spilledKnown`
+ * how many of the spilled ones have.
+ */
 export function unlistedIn(
   listing: Listing | undefined,
   isKnown: (path: Path) => boolean,
+  spilledKnown = 0,
 ): Entry["unlisted"] {
-  if (!listing || !listing.newPaths.every(isKnown)) return "new";
+  if (!listing?.newPaths.every(isKnown) || listing.spilled !== spilledKnown) return "new";
   return listing.ignores ? "ignored" : undefined;
 }
 

@@ -1,20 +1,21 @@
 /** Sends a commit through libsvn's commit editor. */
 
-import type { Bytes } from "../model/text/bytes.ts";
 import { FsvsError, present } from "../model/errors.ts";
-import { dotted, ROOT, type Path } from "../model/path.ts";
+import { dotted, type Path, ROOT } from "../model/path.ts";
 import type { Properties } from "../model/properties.ts";
-import { readCString, type Pointer } from "../sys/ffi.ts";
+import type { Bytes } from "../model/text/bytes.ts";
+import { type Pointer, readCString } from "../sys/ffi.ts";
+import type { PackedFile } from "../sys/filesystem/packing-batch.ts";
 import { DeltaSender } from "./delta.ts";
-import { Batons, callback, checkedCall, indirectCall, withPatience, type Out } from "./library.ts";
+import { Batons, callback, checkedCall, indirectCall, type Out, withPatience } from "./library.ts";
 import {
   createPool,
   destroyPool,
   makeHash,
   output,
+  type Pool,
   poolString,
   svnString,
-  type Pool,
 } from "./pool.ts";
 import type { Session } from "./session.ts";
 import { readStruct, type Struct } from "./structs.ts";
@@ -96,6 +97,8 @@ export interface Editor {
   setProperty(name: Bytes, value: Bytes | null): void;
   /** Starts the current file's text. With a `base`, the sender may reuse its blocks. */
   text(base?: { readonly md5: string; readonly size: number }): TextSender;
+  /** Takes the current file's whole text instead. Only an editor that stores LZ4 blocks has this. */
+  readonly packedText?: (packed: PackedFile) => void;
   /** `md5` is the digest of a file's new text, which the repository verifies. */
   close(md5?: string): void;
 }

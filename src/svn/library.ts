@@ -74,7 +74,7 @@ const svn = lazy(() => {
   writeStruct("svn_cache_config_t", address, {
     cache_size: CACHE_BYTES,
     file_handle_count: 16,
-    single_threaded: 1,
+    single_threaded: 0,
   });
   invoke("void svn_cache_config_set(void*)", cache);
   const pool = invoke("void* svn_pool_create_ex(void*, void*)", null, null);

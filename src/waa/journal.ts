@@ -3,11 +3,12 @@
  * after a crash.
  */
 import type { Location } from "../config/location.ts";
-import type { Bytes } from "../model/text/bytes.ts";
 import type { Path } from "../model/path.ts";
 import type { ParentDirectory } from "../model/step.ts";
+import type { Bytes } from "../model/text/bytes.ts";
 import { readIfPresent, removeFile, renameFile, replaceFile } from "../sys/filesystem/files.ts";
 import { decodeJson, encodeJson, pack, unpack } from "./container.ts";
+import { additionsIn, type LooseAdditions } from "./list/additions.ts";
 import { decodeLoose, encodeLoose, type LooseEntry } from "./list/loose-entries.ts";
 
 /** The changes to make to the entry list once the commit's revision is known. */
@@ -23,6 +24,8 @@ export interface CommitRecord {
   readonly directories: readonly Path[];
   /** The entries as committed. */
   readonly entries: readonly LooseEntry[];
+  /** More of them, inside the directories that `entries` adds. */
+  readonly additions: LooseAdditions;
 }
 
 export type Intent =
@@ -35,8 +38,12 @@ export function writeJournal(location: Location, intent: Intent): void {
   const sections =
     intent.action === "commit"
       ? [
-          encodeJson({ ...intent, commit: { ...intent.commit, entries: [] } }),
+          encodeJson({
+            ...intent,
+            commit: { ...intent.commit, entries: [], additions: undefined },
+          }),
           encodeLoose(intent.commit.entries),
+          intent.commit.additions.encoded(),
         ]
       : [encodeJson(intent)];
   replaceFile(journalFile(location), pack(sections));
@@ -49,11 +56,12 @@ export const readJournal = (location: Location): Intent | undefined =>
 function readIntent(file: Bytes): Intent | undefined {
   const data = readIfPresent(file);
   const sections = data && unpack(data);
-  const [summary, entries] = Array.isArray(sections) ? sections : [];
-  if (!summary || !entries) return undefined;
+  const [summary, entries, more] = Array.isArray(sections) ? sections : [];
+  if (!summary || !entries || !more) return undefined;
   const intent = decodeJson(summary) as Intent;
   if (intent.action !== "commit") return intent;
-  return { ...intent, commit: { ...intent.commit, entries: decodeLoose(entries) } };
+  const commit = { ...intent.commit, entries: decodeLoose(entries), additions: additionsIn(more) };
+  return { ...intent, commit };
 }
 
 export function clearJournal(location: Location): void {

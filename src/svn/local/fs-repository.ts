@@ -33,7 +33,7 @@ const youngest = checkedCall<[[number], Pointer, Pool]>(
 );
 const getUuid = checkedCall<[Pointer, Out, Pool]>("svn_fs_get_uuid(void*, _Out_ void**, void*)");
 const setUuid = checkedCall<[Pointer, Pointer, Pool]>("svn_fs_set_uuid(void*, void*, void*)");
-const revisionRoot = checkedCall<[Out, Pointer, number, Pool]>(
+export const revisionRoot = checkedCall<[Out, Pointer, number, Pool]>(
   "svn_fs_revision_root(_Out_ void**, void*, long, void*)",
 );
 const beginTransaction = checkedCall<[Out, Pointer, number, 0, Pool]>(

@@ -14,8 +14,10 @@ import { doubting } from "./doubt.ts";
 import { Draft, modeOf } from "./draft.ts";
 import { OnePassEditor } from "./editor.ts";
 import type { Layout } from "./layout.ts";
-import { type Place, recordContents, withStoredContents } from "./rep-cache.ts";
+import type { Totals } from "./read-back.ts";
+import { recordContents, withStoredContents } from "./rep-cache.ts";
 import { RevisionFile } from "./revision-file.ts";
+import type { TextTable } from "./text-table.ts";
 
 export interface OnePassCommit {
   readonly layout: Layout;
@@ -26,29 +28,34 @@ export interface OnePassCommit {
   readonly author: Bytes;
 }
 
-/** Returns the texts that are new to the repository. */
+/** Returns the texts that are new to the repository, and what the revision adds. */
 function write(
   draft: Draft,
   { layout, head, base }: OnePassCommit,
   describe: (editor: Editor) => void,
-): ReadonlyMap<string, Place> {
+): [TextTable, Totals] {
   const ancestors = doubting(() => readAncestors(layout, head, base));
   return draft.writeRevision((opened) =>
     withStoredContents(layout.db, head, (findStored) => {
       const file = new RevisionFile(opened);
       const contents = new Contents(file, head + 1, findStored);
-      const editor = new OnePassEditor(file, contents, head + 1, ancestors);
-      describe(editor);
-      doubting(() => editor.finish());
-      return contents.newTexts;
+      const scratch = draft.scratchFile();
+      try {
+        const editor = new OnePassEditor(file, contents, head + 1, ancestors, scratch);
+        describe(editor);
+        doubting(() => editor.finish());
+        return [contents.newTexts, editor.totals];
+      } finally {
+        scratch.close();
+      }
     }),
   );
 }
 
 /** The revision stands without this, so a failure is only described. */
-function tryToRecord({ db }: Layout, texts: ReadonlyMap<string, Place>): Bytes | undefined {
+function tryToRecord({ db }: Layout, texts: TextTable): Bytes | undefined {
   try {
-    recordContents(db, modeOf(`${db}/current`), texts);
+    recordContents(db, modeOf(`${db}/current`), texts.sorted());
     return undefined;
   } catch (error) {
     if (!(error instanceof FsvsError)) throw error;
@@ -66,9 +73,9 @@ export function commitInOnePass(
   const properties = new Map(commit.properties).set("svn:author", author);
   for (const [name, value] of properties) checkProperty(name, value);
   return Draft.use(layout, revision, (draft) => {
-    const texts = write(draft, commit, describe);
+    const [texts, totals] = write(draft, commit, describe);
     const date = new Date().toISOString().replace("Z", "000Z");
-    doubting(() => draft.verify(properties.set("svn:date", date)));
+    doubting(() => draft.verify(properties.set("svn:date", date), totals));
     draft.publish();
     return { revision, date, author, hookFailure: tryToRecord(layout, texts) };
   });

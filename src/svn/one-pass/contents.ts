@@ -1,16 +1,20 @@
 /** Writes the texts, property lists and directory listings of a revision, each of them once. */
-import type { Bytes } from "../../model/text/bytes.ts";
+import { type Bytes, fromBuffer } from "../../model/text/bytes.ts";
 import { CHUNK_BYTES } from "../../sys/filesystem/file.ts";
+import type { PackedFile } from "../../sys/filesystem/packing-batch.ts";
 import { Md5 } from "../../sys/libraries/hash.ts";
 import { createSha } from "../../sys/libraries/sha.ts";
 import type { TextSender } from "../commit-editor.ts";
 import { Doubt, doubting } from "./doubt.ts";
-import { DELTA_HEADER, encodeTable, encodeWindow } from "./encoding.ts";
+import { DELTA_HEADER, encodeTable, windowBody, windowHeader } from "./encoding.ts";
 import type { FindStored, Place } from "./rep-cache.ts";
 import type { RevisionFile } from "./revision-file.ts";
+import { TextTable } from "./text-table.ts";
 
 /** Entries with equal properties mostly lie close together, so only this many are remembered. */
 const REMEMBERED_TABLES = 20_000;
+/** A longer table is remembered by its digest. */
+const SHORT_TABLE_BYTES = 250;
 
 const describe = ({ revision, offset, storedSize, size }: Place, md5: string): string =>
   `${revision} ${offset} ${storedSize} ${size} ${md5}`;
@@ -33,20 +37,25 @@ class ContentWriter {
 
   static start(file: RevisionFile, window: Buffer): ContentWriter {
     const { offset } = file;
-    file.append("DELTA\n");
-    file.append(DELTA_HEADER);
+    file.append(`DELTA\n${DELTA_HEADER}`);
     return new ContentWriter(file, window, offset);
   }
 
+  /** Writes a window whose data is compressed already. */
+  readonly writePacked = (size: number, body: Buffer): void => {
+    this.size += size;
+    this.file.append(windowHeader(size, body.length));
+    this.file.append(body);
+  };
+
   private writeWindow(): void {
-    const parts = doubting(() => encodeWindow(this.window.subarray(0, this.filled)));
-    for (const part of parts) this.file.append(part);
+    const body = doubting(() => windowBody(this.window.subarray(0, this.filled)));
+    this.writePacked(this.filled, body);
     this.filled = 0;
   }
 
   /** Every window but the last is full, since FSFS pairs those of a later delta with them. */
   write(data: Buffer): void {
-    this.size += data.length;
     for (let at = 0; at < data.length;) {
       const copied = data.copy(this.window, this.filled, at);
       at += copied;
@@ -72,7 +81,7 @@ export interface Text {
 /** Its methods return the value for a node's `text` or `props` field. */
 export class Contents {
   /** The texts that this revision is the first to store, by their SHA-1. */
-  readonly newTexts = new Map<string, Place>();
+  readonly newTexts: TextTable;
   private readonly tables = new Map<Bytes, string>();
   private readonly window = Buffer.allocUnsafeSlow(CHUNK_BYTES);
   private readonly file: RevisionFile;
@@ -84,6 +93,7 @@ export class Contents {
     this.file = file;
     this.revision = revision;
     this.findStored = findStored;
+    this.newTexts = new TextTable(revision);
   }
 
   /** FSFS tells the users of a shared content apart by this word. */
@@ -94,7 +104,7 @@ export class Contents {
   /** Takes back a text if an equal one is stored already, and returns the one to use. */
   private share(written: Place, sha1: string): Place {
     const earlier = this.newTexts.get(sha1) ?? this.findStored(sha1);
-    if (!earlier) this.newTexts.set(sha1, written);
+    if (!earlier) this.newTexts.add(sha1, written);
     if (earlier?.size !== written.size) return written;
     this.file.rewind(written.offset);
     return earlier;
@@ -118,6 +128,13 @@ export class Contents {
     };
   }
 
+  packedText(packed: PackedFile): Text {
+    const { sha1 } = packed;
+    const writer = ContentWriter.start(this.file, this.window);
+    packed.forEachChunk(writer.writePacked);
+    return { place: this.share(writer.finish(this.revision), sha1), sha1 };
+  }
+
   /** `md5` comes from the reader of the source, so that the read-back checks the whole way. */
   text({ place, sha1 }: Text, md5: string): string {
     return `${describe(place, md5)} ${sha1} ${this.uniquifier()}`;
@@ -135,7 +152,10 @@ export class Contents {
 
   properties(properties: ReadonlyMap<Bytes, Bytes>): string {
     const table = encodeTable(properties);
-    const key = createSha("sha256").update(table).digest("binary");
+    const key =
+      table.length <= SHORT_TABLE_BYTES
+        ? fromBuffer(table)
+        : createSha("sha256").update(table).digest("binary");
     if (this.tables.size >= REMEMBERED_TABLES) this.tables.clear();
     const described = this.tables.get(key) ?? this.writeTable(table);
     this.tables.set(key, described);

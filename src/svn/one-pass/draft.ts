@@ -5,7 +5,7 @@
 import { symlinkSync } from "node:fs";
 import { unless } from "../../model/errors.ts";
 import type { FileStat } from "../../model/metadata.ts";
-import type { Properties } from "../../model/properties.ts";
+import { changesBetween, type Properties } from "../../model/properties.ts";
 import { type Bytes, toBuffer } from "../../model/text/bytes.ts";
 import { attempt } from "../../sys/errno.ts";
 import { attributesOf } from "../../sys/filesystem/attributes.ts";
@@ -22,12 +22,14 @@ import {
   renameFile,
   textOf,
 } from "../../sys/filesystem/files.ts";
+import { ScratchFile } from "../../sys/filesystem/scratch-file.ts";
 import { lockBefore } from "../../sys/process/lock.ts";
 import { throwIfInterrupted } from "../../sys/process/signals.ts";
 import { FsRepository } from "../local/fs-repository.ts";
 import { asDoubt, Doubt, doubting } from "./doubt.ts";
 import { encodeTable } from "./encoding.ts";
 import { knownLayout, type Layout, locateRevision, shardOf } from "./layout.ts";
+import { readBack, type Totals } from "./read-back.ts";
 
 const SETTINGS = ["format", "fs-type", "fsfs.conf", "uuid", "min-unpacked-rev"];
 const SHARDED = ["revs", "revprops"] as const;
@@ -108,6 +110,10 @@ export class Draft {
     }
   }
 
+  scratchFile(): ScratchFile {
+    return doubting(() => ScratchFile.create(this.folder));
+  }
+
   private nameOf(kind: (typeof SHARDED)[number]): Bytes {
     return `${kind}/${this.shard}/${this.revision}`;
   }
@@ -134,14 +140,19 @@ export class Draft {
   }
 
   /** Completes the draft, and has libsvn read every byte of it and check the digests. */
-  verify(properties: Properties): void {
+  verify(properties: Properties, written: Totals): void {
     this.write(this.nameOf("revprops"), this.previous, (file) =>
       file.write(encodeTable(properties)),
     );
     this.write("current", `${this.layout.db}/current`, (file) =>
       file.write(toBuffer(`${this.revision}\n`)),
     );
-    FsRepository.use(this.folder, (repository) => repository.verify(this.revision));
+    const stored = FsRepository.use(this.folder, (draft) =>
+      draft.revisionProperties(this.revision),
+    );
+    if (changesBetween(stored, properties).size > 0)
+      throw new Doubt("libsvn finds other properties of the revision");
+    readBack(`${this.folder}/db`, this.revision, written);
   }
 
   private moveIn(kind: (typeof SHARDED)[number]): void {

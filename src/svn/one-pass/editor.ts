@@ -1,12 +1,15 @@
 /** An editor for commits that only add. It writes each node as soon as that is closed. */
 import { present } from "../../model/errors.ts";
 import { join, nameOf, parentOf, type Path, ROOT } from "../../model/path.ts";
-import type { Bytes } from "../../model/text/bytes.ts";
+import { type Bytes, toBuffer } from "../../model/text/bytes.ts";
+import type { PackedFile } from "../../sys/filesystem/packing-batch.ts";
+import type { Extent, ScratchFile } from "../../sys/filesystem/scratch-file.ts";
 import type { CopySource, Editor, TextSender } from "../commit-editor.ts";
 import type { Ancestor } from "./ancestors.ts";
 import { checkPath, checkProperty } from "./checks.ts";
 import type { Contents, Text } from "./contents.ts";
-import { Doubt } from "./doubt.ts";
+import { Doubt, doubting } from "./doubt.ts";
+import { noTotals } from "./read-back.ts";
 import type { RevisionFile } from "./revision-file.ts";
 
 interface OpenNode {
@@ -30,7 +33,10 @@ interface NodeFields {
 
 const notAnAddition = (path: Path): Doubt => new Doubt(`${path || "."} is not simply added`);
 
+const CHANGES_IN_MEMORY = 500;
+
 export class OnePassEditor implements Editor {
+  readonly totals = noTotals();
   private readonly file: RevisionFile;
   private readonly contents: Contents;
   private readonly revision: number;
@@ -38,7 +44,10 @@ export class OnePassEditor implements Editor {
   /** The editor's root, from the root of the repository. */
   private readonly base: Path;
   private readonly stack: OpenNode[];
-  private readonly changes: [path: Bytes, line: Bytes][] = [];
+  /** The list of changes ends the file, so its lines wait here and then in the scratch file. */
+  private readonly changes: Bytes[] = [];
+  private readonly spilledChanges: Extent[] = [];
+  private readonly scratch: ScratchFile;
 
   /** The last of the `ancestors` is the editor's root. */
   constructor(
@@ -46,7 +55,9 @@ export class OnePassEditor implements Editor {
     contents: Contents,
     revision: number,
     ancestors: readonly Ancestor[],
+    scratch: ScratchFile,
   ) {
+    this.scratch = scratch;
     this.file = file;
     this.contents = contents;
     this.revision = revision;
@@ -93,13 +104,19 @@ export class OnePassEditor implements Editor {
     return this.contents.startText((text) => (node.text = text));
   }
 
+  readonly packedText = (packed: PackedFile): void => {
+    this.current.text = this.contents.packedText(packed);
+  };
+
   /** Returns the node's ID. */
-  private writeNode(node: string, fields: NodeFields): string {
+  private writeNode(node: string, { type, pred, count, text, props, cpath }: NodeFields): string {
     const id = `${node}.0.r${this.revision}/${this.file.offset}`;
-    const lines = Object.entries({ id, ...fields, copyroot: "0 /" })
-      .filter(([, value]) => value !== undefined)
-      .map(([name, value]) => `${name}: ${value}\n`);
-    this.file.append(`${lines.join("")}\n`);
+    const line = (name: string, value: string | undefined): string =>
+      value === undefined ? "" : `${name}: ${value}\n`;
+    this.file.append(
+      `id: ${id}\ntype: ${type}\n${line("pred", pred)}count: ${count}\n` +
+        `${line("text", text)}${line("props", props)}cpath: ${cpath}\ncopyroot: 0 /\n\n`,
+    );
     return id;
   }
 
@@ -118,7 +135,11 @@ export class OnePassEditor implements Editor {
     this.stack.pop();
     const type = entries ? "dir" : "file";
     const cpath = `/${join(this.base, path)}`;
-    const number = this.changes.length.toString(36);
+    const number = this.totals.nodes.toString(36);
+    this.totals.nodes++;
+    this.totals.children += entries?.size ?? 0;
+    this.totals.properties += properties.size;
+    this.totals.bytes += node.text?.place.size ?? 0;
     const id = this.writeNode(`${number}-${this.revision}`, {
       type,
       count: 0,
@@ -129,7 +150,12 @@ export class OnePassEditor implements Editor {
     this.current.entries?.set(nameOf(path), `${type} ${id}`);
     // As libsvn does, the list of changes names a node by the ID it had in its transaction.
     const change = `_${number}.0.t${this.revision - 1}-0 add-${type}`;
-    this.changes.push([cpath, `${change} ${!entries} ${properties.size > 0} false `]);
+    this.changes.push(`${change} ${!entries} ${properties.size > 0} false ${cpath}\n\n`);
+    if (this.changes.length >= CHANGES_IN_MEMORY) doubting(() => this.spillChanges());
+  }
+
+  private spillChanges(): void {
+    this.spilledChanges.push(this.scratch.append(toBuffer(this.changes.splice(0).join(""))));
   }
 
   /** Writes the directories above the new tree, and returns the offset of the root's node. */
@@ -158,8 +184,8 @@ export class OnePassEditor implements Editor {
     while (this.stack.length > 1) this.close();
     const rootOffset = this.writeAncestors();
     const changesOffset = this.file.offset;
-    for (const [path, line] of this.changes.sort(([one], [other]) => (one < other ? -1 : 1)))
-      this.file.append(`${line}${path}\n\n`);
+    for (const extent of this.spilledChanges) this.file.append(this.scratch.read(extent));
+    this.file.append(this.changes.join(""));
     this.file.append(`\n${rootOffset} ${changesOffset}\n`);
     this.file.finish();
   }

@@ -11,7 +11,7 @@ export function encodeTable(table: ReadonlyMap<Bytes, Bytes>): Buffer {
   return toBuffer(`${rows.join("")}END\n`);
 }
 
-export const DELTA_HEADER = toBuffer("SVN\x02");
+export const DELTA_HEADER = "SVN\x02";
 const NEW_DATA = 0x80;
 /** A length below this fits into the instruction's own byte. */
 const SHORT_LENGTH = 64;
@@ -25,14 +25,17 @@ function encodeNumber(number: number): number[] {
 
 let scratch: Buffer | undefined;
 
-/** Encodes a window that has no source. The result is valid until the next call. */
-export function encodeWindow(data: Buffer): [header: Buffer, body: Buffer] {
-  const length = encodeNumber(data.length);
-  const instruction = data.length < SHORT_LENGTH ? [NEW_DATA | data.length] : [NEW_DATA, ...length];
+/** Returns what a window stores for the data. The result is valid until the next call. */
+export const windowBody = (data: Buffer): Buffer =>
+  compressIfShorter(data, (scratch ??= Buffer.allocUnsafeSlow(CHUNK_BYTES))) ?? data;
+
+/** Encodes the start of a window that has no source. Its body follows. */
+export function windowHeader(size: number, bodySize: number): Bytes {
+  const length = encodeNumber(size);
+  const instruction = size < SHORT_LENGTH ? [NEW_DATA | size] : [NEW_DATA, ...length];
   // Each section starts with its full length. If as many bytes follow, they are not compressed.
   const instructions = [instruction.length, ...instruction];
-  const body = compressIfShorter(data, (scratch ??= Buffer.allocUnsafeSlow(CHUNK_BYTES))) ?? data;
   const source = [0, 0];
-  const sections = [instructions.length, ...encodeNumber(length.length + body.length)];
-  return [Buffer.from([...source, ...length, ...sections, ...instructions, ...length]), body];
+  const sections = [instructions.length, ...encodeNumber(length.length + bodySize)];
+  return String.fromCharCode(...source, ...length, ...sections, ...instructions, ...length);
 }

@@ -51,7 +51,11 @@ export function withStoredContents<T>(db: Bytes, head: number, work: (find: Find
 }
 
 /** Call this only once the revision is published: FSFS refuses a row that names a later one. */
-export function recordContents(db: Bytes, mode: number, places: ReadonlyMap<string, Place>): void {
+export function recordContents(
+  db: Bytes,
+  mode: number,
+  places: Iterable<[sha1: string, Place]>,
+): void {
   const location = `${db}/rep-cache.db`;
   unless(["EEXIST"], () =>
     openFile(location, "wx").use((file) => attributesOf(file, location).chmod(mode)),

@@ -27,6 +27,10 @@ export class RevisionFile {
   }
 
   append(data: Buffer | Bytes): void {
+    if (typeof data === "string" && this.buffered + data.length < BUFFER_BYTES) {
+      this.buffered += this.buffer.write(data, this.buffered, "latin1");
+      return;
+    }
     const bytes = typeof data === "string" ? toBuffer(data) : data;
     for (let at = 0; at < bytes.length;) {
       const copied = bytes.copy(this.buffer, this.buffered, at);

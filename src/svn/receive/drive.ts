@@ -53,7 +53,7 @@ const usualBatch = lazy(() => Buffer.allocUnsafeSlow(640 << 10));
 
 let running = false;
 
-/** Throws while a drive is running: libsvn's cache has no locks, so only one thread may use it. */
+/** Throws while a drive is running: libsvn's sessions and pools have no locks. */
 export function refuseDuringDrive(): void {
   if (running) throw new Error("a request was made while a tree was being received");
 }

@@ -1,7 +1,7 @@
 // The checks that can stop a commit before anything is sent.
 import type { Url } from "../../config/urls.ts";
 import { EntryError, FsvsError } from "../../model/errors.ts";
-import { absolute, ROOT } from "../../model/path.ts";
+import { absolute, mergeInTreeOrder, ROOT } from "../../model/path.ts";
 import { Property, storesContent } from "../../model/properties.ts";
 import { movedTreeError, renamedTreeFinder } from "../../working-copy/identity/moved-trees.ts";
 import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
@@ -40,11 +40,12 @@ export function checkLatest(wc: WorkingCopy, url: Url, isSave: boolean): void {
 
 export function refuseMovedInner(
   wc: WorkingCopy,
-  { changes }: Selection,
+  { changes, spilled }: Selection,
   omissions: Omissions,
 ): void {
   const formerLocationOf = renamedTreeFinder(wc.context.areas, wc.tree);
-  for (const { path, entry, stat } of changes) {
+  const all = mergeInTreeOrder(changes, spilled?.changes() ?? [], ({ path }) => path);
+  for (const { path, entry, stat } of all) {
     const former = !entry && stat?.kind === "directory" ? formerLocationOf(path) : undefined;
     if (!former) continue;
     const { message, hint } = movedTreeError(former.root, absolute(wc.location.root, path));
@@ -52,7 +53,7 @@ export function refuseMovedInner(
   }
 }
 
-function approvePipes(wc: WorkingCopy, items: readonly CommitItem[], omissions: Omissions): void {
+function approvePipes(wc: WorkingCopy, items: Iterable<CommitItem>, omissions: Omissions): void {
   wc.remotes.approveLocal(wc.secrets.encryption());
   let refusal: EntryError | undefined;
   for (const item of items) {
@@ -78,16 +79,16 @@ function approvePipes(wc: WorkingCopy, items: readonly CommitItem[], omissions: 
 /** Runs the checks that can stop the commit, so that it fails before it is announced. */
 export function checkBeforeSending(
   wc: LockedWorkingCopy,
-  { url, items, createBase, omissions }: Transaction,
+  { url, workload, createBase, omissions }: Transaction,
 ): void {
   const repository = wc.remotes.repository(url.id);
   if (wc.urlState(url).base === 0) {
     const head = repository.session.latestRevision();
     findBase(repository, head, createBase);
-    refuseExisting(wc, url, items, head);
+    refuseExisting(wc, url, workload.planned, head);
     learnGuardChanges(wc, readGuardChanges(repository, 0, head));
   }
-  approvePipes(wc, items, omissions);
-  warnOfSecrets(wc, url, items);
-  noteOwnPipes(wc, items);
+  approvePipes(wc, workload.all(), omissions);
+  warnOfSecrets(wc, url, workload.all());
+  noteOwnPipes(wc, workload.all());
 }

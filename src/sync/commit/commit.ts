@@ -3,13 +3,15 @@ import type { Url } from "../../config/urls.ts";
 import { Change, type LocalChange, metadataChanges } from "../../model/change.ts";
 import { type EntryEdits, isNeverSeen } from "../../model/entry.ts";
 import { EntryError } from "../../model/errors.ts";
-import { ROOT, type Scope } from "../../model/path.ts";
+import { comesBefore, type Path, ROOT, type Scope } from "../../model/path.ts";
 import { isDerived, NO_PROPERTIES, type Properties, Property } from "../../model/properties.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
+import { counted } from "../../model/text/counted.ts";
 import { METADATA_PROPERTIES } from "../../repo/metadata-properties.ts";
 import type { CommitResult } from "../../svn/commit-editor.ts";
 import { isLocalUrl } from "../../svn/url.ts";
 import { withPrivateFolder } from "../../sys/filesystem/files.ts";
+import { type ScratchFile, withScratchFile } from "../../sys/filesystem/scratch-file.ts";
 import { dropBlockSums, LARGE_FILE_BYTES } from "../../waa/block-sums.ts";
 import { clearJournal, clearUnconfirmed } from "../../waa/journal.ts";
 import { scratchFolder } from "../../waa/store.ts";
@@ -20,21 +22,24 @@ import { repairCopies } from "../marks/copies.ts";
 import { completeTakeover } from "../takeover.ts";
 import { checkBeforeSending, checkLatest, refuseMovedInner } from "./checks.ts";
 import { Omissions } from "./omissions.ts";
+import { asPartial, suggestParts, takePart } from "./parts.ts";
 import { type CommitItem, CommitPlanner } from "./planner.ts";
 import { recoverUnconfirmedCommit, stateAfterCommit } from "./record.ts";
 import { noteRenamedAccounts } from "./renamed-accounts.ts";
 import { announce, reportOutside } from "./report.ts";
-import { saveScan, withScanResults } from "./scan-results.ts";
+import { additionsWithScanResults, saveScan, withScanResults } from "./scan-results.ts";
 import { selectChanges, type Selection, type SelectionRequest } from "./select/selection.ts";
 import { transact } from "./send/transaction.ts";
 import { commitTarget } from "./target-url.ts";
+import { workloadOf } from "./workload.ts";
 
 export interface CommitRequest extends SelectionRequest {
   /**
    * Returns the revision's properties, with its log message. It is called only if
-   * there will be a revision.
+   * there will be a revision. `changes` lacks the contents of large new directories, and `count`
+   * includes them.
    */
-  readonly describe: (changes: readonly LocalChange[]) => Properties;
+  readonly describe: (changes: readonly LocalChange[], count: number) => Properties;
   /**
    * Which revisions to skip: none ("never"), those with no changes ("empty"), or also those that
    * change only the times of directories ("trivial").
@@ -49,6 +54,8 @@ export interface CommitRequest extends SelectionRequest {
   /** Refuse a new directory if it is a working copy that was moved here. */
   readonly withoutMoved?: boolean;
   readonly dryRun?: boolean;
+  /** Make several revisions, of about this many entries each. */
+  readonly partSize?: number | undefined;
 }
 
 function isWorthARevision({ action, change }: CommitItem, avoid: CommitRequest["avoid"]): boolean {
@@ -119,12 +126,23 @@ function prepare(
   return [...scopes, { path: ROOT, depth: 0 }];
 }
 
+/** Where a commit in parts has got to. */
+interface Progress {
+  /** The path that the next part starts with. It is undefined before the first and after the last. */
+  next?: Path | undefined;
+  /** The revision properties that all parts share. */
+  properties?: Properties;
+}
+
+const isListed = ({ path, changes }: LocalChange): boolean => path !== ROOT && changes !== 0;
+
 class Commit {
   private readonly wc: LockedWorkingCopy;
   private readonly request: CommitRequest;
   private readonly url: Url;
   private readonly selection: Selection;
   private readonly omissions: Omissions;
+  private readonly spillFile: () => ScratchFile;
   private isAnnounced = false;
 
   constructor(
@@ -133,7 +151,9 @@ class Commit {
     url: Url,
     selection: Selection,
     omissions: Omissions,
+    spillFile: () => ScratchFile,
   ) {
+    this.spillFile = spillFile;
     this.wc = wc;
     this.request = request;
     this.url = url;
@@ -142,74 +162,91 @@ class Commit {
   }
 
   /** Plans and sends everything that has not been omitted so far. */
-  attempt(): CommitResult | undefined {
+  attempt(progress: Progress): CommitResult | undefined {
     const { wc, request, url, selection, omissions } = this;
-    const { scopes, avoid, createBase, dryRun } = request;
+    const { scopes, createBase, dryRun, partSize } = request;
+    const isLaterPart = progress.next !== undefined;
+    const avoid = isLaterPart ? "empty" : request.avoid;
     const { report } = wc.context;
     const plan = new CommitPlanner(wc, url, selection, scopes, omissions).decide();
-    const { items } = plan;
+    const whole = workloadOf(plan.items, selection, omissions);
     const patterns = wc.patternsAfterScan(
       scopes.some(({ path, depth }) => path === ROOT && depth === Infinity),
     );
-    if (avoid !== "never" && !items.some((item) => isWorthARevision(item, avoid))) {
+    if (avoid !== "never" && !plan.items.some((item) => isWorthARevision(item, avoid))) {
       if (!dryRun) saveScan(wc, plan, selection, patterns);
-      request.onAvoided?.(url);
+      if (!isLaterPart) request.onAvoided?.(url);
+      progress.next = undefined;
       return undefined;
     }
 
-    const changes = items
-      .map(({ change }) => change)
-      .filter((change) => change.path !== ROOT && change.changes !== 0);
+    if (partSize === undefined && !this.isAnnounced) suggestParts(wc.context, url, whole);
     if (dryRun) {
-      announce(wc.context, url, changes);
+      announce(wc.context, url, whole);
       return undefined;
     }
-    const properties = request.describe(changes);
+    const changes = plan.items.map(({ change }) => change).filter(isListed);
+    const count = changes.length + whole.count - plan.items.length;
+    const shared = progress.properties ?? request.describe(changes, count);
+    const { workload, left, next } =
+      partSize === undefined
+        ? { workload: whole, left: 0, next: undefined }
+        : takePart(whole, partSize, progress.next);
     const transaction = {
       url,
-      items,
-      properties,
+      workload,
+      spillFile: this.spillFile,
+      properties: left > 0 ? asPartial(shared, left) : shared,
       createBase,
       scannedAt: selection.scan.startedAt,
       omissions,
     };
     checkBeforeSending(wc, transaction);
-    if (!this.isAnnounced) announce(wc.context, url, changes);
+    if (!this.isAnnounced) announce(wc.context, url, workload);
     this.isAnnounced = true;
 
     const inherited = unknownRootProperties(wc, url);
-    const [result, record] = transact(wc, transaction);
+    const [result, record, spilledSent] = transact(wc, transaction);
     const { edits, changes: state } = stateAfterCommit(wc, url, record, result);
     if (inherited.size > 0) {
       const root = edits.get(ROOT) ?? wc.entries.root;
       edits.set(ROOT, { ...root, properties: new Map([...inherited, ...root.properties]) });
     }
-    wc.save(withScanResults(edits, plan, selection), { ...state, patterns });
+    const withResults = withScanResults(edits, plan, selection, spilledSent);
+    const additions =
+      state.additions && additionsWithScanResults(state.additions, edits, selection, spilledSent);
+    wc.save(withResults, { ...state, additions, patterns });
     clearJournal(wc.location);
     clearUnconfirmed(wc.location);
-    dropOldBlockSums(wc, items, edits);
+    dropOldBlockSums(wc, workload.planned, edits);
     report({ type: "committed", ...result });
     if (result.hookFailure)
       report({ type: "notice", message: `the commit has landed, but: ${result.hookFailure}` });
+    if (left > 0) {
+      const rest = counted(left, "entry", "entries");
+      report({ type: "notice", message: `revision ${result.revision} is partial: ${rest} to go` });
+    }
+    [progress.next, progress.properties] = [next, shared];
     return result;
   }
 }
 
-function commitWith(
+function commitPart(
   wc: LockedWorkingCopy,
-  given: CommitRequest,
+  request: CommitRequest,
+  url: Url,
+  progress: Progress,
   scratch: Bytes,
+  spillFile: () => ScratchFile,
 ): CommitResult | undefined {
-  const url = commitTarget(wc);
-  const request = { ...given, scopes: prepare(wc, url, given) };
   const omissions = new Omissions(wc.context.report, request.partial ?? false);
-  const selection = selectChanges(wc, request, scratch, omissions);
-  reportOutside(wc, url, selection);
+  const selection = selectChanges(wc, request, scratch, spillFile, omissions);
+  if (progress.next === undefined) reportOutside(wc, url, selection);
   if (request.withoutMoved) refuseMovedInner(wc, selection, omissions);
-  const run = new Commit(wc, request, url, selection, omissions);
+  const run = new Commit(wc, request, url, selection, omissions, spillFile);
   for (let failures = 1; ; failures++) {
     try {
-      return run.attempt();
+      return run.attempt(progress);
     } catch (error) {
       if (!(error instanceof EntryError) || failures > MOST_FAILURES) throw error;
       omissions.refuse(error);
@@ -217,6 +254,22 @@ function commitWith(
   }
 }
 
-/** Returns the new revision, or undefined for a dry run or if no revision was needed. */
-export const commit = (wc: LockedWorkingCopy, request: CommitRequest): CommitResult | undefined =>
-  withPrivateFolder((scratch) => commitWith(wc, request, scratch), scratchFolder(wc.location));
+/** Returns the last new revision, or undefined for a dry run or if no revision was needed. */
+export function commit(wc: LockedWorkingCopy, given: CommitRequest): CommitResult | undefined {
+  const url = commitTarget(wc);
+  let request = { ...given, scopes: prepare(wc, url, given) };
+  const progress: Progress = {};
+  const inFolder = (scratch: Bytes): CommitResult | undefined =>
+    withScratchFile(scratch, (file) => commitPart(wc, request, url, progress, scratch, file));
+  let result: CommitResult | undefined;
+  do {
+    result = withPrivateFolder(inFolder, scratchFolder(wc.location)) ?? result;
+    // An earlier part may have deleted or unversioned a path that was named.
+    const { scopes } = request;
+    const isLeft = ({ path }: Scope): boolean =>
+      !!wc.entries.cursorOf(path) ||
+      (!comesBefore(path, progress.next ?? ROOT) && !!wc.tree.stat(path));
+    if (progress.next !== undefined) request = { ...request, scopes: scopes.filter(isLeft) };
+  } while (progress.next !== undefined);
+  return result;
+}

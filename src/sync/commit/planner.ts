@@ -31,6 +31,8 @@ export interface CommitItem {
   readonly copyFrom?: Source | undefined;
   /** The node lies inside a copy that this commit makes, so it cannot be out of date. */
   readonly inCopy: boolean;
+  /** It is a plain addition that is read from a scratch file, and must not be kept in memory. */
+  readonly spilled?: true;
 }
 
 const TIME_ONLY = Change.mtime | Change.children;

@@ -13,6 +13,7 @@ import {
   keepAsUnconfirmed,
   readUnconfirmed,
 } from "../../waa/journal.ts";
+import { mapAdditions } from "../../waa/list/additions.ts";
 import { type UrlState, urlStateAt } from "../../waa/url-state.ts";
 import { identityFrom } from "../../working-copy/identity/identity.ts";
 import { Layers } from "../../working-copy/layers/layers.ts";
@@ -82,7 +83,9 @@ export function stateAfterCommit(
     entries,
   );
   const urls = new Map(wc.state.urls).set(url.id, urlStateAfter(wc, url, result, record));
-  return { edits, changes: { urls, hidden, lastCommit: record.id, committed: revision } };
+  const additions = mapAdditions(record.additions, (_, entry) => ({ ...entry, revision }));
+  const changes = { urls, hidden, additions, lastCommit: record.id, committed: revision };
+  return { edits, changes };
 }
 
 function findCommit(repository: Repository, { id, after }: CommitRecord): CommitResult | undefined {

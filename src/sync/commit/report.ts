@@ -1,15 +1,16 @@
 // Tells the user what a commit will store, and what it leaves out.
 import type { Context } from "../../config/context.ts";
 import type { Url } from "../../config/urls.ts";
-import { Change, type LocalChange } from "../../model/change.ts";
+import { Change } from "../../model/change.ts";
 import { changeEvent } from "../../model/events.ts";
-import { absolute, dotted } from "../../model/path.ts";
+import { absolute, dotted, ROOT } from "../../model/path.ts";
 import { localPlaceOf } from "../../repo/local/local-folder.ts";
 import { isFolder } from "../../sys/filesystem/files.ts";
-import { commandFor } from "../../working-copy/command-hint.ts";
 import { causeOf, type Exclusion, isOwnFile } from "../../working-copy/boundary/boundary.ts";
+import { commandFor } from "../../working-copy/command-hint.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import type { Selection } from "./select/selection.ts";
+import type { Workload } from "./workload.ts";
 
 /**
  * Reports which of fsvs's own files are left out: those that changed, and on a first commit any
@@ -37,9 +38,10 @@ export function reportOutside(wc: WorkingCopy, url: Url, { scan }: Selection): v
   }
 }
 
-export function announce({ report }: Context, url: Url, changes: readonly LocalChange[]): void {
+export function announce({ report }: Context, url: Url, workload: Workload): void {
   report({ type: "committing", url: url.url });
-  for (const change of changes) {
+  for (const { change } of workload.all()) {
+    if (change.path === ROOT || change.changes === 0) continue;
     // Don't list a file that only gained a hard link, or an unchanged file
     // inside a copied directory.
     const quiet =

@@ -19,7 +19,7 @@ const isPrivateFile = (stat: FileStat | undefined): boolean =>
  * Points out private files that go through the user's own pipe instead of age. We don't overrule
  * that pipe, but can't tell whether it encrypts.
  */
-export function noteOwnPipes(wc: LockedWorkingCopy, items: readonly CommitItem[]): void {
+export function noteOwnPipes(wc: LockedWorkingCopy, items: Iterable<CommitItem>): void {
   for (const item of wc.secrets.isEncrypting() ? items : []) {
     const { path, stat, output } = item.change;
     if (
@@ -45,19 +45,23 @@ export function noteOwnPipes(wc: LockedWorkingCopy, items: readonly CommitItem[]
 }
 
 /** Warns before private files are sent to a server unencrypted. */
-export function warnOfSecrets(wc: LockedWorkingCopy, url: Url, items: readonly CommitItem[]): void {
+export function warnOfSecrets(wc: LockedWorkingCopy, url: Url, items: Iterable<CommitItem>): void {
   const { warnings } = wc.context;
   const marker = `${wc.location.waa}/warned-of-secrets-${md5Of(url.url)}`;
   const once = warnings.actionOf("secret-in-clear") === "once";
   if (isLocalUrl(url.url) || (once && exists(marker))) return;
-  const [first, ...others] = items.filter((item) => {
+  let first: CommitItem | undefined;
+  let others = 0;
+  for (const item of items) {
     const { stat, output } = item.change;
-    if (item.action === "none" || output || !isPrivateFile(stat)) return false;
+    if (item.action === "none" || output || !isPrivateFile(stat)) continue;
     const properties = chosenProperties(wc, item);
-    return !guardsContent(properties) && needsText(item, properties);
-  });
+    if (guardsContent(properties) || !needsText(item, properties)) continue;
+    if (first) others++;
+    first ??= item;
+  }
   if (!first) return;
-  const subject = others.length === 0 ? "is" : `and ${others.length} more are`;
+  const subject = others === 0 ? "is" : `and ${others} more are`;
   warnings.warn(
     "secret-in-clear",
     `${dotted(first.change.path)} ${subject} not world-readable, ` +

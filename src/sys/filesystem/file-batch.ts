@@ -7,9 +7,9 @@ import { decodeStat, viewOf } from "./stat.ts";
 
 const start = bind<[Buffer, number, Buffer], Pointer | null>(
   native,
-  "void* fsvs_start_batch(void*, int, void*)",
+  "void* fsvs_start_writing(void*, int, void*)",
 );
-const finish = bind<[Pointer | null], undefined>(native, "void fsvs_finish_batch(void*)");
+const finish = bind<[Pointer | null], undefined>(native, "void fsvs_finish_job(void*)");
 
 const MAX_FILES = 128;
 const MAX_BYTES = 2 << 20;

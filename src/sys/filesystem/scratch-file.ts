@@ -1,7 +1,13 @@
+import { unless } from "../../model/errors.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
+import { checked } from "../errno.ts";
+import { bind, libc } from "../ffi.ts";
 import { randomHex } from "../process/process.ts";
-import type { OpenFile } from "./file.ts";
+import { OpenFile } from "./file.ts";
 import { makeFolders, openFile, removeFile, withPrivateFolder } from "./files.ts";
+
+const createInMemory = bind<[string, number], number>(libc, "int memfd_create(const char*, int)");
+const MFD_CLOEXEC = 1;
 
 /** A piece of a scratch file. */
 export interface Extent {
@@ -18,14 +24,23 @@ export class ScratchFile {
     this.file = file;
   }
 
-  /** Uses the filesystem of `folder`, or else that of TMPDIR. */
+  /** Uses the filesystem of `folder`, or else that of TMPDIR, or else memory. */
   static create(folder?: Bytes): ScratchFile {
-    if (folder === undefined) return withPrivateFolder((made) => ScratchFile.create(made));
+    if (folder === undefined) {
+      const inTemporary = (): ScratchFile => withPrivateFolder((made) => ScratchFile.create(made));
+      return unless(["ENOENT", "EACCES", "EROFS"], inTemporary) ?? ScratchFile.inMemory();
+    }
     makeFolders(folder, 0o700);
     const location = `${folder}/spill-${randomHex(8)}`;
     const file = openFile(location, "wx+", 0o600);
     removeFile(location);
     return new ScratchFile(file);
+  }
+
+  private static inMemory(): ScratchFile {
+    const label = "a scratch file";
+    const fd = checked(createInMemory("fsvs", MFD_CLOEXEC), "create", label);
+    return new ScratchFile(new OpenFile(fd, label));
   }
 
   append(data: Buffer): Extent {

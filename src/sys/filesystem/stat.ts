@@ -1,5 +1,6 @@
+import { present } from "../../model/errors.ts";
+import { type FileStat, kindOfMode, SECOND, TYPE_BITS, wholeUnits } from "../../model/metadata.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
-import { kindOfMode, SECOND, type FileStat } from "../../model/metadata.ts";
 import { ENOENT, systemError } from "../errno.ts";
 import { bind, cString, native } from "../ffi.ts";
 
@@ -8,7 +9,7 @@ const nativeStat = bind<[number, Buffer, Buffer], number>(
   "int fsvs_stat(int, void*, void*)",
 );
 
-const STAT_BYTES = 64;
+export const STAT_BYTES = 64;
 
 const scratch = Buffer.alloc(STAT_BYTES);
 
@@ -37,6 +38,24 @@ export function decodeStat(data: DataView, at: number): FileStat {
     immutable: (traits & 2) !== 0,
     mounted: (traits & 4) !== 0,
   };
+}
+
+/** The inverse of `decodeStat`, for an entry that has a kind. */
+export function encodeStat(data: DataView, at: number, stat: FileStat): void {
+  const seconds = wholeUnits(stat.mtime, SECOND);
+  const set = (field: number, word: number): void => data.setUint32(at + field, word, true);
+  data.setBigUint64(at, stat.inode, true);
+  data.setBigUint64(at + 8, stat.size, true);
+  data.setBigInt64(at + 16, stat.ctime, true);
+  data.setBigInt64(at + 24, seconds, true);
+  set(32, Number(stat.mtime - seconds * SECOND));
+  set(36, TYPE_BITS[present(stat.kind, "kind")] | stat.mode);
+  set(40, stat.uid);
+  set(44, stat.gid);
+  set(48, stat.links);
+  set(52, stat.deviceMajor);
+  set(56, stat.deviceMinor);
+  set(60, Number(stat.mayHaveHoles) | (Number(stat.immutable) << 1) | (Number(stat.mounted) << 2));
 }
 
 /**

@@ -1,8 +1,14 @@
 /** Compresses with the liblz4 that libsvn itself uses. */
-import { bind, library } from "../ffi.ts";
+import { lazy } from "../../model/lazy.ts";
+import { bind, library, type Pointer } from "../ffi.ts";
+
+const lz4 = library(() => ["liblz4.so.1"]);
+
+/** The address of the function that compresses, for native code. */
+export const compressor = lazy(() => lz4().symbol("LZ4_compress_default") as Pointer);
 
 const compress = bind<[Buffer, Buffer, number, number], number>(
-  library(() => ["liblz4.so.1"]),
+  lz4,
   "int LZ4_compress_default(void*, void*, int, int)",
 );
 

@@ -12,6 +12,11 @@ export interface Additions {
   entries(): Iterable<LooseEntry>;
 }
 
+export interface LooseAdditions extends Additions {
+  /** All of them as loose entries. */
+  encoded(): Buffer;
+}
+
 export const mapAdditions = (
   additions: Additions,
   change: (path: Path, entry: Entry) => Entry,
@@ -23,13 +28,14 @@ export const mapAdditions = (
 });
 
 /** `data` holds loose entries in tree order. */
-export const additionsIn = (data: Buffer): Additions => ({
+export const additionsIn = (data: Buffer): LooseAdditions => ({
+  encoded: () => data,
   count: countLoose(data),
   entries: () => looseEntriesIn(data),
 });
 
 /** Collects additions in a scratch file. */
-export class SpilledEntries implements Additions {
+export class SpilledEntries implements LooseAdditions {
   count = 0;
   private readonly log: SpillLog;
 
@@ -46,7 +52,6 @@ export class SpilledEntries implements Additions {
     for (const block of this.log.blocks()) yield* looseEntriesIn(block);
   }
 
-  /** All of them as loose entries. */
   encoded(): Buffer {
     const all = new ByteBuilder(this.log.length);
     for (const block of this.log.blocks()) all.appendRange(block, 0, block.length);

@@ -6,7 +6,9 @@ import { ancestorsOf, inScopes, inTreeOrder, type Path, type Scope } from "../..
 import type { Bytes } from "../../../model/text/bytes.ts";
 import { NewEntries } from "../../../scan/new-entries.ts";
 import type { ScanResult } from "../../../scan/scan.ts";
+import type { SpilledChanges } from "../../../scan/spilled-changes.ts";
 import { ScanOption, type ScanOptions } from "../../../sys/filesystem/scanner.ts";
+import type { ScratchFile } from "../../../sys/filesystem/scratch-file.ts";
 import { Flag } from "../../../waa/list/record.ts";
 import { abandonedInnerCopies } from "../../../working-copy/boundary/inner.ts";
 import type { WorkingCopy } from "../../../working-copy/working-copy.ts";
@@ -15,6 +17,7 @@ import type { Omissions } from "../omissions.ts";
 import { withHardLinks } from "./hard-links.ts";
 import { findOtherNames, omitIfPurged, withInheritedGuards } from "./other-names.ts";
 import { refuseConflicts, refuseNamed } from "./refusals.ts";
+import { spillOfCommit } from "./spilling.ts";
 import { refuseUnreadableFiles, scanPaths, unreadable } from "./unreadable.ts";
 
 export interface SelectionRequest {
@@ -29,6 +32,8 @@ export interface Selection {
   /** Returns the state of the root, or of any directory above a change. */
   readonly directory: (path: Path) => LocalChange;
   readonly scan: ScanResult;
+  /** More new entries, inside the directories that `changes` adds. */
+  readonly spilled: SpilledChanges | undefined;
 }
 
 /** Adds the metadata changes that earlier runs put off until the next revision. */
@@ -75,12 +80,13 @@ const withoutMaybe = (change: LocalChange): LocalChange =>
 
 /**
  * Scans for the changes to commit. `scratch` must be a private folder that
- * lasts until they are sent.
+ * lasts until they are sent, and `spillFile` must last as long.
  */
 export function selectChanges(
   wc: WorkingCopy,
   { scopes, checks, filter }: SelectionRequest,
   scratch: Bytes,
+  spillFile: () => ScratchFile,
   omissions: Omissions,
 ): Selection {
   // When all files are compared, also pick up extended attributes and hard links that
@@ -88,7 +94,8 @@ export function selectChanges(
   const thorough = (checks & ScanOption.hashAll) !== 0;
   const options =
     checks | ScanOption.hashSuspects | ScanOption.listAll | (thorough ? ScanOption.reportAll : 0);
-  const scan = wc.scan({ scopes, options, filter, allXattrs: thorough });
+  const spill = spillOfCommit(wc, scopes, filter, spillFile);
+  const scan = wc.scan({ scopes, options, filter, allXattrs: thorough, spill });
   for (const failure of scan.failures) omissions.refuse(unreadable(failure));
   refuseNamed(wc, scopes, omissions);
   for (const error of abandonedInnerCopies(wc, scopes)) omissions.skip(error);
@@ -117,6 +124,7 @@ export function selectChanges(
   return {
     changes,
     scan,
+    spilled: spill?.count ? spill : undefined,
     directory(path) {
       if (!known.has(path)) {
         const unknown = [...ancestorsOf(path), path].filter((at) => !known.has(at));

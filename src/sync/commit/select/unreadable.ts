@@ -1,6 +1,7 @@
 // Finds the entries that a commit cannot read, and says how to fix that.
 import { Change, type LocalChange } from "../../../model/change.ts";
 import { EntryError, FsvsError, hasCode } from "../../../model/errors.ts";
+import type { FileStat } from "../../../model/metadata.ts";
 import type { Path } from "../../../model/path.ts";
 import { ScanOption } from "../../../sys/filesystem/scanner.ts";
 import { userId } from "../../../sys/process/process.ts";
@@ -21,6 +22,12 @@ export function scanPaths(wc: WorkingCopy, paths: readonly Path[]): readonly Loc
   return changes;
 }
 
+const OWNER_MAY_READ = 0o400;
+
+/** Whether the mode alone shows that we may read a file. */
+export const mayRead = ({ uid, mode }: FileStat): boolean =>
+  userId() === 0 || (uid === userId() && (mode & OWNER_MAY_READ) !== 0);
+
 /**
  * Refuses the files that we may not read. The scan misses these, because it doesn't open new files
  * or files whose size changed.
@@ -30,16 +37,10 @@ export function refuseUnreadableFiles(
   changes: readonly LocalChange[],
   omissions: Omissions,
 ): void {
-  const OWNER_MAY_READ = 0o400;
   for (const { path, stat, changes: bits, output } of userId() === 0 ? [] : changes) {
     const isRead =
       stat?.kind === "file" && !output && bits & (Change.new | Change.added | Change.content);
-    if (
-      !isRead ||
-      bits & Change.unversioned ||
-      (stat.uid === userId() && stat.mode & OWNER_MAY_READ)
-    )
-      continue;
+    if (!isRead || bits & Change.unversioned || mayRead(stat)) continue;
     try {
       wc.tree.openFile(path).close();
     } catch (error) {

@@ -15,6 +15,7 @@ import { knownLayout } from "../../../svn/one-pass/layout.ts";
 import { isInLocalRepository } from "../../../working-copy/identity/identity.ts";
 import type { WorkingCopy } from "../../../working-copy/working-copy.ts";
 import type { CommitItem } from "../planner.ts";
+import type { Workload } from "../workload.ts";
 
 /** Makes one revision from what `describe` tells the editor. */
 export type BackEnd = (properties: Properties, describe: (editor: Editor) => void) => CommitResult;
@@ -40,11 +41,11 @@ export function onePassBackEnd(
   url: Url,
   base: EditBase,
   head: number,
-  items: readonly CommitItem[],
+  { planned, count }: Workload,
 ): BackEnd | undefined {
   const least = wc.context.options.number("one_pass_entries");
-  if (least === 0 || items.length < least || base.missing === ROOT) return undefined;
-  if (!isInLocalRepository(wc.context, url.url) || !items.every(onlyAdds)) return undefined;
+  if (least === 0 || count < least || base.missing === ROOT) return undefined;
+  if (!isInLocalRepository(wc.context, url.url) || !planned.every(onlyAdds)) return undefined;
   const place = localPlaceOf(base.url);
   const layout = place && knownLayout(place.folder);
   if (!layout) return undefined;

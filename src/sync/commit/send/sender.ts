@@ -8,14 +8,26 @@ import { dotted, isWithin, join, namesOf, parentOf, type Path, ROOT } from "../.
 import { Property } from "../../../model/properties.ts";
 import type { Bytes } from "../../../model/text/bytes.ts";
 import { ANY_REVISION, type CopySource, type Editor } from "../../../svn/commit-editor.ts";
+import type { PackedFile } from "../../../sys/filesystem/packing-batch.ts";
+import type { ScratchFile } from "../../../sys/filesystem/scratch-file.ts";
 import { throwIfInterrupted } from "../../../sys/process/signals.ts";
+import { SpilledEntries } from "../../../waa/list/additions.ts";
 import { revisionOf, type UrlState } from "../../../waa/url-state.ts";
 import type { WorkingCopy } from "../../../working-copy/working-copy.ts";
 import type { Omissions } from "../omissions.ts";
 import type { CommitItem } from "../planner.ts";
+import type { Workload } from "../workload.ts";
 import { chosenProperties, nodeProperties, propertiesToSend } from "./node-properties.ts";
 import type { Preconditions } from "./preconditions.ts";
-import { needsText, openText, sendText, type TextChannel, type TextSource } from "./text.ts";
+import { readAhead } from "./read-ahead.ts";
+import {
+  isStoredAsRead,
+  needsText,
+  openText,
+  sendText,
+  type TextChannel,
+  type TextSource,
+} from "./text.ts";
 
 /** Deleting this property, which is never set, touches a node without changing it. */
 const NEVER_SET = "fsvs:empty-commit";
@@ -26,9 +38,20 @@ const vanished = (path: Path): FsvsError =>
     "nothing was committed; commit again",
   );
 
+/** What is to be sent, and where. */
+export interface Shipment {
+  readonly url: Url;
+  readonly workload: Workload;
+  readonly scannedAt: bigint;
+  readonly spillFile: () => ScratchFile;
+}
+
 export class CommitSender {
   /** The entries as they were sent; their revision is not yet known. */
   readonly entries = new Map<Path, Entry>();
+  /** Those of the spilled items, which `entries` and `sent` lack. */
+  readonly spilledEntries: SpilledEntries;
+  readonly spilledCounts = new Map<Path, number>();
   /** The items, less those that vanished before they were read. */
   readonly sent: CommitItem[] = [];
   /** The path that is being sent. */
@@ -37,22 +60,21 @@ export class CommitSender {
   private readonly url: Url;
 
   private readonly state: UrlState;
-  private readonly items: readonly CommitItem[];
+  private readonly workload: Workload;
   private readonly scannedAt: bigint;
   private readonly deletions: ReadonlyMap<Path, number>;
   private readonly copies: ReadonlyMap<Path, CopySource>;
 
   constructor(
     wc: WorkingCopy,
-    url: Url,
-    items: readonly CommitItem[],
-    scannedAt: bigint,
+    { url, workload, scannedAt, spillFile }: Shipment,
     { deletions, copies }: Preconditions,
   ) {
     this.wc = wc;
     this.url = url;
     this.state = wc.urlState(url);
-    this.items = items;
+    this.workload = workload;
+    this.spilledEntries = new SpilledEntries(spillFile);
     this.scannedAt = scannedAt;
     this.deletions = deletions;
     this.copies = copies;
@@ -62,25 +84,29 @@ export class CommitSender {
    * Sends all items. If the URL has to be created, `newBase` is its path below the editor's root.
    */
   send(editor: Editor, newBase: Path, omissions: Omissions): void {
-    const { wc, items } = this;
-    const withText = items.filter(
+    const { wc, workload } = this;
+    const withText = workload.planned.filter(
       (item) =>
         item.change.stat?.kind === "file" &&
         item.action !== "none" &&
         needsText(item, chosenProperties(wc, item)),
     );
     const bytes = withText.reduce((sum, { change }) => sum + Number(change.stat?.size ?? 0), 0);
-    const progress = new ProgressCounter(wc.context.report, items.length, bytes);
+    const progress = new ProgressCounter(
+      wc.context.report,
+      workload.count,
+      bytes + workload.spilledBytes,
+    );
     const channel = { wc, editor, progress, checkBase: this.state.inexact === true };
 
     for (const name of namesOf(newBase)) editor.add(join(editor.currentPath, name), true);
 
-    for (const item of items) {
+    const sendOne = (item: CommitItem, packed?: PackedFile): void => {
       throwIfInterrupted();
       this.current = item.change.path;
       const stored = join(newBase, wc.remotes.names().storePath(this.current));
       while (!isWithin(stored, editor.currentPath)) editor.close();
-      const source = openText(wc, item);
+      const source = packed && isStoredAsRead(wc, item, packed) ? { packed } : openText(wc, item);
       try {
         if (source) this.sendItem(channel, item, stored, source);
         // The entry has vanished. A save leaves it to the next scan, but a commit must
@@ -90,7 +116,10 @@ export class CommitSender {
         source?.file?.close();
       }
       progress.add(1, 0);
-    }
+    };
+    if (editor.packedText) readAhead(wc, workload.all(), sendOne);
+    else for (const item of workload.all()) sendOne(item);
+    progress.finish();
     while (editor.currentPath !== newBase) editor.close();
     // An empty commit must touch the URL, or its log would not show that fsvs has run.
     if (this.sent.every(({ action }) => action === "pass")) editor.setProperty(NEVER_SET, null);
@@ -102,7 +131,7 @@ export class CommitSender {
     stored: Bytes,
     source: TextSource,
   ): void {
-    this.sent.push(item);
+    if (!item.spilled) this.sent.push(item);
     const { editor } = channel;
     const { change, action, removes, inCopy } = item;
     const { path } = change;
@@ -129,7 +158,7 @@ export class CommitSender {
     const sent = propertiesToSend(this.wc, item, properties, stat);
     for (const [name, value] of sent) editor.setProperty(name, value);
     if (!isDirectory) editor.close(sentMd5);
-    this.entries.set(path, {
+    this.record(item, {
       kind: present(stat.kind, "kind"),
       metadata: metadataOf(stat),
       size,
@@ -144,6 +173,13 @@ export class CommitSender {
       untimed: item.base?.untimed && !sent.has(Property.mtime),
       unlisted: isDirectory ? "new" : undefined,
     });
+  }
+
+  private record({ change: { path }, spilled }: CommitItem, entry: Entry): void {
+    if (!spilled) return void this.entries.set(path, entry);
+    const directory = parentOf(path);
+    this.spilledEntries.add(path, entry);
+    this.spilledCounts.set(directory, (this.spilledCounts.get(directory) ?? 0) + 1);
   }
 
   /** Returns the entries inside copied directories that this commit neither changes nor deletes. */

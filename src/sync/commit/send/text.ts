@@ -20,6 +20,7 @@ import type { Editor } from "../../../svn/commit-editor.ts";
 import { SvnError } from "../../../svn/library.ts";
 import type { OpenFile, Sink } from "../../../sys/filesystem/file.ts";
 import { openFile } from "../../../sys/filesystem/files.ts";
+import type { PackedFile } from "../../../sys/filesystem/packing-batch.ts";
 import { Md5, md5Of } from "../../../sys/libraries/hash.ts";
 import { BlockSummer, LARGE_FILE_BYTES, loadBlockSums } from "../../../waa/block-sums.ts";
 import { withCleanRecipients } from "../../../working-copy/secrets/age-keys.ts";
@@ -211,10 +212,28 @@ function sendSpecial(
   return { stat, stamp: stampOf(stat, scannedAt), size, md5: md5Of(text), sentMd5: md5Of(stored) };
 }
 
-/** The source of a node's text. Both fields are missing if there is nothing to read. */
+/**
+ * Whether a file that was read ahead may be stored just as it is. It must need no guard or other
+ * property, and must still have had the mode by which that was decided when it was read.
+ */
+export function isStoredAsRead(wc: WorkingCopy, item: CommitItem, { stat }: PackedFile): boolean {
+  const isAsScanned = stat.mode === item.change.stat?.mode && stat.inode === item.change.stat.inode;
+  return isAsScanned && chosenProperties(wc, item).size === 0;
+}
+
+function sendPacked({ editor, progress }: TextChannel, packed: PackedFile): ReadContent {
+  const { stat, md5, readAt } = packed;
+  present(editor.packedText, "editor for packed texts")(packed);
+  progress.add(0, Number(stat.size));
+  return { stat, stamp: stampOf(stat, readAt), size: stat.size, md5, sentMd5: md5 };
+}
+
+/** The source of a node's text. All fields are missing if there is nothing to read. */
 export interface TextSource {
   readonly file?: OpenFile;
   readonly linkTarget?: Bytes;
+  /** Pass this only if `isStoredAsRead`. */
+  readonly packed?: PackedFile;
 }
 
 /**
@@ -258,7 +277,7 @@ export function openText(wc: WorkingCopy, item: CommitItem): TextSource | undefi
 export function sendText(
   channel: TextChannel,
   item: CommitItem,
-  { file, linkTarget }: TextSource,
+  { file, linkTarget, packed }: TextSource,
   properties: Map<Bytes, Bytes>,
   scannedAt: bigint,
 ): ReadContent {
@@ -273,6 +292,7 @@ export function sendText(
       sentMd5: undefined,
     };
   }
+  if (packed) return sendPacked(channel, packed);
   if (!file) return sendSpecial(channel, linkTarget, stat, scannedAt);
   if (output) properties.set(Property.exitCode, String(output.exitCode));
   return forEntry(path, () => sendFile(channel, item, file, properties));

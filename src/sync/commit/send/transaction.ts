@@ -31,11 +31,12 @@ import { guardedBelow } from "../../../working-copy/secrets/lost-guards.ts";
 import type { WorkingCopy } from "../../../working-copy/working-copy.ts";
 import type { Omissions } from "../omissions.ts";
 import type { CommitItem } from "../planner.ts";
+import type { SpilledCounts } from "../scan-results.ts";
 import { type EditBase, libsvnBackEnd, onePassBackEnd } from "./back-end.ts";
 import { chosenProperties } from "./node-properties.ts";
 import { checkPreconditions } from "./preconditions.ts";
-import { outOfDateHint, explainFailure } from "./refusal.ts";
-import { CommitSender } from "./sender.ts";
+import { explainFailure, outOfDateHint } from "./refusal.ts";
+import { CommitSender, type Shipment } from "./sender.ts";
 
 /** A commit that fails because others commit at the same moment may succeed a moment later. */
 const ATTEMPTS = 8;
@@ -75,6 +76,7 @@ function recordOf(id: string, url: Url, after: number, sender: CommitSender): Co
     ],
     directories: paths((item) => item.action === "change" && isDirectory(item)).filter(outside),
     entries: inTreeOrder([...sender.entries, ...sender.copiedEntries()], ([path]) => path),
+    additions: sender.spilledEntries,
   };
 }
 
@@ -101,21 +103,20 @@ function guardChangesOf(wc: WorkingCopy, items: readonly CommitItem[]): GuardCha
   );
 }
 
-export interface Transaction {
-  readonly url: Url;
-  readonly items: readonly CommitItem[];
+export interface Transaction extends Shipment {
   /** The revision properties. */
   readonly properties: Properties;
   readonly createBase: boolean;
-  readonly scannedAt: bigint;
   readonly omissions: Omissions;
 }
 
 /** Makes the revision, and returns it with its journal record. */
 export function transact(
   wc: LockedWorkingCopy,
-  { url, items, properties: given, createBase, scannedAt, omissions }: Transaction,
-): [CommitResult, CommitRecord] {
+  transaction: Transaction,
+): [CommitResult, CommitRecord, SpilledCounts] {
+  const { url, workload, properties: given, createBase, omissions } = transaction;
+  const items = workload.planned;
   const properties = new Map(given);
   const guardChanges = guardChangesOf(wc, items);
   if (guardChanges.size > 0)
@@ -126,16 +127,10 @@ export function transact(
   for (let attempt = 1; ; attempt++) {
     const head = repository.prepareCommit();
     const base = findBase(repository, head, createBase);
-    const sender = new CommitSender(
-      wc,
-      url,
-      items,
-      scannedAt,
-      checkPreconditions(wc, url, items, head),
-    );
+    const sender = new CommitSender(wc, transaction, checkPreconditions(wc, url, items, head));
     const id = randomHex(16);
     let record: CommitRecord | undefined;
-    const onePass = mayUseOnePass ? onePassBackEnd(wc, url, base, head, items) : undefined;
+    const onePass = mayUseOnePass ? onePassBackEnd(wc, url, base, head, workload) : undefined;
     const backEnd = onePass ?? libsvnBackEnd(wc, url, base);
     try {
       const result = backEnd(new Map(properties).set(RevisionProperty.commitId, id), (editor) => {
@@ -145,7 +140,7 @@ export function transact(
         writeJournal(wc.location, { action: "commit", commit: record });
       });
       handBackRevision(url.url, result.revision);
-      return [result, present(record, "record of the commit")];
+      return [result, present(record, "record of the commit"), sender.spilledCounts];
     } catch (error) {
       if (error instanceof Doubt) {
         clearJournal(wc.location);
