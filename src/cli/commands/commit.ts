@@ -3,12 +3,14 @@ import { FsvsError } from "../../model/errors.ts";
 import type { CommitRequest } from "../../sync/commit/commit.ts";
 import { revisionProperties } from "../../sync/commit/revision-properties.ts";
 import { commitWithHooks } from "../../sync/commit/with-hooks.ts";
+import { updateAfterChange } from "../../upkeep/mirror/update.ts";
 import { DRY_RUN_FLAG, type Flags, JSON_FLAG } from "../arguments/flags.ts";
 import { editedMessage, givenMessage } from "../arguments/log-message.ts";
 import { checksOf, findTargets, scopesOf } from "../arguments/targets.ts";
 import type { Command } from "../command.ts";
 import { delayAfter } from "../delay.ts";
 import { detailsOf } from "../output/listings/entry-details.ts";
+import { updateAfterChange } from "../../upkeep/mirror/update.ts";
 
 function partSizeOf(flags: Flags): number | undefined {
   const text = flags.value("parts");
@@ -56,6 +58,7 @@ export const commitCommand: Command = {
     };
     terminal.outliveReader();
     commitWithHooks(context, location, request, (wc) => (terminal.details = detailsOf(wc)));
+    if (!dryRun) updateAfterChange(context);
     delayAfter(invocation, "commit");
   },
 };
