@@ -10,7 +10,6 @@ import { checksOf, findTargets, scopesOf } from "../arguments/targets.ts";
 import type { Command } from "../command.ts";
 import { delayAfter } from "../delay.ts";
 import { detailsOf } from "../output/listings/entry-details.ts";
-import { updateAfterChange } from "../../upkeep/mirror/update.ts";
 
 function partSizeOf(flags: Flags): number | undefined {
   const text = flags.value("parts");

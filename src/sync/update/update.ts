@@ -17,6 +17,7 @@ import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { recoverUnconfirmedCommit } from "../commit/record.ts";
 import { applyPlan } from "../plan/bookkeeping.ts";
 import { planSpilled, spillRules } from "../plan/spilled.ts";
+import { noteIfPartial } from "../snapshot/partial-revision.ts";
 import { reportHidden } from "../snapshot/snapshot.ts";
 import { completeTakeover } from "../takeover.ts";
 import type { ConflictChoice } from "./conflict-policy.ts";
@@ -127,6 +128,10 @@ function updateWith(
   const revisions = [...incoming.revisions];
   if (revisions.some(([url, revision]) => revision < wc.urlState(url).current))
     wc.boundary.narrow(settingsUnlessNamed(wc.context, wc.location.root, []));
+  for (const [url, revision] of revisions) {
+    if (revision > 0 && wc.urlState(url).current === 0)
+      noteIfPartial(wc.context, wc.remotes.repository(url.id), revision);
+  }
   const guardChanges = revisions
     .filter(([url, revision]) => !dryRun && revision > wc.urlState(url).base)
     .map(([url, revision]) =>

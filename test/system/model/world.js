@@ -27,6 +27,7 @@ export class World {
     this.hasSettingsInside = this.random.oneIn(4);
     if (this.hasSettingsInside) box.env.FSVS_CONF = `${box.path}/a/settings`;
     box.env.FSVS_ONE_PASS_ENTRIES = "1";
+    box.env.FSVS_SPILL_ENTRIES = String(seed % 3);
     this.shared = { path: `${box.path}/shared`, backup: undefined, purged: [] };
     this.local = { path: box.env.FSVS_LOCAL_REPO, backup: undefined, purged: [] };
     this.repositories = [this.shared, this.local];
@@ -111,7 +112,14 @@ export class World {
   }
 
   script() {
-    const variables = ["HOME", "FSVS_WAA", "FSVS_CONF", "FSVS_LOCAL_REPO", "FSVS_ONE_PASS_ENTRIES"];
+    const variables = [
+      "HOME",
+      "FSVS_WAA",
+      "FSVS_CONF",
+      "FSVS_LOCAL_REPO",
+      "FSVS_ONE_PASS_ENTRIES",
+      "FSVS_SPILL_ENTRIES",
+    ];
     return [
       `# Run this with ${this.mayMount ? "unshare --mount sh" : "sh"}.`,
       `T=$(mktemp -d); umask 022; fsvs() { ${FSVS} "$@"; }`,

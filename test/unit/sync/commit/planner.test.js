@@ -12,7 +12,7 @@ function operations({ wc, disk }, { paths = [""], to = 1, mayOmit = false } = {}
   const scopes = paths.map((path) => ({ path, depth: Infinity }));
   const omissions = new Omissions(wc.context.report, mayOmit);
   const request = { scopes, checks: ScanOption.hashSuspects, filter: ANY_CHANGE };
-  const selection = selectChanges(wc, request, `${disk.box.path}/tmp`, omissions);
+  const selection = selectChanges(wc, request, `${disk.box.path}/tmp`, t.fail, omissions);
   const { items } = new CommitPlanner(wc, wc.url(to), selection, scopes, omissions).decide();
   return items
     .filter(({ action, change }) => action !== "pass" && change.path !== "")

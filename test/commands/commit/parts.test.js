@@ -1,0 +1,79 @@
+import t from "tap";
+import { runWithFault } from "../../fixtures/faults.js";
+import { differences } from "../../fixtures/judge.js";
+import { workingCopy } from "../../fixtures/sandbox.js";
+import { servedCopy } from "../../fixtures/servers.js";
+
+const TREE = { a: "a", "d/1": "1", "d/2": "2", "d/e/3": "3", "d/e/4": "4", "d/e/5": "5", z: "z" };
+
+const logOf = (wc, revision) =>
+  wc.must("svn", "propget", "--revprop", "-r", String(revision), "svn:log", wc.url).trimEnd();
+const pathsAt = (wc, revision) =>
+  wc.must("svn", "ls", "-R", `${wc.url}@${revision}`).trimEnd().replaceAll("\n", " ");
+
+for (const spill of ["0", "1"]) {
+  t.test(`each part but the last says that it is partial (spill_entries=${spill})`, async (t) => {
+    const wc = workingCopy(t).with({ env: { FSVS_SPILL_ENTRIES: spill } });
+    wc.write(TREE);
+    const { status, stderr } = wc.fsvs("commit", "--parts", "4", "-m", "Import");
+    t.equal(status, 0);
+    t.match(stderr, "revision 3 is partial: 6 entries to go");
+    t.equal(logOf(wc, 3), "Import\n\nPartial: 6 entries of this commit still to come.");
+    t.equal(pathsAt(wc, 3), "a d/ d/1");
+    t.equal(pathsAt(wc, 4), "a d/ d/1 d/2 d/e/ d/e/3 d/e/4");
+    t.equal(logOf(wc, 5), "Import");
+    t.equal(wc.ok("status", "-C", "-C"), "");
+    t.equal(differences(wc, wc.box.checkout("copy", wc.url)), "");
+    t.match(wc.box.folder("early").fsvs("checkout", "-r", "4", wc.url).stderr, "4 is partial");
+  });
+}
+
+t.test(
+  "after a kill, status shows what is left, and the same command sends only that",
+  async (t) => {
+    const wc = workingCopy(t).with({ env: { FSVS_SPILL_ENTRIES: "1" } });
+    wc.write(TREE);
+    const words = ["commit", "--parts", "4", "-m", "Import"];
+    runWithFault(wc, { calls: "rename", path: "waa/*/journal", at: 2 }, ...words);
+    const added = (text) => text.match(/(?<=^N.* )\S+$/gm).sort();
+    const left = ["d/2", "d/e", "d/e/3", "d/e/4", "d/e/5", "z"];
+    t.strictSame(added(wc.ok("status")), left);
+    t.strictSame(added(wc.ok(...words)), left);
+    t.equal(differences(wc, wc.box.checkout("copy", wc.url)), "");
+  },
+);
+
+t.test("hard links stay together, and a renamed secret keeps its pipe", async (t) => {
+  const wc = workingCopy(t, { b: "secret" }, { commit: false });
+  wc.ok("prop-set", "fsvs:commit-pipe", "base64", "b");
+  wc.commit();
+  wc.write({ a: "a", c: "c", "x/y/other": "" });
+  wc.sh("ln a x/y/link; mv b z");
+  wc.ok("commit", "--parts", "2", "-m", "x");
+  t.equal(pathsAt(wc, 3), "a b x/ x/y/ x/y/link");
+  t.equal(wc.ok("status"), "");
+  t.notMatch(wc.box.must("svnadmin", "dump", "-q", "repository"), "secret");
+});
+
+t.test("named paths may be deleted or unversioned by an early part", async (t) => {
+  const wc = workingCopy(t, { a: "a", b: "b", c: "c" });
+  wc.remove("a");
+  wc.ok("unversion", "b");
+  wc.write({ c: "changed", d: "d" });
+  wc.ok("commit", "--parts", "1", "-m", "x", "a", "b", "c", "d");
+  t.equal(pathsAt(wc, "HEAD"), "c d");
+});
+
+t.test("bad input", async (t) => {
+  const wc = workingCopy(t);
+  for (const size of ["0", "1e3", "many"])
+    t.match(wc.fails("commit", "--parts", size, "-m", "x"), `above 0, not "${size}"`);
+});
+
+t.test("a very large commit to a server is pointed to it", async (t) => {
+  const wc = await servedCopy(t, "svn");
+  const notice = (...words) => wc.fsvs("commit", "-q", "--dry-run", "-m", "x", ...words).stderr;
+  wc.sh("mkdir d; cd d; seq 20000 | xargs touch");
+  t.match(notice(), "fsvs commit --parts 10000");
+  t.equal(notice("d/1"), "");
+});
