@@ -25,7 +25,7 @@ import { guardedBelow, isGuarded, rememberLostGuards } from "./secrets/lost-guar
 import { WorkingCopy } from "./working-copy.ts";
 
 /** The entries change only through edits. */
-export interface StateChanges extends Partial<Omit<State, "entries" | "mounts">> {
+export interface StateChanges extends Partial<Omit<State, "entries">> {
   /** The revision that the edits come from, if this working copy has just made it. */
   readonly committed?: number;
   /** Further new entries, all inside directories that the edits add. */

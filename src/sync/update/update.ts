@@ -18,6 +18,7 @@ import { recoverUnconfirmedCommit } from "../commit/record.ts";
 import { applyPlan } from "../plan/bookkeeping.ts";
 import { planSpilled, spillRules } from "../plan/spilled.ts";
 import { noteIfPartial } from "../snapshot/partial-revision.ts";
+import { joinedSince } from "../snapshot/past-snapshot.ts";
 import { reportHidden } from "../snapshot/snapshot.ts";
 import { completeTakeover } from "../takeover.ts";
 import type { ConflictChoice } from "./conflict-policy.ts";
@@ -132,6 +133,7 @@ function updateWith(
     if (revision > 0 && wc.urlState(url).current === 0)
       noteIfPartial(wc.context, wc.remotes.repository(url.id), revision);
   }
+  for (const [{ id }, revision] of revisions) wc.boundary.narrow(joinedSince(wc, id, revision));
   const guardChanges = revisions
     .filter(([url, revision]) => !dryRun && revision > wc.urlState(url).base)
     .map(([url, revision]) =>
