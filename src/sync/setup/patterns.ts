@@ -8,6 +8,7 @@ import { readPatterns, storedTexts, writePatterns } from "../../scan/patterns/pa
 import { parsePattern, type Pattern } from "../../scan/patterns/pattern.ts";
 import { ENCRYPT_PATTERN, type PresetName, withPreset } from "../../scan/patterns/presets.ts";
 import { scan } from "../../scan/scan.ts";
+import { makeFolders } from "../../sys/filesystem/files.ts";
 import { ScanOption } from "../../sys/filesystem/scanner.ts";
 import { withLock } from "../recovery.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
@@ -37,6 +38,24 @@ export function insertPatterns(
       throw new FsvsError(`"at=${at}" is no place in a list of ${old.length} patterns`);
     return old.toSpliced(at, 0, ...added);
   });
+}
+
+/**
+ * Puts those of the patterns first that the list lacks, and returns them. The directory need not be
+ * a working copy yet.
+ */
+export function prependMissing(
+  context: Context,
+  location: Location,
+  patterns: readonly Pattern[],
+): Pattern[] {
+  let added: Pattern[] = [];
+  changePatterns(context, location, (old) => {
+    added = patterns.filter(({ text }) => !old.some((known) => known.text === text));
+    makeFolders(location.conf);
+    return [...added, ...old];
+  });
+  return added;
 }
 
 /** Adds the preset's patterns that the list lacks, and returns them. */
