@@ -2,13 +2,47 @@ import type { Context } from "../config/context.ts";
 import { isWorkingCopy, type Location } from "../config/location.ts";
 import { applyUrlSpec, type Url, type UrlSpec } from "../config/urls.ts";
 import { FsvsError } from "../model/errors.ts";
+import type { Path } from "../model/path.ts";
 import type { RevisionSpec } from "../model/revision.ts";
 import { exists, removeFile } from "../sys/filesystem/files.ts";
+import { Flag } from "../waa/list/record.ts";
 import { listFile } from "../waa/store.ts";
 import { reportInnerCopies } from "../working-copy/boundary/inner.ts";
+import type { LockedWorkingCopy } from "../working-copy/locked-working-copy.ts";
+import { needsKey } from "../working-copy/secrets/age-keys.ts";
+import { applyPlan, resetDirectoryTimes } from "./plan/bookkeeping.ts";
+import { RestorePlanner } from "./revert/restore-planner.ts";
+import { baseTarget } from "./revert/revert-request.ts";
 import { defineUrls } from "./setup/create.ts";
 import { recover, withLock } from "./recovery.ts";
+import type { UrlTarget } from "./update/incoming.ts";
 import { update } from "./update/update.ts";
+
+/** Restores the encrypted files that an earlier checkout left out for want of the key. */
+function restoreSecrets(wc: LockedWorkingCopy, paths: readonly Path[]): void {
+  const planner = new RestorePlanner(wc, (path) => baseTarget(wc, path, wc.entry(path)));
+  for (const path of paths) {
+    const entry = wc.entries.get(path);
+    if (entry?.absent && !wc.tree.stat(path)) planner.restore(path, baseTarget(wc, path, entry));
+  }
+  if (planner.plan.isEmpty) return;
+  resetDirectoryTimes(wc, planner.plan, planner.edits);
+  applyPlan(wc, "checkout", planner.plan, planner.edits);
+}
+
+/** Writes the URLs' entries, or what an earlier run has not, and returns each URL's revision. */
+export function fillWorkingCopy(
+  wc: LockedWorkingCopy,
+  targets: readonly UrlTarget[],
+): ReadonlyMap<Url, number> {
+  recover(wc);
+  const waiting = wc.entries
+    .withFlag(Flag.absent)
+    .flatMap(([path, { properties }]) => (needsKey(properties) ? [path] : []));
+  const { revisions } = update(wc, { targets, conflict: "refuse", silent: true });
+  restoreSecrets(wc, waiting);
+  return revisions;
+}
 
 /**
  * Checks the URLs out and returns the revision of each. Running it again after a
@@ -37,9 +71,8 @@ export function checkout(
     // Store the URLs first, so that "update" can finish an interrupted checkout too.
     defineUrls(wc, [], specs);
     try {
-      recover(wc);
       const targets = wc.urls.map((url) => ({ url, revision: revision ?? url.target }));
-      const { revisions } = update(wc, { targets, conflict: "refuse", silent: true });
+      const revisions = fillWorkingCopy(wc, targets);
       // Write our URL list again. A restored system may have brought its own, whose numbers
       // don't match our entries.
       wc.setUrls(wc.urls);

@@ -1,7 +1,8 @@
 import * as fs from "node:fs";
 import t from "tap";
 import { sandbox, workingCopy } from "../fixtures/sandbox.js";
-import { needsRoot } from "../fixtures/tree.js";
+import { needs } from "../fixtures/machine.js";
+import { file, needsRoot } from "../fixtures/tree.js";
 
 t.test("checkout and export overwrite nothing", async (t) => {
   const wc = workingCopy(t, { a: "a", "d/b": "b" });
@@ -76,3 +77,25 @@ t.test(
     t.equal(mounted.must("unshare", "-m", "sh", "-ec", script), "");
   },
 );
+
+t.test("without the key, the encrypted files wait for it", needs("age"), async (t) => {
+  const wc = workingCopy(
+    t,
+    { open: "open", "d/secret": file("s", { mode: 0o600 }) },
+    { commit: false },
+  );
+  wc.ok("encrypt");
+  wc.commit();
+  wc.box.must("mv", "conf/age-identity", "key");
+  for (const command of ["export", "checkout"]) {
+    const folder = wc.box.folder(command);
+    t.match(folder.fails(command, wc.url), /^fsvs: \.\/d\/secret is not restored: .*\nhint: .*\n$/);
+    t.equal(folder.must("find", "-type", "f"), "./open\n");
+  }
+  const copy = wc.box.with({ cwd: "checkout" });
+  t.equal(copy.ok("status") + copy.ok("save"), "");
+  t.match(copy.fails("checkout", wc.url), "./d/secret is not restored");
+  copy.with({ env: { FSVS_AGE_IDENTITY: `${wc.box.path}/key` } }).ok("checkout", wc.url);
+  t.strictSame(copy.snapshot(), wc.snapshot());
+  t.equal(copy.ok("status"), "");
+});

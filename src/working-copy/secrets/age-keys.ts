@@ -1,20 +1,34 @@
 /** Manages the keys that age encrypts to. */
 import type { Areas } from "../../config/areas.ts";
 import type { Context } from "../../config/context.ts";
-import { type Bytes, toBuffer, trim } from "../../model/text/bytes.ts";
+import { type Bytes, fromBuffer, toBuffer, trim } from "../../model/text/bytes.ts";
 import { FsvsError, hasCode, inContext } from "../../model/errors.ts";
+import { type Properties, Property } from "../../model/properties.ts";
 import { decodeText } from "../../model/text/text-file.ts";
 import { Filter } from "../../sys/process/child.ts";
 import {
   exists,
+  readFile,
   readIfPresent,
   replaceFile,
   withPrivateFolder,
 } from "../../sys/filesystem/files.ts";
+import { variable } from "../../sys/process/process.ts";
 import { secretKeyFile } from "../boundary/boundary.ts";
 
 /** This is how pipe commands refer to the recipients file. */
 const RECIPIENTS_IN_COMMAND = '"$FSVS_CONF/age-recipients"';
+
+/** This is how they refer to the key. */
+const KEY_IN_COMMAND = '"${FSVS_AGE_IDENTITY:-$FSVS_CONF/age-identity}"';
+
+/** Whether a file with these properties can be restored only with this machine's key. */
+export const needsKey = (properties: Properties): boolean =>
+  properties.get(Property.updatePipe)?.includes(KEY_IN_COMMAND) ?? false;
+
+/** A key that the variable names counts even if it is missing, so that a typo stops the run. */
+export const hasKey = (areas: Areas): boolean =>
+  variable("FSVS_AGE_IDENTITY") !== undefined || exists(secretKeyFile(areas));
 
 const recipientsFile = (areas: Areas): Bytes => `${areas.conf}/age-recipients`;
 
@@ -31,14 +45,32 @@ function age(...argv: Bytes[]): Buffer {
   }
 }
 
+/** age rejects byte-order marks and stray blanks. */
+const cleaned = (data: Buffer, file: Bytes): Buffer =>
+  toBuffer(decodeText(data, file).split("\n").map(trim).join("\n"));
+
+/** Reads the copy of a key that a user has kept, and throws unless age accepts it. */
+export function readKey(file: Bytes): Buffer {
+  const data = readFile(file);
+  const hasPassphrase = fromBuffer(data).startsWith("age-encryption.org/");
+  const key = hasPassphrase ? data : cleaned(data, file);
+  withPrivateFolder((folder) => {
+    replaceFile(`${folder}/key`, [key]);
+    inContext(`cannot use ${file} as the key`, () =>
+      age("age", "--encrypt", "-i", `${folder}/key`),
+    );
+  });
+  return key;
+}
+
 /**
- * age rejects byte-order marks and stray blanks. If the file has any, this writes a clean copy with
+ * If age would reject the file as it is, this writes a clean copy with
  * the same line numbers into `folder`, and returns its path.
  */
 function cleanCopy(file: Bytes, folder: Bytes): Bytes | undefined {
   const data = readIfPresent(file);
   if (!data) return undefined;
-  const clean = toBuffer(decodeText(data, file).split("\n").map(trim).join("\n"));
+  const clean = cleaned(data, file);
   if (clean.equals(data)) return undefined;
   const copy = `${folder}/age-recipients`;
   if (!readIfPresent(copy)?.equals(clean)) replaceFile(copy, [clean]);
