@@ -9,7 +9,9 @@ import { machine, needs, needsNamespace } from "../../fixtures/machine.js";
 const SYSTEM = {
   "srv/www/index.html": "Welcome.\n",
   "var/log/apt/history.log": "",
-  "mnt/backup": directory(),
+  "var/games/scores": "",
+  mnt: directory(),
+  "media/backup": directory(),
   "media/stick": directory(),
   "etc/apt/apt.conf.d": directory(),
   "etc/systemd/system": directory(),
@@ -24,7 +26,7 @@ function patternOf(line) {
 function follow(t, guide, root, adapt = (script) => script) {
   const page = fs.readFileSync(`${PROJECT}/docs/${guide}.md`, "utf8");
   const steps = [...page.matchAll(/^```sh\n([^]*?)^```\n(?:\n```text\n([^]*?)\n```)?/gm)];
-  t.ok(steps.length >= 5);
+  t.ok(steps.length >= 4);
   for (const [, script, expected] of steps) {
     const { status, stdout } = root.inside(`exec 2>&1\n${adapt(script)}`);
     if (!t.equal(status, 0, script.split("\n")[0], { stdout })) return;
@@ -32,23 +34,54 @@ function follow(t, guide, root, adapt = (script) => script) {
   }
 }
 
-t.test("/etc in one minute", { ...needsNamespace(), ...needs("systemctl") }, async (t) => {
-  const root = machine(t, SYSTEM);
-  // No systemd runs in there, so the timer is enabled and not started.
-  follow(t, "etc", root, (script) => script.replace("enable --now", "--root=/ enable"));
-  t.ok(root.stat("etc/systemd/system/timers.target.wants/fsvs-autosave.timer").isSymbolicLink());
-  t.equal(root.stat("etc/shadow").mode & 0o777, 0o600);
-});
+/** The borrowed /usr and the programs are too large to save, so / starts with these patterns. */
+const WITHOUT_BORROWED = { "etc/fsvs/6666cd76f96956469e7be39d750cc7d9/Ign": "./usr/*\n./opt/*\n" };
 
-t.test("a whole machine", needsNamespace(), async (t) => {
-  const root = machine(t, SYSTEM);
-  // The borrowed /usr and the programs are too large to save, so the patterns start with them.
-  root.write({ "etc/fsvs/6666cd76f96956469e7be39d750cc7d9/Ign": "./usr/*\n./opt/*\n" });
-  follow(t, "whole-machine", root);
-  const { stdout } = root.inside("fsvs list /");
-  t.match(stdout, /^\/var\/log\/apt$/m);
-  t.notMatch(stdout, /history\.log|^\/(proc|dev|mnt|srv)\/|spool\/fsvs/m);
-});
+/** Each script has a shell of its own, and the installed fsvs stands in for the rescue bundle. */
+function onLiveCd(script) {
+  if (/^(tar|mkdir -p \/var\/lib)/.test(script)) return "true";
+  const borrow = "for name in usr opt proc; do mount --rbind /$name /mnt/$name; done\n";
+  return `export FSVS_SOFTROOT=/mnt\n${script.replace(/^.* chroot /m, (line) => borrow + line)}`;
+}
+
+t.test(
+  "/etc in one minute, then the whole machine, then its recovery",
+  { ...needsNamespace(), ...needs("systemctl", "age") },
+  async (t) => {
+    const root = machine(t, { ...SYSTEM, ...WITHOUT_BORROWED, "etc/fstab": "" });
+    // No systemd runs in there, so the timer is enabled and not started.
+    follow(t, "etc", root, (script) => script.replace("enable --now", "--root=/ enable"));
+    t.ok(root.stat("etc/systemd/system/timers.target.wants/fsvs-autosave.timer").isSymbolicLink());
+    t.equal(root.stat("etc/shadow").mode & 0o777, 0o600);
+
+    follow(t, "whole-machine", root);
+    const { stdout } = root.inside("fsvs list /");
+    t.match(stdout, /^\/var\/log\/apt$/m);
+    t.notMatch(stdout, /history\.log|games|^\/(proc|dev|media|srv|etc)\/|spool\/fsvs/m);
+
+    root.sh("cp -a etc srv ..; rm -r etc/fsvs var/lib/fsvs var/spool/fsvs srv");
+    // The last script of the guide comes first where the repository is the local one.
+    const linked = (script) => script.replace(/^cd /m, "ln -s /mnt/var/lib/fsvs /var/lib/fsvs\n$&");
+    follow(t, "recovery", root, (script) => linked(onLiveCd(script)));
+    const compare = ["rsync", "-naic", "--exclude=age-identity"];
+    for (const name of ["etc", "srv"])
+      t.equal(root.must(...compare, `../${name}/`, `mnt/${name}/`), "", name);
+
+    root.sh("rm -r etc var; mv mnt/etc mnt/var mnt/srv .; echo new >>etc/shadow");
+    const after = root.inside("exec 2>&1; fsvs save /etc; fsvs log /etc/hosts; fsvs verify /etc");
+    t.match(after, { status: 0, stdout: /shadow\n[^]*committed revision[^]*Change hosts/ });
+    t.equal(
+      root.read("media/backup/fsvs/db/current"),
+      root.read("var/lib/fsvs/repository/db/current"),
+    );
+  },
+);
+
+t.test(
+  "a whole machine, with no save before",
+  { ...needsNamespace(), ...needs("age") },
+  async (t) => follow(t, "whole-machine", machine(t, { ...SYSTEM, ...WITHOUT_BORROWED })),
+);
 
 t.test("secrets", needsNamespace(), async (t) => follow(t, "secrets", machine(t, SYSTEM)));
 
