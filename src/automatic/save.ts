@@ -1,7 +1,12 @@
 /** Commits a directory, and first makes it a working copy if it is in none. */
 import { localRepository } from "../config/areas.ts";
 import type { Context } from "../config/context.ts";
-import { enclosingWorkingCopy, isForgotten, type Location, locationOf } from "../config/location.ts";
+import {
+  enclosingWorkingCopy,
+  isForgotten,
+  type Location,
+  locationOf,
+} from "../config/location.ts";
 import { Change } from "../model/change.ts";
 import { FsvsError } from "../model/errors.ts";
 import { changeEvent, skipped } from "../model/events.ts";
@@ -12,6 +17,7 @@ import { shellWord } from "../model/text/shell-word.ts";
 import { isIgnored } from "../scan/new-entries.ts";
 import { Groups } from "../scan/patterns/groups.ts";
 import { readPatterns } from "../scan/patterns/pattern-list.ts";
+import type { Pattern } from "../scan/patterns/pattern.ts";
 import { fittingPreset, type PresetName, withPreset } from "../scan/patterns/presets.ts";
 import { scan } from "../scan/scan.ts";
 import type { CommitRequest } from "../sync/commit/commit.ts";
@@ -46,6 +52,8 @@ export interface SaveRequest extends SelectionRequest {
   /** By default, one that says what changed. */
   readonly message: Bytes | undefined;
   readonly dryRun: boolean;
+  /** Patterns that a dry run takes as added, though they are not stored. */
+  readonly tryPatterns?: readonly Pattern[];
   /** Don't save a directory that is suddenly empty, since nobody is watching. */
   readonly unattended: boolean;
   /** Store a working copy that was moved into this one as plain files. */
@@ -93,9 +101,9 @@ const hasNoCommit = (wc: WorkingCopy): boolean =>
   [...wc.state.urls.values()].every(({ current }) => current === 0);
 
 /** Shows what a first save would store, without creating the lock or the list of patterns. */
-function preview(wc: WorkingCopy, request: SelectionRequest, preset: PresetName | undefined): void {
+function preview(wc: WorkingCopy, request: SaveRequest, preset: PresetName | undefined): void {
   const { context, location } = wc;
-  const own = readPatterns(location, context.warnings);
+  const own = [...(request.tryPatterns ?? []), ...readPatterns(location, context.warnings)];
   const patterns = preset ? withPreset(own, preset).patterns : own;
   const groups = Groups.load(patterns, [location.conf, context.areas.conf]);
   excludeInnerCopies(wc, request.scopes);
@@ -147,7 +155,7 @@ export function save(context: Context, place: SavePlace, request: SaveRequest): 
   }
   const isFirst = isNew || read(hasNoCommit);
   const preset = isFirst ? fittingPreset(location) : undefined;
-  if (dryRun && (isNew || preset)) {
+  if (dryRun && (isNew || preset || request.tryPatterns?.length)) {
     if (isNew && !resumes)
       tell(
         `${location.root} would become a working copy of ${localRepository(context.options, context.areas)}`,

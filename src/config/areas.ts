@@ -23,7 +23,7 @@ export interface Areas {
 
 const SYSTEM_CONF = "/etc/fsvs";
 const SYSTEM_WAA = "/var/spool/fsvs";
-const SYSTEM_REPOSITORY = "/var/lib/fsvs/repository";
+export const SYSTEM_REPOSITORY = "/var/lib/fsvs/repository";
 
 export const absoluteLocation = (location: Bytes): Bytes =>
   (location.startsWith("/") ? location : `${realPath(".")}/${location}`).replace(/(.)\/+$/s, "$1");

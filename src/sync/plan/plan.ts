@@ -32,6 +32,7 @@ import { exists, isWritable } from "../../sys/filesystem/files.ts";
 import { userId } from "../../sys/process/process.ts";
 import { causeOf, type Exclusion } from "../../working-copy/boundary/boundary.ts";
 import type { TargetTree } from "../../working-copy/target-tree.ts";
+import { MissingKey } from "./missing-key.ts";
 
 /**
  * Where content comes from: a repository, a local file, or a literal text (for a
@@ -74,6 +75,7 @@ export class Plan {
   spilled: SpilledWrites | undefined;
   /** Whether `writes` has every file of a new directory, so that it can be fetched as a whole. */
   isWhole: (directory: Path) => boolean;
+  readonly missingKey: MissingKey;
   private readonly targetTree: TargetTree;
   private readonly keepsXattrs: boolean;
   private readonly sidePaths = new Set<Path>();
@@ -83,6 +85,7 @@ export class Plan {
     this.targetTree = targetTree;
     this.keepsXattrs = targetTree.context.options.words("keep").includes("xattrs");
     this.isWhole = () => wholeDirectories;
+    this.missingKey = new MissingKey(targetTree);
   }
 
   get isEmpty(): boolean {
@@ -173,7 +176,7 @@ export class Plan {
    * outside the boundary.
    */
   canCreate(path: Path, entry: Entry): boolean {
-    if (this.leavesOut(path, entry)) return false;
+    if (this.leavesOut(path, entry) || this.missingKey.leavesOut(path, entry)) return false;
     if (!lacksContent(entry)) return !isRegistered(entry);
     const message = `${dotted(path)} cannot be restored: the repository does not have its content`;
     this.targetTree.context.warnings.warn("restore-content", message);

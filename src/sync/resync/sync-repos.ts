@@ -12,6 +12,7 @@ import { discardStaged } from "../../restore/parent-directories.ts";
 import { refreshedEntries } from "../../scan/refresh.ts";
 import { ScanOption } from "../../sys/filesystem/scanner.ts";
 import { clearJournal, clearUnconfirmed, readJournal } from "../../waa/journal.ts";
+import type { EntryList } from "../../waa/list/entry-list.ts";
 import { isOwnFile } from "../../working-copy/boundary/boundary.ts";
 import { learnGuardChanges, readGuardChanges } from "../../working-copy/secrets/guard-log.ts";
 import {
@@ -26,6 +27,7 @@ import type { Transition } from "../../working-copy/layers/layers.ts";
 import { ensureRepository } from "../setup/local-repository.ts";
 import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
 import { finishSteps } from "../plan/bookkeeping.ts";
+import { waitsForKey } from "../plan/missing-key.ts";
 import { reportHidden } from "../snapshot/snapshot.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { asRestorableByUser } from "./restorable-by-user.ts";
@@ -66,7 +68,11 @@ function addSizes(wc: WorkingCopy, { layers, revisions }: Incoming): void {
   }
 }
 
-function entriesOf(wc: WorkingCopy, transitions: readonly Transition[]): EntryEdits {
+function entriesOf(
+  wc: WorkingCopy,
+  transitions: readonly Transition[],
+  old: EntryList | undefined,
+): EntryEdits {
   const edits: EntryEdits = new Map([
     [ROOT, { ...wc.entries.root, metadata: wc.tree.root.stat() }],
   ]);
@@ -74,6 +80,7 @@ function entriesOf(wc: WorkingCopy, transitions: readonly Transition[]): EntryEd
     if (!to) continue;
     const absent =
       isRegistered(to) ||
+      waitsForKey(wc, path, to, old) ||
       isOwnFile(wc.boundary.exclusionAt(path)) ||
       (!storesContent(to.properties) && !wc.tree.stat(path));
     const entry = { ...to, absent };
@@ -118,7 +125,7 @@ export function syncRepos(
   );
   addSizes(wc, incoming);
   const { transitions, hidden } = incoming.layers.overlay();
-  const edits = entriesOf(wc, transitions);
+  const edits = entriesOf(wc, transitions, old?.entries);
   wc.preview(edits);
   const inner = [wc.entries.root, ...(old ? [old.entries.root] : [])].flatMap((root) =>
     innerExclusions(root),

@@ -112,7 +112,12 @@ export class UpdatePlanner {
   private change(path: Path, from: Entry | undefined, to: Entry): void {
     const entry = nextEntry(this.wc.entries.get(path), from, to);
     const changes = entryChanges(from, to);
-    const staysOffDisk = isRegistered(to) || (changes !== 0 && this.plan.leavesOut(path, to));
+    const mayWaitForKey = this.policy.choice === "refuse" || from?.absent === true;
+    const staysOffDisk =
+      isRegistered(to) ||
+      (changes !== 0 &&
+        (this.plan.leavesOut(path, to) ||
+          (mayWaitForKey && this.plan.missingKey.leavesOut(path, to))));
     this.edits.set(path, staysOffDisk ? { ...entry, absent: true } : entry);
     if (staysOffDisk || (changes & ~Change.properties) === 0) return;
 
