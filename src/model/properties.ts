@@ -43,6 +43,7 @@ export const RevisionProperty = {
   host: "fsvs:host",
   sudoUser: "fsvs:sudo-user",
   guards: "fsvs:guards",
+  partial: "fsvs:partial",
   split: "fsvs:split",
   splitGuards: "fsvs:split-guards",
   join: "fsvs:join",

@@ -21,7 +21,15 @@ function originalPackage() {
 
 t.test("the package names what it needs, and holds the licences", async (t) => {
   const depends = box.must("dpkg-deb", "--field", deb, "Depends");
-  for (const name of ["libc6", "libmd0", "libxxhash0", "libstdc++6", "libsvn1", "libpcre2", "libgdbm6"])
+  for (const name of [
+    "libc6",
+    "libmd0",
+    "libxxhash0",
+    "libstdc++6",
+    "libsvn1",
+    "libpcre2",
+    "libgdbm6",
+  ])
     t.match(depends, name);
   t.match(depends, /^libc6 \(>= 2\.\d+\)/);
   t.notMatch(depends, "node");
