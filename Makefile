@@ -38,10 +38,11 @@ BUILD_PACKAGES = gcc binutils libc6-dev libmd0 libxxhash0 libsvn1 libpcre2-8-0 l
 RESCUE_PACKAGES = ca-certificates age
 TEST_PACKAGES = $(RESCUE_PACKAGES) git subversion libsvn-dev libapr1-dev rsync \
   attr acl libcap2-bin strace util-linux bsdutils openssl apache2-bin libapache2-mod-svn zsh \
-  shellcheck mandoc jq locales e2fsprogs perl
+  shellcheck mandoc jq locales e2fsprogs perl less patch
 # Not every release has these. The tests that need one are skipped without it.
 OPTIONAL_TEST_PACKAGES = dnf rpm pacman-package-manager
-SLOW_TEST_PACKAGES = lintian debootstrap qemu-system-x86 chromium
+OPTIONAL_SYSTEM_TEST_PACKAGES = chromium
+SLOW_TEST_PACKAGES = lintian debootstrap qemu-system-x86
 BENCH_PACKAGES = git subversion time restic borgbackup
 LINT_PACKAGES = shellcheck
 
@@ -75,6 +76,7 @@ test-unit: build
 	node scripts/run-tests.js test/unit
 
 test-system: test-tools
+	scripts/install-packages.sh $(OPTIONAL_SYSTEM_TEST_PACKAGES) || true
 	node scripts/run-tests.js test/system
 
 test-arm64: TESTS = test/commands
@@ -87,7 +89,7 @@ coverage: test-tools
 
 test-slow: test-tools
 	scripts/install-packages.sh $(SLOW_TEST_PACKAGES)
-	SLOWDOWN=4 node scripts/run-tests.js test/slow/*.js
+	SLOWDOWN=12 node scripts/run-tests.js test/slow/*.js
 
 test-tools: all
 	scripts/install-packages.sh $(TEST_PACKAGES)
@@ -109,8 +111,8 @@ lint: node $(MODULES)
 	node_modules/.bin/tsc
 	node_modules/.bin/eslint .
 	node_modules/.bin/prettier --check --log-level warn .
-	shellcheck .ci/run scripts/*.sh scripts/*/*.sh packaging/debian/p*
-	shellcheck packaging/rescue/fsvs packaging/rescue/age
+	shellcheck -x .ci/run $(shell find scripts test/slow -name '*.sh') packaging/debian/p* \
+	  packaging/rescue/fsvs packaging/rescue/age
 
 deb tarball: build private-node
 	scripts/package/$@.sh

@@ -13,7 +13,7 @@ Requires: libc.so.6(GLIBC_@GLIBC@)(64bit), libgcc_s.so.1()(64bit), libstdc++.so.
 Requires: libmd.so.0()(64bit), libxxhash.so.0()(64bit), libsvn_ra-1.so.0()(64bit)
 Requires: libpcre2-8.so.0()(64bit), libgdbm.so.6()(64bit), diffutils
 Recommends: subversion, (libdnf5-plugin-actions if dnf5)
-Suggests: age, git-core
+Suggests: age, git-core, less
 Provides: bundled(nodejs) = @NODE@
 
 %description
