@@ -42,8 +42,9 @@ export const OPTIONS = {
   },
   colordiff: text(
     "",
-    "The program that colours the output of diff, or no. If empty, colordiff is used when it " +
-      "is installed. Output that is not a terminal is coloured only if the command line says so.",
+    "The program that colours the output of diff, or no. If empty, fsvs colours its own diffs, " +
+      "and uses colordiff, when it is installed, for those of a diff program. Output that is not " +
+      "a terminal is coloured only if the command line says so.",
   ),
   command_timeout: number(60, "Seconds that a registered command may run."),
   commit_to: text("", "The name of the URL to commit to, when several can be written."),
@@ -150,7 +151,8 @@ export const OPTIONS = {
     type: "words",
     values: ["normal", "color", "indent"],
     default: "indent",
-    summary: "Colour the headers of log, and indent its messages.",
+    summary:
+      "Colour the headers of log, and indent its messages. If this is not set, a terminal gets both.",
   },
   merge_opt: text("-m", "The first argument for the merge program."),
   merge_prg: text(
@@ -191,6 +193,12 @@ export const OPTIONS = {
     ),
     scope: "global",
   },
+  spill_entries: number(
+    2000,
+    "A commit, update, checkout or export of more new entries than this keeps those inside new " +
+      "directories in a scratch file, and only about this many in memory. With 0, it keeps all " +
+      "in memory.",
+  ),
   stat_color: flag(
     "no",
     "Colour status lines. Output that is not a terminal is coloured only if the command line says so.",
@@ -198,7 +206,7 @@ export const OPTIONS = {
   stop_change: flag("no", "Let status print nothing, and exit with 1 at the first change."),
   timeout: number(
     60,
-    "Seconds that a server may stay silent; 0 waits for ever. Ten times as long is allowed " +
+    "Seconds that a server or a mirror may stay silent; 0 waits for ever. Ten times as long is allowed " +
       "while the server finishes a commit.",
   ),
   trash_days: number(14, "Days for which the trash keeps what was overwritten or removed."),
@@ -218,6 +226,10 @@ export const OPTIONS = {
   trust_pipes: flag(
     "no",
     "Approve, without asking, the commands that properties from the repository name.",
+  ),
+  update_mirrors: flag(
+    "yes",
+    "Update the mirrors after each save, commit and tag. With no, only fsvs mirror does.",
   ),
   verbose: {
     type: "adds",

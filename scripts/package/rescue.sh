@@ -1,21 +1,11 @@
 #!/bin/sh
 # `make rescue`: builds one archive, in the folder $OUT, that runs fsvs on any Linux of this
 # architecture that has /bin/sh.
-set -eu
-umask 022
+. scripts/package/common.sh
 
-fail() {
-  echo "cannot build the rescue bundle: $1" >&2
-  exit 1
-}
+[ "$machine" = "$(uname -m)" ] ||
+  fail "the rescue bundle takes its libraries from this system: build it on $ARCH"
 
-[ "$(node -p 'Boolean(process.config.variables.node_shared)')" = false ] ||
-  fail "this Node reads parts of itself from /usr/share; put one from nodejs.org first in PATH"
-
-node=$(node -p process.execPath)
-version=$(node -p 'require("./package.json").version')
-scratch=$(mktemp -d)
-trap 'rm -rf "$scratch"' EXIT
 bundle=$scratch/fsvs-rescue
 lib=$bundle/lib
 system=/usr/lib/$(${CC:-cc} -print-multiarch)
@@ -23,8 +13,11 @@ system=/usr/lib/$(${CC:-cc} -print-multiarch)
 add_program() {
   mkdir -p "$lib"
   cp -R dist etc man "$bundle"
+  node scripts/package/add-node.js "$bundle/dist" "$ARCH"
+  # The usual starter would use the live system's libraries.
+  mv "$bundle/dist/lib/node" "$lib"
+  ln -sf ../fsvs "$bundle/dist/fsvs"
   cp packaging/rescue/fsvs docs/recovery.md "$bundle"
-  cp "$node" "$lib/node"
   install -D -t "$bundle/tools" packaging/rescue/age
   cp "$(command -v age)" "$lib"
   ${CC:-cc} -O2 -Wall -Wextra -Werror -shared -fPIC -o "$lib/librelocate.so" \
@@ -47,23 +40,20 @@ libraries() {
   # ldd fails for a program that is linked statically, which needs nothing.
   ldd "$@" "$lib/node" "$lib/age" "$lib"/*.so "$lib"/sasl2/*.so "$bundle"/dist/lib/*.so \
     "$bundle"/dist/lib/*.node >"$scratch/linked" 2>/dev/null || true
-  if grep 'not found' "$scratch/linked" >&2; then fail "a library is missing"; fi
+  if grep 'not found' "$scratch/linked" >&2; then fail "a library for the rescue bundle is missing"; fi
   sed -n 's/.* => \(.*\) (0x.*/\1/p' "$scratch/linked"
 }
 
 add_libraries() {
   libraries >"$scratch/libraries"
   sort -u "$scratch/libraries" | xargs cp -fL -t "$lib"
-  cp -L "$(ldd "$node" | sed -n 's/^\t\(\/[^ ]*\) (0x.*/\1/p')" "$lib/ld.so"
+  cp -L "$(ldd "$lib/node" | sed -n 's/^\t\(\/[^ ]*\) (0x.*/\1/p')" "$lib/ld.so"
 }
 
 add_licences() {
   mkdir "$bundle/licences"
   mv "$bundle/dist/licences.txt" "$bundle/licences/npm-packages"
   cp -R /usr/share/common-licenses "$bundle/licences"
-  for file in "${node%/bin/*}/LICENSE" /usr/share/doc/nodejs/copyright; do
-    [ ! -f "$file" ] || [ -e "$bundle/licences/node" ] || cp "$file" "$bundle/licences/node"
-  done
   # dpkg knows a library below /lib or below /usr/lib, whichever its package named.
   owners=$({
     cat "$scratch/libraries"
@@ -83,10 +73,6 @@ add_program
 add_data
 add_libraries
 add_licences
-"$bundle/fsvs" --version >/dev/null || fail "it does not run"
-mkdir -p -- "$OUT"
-archive=$OUT/fsvs-rescue-$version-$(uname -m).tar.gz
+"$bundle/fsvs" --version >/dev/null || fail "the rescue bundle does not run"
 # Every live system unpacks gzip. Its best level would take five times as long, to save a tenth.
-tar -c -I 'gzip -1' -C "$scratch" --owner=0 --group=0 --mode=u=rwX,go=rX fsvs-rescue >"$scratch/archive"
-mv -- "$scratch/archive" "$archive"
-printf 'Built %s\n' "$archive"
+deliver_folder fsvs-rescue "fsvs-rescue-$version-$machine" 1
