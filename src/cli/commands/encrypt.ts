@@ -4,10 +4,10 @@ import { enclosingWorkingCopy, type Location, resolveArgument } from "../../conf
 import { ROOT } from "../../model/path.ts";
 import { counted } from "../../model/text/counted.ts";
 import { defineUrls, localUrl } from "../../sync/setup/create.ts";
-import { encryptPrivateFiles, stopEncrypting } from "../../sync/setup/encryption.ts";
+import { encryptPrivateFiles, hideKeyFromGit, stopEncrypting } from "../../sync/setup/encryption.ts";
 import { reportLostRepository } from "../../sync/setup/local-repository.ts";
 import { isFolder } from "../../sys/filesystem/files.ts";
-import { hideKeyFromGit, warnIfGitHasKey } from "../../upkeep/import/key.ts";
+import { warnIfGitHasKey } from "../../upkeep/import/key.ts";
 import { provideKey } from "../../working-copy/secrets/age-keys.ts";
 import { enter, findTargets } from "../arguments/targets.ts";
 import { expectArguments } from "../arguments/usage.ts";

@@ -9,17 +9,31 @@ import {
   withPending,
 } from "../../model/entry.ts";
 import { FsvsError } from "../../model/errors.ts";
-import { type Path, ROOT } from "../../model/path.ts";
+import { nameOf, type Path, ROOT } from "../../model/path.ts";
 import { guardsContent, Property } from "../../model/properties.ts";
+import { toBuffer } from "../../model/text/bytes.ts";
 import { readPatterns, writePatterns } from "../../scan/patterns/pattern-list.ts";
 import { parsePattern } from "../../scan/patterns/pattern.ts";
 import { ENCRYPT_PATTERN, SECRETS } from "../../scan/patterns/presets.ts";
-import { exists, makeFolders, readFile, replaceFile } from "../../sys/filesystem/files.ts";
+import { exists, makeFolders, readFile, replaceFile, textOf } from "../../sys/filesystem/files.ts";
 import { shippedFile } from "../../sys/installation.ts";
+import { secretKeyFile } from "../../working-copy/boundary/boundary.ts";
 import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
 import { readWorkingCopy } from "../../working-copy/working-copy.ts";
 import { withLock } from "../recovery.ts";
 import { createSettings } from "./create.ts";
+
+/**
+ * Keeps etckeeper from committing the key. A .gitignore beside the key overrules all others, and
+ * needs no change to a repository.
+ */
+export function hideKeyFromGit({ areas }: Context): void {
+  const file = `${areas.conf}/.gitignore`;
+  const [old, rule] = [textOf(file), `/${nameOf(secretKeyFile(areas))}`];
+  if (old.split(/\r?\n/).includes(rule)) return;
+  const text = `${old.replace(/[^\n]$/, "$&\n")}# This key decrypts the secrets that fsvs stores.\n${rule}\n`;
+  replaceFile(file, [toBuffer(text)], 0o644);
+}
 
 /** Installs the secrets group and its pattern. An existing group of that name is left as it is. */
 function provideGroup({ context, location }: LockedWorkingCopy): void {
@@ -38,6 +52,7 @@ function provideGroup({ context, location }: LockedWorkingCopy): void {
  * even if they are unchanged. Returns their paths.
  */
 export function encryptPrivateFiles(wc: LockedWorkingCopy): Path[] {
+  hideKeyFromGit(wc.context);
   provideGroup(wc);
   const properties = wc.rules().groups.propertiesOf(SECRETS);
   if (!properties.has(Property.commitPipe))

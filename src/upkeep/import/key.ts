@@ -1,27 +1,15 @@
 /**
- * Keeps the key that decrypts secrets out of git. It lies in the configuration folder, and so in
- * /etc, all of which etckeeper commits and may push.
+ * Warns if git has the key that decrypts secrets. The key lies in the configuration folder, and so
+ * in /etc, all of which etckeeper commits and may push.
  */
 import type { Context } from "../../config/context.ts";
 import { FsvsError } from "../../model/errors.ts";
-import { absolute, ancestorsOf, below, nameOf } from "../../model/path.ts";
-import { type Bytes, toBuffer } from "../../model/text/bytes.ts";
+import { absolute, ancestorsOf, below } from "../../model/path.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import { shellWord } from "../../model/text/shell-word.ts";
-import { exists, replaceFile, textOf } from "../../sys/filesystem/files.ts";
+import { exists } from "../../sys/filesystem/files.ts";
 import { secretKeyFile, withoutLinks } from "../../working-copy/boundary/boundary.ts";
 import { GitRepository } from "./git/repository.ts";
-
-/**
- * Puts a .gitignore beside the key, which overrules all others and needs no change to a repository.
- * Call it before the key is made.
- */
-export function hideKeyFromGit({ areas }: Context): void {
-  const file = `${areas.conf}/.gitignore`;
-  const [old, rule] = [textOf(file), `/${nameOf(secretKeyFile(areas))}`];
-  if (old.split(/\r?\n/).includes(rule)) return;
-  const text = `${old.replace(/[^\n]$/, "$&\n")}# This key decrypts the secrets that fsvs stores.\n${rule}\n`;
-  replaceFile(file, [toBuffer(text)], 0o644);
-}
 
 function warningFor(git: GitRepository, key: Bytes): Bytes | undefined {
   const path = below(key.slice(1), git.top.slice(1));

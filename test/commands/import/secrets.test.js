@@ -52,6 +52,14 @@ t.test("with encrypt set up first, no revision shows a secret", async (t) => {
   tree.ok("verify");
 });
 
+t.test("save --encrypt keeps the key from etckeeper too", async (t) => {
+  const tree = etcWithSettings(t, { hosts: "x" });
+  tree.ok("save", "--encrypt", "--ignore", "./.git");
+  tree.record("First");
+  t.match(tree.git("ls-files"), "age-recipients");
+  t.notMatch(tree.git("ls-files"), "age-identity");
+});
+
 t.test("a key that etckeeper has committed is named, and is not imported", async (t) => {
   const tree = etcWithSettings(t, { hosts: "x" });
   tree.sh("age-keygen -o fsvs/age-identity 2>/dev/null; cp fsvs/age-identity copy");
