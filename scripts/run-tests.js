@@ -5,7 +5,8 @@ import * as fs from "node:fs";
 import { availableParallelism } from "node:os";
 import { dirname, join } from "node:path";
 
-const TIMEOUT_SECONDS = 900;
+/** SLOWDOWN is a factor, for tests that are slow by nature or run under an emulator. */
+const TIMEOUT_SECONDS = 900 * Number(process.env.SLOWDOWN ?? 1);
 /** More than there are cores, since a test spends a third of its time waiting for the disk. */
 const WORKERS = availableParallelism() + 2;
 /** The seconds that each file took in its last run. */
