@@ -1,8 +1,9 @@
 import { findSavePlace } from "../../automatic/save.ts";
 import { checkNamedAreas } from "../../config/areas.ts";
-import { enclosingWorkingCopy, type Location, resolveArgument } from "../../config/location.ts";
+import { enclosingWorkingCopy, isForgotten, type Location, resolveArgument } from "../../config/location.ts";
 import { ROOT } from "../../model/path.ts";
 import { counted } from "../../model/text/counted.ts";
+import { resume } from "../../sync/nesting/forget.ts";
 import { defineUrls, localUrl } from "../../sync/setup/create.ts";
 import { encryptPrivateFiles, hideKeyFromGit, stopEncrypting } from "../../sync/setup/encryption.ts";
 import { reportLostRepository } from "../../sync/setup/local-repository.ts";
@@ -22,6 +23,7 @@ function newLocation(invocation: Invocation): Location | undefined {
   const folder = resolveArgument(context.areas, args[0]);
   if (!isFolder(folder) || enclosingWorkingCopy(context.areas, folder)) return undefined;
   const { location } = findSavePlace(context, folder, false, () => undefined);
+  if (isForgotten(context.areas, location.root)) resume(context, location);
   enter(invocation, location, [[ROOT, args[0]]]);
   return location;
 }

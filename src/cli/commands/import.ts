@@ -1,12 +1,13 @@
 import { findSavePlace } from "../../automatic/save.ts";
 import { checkNamedAreas } from "../../config/areas.ts";
 import type { Context } from "../../config/context.ts";
-import { existingFolder, type Location, locationOf } from "../../config/location.ts";
+import { existingFolder, isForgotten, type Location, locationOf } from "../../config/location.ts";
 import { FsvsError, Interrupted } from "../../model/errors.ts";
 import { absolute, ROOT } from "../../model/path.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
 import { counted } from "../../model/text/counted.ts";
 import { shellWord } from "../../model/text/shell-word.ts";
+import { resume } from "../../sync/nesting/forget.ts";
 import { hideKeyFromGit, inheritEncryption } from "../../sync/setup/encryption.ts";
 import { exists } from "../../sys/filesystem/files.ts";
 import { METADATA_FILE } from "../../upkeep/import/git/etckeeper-file.ts";
@@ -108,6 +109,7 @@ export const importCommand: Command = {
       hideKeyFromGit(context);
       warnIfGitHasKey(context);
     }
+    if (isForgotten(context.areas, location.root)) resume(context, location);
     inheritEncryption(context, location);
     try {
       for (const line of summaryOf(importHistory(context, location, { source, startsAnew })))

@@ -82,11 +82,12 @@ t.test("a tree with a history of its own keeps it until the new one is whole", a
   t.match(tree.fails(...IMPORT), /git has new commits, but \S+ has changed too/);
 });
 
-t.test("a purged path stays out, and a prune does not stop the next run", async (t) => {
+t.test("a purged path stays out, and neither a prune nor forget stops the next run", async (t) => {
   const tree = twoCommits(t);
   tree.import();
   tree.ok("purge", "--yes", "d");
   tree.ok("prune", "--yes", "--before", "HEAD");
+  tree.ok("forget", ".");
   tree.write({ a: "three", "d/b": "PURGED" });
   tree.record("Third");
   t.match(tree.import(), { stdout: "Imported 1 more commit", stderr: "what was purged" });
