@@ -1,6 +1,7 @@
 // The rows about what crosses the wire, through a relay in front of svnserve.
 import { servedCopy } from "../test/fixtures/servers.js";
-import { median, verdict } from "./measure.js";
+import { median, timed, verdict } from "./measure.js";
+import { generated } from "./trees.js";
 
 async function withServer(literal, work) {
   const teardowns = [];
@@ -21,7 +22,37 @@ function milliseconds(work) {
   return performance.now() - start;
 }
 
+/** The peak memory of a commit and an update that add the entries, and then change them all. */
+async function peaksFor(entries) {
+  const peaks = {};
+  await withServer({}, (wc) => {
+    const other = wc.box.checkout("other", wc.url);
+    // Without this, the server's time grows with the square of the entries.
+    wc.sh(
+      `printf '[rep-sharing]\\nenable-rep-sharing = false\\n' >>${wc.server.folder}/db/fsfs.conf`,
+    );
+    const peak = ({ program, path, env }, ...words) =>
+      timed({ argv: [program, "-q", ...words], cwd: path, env }, true).memory;
+    for (const [kind, script] of Object.entries({
+      new: `cp -a "${generated(entries)}" tree`,
+      changed: "find tree -type f -exec truncate -s +1 {} +",
+    })) {
+      wc.sh(script);
+      peaks[`commit, ${kind}`] = peak(wc, "commit", "-m", kind);
+      peaks[`update, ${kind}`] = peak(other, "update");
+    }
+  });
+  return peaks;
+}
+
 export const NETWORK_ROWS = {
+  async "memory-per-entry"() {
+    const [few, many] = [await peaksFor(20_000), await peaksFor(60_000)];
+    for (const work of Object.keys(few)) {
+      const what = `${work}: ${few[work].toFixed(0)} and ${many[work].toFixed(0)} MB, so each further entry`;
+      verdict(what, ((many[work] - few[work]) * 1024) / 40_000, 1, "kB");
+    }
+  },
   delta: () =>
     withServer({}, async (wc) => {
       wc.sh("head -c 1000M /dev/urandom >large");

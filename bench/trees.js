@@ -45,6 +45,13 @@ export const editedTree = () =>
 export const copyOf = (folder) =>
   kept(`copy${folder.replaceAll("/", "-")}`, (root) => sh(root, 'cp -a "$1/." . || true', folder));
 
+/** The files of a small Debian system, with systemd and apt. */
+export const debianRoot = () =>
+  kept("debian-root", (root) => {
+    const script = join(PROJECT, "scripts/fetch/debian-root.sh");
+    sh("/", '"$1" "$2" "$(dpkg --print-architecture)" "?essential" apt systemd perl', script, root);
+  });
+
 export const countEntries = (tree) => Number(sh(tree, "find . -printf . | wc -c"));
 
 /** One program with its own WAA, configuration and repository in the folder `home`. */

@@ -3,6 +3,7 @@
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #define MAX_THREADS 16
 /* libsvn recurses once for each level of directories. */
@@ -11,13 +12,15 @@
 struct job {
   struct task task;
   atomic_int next; /* the first piece that no thread has taken */
+  atomic_int done;
   int started;
   pthread_t threads[MAX_THREADS];
 };
 
 static void *work_through(void *argument) {
   struct job *job = argument;
-  for (int index; (index = job->next++) < job->task.count;) job->task.work(&job->task, index);
+  for (int index; (index = job->next++) < job->task.count; job->done++)
+    job->task.work(&job->task, index);
   return NULL;
 }
 
@@ -33,6 +36,12 @@ struct job *start_job(struct task task, int threads) {
     job->started++;
   pthread_attr_destroy(&attributes);
   return job;
+}
+
+bool fsvs_job_goes_on(struct job *job, int milliseconds) {
+  for (; job && job->started > 0 && job->done < job->task.count; usleep(2000))
+    if ((milliseconds -= 2) < 0) return true;
+  return false;
 }
 
 void fsvs_finish_job(struct job *job) {

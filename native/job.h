@@ -21,6 +21,9 @@ struct job;
  */
 struct job *start_job(struct task task, int threads);
 
+/* Waits for a while. Returns false once there is nothing left but to call fsvs_finish_job. */
+EXPORT bool fsvs_job_goes_on(struct job *job, int milliseconds);
+
 /* Helps with the pieces that are left, and waits for the threads. */
 EXPORT void fsvs_finish_job(struct job *job);
 

@@ -17,8 +17,9 @@ struct change {
   int change_kind, node_kind;
 };
 
-/* The addresses of libsvn's functions, in the order of src/svn/one-pass/read-back.ts. */
+/* What all readers share: a counter and libsvn's functions. Mirrored in TypeScript. */
 struct svn {
+  atomic_ulong next_share;
   void *(*create_pool)(void *parent, void *allocator);
   void (*clear_pool)(void *pool);
   unsigned (*hash_count)(void *hash);
@@ -39,11 +40,6 @@ struct reader {
 };
 
 _Static_assert(sizeof(struct reader) == 56, "struct reader is mirrored in TypeScript");
-
-struct shared {
-  const struct svn *svn;
-  atomic_ulong next_share;
-};
 
 #define TRY(call)            \
   do {                       \
@@ -71,17 +67,16 @@ static void *read_node(const struct svn *svn, struct reader *reader, const struc
   return NULL;
 }
 
-static void *read_shares(struct shared *shared, struct reader *reader, bool is_first) {
-  const struct svn *svn = shared->svn;
+static void *read_shares(struct svn *svn, struct reader *reader, bool is_first) {
   void *pool = svn->create_pool(reader->pool, NULL), *iterator;
   if (is_first) TRY(svn->verify_root(reader->root, pool));
   TRY(svn->paths_changed(&iterator, reader->root, reader->pool, reader->pool));
-  unsigned long share = shared->next_share++;
+  unsigned long share = svn->next_share++;
   for (unsigned long number = 0; !interrupted(); number++) {
     struct change *change;
     TRY(svn->next_change(&change, iterator));
     if (!change) break;
-    if (number / SHARE > share) share = shared->next_share++;
+    if (number / SHARE > share) share = svn->next_share++;
     if (number / SHARE != share) continue;
     svn->clear_pool(pool);
     TRY(read_node(svn, reader, change, pool));
@@ -94,9 +89,8 @@ static void run_reader(const struct task *task, int index) {
   reader->error = read_shares(task->function, reader, index == 0);
 }
 
-/* Returns when all are done. Each reader then has its counts, and any svn_error_t *. */
-EXPORT void fsvs_read_back(const struct svn *svn, struct reader *readers, int count) {
-  struct shared shared = {.svn = svn};
-  struct task task = {.work = run_reader, .count = count, .items = readers, .function = &shared};
-  fsvs_finish_job(start_job(task, count - 1));
+/* When the job is finished, each reader has its counts, and any svn_error_t *. */
+EXPORT struct job *fsvs_start_read_back(struct svn *svn, struct reader *readers, int count) {
+  struct task task = {.work = run_reader, .count = count, .items = readers, .function = svn};
+  return start_job(task, count);
 }

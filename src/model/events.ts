@@ -19,7 +19,10 @@ export interface EntryEvent {
 
 export interface ProgressEvent {
   readonly type: "progress";
+  /** Names work that comes before or after the command's main work. */
+  readonly phase?: "listing" | "reading back";
   readonly entries: number;
+  /** This is Infinity while a tree is being listed. */
   readonly totalEntries: number;
   readonly bytes: number;
   /** This is undefined if the sizes are not known in advance. */
@@ -76,6 +79,16 @@ export function changeEvent({ path, entry, stat, changes, group }: LocalChange):
     group,
   };
 }
+
+/** The progress of listing a tree of unknown size. The listing must end with `isDone`. */
+export const listingProgress = (entries: number, isDone = false): ProgressEvent => ({
+  type: "progress",
+  phase: "listing",
+  entries,
+  totalEntries: isDone ? entries : Infinity,
+  bytes: 0,
+  totalBytes: undefined,
+});
 
 /** Counts finished work and reports it as progress. */
 export class ProgressCounter {

@@ -3,6 +3,7 @@
  * them all in memory. Nothing on disk can be in their way, so they need no planning beforehand.
  */
 import { present } from "../model/errors.ts";
+import { listingProgress, type Report } from "../model/events.ts";
 import {
   ancestorsOf,
   inTreeOrder,
@@ -24,6 +25,7 @@ export interface SpillRules {
   /** Spilling starts above this many nodes, and a part has this many. */
   readonly partSize: number;
   readonly scratch: () => ScratchFile;
+  readonly report: Report;
   /** Whether a new directory will be created, with nothing at or below it on this machine. */
   readonly isFresh: (path: Path) => boolean;
 }
@@ -39,7 +41,7 @@ type Row = [name: Bytes, isDirectory: boolean, md5: string, date: Bytes, ...prop
 
 const MOST_WAITING_ROWS = 1000;
 
-export const localNameOf = (
+const localNameOf = (
   names: Names,
   { path, properties }: IncomingNode,
   known: () => readonly Bytes[] = () => [],
@@ -117,7 +119,7 @@ export class SpilledNodes {
       append(this.kept, directory, node);
       return;
     }
-    this.count++;
+    if (++this.count % 1000 === 0) this.rules.report(listingProgress(this.count));
     if (append(this.waiting, directory, encodeRow(node)) >= MOST_WAITING_ROWS)
       this.flush(directory);
   }
@@ -158,6 +160,7 @@ export class SpilledNodes {
         visit(node.path, path, isInFresh || isTop);
       }
     };
+    this.rules.report(listingProgress(this.count, true));
     visit(ROOT, ROOT, false);
     for (const top of sortPaths(this.storedTops.keys())) this.tops.push(top);
     const planned = [...this.kept.values()].flat();

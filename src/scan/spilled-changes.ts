@@ -1,5 +1,6 @@
 /** Keeps the new entries inside new directories in a scratch file, in tree order. */
 import { Change, type LocalChange } from "../model/change.ts";
+import { listingProgress, type Report } from "../model/events.ts";
 import type { FileStat } from "../model/metadata.ts";
 import type { Path } from "../model/path.ts";
 import type { Bytes } from "../model/text/bytes.ts";
@@ -11,6 +12,7 @@ export interface ChangeSpillRules {
   /** Spilling starts once this many new entries are in memory. */
   readonly after: number;
   readonly scratch: () => ScratchFile;
+  readonly report: Report;
   /** Whether a new entry concerns no other path. For a directory, its contents must not either. */
   readonly standsAlone: (path: Path, stat: FileStat) => boolean;
 }
@@ -41,7 +43,7 @@ export class SpilledChanges {
       into.appendRange(this.stat, 0, PATH_AT);
       into.appendText(`${path}\0`);
     });
-    this.count++;
+    if (++this.count % 1000 === 0) this.rules.report(listingProgress(this.count));
     if (stat.kind === "file") this.bytes += Number(stat.size);
   }
 

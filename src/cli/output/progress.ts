@@ -23,13 +23,16 @@ function duration(seconds: number): string {
 const BYTES_PER_ENTRY = 100_000;
 
 function progressText(
-  { entries, totalEntries, bytes, totalBytes }: ProgressEvent,
+  { phase, entries, totalEntries, bytes, totalBytes }: ProgressEvent,
   seconds: number,
 ): string {
+  const label = phase ? `${phase}: ` : "";
+  if (totalEntries === Infinity)
+    return `${label}${entries} entries, ${Math.round(entries / seconds)}/s`;
   const done = entries * BYTES_PER_ENTRY + (totalBytes === undefined ? 0 : bytes);
   const total = totalEntries * BYTES_PER_ENTRY + (totalBytes ?? 0);
   return [
-    `${entries}/${totalEntries} entries`,
+    `${label}${entries}/${totalEntries} entries`,
     totalBytes === undefined ? byteCount(bytes) : `${byteCount(bytes)} of ${byteCount(totalBytes)}`,
     `${byteCount(bytes / seconds)}/s`,
     ...(done > 0 ? [`${duration(Math.max((seconds * (total - done)) / done, 0))} left`] : []),

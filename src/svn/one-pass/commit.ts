@@ -3,9 +3,11 @@
  * fifty files for each entry. The format is that of FSFS 8 with physical addressing.
  */
 import { FsvsError } from "../../model/errors.ts";
+import type { Report } from "../../model/events.ts";
 import type { Path } from "../../model/path.ts";
 import type { Properties } from "../../model/properties.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
+import { collectGarbage } from "../../sys/memory.ts";
 import type { CommitResult, Editor } from "../commit-editor.ts";
 import { readAncestors } from "./ancestors.ts";
 import { checkProperty } from "./checks.ts";
@@ -19,6 +21,8 @@ import { recordContents, withStoredContents } from "./rep-cache.ts";
 import { RevisionFile } from "./revision-file.ts";
 import type { TextTable } from "./text-table.ts";
 
+const MANY_NODES = 50_000;
+
 export interface OnePassCommit {
   readonly layout: Layout;
   readonly head: number;
@@ -26,6 +30,7 @@ export interface OnePassCommit {
   readonly base: Path;
   readonly properties: Properties;
   readonly author: Bytes;
+  readonly report: Report;
 }
 
 /** Returns the texts that are new to the repository, and what the revision adds. */
@@ -74,8 +79,10 @@ export function commitInOnePass(
   for (const [name, value] of properties) checkProperty(name, value);
   return Draft.use(layout, revision, (draft) => {
     const [texts, totals] = write(draft, commit, describe);
+    // The journal of a large commit is garbage by now, and the read-back needs the room.
+    if (totals.nodes > MANY_NODES) collectGarbage();
     const date = new Date().toISOString().replace("Z", "000Z");
-    doubting(() => draft.verify(properties.set("svn:date", date), totals));
+    doubting(() => draft.verify(properties.set("svn:date", date), totals, commit.report));
     draft.publish();
     return { revision, date, author, hookFailure: tryToRecord(layout, texts) };
   });

@@ -4,6 +4,7 @@
  */
 import { symlinkSync } from "node:fs";
 import { unless } from "../../model/errors.ts";
+import type { Report } from "../../model/events.ts";
 import type { FileStat } from "../../model/metadata.ts";
 import { changesBetween, type Properties } from "../../model/properties.ts";
 import { type Bytes, toBuffer } from "../../model/text/bytes.ts";
@@ -140,7 +141,7 @@ export class Draft {
   }
 
   /** Completes the draft, and has libsvn read every byte of it and check the digests. */
-  verify(properties: Properties, written: Totals): void {
+  verify(properties: Properties, written: Totals, report: Report): void {
     this.write(this.nameOf("revprops"), this.previous, (file) =>
       file.write(encodeTable(properties)),
     );
@@ -152,7 +153,7 @@ export class Draft {
     );
     if (changesBetween(stored, properties).size > 0)
       throw new Doubt("libsvn finds other properties of the revision");
-    readBack(`${this.folder}/db`, this.revision, written);
+    readBack(`${this.folder}/db`, this.revision, written, report);
   }
 
   private moveIn(kind: (typeof SHARDED)[number]): void {

@@ -51,6 +51,7 @@ export function spillRules(
   return {
     partSize,
     scratch,
+    report: context.report,
     isFresh: (path) =>
       !isListed(path) &&
       tree.find(parentOf(path)) !== undefined &&

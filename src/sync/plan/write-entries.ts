@@ -59,8 +59,8 @@ export class EntryWriter {
     return new EntryWriter(this.targetTree, plan, this.tap, this);
   }
 
-  done(path: Path, staged: Staged, md5?: string, linkedTo?: Attributes): void {
-    this.staged.set(path, { ...staged, md5, linkedTo, sealed: !this.temporary.names.has(path) });
+  done(path: Path, { stat, xattrs }: Staged, md5?: string, linkedTo?: Attributes): void {
+    this.staged.set(path, { stat, xattrs, md5, linkedTo, sealed: !this.temporary.names.has(path) });
     this.progress.add(1, 0);
   }
 

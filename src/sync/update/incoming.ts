@@ -161,7 +161,8 @@ function readChanges(
 function resolveTarget(wc: WorkingCopy, { url, revision: spec }: UrlTarget): number {
   if (spec === 0) return 0;
   const revision = wc.remotes.repository(url.id).resolve(preferringTag(wc, spec));
-  if (wc.urlState(url).current > 0) requireTree(wc.remotes.repository(url.id), spec, revision);
+  const expectsTree = wc.urlState(url).current > 0 || (revision > 0 && wc.urls.length === 1);
+  if (expectsTree) requireTree(wc.remotes.repository(url.id), spec, revision);
   return revision;
 }
 

@@ -1,15 +1,15 @@
-import type { Bytes } from "../../model/text/bytes.ts";
 import { MAX_NAME_BYTES } from "../../model/limits.ts";
-import { SECOND, wholeUnits, type FileStat, type Metadata } from "../../model/metadata.ts";
-import type { Directory } from "./directory.ts";
+import { type FileStat, type Metadata, SECOND, wholeUnits } from "../../model/metadata.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import { bind, native, type Pointer } from "../ffi.ts";
+import { finishJob } from "../process/job.ts";
+import type { Directory } from "./directory.ts";
 import { decodeStat, viewOf } from "./stat.ts";
 
 const start = bind<[Buffer, number, Buffer], Pointer | null>(
   native,
   "void* fsvs_start_writing(void*, int, void*)",
 );
-const finish = bind<[Pointer | null], undefined>(native, "void fsvs_finish_job(void*)");
 
 const MAX_FILES = 128;
 const MAX_BYTES = 2 << 20;
@@ -87,7 +87,7 @@ export class FileBatch {
 
   /** Call this after `start` and before `result`. */
   wait(): void {
-    finish(this.thread);
+    finishJob(this.thread);
     this.thread = null;
   }
 

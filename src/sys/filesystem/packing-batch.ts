@@ -3,6 +3,7 @@ import { type FileStat, now } from "../../model/metadata.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
 import { bind, native, type Pointer } from "../ffi.ts";
 import { compressor } from "../libraries/lz4.ts";
+import { finishJob } from "../process/job.ts";
 import { usableCores } from "../process/process.ts";
 import type { Directory } from "./directory.ts";
 import { CHUNK_BYTES } from "./file.ts";
@@ -12,7 +13,6 @@ const start = bind<[Buffer, number, Buffer, Pointer, number], Pointer | null>(
   native,
   "void* fsvs_start_packing(void*, int, void*, void*, int)",
 );
-const finish = bind<[Pointer | null], undefined>(native, "void fsvs_finish_job(void*)");
 
 const MAX_FILES = 512;
 const MAX_BYTES = 4 << 20;
@@ -94,7 +94,7 @@ export class PackingBatch {
 
   /** Call this after `start` and before `result`. */
   wait(): void {
-    finish(this.job);
+    finishJob(this.job);
     this.job = null;
   }
 

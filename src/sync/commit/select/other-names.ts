@@ -14,9 +14,9 @@ import {
   parentOf,
   type Path,
 } from "../../../model/path.ts";
-import { shellWord } from "../../../model/text/shell-word.ts";
 import { bornAt } from "../../../sys/filesystem/birth-time.ts";
 import { type FileRecord, fileRecordOf } from "../../../waa/path-memory.ts";
+import { commandFor } from "../../../working-copy/command-hint.ts";
 import type { WorkingCopy } from "../../../working-copy/working-copy.ts";
 import type { Omissions } from "../omissions.ts";
 
@@ -113,7 +113,6 @@ export function omitIfPurged(
 ): void {
   const isErased = (name: Path): boolean => wc.secrets.isPurged(name) && !wc.entries.get(name);
   if (entry || omissions.covers(path) || ![path, ...names].some(isErased)) return;
-  const word = shellWord(absolute(wc.location.root, path));
-  const hint = `ignore or remove it; to version it again, run "fsvs add ${word}"`;
+  const hint = `ignore or remove it; to version it again, run ${commandFor(wc.location, "add", path)}`;
   omissions.skip(new EntryError(path, `${dotted(path)} is not committed: it was purged`, hint));
 }

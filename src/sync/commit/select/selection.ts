@@ -2,6 +2,7 @@
 import type { ChangeSet } from "../../../model/change-set.ts";
 import { Change, type LocalChange } from "../../../model/change.ts";
 import { present } from "../../../model/errors.ts";
+import { listingProgress } from "../../../model/events.ts";
 import { ancestorsOf, inScopes, inTreeOrder, type Path, type Scope } from "../../../model/path.ts";
 import type { Bytes } from "../../../model/text/bytes.ts";
 import { NewEntries } from "../../../scan/new-entries.ts";
@@ -96,6 +97,7 @@ export function selectChanges(
     checks | ScanOption.hashSuspects | ScanOption.listAll | (thorough ? ScanOption.reportAll : 0);
   const spill = spillOfCommit(wc, scopes, filter, spillFile);
   const scan = wc.scan({ scopes, options, filter, allXattrs: thorough, spill });
+  if (spill?.count) wc.context.report(listingProgress(spill.count, true));
   for (const failure of scan.failures) omissions.refuse(unreadable(failure));
   refuseNamed(wc, scopes, omissions);
   for (const error of abandonedInnerCopies(wc, scopes)) omissions.skip(error);

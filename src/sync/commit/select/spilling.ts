@@ -57,6 +57,7 @@ export function spillOfCommit(
   return new SpilledChanges({
     after,
     scratch,
+    report: wc.context.report,
     standsAlone: (path, stat) =>
       !hasOtherName(stat) &&
       (stat.kind === "directory" ? !ancestorsOf(path).some(mayBeRenamed) : mayRead(stat)) &&

@@ -51,7 +51,9 @@ export function onePassBackEnd(
   if (!layout) return undefined;
   const author = wc.remotes.repository(url.id).session.localAuthor();
   return (properties, describe) => {
-    wc.context.report({ type: "debug", topic: "one_pass", message: `writing r${head + 1}` });
-    return commitInOnePass({ layout, head, base: place.path, properties, author }, describe);
+    const { report } = wc.context;
+    report({ type: "debug", topic: "one_pass", message: `writing r${head + 1}` });
+    const commit = { layout, head, base: place.path, properties, author, report };
+    return commitInOnePass(commit, describe);
   };
 }
