@@ -5,7 +5,7 @@ import { FsvsError, present } from "../../../model/errors.ts";
 import { ProgressCounter } from "../../../model/events.ts";
 import { metadataOf } from "../../../model/metadata.ts";
 import { dotted, isWithin, join, namesOf, parentOf, type Path, ROOT } from "../../../model/path.ts";
-import { Property } from "../../../model/properties.ts";
+import { NO_PROPERTIES, Property } from "../../../model/properties.ts";
 import type { Bytes } from "../../../model/text/bytes.ts";
 import { ANY_REVISION, type CopySource, type Editor } from "../../../svn/commit-editor.ts";
 import type { PackedFile } from "../../../sys/filesystem/packing-batch.ts";
@@ -167,7 +167,7 @@ export class CommitSender {
       url: this.url.id,
       revision: 0,
       origin: "repository",
-      properties,
+      properties: properties.size > 0 ? properties : NO_PROPERTIES,
       localXattrs,
       absent: change.output !== undefined,
       untimed: item.base?.untimed && !sent.has(Property.mtime),
