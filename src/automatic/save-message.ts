@@ -1,7 +1,7 @@
 /** Composes the log message for a save that was given none. */
 import { type Bytes, decodeUtf8, hexByte, isUtf8 } from "../model/text/bytes.ts";
 import { Change, type LocalChange, REPLACED } from "../model/change.ts";
-import { type Changer, changerText, distinctChangers, UNKNOWN_CHANGER } from "../model/changed-by.ts";
+import { type Changer, distinctChangers, programText, UNKNOWN_CHANGER } from "../model/changed-by.ts";
 import { counted } from "../model/text/counted.ts";
 import { escapeControls } from "../model/text/escape.ts";
 import { parentOf, type Path, ROOT } from "../model/path.ts";
@@ -82,8 +82,9 @@ function credit(changers: Iterable<Changer>): Bytes {
   // People come first, so that a shortened list drops services and unknown processes.
   const users = [...new Set([...all.flatMap(({ user }) => user ?? []), undefined])];
   const parts = users.flatMap((user) => {
-    const programs = all.flatMap((it) => (it.user === user ? (it.program ?? "unknown") : []));
-    return programs.length > 0 ? changerText({ program: few(programs).join(", "), user }) : [];
+    const programs = all.flatMap((it) => (it.user === user ? programText(it) : []));
+    const person = user === undefined ? [] : [`by ${user}`];
+    return programs.length > 0 ? [...few(programs), ...person].join(", ") : [];
   });
   return parts.length > 0 ? ` (${loggable(few(parts).join("; "))})` : "";
 }

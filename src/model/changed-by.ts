@@ -119,9 +119,17 @@ export function changersOf(changed: ChangedBy, stored: Path): readonly Changer[]
 export const allChangers = (changed: ChangedBy): Changer[] =>
   distinctChangers([...changed.values()].flat());
 
+/** A program chooses its own name, so one such as "vi, by bob" is put in quotes. */
+export function programText({ program }: Changer): Bytes {
+  if (program === undefined) return "unknown";
+  return /[,;()"]/.test(program) || program === "unknown"
+    ? `"${program.replaceAll('"', "'")}"`
+    : program;
+}
+
 /** Such as "vim, by ann", "dhclient" or "unknown". The names may hold control characters. */
-export const changerText = ({ program = "unknown", user }: Changer): Bytes =>
-  user === undefined ? program : `${program}, by ${user}`;
+export const changerText = (changer: Changer): Bytes =>
+  programText(changer) + (changer.user === undefined ? "" : `, by ${changer.user}`);
 
 /** Such as "vim, by ann; chmod, by bob". */
 export const changersText = (changers: readonly Changer[]): Bytes =>

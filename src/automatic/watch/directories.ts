@@ -77,6 +77,20 @@ export class WatchedDirectories {
     return this.find(path) !== undefined;
   }
 
+  /**
+   * Whether the top is still the directory that is watched. A deleted one reports its end only when
+   * the last process has left it.
+   */
+  isTopWatched({ tree }: Surroundings): boolean {
+    try {
+      const directory = tree.find(this.top);
+      return directory !== undefined && this.root?.notifier.watch(directory) === this.root?.id;
+    } catch (error) {
+      if (error instanceof SystemError) return false;
+      throw error;
+    }
+  }
+
   private drop(watched: Watched): void {
     for (const child of watched.children?.values() ?? []) this.drop(child);
     let first = this.byId.get(watched.id);

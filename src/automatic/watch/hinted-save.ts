@@ -4,7 +4,7 @@ import type { LocalChange } from "../../model/change.ts";
 import { CHANGED_BY, encodeChangedBy } from "../../model/changed-by.ts";
 import { FsvsError } from "../../model/errors.ts";
 import type { Report } from "../../model/events.ts";
-import { absolute, join, type Path, ROOT } from "../../model/path.ts";
+import { absolute, join, parentOf, type Path, ROOT } from "../../model/path.ts";
 import { type Properties, RevisionProperty } from "../../model/properties.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
 import { notFound } from "../../scan/scan.ts";
@@ -39,10 +39,15 @@ function ask(watcher: Channel, question: Message): Batch {
 function recordOf(wc: WorkingCopy, changes: readonly LocalChange[], changersAt: ChangersAt): Bytes {
   const { session, names } = wc.remotes.repository(commitTarget(wc).id);
   const base = session.pathFromRoot();
-  const paths = [ROOT, ...changes.map(({ path }) => path)];
-  return encodeChangedBy(
-    new Map(paths.map((path) => [join(base, names.storePath(path)), changersAt(path)])),
-  );
+  const stored = (path: Path): Path => join(base, names.storePath(path));
+  const changed = new Map([[stored(ROOT), changersAt(ROOT)]]);
+  changes.forEach(({ path, entry, stat }, index) => {
+    changed.set(stored(path), changersAt(path));
+    // A very large commit does not list the contents of its new directories.
+    if (!entry && stat?.kind === "directory" && parentOf(changes[index + 1]?.path ?? "") !== path)
+      changed.set(`${stored(path)}/`, changersAt(`${path}/`));
+  });
+  return encodeChangedBy(changed);
 }
 
 /** Adds to a revision's properties who made its changes. */

@@ -29,7 +29,8 @@ export const MOST_HINTS = 10_000;
 
 /** A path is restless once this many saves in a row were for it, with no calm in between. */
 const RESTLESS_AFTER = 10;
-/** A path that never stopped changing while a save waited for it counts as this many saves. */
+/** A save that had to wait this long for a path to stop changing counts as several. */
+const CEASELESS_AFTER = 30_000;
 const CEASELESS = 5;
 const CALM = 2 * MINUTE;
 const LONGEST_PAUSE = HOUR;
@@ -43,6 +44,8 @@ interface Pending {
 interface Streak {
   readonly saves: number;
   readonly savedAt: number;
+  /** The time between the last two saves. */
+  readonly interval: number;
 }
 
 export class Schedule {
@@ -107,10 +110,12 @@ export class Schedule {
   }
 
   /** The pause doubles with each save, but ends when the path calms down. */
-  private turnOf({ hint, last }: Pending): number {
-    const { saves = 0, savedAt = 0 } = this.streaks.get(hint.path) ?? {};
-    const pause = Math.min(CALM * 2 ** (saves - RESTLESS_AFTER), LONGEST_PAUSE);
-    return Math.min(savedAt + pause, last + CALM);
+  private turnOf({ hint, first, last }: Pending): number {
+    const { savedAt = -Infinity, interval = 0 } = this.streaks.get(hint.path) ?? {};
+    const turn = Math.min(savedAt + Math.min(2 * interval, LONGEST_PAUSE), last + CALM);
+    // Like any other, it is not saved in the middle of being written, if that can be helped.
+    const { quietTime, maxWait } = this.timing;
+    return Math.max(turn, Math.min(last + quietTime, first + maxWait));
   }
 
   private get nextScanAt(): number {
@@ -131,7 +136,7 @@ export class Schedule {
   }
 
   get hasPending(): boolean {
-    return this.scansEverything || this.pending.size > 0 || this.held.size > 0;
+    return this.scansEverything || this.isBlind || this.pending.size + this.held.size > 0;
   }
 
   /** What has changed since the last `take`, and what that left behind. */
@@ -142,7 +147,7 @@ export class Schedule {
 
   /** Removes the work of one save. The `last` one leaves nothing behind. */
   take(now: number, { last = false } = {}): Batch {
-    const scansEverything = this.scansEverything || this.isScanDue(now);
+    const scansEverything = this.scansEverything || this.isScanDue(now) || (last && this.isBlind);
     const taken: Hint[] = [];
     for (const list of [this.pending, this.held]) {
       for (const [path, waiting] of list) {
@@ -166,11 +171,9 @@ export class Schedule {
   }
 
   private count({ hint: { path }, first, last }: Pending, now: number): void {
-    const before = this.streakAt(path, first);
-    const { maxWait } = USUAL_TIMING;
-    const isCeaseless = before < RESTLESS_AFTER && last - first > maxWait / 2;
-    const saves = isCeaseless ? Math.min(before + CEASELESS, RESTLESS_AFTER) : before + 1;
-    this.streaks.set(path, { saves, savedAt: now });
+    const saves = this.streakAt(path, first) + (last - first > CEASELESS_AFTER ? CEASELESS : 1);
+    const interval = now - (this.streaks.get(path)?.savedAt ?? first);
+    this.streaks.set(path, { saves, savedAt: now, interval });
   }
 
   /** The paths whose changes are being held back. */

@@ -145,6 +145,11 @@ export class TreeMonitor {
     this.schedule.noteLostEvents(now);
   }
 
+  /** Notices if another directory has taken the place of the watched one. */
+  checkTop(): void {
+    if (!this.inTree((around) => this.directories.isTopWatched(around))) this.noteNewSettings();
+  }
+
   private noteNewSettings(): void {
     this.markStale();
     this.schedule.noteNewSettings(steadyTime());

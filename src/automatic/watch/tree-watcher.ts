@@ -21,15 +21,16 @@ import { SaidOnce } from "./said-once.ts";
 import { Schedule, type Timing } from "./schedule.ts";
 import { TreeMonitor } from "./tree-monitor.ts";
 
-/** A save that takes this long is mentioned, since nothing else is saved meanwhile. */
+/** A save that runs or waits this long is mentioned, since nothing else is saved meanwhile. */
 const SLOW_MINUTES = 10;
+const SLOW_MILLISECONDS = SLOW_MINUTES * 60_000;
 const MOST_RESTLESS_NAMED = 100;
 
 export interface WatchRequest {
   readonly timing: Timing;
   readonly hasAlert: boolean;
-  /** The program that makes one save of a folder. */
-  readonly saveProgram: (folder: Bytes) => Program;
+  /** The program that makes one save of a folder in the working copy at `root`. */
+  readonly saveProgram: (root: Bytes, folder: Bytes) => Program;
   /** Called once for each tree, when what had changed before the start has been dealt with. */
   readonly onWatching: (folder: Bytes, seesProcesses: boolean) => void;
   /** Prints a line about a revision. */
@@ -62,7 +63,8 @@ export class TreeWatcher {
   private stage: "watching" | "stopping" | "last save" | "stopped" = "watching";
   private isAnnounced = false;
   private isFailing = false;
-  private hasGivenWay = false;
+  /** Set while saves give way to another program. */
+  private waiting: { slowAt: number } | undefined;
 
   private constructor(
     context: Context,
@@ -132,7 +134,7 @@ export class TreeWatcher {
     if (this.monitor.fds.some((fd) => ready.has(fd))) this.read();
     if (this.running) this.attend(this.running, ready);
     else if (this.stage === "stopping") this.startLastSave();
-    else if (steadyTime() >= this.schedule.dueAt) this.startSave();
+    else if (steadyTime() >= this.schedule.dueAt) this.launch(() => this.giveWay());
   }
 
   private read(): void {
@@ -159,8 +161,8 @@ export class TreeWatcher {
       this.lock.renew();
       this.monitor.refresh();
       if (isBlocked()) return;
-      const worker = Worker.start(this.request.saveProgram(this.folder));
-      this.running = { worker, slowAt: steadyTime() + SLOW_MINUTES * 60_000 };
+      const worker = Worker.start(this.request.saveProgram(this.place.location.root, this.folder));
+      this.running = { worker, slowAt: steadyTime() + SLOW_MILLISECONDS };
     } catch (error) {
       if (!(error instanceof FsvsError)) throw error;
       this.fail(undefined, `fsvs: ${error.message}${error.hint ? `\nhint: ${error.hint}` : ""}`);
@@ -168,17 +170,24 @@ export class TreeWatcher {
     }
   }
 
-  private startSave(): void {
-    this.launch(() => {
-      const hadGivenWay = this.hasGivenWay;
-      this.hasGivenWay =
-        isPackageRunActive(this.context.areas.softroot) || isBeingChanged(this.place.location);
-      // Wait once more after the other has finished: dnf's hook saves only after rpm's lock is gone.
-      if (!this.hasGivenWay && !hadGivenWay) return false;
-      this.schedule.giveWay(steadyTime());
-      this.announce();
-      return true;
-    });
+  private obstacle(): string | undefined {
+    if (isPackageRunActive(this.context.areas.softroot)) return "a package manager";
+    return isBeingChanged(this.place.location) ? "another fsvs" : undefined;
+  }
+
+  /** Returns whether the save has to wait. */
+  private giveWay(): boolean {
+    const [obstacle, now] = [this.obstacle(), steadyTime()];
+    if (obstacle === undefined && !this.waiting) return false;
+    // Wait once more after it has finished, since dnf's hook saves only after rpm's lock is gone.
+    if (obstacle === undefined) this.waiting = undefined;
+    else if (now >= (this.waiting ??= { slowAt: now + SLOW_MILLISECONDS }).slowAt) {
+      this.waiting.slowAt = Infinity;
+      this.notice(`a save of ${this.folder} has waited ${SLOW_MINUTES} minutes for ${obstacle}`);
+    }
+    this.schedule.giveWay(now);
+    this.announce();
+    return true;
   }
 
   private startLastSave(): void {
@@ -232,6 +241,7 @@ export class TreeWatcher {
     const { monitor, schedule } = this;
     this.read();
     monitor.checkList();
+    monitor.checkTop();
     if (this.isAnnounced && schedule.isScanDue(steadyTime())) monitor.markStale();
     try {
       monitor.refresh();

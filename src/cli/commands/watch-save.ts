@@ -9,7 +9,7 @@ import { existingFolder, type Location } from "../../config/location.ts";
 import { readRevisions, type Revision } from "../../history/log/log.ts";
 import { FsvsError, inContext, present } from "../../model/errors.ts";
 import { ROOT } from "../../model/path.ts";
-import { type Bytes, splitOnce, toBuffer } from "../../model/text/bytes.ts";
+import { type Bytes, toBuffer } from "../../model/text/bytes.ts";
 import { commitTarget } from "../../sync/commit/target-url.ts";
 import { Filter, shell } from "../../sys/process/child.ts";
 import { removeVariable, variable } from "../../sys/process/process.ts";
@@ -18,8 +18,11 @@ import { commandEnvironmentOf } from "../../working-copy/command-environment.ts"
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { checksOf, enter } from "../arguments/targets.ts";
 import type { Invocation } from "../command.ts";
+import { revisionObject, subjectOf } from "../output/diffs/revision-text.ts";
 import { toJson } from "../output/json.ts";
 import { Level } from "../output/verbosity.ts";
+
+const RESTART = "start the watcher again";
 
 function readRevision(wc: WorkingCopy, number: number, withPaths: boolean): Revision {
   const found: Revision[] = [];
@@ -31,16 +34,11 @@ function readRevision(wc: WorkingCopy, number: number, withPaths: boolean): Revi
 }
 
 const jsonOf = ({ root }: Location, revision: Revision): Bytes =>
-  toJson({
-    type: "revision",
-    revision: revision.number,
-    message: revision.message,
-    working_copy: root,
-  });
+  toJson({ ...revisionObject(revision, true), working_copy: root });
 
 function lineFor({ terminal }: Invocation, location: Location, revision: Revision): Bytes {
   if (terminal.format === "json") return jsonOf(location, revision);
-  const text = terminal.isVerbose ? revision.message : splitOnce(revision.message, "\n")[0];
+  const text = terminal.isVerbose ? revision.message : subjectOf(revision);
   return `r${revision.number} ${location.root}: ${text}`;
 }
 
@@ -75,12 +73,14 @@ export function saveForWatcher(invocation: Invocation): number {
   const { context, terminal, flags, args } = invocation;
   const watcher = joinParent();
   if (variable(WORKER_VARIABLE) !== PROTOCOL_VERSION)
-    throw new FsvsError("fsvs was upgraded while it was watching", "start the watcher again");
+    throw new FsvsError("fsvs was upgraded while it was watching", RESTART);
   removeVariable(WORKER_VARIABLE);
-  const folder = existingFolder(present(args[0], "folder"));
+  const folder = existingFolder(present(args[1], "folder"));
   const place = findSavePlace(context, folder, false, () => undefined);
   if (place.isNew) throw notWatchable(folder);
   const { location } = place;
+  if (location.root !== args[0])
+    throw new FsvsError(`${folder} now belongs to the working copy ${location.root}`, RESTART);
   enter(invocation, location, [[ROOT, location.root]]);
 
   const command = flags.value("alert");

@@ -23,14 +23,14 @@ function milliseconds({ flags }: Invocation, name: string, usual: number): numbe
 }
 
 /** Each save is this same command for one folder. The password goes in its environment. */
-function saveProgram({ context: { options }, flags }: Invocation, folder: Bytes): Program {
+function saveProgram({ context: { options }, flags }: Invocation, places: Bytes[]): Program {
   const words = flags.given
     .filter(({ name, value }) => name !== "option" || !/^\s*password\s*=/.test(value))
     .map(({ name, value }) => (value === "" ? `--${name}` : `--${name}=${value}`));
   // One from a file is read there again, and a working copy may have its own.
   const password = options.strongest("password").rank >= Rank.environment;
   return {
-    argv: [...ownProgram(), "watch", ...words, folder],
+    argv: [...ownProgram(), "watch", ...words, ...places],
     variables: {
       [WORKER_VARIABLE]: PROTOCOL_VERSION,
       ...(password ? { FSVS_PASSWORD: options.text("password") } : {}),
@@ -85,6 +85,8 @@ export const watchCommand: Command = {
     const alert = flags.value("alert");
     if (alert !== undefined && trim(alert) === "")
       throw usageError(invocation, "--alert needs a command");
+    if (flags.has("message") || flags.has("file"))
+      throw usageError(invocation, "watch writes its own log messages");
     checkNamedAreas(context.areas, context.options);
     if (variable(WORKER_VARIABLE) !== undefined) return saveForWatcher(invocation);
 
@@ -98,7 +100,7 @@ export const watchCommand: Command = {
     const isSaved = watch(context, args, {
       timing: { quietTime, maxWait },
       hasAlert: alert !== undefined,
-      saveProgram: (folder) => saveProgram(invocation, folder),
+      saveProgram: (root, folder) => saveProgram(invocation, [root, folder]),
       onWatching(folder, seesProcesses) {
         const how = seesProcesses ? "and who changes it" : "but not who changes it, which needs root";
         tolerantly(() => terminal.remark(`Watching ${folder}, ${how}`));
