@@ -120,7 +120,8 @@ function restoreInto(context: Context, mirror: Mirror, folder: Bytes, approve: A
     const damage = damageOf(staging);
     flushRepository(staging);
     if (isRepository(folder)) {
-      if (!damage) return { folder, revision, kept: replaceHistory(context, folder, staging, approve) };
+      if (!damage)
+        return { folder, revision, kept: replaceHistory(context, folder, staging, approve) };
       throw new FsvsError(
         `it is damaged: ${damage.message}`,
         `to take it all the same, move ${folder} away first`,
