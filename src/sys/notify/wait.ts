@@ -37,10 +37,15 @@ export const steadyTime = (): number => process.uptime() * 1000;
  */
 export const deferStop = (): number => checked(defer(), "wait for", "signals");
 
-/** Stops V8 from enlarging its space for new objects after a busy moment, as it never shrinks. */
+/**
+ * Keeps a busy moment from costing memory for good: V8 would enlarge its space for new objects,
+ * and load its optimizing compilers.
+ */
 export function keepHeapSmall(): void {
   const load = require;
-  (load("node:v8") as typeof V8).setFlagsFromString("--semi-space-growth-factor=1");
+  const { setFlagsFromString } = load("node:v8") as typeof V8;
+  for (const flag of ["--semi-space-growth-factor=1", "--no-opt", "--no-maglev"])
+    setFlagsFromString(flag);
 }
 
 /** Gives unused memory back to the system, which Node does only while its own event loop runs. */
