@@ -6,8 +6,17 @@ import { LIMIT_ROWS } from "./limits.js";
 import { NETWORK_ROWS } from "./network.js";
 import { STATUS_ROWS } from "./status.js";
 import { TRANSFER_ROWS } from "./transfer.js";
+import { WATCH_ROWS } from "./watch.js";
 
-const ROWS = { ...STATUS_ROWS, ...TRANSFER_ROWS, ...BACKUP_ROWS, ...NETWORK_ROWS, ...LIMIT_ROWS, ...HISTORY_ROWS };
+const ROWS = {
+  ...STATUS_ROWS,
+  ...TRANSFER_ROWS,
+  ...BACKUP_ROWS,
+  ...NETWORK_ROWS,
+  ...LIMIT_ROWS,
+  ...HISTORY_ROWS,
+  ...WATCH_ROWS,
+};
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(ROWS);
 const unknown = wanted.find((name) => !Object.hasOwn(ROWS, name));
 if (unknown) {

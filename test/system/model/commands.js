@@ -5,6 +5,7 @@ import { changedPaths, readDisk, storedTokens, tokensInTrash } from "./contents.
 import { pickFile, pickName, write } from "./edits.js";
 import { cleanMeansRestorable, watched } from "./oracles.js";
 import { achieve, attempt } from "./user.js";
+import { WATCH_COMMANDS } from "./watch.js";
 
 const MOST_SAVES = 4;
 
@@ -166,4 +167,5 @@ export const COMMANDS = {
   encrypt: { weight: 1, run: encrypt },
   purge: { weight: 1, run: purge },
   prune: { weight: 1, run: prune },
+  ...WATCH_COMMANDS,
 };
