@@ -2,6 +2,7 @@
 import { cpus, release, totalmem } from "node:os";
 import { BACKUP_ROWS } from "./backup.js";
 import { HISTORY_ROWS } from "./history.js";
+import { IMPORT_ROWS } from "./import.js";
 import { LIMIT_ROWS } from "./limits.js";
 import { NETWORK_ROWS } from "./network.js";
 import { STATUS_ROWS } from "./status.js";
@@ -15,6 +16,7 @@ const ROWS = {
   ...NETWORK_ROWS,
   ...LIMIT_ROWS,
   ...HISTORY_ROWS,
+  ...IMPORT_ROWS,
   ...WATCH_ROWS,
 };
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(ROWS);

@@ -47,6 +47,8 @@ export const RevisionProperty = {
   split: "fsvs:split",
   splitGuards: "fsvs:split-guards",
   join: "fsvs:join",
+  gitCommit: "fsvs:git-commit",
+  gitAuthor: "fsvs:git-author",
 } as const;
 
 /** Properties whose value is a shell command. */

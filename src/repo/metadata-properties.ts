@@ -58,7 +58,7 @@ export function parseTime(value: Bytes): bigint | undefined {
 }
 
 /** The leading zero is needed, or FSVS 1.2 would read the number as decimal. */
-const formatMode = (mode: number): Bytes => `0${mode.toString(8).padStart(3, "0")}`;
+export const formatMode = (mode: number): Bytes => `0${mode.toString(8).padStart(3, "0")}`;
 
 function parseMode(value: Bytes): number | undefined {
   return /^[ \t]*0*[0-7]{1,4}[ \t\n]*$/.test(value) ? parseInt(value, 8) : undefined;

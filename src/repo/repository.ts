@@ -11,6 +11,7 @@ import { hasSvnCode, SvnCode, SvnError } from "../svn/library.ts";
 import { isBookkeeping } from "../svn/receive/incoming-nodes.ts";
 import { type NodeInfo, Session } from "../svn/session.ts";
 import { canonicalUrl, encodeUrlPath } from "../svn/url.ts";
+import { datedRevision } from "./dated-revision.ts";
 import { holdRepository } from "./local/local-lock.ts";
 import { clearUnfinishedRevision } from "./local/unfinished-revision.ts";
 import type { Names } from "./names.ts";
@@ -139,7 +140,8 @@ export class Repository {
         `there is no revision ${spec} in ${this.url}: the latest is ${head}`,
       );
     }
-    if ("date" in spec) return this.session.revisionAt(spec.date);
+    if ("date" in spec)
+      return datedRevision(this.session, spec.date, (at) => this.stat(ROOT, at)?.changedIn);
     if ("back" in spec) {
       const commits = ownCommits(this.session, head, spec.back + 1);
       const commit = commits[spec.back];

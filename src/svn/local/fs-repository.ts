@@ -102,12 +102,12 @@ export class FsRepository {
     this.fs = filesystemOf(repos);
   }
 
-  private static open(folder: Bytes, pool: Pool): FsRepository {
+  private static open(folder: Bytes, pool: Pool, flushes: boolean): FsRepository {
     const settings = new Map([
       // Use a fresh cache, so that we read the disk and not what an earlier opening left in memory.
       ["fsfs-cache-namespace", randomHex(8)],
       ["fsfs-cache-fulltexts", "0"],
-      ["no-flush-to-disk", "1"],
+      ["no-flush-to-disk", flushes ? "0" : "1"],
     ]);
     const config = makeHash(pool, settings, poolString);
     return new FsRepository(
@@ -116,9 +116,9 @@ export class FsRepository {
     );
   }
 
-  /** What `work` writes is not flushed to disk. */
-  static use<T>(folder: Bytes, work: (repository: FsRepository) => T): T {
-    return withPool((pool) => work(FsRepository.open(folder, pool)));
+  /** What `work` writes is flushed to disk only with `flushes`. */
+  static use<T>(folder: Bytes, work: (repository: FsRepository) => T, { flushes = false } = {}): T {
+    return withPool((pool) => work(FsRepository.open(folder, pool, flushes)));
   }
 
   private call<T>(work: (pool: Pool) => T): T {

@@ -8,6 +8,7 @@ import {
   realpathSync,
   renameSync,
   statSync,
+  symlinkSync,
   unlinkSync,
 } from "node:fs";
 import { fromBuffer, toBuffer, type Bytes } from "../../model/text/bytes.ts";
@@ -95,6 +96,10 @@ export function makeFolders(location: Bytes, mode = 0o755): void {
   if (isFolder(location)) return;
   makeFolders(folderOf(location));
   unless(["EEXIST"], () => attempt("create", location, () => mkdirSync(toBuffer(location), mode)));
+}
+
+export function makeLink(target: Bytes, location: Bytes): void {
+  attempt("create", location, () => symlinkSync(toBuffer(target), toBuffer(location)));
 }
 
 export function renameFile(from: Bytes, to: Bytes): void {

@@ -234,6 +234,13 @@ export class Filter {
     }
   }
 
+  /** Waits a moment for output, and passes it on. Returns false once the output has ended. */
+  awaitOutput(): boolean {
+    if (this.output !== undefined) waitFor([this.output, READABLE]);
+    this.drain();
+    return this.output !== undefined;
+  }
+
   /** Ends the input, passes on the remaining output, and returns the exit code. */
   finish(): number {
     try {

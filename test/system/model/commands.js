@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import * as fs from "node:fs";
 import { changedPaths, readDisk, storedTokens, tokensInTrash } from "./contents.js";
 import { pickFile, pickName, write } from "./edits.js";
+import { IMPORT_COMMANDS } from "./importing.js";
 import { cleanMeansRestorable, watched } from "./oracles.js";
 import { achieve, attempt } from "./user.js";
 import { WATCH_COMMANDS } from "./watch.js";
@@ -168,4 +169,5 @@ export const COMMANDS = {
   purge: { weight: 1, run: purge },
   prune: { weight: 1, run: prune },
   ...WATCH_COMMANDS,
+  ...IMPORT_COMMANDS,
 };
