@@ -1,4 +1,6 @@
 /** Sets a working copy up to encrypt its private files with age. */
+import type { Context } from "../../config/context.ts";
+import { enclosingWorkingCopy, isWorkingCopy, type Location } from "../../config/location.ts";
 import {
   currentProperties,
   type Entry,
@@ -7,14 +9,31 @@ import {
   withPending,
 } from "../../model/entry.ts";
 import { FsvsError } from "../../model/errors.ts";
-import { type Path, ROOT } from "../../model/path.ts";
+import { nameOf, type Path, ROOT } from "../../model/path.ts";
 import { guardsContent, Property } from "../../model/properties.ts";
+import { toBuffer } from "../../model/text/bytes.ts";
 import { readPatterns, writePatterns } from "../../scan/patterns/pattern-list.ts";
 import { parsePattern } from "../../scan/patterns/pattern.ts";
 import { ENCRYPT_PATTERN, SECRETS } from "../../scan/patterns/presets.ts";
-import { exists, makeFolders, readFile, replaceFile } from "../../sys/filesystem/files.ts";
+import { exists, makeFolders, readFile, replaceFile, textOf } from "../../sys/filesystem/files.ts";
 import { shippedFile } from "../../sys/installation.ts";
+import { secretKeyFile } from "../../working-copy/boundary/boundary.ts";
 import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
+import { readWorkingCopy } from "../../working-copy/working-copy.ts";
+import { withLock } from "../recovery.ts";
+import { createSettings } from "./create.ts";
+
+/**
+ * Keeps etckeeper from committing the key. A .gitignore beside the key overrules all others, and
+ * needs no change to a repository.
+ */
+export function hideKeyFromGit({ areas }: Context): void {
+  const file = `${areas.conf}/.gitignore`;
+  const [old, rule] = [textOf(file), `/${nameOf(secretKeyFile(areas))}`];
+  if (old.split(/\r?\n/).includes(rule)) return;
+  const text = `${old.replace(/[^\n]$/, "$&\n")}# This key decrypts the secrets that fsvs stores.\n${rule}\n`;
+  replaceFile(file, [toBuffer(text)], 0o644);
+}
 
 /** Installs the secrets group and its pattern. An existing group of that name is left as it is. */
 function provideGroup({ context, location }: LockedWorkingCopy): void {
@@ -33,6 +52,7 @@ function provideGroup({ context, location }: LockedWorkingCopy): void {
  * even if they are unchanged. Returns their paths.
  */
 export function encryptPrivateFiles(wc: LockedWorkingCopy): Path[] {
+  hideKeyFromGit(wc.context);
   provideGroup(wc);
   const properties = wc.rules().groups.propertiesOf(SECRETS);
   if (!properties.has(Property.commitPipe))
@@ -55,6 +75,18 @@ export function encryptPrivateFiles(wc: LockedWorkingCopy): Path[] {
     if (wc.memory.isReleased(path)) wc.memory.setGuards(path, undefined);
   wc.save(edits.set(ROOT, withEncryptMark(wc.entries.root, true)));
   return marked;
+}
+
+/** A directory that is about to become a working copy encrypts if the one around it does. */
+export function inheritEncryption(context: Context, location: Location): void {
+  const { areas } = context;
+  if (isWorkingCopy(areas, location.root)) return;
+  const outer = enclosingWorkingCopy(areas, location.root);
+  if (!outer || !readWorkingCopy(context, outer, (wc) => wc.secrets.isEncrypting())) return;
+  withLock(context, location, (wc) => {
+    createSettings(wc);
+    encryptPrivateFiles(wc);
+  });
 }
 
 /** The mark tells every other working copy of the URL, such as a restored one, to encrypt too. */
