@@ -5,14 +5,17 @@ import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { withPrivateFolder } from "../../sys/filesystem/files.ts";
 import { Lineage, placeOfEvent } from "./lineage.ts";
 import { type LogQuery, type Revision, selectRevisions } from "./log.ts";
-import { PublicChanges } from "./public-changes.ts";
+import { type PublicChange, PublicChanges } from "./public-changes.ts";
 
 export type PageQuery = Omit<LogQuery, "withPaths" | "stopOnCopy">;
 
 export interface PageWriter {
   start(url: Url, revisions: number): void;
-  /** Called for the latest revision first. */
-  revision(revision: Revision, changes: ReturnType<PublicChanges["of"]>): void;
+  /**
+   * Called for the latest revision first. One from before the path was copied into the URL has no
+   * changes, since nothing is known about who could read it there.
+   */
+  revision(revision: Revision, changes: PublicChange[] | undefined): void;
 }
 
 export function readPageHistory(wc: WorkingCopy, query: PageQuery, writer: PageWriter): void {
@@ -25,7 +28,7 @@ export function readPageHistory(wc: WorkingCopy, query: PageQuery, writer: PageW
     for (const { revision, event } of latestFirst) {
       const place = placeOfEvent(event);
       const name = place === lineage.placeOf(query.path) ? query.path : lineage.spell(place);
-      writer.revision(revision, changes.of(event.logged, name));
+      writer.revision(revision, name.startsWith("/") ? undefined : changes.of(event.logged, name));
     }
   });
 }

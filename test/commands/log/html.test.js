@@ -45,7 +45,7 @@ t.test("text from the repository stays text", async (t) => {
   const tags = new Set(Array.from(page.matchAll(/<(\w+)/g), ([, name]) => name));
   t.equal(
     [...tags].join(" "),
-    "html head meta title style body h1 p section h2 a span details summary code pre ins div",
+    "html head meta title style body h1 p br section h2 a span details summary code pre ins div",
   );
   t.equal(page.split("&lt;img src=x onerror=&#34;go(&#39;&amp;amp;&#39;)&#34;&gt;").length, 6);
   t.match(page, "&lt;/script&gt;\\x1b[0m caf\\xe9 caf\xc3\xa9</ins>");
@@ -84,4 +84,18 @@ t.test("what others may not read is left out", async (t) => {
     t.match(page, "<ins>+welcome</ins>");
     t.match(page, /\.\/shadow<\/code> <span class="note">added, content left out/);
   }
+});
+
+t.test("a revision that the page leaves out can still make a file private", async (t) => {
+  const wc = workingCopy(t, { key: "SECRET\n", old: "moved\n" });
+  wc.chmod("key", 0o600);
+  wc.sh("mv old new");
+  wc.ok("mv", "old", "new");
+  wc.ok("commit", "-m", "hidden");
+  wc.remove("key");
+  wc.ok("commit", "-m", "hidden");
+  const page = wc.ok("log", "--html", "--grep", "test");
+  t.strictSame(sections(page), [2]);
+  t.notMatch(page, "SECRET");
+  t.match(wc.ok("log", "--html", "--grep", "test", "new"), "<ins>+moved</ins>");
 });

@@ -39,8 +39,8 @@ del { background: #e332; }
 const ENTITIES: Readonly<Record<string, string>> = { "&": "&amp;", "<": "&lt;", ">": "&gt;" };
 
 /** Escapes any bytes so that a browser shows them as text. */
-function html(text: Bytes): Bytes {
-  return escapeControls(text, "\n\t")
+function html(text: Bytes, keep = "\n\t"): Bytes {
+  return escapeControls(text, keep)
     .replace(
       new RegExp(`(${UTF8_SEQUENCE})|[\\x80-\\xff]`, "g"),
       (found, sequence?: string) => sequence ?? `\\x${hexByte(found)}`,
@@ -107,9 +107,10 @@ function diffHtml({ lines, isComplete }: LineDiff): Bytes {
   return `<pre>${rows.join("")}${rest}</pre>`;
 }
 
+/** `changes` is undefined for a revision that was made outside the URL. */
 export function revisionHtml(
   revision: Revision,
-  changes: readonly PublicChange[],
+  changes: readonly PublicChange[] | undefined,
   accounts: Accounts,
 ): Bytes {
   const { number, author = "(no author)", date = "(no date)", host, sudoUser } = revision;
@@ -117,7 +118,7 @@ export function revisionHtml(
   const when = date.replace(/T(\d\d:\d\d:\d\d)\.\d+Z$/, " $1 UTC");
   const sources = new Map(revision.changes.map(({ path, copiedFrom }) => [path, copiedFrom]));
   // A directory's time changes with its entries, which are listed anyway.
-  const listed = changes.filter(
+  const listed = (changes ?? []).filter(
     (change) => change.after?.kind !== "directory" || change.changes !== Change.mtime,
   );
   const open = listed.filter(({ diff }) => typeof diff === "object").length <= MAX_OPEN;
@@ -126,13 +127,17 @@ export function revisionHtml(
     const source = sources.get(path);
     const notes = [...notesOf(change, accounts), ...(source ? [`copied from ${source.path}`] : [])];
     const note = `<span class="note">${html(notes.join(", "))}</span>`;
-    const label = `<code>${html(dotted(path))}</code> ${note}`;
+    const label = `<code>${html(dotted(path), "")}</code> ${note}`;
     return typeof diff === "object" && diff.lines.length > 0
       ? `<details${open ? " open" : ""}><summary>${label}</summary>${diffHtml(diff)}</details>`
       : `<div class="entry">${label}</div>`;
   });
   if (listed.length > MAX_ENTRIES)
     rows.push(`<div class="entry note">and ${listed.length - MAX_ENTRIES} more entries</div>`);
+  if (!changes) {
+    const command = `<code>fsvs show ${number}</code>`;
+    rows.push(`<div class="entry note">Made under another URL. ${command} has the changes.</div>`);
+  }
   return `<section id="r${number}">
 <h2><a href="#r${number}">r${number}</a> <span>${html(`${when}, ${who}`)}</span></h2>
 <p class="message">${html(trim(revision.message))}</p>

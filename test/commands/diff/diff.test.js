@@ -1,7 +1,7 @@
 import * as fs from "node:fs";
 import t from "tap";
-import { workingCopy } from "../fixtures/sandbox.js";
-import { directory, file, link } from "../fixtures/tree.js";
+import { workingCopy } from "../../fixtures/sandbox.js";
+import { directory, file, link } from "../../fixtures/tree.js";
 
 t.test("diff -l lists names only", async (t) => {
   const wc = workingCopy(t, {
