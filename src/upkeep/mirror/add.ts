@@ -45,7 +45,10 @@ function checkPlace({ areas }: Context, source: Bytes, folder: Bytes): void {
       throw new FsvsError(`fsvs keeps its own files in ${own}`, "name a folder on another disk");
   const absent = absentMountAbove(folder);
   if (absent !== undefined)
-    throw new FsvsError(`nothing is mounted at ${absent}, which /etc/fstab names`, "mount it first");
+    throw new FsvsError(
+      `nothing is mounted at ${absent}, which /etc/fstab names`,
+      "mount it first",
+    );
 }
 
 function deviceOf(folder: Bytes): string {

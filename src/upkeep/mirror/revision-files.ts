@@ -10,7 +10,11 @@ import { isFolder, listFolder, openFile, removeFile } from "../../sys/filesystem
 import { throwIfInterrupted } from "../../sys/process/signals.ts";
 
 /** Returns the files in a folder and below it, by their paths from `top`. */
-export function filesBelow(top: Bytes, folder: Path, found = new Map<Path, FileStat>()): typeof found {
+export function filesBelow(
+  top: Bytes,
+  folder: Path,
+  found = new Map<Path, FileStat>(),
+): typeof found {
   unless(["ENOENT"], () => Directory.open(`${top}/${folder}`))?.use((directory) => {
     for (const name of listFolder(`${top}/${folder}`)) {
       const stat = directory.statOf(name);

@@ -10,7 +10,13 @@ import { realPath } from "../../sys/filesystem/files.ts";
 import { MirrorAway, mirrorCommand } from "./history.ts";
 import { warnOfSecrets } from "./secrets.ts";
 import { type MirrorState, readState, stampOf, withMirrorLock, writeState } from "./state.ts";
-import { type Job, machineOptions, mirroredRepository, type Patience, runWorker } from "./worker.ts";
+import {
+  type Job,
+  machineOptions,
+  mirroredRepository,
+  type Patience,
+  runWorker,
+} from "./worker.ts";
 
 const WEEK_MILLISECONDS = 7 * 24 * 3600 * 1000;
 /** File times come from a coarser clock than ours, and some filesystems round them down. */
@@ -104,7 +110,12 @@ function warnIfLongBehind({ warnings }: Context, { mirror, since }: MirrorStatus
   );
 }
 
-function update(context: Context, mirror: Mirror, patience: Patience, always: boolean): MirrorStatus {
+function update(
+  context: Context,
+  mirror: Mirror,
+  patience: Patience,
+  always: boolean,
+): MirrorStatus {
   const { areas } = context;
   const failure = failureOf(() =>
     withMirrorLock(areas, mirror, patience.silence, () => {
