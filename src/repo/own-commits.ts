@@ -5,6 +5,7 @@ import {
   NO_PROPERTIES,
   type Properties,
   Property,
+  RevisionProperty,
   TAG_PREFIX,
 } from "../model/properties.ts";
 import type { Bytes } from "../model/text/bytes.ts";
@@ -21,6 +22,10 @@ export const differInSubstance = (before: Properties, after: Properties): boolea
   [...changesBetween(before, after).keys()].some(
     (name) => !SETTINGS.includes(name) && !name.startsWith(TAG_PREFIX) && !isBookkeeping(name),
   );
+
+/** A split or a join moves entries between URLs, and changes none of them. */
+export const isRegrouping = ({ properties }: LogEntry): boolean =>
+  properties.has(RevisionProperty.split) || properties.has(RevisionProperty.join);
 
 /** Where a revision copied `place` from, by itself or with a directory above it. */
 function sourceOf({ paths }: LogEntry, place: Path): Path | undefined {
@@ -43,8 +48,8 @@ function changesTree(session: Session, { revision, paths }: LogEntry, place: Pat
 }
 
 /**
- * Up to `count` commits of the session's URL, from `last` back and through copies of the URL. Tags
- * and commits that changed nothing are left out.
+ * Up to `count` commits of the session's URL, from `last` back and through copies of the URL. Tags,
+ * splits, joins and commits that changed nothing are left out.
  */
 export function ownCommits(session: Session, last: number, count: number): number[] {
   if (!session.stat(ROOT, last)) return [];
@@ -57,7 +62,7 @@ export function ownCommits(session: Session, last: number, count: number): numbe
     });
     for (const logged of page.slice(seen)) {
       const source = sourceOf(logged, place);
-      if (source !== undefined || changesTree(session, logged, place))
+      if (!isRegrouping(logged) && (source !== undefined || changesTree(session, logged, place)))
         commits.push(logged.revision);
       if (commits.length === count) return commits;
       place = source ?? place;

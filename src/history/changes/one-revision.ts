@@ -84,7 +84,12 @@ export function readOneRevision(
     query.revision === undefined
       ? tops.reduce((last, top) => Math.max(last, latestChangeOf(repository, lineage, top)), 0)
       : numberOf(wc, repository, query.revision);
-  const parts = tops.flatMap((top) => partOf(repository, lineage, top, number) ?? []);
+  const partsAt = (paths: readonly Path[]): RevisionPart[] =>
+    paths.flatMap((top) => partOf(repository, lineage, top, number) ?? []);
+  const own = partsAt(tops);
+  // The revision may be one of a working copy that was joined later.
+  const joined = tops.flatMap((path) => wc.remotes.past.joinedBelow({ url, path, revision: number }));
+  const parts = own.length > 0 ? own : partsAt(joined);
   const { logged } = parts[0] ?? partOf(repository, lineage, ROOT, number) ?? {};
   if (!logged) {
     throw new FsvsError(

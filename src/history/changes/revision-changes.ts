@@ -42,8 +42,8 @@ interface Source extends PathAtRevision {
   readonly version: Version;
 }
 
-const anchored = (version: Version | undefined, { directory }: Anchor): Version | undefined =>
-  version && { ...version, directory };
+const anchored = (version: Version | undefined, anchor: Anchor): Version | undefined =>
+  version && { ...version, anchor };
 
 const keyOf = ({ path, revision }: PathAtRevision): string => `${revision}/${path}`;
 

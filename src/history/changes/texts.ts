@@ -65,6 +65,13 @@ export function localText({ tree, context }: TargetTree, path: Path, file?: Byte
   });
 }
 
+interface Request {
+  readonly url: number;
+  readonly revision: number;
+  readonly directory: Path | undefined;
+  readonly wanted: Map<Path, Version[]>;
+}
+
 export class VersionTexts {
   readonly pipes: UpdatePipes;
   private readonly targetTree: TargetTree;
@@ -85,18 +92,20 @@ export class VersionTexts {
 
   /** Makes one request for each revision. Every version must then be taken, to free its room. */
   fetch(versions: readonly Version[]): void {
-    const requests = new Map<string, Map<Path, Version[]>>();
+    const { remotes } = this.targetTree;
+    const requests = new Map<string, Request>();
     for (const version of versions) {
-      const { source, directory } = version;
+      const { source, anchor } = version;
       if (!source) continue;
-      const key = JSON.stringify([source.url, source.revision, directory]);
-      const wanted = requests.get(key) ?? new Map<Path, Version[]>();
-      requests.set(key, wanted.set(source.path, [...(wanted.get(source.path) ?? []), version]));
+      const { url, revision, path } = anchor ? source : remotes.past.find(source);
+      const directory = anchor?.directory;
+      const key = JSON.stringify([url, revision, directory]);
+      const request: Request = requests.get(key) ?? { url, revision, directory, wanted: new Map() };
+      requests.set(key, request);
+      request.wanted.set(path, [...(request.wanted.get(path) ?? []), version]);
     }
-    for (const wanted of requests.values()) {
-      const { source, directory } = present([...wanted.values()][0]?.[0], "version");
-      const { url, revision } = present(source, "source");
-      const repository = this.targetTree.remotes.repository(url);
+    for (const { url, revision, directory, wanted } of requests.values()) {
+      const repository = remotes.repository(url);
       inDirectory(repository, directory, () =>
         fetchTexts(repository, revision, [...wanted.keys()], (path) => {
           const sinks = (wanted.get(path) ?? []).map((version) => this.receiverFor(version));

@@ -58,8 +58,11 @@ export interface Version {
    */
   readonly source?: Source | undefined;
   readonly file?: Bytes | undefined;
-  /** Set if `source` lies outside its URL, to the directory that its path starts at. */
-  readonly directory?: Path | undefined;
+  /**
+   * Set if the log has told where `source` was, so that it need not be looked for. Its path then
+   * starts at `directory`, which is the URL if undefined.
+   */
+  readonly anchor?: { readonly directory: Path | undefined };
   /** For the base of a copy: the URL of its source. */
   readonly copyOf?: Bytes | undefined;
 }

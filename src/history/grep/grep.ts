@@ -1,6 +1,7 @@
 /** Searches the content of one revision, or finds the revisions in which matching lines changed. */
 import type { Url } from "../../config/urls.ts";
 import { type Changer, changersOf } from "../../model/changed-by.ts";
+import type { Entry } from "../../model/entry.ts";
 import { FsvsError } from "../../model/errors.ts";
 import {
   ancestorsOf,
@@ -16,6 +17,7 @@ import {
 } from "../../model/path.ts";
 import { storesContent } from "../../model/properties.ts";
 import type { RevisionSpec } from "../../model/revision.ts";
+import { isRegrouping } from "../../repo/own-commits.ts";
 import type { Repository } from "../../repo/repository.ts";
 import { readOverlaidSnapshot } from "../../sync/snapshot/overlaid-snapshot.ts";
 import { readSnapshot } from "../../sync/snapshot/snapshot.ts";
@@ -44,6 +46,24 @@ export interface FileMatches {
   readonly matches: readonly Match[];
 }
 
+interface Request {
+  readonly url: number;
+  readonly revision: number;
+  /** The local name of each stored path. */
+  readonly names: Map<Path, Path>;
+}
+
+function requestsFor({ remotes }: WorkingCopy, files: readonly [Path, Entry][]): Request[] {
+  const requests = new Map<number, Request>();
+  for (const [path, entry] of files) {
+    const source = remotes.past.find({ url: entry.url, path, revision: entry.revision });
+    const request = requests.get(source.url) ?? { ...source, names: new Map<Path, Path>() };
+    requests.set(source.url, request);
+    request.names.set(remotes.names().storePath(source.path), path);
+  }
+  return [...requests.values()];
+}
+
 /** Passes on the files that have a match, in tree order. */
 export function grepRevision(
   wc: WorkingCopy,
@@ -62,15 +82,9 @@ export function grepRevision(
   for (let start = 0; start < files.length; start += BATCH) {
     const batch = files.slice(start, start + BATCH);
     const found: FileMatches[] = [];
-    for (const [id, revision] of new Map(batch.map(([, entry]) => [entry.url, entry.revision]))) {
-      const repository = wc.remotes.repository(id);
-      const names = new Map(
-        batch
-          .filter(([, entry]) => entry.url === id)
-          .map(([path]) => [repository.names.storePath(path), path]),
-      );
+    for (const { url, revision, names } of requestsFor(wc, batch)) {
       const request = { revision, tops: [...names.keys()], nameOf: (at: Path) => names.get(at) };
-      search.search(repository, request, (_stored, path, matches = []) => {
+      search.search(wc.remotes.repository(url), request, (_stored, path, matches = []) => {
         if (matches.length > 0) found.push({ path, matches });
       });
     }
@@ -205,7 +219,7 @@ class MatchTracker {
 
 /**
  * The changes of each URL in turn, the latest first. It takes one request for each revision, and
- * follows the paths back through moves and deletions.
+ * follows the paths back through moves, deletions and joins.
  */
 export function grepAllRevisions(wc: WorkingCopy, query: GrepQuery): MatchChange[] {
   const search = new FileSearch(wc, query.pattern);
@@ -215,12 +229,23 @@ export function grepAllRevisions(wc: WorkingCopy, query: GrepQuery): MatchChange
     const repository = wc.remotes.repository(id);
     const lineage = Lineage.of(repository);
     const found: MatchChange[] = [];
-    for (const top of tops) {
+    /** `covered` has the revisions that were searched for a directory above, and gains these. */
+    const track = (top: Path, covered: Set<number>): void => {
       const tracker = new MatchTracker(repository, lineage, search, top, query.chooses);
-      for (const event of lineage.traceFromHead(top, 0).reverse()) {
-        unseen.delete(top);
-        tracker.advance(event, (change) => found.push(change));
+      const isNew = ({ logged }: PathEvent): boolean => !covered.has(logged.revision);
+      const events = lineage.traceFromHead(top, 0).reverse();
+      for (const event of events.slice(0, events.findLastIndex(isNew) + 1)) {
+        const counts = isNew(event) && !isRegrouping(event.logged);
+        tracker.advance(event, (change) => counts && found.push(change));
+        covered.add(event.logged.revision);
       }
+    };
+    for (const top of tops) {
+      const covered = new Set<number>();
+      track(top, covered);
+      if (covered.size > 0) unseen.delete(top);
+      for (const joined of wc.remotes.past.joinedBelow({ url: id, path: top, revision: 0 }))
+        track(joined, covered);
     }
     return found.sort((a, b) => b.revision.number - a.revision.number);
   });

@@ -1,7 +1,7 @@
 // show, blame and grep through servers, and in a working copy whose URL is a copy.
 import t from "tap";
 import { compress, numbersIn } from "../../fixtures/history.js";
-import { workingCopy } from "../../fixtures/sandbox.js";
+import { sandbox, workingCopy } from "../../fixtures/sandbox.js";
 import { servedCopy } from "../../fixtures/servers.js";
 import { file } from "../../fixtures/tree.js";
 
@@ -54,4 +54,24 @@ t.test("the number of requests does not grow with the number of files", async (t
     const count = wc.box.read("requests").split("\n").length;
     t.ok(count > 3 && count < 40, `${words.join(" ")}: ${count} requests`);
   }
+});
+
+t.test("a split and a join hide nothing, and count as no change", async (t) => {
+  const outer = sandbox(t).folder("outer", { "ssh/config": "Root 1\n", hosts: "h\n" });
+  const inner = outer.with({ cwd: "ssh" });
+  outer.ok("save");
+  outer.ok("split", "ssh");
+  inner.write({ config: "Root 2\n" });
+  inner.ok("save");
+  const [latest] = numbersIn(inner.ok("show"));
+  const changes = (folder) => folder.ok("grep", "--all-revisions", "Root").match(/.Root \d/g);
+  t.strictSame(changes(inner), ["-Root 1", "+Root 2", "+Root 1"]);
+  t.equal(inner.ok("grep", "-r", "HEAD~1", "Root"), "config:1:Root 1\n");
+  t.match(inner.ok("diff", "-p", "-r", "HEAD~1"), "-Root 1\n+Root 2\n");
+
+  outer.ok("join", "ssh");
+  t.strictSame(changes(outer), ["-Root 1", "+Root 2", "+Root 1"]);
+  t.match(outer.ok("show", String(latest)), /^changed ssh\/config\n[^]*^\+Root 2$/m);
+  t.equal(outer.ok("grep", "-r", String(latest), "Root"), "ssh/config:1:Root 2\n");
+  t.strictSame(numbersIn(outer.ok("blame", "ssh/config")), [latest]);
 });
