@@ -1,7 +1,7 @@
 /** Finds the revision that brought each line of a file. */
 import type { Url } from "../config/urls.ts";
 import { type Changer, changersOf } from "../model/changed-by.ts";
-import { isRegistered } from "../model/entry.ts";
+import { isRegistered, type Source } from "../model/entry.ts";
 import { FsvsError } from "../model/errors.ts";
 import { dotted, type Path } from "../model/path.ts";
 import { hasOneWayPipe, Property, storesContent } from "../model/properties.ts";
@@ -12,7 +12,7 @@ import type { WorkingCopy } from "../working-copy/working-copy.ts";
 import { collectText, localText, type NoText, type Text } from "./changes/texts.ts";
 import { keptLines } from "./lines/kept-lines.ts";
 import { MAX_TEXT_BYTES, splitLines, withoutLineFeed } from "./lines/lines.ts";
-import { Lineage, type PathAtRevision } from "./log/lineage.ts";
+import { Lineage, type PathAtRevision, wasRegrouped } from "./log/lineage.ts";
 import { changedByOf } from "./log/log-filter.ts";
 import { type Revision, toRevision } from "./log/log.ts";
 import { UpdatePipes } from "./update-pipes.ts";
@@ -67,9 +67,10 @@ class Attribution {
 }
 
 /** The version that a path of now or of then stands for in a revision. */
-function versionIn(lineage: Lineage, path: Path, revision: number): PathAtRevision | undefined {
+function versionIn(wc: WorkingCopy, lineage: Lineage, wanted: Source): PathAtRevision | undefined {
+  const { path, revision } = wanted;
   const place = lineage.placeOf(path);
-  if (lineage.exists(place, revision)) return { path: place, revision };
+  if (!wasRegrouped(wc, wanted) && lineage.exists(place, revision)) return { path: place, revision };
   return lineage.traceFromHead(path, 0).find(({ logged }) => logged.revision <= revision)?.after;
 }
 
@@ -83,7 +84,7 @@ function findLastVersion(wc: WorkingCopy, query: BlameQuery): [url: number, Path
     const lineage = Lineage.of(repository);
     let found: PathAtRevision | undefined;
     if (revision !== undefined)
-      found = versionIn(lineage, source?.path ?? path, repository.resolve(revision));
+      found = versionIn(wc, lineage, { url: id, path: source?.path ?? path, revision: repository.resolve(revision) });
     else if (source) found = { path: lineage.placeOf(source.path), revision: source.revision };
     else {
       const [latest] = lineage.traceFromHead(path, 1);

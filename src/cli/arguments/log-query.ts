@@ -85,8 +85,8 @@ export function chosenRevisions(invocation: Invocation): ChosenRevisions {
   };
 }
 
-/** The flags that left revisions out, as they were given. */
+/** The filters and -n, as they were given. */
 export const queryWords = ({ given }: Flags): Bytes[] =>
   given
-    .filter(({ name }) => name === "revision" || LOG_QUERY_FLAGS.some((flag) => flag.name === name))
+    .filter(({ name }) => LOG_QUERY_FLAGS.some((flag) => flag.name === name))
     .map(({ spelling, value }) => (value === "" ? spelling : `${spelling} ${value}`));

@@ -1,5 +1,6 @@
 /** Finds the revision that `show` and `diff -c` mean, and what it changed. */
 import type { Url } from "../../config/urls.ts";
+import type { Source } from "../../model/entry.ts";
 import { FsvsError } from "../../model/errors.ts";
 import { dotted, inTreeOrder, type Path, ROOT, topmost } from "../../model/path.ts";
 import type { RevisionSpec } from "../../model/revision.ts";
@@ -7,7 +8,7 @@ import { ownCommits } from "../../repo/own-commits.ts";
 import type { Repository } from "../../repo/repository.ts";
 import { preferringTag } from "../../sync/snapshot/overlaid-snapshot.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
-import { Lineage, placeOfEvent } from "../log/lineage.ts";
+import { Lineage, placeOfEvent, wasRegrouped } from "../log/lineage.ts";
 import { type Revision, toRevision } from "../log/log.ts";
 import type { EntryChange } from "./patches.ts";
 import { RevisionChanges, type RevisionPart } from "./revision-changes.ts";
@@ -56,13 +57,11 @@ function numberOf(wc: WorkingCopy, repository: Repository, given: RevisionSpec):
 }
 
 /** `top` may be the name that the path had then, or the one that it has now. */
-function partOf(
-  repository: Repository,
-  lineage: Lineage,
-  top: Path,
-  revision: number,
-): RevisionPart | undefined {
-  if (repository.stat(top, revision) || (revision > 0 && repository.stat(top, revision - 1))) {
+function partOf(wc: WorkingCopy, lineage: Lineage, wanted: Source): RevisionPart | undefined {
+  const { url, path: top, revision } = wanted;
+  const repository = wc.remotes.repository(url);
+  const isThere = [revision, revision - 1].some((at) => at >= 0 && repository.stat(top, at));
+  if (isThere && !wasRegrouped(wc, wanted)) {
     const logged = lineage.logEntry(revision);
     return logged && { logged, top, place: lineage.placeOf(top) };
   }
@@ -85,12 +84,12 @@ export function readOneRevision(
       ? tops.reduce((last, top) => Math.max(last, latestChangeOf(repository, lineage, top)), 0)
       : numberOf(wc, repository, query.revision);
   const partsAt = (paths: readonly Path[]): RevisionPart[] =>
-    paths.flatMap((top) => partOf(repository, lineage, top, number) ?? []);
+    paths.flatMap((path) => partOf(wc, lineage, { url, path, revision: number }) ?? []);
   const own = partsAt(tops);
   // The revision may be one of a working copy that was joined later.
   const joined = tops.flatMap((path) => wc.remotes.past.joinedBelow({ url, path, revision: number }));
   const parts = own.length > 0 ? own : partsAt(joined);
-  const { logged } = parts[0] ?? partOf(repository, lineage, ROOT, number) ?? {};
+  const { logged } = parts[0] ?? partsAt([ROOT])[0] ?? {};
   if (!logged) {
     throw new FsvsError(
       `revision ${number} did not change ${repository.url}`,

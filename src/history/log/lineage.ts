@@ -1,4 +1,5 @@
 /** Follows one path back through its copies, moves and deletions. */
+import type { Source } from "../../model/entry.ts";
 import { present } from "../../model/errors.ts";
 import {
   ancestorsOf,
@@ -14,6 +15,7 @@ import type { Bytes } from "../../model/text/bytes.ts";
 import type { Repository } from "../../repo/repository.ts";
 import { readLog, type LogEntry, type LogRequest } from "../../svn/log.ts";
 import { encodeUrlPath } from "../../svn/url.ts";
+import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 
 /** A node in a revision. Its path is a place: stored names, from the repository's root. */
 export interface PathAtRevision {
@@ -48,6 +50,10 @@ export function inDirectory<T>(
   if (directory === undefined) return work();
   return session.at(join(session.rootUrl(), encodeUrlPath(directory)), work);
 }
+
+/** Whether a split or a join has moved the path since that revision. */
+export const wasRegrouped = ({ remotes }: WorkingCopy, source: Source): boolean =>
+  remotes.past.find(source) !== source;
 
 /** Where the node was after the event, or before its deletion. */
 export const placeOfEvent = ({ before, after }: PathEvent): Path =>

@@ -9,7 +9,7 @@ import type { RevisionSpec } from "../../model/revision.ts";
 import type { Repository } from "../../repo/repository.ts";
 import { readLog, type LogEntry } from "../../svn/log.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
-import { Lineage, type PathEvent, placeOfEvent } from "./lineage.ts";
+import { Lineage, type PathEvent, placeOfEvent, wasRegrouped } from "./lineage.ts";
 import { changedByOf, type LogFilter, passes } from "./log-filter.ts";
 
 export interface PathChange {
@@ -84,7 +84,7 @@ interface Span {
   readonly path: Path;
   readonly from: number;
   readonly to: number;
-  /** Set if the path is gone at the end of the span, so that the server has no log of it. */
+  /** Set if the path is gone, or elsewhere, at the end of the span, so that the server has no log of it. */
   readonly events?: readonly PathEvent[];
 }
 
@@ -94,12 +94,13 @@ function spanIn(wc: WorkingCopy, url: number, path: Path, { range }: LogQuery): 
   return { url, repository, path, from, to };
 }
 
-function withDeletion(span: Span): Span | undefined {
+/** Follows the path back from `start`, also where it is deleted. */
+function traced(span: Span, start = Math.max(span.from, span.to)): Span | undefined {
   const { repository, path, from, to } = span;
   const lineage = Lineage.of(repository);
   const events = lineage
-    .trace({ path: lineage.placeOf(path), revision: Math.max(from, to) }, 0)
-    .filter(({ logged }) => logged.revision >= Math.min(from, to));
+    .trace({ path: lineage.placeOf(path), revision: start }, 0)
+    .filter(({ logged: { revision } }) => revision >= Math.min(from, to) && revision <= Math.max(from, to));
   return events.length > 0 ? { ...span, events } : undefined;
 }
 
@@ -114,13 +115,15 @@ function findSpan(wc: WorkingCopy, query: LogQuery): Span {
 
   // The server looks the path up in the younger revision. If it is gone there, start at its base.
   const [older, younger] = [Math.min(from, to), Math.max(from, to)];
+  if (wasRegrouped(wc, { url: span.url, path, revision: younger }))
+    return traced(span, repository.resolve("HEAD")) ?? { ...span, events: [] };
   if (repository.stat(path, younger)) return span;
   if (source && source.revision <= younger && source.revision >= older)
     return { ...span, from: Math.min(from, source.revision), to: Math.min(to, source.revision) };
-  let found = withDeletion(span);
+  let found = traced(span);
   // Revisions that were given belong to the highest URL, and may mean nothing to the others.
   for (const { id } of only === undefined && query.range.length === 0 ? lower : [])
-    found ??= withDeletion(spanIn(wc, id, path, query));
+    found ??= traced(spanIn(wc, id, path, query));
   if (found) return found;
   throw new FsvsError(`${dotted(path)} does not exist in revision ${younger} of ${repository.url}`);
 }

@@ -12,7 +12,7 @@ export type PageQuery = Omit<LogQuery, "withPaths" | "stopOnCopy">;
 export interface PageWriter {
   start(url: Url, revisions: number): void;
   /**
-   * Called for the latest revision first. One from before the path was copied into the URL has no
+   * Called for the latest revision first. One from before a split or a join has no
    * changes, since nothing is known about who could read it there.
    */
   revision(revision: Revision, changes: PublicChange[] | undefined): void;
@@ -28,7 +28,8 @@ export function readPageHistory(wc: WorkingCopy, query: PageQuery, writer: PageW
     for (const { revision, event } of latestFirst) {
       const place = placeOfEvent(event);
       const name = place === lineage.placeOf(query.path) ? query.path : lineage.spell(place);
-      writer.revision(revision, name.startsWith("/") ? undefined : changes.of(event.logged, name));
+      const isElsewhere = name.startsWith("/") && wc.remotes.past.placesOf(url).length > 0;
+      writer.revision(revision, isElsewhere ? undefined : changes.of(event.logged, name));
     }
   });
 }

@@ -14,7 +14,7 @@ import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { openFile, removeFile } from "../../sys/filesystem/files.ts";
 import { ScanOption } from "../../sys/filesystem/scanner.ts";
 import { compareBaseWithDisk, type Difference, type Version } from "../diff/comparison.ts";
-import { Lineage, type PathEvent, type PathAtRevision, placeOfEvent } from "./lineage.ts";
+import { Lineage, type PathEvent, type PathAtRevision, placeOfEvent, wasRegrouped } from "./lineage.ts";
 import { changersWithin } from "./log-filter.ts";
 import { toRevision, type Revision } from "./log.ts";
 import { writeVersionFiles } from "../diff/version-files.ts";
@@ -206,7 +206,13 @@ export function readHistory(
     // The past of a copy that is not committed yet is that of its source.
     const isCopy = source && source.path !== path;
     last = Math.min(Math.max(first, second), isCopy ? source.revision : Infinity);
-    const events = reader.trace(source?.path ?? path, last, limit);
+    const followed = source?.path ?? path;
+    const events = wasRegrouped(wc, { url: id, path: followed, revision: last })
+      ? reader
+          .trace(followed, repository.resolve("HEAD"), 0)
+          .filter(({ logged }) => logged.revision <= last)
+          .slice(0, limit || undefined)
+      : reader.trace(followed, last, limit);
     if (events.length === 0) continue;
     if (unsaved) receive(unsaved);
     const oldest = Math.min(first, second);

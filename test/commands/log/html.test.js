@@ -45,7 +45,7 @@ t.test("text from the repository stays text", async (t) => {
   const tags = new Set(Array.from(page.matchAll(/<(\w+)/g), ([, name]) => name));
   t.equal(
     [...tags].join(" "),
-    "html head meta title style body h1 p br section h2 a span details summary code pre ins div",
+    "html head meta title style body h1 p section h2 a span details summary code pre ins div",
   );
   t.equal(page.split("&lt;img src=x onerror=&#34;go(&#39;&amp;amp;&#39;)&#34;&gt;").length, 6);
   t.match(page, "&lt;/script&gt;\\x1b[0m caf\\xe9 caf\xc3\xa9</ins>");

@@ -54,7 +54,7 @@ t.test("hostile names stay text, on a wide and a narrow screen", needs("chromium
   t.equal(await page.locator("body img, body svg, body script, body style").count(), 0);
   t.strictSame(
     (await page.locator("section code").allTextContents()).sort(),
-    [...HOSTILE, "evil\\xe2\\x80\\xaetxt.exe", "caf\\xe9\\x0a", "shadow"].map((name) => `./${name}`).sort(),
+    [...HOSTILE, "evil\\xe2\\x80\\xaetxt.exe", "caf\\xe9\n", "shadow"].map((name) => `./${name}`).sort(),
   );
   t.equal(await page.locator(".message").textContent(), CONTENT);
   t.equal(await page.locator("ins").first().textContent(), `+${CONTENT}`);

@@ -27,7 +27,6 @@ for (const transport of ["svn", "http"]) {
       ...["r2", "added .", "added config", "+a", "+Root yes", "added e"],
     ]);
     t.match(wc.ok("show", "HEAD~2", "config"), /^r3 [^]*^changed config\n[^]*^\+Root no$/m);
-    t.match(wc.ok("log", "--html", "-r3"), "Made under another URL. <code>fsvs show 3</code>");
     t.strictSame(wc.ok("grep", "--all-revisions", "Root").match(/config.*|elsewhere/g), [
       "config:2: -Root yes",
       "config:2: +Root no",
@@ -68,10 +67,12 @@ t.test("a split and a join hide nothing, and count as no change", async (t) => {
   t.strictSame(changes(inner), ["-Root 1", "+Root 2", "+Root 1"]);
   t.equal(inner.ok("grep", "-r", "HEAD~1", "Root"), "config:1:Root 1\n");
   t.match(inner.ok("diff", "-p", "-r", "HEAD~1"), "-Root 1\n+Root 2\n");
+  t.match(inner.ok("log", "--html", "-r", "HEAD~1"), "another URL. <code>fsvs show 1</code>");
 
   outer.ok("join", "ssh");
   t.strictSame(changes(outer), ["-Root 1", "+Root 2", "+Root 1"]);
   t.match(outer.ok("show", String(latest)), /^changed ssh\/config\n[^]*^\+Root 2$/m);
   t.equal(outer.ok("grep", "-r", String(latest), "Root"), "ssh/config:1:Root 2\n");
-  t.strictSame(numbersIn(outer.ok("blame", "ssh/config")), [latest]);
+  for (const command of ["blame", "log", "history"])
+    t.equal(numbersIn(outer.ok(command, "-r", String(latest), "ssh/config"))[0], latest);
 });

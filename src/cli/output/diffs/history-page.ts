@@ -39,8 +39,8 @@ del { background: #e332; }
 const ENTITIES: Readonly<Record<string, string>> = { "&": "&amp;", "<": "&lt;", ">": "&gt;" };
 
 /** Escapes any bytes so that a browser shows them as text. */
-function html(text: Bytes, keep = "\n\t"): Bytes {
-  return escapeControls(text, keep)
+function html(text: Bytes): Bytes {
+  return escapeControls(text, "\n\t")
     .replace(
       new RegExp(`(${UTF8_SEQUENCE})|[\\x80-\\xff]`, "g"),
       (found, sequence?: string) => sequence ?? `\\x${hexByte(found)}`,
@@ -48,7 +48,12 @@ function html(text: Bytes, keep = "\n\t"): Bytes {
     .replace(/[&<>"']/g, (found) => ENTITIES[found] ?? `&#${found.charCodeAt(0)};`);
 }
 
-/** `flags` are those that chose the revisions. */
+/** Tells the reader of a filtered page that it is not the whole history. */
+const choiceHtml = (revisions: number, flags: readonly Bytes[]): Bytes =>
+  flags.length === 0
+    ? ""
+    : `<br>${counted(revisions, "revision")}, chosen with <code>${html(flags.join(" "))}</code>`;
+
 export const pageStart = (title: Bytes, url: Bytes, revisions: number, flags: readonly Bytes[]): Bytes => `<!DOCTYPE html>
 <html lang="en">
 <head>
@@ -60,8 +65,7 @@ export const pageStart = (title: Bytes, url: Bytes, revisions: number, flags: re
 </head>
 <body>
 <h1>History of ${html(title)}</h1>
-<p class="note">${html(url.replace(/(:\/\/[^/:@]*):[^/@]*@/, "$1@"))}<br>
-${counted(revisions, "revision")}${flags.length > 0 ? `, chosen with <code>${html(flags.join(" "))}</code>` : ""}</p>
+<p class="note">${html(url.replace(/(:\/\/[^/:@]*):[^/@]*@/, "$1@"))}${choiceHtml(revisions, flags)}</p>
 `;
 
 export const PAGE_END = "</body>\n</html>\n";
@@ -107,7 +111,7 @@ function diffHtml({ lines, isComplete }: LineDiff): Bytes {
   return `<pre>${rows.join("")}${rest}</pre>`;
 }
 
-/** `changes` is undefined for a revision that was made outside the URL. */
+/** `changes` is undefined for a revision from before a split or a join. */
 export function revisionHtml(
   revision: Revision,
   changes: readonly PublicChange[] | undefined,
@@ -127,7 +131,7 @@ export function revisionHtml(
     const source = sources.get(path);
     const notes = [...notesOf(change, accounts), ...(source ? [`copied from ${source.path}`] : [])];
     const note = `<span class="note">${html(notes.join(", "))}</span>`;
-    const label = `<code>${html(dotted(path), "")}</code> ${note}`;
+    const label = `<code>${html(dotted(path))}</code> ${note}`;
     return typeof diff === "object" && diff.lines.length > 0
       ? `<details${open ? " open" : ""}><summary>${label}</summary>${diffHtml(diff)}</details>`
       : `<div class="entry">${label}</div>`;
