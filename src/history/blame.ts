@@ -125,7 +125,7 @@ export function blame(wc: WorkingCopy, query: BlameQuery): BlamedLine[] {
     const logged = { revision, properties: revisionProperties, paths: new Map() };
     return {
       revision: toRevision(repository, lineage.base, logged),
-      path: lineage.spell(place),
+      path: place === lineage.placeOf(path) ? path : lineage.spell(place),
       changers: changersOf(changedByOf(logged), place),
     };
   };

@@ -22,7 +22,6 @@ import {
 } from "../output/diffs/revision-text.ts";
 import { paged } from "../output/pager.ts";
 import type { Terminal } from "../output/terminal.ts";
-import { Level } from "../output/verbosity.ts";
 
 const NO_MATCH = 1;
 
@@ -55,12 +54,14 @@ class MatchPrinter {
   hasMatched = false;
   private readonly terminal: Terminal;
   private readonly paint: Paint;
+  private readonly isQuiet: boolean;
   /** Set if only paths are printed, each of them once. */
   private readonly listed: Set<Path> | undefined;
 
   constructor({ terminal, flags }: Invocation) {
     this.terminal = terminal;
     this.paint = paintFor(terminal);
+    this.isQuiet = flags.has("quiet");
     this.listed = flags.has("list") || flags.has("null") ? new Set() : undefined;
   }
 
@@ -83,7 +84,7 @@ class MatchPrinter {
   print(path: Path, match: Match, change?: MatchChange): void {
     const { terminal, listed } = this;
     this.hasMatched = true;
-    if (terminal.level < Level.normal || listed?.has(path)) return;
+    if (this.isQuiet || listed?.has(path)) return;
     listed?.add(path);
     if (listed) return terminal.write(terminal.path(path) + (terminal.format === "null" ? "\0" : "\n"));
     if (terminal.format === "text") return terminal.line(this.text(path, match, change));

@@ -16,7 +16,7 @@ import { findTargetsOrRoot } from "../arguments/targets.ts";
 import { expectArguments, usageError } from "../arguments/usage.ts";
 import type { Command, Invocation } from "../command.ts";
 import { reading } from "../open.ts";
-import { NO_PAINT, paintFor } from "../output/diffs/colors.ts";
+import { NO_PAINT, PAINT } from "../output/diffs/colors.ts";
 import { PATCH_FLAG, PatchPrinter, patchStyle, STAT_FLAG } from "../output/diffs/patch-printer.ts";
 import {
   changersSuffix,
@@ -67,7 +67,7 @@ class LogPrinter {
 
   private short(revision: Revision): void {
     const { terminal } = this;
-    const paint = this.hasColors ? paintFor(terminal) : NO_PAINT;
+    const paint = this.hasColors ? PAINT : NO_PAINT;
     const cells = [localDate(revision), personText(revision).padEnd(8), subjectOf(revision)];
     const number = paint("revision", `r${revision.number}`.padEnd(5));
     terminal.line(`${number}  ${oneLine(terminal, cells.join("  ").replace(/ +$/, ""))}`);

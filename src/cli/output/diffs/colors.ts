@@ -19,8 +19,9 @@ export type Paint = (role: Role, text: Bytes) => Bytes;
 
 export const NO_PAINT: Paint = (_role, text) => text;
 
-export const paintFor = (terminal: Terminal): Paint =>
-  terminal.hasColors ? (role, text) => `\x1b[${CODES[role]}m${text}\x1b[m` : NO_PAINT;
+export const PAINT: Paint = (role, text) => `\x1b[${CODES[role]}m${text}\x1b[m`;
+
+export const paintFor = (terminal: Terminal): Paint => (terminal.hasColors ? PAINT : NO_PAINT);
 
 export const wantsPlainDiffs = (options: Options): boolean =>
   ["no", "off", "false"].includes(options.text("colordiff"));
