@@ -99,7 +99,14 @@ export const HISTORY_ROWS = {
       "show HEAD~500": [0.5, "+Setting changed in revision 500", "show", "HEAD~500"],
       blame: [3, `r${REVISIONS} `, "blame", BUSY],
       "grep of all revisions": [3, "+PermitRootLogin no", "grep", "--all-revisions", "PermitRoot"],
-      "the same with a PCRE": [3, "-PermitRootLogin no", "grep", "--all-revisions", "-i", "^permit"],
+      "the same with a PCRE": [
+        3,
+        "-PermitRootLogin no",
+        "grep",
+        "--all-revisions",
+        "-i",
+        "^permit",
+      ],
       "grep of one revision": [undefined, "PermitRootLogin no", "grep", "PermitRoot"],
       "log -p of 100 revisions": [undefined, "+PermitRootLogin no", "log", "-p"],
     };

@@ -70,7 +70,8 @@ class Attribution {
 function versionIn(wc: WorkingCopy, lineage: Lineage, wanted: Source): PathAtRevision | undefined {
   const { path, revision } = wanted;
   const place = lineage.placeOf(path);
-  if (!wasRegrouped(wc, wanted) && lineage.exists(place, revision)) return { path: place, revision };
+  if (!wasRegrouped(wc, wanted) && lineage.exists(place, revision))
+    return { path: place, revision };
   return lineage.traceFromHead(path, 0).find(({ logged }) => logged.revision <= revision)?.after;
 }
 
@@ -84,7 +85,11 @@ function findLastVersion(wc: WorkingCopy, query: BlameQuery): [url: number, Path
     const lineage = Lineage.of(repository);
     let found: PathAtRevision | undefined;
     if (revision !== undefined)
-      found = versionIn(wc, lineage, { url: id, path: source?.path ?? path, revision: repository.resolve(revision) });
+      found = versionIn(wc, lineage, {
+        url: id,
+        path: source?.path ?? path,
+        revision: repository.resolve(revision),
+      });
     else if (source) found = { path: lineage.placeOf(source.path), revision: source.revision };
     else {
       const [latest] = lineage.traceFromHead(path, 1);

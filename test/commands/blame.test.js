@@ -16,7 +16,10 @@ t.test("each line has the revision that brought it, through moves and pipes", as
   wc.commit();
   wc.sh("sed -i s/three/3/ e/a");
   for (const revision of [2, 3, 4]) {
-    const properties = { "svn:date": `2026-01-0${revision}T12:00:00.000000Z`, "svn:author": "root" };
+    const properties = {
+      "svn:date": `2026-01-0${revision}T12:00:00.000000Z`,
+      "svn:author": "root",
+    };
     setRevisionProperties(wc, revision, properties);
   }
   setRevisionProperties(wc, 3, { "fsvs:sudo-user": "ann" });
@@ -43,7 +46,10 @@ t.test("each line has the revision that brought it, through moves and pipes", as
 });
 
 t.test("a text of many delta windows is put together again", async (t) => {
-  const lines = Array.from({ length: 9000 }, (_, at) => `line ${at} of a file that is quite long\n`);
+  const lines = Array.from(
+    { length: 9000 },
+    (_, at) => `line ${at} of a file that is quite long\n`,
+  );
   const wc = workingCopy(t, { long: lines.join("") });
   for (const at of [8000, 5]) {
     lines[at] = `changed ${at}\n`;
@@ -52,7 +58,10 @@ t.test("a text of many delta windows is put together again", async (t) => {
   }
   const found = origins(wc, "-rHEAD", "long");
   t.equal(found.length, 9000);
-  t.strictSame(found.filter((line) => !line.startsWith("2 line")), ["4 changed 5", "3 changed 8000"]);
+  t.strictSame(
+    found.filter((line) => !line.startsWith("2 line")),
+    ["4 changed 5", "3 changed 8000"],
+  );
 });
 
 t.test("what has no lines is refused with the reason", async (t) => {

@@ -10,7 +10,14 @@ const bodyOf = (output) =>
   output.slice(output.indexOf("  test\n\n") + 8).replace(/, owner \S+, group \S+/g, "");
 
 t.test("it shows the whole change of the latest commit", async (t) => {
-  const tree = { hosts: "a\nb\n", gone: "bye\n", mode: "m", l: link("old"), blob: "\0", kind: "k\n" };
+  const tree = {
+    hosts: "a\nb\n",
+    gone: "bye\n",
+    mode: "m",
+    l: link("old"),
+    blob: "\0",
+    kind: "k\n",
+  };
   const wc = workingCopy(t, { ...tree, touched: file("t", { mtime: 60 }) });
   wc.remove("gone", "kind");
   wc.write({ hosts: "a\nc\n", "d/new": "no end", l: link("new"), blob: "\0\0", kind: directory() });
@@ -20,7 +27,10 @@ t.test("it shows the whole change of the latest commit", async (t) => {
   wc.ok("tag", "good");
 
   const output = wc.with({ env: { TZ: "Etc/GMT-2" } }).ok("show");
-  t.match(output, /^r3 \| \S+ \| \d{4}-\d\d-\d\d [\d:]{8} \+0200\nHost: .*, sudo by ann\n\n {2}test\n/);
+  t.match(
+    output,
+    /^r3 \| \S+ \| \d{4}-\d\d-\d\d [\d:]{8} \+0200\nHost: .*, sudo by ann\n\n {2}test\n/,
+  );
   t.equal(
     bodyOf(output),
     [

@@ -20,7 +20,9 @@ export const catCommand: Command = {
     const escaped = new WholeLines((text) =>
       terminal.write(terminal.safe(text.replaceAll("\r\n", "\n"), "\n\t")),
     );
-    const write = terminal.isScreen ? escaped.write : (chunk: Buffer) => terminal.writeBuffer(chunk);
+    const write = terminal.isScreen
+      ? escaped.write
+      : (chunk: Buffer) => terminal.writeBuffer(chunk);
     reading(invocation, location, (wc) => readContent(wc, paths[0], flags.revision, write));
     escaped.flush();
   },

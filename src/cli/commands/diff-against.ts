@@ -34,22 +34,28 @@ export const diffAgainstCommand: Command = {
     const { location, paths } = findTargets(invocation);
     const scopes = scopesOf(invocation, paths, 2);
     const filter = changeFilter(context.options);
-    pagedDiff(invocation, () => reading(invocation, location, (wc) =>
-      withTargetTree(context, location.root, spec, (targetTree, url) =>
-        withPrivateFolder((folder) => {
-          const at = flags.revision ?? spec.target ?? "HEAD";
-          const other = {
-            targetTree,
-            url,
-            revision: targetTree.remotes.repository(url).resolve(at),
-          };
-          const found = compareWithOtherTree(wc, other, scopes, terminal.isVerbose, folder).filter(
-            ({ changes }) => changes & filter,
-          );
-          if (flags.has("list")) printNames(terminal, found);
-          else showDifferences(invocation, targetTree, found, folder, true);
-        }),
+    pagedDiff(invocation, () =>
+      reading(invocation, location, (wc) =>
+        withTargetTree(context, location.root, spec, (targetTree, url) =>
+          withPrivateFolder((folder) => {
+            const at = flags.revision ?? spec.target ?? "HEAD";
+            const other = {
+              targetTree,
+              url,
+              revision: targetTree.remotes.repository(url).resolve(at),
+            };
+            const found = compareWithOtherTree(
+              wc,
+              other,
+              scopes,
+              terminal.isVerbose,
+              folder,
+            ).filter(({ changes }) => changes & filter);
+            if (flags.has("list")) printNames(terminal, found);
+            else showDifferences(invocation, targetTree, found, folder, true);
+          }),
+        ),
       ),
-    ));
+    );
   },
 };

@@ -99,7 +99,11 @@ export const diffCommand: Command = {
     "Compares the base with the disk; with one revision, that revision with the disk; and with two, the first with the second. Only the files that differ are fetched.",
     "On a terminal, and with -p, it shows the whole change as show does: new and deleted files too, and owner, mode, ACLs and links in words. Into a pipe it prints what FSVS 1.2 does: the lines of changed files, and with -v their metadata. Those lines are compared by the program that the options diff_prg, diff_opt and diff_extra describe; if one of these is set, a terminal gets that form too.",
   ],
-  examples: ["fsvs diff /etc/hosts", "fsvs diff --stat -r HEAD~3 /etc", "fsvs diff -v -r 12:HEAD /etc"],
+  examples: [
+    "fsvs diff /etc/hosts",
+    "fsvs diff --stat -r HEAD~3 /etc",
+    "fsvs diff -v -r 12:HEAD /etc",
+  ],
   flags: [PATCH_FLAG, STAT_FLAG, JSON_FLAG],
   run(invocation) {
     const { location, paths } = findTargets(invocation);

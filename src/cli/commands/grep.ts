@@ -86,7 +86,8 @@ class MatchPrinter {
     this.hasMatched = true;
     if (this.isQuiet || listed?.has(path)) return;
     listed?.add(path);
-    if (listed) return terminal.write(terminal.path(path) + (terminal.format === "null" ? "\0" : "\n"));
+    if (listed)
+      return terminal.write(terminal.path(path) + (terminal.format === "null" ? "\0" : "\n"));
     if (terminal.format === "text") return terminal.line(this.text(path, match, change));
     terminal.json({
       type: "match",
@@ -121,7 +122,8 @@ export const grepCommand: Command = {
     {
       name: "glob",
       value: "GLOB",
-      summary: "Search only files with such a name or, if it has a slash, such a path from the root.",
+      summary:
+        "Search only files with such a name or, if it has a slash, such a path from the root.",
     },
     { name: "list", short: "l", summary: "Print only the names of the files." },
     NULL_FLAG,
@@ -141,7 +143,8 @@ export const grepCommand: Command = {
       reading(invocation, location, (wc) => {
         const query = { pattern, paths, chooses, url: chosenUrl(invocation, wc) };
         if (flags.has("all-revisions"))
-          for (const change of grepAllRevisions(wc, query)) printer.print(change.path, change, change);
+          for (const change of grepAllRevisions(wc, query))
+            printer.print(change.path, change, change);
         else
           grepRevision(wc, query, spec, ({ path, matches }) =>
             matches.forEach((match) => printer.print(path, match)),

@@ -88,16 +88,18 @@ export const historyCommand: Command = {
     expectArguments(invocation, 0, 1);
     const { location, paths } = findTargets(invocation);
     const print = terminal.format === "json" ? printJson : printText;
-    paged(invocation, () => reading(invocation, location, (wc) => {
-      const query = {
-        path: paths[0],
-        url: chosenUrl(invocation, wc),
-        range: flags.revisionRange,
-        limit: context.options.isSet("limit") ? context.options.number("limit") : 0,
-      };
-      withPrivateFolder((folder) =>
-        readHistory(wc, query, folder, (line) => print(terminal, line)),
-      );
-    }));
+    paged(invocation, () =>
+      reading(invocation, location, (wc) => {
+        const query = {
+          path: paths[0],
+          url: chosenUrl(invocation, wc),
+          range: flags.revisionRange,
+          limit: context.options.isSet("limit") ? context.options.number("limit") : 0,
+        };
+        withPrivateFolder((folder) =>
+          readHistory(wc, query, folder, (line) => print(terminal, line)),
+        );
+      }),
+    );
   },
 };

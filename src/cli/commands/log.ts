@@ -180,7 +180,9 @@ export const logCommand: Command = {
       });
       printer.finish();
       if (terminal.isScreen && chosen.hasUsualLimit && printer.count === chosen.limit)
-        terminal.remark(`These are the latest ${chosen.limit} revisions. With -n 0, all are shown.`);
+        terminal.remark(
+          `These are the latest ${chosen.limit} revisions. With -n 0, all are shown.`,
+        );
     });
   },
 };

@@ -87,7 +87,9 @@ export function readOneRevision(
     paths.flatMap((path) => partOf(wc, lineage, { url, path, revision: number }) ?? []);
   const own = partsAt(tops);
   // The revision may be one of a working copy that was joined later.
-  const joined = tops.flatMap((path) => wc.remotes.past.joinedBelow({ url, path, revision: number }));
+  const joined = tops.flatMap((path) =>
+    wc.remotes.past.joinedBelow({ url, path, revision: number }),
+  );
   const parts = own.length > 0 ? own : partsAt(joined);
   const { logged } = parts[0] ?? partsAt([ROOT])[0] ?? {};
   if (!logged) {

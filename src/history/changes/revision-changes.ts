@@ -74,7 +74,9 @@ function leftBehind(
 ): [Path, EntryChange][] {
   const localTop = present(directory.version.source, "source").path;
   return [...sources.values()]
-    .filter(({ path, revision }) => revision === directory.revision && isWithin(path, directory.path))
+    .filter(
+      ({ path, revision }) => revision === directory.revision && isWithin(path, directory.path),
+    )
     .map(({ path, version }) => [
       join(place, below(path, directory.path)),
       {

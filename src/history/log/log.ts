@@ -84,7 +84,7 @@ interface Span {
   readonly path: Path;
   readonly from: number;
   readonly to: number;
-  /** Set if the path is gone, or elsewhere, at the end of the span, so that the server has no log of it. */
+  /** Set if the server has no log of the path, which is gone or elsewhere when the span ends. */
   readonly events?: readonly PathEvent[];
 }
 
@@ -100,7 +100,10 @@ function traced(span: Span, start = Math.max(span.from, span.to)): Span | undefi
   const lineage = Lineage.of(repository);
   const events = lineage
     .trace({ path: lineage.placeOf(path), revision: start }, 0)
-    .filter(({ logged: { revision } }) => revision >= Math.min(from, to) && revision <= Math.max(from, to));
+    .filter(
+      ({ logged: { revision } }) =>
+        revision >= Math.min(from, to) && revision <= Math.max(from, to),
+    );
   return events.length > 0 ? { ...span, events } : undefined;
 }
 

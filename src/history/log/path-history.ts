@@ -14,7 +14,13 @@ import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { openFile, removeFile } from "../../sys/filesystem/files.ts";
 import { ScanOption } from "../../sys/filesystem/scanner.ts";
 import { compareBaseWithDisk, type Difference, type Version } from "../diff/comparison.ts";
-import { Lineage, type PathEvent, type PathAtRevision, placeOfEvent, wasRegrouped } from "./lineage.ts";
+import {
+  Lineage,
+  type PathEvent,
+  type PathAtRevision,
+  placeOfEvent,
+  wasRegrouped,
+} from "./lineage.ts";
 import { changersWithin } from "./log-filter.ts";
 import { toRevision, type Revision } from "./log.ts";
 import { writeVersionFiles } from "../diff/version-files.ts";

@@ -41,11 +41,25 @@ t.test("filters choose the revisions, and the limit counts those that pass", asy
 });
 
 t.test("-p and --stat add the changes, and a deleted file is found", async (t) => {
-  t.strictSame(wc.ok("log", "-p", "a").match(/^(r\d+|[-+]\d)/gm).join(" "), "r5 -3 +5 r3 -2 +3 r2 +2");
+  t.strictSame(
+    wc
+      .ok("log", "-p", "a")
+      .match(/^(r\d+|[-+]\d)/gm)
+      .join(" "),
+    "r5 -3 +5 r3 -2 +3 r2 +2",
+  );
   t.match(wc.ok("log", "--stat", "-r4"), "  Remove it\n\nD gone  +0 -1\n1 entry, 0 lines added, 1");
   t.strictSame(
-    objects(wc.ok("log", "--json", "--stat", "gone")).map(({ revision, action }) => [revision, action]),
-    [[4, undefined], [4, "deleted"], [2, undefined], [2, "added"]],
+    objects(wc.ok("log", "--json", "--stat", "gone")).map(({ revision, action }) => [
+      revision,
+      action,
+    ]),
+    [
+      [4, undefined],
+      [4, "deleted"],
+      [2, undefined],
+      [2, "added"],
+    ],
   );
   t.strictSame(numbersIn(wc.ok("log", "gone")), [4, 2]);
   t.strictSame(chosen("-r", "1:5", "gone"), [2, 4]);
@@ -61,9 +75,19 @@ t.test("what watch has recorded is shown and found", async (t) => {
   t.match(wc.ok("blame", "-r3", "a"), "root (vim, by eve)  1) 3\n");
   const eve = [{ program: "vim", user: "eve" }];
   const [{ paths }] = objects(wc.ok("log", "-v", "--json", "-r3"));
-  t.strictSame(paths.map((path) => path.changed_by), [eve, [{ program: null, user: null }]]);
-  for (const words of [["show", "3"], ["history", "-r3"], ["blame", "-r3"]])
-    t.strictSame(objects(wc.ok(...words, "--json", "a")).flatMap((o) => o.changed_by ?? []), eve);
+  t.strictSame(
+    paths.map((path) => path.changed_by),
+    [eve, [{ program: null, user: null }]],
+  );
+  for (const words of [
+    ["show", "3"],
+    ["history", "-r3"],
+    ["blame", "-r3"],
+  ])
+    t.strictSame(
+      objects(wc.ok(...words, "--json", "a")).flatMap((o) => o.changed_by ?? []),
+      eve,
+    );
 });
 
 t.test("the page takes the filters", async (t) => {

@@ -54,7 +54,9 @@ t.test("hostile names stay text, on a wide and a narrow screen", needs("chromium
   t.equal(await page.locator("body img, body svg, body script, body style").count(), 0);
   t.strictSame(
     (await page.locator("section code").allTextContents()).sort(),
-    [...HOSTILE, "evil\\xe2\\x80\\xaetxt.exe", "caf\\xe9\n", "shadow"].map((name) => `./${name}`).sort(),
+    [...HOSTILE, "evil\\xe2\\x80\\xaetxt.exe", "caf\\xe9\n", "shadow"]
+      .map((name) => `./${name}`)
+      .sort(),
   );
   t.equal(await page.locator(".message").textContent(), CONTENT);
   t.equal(await page.locator("ins").first().textContent(), `+${CONTENT}`);
@@ -62,7 +64,11 @@ t.test("hostile names stay text, on a wide and a narrow screen", needs("chromium
 
   for (const width of [1280, 320]) {
     await page.setViewportSize({ width, height: 700 });
-    t.equal(await page.evaluate("document.documentElement.scrollWidth"), width, "nothing sticks out");
+    t.equal(
+      await page.evaluate("document.documentElement.scrollWidth"),
+      width,
+      "nothing sticks out",
+    );
   }
   await page.locator("summary").first().click();
   t.equal(await page.locator("pre").first().isVisible(), false, "a diff can be folded");

@@ -20,7 +20,8 @@ wc.write({ a: `new ${EVIL}\n`, fresh: "first line\n" });
 wc.chmod("mode", 0o600);
 
 /** A pager that notes its variables, and marks each line. */
-const SPY = '#!/bin/sh\necho "$0 LESS=$LESS LESSSECURE=$LESSSECURE LESSOPEN=$LESSOPEN"; sed "s/^/| /"\n';
+const SPY =
+  '#!/bin/sh\necho "$0 LESS=$LESS LESSSECURE=$LESSSECURE LESSOPEN=$LESSOPEN"; sed "s/^/| /"\n';
 wc.box.write({ "bin/less": file(SPY, { mode: 0o755 }), "bin/mine": file(SPY, { mode: 0o755 }) });
 const PATH = `${wc.box.path}/bin:${wc.env.PATH}`;
 
@@ -79,7 +80,10 @@ t.test("a pager that fails or quits early is noticed", needs("script"), async (t
   t.match(early, { status: 0, screen: /^.*added long.*\r\n$/ });
   wc.remove("long");
   const pager = 'trap "" INT; read line; sed -n \\$p; kill -INT 0; echo still here';
-  const interrupted = await onTerminal(wc.with({ env: { PAGER: pager, SHELL: "/bin/bash" } }), "log");
+  const interrupted = await onTerminal(
+    wc.with({ env: { PAGER: pager, SHELL: "/bin/bash" } }),
+    "log",
+  );
   t.match(interrupted, { status: 0, screen: /still here/ }, "Ctrl-C is for the pager");
 });
 

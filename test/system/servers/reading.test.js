@@ -7,7 +7,11 @@ import { file } from "../../fixtures/tree.js";
 
 for (const transport of ["svn", "http"]) {
   t.test(`over ${transport}, the history is followed out of the URL`, async (t) => {
-    const old = await servedCopy(t, transport, { "ssh/config": "a\nRoot yes\n", "ssh/e": "", b: "" });
+    const old = await servedCopy(t, transport, {
+      "ssh/config": "a\nRoot yes\n",
+      "ssh/e": "",
+      b: "",
+    });
     old.write({ "ssh/config": "a\nRoot no\n", b: "Root elsewhere\n" });
     compress(old, "ssh/config");
     old.commit();
@@ -47,7 +51,12 @@ t.test("the number of requests does not grow with the number of files", async (t
   wc.box.write({ tunnel: file(serve, { mode: 0o755 }) });
   const through = wc.with({ env: { SVN_SSH: `${wc.box.path}/tunnel` } });
   through.ok("relocate", "svn+ssh://localhost/repository/trunk");
-  for (const words of [["show"], ["log", "-p"], ["grep", "new"], ["grep", "--all-revisions", "new"]]) {
+  for (const words of [
+    ["show"],
+    ["log", "-p"],
+    ["grep", "new"],
+    ["grep", "--all-revisions", "new"],
+  ]) {
     wc.box.write({ requests: "" });
     t.equal(through.ok(...words).match(/new$/gm).length, 200);
     const count = wc.box.read("requests").split("\n").length;

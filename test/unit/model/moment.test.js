@@ -26,13 +26,29 @@ t.test("a day is all of that day, and anything else an instant", async (t) => {
     ["last month", "2026-02-28T10:30+01:00"],
     ["1 year", "2025-03-31T10:30+02:00"],
   ])
-    t.strictSame(parsePeriod(text, NOW), { first: Date.parse(first), last: Date.parse(last) }, text);
+    t.strictSame(
+      parsePeriod(text, NOW),
+      { first: Date.parse(first), last: Date.parse(last) },
+      text,
+    );
 });
 
 t.test("what is not understood in full is refused", async (t) => {
   for (const text of ["", "2026-02-30", "25:00", "3", "3 dys ago", "31.1.2026", "999999 years ago"])
     t.throws(() => parsePeriod(text, NOW), /is not a time/, text);
-  const words = ["3", "999999", "day", "years", "ago", " ", ".", "today", "12:00", "2026-01-31", "{"];
+  const words = [
+    "3",
+    "999999",
+    "day",
+    "years",
+    "ago",
+    " ",
+    ".",
+    "today",
+    "12:00",
+    "2026-01-31",
+    "{",
+  ];
   for (const parts of fc.sample(fc.array(fc.constantFrom(...words)), { seed: 1, numRuns: 2000 })) {
     try {
       const { first, last } = parsePeriod(parts.join(""), NOW);

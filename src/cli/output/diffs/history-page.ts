@@ -54,7 +54,12 @@ const choiceHtml = (revisions: number, flags: readonly Bytes[]): Bytes =>
     ? ""
     : `<br>${counted(revisions, "revision")}, chosen with <code>${html(flags.join(" "))}</code>`;
 
-export const pageStart = (title: Bytes, url: Bytes, revisions: number, flags: readonly Bytes[]): Bytes => `<!DOCTYPE html>
+export const pageStart = (
+  title: Bytes,
+  url: Bytes,
+  revisions: number,
+  flags: readonly Bytes[],
+): Bytes => `<!DOCTYPE html>
 <html lang="en">
 <head>
 <meta charset="utf-8">

@@ -105,7 +105,10 @@ export class PatchPrinter {
   private json(patch: Patch, revision: number | undefined): void {
     const { path, kind, action, from, changers, attributes, times, marks, content } = patch;
     const diff = typeof content === "object" ? content : undefined;
-    const changes = Array.from(attributes, ([label, values]) => [fieldName(label), values] as const);
+    const changes = Array.from(
+      attributes,
+      ([label, values]) => [fieldName(label), values] as const,
+    );
     this.terminal.json({
       type: "change",
       revision,
@@ -130,7 +133,10 @@ export class PatchPrinter {
     const source = from === undefined ? "" : ` from ${oneLine(terminal, this.sourceName(from))}`;
     const who = oneLine(terminal, changersSuffix(changers));
     terminal.line(paint("heading", `${action} ${name}${source}`) + who);
-    const notes = [...attributeLines(patch), ...(typeof content === "string" ? [REASONS[content]] : [])];
+    const notes = [
+      ...attributeLines(patch),
+      ...(typeof content === "string" ? [REASONS[content]] : []),
+    ];
     for (const note of notes) terminal.line(`  ${oneLine(terminal, note)}`);
     if (typeof content === "object" && content.lines.length > 0) {
       const side = (version: Version | undefined): Bytes => {
@@ -161,7 +167,9 @@ export class PatchPrinter {
       letter: LETTERS[action],
       name: oneLine(terminal, terminal.rawPath(path)),
       counts:
-        typeof content === "object" ? { added: content.added, removed: content.removed } : undefined,
+        typeof content === "object"
+          ? { added: content.added, removed: content.removed }
+          : undefined,
       notes: oneLine(
         terminal,
         (notes.length > 0 ? `  [${notes.join(", ")}]` : "") + changersSuffix(changers),

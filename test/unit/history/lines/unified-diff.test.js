@@ -22,7 +22,9 @@ function longestCommon(a, b) {
   let row = Array(b.length + 1).fill(0);
   for (const item of a) {
     const next = [0];
-    b.forEach((other, at) => next.push(item === other ? row[at] + 1 : Math.max(row[at + 1], next[at])));
+    b.forEach((other, at) =>
+      next.push(item === other ? row[at] + 1 : Math.max(row[at + 1], next[at])),
+    );
     row = next;
   }
   return row.at(-1);
@@ -65,7 +67,8 @@ t.test("a rewritten file of many lines takes no search", async (t) => {
 t.test("a stream is passed on in whole lines, however it is cut", async (t) => {
   const pieces = [];
   const lines = new WholeLines((piece) => pieces.push(piece));
-  for (const chunk of ["caf\xc3", "\xa9\nb", "", "\n\nend"]) lines.write(Buffer.from(chunk, "latin1"));
+  for (const chunk of ["caf\xc3", "\xa9\nb", "", "\n\nend"])
+    lines.write(Buffer.from(chunk, "latin1"));
   lines.flush();
   t.strictSame(pieces, ["caf\xc3\xa9\n", "b\n\n", "end"]);
 });
