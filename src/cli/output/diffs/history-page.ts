@@ -48,8 +48,18 @@ function html(text: Bytes): Bytes {
     .replace(/[&<>"']/g, (found) => ENTITIES[found] ?? `&#${found.charCodeAt(0)};`);
 }
 
-/** `flags` are those that chose the revisions. */
-export const pageStart = (title: Bytes, url: Bytes, revisions: number, flags: readonly Bytes[]): Bytes => `<!DOCTYPE html>
+/** Tells the reader of a filtered page that it is not the whole history. */
+const choiceHtml = (revisions: number, flags: readonly Bytes[]): Bytes =>
+  flags.length === 0
+    ? ""
+    : `<br>${counted(revisions, "revision")}, chosen with <code>${html(flags.join(" "))}</code>`;
+
+export const pageStart = (
+  title: Bytes,
+  url: Bytes,
+  revisions: number,
+  flags: readonly Bytes[],
+): Bytes => `<!DOCTYPE html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
@@ -60,8 +70,7 @@ export const pageStart = (title: Bytes, url: Bytes, revisions: number, flags: re
 </head>
 <body>
 <h1>History of ${html(title)}</h1>
-<p class="note">${html(url.replace(/(:\/\/[^/:@]*):[^/@]*@/, "$1@"))}<br>
-${counted(revisions, "revision")}${flags.length > 0 ? `, chosen with <code>${html(flags.join(" "))}</code>` : ""}</p>
+<p class="note">${html(url.replace(/(:\/\/[^/:@]*):[^/@]*@/, "$1@"))}${choiceHtml(revisions, flags)}</p>
 `;
 
 export const PAGE_END = "</body>\n</html>\n";
@@ -107,9 +116,10 @@ function diffHtml({ lines, isComplete }: LineDiff): Bytes {
   return `<pre>${rows.join("")}${rest}</pre>`;
 }
 
+/** `changes` is undefined for a revision from before a split or a join. */
 export function revisionHtml(
   revision: Revision,
-  changes: readonly PublicChange[],
+  changes: readonly PublicChange[] | undefined,
   accounts: Accounts,
 ): Bytes {
   const { number, author = "(no author)", date = "(no date)", host, sudoUser } = revision;
@@ -117,7 +127,7 @@ export function revisionHtml(
   const when = date.replace(/T(\d\d:\d\d:\d\d)\.\d+Z$/, " $1 UTC");
   const sources = new Map(revision.changes.map(({ path, copiedFrom }) => [path, copiedFrom]));
   // A directory's time changes with its entries, which are listed anyway.
-  const listed = changes.filter(
+  const listed = (changes ?? []).filter(
     (change) => change.after?.kind !== "directory" || change.changes !== Change.mtime,
   );
   const open = listed.filter(({ diff }) => typeof diff === "object").length <= MAX_OPEN;
@@ -133,6 +143,10 @@ export function revisionHtml(
   });
   if (listed.length > MAX_ENTRIES)
     rows.push(`<div class="entry note">and ${listed.length - MAX_ENTRIES} more entries</div>`);
+  if (!changes) {
+    const command = `<code>fsvs show ${number}</code>`;
+    rows.push(`<div class="entry note">Made under another URL. ${command} has the changes.</div>`);
+  }
   return `<section id="r${number}">
 <h2><a href="#r${number}">r${number}</a> <span>${html(`${when}, ${who}`)}</span></h2>
 <p class="message">${html(trim(revision.message))}</p>
