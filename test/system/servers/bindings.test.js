@@ -11,7 +11,7 @@ t.test("every struct lies in memory as the real headers say", async (t) => {
   const fields = Object.entries(STRUCTS).flatMap(([struct, members]) =>
     Object.entries(members).map(([field, type]) => ({ struct, field, type })),
   );
-  const headers = ["ra", "delta", "fs", "repos", "cache_config"];
+  const headers = ["ra", "delta", "fs", "repos", "props", "cache_config"];
   const probes = fields.map(({ struct, field }) => `PROBE(${struct}, ${field});`);
   const folder = sandbox(t).folder("probe", {
     "probe.c": `#include <stddef.h>

@@ -316,6 +316,7 @@ export const TOLERATED = [
     on: "log",
     output: (facts) => isOverlay(facts) && (facts.paths[0] ?? facts.here) === "",
   },
+  { row: "Log of a deleted path", on: "log", when: refuses(/cannot be found|not found|realpath/) },
   {
     row: "Sync of a missing URL",
     on: "sync-repos",
