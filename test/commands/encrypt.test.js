@@ -1,7 +1,7 @@
 import * as fs from "node:fs";
 import t from "tap";
 import { sandbox, workingCopy } from "../fixtures/sandbox.js";
-import { file } from "../fixtures/tree.js";
+import { directory, file } from "../fixtures/tree.js";
 
 const secret = (text) => file(text, { mode: 0o600 });
 const stored = (wc, path) => wc.must("svn", "cat", `${wc.url}/${path}`);
@@ -28,10 +28,12 @@ t.test("private files are encrypted with age, and come back with the key", async
 
   const elsewhere = sandbox(t).folder("restored");
   const trusting = ["checkout", "-otrust_pipes=yes", wc.url];
-  t.match(elsewhere.fails("checkout", wc.url), "trust_pipes");
-  t.match(elsewhere.fails(...trusting), "age-identity");
+  const withKey = elsewhere.with({ env: { FSVS_AGE_IDENTITY: `${box.path}/conf/age-identity` } });
+  t.match(withKey.fails("checkout", wc.url), "trust_pipes");
   t.strictSame(elsewhere.tree(), {});
-  elsewhere.with({ env: { FSVS_AGE_IDENTITY: `${box.path}/conf/age-identity` } }).ok(...trusting);
+  t.match(elsewhere.fails(...trusting), "age-identity");
+  t.strictSame(elsewhere.tree(), { hosts: "public", ssh: directory() });
+  withKey.ok(...trusting);
   t.strictSame(elsewhere.snapshot(), wc.snapshot());
 });
 
@@ -77,4 +79,18 @@ t.test("without age, the error names the package", async (t) => {
     status: 2,
     stderr: "install the package age",
   });
+});
+
+t.test("a named directory becomes a working copy, or is one again", async (t) => {
+  const box = sandbox(t);
+  const tree = box.folder("tree", { shadow: secret("hash") });
+  t.match(tree.fails("encrypt"), "is not in a working copy");
+  t.match(box.fails("encrypt", "--off", "tree"), "is not in a working copy");
+  t.match(box.fsvs("encrypt", "tree"), { status: 0, stderr: "is now a working copy of file:" });
+  tree.ok("save");
+  tree.url = tree.ok("urls", "dump", "%u");
+  t.match(stored(tree, "shadow"), ENCRYPTED);
+  box.ok("forget", "tree");
+  box.ok("encrypt", "tree");
+  t.equal(tree.ok("save"), "");
 });

@@ -1,11 +1,20 @@
 import { findSavePlace } from "../../automatic/save.ts";
 import { checkNamedAreas } from "../../config/areas.ts";
-import { enclosingWorkingCopy, isForgotten, type Location, resolveArgument } from "../../config/location.ts";
+import {
+  enclosingWorkingCopy,
+  isForgotten,
+  type Location,
+  resolveArgument,
+} from "../../config/location.ts";
 import { ROOT } from "../../model/path.ts";
 import { counted } from "../../model/text/counted.ts";
 import { resume } from "../../sync/nesting/forget.ts";
 import { defineUrls, localUrl } from "../../sync/setup/create.ts";
-import { encryptPrivateFiles, hideKeyFromGit, stopEncrypting } from "../../sync/setup/encryption.ts";
+import {
+  encryptPrivateFiles,
+  hideKeyFromGit,
+  stopEncrypting,
+} from "../../sync/setup/encryption.ts";
 import { reportLostRepository } from "../../sync/setup/local-repository.ts";
 import { isFolder } from "../../sys/filesystem/files.ts";
 import { warnIfGitHasKey } from "../../upkeep/import/key.ts";
