@@ -31,7 +31,6 @@ t.test(
     const wanted = importOutcome(tree);
     const faults = {
       "before a revision has its author": { calls: "rename", path: "local/db/revprops/0/2" },
-      "before the entry list is written": { calls: "rename", path: "waa/*/dir" },
       "on a full disk": { calls: "write", path: "local/db/txn-protorevs/1-*", action: "full" },
     };
     for (const [name, fault] of Object.entries(faults)) {

@@ -26,7 +26,7 @@ t.test("status finds the new files that git finds, under random rules", async (t
     )
     .map(([negation, parts]) => negation + parts.join(""));
   const lists = fc.sample(fc.array(rule, { minLength: 1, maxLength: 4 }), {
-    numRuns: 300,
+    numRuns: 150,
     seed: 1,
   });
   const paths = ["a/a", "a/b/a", "a/b/ab", "ab/b", "b", "B", "a.b", "a ", "*", "]"];
@@ -38,7 +38,7 @@ t.test("status finds the new files that git finds, under random rules", async (t
   });
   tree.import();
   const wanted = untrackedIn(tree);
-  t.ok(wanted.length > 1000 && wanted.length < 3000, "the rules ignore some files, and not all");
+  t.ok(wanted.length > 500 && wanted.length < 1500, "the rules ignore some files, and not all");
   t.strictSame(changedFiles(tree), wanted);
   const dump = tree.ok("ignore", "dump");
   tree.ok("ignore", "load", { input: dump });

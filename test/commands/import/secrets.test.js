@@ -8,14 +8,14 @@ const secret = (text) => file(text, { mode: 0o600 });
 const secretsIn = (box) => [...new Set(dumpOf(box, "local").match(/SECRET-[\w-]+/g))];
 
 /** As on a real machine, the configuration folder lies in the tree. */
-function etcWithSettings(t, literal) {
+function etcWithSettings(t, literal, makeTree = gitTree) {
   const box = sandbox(t);
   box.env.FSVS_CONF = `${box.path}/tree/fsvs`;
-  return etckeeperTree(t, { ...literal, fsvs: directory() }, { box });
+  return makeTree(t, { ...literal, fsvs: directory() }, { box });
 }
 
 t.test("with encrypt set up first, no revision shows a secret", async (t) => {
-  const tree = etcWithSettings(t, {
+  const literal = {
     hosts: "PUBLIC-hosts",
     shadow: secret("SECRET-first"),
     deleted: secret("SECRET-deleted"),
@@ -25,7 +25,8 @@ t.test("with encrypt set up first, no revision shows a secret", async (t) => {
     "closed later/file": "SECRET-directory",
     "careless name": "SECRET-renamed",
     "careless copy": "SECRET-first",
-  });
+  };
+  const tree = etcWithSettings(t, literal, etckeeperTree);
   tree.record("First");
   tree.write({ shadow: "SECRET-second", "private later": secret("SECRET-changed") });
   tree.sh("mv 'careless name' key; chmod 600 key; chmod 644 opened*; chmod 700 closed*");
@@ -52,7 +53,7 @@ t.test("with encrypt set up first, no revision shows a secret", async (t) => {
   tree.ok("verify");
 });
 
-t.test("save --encrypt keeps the key from etckeeper too", async (t) => {
+t.test("save --encrypt keeps the key from git too", async (t) => {
   const tree = etcWithSettings(t, { hosts: "x" });
   tree.ok("save", "--encrypt", "--ignore", "./.git");
   tree.record("First");
@@ -60,7 +61,7 @@ t.test("save --encrypt keeps the key from etckeeper too", async (t) => {
   t.notMatch(tree.git("ls-files"), "age-identity");
 });
 
-t.test("a key that etckeeper has committed is named, and is not imported", async (t) => {
+t.test("a key that git has committed is named, and is not imported", async (t) => {
   const tree = etcWithSettings(t, { hosts: "x" });
   tree.sh("age-keygen -o fsvs/age-identity 2>/dev/null; cp fsvs/age-identity copy");
   tree.write({ "fsvs/.gitignore": "no final newline" });
