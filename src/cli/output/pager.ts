@@ -63,7 +63,7 @@ class PagerProcess implements Pager {
   }
 
   private start(program: Program): void {
-    const filter = unless(["ENOENT"], () => Filter.start(program));
+    const filter = unless(["ENOENT", "EACCES"], () => Filter.start(program));
     // Ctrl-C ends a search in the pager. If it ended us, the shell and the pager would both read.
     if (filter) this.running = { filter, heedInterrupts: ignoreInterrupts() };
     else this.program = undefined;

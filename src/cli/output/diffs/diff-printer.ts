@@ -91,7 +91,8 @@ class DiffPrinter {
       const toPager = terminal.pager && ((chunk: Buffer) => terminal.writeBuffer(chunk));
       return Filter.start({ argv: [program || "colordiff"] }, toPager);
     } catch (error) {
-      if (program === "" && hasCode(error, "ENOENT")) return undefined;
+      // A missing program gives EACCES if PATH has a folder that we may not enter, as after su.
+      if (program === "" && hasCode(error, "ENOENT", "EACCES")) return undefined;
       throw error;
     }
   }
