@@ -8,6 +8,7 @@ import { withSizes } from "../repo/remote-entries.ts";
 import { linkTarget } from "../repo/special.ts";
 import { readOverlaidSnapshot } from "../sync/snapshot/overlaid-snapshot.ts";
 import type { WorkingCopy } from "../working-copy/working-copy.ts";
+import { partsAt } from "./former-parts.ts";
 
 export interface StoredDetails {
   readonly path: Path;
@@ -29,11 +30,11 @@ export function readStoredDetails(
     throw new FsvsError(`revision ${snapshot.revision} has no metadata for ${dotted(ROOT)}`);
   const files = [...entries].filter(([, { kind }]) => kind === "file");
   for (const [url, revision] of new Map(files.map(([, entry]) => [entry.url, entry.revision]))) {
-    const repository = wc.remotes.repository(url);
-    for (const top of paths.filter((path) => repository.stat(path, revision))) {
-      const own = new Map([...entries].filter(([, entry]) => entry.url === url));
-      for (const [path, entry] of withSizes(repository, own, top, revision))
-        entries.set(path, entry);
+    for (const { repository, tops, there, here } of partsAt(wc, url, revision, paths)) {
+      const own = files.filter(([path, entry]) => entry.url === url && here(there(path)) === path);
+      let sized = new Map(own.map(([path, entry]) => [there(path), entry]));
+      for (const top of tops) sized = withSizes(repository, sized, top, revision);
+      for (const [path, entry] of own) entries.set(path, sized.get(there(path)) ?? entry);
     }
   }
   return contentsFirst(entries, ([path]) => path).map(([path, entry]) => {

@@ -25,6 +25,7 @@ import type { NodeInfo } from "../../svn/session.ts";
 import { resolveForUrls } from "../../sync/snapshot/overlaid-snapshot.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { changesOf, pathsWithin } from "../diff/tracked-tree.ts";
+import { partsAt } from "../former-parts.ts";
 import { type Lookups, StoredNode } from "./stored-node.ts";
 
 export interface Search {
@@ -95,17 +96,26 @@ export function nodesAt(
   const paths = scopes.map(({ path }) => path);
   const unseen = new Set(paths);
   const layers = [...revisions].flatMap(([id, revision]) => {
-    const repository = wc.remotes.repository(id);
-    const held = paths.filter((path) => repository.stat(path, revision));
-    if (held.length === 0) return [];
-    held.forEach((path) => unseen.delete(path));
-    const { nodes } = readTree(repository, held, revision);
-    const messages = lazy(() => readMessages(repository, revision));
-    const lookups: Lookups = {
-      ...lookupsFor(repository, revision, held, nodes, () => nodes),
-      message: (number) => messages().get(number),
-    };
-    return [{ id, nodes, lookups }];
+    for (const path of paths)
+      if (wc.remotes.past.has({ url: id, path, revision })) unseen.delete(path);
+    return partsAt(wc, id, revision, paths).map(({ repository, tops, there, here }) => {
+      const stored = readTree(repository, tops, revision).nodes;
+      const nodes = stored.flatMap((node) => {
+        const path = here(node.path);
+        if (path === undefined) return [];
+        return path === node.path ? node : { ...node, path };
+      });
+      const messages = lazy(() => readMessages(repository, revision));
+      const usual = lookupsFor(repository, revision, tops, stored, () => stored);
+      const lookups: Lookups = {
+        size: (path) => usual.size(there(path)),
+        changedIn: (path) => usual.changedIn(there(path)),
+        specialText: (path) => usual.specialText(there(path)),
+        hasChildren: (path) => usual.hasChildren(there(path)),
+        message: (number) => messages().get(number),
+      };
+      return { id, nodes, lookups };
+    });
   });
   const [missing] = unseen;
   const [highest] = revisions.values();

@@ -69,7 +69,7 @@ t.test("a split and a join hide nothing, and count as no change", async (t) => {
   const inner = outer.with({ cwd: "ssh" });
   outer.ok("save");
   outer.ok("split", "ssh");
-  inner.write({ config: "Root 2\n" });
+  inner.write({ config: "Root 2\nmore\n" });
   inner.ok("save");
   const [latest] = numbersIn(inner.ok("show"));
   const changes = (folder) => folder.ok("grep", "--all-revisions", "Root").match(/.Root \d/g);
@@ -77,8 +77,11 @@ t.test("a split and a join hide nothing, and count as no change", async (t) => {
   t.equal(inner.ok("grep", "-r", "HEAD~1", "Root"), "config:1:Root 1\n");
   t.match(inner.ok("diff", "-p", "-r", "HEAD~1"), "-Root 1\n+Root 2\n");
   t.match(inner.ok("log", "--html", "-r", "HEAD~1"), "another URL. <code>fsvs show 1</code>");
+  t.match(inner.ok("info", "-r", "HEAD~1", "config"), "Size:  \t7\n");
 
   outer.ok("join", "ssh");
+  t.match(outer.ok("info", "-r", String(latest), "ssh/config"), "Size:  \t12\n");
+  t.equal(outer.ok("find", "-r", String(latest), "--size", "12c"), "ssh/config\n");
   t.strictSame(changes(outer), ["-Root 1", "+Root 2", "+Root 1"]);
   t.match(outer.ok("show", String(latest)), /^changed ssh\/config\n[^]*^\+Root 2$/m);
   t.equal(outer.ok("grep", "-r", String(latest), "Root"), "ssh/config:1:Root 2\n");
