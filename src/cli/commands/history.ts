@@ -9,7 +9,12 @@ import type { Command } from "../command.ts";
 import { JSON_FLAG } from "../arguments/flags.ts";
 import { reading } from "../open.ts";
 import { paintFor } from "../output/diffs/colors.ts";
-import { changersField, changersSuffix, oneLine } from "../output/diffs/revision-text.ts";
+import {
+  changersField,
+  changersSuffix,
+  oneLine,
+  subjectOf,
+} from "../output/diffs/revision-text.ts";
 import { paged } from "../output/pager.ts";
 import type { Terminal } from "../output/terminal.ts";
 import { shortTime } from "../output/time-text.ts";
@@ -36,13 +41,16 @@ function printText(terminal: Terminal, line: HistoryLine): void {
   const { revision, changers = [] } = line;
   const notes = notesOf(line);
   const number = (revision ? `r${revision.number}` : "*").padEnd(5);
+  const subject = revision ? subjectOf(revision) : "";
+  const who = trim(changersSuffix(changers));
   const cells = [
     revision ? shortTime(parseTime(revision.date ?? "")) : "unsaved changes".padEnd(19),
     (revision ? (revision.author ?? "(no author)") : "").padEnd(8),
     amountText(line).padEnd(10),
     ...(notes.length > 0 ? [`[${notes.join(", ")}]`] : []),
-    ...(changers.length > 0 ? [trim(changersSuffix(changers))] : []),
-    trim(revision?.message ?? "").split("\n")[0],
+    // A message from watch may end with the same words.
+    ...(subject.endsWith(who) ? [] : [who]),
+    subject,
   ];
   terminal.line(
     `${paintFor(terminal)("revision", number)}  ${oneLine(terminal, trim(cells.join("  ")))}`,

@@ -57,6 +57,7 @@ export function passes(filter: LogFilter, logged: LogEntry, place?: Path): boole
   return [
     properties.get(RevisionProperty.author),
     properties.get(RevisionProperty.sudoUser),
+    properties.get(RevisionProperty.gitAuthor),
     ...changers.map(({ user }) => user),
   ].some((name) => name !== undefined && people.some((test) => test(name)));
 }

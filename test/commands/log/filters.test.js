@@ -15,6 +15,8 @@ for (const [revision, day] of Object.entries({ 1: "01", 2: "02", 3: "20", 4: "10
   setRevisionProperties(wc, revision, { "svn:date": `2020-01-${day}T12:00:00.000000Z` });
 setRevisionProperties(wc, 3, { "fsvs:changed-by": "vim\teve\ttrunk/a\n\t\ttrunk/b\n" });
 
+setRevisionProperties(wc, 2, { "fsvs:git-author": "root <root@mail.example>" });
+
 const chosen = (...words) => numbersIn(wc.ok("log", "--oneline", ...words));
 
 t.test("filters choose the revisions, and the limit counts those that pass", async (t) => {
@@ -26,6 +28,7 @@ t.test("filters choose the revisions, and the limit counts those that pass", asy
     [[], "--since", "3 days ago"],
     [[4], "--author", "^bob$"],
     [[5, 4], "--author", "^ANN$", "--author", "^bob$", "-i"],
+    [[2], "--author", "@mail"],
     [[3], "--grep", "^Ticket"],
     [[3], "--grep", "Edit", "--until", "2020-01-25", "-n1"],
     [[3], "--grep", "Edit", "-r", "1:5", "-n1"],
