@@ -166,5 +166,5 @@ export function saveListed(context: Context, { words, seconds }: AutosaveRequest
       saveInChild(context, directory, { words: [...words, "--yield"], seconds }),
     );
   }
-  updateAfterChange(context, { ...usualPatience(context), seconds });
+  updateAfterChange(context, { ...usualPatience(context), seconds }, true);
 }

@@ -6,7 +6,7 @@ import type { Command, Invocation } from "../command.ts";
 import { expectArguments, usageError } from "../arguments/usage.ts";
 
 /** The flags to pass on to each save. The password is passed in the environment instead. */
-const passedOn = ({ flags }: Invocation): Bytes[] =>
+export const passedOn = ({ flags }: Invocation): Bytes[] =>
   flags.given
     .filter(({ name }) => ["option", "warning", "checksum", "quiet"].includes(name))
     .filter(({ value }) => !/^\s*password\s*=/.test(value))
@@ -25,7 +25,8 @@ export const autosaveCommand: Command = {
   usage: ["[--time-limit SECONDS] [before|after apt|dnf|pacman]"],
   description: [
     "Saves /etc if it is a working copy, and each directory that has a line in the file autosave in the configuration folder. The line !/etc leaves /etc out. Without arguments, as the daily timer runs it, it saves nothing while packages are being installed, and exits with 2 if a save failed.",
-    "With before or after, as the hooks of a package manager run it, the log message names the packages that changed in between. Then a failure is only a warning, and a lock or a silent server is given ten seconds.",
+    "After the saves, it updates the mirrors.",
+    "With before or after, as the hooks of a package manager run it, the log message names the packages that changed in between. Then a failure is only a warning, and a lock, a silent server or a mirror is given ten seconds.",
   ],
   examples: ["echo /srv/www >> /etc/fsvs/autosave && fsvs autosave"],
   flags: [

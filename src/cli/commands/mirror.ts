@@ -69,7 +69,7 @@ function restore(invocation: Invocation, mirror: Mirror): void {
   const { context, terminal } = invocation;
   const { folder, revision, kept } = restoreFromMirror(context, mirror, (local, place) =>
     askFirst(invocation, [
-      `${local} is damaged, or has revisions that the mirror lacks.`,
+      `${local} is damaged, or has something that the mirror lacks.`,
       `Its history is to be moved to ${place}, and that of the mirror put in its place.`,
     ]),
   );

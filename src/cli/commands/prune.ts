@@ -1,3 +1,4 @@
+import { reportOldCopies } from "../../upkeep/mirror/old-copies.ts";
 import { prune, type PrunePlan } from "../../upkeep/prune.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
 import { counted } from "../../model/text/counted.ts";
@@ -56,5 +57,6 @@ export const pruneCommand: Command = {
         ? `The history now starts with revision\t${plan.firstKept}.`
         : `There is no history before revision ${revision} to drop.`,
     );
+    reportOldCopies(context, place.folder);
   },
 };

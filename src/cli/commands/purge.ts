@@ -1,4 +1,5 @@
 import { looksLikeUrl } from "../../config/urls.ts";
+import { reportOldCopies } from "../../upkeep/mirror/old-copies.ts";
 import { purge, type PurgePlan, type PurgeRequest } from "../../upkeep/purge/purge.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
 import { counted } from "../../model/text/counted.ts";
@@ -86,5 +87,6 @@ export const purgeCommand: Command = {
         ? `Purged ${counted(plan.named.length + plan.related.length, "path")}.`
         : "The repository has been purged of that already.",
     );
+    reportOldCopies(context, targets.folder);
   },
 };

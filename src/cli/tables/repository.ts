@@ -6,6 +6,7 @@ import { exportLinkDestCommand } from "../commands/export-link-dest.ts";
 import { mirrorCommand } from "../commands/mirror.ts";
 import { pruneCommand } from "../commands/prune.ts";
 import { purgeCommand } from "../commands/purge.ts";
+import { verifyAllCommand } from "../commands/verify-all.ts";
 import { verifyCommand } from "../commands/verify.ts";
 
 /** Commands that take data out of a repository, check it, or rewrite it. */
@@ -18,4 +19,5 @@ export const REPOSITORY_COMMANDS: readonly Command[] = [
   purgeCommand,
   pruneCommand,
   verifyCommand,
+  verifyAllCommand,
 ];

@@ -35,5 +35,7 @@ export const isOnNetwork = (location: Bytes): boolean =>
 export function absentMountAbove(location: Bytes): Bytes | undefined {
   const mounted = mountsAbove(location, MOUNTED).map(({ point }) => point);
   if (mounted.length === 0) return undefined;
-  return mountsAbove(location, "/etc/fstab").find(({ point }) => !mounted.includes(point))?.point;
+  return mountsAbove(location, "/etc/fstab")
+    .map(({ point }) => point)
+    .find((point) => point !== "/" && !mounted.includes(point));
 }

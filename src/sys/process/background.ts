@@ -1,6 +1,7 @@
 /** For a process that works for another one, with nobody to ask. */
 import { unless } from "../../model/errors.ts";
 import { bind, libc } from "../ffi.ts";
+import type { OpenFile } from "../filesystem/file.ts";
 import { openFile } from "../filesystem/files.ts";
 
 const ioctl = bind<[number, number], number>(libc, "int ioctl(int, unsigned long)");
@@ -10,10 +11,15 @@ const TIOCNOTTY = 0x5422;
 const PR_SET_PDEATHSIG = 1;
 const SIGTERM = 15;
 
-/** From now on, neither this process nor its children can prompt at /dev/tty. */
+const openTerminal = (): OpenFile | undefined =>
+  unless(["ENXIO", "ENOENT", "EACCES", "EPERM", "ENODEV", "EIO"], () => openFile("/dev/tty", "r"));
+
+/** Whether a child would prompt at /dev/tty, and not at its standard input. */
+export const hasTerminal = (): boolean => openTerminal()?.use(() => true) ?? false;
+
+/** Keeps this process and its children from prompting. It must not be its session's leader. */
 export function leaveTerminal(): void {
-  const none = ["ENXIO", "ENOENT", "EACCES", "EPERM", "ENODEV", "EIO"];
-  unless(none, () => openFile("/dev/tty", "r"))?.use(({ fd }) => ioctl(fd, TIOCNOTTY));
+  openTerminal()?.use(({ fd }) => ioctl(fd, TIOCNOTTY));
 }
 
 export function endWithParent(): void {

@@ -19,8 +19,7 @@ import { folderOfMirror } from "../../working-copy/boundary/mirrors.ts";
 import { handBack } from "../../working-copy/hand-back.ts";
 import { withFolderLock } from "../replace-repository.ts";
 import { replacementHint } from "./history.ts";
-import { warnOfSecrets } from "./secrets.ts";
-import { forgetState, readState, withMirrorLock } from "./state.ts";
+import { forgetState, withMirrorLock } from "./state.ts";
 import { copyTo, requireSource, usualPatience } from "./update.ts";
 
 /** The mirror that an argument names. A listed one is not looked at, since it may hang. */
@@ -76,33 +75,27 @@ export function addMirror(context: Context, mirror: Mirror, request: AddRequest)
   const source = requireSource(context, mirror);
   const isFolder = isFolderMirror(mirror);
   const isListed = readMirrors(areas).includes(mirror);
-  inContext(`cannot add the mirror ${mirror}`, () => {
+  const revision = inContext(`cannot add the mirror ${mirror}`, () => {
     const folder = folderOfMirror(mirror);
     if (folder !== undefined) checkPlace(context, source, folder);
     if (request.replace && !isFolder)
       throw new FsvsError("only a folder can be replaced from here", replacementHint(mirror));
     if (request.replace) request.approve(source);
     const patience = usualPatience(context);
-    withMirrorLock(areas, mirror, patience.silence, () => {
-      try {
-        const { copied } = readState(areas, mirror);
-        const state = warnOfSecrets(context, source, mirror, copied ? { copied } : {});
-        if (state.warnedOfSecrets && context.confirm?.("Send them?") === false)
-          throw new FsvsError("nothing was sent");
-        const job = request.replace ? "replace" : isListed ? "resume" : "start";
-        copyTo(context, mirror, job, patience, state);
-        changeList(context, mirror, true);
-      } catch (error) {
-        if (!isListed) forgetState(areas, mirror);
-        throw error;
-      }
+    const job = request.replace ? "replace" : isListed ? "resume" : "start";
+    return withMirrorLock(areas, mirror, patience.silence, () => {
+      // What is known from before may be about another repository at that place.
+      if (!isListed) forgetState(areas, mirror);
+      const copied = copyTo(context, mirror, job, patience);
+      changeList(context, mirror, true);
+      return copied;
     });
   });
   if (isFolder && deviceOf(mirror) === deviceOf(source)) {
     const message = `${mirror} is on the same filesystem as the repository, and would be lost with it`;
     report({ type: "notice", message });
   }
-  return readState(areas, mirror).copied?.revision ?? 0;
+  return revision;
 }
 
 /** The copy itself stays as it is. */

@@ -3,35 +3,33 @@ import { FsvsError, inContext, succeeds } from "../../model/errors.ts";
 import { ROOT } from "../../model/path.ts";
 import { type Bytes, toBuffer } from "../../model/text/bytes.ts";
 import { isRepository, shardSizeIn } from "../../repo/local/local-folder.ts";
+import { SvnError } from "../../svn/library.ts";
 import { FsRepository } from "../../svn/local/fs-repository.ts";
 import { hotCopy } from "../../svn/local/hot-copy.ts";
 import { Directory } from "../../sys/filesystem/directory.ts";
 import {
   exists,
-  flushFolder,
   folderOf,
   listFolder,
   makeFolders,
-  openFile,
-  readFile,
   realPath,
   removeFolder,
-  renameFile,
   replaceFile,
   textOf,
-  withPrivateFolder,
 } from "../../sys/filesystem/files.ts";
-import { flushInSteps } from "../../sys/filesystem/write-back.ts";
 import { withWriteLock } from "../../sys/process/record-lock.ts";
 import { MIRROR_MARK } from "../../working-copy/boundary/mirrors.ts";
 import { handBack } from "../../working-copy/hand-back.ts";
 import {
+  type History,
   isSameCommit,
   MirrorAway,
+  MirrorDamaged,
   mirrorCommand,
   requireAllCommits,
   requireSameRewrites,
 } from "./history.ts";
+import { copyIncrement } from "./increment.ts";
 import {
   filesBelow,
   removeUnpublished,
@@ -48,11 +46,6 @@ import {
   swapDatabases,
   withStaging,
 } from "./whole-copy.ts";
-
-const SHARED_FOLDERS = ["revs", "revprops"];
-const DRAFT_FILES = ["format", "fs-type", "uuid", "current", "min-unpacked-rev", "fsfs.conf"];
-/** The files that a copy renews, in their order: rep-cache.db must never be ahead of current. */
-const PUBLISHED_FILES = ["txn-current", "fsfs.conf", "current", "rep-cache.db"];
 
 const MARK_TEXT = 'This is a mirror. "fsvs mirror restore FOLDER" brings its repository back.\n';
 
@@ -75,59 +68,43 @@ function requireLinks(folder: Bytes): void {
   });
 }
 
+/** Gives a hint to the errors of libsvn, which here mean that a repository cannot be read. */
+function hintingAtDamage<T>(hint: Bytes, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw error instanceof SvnError ? new FsvsError(error.message, error.hint ?? hint) : error;
+  }
+}
+
+function check(copy: Bytes, first: number): void {
+  hintingAtDamage('"fsvs verify" says whether the local repository is damaged', () =>
+    inContext("the copy fails its check", () =>
+      FsRepository.use(copy, (repository) => repository.verify(first)),
+    ),
+  );
+}
+
+function compare(source: Bytes, folder: Bytes, work: (local: History, copy: History) => void): void {
+  const hint =
+    'if "fsvs verify" finds no fault, the mirror is damaged: move it away, ' +
+    `and run ${mirrorCommand("add --replace", folder)}`;
+  hintingAtDamage(hint, () =>
+    FsRepository.use(source, (local) => FsRepository.use(folder, (copy) => work(local, copy))),
+  );
+}
+
 /** Copies and verifies the whole repository, before it takes the place of what the folder has. */
 function copyWhole(source: Bytes, folder: Bytes): void {
   withStaging(folder, (staging) => {
     requireLinks(staging);
     hotCopy(`${source}/db`, `${staging}/db`);
-    inContext("the copy fails its check", () =>
-      FsRepository.use(staging, (copy) => copy.verify(0)),
-    );
+    check(staging, 0);
     mark(staging);
     flushRepository(staging);
     if (isRepository(folder)) swapDatabases(`${staging}/db`, `${folder}/db`);
     else moveIntoVacant(staging, folder);
   });
-}
-
-/**
- * libsvn truncates fs-type as it copies, and raises current before anything is flushed. So it gets
- * a draft to copy into, which shares only the folders of revisions with the mirror. Until current
- * is moved over, readers of the mirror do not look at the new files.
- */
-function copyNewRevisions(source: Bytes, folder: Bytes): void {
-  const db = `${folder}/db`;
-  const head = headOf(folder);
-  withPrivateFolder((draft) => {
-    for (const name of DRAFT_FILES.filter((file) => exists(`${db}/${file}`)))
-      openFile(`${draft}/${name}`, "wx", 0o644).use((file) => file.write(readFile(`${db}/${name}`)));
-    Directory.open(draft).use((directory) => {
-      for (const name of SHARED_FOLDERS) directory.createLink(name, `../db/${name}`);
-    });
-    const filesOf = (): ReturnType<typeof filesBelow> =>
-      filesBelow(db, "revs", filesBelow(db, "revprops"));
-    const before = filesOf();
-    try {
-      hotCopy(`${source}/db`, draft);
-      const written = [...filesOf()]
-        .filter(([path, { inode, ctime }]) => {
-          const old = before.get(path);
-          return old?.inode !== inode || old.ctime !== ctime;
-        })
-        .map(([path]) => `${db}/${path}`);
-      for (const file of written) flushInSteps(file);
-      const shards = [...new Set(written.map(folderOf))];
-      for (const parent of new Set([...shards, ...shards.map(folderOf)])) flushFolder(parent);
-    } catch (error) {
-      removeUnpublished(db, head);
-      throw error;
-    }
-    for (const name of PUBLISHED_FILES.filter((file) => exists(`${draft}/${file}`))) {
-      flushInSteps(`${draft}/${name}`);
-      renameFile(`${draft}/${name}`, `${db}/${name}`);
-    }
-    flushFolder(db);
-  }, `${folder}/${STAGING}`);
 }
 
 /** A log message may change, but only where the revision is still readable and the same commit. */
@@ -137,8 +114,7 @@ function requireSameCommits(source: Bytes, folder: Bytes, hint: Bytes): void {
     wouldReplace(sources.get(path) ?? stat, stat),
   );
   const shardSize = shardSizeOf(folder);
-  FsRepository.use(source, (local) =>
-    FsRepository.use(folder, (copy) => {
+  compare(source, folder, (local, copy) => {
       for (const [path] of changed) {
         const [first, last] = revisionsIn(path, shardSize) ?? [0, -1];
         for (let at = first; at <= last; at++) {
@@ -149,8 +125,7 @@ function requireSameCommits(source: Bytes, folder: Bytes, hint: Bytes): void {
           );
         }
       }
-    }),
-  );
+  });
 }
 
 /** After "svnadmin pack" or "upgrade", the files of old revisions are others. */
@@ -160,21 +135,20 @@ const hasSameLayout = (source: Bytes, folder: Bytes): boolean =>
   );
 
 function catchUp(source: Bytes, folder: Bytes, replace: boolean): void {
-  FsRepository.use(source, (local) =>
-    FsRepository.use(folder, (copy) => {
-      requireAllCommits(local, copy, folder);
-      if (!replace) requireSameRewrites(local, copy, folder);
-    }),
-  );
+  compare(source, folder, (local, copy) => {
+    requireAllCommits(local, copy, folder);
+    if (!replace) requireSameRewrites(local, copy, folder);
+  });
   if (replace || !hasSameLayout(source, folder)) return copyWhole(source, folder);
   const hint =
     `one of the two is damaged; if "fsvs verify" finds no fault, run ` +
     `${mirrorCommand("add --replace", folder)}, or else ${mirrorCommand("restore", folder)}`;
   removeFolder(`${folder}/${STAGING}`);
-  removeUnpublished(`${folder}/db`, headOf(folder));
+  const head = headOf(folder);
+  removeUnpublished(`${folder}/db`, head);
   requireSameRevisions(`${source}/db`, `${folder}/db`, hint);
   requireSameCommits(source, folder, hint);
-  copyNewRevisions(source, folder);
+  copyIncrement(source, folder, head, (draft) => check(draft, head + 1));
 }
 
 export function requirePresent(folder: Bytes): void {
@@ -198,9 +172,7 @@ export function updateFolder(source: Bytes, folder: Bytes, replace = false): num
 /** Makes the first copy, or takes over an earlier one. Returns the mirror's latest revision. */
 export function startFolder(source: Bytes, folder: Bytes, replace: boolean): number {
   if (isRepository(folder)) {
-    FsRepository.use(source, (local) =>
-      FsRepository.use(folder, (copy) => requireAllCommits(local, copy, folder)),
-    );
+    compare(source, folder, (local, copy) => requireAllCommits(local, copy, folder));
     makePrivate(folder);
     mark(folder);
     return updateFolder(source, folder, replace);
@@ -218,8 +190,8 @@ export function verifyFolder(folder: Bytes): number {
   try {
     FsRepository.use(folder, (copy) => copy.verify(0));
   } catch (error) {
-    if (!(error instanceof FsvsError)) throw error;
-    throw new FsvsError(error.message, `run ${mirrorCommand("add --replace", folder)}`);
+    if (!(error instanceof SvnError)) throw error;
+    throw new MirrorDamaged(error.message, `run ${mirrorCommand("add --replace", folder)}`);
   }
   return headOf(folder);
 }

@@ -15,6 +15,8 @@ export interface History {
 /** The mirror cannot be reached for now. Saves keep quiet about that for a week. */
 export class MirrorAway extends FsvsError {}
 
+export class MirrorDamaged extends FsvsError {}
+
 /**
  * A property of revision 0 that counts the purges and prunes. They keep the UUID, the dates and the
  * commit ids, so nothing else tells a server's copy of the old history from the new.

@@ -4,6 +4,7 @@ import type { Context } from "../../config/context.ts";
 import type { Mirror } from "../../config/mirrors.ts";
 import { FsvsError, inContext } from "../../model/errors.ts";
 import { ROOT } from "../../model/path.ts";
+import { changesBetween } from "../../model/properties.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
 import { isRepository } from "../../repo/local/local-folder.ts";
 import { withRepositoryAlone } from "../../repo/local/local-lock.ts";
@@ -36,7 +37,7 @@ import {
 
 const KEPT_PREFIX = "before-restore-";
 
-/** The histories that restores have set aside. They lie in the repository, which keeps them private. */
+/** What restores have set aside. It lies in the repository, where it is private and unversioned. */
 export const keptHistories = (repository: Bytes): Bytes[] =>
   listFolder(repository)
     .filter((name) => name.startsWith(KEPT_PREFIX))
@@ -62,10 +63,20 @@ function unlessDamaged<T>(read: () => T): T | undefined {
   }
 }
 
+/** This also compares log messages, and the count of purges and prunes. */
+function isBeginningOf(old: FsRepository, fresh: FsRepository): boolean {
+  if (old.head() === 0) return true;
+  if (whyLacking(fresh, old)) return false;
+  for (let at = old.head(); at >= 0; at--)
+    if (changesBetween(old.revisionProperties(at), fresh.revisionProperties(at)).size > 0)
+      return false;
+  return true;
+}
+
 function hasNothingMore(folder: Bytes, staging: Bytes): boolean {
   const compare = (): boolean =>
     FsRepository.use(folder, (old) =>
-      FsRepository.use(staging, (fresh) => old.head() === 0 || !whyLacking(fresh, old)),
+      FsRepository.use(staging, (fresh) => isBeginningOf(old, fresh)),
     );
   return unlessDamaged(compare) ?? false;
 }

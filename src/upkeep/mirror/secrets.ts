@@ -9,7 +9,6 @@ import type { FsTree } from "../../svn/local/fs-tree.ts";
 import { isOnNetwork } from "../../sys/filesystem/filesystem-types.ts";
 import { throwIfInterrupted } from "../../sys/process/signals.ts";
 import { folderOfMirror } from "../../working-copy/boundary/mirrors.ts";
-import type { MirrorState } from "./state.ts";
 
 const OTHERS_MAY_READ = 0o004;
 
@@ -45,25 +44,23 @@ function firstSecret(local: FsRepository, first: number, last: number): Bytes | 
   return undefined;
 }
 
-/** Searches the revisions that are new since the last call, and returns the state to keep. */
+/** Searches the revisions after `copied`, and returns whether it found a secret. */
 export function warnOfSecrets(
-  { warnings }: Context,
+  { warnings, report }: Context,
   source: Bytes,
   mirror: Mirror,
-  state: MirrorState,
-): MirrorState {
-  const action = warnings.actionOf("secret-in-clear");
-  const isSaid = action === "ignore" || (action === "once" && state.warnedOfSecrets);
-  if (isSaid || !leavesMachine(mirror)) return state;
-  return FsRepository.use(source, (local) => {
-    const searched = local.head();
-    const secret = firstSecret(local, (state.searched ?? 0) + 1, searched);
-    if (secret === undefined) return { ...state, searched };
-    warnings.warn(
-      "secret-in-clear",
-      `files that are not world-readable, such as ${secret}, go unencrypted to ${mirror}; ` +
-        '"fsvs encrypt" encrypts them from now on, and "fsvs purge" erases what is stored already',
-    );
-    return { ...state, searched, warnedOfSecrets: true };
-  });
+  copied: number,
+): boolean {
+  const name = "secret-in-clear";
+  const action = warnings.actionOf(name);
+  if (action === "ignore" || !leavesMachine(mirror)) return false;
+  const secret = FsRepository.use(source, (local) => firstSecret(local, copied + 1, local.head()));
+  if (secret === undefined) return false;
+  const message =
+    `files that are not world-readable, such as ${secret}, go unencrypted to ${mirror}; ` +
+    '"fsvs encrypt" encrypts them from now on, and "fsvs purge" erases what is stored already';
+  // Here "once" means once for each mirror, not for each run.
+  if (action === "once" && warnings.counts.has(name)) report({ type: "warning", name, message });
+  warnings.warn(name, message);
+  return true;
 }

@@ -22,11 +22,9 @@ import { handBack } from "../../working-copy/hand-back.ts";
 /** Times are those of `Date.now()`. */
 export interface MirrorState {
   /** The last update that succeeded. */
-  readonly copied?: { revision: number; stamp: string; startedAt: number };
+  readonly copied?: { revision: number; rewrites: number; stamp: string; startedAt: number };
   /** The first update since then that did not. */
   readonly missedAt?: number | undefined;
-  /** The revisions up to this one have been searched for secrets. */
-  readonly searched?: number;
   readonly warnedOfSecrets?: boolean;
 }
 

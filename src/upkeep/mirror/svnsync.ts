@@ -4,7 +4,7 @@ import type { Context } from "../../config/context.ts";
 import { FsvsError } from "../../model/errors.ts";
 import { type Bytes, fromBuffer, toBuffer } from "../../model/text/bytes.ts";
 import { isLocalUrl } from "../../svn/url.ts";
-import { leaveTerminal } from "../../sys/process/background.ts";
+import { hasTerminal } from "../../sys/process/background.ts";
 import { Filter, type Program, shell } from "../../sys/process/child.ts";
 
 const NOT_FOUND = 127;
@@ -44,10 +44,10 @@ export function svnsync(
   flags: readonly Bytes[] = [],
 ): void {
   const [author, password] = [options.text("author"), options.text("password")];
-  // An argument would show the password in ps. Without a terminal, svnsync reads it from its input.
+  // As an argument, the password would show in ps. With no terminal, svnsync asks at its input.
   const answers = password !== "" && [to, from].some((url) => /^(svn|https?):/i.test(url));
-  if (answers) leaveTerminal();
   const argv = [
+    ...(answers && hasTerminal() ? ["setsid"] : []),
     ...["svnsync", command, "--quiet", "--no-auth-cache"],
     answers ? "--force-interactive" : "--non-interactive",
     `--config-dir=${absoluteLocation(options.text("config_dir") || `${areas.conf}/svn`)}`,

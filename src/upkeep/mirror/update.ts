@@ -7,7 +7,7 @@ import type { Bytes } from "../../model/text/bytes.ts";
 import { isRepository } from "../../repo/local/local-folder.ts";
 import { FsRepository } from "../../svn/local/fs-repository.ts";
 import { realPath } from "../../sys/filesystem/files.ts";
-import { MirrorAway, mirrorCommand } from "./history.ts";
+import { MirrorAway, mirrorCommand, rewritesOf } from "./history.ts";
 import { warnOfSecrets } from "./secrets.ts";
 import { type MirrorState, readState, stampOf, withMirrorLock, writeState } from "./state.ts";
 import { type Job, machineOptions, mirroredRepository, type Patience, runWorker } from "./worker.ts";
@@ -42,22 +42,30 @@ export function requireSource(context: Context, mirror?: Mirror): Bytes {
   );
 }
 
-/** Has the mirror updated, and notes the outcome. Hold the mirror's lock. */
-export function copyTo(
-  context: Context,
-  mirror: Mirror,
-  job: Job,
-  patience: Patience,
-  before: MirrorState,
-): void {
+/** Returns whether the mirror has now had its warning. A person who adds it may still back out. */
+function checkSecrets(context: Context, mirror: Mirror, job: Job, state: MirrorState): boolean {
+  const source = requireSource(context, mirror);
+  if (job === "update") {
+    const isSaid = state.warnedOfSecrets && context.warnings.actionOf("secret-in-clear") === "once";
+    return isSaid || warnOfSecrets(context, source, mirror, state.copied?.revision ?? 0);
+  }
+  const found = warnOfSecrets(context, source, mirror, 0);
+  if (found && context.confirm?.("Send them?") === false) throw new FsvsError("nothing was sent");
+  return found;
+}
+
+/** Has the mirror updated, notes the outcome, and returns its revision. Hold the mirror's lock. */
+export function copyTo(context: Context, mirror: Mirror, job: Job, patience: Patience): number {
   const { areas } = context;
   const source = requireSource(context, mirror);
   const [stamp, startedAt] = [stampOf(source), Date.now() - CLOCK_MARGIN_MILLISECONDS];
-  let state = before;
+  const rewrites = FsRepository.use(source, rewritesOf);
+  let state = readState(areas, mirror);
   try {
-    state = warnOfSecrets(context, source, mirror, state);
+    state = { ...state, warnedOfSecrets: checkSecrets(context, mirror, job, state) };
     const revision = runWorker(context, job, mirror, patience);
-    state = { ...state, copied: { revision, stamp, startedAt }, missedAt: undefined };
+    state = { ...state, copied: { revision, rewrites, stamp, startedAt }, missedAt: undefined };
+    return revision;
   } catch (error) {
     state = { ...state, missedAt: state.missedAt ?? Date.now() };
     throw error;
@@ -109,7 +117,7 @@ function update(context: Context, mirror: Mirror, patience: Patience, always: bo
   const failure = failureOf(() =>
     withMirrorLock(areas, mirror, patience.silence, () => {
       if (always || !isCurrent(context, mirror))
-        copyTo(context, mirror, "update", patience, readState(areas, mirror));
+        copyTo(context, mirror, "update", patience);
     }),
   );
   return statusOf(context, mirror, failure);
@@ -132,8 +140,9 @@ export function updateAll(context: Context, show: (status: MirrorStatus) => void
 /**
  * Updates the mirrors that lack something, after a command that may have changed the local
  * repository. No failure here is that command's, so at most a notice or a warning comes of it.
+ * With `always`, it looks at the others too, whose disk may have been swapped for an older one.
  */
-export function updateAfterChange(context: Context, patience?: Patience): void {
+export function updateAfterChange(context: Context, patience?: Patience, always = false): void {
   const { areas, options, report } = context;
   if (!options.flag("update_mirrors")) return;
   const notice = (text: Bytes, { message, hint }: FsvsError): void =>
@@ -141,8 +150,9 @@ export function updateAfterChange(context: Context, patience?: Patience): void {
   const statuses: MirrorStatus[] = [];
   for (const mirror of readMirrors(areas, (bad) => notice("a mirror is passed over", bad))) {
     const failure = failureOf(() => {
-      if (!isRepository(mirroredRepository(context)) || isCurrent(context, mirror)) return;
-      const status = update(context, mirror, patience ?? usualPatience(context), false);
+      if (!isRepository(mirroredRepository(context))) return;
+      if (!always && isCurrent(context, mirror)) return;
+      const status = update(context, mirror, patience ?? usualPatience(context), always);
       statuses.push(status);
       if (status.failure && !(status.failure instanceof MirrorAway)) throw status.failure;
     });

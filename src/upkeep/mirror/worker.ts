@@ -15,7 +15,7 @@ import { ownProgram } from "../../sys/installation.ts";
 import { endWithParent, leaveTerminal } from "../../sys/process/background.ts";
 import { TimedOut } from "../../sys/process/child.ts";
 import { requirePresent, startFolder, updateFolder, verifyFolder } from "./folder.ts";
-import { MirrorAway } from "./history.ts";
+import { MirrorAway, MirrorDamaged } from "./history.ts";
 import { updateServer } from "./server.ts";
 import { readState } from "./state.ts";
 import { runCaptured } from "./svnsync.ts";
@@ -25,9 +25,13 @@ export const JOBS = ["update", "start", "resume", "replace", "verify"] as const;
 
 export type Job = (typeof JOBS)[number];
 
+const FAILURES = { away: MirrorAway, damaged: MirrorDamaged, other: FsvsError };
+
+type Failure = keyof typeof FAILURES;
+
 type Answer =
   | { readonly revision: number }
-  | { readonly message: Bytes; readonly hint?: Bytes | undefined; readonly away: boolean };
+  | { readonly message: Bytes; readonly hint?: Bytes | undefined; readonly failure: Failure };
 
 /** How long a mirror is waited for, in seconds. */
 export interface Patience {
@@ -66,6 +70,12 @@ function work(context: Context, job: Job, mirror: Mirror): number {
   return startFolder(source, mirror, job === "replace");
 }
 
+function kindOf(error: FsvsError): Failure {
+  if (error instanceof MirrorDamaged) return "damaged";
+  const isAway = error instanceof MirrorAway || hasCode(error, "ENOTCONN", "ESTALE", "EHOSTDOWN");
+  return isAway ? "away" : "other";
+}
+
 /** Does the job in this process, and returns the line that `runWorker` waits for. */
 export function answerJob(context: Context, job: Job, mirror: Mirror): Bytes {
   const answer = (value: Answer): Bytes => JSON.stringify(value);
@@ -75,8 +85,7 @@ export function answerJob(context: Context, job: Job, mirror: Mirror): Bytes {
     return answer({ revision: work(context, job, mirror) });
   } catch (error) {
     if (!(error instanceof FsvsError)) throw error;
-    const away = error instanceof MirrorAway || hasCode(error, "ENOTCONN", "ESTALE", "EHOSTDOWN");
-    return answer({ message: error.message, hint: error.hint, away });
+    return answer({ message: error.message, hint: error.hint, failure: kindOf(error) });
   }
 }
 
@@ -113,5 +122,5 @@ export function runWorker(context: Context, job: Job, mirror: Mirror, patience: 
     throw new FsvsError(`the copy ended with exit code ${code}${said && `: ${said.trim()}`}`);
   const answer = JSON.parse(line) as Answer;
   if ("revision" in answer) return answer.revision;
-  throw new (answer.away ? MirrorAway : FsvsError)(answer.message, answer.hint);
+  throw new FAILURES[answer.failure](answer.message, answer.hint);
 }
