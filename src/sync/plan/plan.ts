@@ -24,12 +24,15 @@ import {
 import type { Attributes, Expectation, Step } from "../../model/step.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
 import type { Xattrs } from "../../model/xattrs.ts";
+import type { EntryOrigin } from "../../repo/remote-entries.ts";
+import type { SpilledNodes } from "../../repo/spilled-nodes.ts";
 import { sideName } from "../../restore/side-name.ts";
 import { Observation } from "../../scan/observation.ts";
 import { exists, isWritable } from "../../sys/filesystem/files.ts";
 import { userId } from "../../sys/process/process.ts";
 import { causeOf, type Exclusion } from "../../working-copy/boundary/boundary.ts";
 import type { TargetTree } from "../../working-copy/target-tree.ts";
+import { MissingKey } from "./missing-key.ts";
 
 /**
  * Where content comes from: a repository, a local file, or a literal text (for a
@@ -56,13 +59,23 @@ export interface Write {
   readonly linkTo?: Path | undefined;
 }
 
+/** What a plan writes inside its new directories, beyond its `writes`. */
+export interface SpilledWrites {
+  readonly nodes: SpilledNodes;
+  readonly origin: EntryOrigin;
+  /** Those of the nodes' tops that the plan creates. */
+  readonly tops: readonly Path[];
+}
+
 export class Plan {
   /** A directory comes before what is in it. */
   readonly writes = new Map<Path, Write>();
   readonly removals: Extract<Step, { action: "remove" }>[] = [];
   readonly adjustments = new Map<Path, Extract<Step, { action: "attributes" }>>();
-  /** Every file of a new directory is wanted, so it can be fetched as a whole. */
-  readonly wholeDirectories: boolean;
+  spilled: SpilledWrites | undefined;
+  /** Whether `writes` has every file of a new directory, so that it can be fetched as a whole. */
+  isWhole: (directory: Path) => boolean;
+  readonly missingKey: MissingKey;
   private readonly targetTree: TargetTree;
   private readonly keepsXattrs: boolean;
   private readonly sidePaths = new Set<Path>();
@@ -71,7 +84,8 @@ export class Plan {
   constructor(targetTree: TargetTree, wholeDirectories: boolean) {
     this.targetTree = targetTree;
     this.keepsXattrs = targetTree.context.options.words("keep").includes("xattrs");
-    this.wholeDirectories = wholeDirectories;
+    this.isWhole = () => wholeDirectories;
+    this.missingKey = new MissingKey(targetTree);
   }
 
   get isEmpty(): boolean {
@@ -162,7 +176,7 @@ export class Plan {
    * outside the boundary.
    */
   canCreate(path: Path, entry: Entry): boolean {
-    if (this.leavesOut(path, entry)) return false;
+    if (this.leavesOut(path, entry) || this.missingKey.leavesOut(path, entry)) return false;
     if (!lacksContent(entry)) return !isRegistered(entry);
     const message = `${dotted(path)} cannot be restored: the repository does not have its content`;
     this.targetTree.context.warnings.warn("restore-content", message);

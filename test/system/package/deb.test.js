@@ -21,7 +21,15 @@ function originalPackage() {
 
 t.test("the package names what it needs, and holds the licences", async (t) => {
   const depends = box.must("dpkg-deb", "--field", deb, "Depends");
-  for (const name of ["libc6", "libmd0", "libxxhash0", "libstdc++6", "libsvn1", "libpcre2", "libgdbm6"])
+  for (const name of [
+    "libc6",
+    "libmd0",
+    "libxxhash0",
+    "libstdc++6",
+    "libsvn1",
+    "libpcre2",
+    "libgdbm6",
+  ])
     t.match(depends, name);
   box.must("dpkg-deb", "--extract", deb, "unpacked");
   t.match(box.read("unpacked/usr/share/doc/fsvs/copyright"), /^== koffi .*Permission is hereby/ms);
