@@ -2,19 +2,23 @@ import { localRepository } from "../../config/areas.ts";
 import { enclosingWorkingCopy, existingFolder } from "../../config/location.ts";
 import { writeDump } from "../../upkeep/archive.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
+import { isRepository } from "../../repo/local/local-folder.ts";
 import { Names } from "../../repo/names.ts";
 import { Repository } from "../../repo/repository.ts";
 import type { Command, Invocation } from "../command.ts";
 import { refuseScreen } from "../output/refuse-screen.ts";
 import { requireLocal, targetUrl, urlOfFolder } from "../arguments/repository-target.ts";
+import { refuseIfOnlyRootSaves } from "../arguments/sudo.ts";
 import { expectArguments } from "../arguments/usage.ts";
 
 /** The URL to archive. Outside a working copy, the default is the local repository of `save`. */
 export function archiveUrl(invocation: Invocation): Bytes {
   const { options, areas } = invocation.context;
-  return invocation.args.length > 0 || enclosingWorkingCopy(areas, existingFolder("."))
-    ? targetUrl(invocation)
-    : urlOfFolder(localRepository(options, areas));
+  if (invocation.args.length > 0 || enclosingWorkingCopy(areas, existingFolder(".")))
+    return targetUrl(invocation);
+  const folder = localRepository(options, areas);
+  if (!isRepository(folder) && !options.isSet("local_repo")) refuseIfOnlyRootSaves(areas);
+  return urlOfFolder(folder);
 }
 
 export const archiveCommand: Command = {

@@ -3,6 +3,7 @@ import type { Bytes } from "../../model/text/bytes.ts";
 import { FsvsError } from "../../model/errors.ts";
 import { managerNamed } from "../../automatic/packages/managers.ts";
 import type { Command, Invocation } from "../command.ts";
+import { refuseIfOnlyRootSaves } from "../arguments/sudo.ts";
 import { expectArguments, usageError } from "../arguments/usage.ts";
 
 /** The flags to pass on to each save. The password is passed in the environment instead. */
@@ -40,7 +41,10 @@ export const autosaveCommand: Command = {
     const { context, args } = invocation;
     const [moment, name = ""] = args;
     const request = { words: passedOn(invocation), seconds: timeLimit(invocation) };
-    if (moment === undefined) return saveListed(context, request);
+    if (moment === undefined) {
+      refuseIfOnlyRootSaves(context.areas);
+      return saveListed(context, request);
+    }
     if (moment !== "before" && moment !== "after")
       throw usageError(invocation, `"${moment}" is neither before nor after`);
     expectArguments(invocation, 2, 2);

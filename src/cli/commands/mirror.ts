@@ -3,13 +3,15 @@ import { FsvsError } from "../../model/errors.ts";
 import { MILLISECOND } from "../../model/metadata.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
 import { counted } from "../../model/text/counted.ts";
+import { isRepository } from "../../repo/local/local-folder.ts";
 import { addMirror, mirrorNamed, removeMirror } from "../../upkeep/mirror/add.ts";
 import { MirrorAway, mirrorCommand as commandFor } from "../../upkeep/mirror/history.ts";
 import { restoreFromMirror } from "../../upkeep/mirror/restore.ts";
 import { type MirrorStatus, updateAll } from "../../upkeep/mirror/update.ts";
-import { answerJob, JOBS } from "../../upkeep/mirror/worker.ts";
+import { answerJob, JOBS, mirroredRepository } from "../../upkeep/mirror/worker.ts";
 import { askFirst, YES_FLAG } from "../arguments/ask-first.ts";
 import { JSON_FLAG } from "../arguments/flags.ts";
+import { refuseIfOnlyRootSaves } from "../arguments/sudo.ts";
 import { expectArguments, usageError } from "../arguments/usage.ts";
 import type { Command, Invocation } from "../command.ts";
 import { shortTime } from "../output/time-text.ts";
@@ -107,7 +109,7 @@ export const mirrorCommand: Command = {
   description: [
     "add copies the repository of save to DEST, and from then on each save, commit and tag updates that copy. DEST is a new or empty folder, which becomes a plain repository. Or it is the URL of an empty repository whose pre-revprop-change hook accepts every change; that is fed by svnsync. remove ends the updates, and leaves the copy.",
     "Alone, mirror brings all mirrors up to date, shows how far each is behind, and exits with 2 if one could not be updated. A save never fails for a mirror: it waits until one has been silent for the option timeout, and catches up later. A mirror with commits that the local repository lacks is never written to.",
-    "restore brings the local repository back from DEST, which need not be listed. If the repository has revisions that DEST lacks, it asks first, and keeps them in a folder beside the restored history.",
+    "restore brings the local repository back from DEST, which need not be listed. If the repository has anything that DEST lacks, it asks first, and keeps that history in a folder beside the restored one.",
   ],
   examples: ["fsvs mirror add /media/backup/fsvs", "fsvs mirror restore /media/backup/fsvs"],
   flags: [
@@ -122,6 +124,8 @@ export const mirrorCommand: Command = {
     const job = flags.value("worker");
     if (job !== undefined) return work(invocation, job);
     const [name, given = ""] = args;
+    if (name !== "restore" && !isRepository(mirroredRepository(context)))
+      refuseIfOnlyRootSaves(context.areas);
     if (name === undefined) {
       refuseFlags(invocation, ["json"]);
       return update(invocation);

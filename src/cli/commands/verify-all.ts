@@ -1,4 +1,5 @@
 import { verifyListed } from "../../automatic/verify-listed.ts";
+import { refuseIfOnlyRootSaves } from "../arguments/sudo.ts";
 import { expectArguments } from "../arguments/usage.ts";
 import type { Command } from "../command.ts";
 import { passedOn } from "./autosave.ts";
@@ -16,6 +17,7 @@ export const verifyAllCommand: Command = {
   run(invocation) {
     const { context, terminal, flags } = invocation;
     expectArguments(invocation, 0, 0);
+    refuseIfOnlyRootSaves(context.areas);
     terminal.outliveReader();
     const words = [...passedOn(invocation), ...flags.values("verbose").map(() => "--verbose")];
     return verifyListed(context, words, (line) => terminal.summary(line));

@@ -161,27 +161,34 @@ export function requirePresent(folder: Bytes): void {
   );
 }
 
+const ownerOf = (folder: Bytes): number => Directory.open(folder).use((at) => at.stat().uid);
+
+/** What root has copied of a user's repository goes to that user. Returns the latest revision. */
+function finish(source: Bytes, folder: Bytes): number {
+  handBack(realPath(folder), [ROOT], Infinity, ownerOf(source));
+  return headOf(folder);
+}
+
 /** Brings an existing mirror up to date, and returns its latest revision. */
 export function updateFolder(source: Bytes, folder: Bytes, replace = false): number {
   requirePresent(folder);
   withWriteLock(`${folder}/db/write-lock`, () => catchUp(source, folder, replace));
-  handBack(realPath(folder), [ROOT], Infinity, Directory.open(source).use((at) => at.stat().uid));
-  return headOf(folder);
+  return finish(source, folder);
 }
 
 /** Makes the first copy, or takes over an earlier one. Returns the mirror's latest revision. */
 export function startFolder(source: Bytes, folder: Bytes, replace: boolean): number {
   if (isRepository(folder)) {
     compare(source, folder, (local, copy) => requireAllCommits(local, copy, folder));
-    makePrivate(folder);
+    makePrivate(folder, ownerOf(source));
     mark(folder);
     return updateFolder(source, folder, replace);
   }
   if (!isVacant(folder))
     throw new FsvsError("it is not a repository, and not an empty folder", "name a new folder");
-  makePrivate(folder);
+  makePrivate(folder, ownerOf(source));
   copyWhole(source, folder);
-  return headOf(folder);
+  return finish(source, folder);
 }
 
 /** Reads every byte of the mirror, and returns its latest revision. */

@@ -15,6 +15,9 @@ export interface History {
 /** The mirror cannot be reached for now. Saves keep quiet about that for a week. */
 export class MirrorAway extends FsvsError {}
 
+/** The mirror has commits that the local repository lacks. */
+export class OtherHistory extends FsvsError {}
+
 export class MirrorDamaged extends FsvsError {}
 
 /**
@@ -59,7 +62,7 @@ export function whyLacking(whole: History, part: History): Bytes | undefined {
 export function requireAllCommits(local: History, copy: History, mirror: Mirror): void {
   const cause = whyLacking(local, copy);
   if (cause === undefined) return;
-  throw new FsvsError(
+  throw new OtherHistory(
     cause,
     `if the local repository was lost or rolled back, run ${mirrorCommand("restore", mirror)}; ` +
       `to leave the mirror as it is for good, run ${mirrorCommand("remove", mirror)}`,

@@ -7,7 +7,7 @@ import type { Bytes } from "../../model/text/bytes.ts";
 import { isRepository } from "../../repo/local/local-folder.ts";
 import { FsRepository } from "../../svn/local/fs-repository.ts";
 import { realPath } from "../../sys/filesystem/files.ts";
-import { MirrorAway, mirrorCommand, rewritesOf } from "./history.ts";
+import { MirrorAway, mirrorCommand, OtherHistory, rewritesOf } from "./history.ts";
 import { warnOfSecrets } from "./secrets.ts";
 import { type MirrorState, readState, stampOf, withMirrorLock, writeState } from "./state.ts";
 import {
@@ -97,9 +97,10 @@ function failureOf(work: () => void): FsvsError | undefined {
 /** An absent mirror is as far behind as the oldest revision that it lacks is old. */
 function statusOf(context: Context, mirror: Mirror, failure: FsvsError | undefined): MirrorStatus {
   const { copied, missedAt } = readState(context.areas, mirror);
-  const revision = copied?.revision;
+  // The numbers of another history say nothing about this one.
+  const revision = failure instanceof OtherHistory ? undefined : copied?.revision;
   const status = { mirror, revision, failure };
-  if (!failure || isCurrent(context, mirror)) return { ...status, behind: 0, since: undefined };
+  if (!failure || (revision !== undefined && isCurrent(context, mirror))) return { ...status, behind: 0, since: undefined };
   return FsRepository.use(requireSource(context, mirror), (local) => {
     const isKnown = revision !== undefined && revision <= local.head();
     const behind = isKnown ? local.head() - revision : undefined;

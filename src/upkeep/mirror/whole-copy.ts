@@ -42,16 +42,16 @@ export function isVacant(folder: Bytes): boolean {
   return names.every((name) => leftovers.includes(name));
 }
 
-/** Creates the folder if need be, and closes it to everybody else. */
-export function makePrivate(folder: Bytes): void {
+/** Creates the folder if need be, and closes it to everybody but `owner`. */
+export function makePrivate(folder: Bytes, owner = userId()): void {
   if (!isFolder(folderOf(folder)))
     throw new FsvsError(`the folder ${folderOf(folder)} does not exist`, "mount its disk first");
   makeFolders(folder, 0o700);
   openFile(folder, "r").use((opened) => {
     const attributes = attributesOf(opened, folder);
     // NFS may map root to another user, who then has to stay the owner.
-    if (opened.stat().uid !== userId())
-      unless(["EPERM"], () => attributes.chown(userId(), undefined));
+    if (opened.stat().uid !== owner)
+      unless(["EPERM"], () => attributes.chown(owner, undefined));
     unless(["EPERM", "ENOTSUP"], () => attributes.chmod(0o700));
     if ((opened.stat().mode & 0o077) === 0) return;
     throw new FsvsError(

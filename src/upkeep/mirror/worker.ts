@@ -15,7 +15,7 @@ import { ownProgram } from "../../sys/installation.ts";
 import { endWithParent, leaveTerminal } from "../../sys/process/background.ts";
 import { TimedOut } from "../../sys/process/child.ts";
 import { requirePresent, startFolder, updateFolder, verifyFolder } from "./folder.ts";
-import { MirrorAway, MirrorDamaged } from "./history.ts";
+import { MirrorAway, MirrorDamaged, OtherHistory } from "./history.ts";
 import { updateServer } from "./server.ts";
 import { readState } from "./state.ts";
 import { runCaptured } from "./svnsync.ts";
@@ -25,7 +25,7 @@ export const JOBS = ["update", "start", "resume", "replace", "verify"] as const;
 
 export type Job = (typeof JOBS)[number];
 
-const FAILURES = { away: MirrorAway, damaged: MirrorDamaged, other: FsvsError };
+const FAILURES = { away: MirrorAway, damaged: MirrorDamaged, diverged: OtherHistory, other: FsvsError };
 
 type Failure = keyof typeof FAILURES;
 
@@ -72,6 +72,7 @@ function work(context: Context, job: Job, mirror: Mirror): number {
 
 function kindOf(error: FsvsError): Failure {
   if (error instanceof MirrorDamaged) return "damaged";
+  if (error instanceof OtherHistory) return "diverged";
   const isAway = error instanceof MirrorAway || hasCode(error, "ENOTCONN", "ESTALE", "EHOSTDOWN");
   return isAway ? "away" : "other";
 }

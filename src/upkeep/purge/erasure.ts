@@ -66,7 +66,7 @@ export class Erasure {
   addEarlierNames(): void {
     for (const copy of this.history.copies.toReversed()) {
       for (const [source] of this.erasedPairs(copy, copy))
-        if (this.history.lifeOf(source.path, source.revision).until <= copy.revision)
+        if (copy.isMove || this.history.lifeOf(source.path, source.revision).until <= copy.revision)
           this.take(source);
     }
   }

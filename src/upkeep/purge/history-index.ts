@@ -1,5 +1,6 @@
 /** Indexes where paths were copied, removed and written in a history, as a purge needs to know. */
 import { ancestorsOf, type Path } from "../../model/path.ts";
+import { RevisionProperty } from "../../model/properties.ts";
 import type { FsRepository } from "../../svn/local/fs-repository.ts";
 import type { CopyOrigin } from "../../svn/local/fs-tree.ts";
 import { throwIfInterrupted } from "../../sys/process/signals.ts";
@@ -9,6 +10,8 @@ export interface Copy {
   readonly path: Path;
   readonly revision: number;
   readonly origin: CopyOrigin;
+  /** A split or a join made it, so it is the same tree, although its source may have stayed. */
+  readonly isMove: boolean;
 }
 
 /** A file got this content in this revision. */
@@ -35,13 +38,15 @@ export class HistoryIndex {
     };
     for (const last = repository.head(); this.head < last;) {
       const revision = ++this.head;
+      const properties = repository.revisionProperties(revision);
+      const isMove = properties.has(RevisionProperty.split) || properties.has(RevisionProperty.join);
       repository.at(revision, (tree) => {
         for (const { path, removed, added, textChanged } of tree.changes()) {
           throwIfInterrupted();
           const origin = added ? tree.originOf(path) : undefined;
           if (removed) note(this.removals, path);
           if (added) note(this.additions, path);
-          if (origin) this.copies.push({ path, revision, origin });
+          if (origin) this.copies.push({ path, revision, origin, isMove });
           if (textChanged || (origin && tree.kindOf(path) === "file"))
             this.texts.push({ path, revision, md5: tree.md5Of(path) });
         }

@@ -1,7 +1,7 @@
 import * as fs from "node:fs";
 import t from "tap";
 import { hintedCommands } from "../../fixtures/hints.js";
-import { objects } from "../../fixtures/machine.js";
+import { machine, needsNamespace, objects } from "../../fixtures/machine.js";
 import { filesOf, mirrored, saveChange, saved } from "../../fixtures/mirrors.js";
 import { dumpOf, filesAt } from "../../fixtures/repository.js";
 import { directory, file } from "../../fixtures/tree.js";
@@ -176,4 +176,17 @@ t.test("a bad line of the list stops neither a save nor the other mirrors", asyn
   t.match(wc.fails("mirror"), "line 2");
   wc.ok("mirror", "remove", wc.mirror);
   t.equal(wc.box.read("conf/mirrors"), "# USB\nrelative\n");
+});
+
+t.test("no mirror is started where fstab expects a disk", needsNamespace(), async (t) => {
+  const root = machine(t, {
+    "etc/fstab": "/dev/sda1 / ext4 defaults 0 1\nLABEL=usb /my\\040disk ext4 noauto 0 0\n",
+    "my disk": directory(),
+  });
+  const add = "fsvs mirror add '/my disk/fsvs'";
+  t.match(root.inside(`fsvs save /etc; ${add}`), {
+    status: 2,
+    stderr: "nothing is mounted at /my disk, which /etc/fstab names",
+  });
+  t.match(root.inside(`mount -t tmpfs none '/my disk'; ${add}`), { status: 0, stderr: /^$/ });
 });

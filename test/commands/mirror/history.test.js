@@ -15,7 +15,7 @@ t.test("a lost repository comes back by the hint, and the mirror goes on", async
   const history = dumpOf(box, "local");
   box.remove("local");
   t.match(wc.fails("mirror"), `"fsvs mirror restore ${wc.mirror}"`);
-  wc.ok(...hintedCommands(wc.fails("save")).at(-1));
+  wc.ok(...hintedCommands(wc.fails("save")).find(([name]) => name === "mirror"));
   t.equal(dumpOf(box, "local"), history);
   t.equal(box.stat("local").mode & 0o777, 0o700);
   t.equal(saveChange(wc, "2"), "");
@@ -68,6 +68,7 @@ t.test("nor does one that was rolled back, even once it has grown past the mirro
   box.sh("rm -rf local waa/*; cp -a backup local");
   wc.ok("sync-repos");
   for (const text of ["3", "4"]) t.match(saveChange(wc, text), "its revision 2 is another commit");
+  t.match(JSON.parse(wc.fsvs("mirror", "--json").stdout), { state: "failed", behind: null });
   t.equal(filesOf(box, "disk"), before);
 });
 

@@ -19,9 +19,9 @@ function requireNoLoss(world) {
 
 function mirror(world, ...words) {
   requireNoLoss(world);
-  const { status } = watched(world, world.inner, ["mirror", ...words]);
+  const { status, stdout } = watched(world, world.inner, ["mirror", ...words]);
   requireNoLoss(world);
-  if (status !== 0) return;
+  if (status !== 0 || stdout.includes("There are no mirrors")) return;
   const dump = (folder) => world.box.must("svnadmin", "dump", "-q", folder);
   assert.ok(dump(folderOf(world)) === dump(world.local.path), "the mirror differs");
 }
