@@ -1,7 +1,7 @@
 import { updateAfterChange } from "../upkeep/mirror/update.ts";
 import type { Command } from "./command.ts";
 
-/** The commands that can write to the local repository. `save` and `commit` see to it themselves. */
+/** These can write to the local repository. `save` and `commit` update the mirrors themselves. */
 const WRITERS = ["tag", "message", "rollback", "import", "split", "join", "forget"];
 
 /** Has a command that writes to the local repository update the mirrors afterwards. */

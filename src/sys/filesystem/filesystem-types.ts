@@ -2,7 +2,7 @@
 import { unless } from "../../model/errors.ts";
 import { relativeTo } from "../../model/path.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
-import { textOf } from "./files.ts";
+import { exists, textOf } from "./files.ts";
 
 const NETWORK_TYPES = /^(nfs4?|cifs|smb3|ceph|afs|9p|lustre|fuse\.(sshfs|glusterfs|rclone|s3fs))$/;
 
@@ -33,8 +33,8 @@ export const isOnNetwork = (location: Bytes): boolean =>
 
 /** The mount point above the path that fstab names, if nothing is mounted there. */
 export function absentMountAbove(location: Bytes): Bytes | undefined {
+  if (!exists(MOUNTED)) return undefined;
   const mounted = mountsAbove(location, MOUNTED).map(({ point }) => point);
-  if (mounted.length === 0) return undefined;
   return mountsAbove(location, "/etc/fstab")
     .map(({ point }) => point)
     .find((point) => point !== "/" && !mounted.includes(point));

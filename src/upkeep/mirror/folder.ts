@@ -85,7 +85,11 @@ function check(copy: Bytes, first: number): void {
   );
 }
 
-function compare(source: Bytes, folder: Bytes, work: (local: History, copy: History) => void): void {
+function compare(
+  source: Bytes,
+  folder: Bytes,
+  work: (local: History, copy: History) => void,
+): void {
   const hint =
     'if "fsvs verify" finds no fault, the mirror is damaged: move it away, ' +
     `and run ${mirrorCommand("add --replace", folder)}`;
@@ -115,16 +119,16 @@ function requireSameCommits(source: Bytes, folder: Bytes, hint: Bytes): void {
   );
   const shardSize = shardSizeOf(folder);
   compare(source, folder, (local, copy) => {
-      for (const [path] of changed) {
-        const [first, last] = revisionsIn(path, shardSize) ?? [0, -1];
-        for (let at = first; at <= last; at++) {
-          if (isSameCommit(local.revisionProperties(at), copy.revisionProperties(at))) continue;
-          throw new FsvsError(
-            `its revision ${at} is another commit than that of the local repository`,
-            hint,
-          );
-        }
+    for (const [path] of changed) {
+      const [first, last] = revisionsIn(path, shardSize) ?? [0, -1];
+      for (let at = first; at <= last; at++) {
+        if (isSameCommit(local.revisionProperties(at), copy.revisionProperties(at))) continue;
+        throw new FsvsError(
+          `its revision ${at} is another commit than that of the local repository`,
+          hint,
+        );
       }
+    }
   });
 }
 

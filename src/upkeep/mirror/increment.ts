@@ -63,7 +63,7 @@ function flushingRevisions(db: Bytes, work: () => void): void {
   for (const parent of new Set([...shards, ...shards.map(folderOf)])) flushFolder(parent);
 }
 
-/** `head` is the mirror's latest revision. `check` gets the finished draft, and throws to drop it. */
+/** `head` is the mirror's latest revision. `check` gets the draft, and throws to drop it. */
 export function copyIncrement(
   source: Bytes,
   folder: Bytes,

@@ -100,7 +100,8 @@ function statusOf(context: Context, mirror: Mirror, failure: FsvsError | undefin
   // The numbers of another history say nothing about this one.
   const revision = failure instanceof OtherHistory ? undefined : copied?.revision;
   const status = { mirror, revision, failure };
-  if (!failure || (revision !== undefined && isCurrent(context, mirror))) return { ...status, behind: 0, since: undefined };
+  if (!failure || (revision !== undefined && isCurrent(context, mirror)))
+    return { ...status, behind: 0, since: undefined };
   return FsRepository.use(requireSource(context, mirror), (local) => {
     const isKnown = revision !== undefined && revision <= local.head();
     const behind = isKnown ? local.head() - revision : undefined;
@@ -128,8 +129,7 @@ function update(
   const { areas } = context;
   const failure = failureOf(() =>
     withMirrorLock(areas, mirror, patience.silence, () => {
-      if (always || !isCurrent(context, mirror))
-        copyTo(context, mirror, "update", patience);
+      if (always || !isCurrent(context, mirror)) copyTo(context, mirror, "update", patience);
     }),
   );
   return statusOf(context, mirror, failure);

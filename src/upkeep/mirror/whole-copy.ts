@@ -50,8 +50,7 @@ export function makePrivate(folder: Bytes, owner = userId()): void {
   openFile(folder, "r").use((opened) => {
     const attributes = attributesOf(opened, folder);
     // NFS may map root to another user, who then has to stay the owner.
-    if (opened.stat().uid !== owner)
-      unless(["EPERM"], () => attributes.chown(owner, undefined));
+    if (opened.stat().uid !== owner) unless(["EPERM"], () => attributes.chown(owner, undefined));
     unless(["EPERM", "ENOTSUP"], () => attributes.chmod(0o700));
     if ((opened.stat().mode & 0o077) === 0) return;
     throw new FsvsError(

@@ -25,7 +25,12 @@ export const JOBS = ["update", "start", "resume", "replace", "verify"] as const;
 
 export type Job = (typeof JOBS)[number];
 
-const FAILURES = { away: MirrorAway, damaged: MirrorDamaged, diverged: OtherHistory, other: FsvsError };
+const FAILURES = {
+  away: MirrorAway,
+  damaged: MirrorDamaged,
+  diverged: OtherHistory,
+  other: FsvsError,
+};
 
 type Failure = keyof typeof FAILURES;
 

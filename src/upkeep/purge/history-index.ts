@@ -39,7 +39,8 @@ export class HistoryIndex {
     for (const last = repository.head(); this.head < last;) {
       const revision = ++this.head;
       const properties = repository.revisionProperties(revision);
-      const isMove = properties.has(RevisionProperty.split) || properties.has(RevisionProperty.join);
+      const isMove =
+        properties.has(RevisionProperty.split) || properties.has(RevisionProperty.join);
       repository.at(revision, (tree) => {
         for (const { path, removed, added, textChanged } of tree.changes()) {
           throwIfInterrupted();

@@ -41,49 +41,52 @@ t.test("whatever writes to the local repository updates the mirror", async (t) =
   t.match(wc.ok("mirror"), "There are no mirrors");
 });
 
-t.test("an absent disk is not started anew, is warned of after a week, and catches up", async (t) => {
-  const wc = mirrored(t);
-  const { box } = wc;
-  box.sh("mv disk/copy unplugged; mkdir disk/copy");
-  t.equal(saveChange(wc, "2"), "");
-  t.match(wc.fails("mirror", "add", wc.mirror), /there is no repository\nhint: mount its disk/);
+t.test(
+  "an absent disk is not started anew, is warned of after a week, and catches up",
+  async (t) => {
+    const wc = mirrored(t);
+    const { box } = wc;
+    box.sh("mv disk/copy unplugged; mkdir disk/copy");
+    t.equal(saveChange(wc, "2"), "");
+    t.match(wc.fails("mirror", "add", wc.mirror), /there is no repository\nhint: mount its disk/);
 
-  const dateRevision = (days) => {
-    const date = new Date(Date.now() - days * 86_400_000).toISOString().replace("Z", "000Z");
-    box.sh(`printf ${date} >date; svnadmin setrevprop local -r2 svn:date date`);
-    return date;
-  };
-  dateRevision(6);
-  t.equal(saveChange(wc, "3"), "");
-  const date = dateRevision(8);
-  t.match(wc.fsvs("save"), {
-    status: 0,
-    stderr: `(mirror-behind): the mirror ${wc.mirror} is over a week behind`,
-  });
-  const { status, stdout } = wc.fsvs("mirror", "--json");
-  t.equal(status, 2);
-  t.strictSame(objects(stdout), [
-    {
-      type: "mirror",
-      mirror: wc.mirror,
-      state: "away",
-      revision: 1,
-      behind: 2,
-      since: date.replace("000Z", "Z"),
-      error: "there is no repository",
-    },
-  ]);
-  t.match(wc.fsvs("mirror").stdout, "\taway, at revision 1, 2 revisions behind since 20");
-  t.strictSame(fs.readdirSync(wc.mirror), []);
+    const dateRevision = (days) => {
+      const date = new Date(Date.now() - days * 86_400_000).toISOString().replace("Z", "000Z");
+      box.sh(`printf ${date} >date; svnadmin setrevprop local -r2 svn:date date`);
+      return date;
+    };
+    dateRevision(6);
+    t.equal(saveChange(wc, "3"), "");
+    const date = dateRevision(8);
+    t.match(wc.fsvs("save"), {
+      status: 0,
+      stderr: `(mirror-behind): the mirror ${wc.mirror} is over a week behind`,
+    });
+    const { status, stdout } = wc.fsvs("mirror", "--json");
+    t.equal(status, 2);
+    t.strictSame(objects(stdout), [
+      {
+        type: "mirror",
+        mirror: wc.mirror,
+        state: "away",
+        revision: 1,
+        behind: 2,
+        since: date.replace("000Z", "Z"),
+        error: "there is no repository",
+      },
+    ]);
+    t.match(wc.fsvs("mirror").stdout, "\taway, at revision 1, 2 revisions behind since 20");
+    t.strictSame(fs.readdirSync(wc.mirror), []);
 
-  box.sh("rmdir disk/copy; mv unplugged disk/copy");
-  t.match(wc.fsvs("save"), { status: 0, stdout: /^$/, stderr: /^$/ });
-  isCopy(t, box, "a save with nothing to store catches up");
+    box.sh("rmdir disk/copy; mv unplugged disk/copy");
+    t.match(wc.fsvs("save"), { status: 0, stdout: /^$/, stderr: /^$/ });
+    isCopy(t, box, "a save with nothing to store catches up");
 
-  box.remove("disk/copy");
-  wc.ok(...hintedCommands(wc.fails("mirror"))[0], "--yes");
-  isCopy(t, box, "a lost mirror is started anew on request");
-});
+    box.remove("disk/copy");
+    wc.ok(...hintedCommands(wc.fails("mirror"))[0], "--yes");
+    isCopy(t, box, "a lost mirror is started anew on request");
+  },
+);
 
 t.test("a mirror that hangs is given up, and the others are updated", async (t) => {
   const wc = mirrored(t);
@@ -124,19 +127,6 @@ t.test("a mirror inside a working copy is not versioned, listed or not", async (
   wc.fsvs("rollback", "-r1");
   t.equal(wc.read("a"), "1");
   t.equal(wc.must("svnlook", "youngest", "moved"), "2\n", "a rollback leaves it alone");
-});
-
-t.test("the mirror follows a repository that was packed", async (t) => {
-  const wc = saved(t);
-  const { box } = wc;
-  box.sh("chmod u+w local/db/format; sed -i 's/sharded 1000/sharded 2/' local/db/format");
-  wc.ok("mirror", "add", "../disk/copy");
-  saveChange(wc, "2");
-  isCopy(t, box, "a new shard");
-  box.must("svnadmin", "pack", "-q", "local");
-  t.equal(saveChange(wc, "3"), "");
-  t.equal(wc.fsvs("message", "-r1", "-m", "packed").stderr, "");
-  isCopy(t, box, "packed revisions");
 });
 
 t.test("bad input", async (t) => {

@@ -45,7 +45,10 @@ t.test("a repository that was started anew never overwrites the mirror", async (
   const newHistory = dumpOf(box, "local");
   t.match(wc.fails(...restore), "add --yes");
   t.equal(dumpOf(box, "local"), newHistory);
-  t.match(wc.ok(...restore, "--yes"), `The former history is in ${box.path}/local/before-restore-1`);
+  t.match(
+    wc.ok(...restore, "--yes"),
+    `The former history is in ${box.path}/local/before-restore-1`,
+  );
   t.equal(dumpOf(box, "local/before-restore-1"), newHistory);
   t.equal(dumpOf(box, "local"), dumpOf(box, "disk/copy"));
   wc.ok(...hintedCommands(wc.fails("save"))[0]);
@@ -62,7 +65,11 @@ t.test("nor does one that was rolled back, even once it has grown past the mirro
   const before = filesOf(box, "disk");
   box.sh("rm -rf local; cp -a backup local");
   t.match(wc.fails("mirror"), "it has revision 2, and the local repository ends at 1");
-  t.notMatch(wc.ok("mirror", "restore", wc.mirror), "former", "nothing is lost, so nothing is asked");
+  t.notMatch(
+    wc.ok("mirror", "restore", wc.mirror),
+    "former",
+    "nothing is lost, so nothing is asked",
+  );
   t.equal(wc.ok("cat", "a"), "2");
 
   box.sh("rm -rf local waa/*; cp -a backup local");

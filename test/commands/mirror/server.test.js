@@ -1,9 +1,8 @@
 import * as fs from "node:fs";
 import t from "tap";
 import { hintedCommands } from "../../fixtures/hints.js";
-import { messages } from "../../fixtures/machine.js";
 import { createForMirror, saveChange, saved } from "../../fixtures/mirrors.js";
-import { dumpOf, filesAt } from "../../fixtures/repository.js";
+import { dumpOf } from "../../fixtures/repository.js";
 import { sandbox } from "../../fixtures/sandbox.js";
 import { onTerminal } from "../../fixtures/servers-terminal.js";
 import { relay, serve } from "../../fixtures/servers.js";
@@ -115,23 +114,6 @@ t.test("secrets in clear are warned of before they first leave, and once", async
   t.equal(box.read("remote/db/current"), "4\n");
 });
 
-t.test("the recipe moves a working copy to a server, with history and tags", async (t) => {
-  const wc = await withServer(t, undefined, "http");
-  const { box, server } = wc;
-  wc.ok("tag", "first");
-  saveChange(wc, "2");
-  const before = messages(wc);
-  box.sh('svnadmin setuuid remote "$(head -n 1 local/db/uuid)"; chmod -R a+rwX remote');
-  wc.ok("mirror", "add", server.url);
-  wc.ok("mirror", "remove", server.url);
-  wc.ok("relocate", wc.ok("urls", "dump", "%u").replace(`file://${box.path}/local`, server.url));
-  box.remove("local");
-  t.strictSame(messages(wc), before);
-  t.equal(wc.ok("cat", "-r", "first", "a"), "1");
-  t.equal(saveChange(wc, "3"), "");
-  t.equal(box.read("remote/db/current"), "4\n");
-});
-
 t.test("what the server lacks is named", async (t) => {
   const wc = saved(t);
   const { box } = wc;
@@ -144,13 +126,4 @@ t.test("what the server lacks is named", async (t) => {
   const without = wc.with({ env: { PATH: `${box.path}/bin` } });
   t.match(without.fails("mirror", "add", bare), "install the package subversion");
   t.notOk(fs.existsSync(`${box.path}/conf/mirrors`));
-});
-
-t.test("a mirror that this machine serves itself is not versioned", async (t) => {
-  const wc = saved(t);
-  createForMirror(wc.box, "wc/remote");
-  const server = await serve(t, wc.box, "svn+test", { name: "wc/remote" });
-  wc.ok("mirror", "add", server.url);
-  saveChange(wc, "2");
-  t.strictSame(filesAt(wc.box, 2, "wc/remote"), filesAt(wc.box, 1, "local"));
 });

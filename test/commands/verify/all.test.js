@@ -22,7 +22,8 @@ t.test("the monthly service verifies what autosave saves, and the mirrors", asyn
   ]);
   t.equal(output.match(/No fault found/g).length, 3);
 
-  const spoil = (repository) => box.sh(`LC_ALL=C sed -i s/precious/PRECIOUS/ ${repository}/db/revs/0/1`);
+  const spoil = (repository) =>
+    box.sh(`LC_ALL=C sed -i s/precious/PRECIOUS/ ${repository}/db/revs/0/1`);
   root.write({ "etc/fsvs/autosave": "/gone\n" });
   spoil("copy");
   const damaged = root.fsvs(...WORDS);

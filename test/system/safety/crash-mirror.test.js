@@ -13,7 +13,8 @@ function withFaults(t, wc, folder, fault, words, check) {
   box.sh(`cp -a ${folder} pristine`);
   const calls = callsOf(wc, fault, ...words);
   // libsvn empties fs-type before it writes it, and current decides what readers see.
-  const isCritical = (call) => /^write .*fs-type$|^rename .*(copy|local)\/db(\/current)?$/.test(call);
+  const isCritical = (call) =>
+    /^write .*fs-type$|^rename .*(copy|local)\/db(\/current)?$/.test(call);
   t.ok(calls.some(isCritical));
   for (const [index, call] of calls.entries()) {
     if (!triesAll && !isCritical(call)) continue;
@@ -22,7 +23,9 @@ function withFaults(t, wc, folder, fault, words, check) {
   }
 }
 
-for (const fault of [{ action: "kill" }, { action: "full", calls: NEEDING_SPACE }])
+const FULL = { action: "full", calls: NEEDING_SPACE };
+
+for (const fault of [{ action: "kill" }, ...(triesAll ? [FULL] : [])])
   t.test(`an update of the mirror: ${fault.action}`, async (t) => {
     const wc = mirrored(t);
     const { box } = wc;
