@@ -27,3 +27,13 @@ t.test("a typing error gets a suggestion", async (t) => {
   t.match(box.fails("status", "-ostop_chnage=yes"), 'did you mean "stop_change"?');
   t.notMatch(box.fails("xyzzy"), "did you mean");
 });
+
+t.test("a word from git gets a hint to ours", async (t) => {
+  const box = sandbox(t);
+  const ours = { restore: "revert", push: "save", clone: "checkout", rm: "save", reset: "revert" };
+  for (const [word, command] of Object.entries(ours))
+    t.match(
+      box.fails(word, "--hard"),
+      RegExp(`^fsvs: Action "${word}" not found\\..*\nhint: .*"fsvs ${command}\\b`),
+    );
+});

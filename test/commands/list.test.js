@@ -16,3 +16,25 @@ t.test("list prints what is versioned", async (t) => {
   t.equal(wc.fails("list", "new"), "fsvs: ./new is not versioned\n");
   t.match(wc.fails("list", "-r1"), "list has no flag -r");
 });
+
+t.test("--working-copies prints each with its URL and last save", async (t) => {
+  const wc = workingCopy(t, { a: "" });
+  const { box } = wc;
+  box.folder("gone").ok("urls", `${wc.url}/gone`);
+  box.remove("gone");
+  const date = box.must("svn", "propget", "--revprop", "-r2", "svn:date", wc.url).trim();
+  t.equal(
+    box.ok("list", "--working-copies"),
+    `${box.path}/gone\t${wc.url}/gone\t-\t-\tmissing\n` +
+      `${wc.path}\t${wc.url}\tr2\t${date.slice(0, 19).replace("T", " ")}\n`,
+  );
+  t.strictSame(JSON.parse(box.ok("list", "--working-copies", "--json").split("\n")[1]), {
+    type: "working-copy",
+    path: wc.path,
+    url: wc.url,
+    revision: 2,
+    date,
+    state: "ok",
+  });
+  t.match(box.fails("list"), RegExp(`is not in a working copy\n.*\n.*:\n {2}${wc.path}\n`));
+});

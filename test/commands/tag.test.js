@@ -77,3 +77,12 @@ t.test("bad input makes no revision", async (t) => {
   t.match(wc.fails("tag", "x"), "read-only");
   t.equal(wc.box.must("svnlook", "youngest", "repository"), "2\n");
 });
+
+t.test("a path chooses the working copy", async (t) => {
+  const { box } = workingCopy(t, { motd: "one\n" });
+  t.equal(box.ok("tag", "good", "wc"), "Tagged revision 2 as good.\n");
+  t.equal(box.ok("tag", "./wc"), "good\t2\n");
+  t.match(box.fails("tag", "./wc", "good"), "the path comes after the name");
+  t.match(box.fails("tag", "good", "wc/none"), "wc/none does not exist");
+  t.equal(box.ok("tag", "--delete", "good", "wc/motd"), "Deleted the tag good.\n");
+});

@@ -1,5 +1,5 @@
 import t from "tap";
-import { isClean } from "../fixtures/accidents.js";
+import { followHint, isClean } from "../fixtures/accidents.js";
 import { workingCopy } from "../fixtures/sandbox.js";
 
 t.test("urls load keeps the number of each URL", async (t) => {
@@ -26,4 +26,11 @@ t.test("urls load mends a list of URLs that cannot be read", async (t) => {
 t.test("a name with a line break, which a dump could not carry, is refused", async (t) => {
   const wc = workingCopy(t, {}, { commit: false });
   t.match(wc.fails("urls", `N:two\nlines,${wc.url}`), "cannot hold a line break");
+});
+
+t.test("init with a directory points to save", async (t) => {
+  const { box } = workingCopy(t, {}, { commit: false });
+  box.write({ "site/a": "" });
+  t.match(box.fails("init", "repository"), `write file://${box.path}/repository`);
+  t.match(followHint(box, box.fails("init", "site")), "committed revision\t1");
 });
