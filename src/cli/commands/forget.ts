@@ -3,6 +3,7 @@ import { enclosingWorkingCopy, locationOf, resolveArgument } from "../../config/
 import { FsvsError } from "../../model/errors.ts";
 import { shellWord } from "../../model/text/shell-word.ts";
 import { forget } from "../../sync/nesting/forget.ts";
+import { finishTransfersAbove } from "../../sync/nesting/recovery.ts";
 import { findTargets } from "../arguments/targets.ts";
 import { expectArguments } from "../arguments/usage.ts";
 import type { Command } from "../command.ts";
@@ -22,6 +23,7 @@ export const forgetCommand: Command = {
     expectArguments(invocation, 1, 1);
     checkNamedAreas(areas, context.options);
     const resolved = resolveArgument(areas, args[0] ?? "");
+    finishTransfersAbove(context, resolved);
     // A link to another working copy may have taken the name of a tree that is gone.
     const root = [absoluteLocation(args[0] ?? ""), resolved].find(
       (at) => enclosingWorkingCopy(areas, at)?.root === at,

@@ -3,4 +3,6 @@ import t from "tap";
 import { killAtCalls } from "../../fixtures/nesting.js";
 
 for (const action of ["split", "join"])
-  t.test(`a ${action} that is killed happens exactly once`, async (t) => killAtCalls(t, action, 3));
+  t.test(`a ${action} that is killed happens exactly once`, async (t) =>
+    killAtCalls(t, action, { calls: "rename" }, 3),
+  );
