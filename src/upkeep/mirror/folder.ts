@@ -100,7 +100,9 @@ function copyNewRevisions(source: Bytes, folder: Bytes): void {
   const head = headOf(folder);
   withPrivateFolder((draft) => {
     for (const name of DRAFT_FILES.filter((file) => exists(`${db}/${file}`)))
-      openFile(`${draft}/${name}`, "wx", 0o644).use((file) => file.write(readFile(`${db}/${name}`)));
+      openFile(`${draft}/${name}`, "wx", 0o644).use((file) =>
+        file.write(readFile(`${db}/${name}`)),
+      );
     Directory.open(draft).use((directory) => {
       for (const name of SHARED_FOLDERS) directory.createLink(name, `../db/${name}`);
     });
@@ -191,7 +193,12 @@ export function requirePresent(folder: Bytes): void {
 export function updateFolder(source: Bytes, folder: Bytes, replace = false): number {
   requirePresent(folder);
   withWriteLock(`${folder}/db/write-lock`, () => catchUp(source, folder, replace));
-  handBack(realPath(folder), [ROOT], Infinity, Directory.open(source).use((at) => at.stat().uid));
+  handBack(
+    realPath(folder),
+    [ROOT],
+    Infinity,
+    Directory.open(source).use((at) => at.stat().uid),
+  );
   return headOf(folder);
 }
 
