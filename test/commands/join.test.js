@@ -61,9 +61,10 @@ t.test("secrets stay secret, and patterns keep to their directory", async (t) =>
   const { box, outer, inner } = nested(t, { "etc/leak": "PURGED\n" }, { apart: true });
   const conf = box.sh(`dirname $(grep -l 'wc/etc$' conf/*/README.txt)`).trim();
   box.write({ [`${conf}/groups/lower`]: "take\nauto-prop fsvs:commit-pipe tr A-Z a-z\n" });
-  outer.ok("ignore", "./etc/**");
+  outer.ok("ignore", "./**~", "./etc/**");
   inner.ok("ignore", "./**.tmp", "group:lower,./*.pem");
   inner.ok("encrypt");
+  inner.ok("ignore", "./**~");
   inner.ok("purge", "--yes", "leak");
   inner.write({ gone: "SECRET\n" });
   inner.ok("prop-set", "fsvs:store", "metadata", "gone");
@@ -74,6 +75,7 @@ t.test("secrets stay secret, and patterns keep to their directory", async (t) =>
 
   box.sh("rm -r waa/??");
   outer.ok("sync-repos");
+  inner.write({ "a~": "IGNORED\n" });
   inner.write({ "a.pem": "SECRET\n", key: privateFile("SECRET\n"), gone: "SECRET\n" });
   outer.write({ "etc/a.tmp": "IGNORED\n", "b.tmp": "wanted\n", "etc/new": "wanted\n" });
   outer.ok("save");

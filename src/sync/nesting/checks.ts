@@ -7,7 +7,7 @@ import { COMMAND_PROPERTIES, type Properties } from "../../model/properties.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
 import { shellWord } from "../../model/text/shell-word.ts";
 import { exists } from "../../sys/filesystem/files.ts";
-import { causeOf, isOwnFile } from "../../working-copy/boundary/boundary.ts";
+import { causeOf, type Exclusion, isOwnFile } from "../../working-copy/boundary/boundary.ts";
 import { commandFor } from "../../working-copy/command-hint.ts";
 import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
@@ -45,15 +45,27 @@ export function requireUpToDate(wc: WorkingCopy, url: Url, top: Path, head: numb
   );
 }
 
-/** Throws if a filesystem at, above or below `top` is absent, or `top` is one of our own files. */
-export function requireAllThere({ boundary, location }: WorkingCopy, top: Path): void {
-  for (const exclusion of boundary.exclusions) {
-    const message = `${absolute(location.root, exclusion.top)} is left out: ${causeOf(exclusion)}`;
-    if (exclusion.reason === "unmounted" && overlaps(exclusion.top, top))
-      throw new FsvsError(message, "mount it, or save with -o unmounted=accept");
-    const isAround = exclusion.top !== top || isOwnFile(exclusion);
-    if (isWithin(top, exclusion.top) && isAround) throw new FsvsError(message);
-  }
+function leftOutError({ location }: WorkingCopy, exclusion: Exclusion): FsvsError {
+  return new FsvsError(
+    `${absolute(location.root, exclusion.top)} is left out: ${causeOf(exclusion)}`,
+    exclusion.reason === "unmounted" ? "mount it, or save with -o unmounted=accept" : undefined,
+  );
+}
+
+/** Throws if the directory lies in a part that the outer working copy leaves out. */
+export function requireWithinBoundary(outer: WorkingCopy, path: Path): void {
+  const around = outer.boundary.exclusions.find(
+    (exclusion) => isWithin(path, exclusion.top) && (exclusion.top !== path || isOwnFile(exclusion)),
+  );
+  if (around) throw leftOutError(outer, around);
+}
+
+/** Throws if a filesystem at or below `top` is absent. */
+export function requireMounted(wc: WorkingCopy, top: Path): void {
+  const absent = wc.boundary.exclusions.find(
+    (exclusion) => exclusion.reason === "unmounted" && isWithin(exclusion.top, top),
+  );
+  if (absent) throw leftOutError(wc, absent);
 }
 
 /** The commands that may run for the entries at and below `top`, each with one of its users. */

@@ -45,7 +45,7 @@ import { uncover } from "./autosave-list.ts";
 
 const urlsFile = ({ conf }: Location): Bytes => `${conf}/Urls`;
 
-/** Has the working copy around this one go on leaving it out, and returns what to tell the user. */
+/** Has the working copy around this one leave it out, and returns what to tell the user. */
 function keepOutOfOuter(context: Context, location: Location, urls: readonly Bytes[]): Bytes[] {
   const { root } = location;
   const outer = root === "/" ? undefined : enclosingWorkingCopy(context.areas, folderOf(root));
@@ -55,7 +55,6 @@ function keepOutOfOuter(context: Context, location: Location, urls: readonly Byt
     const listed = innerCopiesOf(wc.entries.root);
     if (!listed.has(path)) {
       if (wc.boundary.excludes(path) || isIgnored(wc.tree, wc.entries, wc.rules(), path)) return [];
-      if (wc.entries.get(path)) return [`${outer.root} goes on storing ${root}`];
       const copies = new Map(listed).set(
         path,
         urls.map((url) => url.replaceAll(" ", "%20")),

@@ -41,9 +41,10 @@ import { carriedSecrets, loggedGuards } from "./carry/secrets.ts";
 import {
   checkCommands,
   overlaps,
-  requireAllThere,
+  requireMounted,
   requireSoleUrl,
   requireUpToDate,
+  requireWithinBoundary,
 } from "./checks.ts";
 import { runTransfer } from "./finish.ts";
 import type { Operation } from "./revision.ts";
@@ -190,8 +191,8 @@ function joinSides(outer: Side, inner: Side, path: Path, message: Bytes | undefi
   const { root, conf, ownRoot } = inner.wc.location;
   commitTarget(outer.wc);
   requireOneRepository(outer, inner);
-  requireAllThere(outer.wc, path);
-  requireAllThere(inner.wc, ROOT);
+  requireWithinBoundary(outer.wc, path);
+  requireMounted(inner.wc, ROOT);
   const head = repository.prepareCommit();
   refuseWorkOfOthers(outer, inner, path, head);
   requireUpToDate(outer.wc, outer.url, path, head);

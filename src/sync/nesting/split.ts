@@ -47,9 +47,10 @@ import { carriedSecrets, loggedGuards } from "./carry/secrets.ts";
 import {
   checkCommands,
   overlaps,
-  requireAllThere,
+  requireMounted,
   requireSoleUrl,
   requireUpToDate,
+  requireWithinBoundary,
 } from "./checks.ts";
 import { finishTransfer, runTransfer } from "./finish.ts";
 import { withBareLock } from "./recovery.ts";
@@ -243,7 +244,8 @@ function splitOff(outer: LockedWorkingCopy, request: SplitRequest, inner: Locati
       "it was a working copy of its own, and was forgotten",
       `${commandFor(inner, "save", ROOT)} goes on with its history`,
     );
-  requireAllThere(outer, path);
+  requireWithinBoundary(outer, path);
+  requireMounted(outer, path);
   requireStoredDirectory(outer, path);
   const repository = outer.remotes.repository(url.id);
   const head = repository.prepareCommit();

@@ -1,38 +1,39 @@
 /** Finds a working copy's paths in the revisions before a split or a join. */
 import type { Context } from "../../config/context.ts";
-import { type Entry, NO_URL, type Source } from "../../model/entry.ts";
+import { NO_URL, type Source } from "../../model/entry.ts";
 import { present } from "../../model/errors.ts";
 import { below, isWithin, join, type Path, ROOT } from "../../model/path.ts";
-import { Property } from "../../model/properties.ts";
-import type { Bytes } from "../../model/text/bytes.ts";
 import { Repository } from "../../repo/repository.ts";
 import { encodeUrlPath } from "../../svn/url.ts";
+import type { EntryList } from "../../waa/list/entry-list.ts";
 import { candidatesFor, type FormerPlace, formerPlacesIn } from "./former-places.ts";
 
 export class Past {
   private readonly context: Context;
   private readonly ownRepository: (url: number) => Repository;
-  private readonly root: (() => Entry) | undefined;
+  private readonly entries: (() => EntryList) | undefined;
   /** The session at index N stands for the URL number -(N + 1). */
   private readonly opened: { place: Path; repository: Repository }[] = [];
   private readonly existence = new Map<string, boolean>();
-  private parsed?: { text: Bytes | undefined; places: readonly FormerPlace[] };
+  private parsed?: { list: EntryList; url: number; places: readonly FormerPlace[] };
 
-  /** Without `root`, as in an export, there are no former places. */
-  constructor(context: Context, repository: (url: number) => Repository, root?: () => Entry) {
+  /** Without `entries`, as in an export, there are no former places. */
+  constructor(context: Context, repository: (url: number) => Repository, entries?: () => EntryList) {
     this.context = context;
     this.ownRepository = repository;
-    this.root = root;
+    this.entries = entries;
   }
 
   /** The former places of the tree of one URL. */
   placesOf(url: number): readonly FormerPlace[] {
-    const root = this.root?.();
-    if (!root || url === NO_URL || root.url !== url) return [];
-    const text = root.properties.get(Property.formerPlaces);
-    if (!this.parsed || this.parsed.text !== text)
-      this.parsed = { text, places: formerPlacesIn(root.properties) };
-    return this.parsed.places;
+    const list = this.entries?.();
+    if (!list || url === NO_URL) return [];
+    // This is asked for every file that is fetched.
+    if (this.parsed?.list !== list) {
+      const { root } = list;
+      this.parsed = { list, url: root.url, places: formerPlacesIn(root.properties) };
+    }
+    return this.parsed.url === url ? this.parsed.places : [];
   }
 
   /** The session for a negative URL number that `find` has returned. */

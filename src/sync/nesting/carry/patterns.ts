@@ -1,6 +1,6 @@
 /** Works out the patterns of the working copy that gets a directory. */
 import { FsvsError } from "../../../model/errors.ts";
-import { dotted, type Path } from "../../../model/path.ts";
+import { dotted, type Path, ROOT } from "../../../model/path.ts";
 import type { Bytes } from "../../../model/text/bytes.ts";
 import { Groups } from "../../../scan/patterns/groups.ts";
 import { IGNORE, parsePattern, type Pattern, TAKE } from "../../../scan/patterns/pattern.ts";
@@ -86,23 +86,24 @@ export function patternsAfterJoin(
   const old = patternsOf(outer);
   const asInner = (text: Bytes): Bytes[] => patternsBelow(text, top, rootsOf(outer)) ?? ["?"];
   const inherited = [...new Set(old.flatMap(({ text }) => asInner(text)))];
-  const first = own
-    .slice(0, own.length - sharedCount(own, inherited))
-    .filter((text) => text !== ENCRYPT_PATTERN)
-    .flatMap((text) => {
-      const moved = patternsAbove(text, top, rootsOf(inner));
-      if (moved) return moved;
-      throw unmovablePattern(text, inner.location.root);
-    });
+  const asOuter = (texts: readonly Bytes[]): Bytes[] =>
+    texts
+      .filter((text) => text !== ENCRYPT_PATTERN)
+      .flatMap((text) => {
+        const moved = patternsAbove(text, top, rootsOf(inner));
+        if (moved) return moved;
+        throw unmovablePattern(text, inner.location.root);
+      });
+  const first = asOuter(own.slice(0, own.length - sharedCount(own, inherited)));
   const last = [...old.map(({ text }) => text), ...own.filter((text) => text === ENCRYPT_PATTERN)];
   const merged = Groups.load(
     [...first, ...last].map((text) => parsePattern(text, rootsOf(outer))),
     [outer.location.conf, inner.location.conf, outer.context.areas.conf],
   );
   // The outer one may have ignored the directory's contents just because they were saved apart.
-  if (ignoresAll(merged, inner, top) && !ignoresAll(inner.rules().groups, inner, "")) {
-    const taken = patternsAbove(`group:${TAKE},./**`, top, []) ?? [];
-    return { patterns: [...new Set([...first, ...taken, ...last])], reaching: [] };
+  if (ignoresAll(merged, inner, top) && !ignoresAll(inner.rules().groups, inner, ROOT)) {
+    const complete = asOuter([...own, `group:${TAKE},./**`]);
+    return { patterns: [...new Set([...complete, ...last])], reaching: [] };
   }
   const reaching = old
     .filter(({ group }) => merged.ignores(group))
