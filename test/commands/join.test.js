@@ -13,7 +13,10 @@ t.test("the outer one gets the history, and going back does not lose the directo
   box.write({ "conf/autosave": `${outer.path}\n${inner.path}\n` });
   const before = outer.snapshot();
 
-  t.equal(outer.ok("join", "etc"), `${inner.path} is now a part of ${outer.path}, from revision 5.\n`);
+  t.equal(
+    outer.ok("join", "etc"),
+    `${inner.path} is now a part of ${outer.path}, from revision 5.\n`,
+  );
   t.strictSame(outer.snapshot(), before);
   t.equal(box.read("conf/autosave"), `${outer.path}\n`);
   t.equal(outer.ok("list", "--working-copies").split("\n").length, 2);

@@ -123,7 +123,9 @@ t.test("what cannot be right is refused, and nothing changes", async (t) => {
   wc.chmod("etc", 0o700);
   wc.ok("encrypt");
   t.match(refused("etc/d"), "chmod o-rwx");
-  wc.box.sh("cd repository/hooks; printf '#!/bin/sh\\necho no >&2; exit 1' >pre-commit; chmod +x *");
+  wc.box.sh(
+    "cd repository/hooks; printf '#!/bin/sh\\necho no >&2; exit 1' >pre-commit; chmod +x *",
+  );
   wc.box.sh("cd repository/hooks; chmod -x *.tmpl");
   t.match(refused("etc"), "the repository refuses the split");
   t.equal(wc.box.sh("ls conf/*/Urls | wc -l; find waa -name 'transfer*'"), "1\n");

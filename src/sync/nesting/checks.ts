@@ -55,7 +55,8 @@ function leftOutError({ location }: WorkingCopy, exclusion: Exclusion): FsvsErro
 /** Throws if the directory lies in a part that the outer working copy leaves out. */
 export function requireWithinBoundary(outer: WorkingCopy, path: Path): void {
   const around = outer.boundary.exclusions.find(
-    (exclusion) => isWithin(path, exclusion.top) && (exclusion.top !== path || isOwnFile(exclusion)),
+    (exclusion) =>
+      isWithin(path, exclusion.top) && (exclusion.top !== path || isOwnFile(exclusion)),
   );
   if (around) throw leftOutError(outer, around);
 }
@@ -78,7 +79,8 @@ function commandsBelow(wc: WorkingCopy, top: Path, groups: readonly Bytes[]): Ma
     }
   };
   for (const group of groups) note(`the group ${group}`, wc.rules().groups.propertiesOf(group));
-  for (const [path, { guards }] of wc.memory.all) if (isWithin(path, top)) note(dotted(path), guards);
+  for (const [path, { guards }] of wc.memory.all)
+    if (isWithin(path, top)) note(dotted(path), guards);
   for (const [path, entry] of wc.entries.walk(top)) note(dotted(path), currentProperties(entry));
   return commands;
 }

@@ -6,7 +6,7 @@
 import { forgottenListFile, forgottenUrlsFile } from "../../config/location.ts";
 import { writeRecords } from "../../config/record-file.ts";
 import { blankEntry, type Entry, type EntryEdits, withPending } from "../../model/entry.ts";
-import { present } from "../../model/errors.ts";
+import { FsvsError, present } from "../../model/errors.ts";
 import { below, isWithin, join, type Path, ROOT } from "../../model/path.ts";
 import { applyChanges, type Properties, type PropertyChanges } from "../../model/properties.ts";
 import { METADATA_PROPERTIES } from "../../repo/metadata-properties.ts";
@@ -129,7 +129,11 @@ export function finishTransfer(
     place: present((landed.inner ?? landed.outer).identity, "identity").path,
   };
   if (transfer.action === "split")
-    finishSplit({ ...common, from: outer, fromTop: path, to: inner, toTop: ROOT }, transfer, landed);
+    finishSplit(
+      { ...common, from: outer, fromTop: path, to: inner, toTop: ROOT },
+      transfer,
+      landed,
+    );
   else
     finishJoin({ ...common, from: inner, fromTop: ROOT, to: outer, toTop: path }, transfer, landed);
   clearTransfer(outer.location, inner.location);
@@ -151,6 +155,14 @@ export function runTransfer(
     if (isRefused(outer, transfer)) clearTransfer(outer.location, inner.location);
     throw error;
   }
-  finishTransfer(outer, inner, transfer, landed);
+  try {
+    finishTransfer(outer, inner, transfer, landed);
+  } catch (error) {
+    if (!(error instanceof FsvsError)) throw error;
+    throw new FsvsError(
+      error.message,
+      `revision ${landed.revision} is made; put that right and run the command again to finish`,
+    );
+  }
   return landed;
 }

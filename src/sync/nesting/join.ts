@@ -206,14 +206,18 @@ function joinSides(outer: Side, inner: Side, path: Path, message: Bytes | undefi
     ...encryptionNotices(outer.wc, inner.wc),
   ];
   if (reaching.length > 0)
-    notices.push([`these patterns now ignore new entries in ${root} too:`, ...reaching].join("\n  "));
+    notices.push(
+      [`these patterns now ignore new entries in ${root} too:`, ...reaching].join("\n  "),
+    );
   if (listFolder(`${conf}/hooks`).length > 0)
     notices.push(`the hooks in ${conf}/hooks no longer run`);
 
   const [ownTags, tags] = [repository.tags(head), inner.repository.tags(head)];
   for (const [name, revision] of tags)
     if ((ownTags.get(name) ?? revision) !== revision)
-      notices.push(`${location.root} has its own tag ${name}; in ${root} that was revision ${revision}`);
+      notices.push(
+        `${location.root} has its own tag ${name}; in ${root} that was revision ${revision}`,
+      );
   const storedRoot = repository.rootProperties(head);
   const wantedRoot = withRootProperties(storedRoot, {
     encrypts: outer.wc.secrets.isEncrypting() || inner.wc.secrets.isEncrypting(),

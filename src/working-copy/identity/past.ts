@@ -18,7 +18,11 @@ export class Past {
   private parsed?: { list: EntryList; url: number; places: readonly FormerPlace[] };
 
   /** Without `entries`, as in an export, there are no former places. */
-  constructor(context: Context, repository: (url: number) => Repository, entries?: () => EntryList) {
+  constructor(
+    context: Context,
+    repository: (url: number) => Repository,
+    entries?: () => EntryList,
+  ) {
     this.context = context;
     this.ownRepository = repository;
     this.entries = entries;

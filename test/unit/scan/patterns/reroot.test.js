@@ -19,7 +19,9 @@ const paths = fc
 
 const stat = { kind: "file", mode: 0o600 };
 const matches = (texts, path) =>
-  texts.some((text) => parsePattern(text, ["/r"]).test()({ path: `./${path}`, stat, parent: stat }));
+  texts.some((text) =>
+    parsePattern(text, ["/r"]).test()({ path: `./${path}`, stat, parent: stat }),
+  );
 
 const globs = fc
   .tuple(

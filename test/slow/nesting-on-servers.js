@@ -1,6 +1,6 @@
 import t from "tap";
-import { restored } from "../../fixtures/accidents.js";
-import { servedCopy } from "../../fixtures/servers.js";
+import { restored } from "../fixtures/accidents.js";
+import { servedCopy } from "../fixtures/servers.js";
 
 // A name that needs escaping in a URL, and one that the repository stores as a digest.
 const NAMES = { svn: "a b%", http: "\xe9".repeat(100) };
