@@ -85,3 +85,17 @@ t.test("what others may not read is left out", async (t) => {
     t.match(page, /\.\/shadow<\/code> <span class="note">added, content left out/);
   }
 });
+
+t.test("a revision that the page leaves out can still make a file private", async (t) => {
+  const wc = workingCopy(t, { key: "SECRET\n", old: "moved\n" });
+  wc.chmod("key", 0o600);
+  wc.sh("mv old new");
+  wc.ok("mv", "old", "new");
+  wc.ok("commit", "-m", "hidden");
+  wc.remove("key");
+  wc.ok("commit", "-m", "hidden");
+  const page = wc.ok("log", "--html", "--grep", "test");
+  t.strictSame(sections(page), [2]);
+  t.notMatch(page, "SECRET");
+  t.match(wc.ok("log", "--html", "--grep", "test", "new"), "<ins>+moved</ins>");
+});
