@@ -88,7 +88,7 @@ export function findSavePlace(
   const path = (outer && relativeTo(folder, outer.root)) ?? ROOT;
   if (outer && (path === ROOT || !readWorkingCopy(context, outer, (wc) => keepsOut(wc, path))))
     return { location: outer, path, isNew: false };
-  if (!startsAnew) {
+  if (!startsAnew && !isForgotten(areas, folder)) {
     refuseMovedTree(areas, folder);
     refuseIfSecretsMayHaveMoved(areas, folder);
   }

@@ -1,8 +1,8 @@
 import { updateAfterChange } from "../upkeep/mirror/update.ts";
 import type { Command } from "./command.ts";
 
-/** The commands that can write to the local repository. `save` and `commit` see to it themselves. */
-const WRITERS = ["tag", "message", "import", "split", "join", "forget"];
+/** The commands that write to the local repository. `save` and `commit` see to it themselves. */
+const WRITERS = ["tag", "message", "import", "split", "join"];
 
 /** Has a command that writes to the local repository update the mirrors afterwards. */
 export function thenMirrors(command: Command): Command {

@@ -2,7 +2,6 @@ import type { Context } from "../config/context.ts";
 import type { Location } from "../config/location.ts";
 import type { Url } from "../config/urls.ts";
 import type { Bytes } from "../model/text/bytes.ts";
-import type { Entry } from "../model/entry.ts";
 import { EntryError, FsvsError, unless } from "../model/errors.ts";
 import { lazy } from "../model/lazy.ts";
 import { dotted, type Path } from "../model/path.ts";
@@ -15,6 +14,7 @@ import type { CommandEnvironment } from "../repo/pipe.ts";
 import { Repository } from "../repo/repository.ts";
 import type { Accounts } from "../sys/process/accounts.ts";
 import { approve, isApproved } from "../waa/approvals.ts";
+import type { EntryList } from "../waa/list/entry-list.ts";
 import { commandEnvironmentOf } from "./command-environment.ts";
 import { Past } from "./identity/past.ts";
 
@@ -39,9 +39,9 @@ export class Remotes implements ContentSources {
     location: Location,
     urls: () => readonly Url[],
     gate: SessionGate,
-    root?: () => Entry,
+    entries?: () => EntryList,
   ) {
-    this.past = new Past(context, (id) => this.repository(id), root);
+    this.past = new Past(context, (id) => this.repository(id), entries);
     this.gate = gate;
     this.context = context;
     this.environmentFor = commandEnvironmentOf(context, location);

@@ -73,7 +73,7 @@ export class WorkingCopy implements VersionedTree {
       location,
       () => this.urls,
       (url, open) => this.admit(url, open),
-      () => this.entries.root,
+      () => this.entries,
     );
     this.memory = new PathMemory(location);
     this.secrets = new Secrets(this, (inner) => WorkingCopy.open(context, inner));

@@ -4,6 +4,7 @@ import * as fs from "node:fs";
 import { changedPaths, readDisk, storedTokens, tokensInTrash } from "./contents.js";
 import { pickFile, pickName, write } from "./edits.js";
 import { IMPORT_COMMANDS } from "./importing.js";
+import { NESTING } from "./nesting.js";
 import { cleanMeansRestorable, watched } from "./oracles.js";
 import { achieve, attempt } from "./user.js";
 import { WATCH_COMMANDS } from "./watch.js";
@@ -170,4 +171,5 @@ export const COMMANDS = {
   prune: { weight: 1, run: prune },
   ...WATCH_COMMANDS,
   ...IMPORT_COMMANDS,
+  ...NESTING,
 };
