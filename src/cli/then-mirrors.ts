@@ -2,7 +2,7 @@ import { updateAfterChange } from "../upkeep/mirror/update.ts";
 import type { Command } from "./command.ts";
 
 /** These can write to the local repository. `save` and `commit` update the mirrors themselves. */
-const WRITERS = ["tag", "message", "rollback", "import", "split", "join", "forget"];
+const WRITERS = ["tag", "message", "rollback", "import", "split", "join"];
 
 /** Has a command that writes to the local repository update the mirrors afterwards. */
 export function thenMirrors(command: Command): Command {
