@@ -4,6 +4,7 @@ import { BACKUP_ROWS } from "./backup.js";
 import { HISTORY_ROWS } from "./history.js";
 import { IMPORT_ROWS } from "./import.js";
 import { LIMIT_ROWS } from "./limits.js";
+import { MIRROR_ROWS } from "./mirror.js";
 import { NETWORK_ROWS } from "./network.js";
 import { STATUS_ROWS } from "./status.js";
 import { TRANSFER_ROWS } from "./transfer.js";
@@ -18,6 +19,7 @@ const ROWS = {
   ...HISTORY_ROWS,
   ...IMPORT_ROWS,
   ...WATCH_ROWS,
+  ...MIRROR_ROWS,
 };
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(ROWS);
 const unknown = wanted.find((name) => !Object.hasOwn(ROWS, name));

@@ -153,9 +153,9 @@ export function requireLocalRepository(
 
 function missingHint(context: Context, url: Bytes): Bytes {
   const [mirror] = readMirrors(context.areas);
-  const restore = mirror && `run "fsvs mirror restore ${shellWord(mirror)}"`;
+  const restore = mirror ? `"fsvs mirror restore ${shellWord(mirror)}", or ` : "";
   const ifLost = isInLocalRepository(context, url)
-    ? (restore ?? 'run "fsvs sync-repos" to start a new history')
+    ? `run ${restore}"fsvs sync-repos" to start a new history`
     : 'create it anew and run "fsvs sync-repos"';
   return `if it was moved, run "fsvs relocate URL"; if it is lost, ${ifLost}`;
 }

@@ -5,6 +5,7 @@ import { changedPaths, readDisk, storedTokens, tokensInTrash } from "./contents.
 import { pickFile, pickName, write } from "./edits.js";
 import { IMPORT_COMMANDS } from "./importing.js";
 import { NESTING } from "./nesting.js";
+import { MIRROR_COMMANDS } from "./mirrors.js";
 import { cleanMeansRestorable, watched } from "./oracles.js";
 import { achieve, attempt } from "./user.js";
 import { WATCH_COMMANDS } from "./watch.js";
@@ -171,5 +172,6 @@ export const COMMANDS = {
   prune: { weight: 1, run: prune },
   ...WATCH_COMMANDS,
   ...IMPORT_COMMANDS,
+  ...MIRROR_COMMANDS,
   ...NESTING,
 };

@@ -31,6 +31,7 @@ function waysOut(world, wc, stderr) {
   const paths = { resolved: ["-R", "-R", "."], unversion: [subject], uncopy: [subject] };
   return hinted
     .filter((words) => !ONLY_SHOWS.test(words.join(" ")))
+    .filter((words) => words[0] !== "mirror")
     .filter((words) => words[0] !== "add" || !stderr.includes("it was purged"))
     .filter((words) => words[0] !== "relocate" && !words.some((word) => /^[A-Z_]{3,}/.test(word)))
     .map((words) => [...words, ...(paths[words.join()] ?? [])]);
