@@ -84,7 +84,10 @@ t.test("a pipe, an editor and a tunnel get the user's own environment", async (t
       name,
     );
   }
-  t.equal(box.must("svn", "cat", `file://${box.path}/repository/trunk/piped`), `${dist}/lib/node\n`);
+  t.equal(
+    box.must("svn", "cat", `file://${box.path}/repository/trunk/piped`),
+    `${dist}/lib/node\n`,
+  );
 });
 
 t.test("words that Node knows as its own options go to fsvs", async (t) => {

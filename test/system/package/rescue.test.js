@@ -10,7 +10,7 @@ const [UNPACK, RESTORE, CHECK, REPAIR, LINK_REPOSITORY] = Array.from(
   GUIDE.matchAll(/^```sh\n(.*?)^```/gms),
   (match) => match[1],
 );
-const REPOSITORY = "file:///media/backup/repository";
+const REPOSITORY = "file:///media/backup/fsvs";
 
 const box = sandbox(t);
 const archive = /^Built (.*)/m.exec(mustMake(box, "rescue", `OUT=${box.path}`))[1];
@@ -65,17 +65,18 @@ function machine(name) {
 
 t.test("a lost system is restored from a live CD", needsRoot("use chroot"), async (t) => {
   const lost = machine("lost");
-  lost.must("svnadmin", "create", "media/backup/repository");
+  lost.must("svnadmin", "create", "media/backup/fsvs");
   lost.inside(`cd /
-    fsvs urls ${REPOSITORY}/web1
+    fsvs urls ${REPOSITORY}/web1/trunk
     fsvs ignore './media/backup/*' 'PCRE:./tmp/.'
     fsvs commit -o mkdir_base=yes -m "All of it"`);
   const live = liveCd("live");
-  box.must("mv", "lost/media/backup/repository", "live/media/backup");
+  box.must("mv", "lost/media/backup/fsvs", "live/media/backup");
   t.equal(live.inside("command -v node svn || echo neither"), "neither\n");
 
-  const output = live.inside(`${UNPACK}${RESTORE}echo checking\n${CHECK}`);
-  t.match(output, /^Checked out .*web1 at revision\t\d+\.\nchecking\n$(?!.)/ms);
+  const restore = RESTORE.replace(/ --key \S+/, "");
+  const output = live.inside(`${UNPACK}${restore}echo checking\n${CHECK}`);
+  t.match(output, /^Restored \/mnt from .*trunk at revision\t\d+\.\nchecking\n$(?!.)/ms);
 
   // The state of fsvs is made anew, and moving the repository has touched its mount point.
   const except = ["--exclude=/var/spool/fsvs", "--exclude=/media/backup"];
