@@ -24,7 +24,7 @@ It takes over the working copies and repositories of FSVS 1.2.
 Once /etc is a working copy, this package saves it before and after each run
 of dnf, and once a day.
 
-It carries its own Node, version @NODE@, and neither needs nor uses the system's.
+It carries its own Node @NODE@, and does not use the system's.
 
 %install
 cp -al "$FSVS_FILES/." %{buildroot}

@@ -27,7 +27,9 @@ stripped(`${dist}/fsvs`, `${dist}/lib/libfsvs.so`, `${dist}/lib/koffi.node`);
 fs.chmodSync(`${dist}/lib/libfsvs.so`, 0o644);
 
 const { version } = JSON.parse(fs.readFileSync(`${pinned}/package.json`, "utf8"));
-const licence = fs.readFileSync(`${pinned}/LICENSE`, "utf8");
-fs.appendFileSync(`${dist}/licences.txt`, `\n== node ${version} (MIT and others)\n\n${licence}`);
+// Debian allows no copy of its common licences in a package's copyright file, and Node's has some.
+fs.copyFileSync(`${pinned}/LICENSE`, `${dist}/node-licence.txt`);
+const pointer = "See node-licence.txt, in the folder dist of this installation.";
+fs.appendFileSync(`${dist}/licences.txt`, `\n== node ${version} (MIT and others)\n\n${pointer}\n`);
 
 writeCodeCache(launcher, [...emulator, node]);

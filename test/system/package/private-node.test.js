@@ -106,6 +106,7 @@ t.test("a starter without its Node says so", async (t) => {
 
 t.test("Node's licence is there", async (t) => {
   t.match(fs.readFileSync(`${dist}/licences.txt`, "utf8"), `\n== node ${PINNED_VERSION} `);
+  t.match(fs.readFileSync(`${dist}/node-licence.txt`, "utf8"), "Permission is hereby granted");
 });
 
 t.test("a download is used only if it has the pinned checksum", async (t) => {
