@@ -169,7 +169,8 @@ async function storm(through) {
   const differences = sh(tree, 'rsync -naicO --delete ./ "$1/"', restored);
   verdict("entries in which the last revision and the disk differ", differences.split("\n").length - 1, 0, "entries");
   const half = memory.length / 2;
-  const growth = Math.max(...memory.slice(half)) - Math.max(...memory.slice(0, half));
+  const growth = median(memory.slice(half)) - median(memory.slice(0, half));
+  console.log(`  memory after each round: ${memory.map((it) => it.toFixed(1)).join(" ")} MB`);
   verdict(`growth of memory over the last ${CHANGES / 4} changes`, growth, 1, "MB");
   verdict("memory at the end", memory.at(-1), 60, "MB");
   for (const name of ["storm-tree", "storm-restored", "storm-home"]) fresh(name);

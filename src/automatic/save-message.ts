@@ -99,8 +99,8 @@ function sentence(items: readonly Item[], say: (texts: Bytes[]) => Bytes): Bytes
 
 const entries = (count: number): string => counted(count, "entry", "entries");
 
-export const firstSaveMessage = (root: Bytes, changes: readonly LocalChange[]): Bytes =>
-  `First save of ${loggable(root)}, with ${entries(changes.length)}`;
+export const firstSaveMessage = (root: Bytes, count: number): Bytes =>
+  `First save of ${loggable(root)}, with ${entries(count)}`;
 
 /**
  * Names the changes in one line if they fit. Otherwise the subject counts them, and a list follows.

@@ -83,10 +83,10 @@ export function saveHinted(context: Context, place: SavePlace, request: HintedSa
     const scopes = scopesFor(wc, place.path, batch);
     opened = wc;
     named = scopes.map(({ path }) => path);
-    const describe: CommitRequest["describe"] = (...given) => {
+    const describe: CommitRequest["describe"] = (changes, count) => {
       const batches = [batch, ask(watcher, { type: "look" })];
       const changersAt = attribute(batches, (id) => systemAccounts.users.nameOf(id));
-      return withChangers(wc, place.path, given[0], usual.describe(...given), changersAt);
+      return withChangers(wc, place.path, changes, usual.describe(changes, count), changersAt);
     };
     return { ...usual, scopes, describe, onAvoided: () => tellRecorded(wc) };
   };
@@ -111,7 +111,11 @@ export function saveHinted(context: Context, place: SavePlace, request: HintedSa
     });
 
   try {
-    if (unlessPackageRun({ ...context, report }, work)) return;
+    if (unlessPackageRun({ ...context, report }, work)) {
+      // A tree that is suddenly empty is never opened, and has to be tried again.
+      if (opened) watcher.send(encode({ type: "done" }));
+      return;
+    }
   } catch (error) {
     // A new entry may vanish between the choice of scopes and the scan.
     const hasVanished = (path: Path): boolean =>

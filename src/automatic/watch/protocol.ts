@@ -21,6 +21,8 @@ export type Message =
   | { readonly type: "recorded"; readonly listStamp: string; readonly outside: readonly Path[] }
   /** A line for standard output. */
   | { readonly type: "print"; readonly line: Bytes }
+  /** The save is complete, with all its revisions. */
+  | { readonly type: "done" }
   /** The save was not made, but nothing is wrong. */
   | { readonly type: "again" };
 

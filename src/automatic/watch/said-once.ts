@@ -8,7 +8,7 @@ const messagesIn = (output: Bytes): Bytes[] =>
   output.match(/^fsvs: [^\n]*(?:\n(?:hint: |[ \t])[^\n]*)*|[^\n]+/gm) ?? [];
 
 /** A failure names transactions, temporary files and ports that differ from one try to the next. */
-const withoutNumbers = (message: Bytes): Bytes => message.replace(/[\w-]*\d[\w-]*/g, "0");
+const gistOf = (message: Bytes): Bytes => message.replace(/'\/[^']*'|[\w-]*\d[\w-]*/g, "_");
 
 export class SaidOnce {
   private lasting = new Set<Bytes>();
@@ -25,7 +25,7 @@ export class SaidOnce {
   afterFailure(output: Bytes): Bytes[] {
     return messagesIn(output).filter(
       (message) =>
-        !this.lasting.has(message) && SaidOnce.isNew(this.ofFailures, withoutNumbers(message)),
+        !this.lasting.has(message) && SaidOnce.isNew(this.ofFailures, gistOf(message)),
     );
   }
 

@@ -34,6 +34,8 @@ const CEASELESS_AFTER = 30_000;
 const CEASELESS = 5;
 const CALM = 2 * MINUTE;
 const LONGEST_PAUSE = HOUR;
+/** Beyond this many, a path that was saved only once is forgotten. */
+const MOST_STREAKS = 1000;
 
 interface Pending {
   readonly hint: Hint;
@@ -159,8 +161,8 @@ export class Schedule {
         if (this.failures === 0) this.count(waiting, now);
       }
     }
-    for (const [path, { savedAt }] of this.streaks) {
-      const isOver = now - savedAt > CALM || this.streaks.size > MOST_HINTS;
+    for (const [path, { saves, savedAt }] of this.streaks) {
+      const isOver = now - savedAt > CALM || (saves === 1 && this.streaks.size > MOST_STREAKS);
       if (isOver && !this.held.has(path)) this.streaks.delete(path);
     }
     const batch = { hints: taken, scansEverything, hasGaps: this.hasGaps };

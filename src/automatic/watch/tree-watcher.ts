@@ -43,7 +43,7 @@ interface RunningSave {
   readonly worker: Worker;
   slowAt: number;
   batch?: Batch;
-  outcome?: "recorded" | "again";
+  outcome?: "done" | "again";
 }
 
 export class TreeWatcher {
@@ -223,15 +223,15 @@ export class TreeWatcher {
           this.ownWrites.expectCommands();
         return this.schedule.waiting;
       case "recorded":
-        save.outcome = "recorded";
         this.monitor.acceptList(message.listStamp);
         this.monitor.exclude(message.outside);
         return undefined;
       case "print":
         this.request.print(message.line);
         return undefined;
+      case "done":
       case "again":
-        save.outcome = "again";
+        save.outcome = message.type;
         return undefined;
     }
   }
@@ -257,7 +257,7 @@ export class TreeWatcher {
     this.read();
     this.running = undefined;
     this.ownWrites.endSave();
-    if (outcome === "recorded") this.succeed(batch, output, code);
+    if (outcome === "done") this.succeed(batch, output, code);
     else if (outcome === "again") this.postpone(batch);
     else {
       const isSilent = !/^fsvs: /m.test(output);

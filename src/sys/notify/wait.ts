@@ -39,13 +39,13 @@ export const deferStop = (): number => checked(defer(), "wait for", "signals");
 
 /**
  * Keeps a busy moment from costing memory for good: V8 would enlarge its space for new objects,
- * and load its optimizing compilers.
+ * leave its other pages half empty, and load its optimizing compilers.
  */
 export function keepHeapSmall(): void {
   const load = require;
   const { setFlagsFromString } = load("node:v8") as typeof V8;
-  for (const flag of ["--semi-space-growth-factor=1", "--no-opt", "--no-maglev"])
-    setFlagsFromString(flag);
+  const flags = ["semi-space-growth-factor=1", "compact-on-every-full-gc", "no-opt", "no-maglev"];
+  for (const flag of flags) setFlagsFromString(`--${flag}`);
 }
 
 /** Gives unused memory back to the system, which Node does only while its own event loop runs. */

@@ -138,13 +138,13 @@ t.test("a mover changes all below a directory, and a gap adds an unknown", async
 
 t.test("a message is repeated only after it has stopped being true", async (t) => {
   const said = new SaidOnce();
-  const full = (id) => `fsvs: cannot write transactions/${id}.txn: No space\nhint: make room\n`;
-  t.strictSame(said.afterFailure(full("4-a")), [full("4-a").trimEnd()]);
-  t.strictSame(said.afterFailure(full("4-b7")), []);
+  const full = (id) => `fsvs: Can't write '/db/svn-${id}' in txn ${id.length}-a: No space\nhint: make room\n`;
+  t.strictSame(said.afterFailure(full("Ab")), [full("Ab").trimEnd()]);
+  t.strictSame(said.afterFailure(full("xYz")), []);
   t.strictSame(said.afterSuccess("hook\nfsvs: x\n", false), ["hook", "fsvs: x"]);
   t.strictSame(said.afterSuccess("", false), []);
   t.strictSame(said.afterSuccess("hook\nfsvs: x\n", true), ["hook"]);
   t.strictSame(said.afterSuccess("", true), []);
   t.strictSame(said.afterSuccess("fsvs: x\n", false), ["fsvs: x"]);
-  t.equal(said.afterFailure(full("9-c")).length, 1);
+  t.equal(said.afterFailure(full("c")).length, 1);
 });
