@@ -42,8 +42,8 @@ interface Source extends PathAtRevision {
   readonly version: Version;
 }
 
-const anchored = (version: Version | undefined, { directory }: Anchor): Version | undefined =>
-  version && { ...version, directory };
+const anchored = (version: Version | undefined, anchor: Anchor): Version | undefined =>
+  version && { ...version, anchor };
 
 const keyOf = ({ path, revision }: PathAtRevision): string => `${revision}/${path}`;
 
@@ -74,7 +74,9 @@ function leftBehind(
 ): [Path, EntryChange][] {
   const localTop = present(directory.version.source, "source").path;
   return [...sources.values()]
-    .filter(({ path, revision }) => revision === directory.revision && isWithin(path, directory.path))
+    .filter(
+      ({ path, revision }) => revision === directory.revision && isWithin(path, directory.path),
+    )
     .map(({ path, version }) => [
       join(place, below(path, directory.path)),
       {
