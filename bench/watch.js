@@ -14,7 +14,11 @@ const IDLE_SECONDS = 10;
 const ROUNDS = 20;
 
 async function startWatcher(program, through = []) {
-  const { argv, cwd, env } = program.command("watch", `--quiet-time=${QUIET_MILLISECONDS / 1000}`, ".");
+  const { argv, cwd, env } = program.command(
+    "watch",
+    `--quiet-time=${QUIET_MILLISECONDS / 1000}`,
+    ".",
+  );
   const [command, ...args] = [...through, process.execPath, ...argv];
   const child = spawn(command, args, {
     cwd,
@@ -167,7 +171,12 @@ async function storm(through) {
   const url = /file:\S+/.exec(program.run("urls", "dump"))[0];
   peer("fsvs", program.home, restored).run("export", "-q", url);
   const differences = sh(tree, 'rsync -naicO --delete ./ "$1/"', restored);
-  verdict("entries in which the last revision and the disk differ", differences.split("\n").length - 1, 0, "entries");
+  verdict(
+    "entries in which the last revision and the disk differ",
+    differences.split("\n").length - 1,
+    0,
+    "entries",
+  );
   const half = memory.length / 2;
   const growth = median(memory.slice(half)) - median(memory.slice(0, half));
   console.log(`  memory after each round: ${memory.map((it) => it.toFixed(1)).join(" ")} MB`);
@@ -179,8 +188,18 @@ async function storm(through) {
 const copying = (source) => (tree) => sh(tree, 'cp -a "$1/." .', source());
 
 export const WATCH_ROWS = {
-  "watch-etc": () => latency("etc", copying(() => copyOf("/etc")), 500),
-  "watch-large": () => latency(String(ENTRIES), copying(() => generated(ENTRIES)), 1000),
+  "watch-etc": () =>
+    latency(
+      "etc",
+      copying(() => copyOf("/etc")),
+      500,
+    ),
+  "watch-large": () =>
+    latency(
+      String(ENTRIES),
+      copying(() => generated(ENTRIES)),
+      1000,
+    ),
   "watch-storm": () => storm([]),
   "watch-storm-inotify": () =>
     storm(process.geteuid() === 0 ? ["setpriv", "--bounding-set=-sys_admin"] : []),

@@ -91,7 +91,7 @@ static bool read_proc(pid_t id, const char *name, char *text, size_t size) {
 /* Reads only the name, the session and the login user: never arguments or the environment. */
 static bool look_up(pid_t id, struct process *process) {
   char login[16], stat[256];
-  /* A kernel without auditing has no such file. The second read shows that the process was there. */
+  /* A kernel without auditing lacks this file. The next read shows that the process was there. */
   bool has_login = read_proc(id, "loginuid", login, sizeof login);
   if (!read_proc(id, "stat", stat, sizeof stat)) return false;
   char *start = strchr(stat, '('), *end = strrchr(stat, ')');
@@ -230,7 +230,8 @@ EXPORT int fsvs_fanotify_watch(struct listener *listener, int directory, char *o
   struct directory_id id = {.length = MAX_HANDLE_SZ};
   struct file_handle *handle = handle_of(&id);
   int mount;
-  int failed = name_to_handle_at(directory, "", handle, &mount, AT_EMPTY_PATH | HANDLE_FOR_COMPARING);
+  int failed =
+      name_to_handle_at(directory, "", handle, &mount, AT_EMPTY_PATH | HANDLE_FOR_COMPARING);
   if (failed && errno == EINVAL)
     failed = name_to_handle_at(directory, "", handle, &mount, AT_EMPTY_PATH);
   if (failed || !find_filesystem(directory, id.filesystem) ||

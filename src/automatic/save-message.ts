@@ -1,9 +1,14 @@
 /** Composes the log message for a save that was given none. */
-import { type Bytes, decodeUtf8, hexByte, isUtf8 } from "../model/text/bytes.ts";
+import { type Bytes, decodeUtf8 } from "../model/text/bytes.ts";
 import { Change, type LocalChange, REPLACED } from "../model/change.ts";
-import { type Changer, distinctChangers, programText, UNKNOWN_CHANGER } from "../model/changed-by.ts";
+import {
+  type Changer,
+  distinctChangers,
+  programText,
+  UNKNOWN_CHANGER,
+} from "../model/changed-by.ts";
 import { counted } from "../model/text/counted.ts";
-import { escapeControls } from "../model/text/escape.ts";
+import { loggable } from "../model/text/loggable.ts";
 import { parentOf, type Path, ROOT } from "../model/path.ts";
 
 const VERBS = ["add", "change", "delete"] as const;
@@ -30,10 +35,6 @@ interface Item {
 export type ChangersAt = (path: Path) => readonly Changer[];
 
 const MOST_NAMED = 3;
-
-/** A log message must be UTF-8, and a name must not add lines to it. */
-const loggable = (name: Bytes): Bytes =>
-  escapeControls(isUtf8(name) ? name : name.replace(/[\x80-\xff]/g, (at) => `\\x${hexByte(at)}`));
 
 function verbOf({ changes }: LocalChange): Item["verb"] {
   if ((changes & REPLACED) === REPLACED) return "change";

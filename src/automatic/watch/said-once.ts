@@ -24,8 +24,7 @@ export class SaidOnce {
   /** Returns what is news in the output of a save that failed. */
   afterFailure(output: Bytes): Bytes[] {
     return messagesIn(output).filter(
-      (message) =>
-        !this.lasting.has(message) && SaidOnce.isNew(this.ofFailures, gistOf(message)),
+      (message) => !this.lasting.has(message) && SaidOnce.isNew(this.ofFailures, gistOf(message)),
     );
   }
 

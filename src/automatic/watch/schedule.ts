@@ -1,4 +1,4 @@
-/** Decides when a tree is saved, and what. It reads no clock; all times are given, in milliseconds. */
+/** Decides when a tree is saved, and what. All times are given to it, in milliseconds. */
 import type { Path } from "../../model/path.ts";
 import { type Batch, type Hint, merged } from "./hints.ts";
 
@@ -81,7 +81,11 @@ export class Schedule {
     const list = isRestless && wakes && !this.pending.has(path) ? this.held : this.pending;
     const old = list.get(path);
     if (old || list.size < MOST_HINTS)
-      list.set(path, { hint: old ? merged(old.hint, hint) : hint, first: old?.first ?? now, last: now });
+      list.set(path, {
+        hint: old ? merged(old.hint, hint) : hint,
+        first: old?.first ?? now,
+        last: now,
+      });
     else this.scanEverything(now);
     if (wakes && list === this.pending) this.wake(now);
   }
@@ -192,7 +196,11 @@ export class Schedule {
     for (const hint of batch?.hints ?? []) {
       const newer = this.pending.get(hint.path)?.hint;
       if (newer || this.pending.size < MOST_HINTS)
-        this.pending.set(hint.path, { hint: newer ? merged(hint, newer) : hint, first: now, last: now });
+        this.pending.set(hint.path, {
+          hint: newer ? merged(hint, newer) : hint,
+          first: now,
+          last: now,
+        });
     }
     this.hasGaps ||= batch?.hasGaps ?? false;
     this.scanEverything(now);

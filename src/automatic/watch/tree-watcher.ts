@@ -15,11 +15,11 @@ import { isPackageRunActive } from "../packages/managers.ts";
 import type { SavePlace } from "../save.ts";
 import type { Batch } from "./hints.ts";
 import { isBeingChanged, type WatcherLock } from "./locks.ts";
-import { hasPostCommitHook, logFilesIn, OwnWrites } from "./own-writes.ts";
+import { hasPostCommitHook, logFilesIn, OwnWrites } from "./events/own-writes.ts";
 import { decodeMessage, encode, type Message } from "./protocol.ts";
 import { SaidOnce } from "./said-once.ts";
 import { Schedule, type Timing } from "./schedule.ts";
-import { TreeMonitor } from "./tree-monitor.ts";
+import { TreeMonitor } from "./events/tree-monitor.ts";
 
 /** A save that runs or waits this long is mentioned, since nothing else is saved meanwhile. */
 const SLOW_MINUTES = 10;
@@ -145,7 +145,8 @@ export class TreeWatcher {
 
   private nameRestless(path: Path): void {
     const { namedRestless } = this;
-    if (path === ROOT || namedRestless.has(path) || namedRestless.size >= MOST_RESTLESS_NAMED) return;
+    if (path === ROOT || namedRestless.has(path) || namedRestless.size >= MOST_RESTLESS_NAMED)
+      return;
     namedRestless.add(path);
     const { root } = this.place.location;
     const [pattern, name] = [escapeGlob(dotted(path)), dotted(path)].map(shellWord);
@@ -261,7 +262,10 @@ export class TreeWatcher {
     else if (outcome === "again") this.postpone(batch);
     else {
       const isSilent = !/^fsvs: /m.test(output);
-      this.fail(batch, isSilent ? `${output}\nfsvs: the save ended with exit code ${code}` : output);
+      this.fail(
+        batch,
+        isSilent ? `${output}\nfsvs: the save ended with exit code ${code}` : output,
+      );
     }
     if (this.stage === "last save") this.stage = "stopped";
     this.announce();

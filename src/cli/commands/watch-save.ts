@@ -1,6 +1,6 @@
 /** The run of `fsvs watch` that a watcher starts for one save. */
 import { findSavePlace } from "../../automatic/save.ts";
-import { saveHinted } from "../../automatic/watch/hinted-save.ts";
+import { saveHinted } from "../../automatic/watch/save/hinted-save.ts";
 import { encode, PROTOCOL_VERSION, WORKER_VARIABLE } from "../../automatic/watch/protocol.ts";
 import { notWatchable } from "../../automatic/watch/watch.ts";
 import type { Context } from "../../config/context.ts";
@@ -27,7 +27,14 @@ const RESTART = "start the watcher again";
 function readRevision(wc: WorkingCopy, number: number, withPaths: boolean): Revision {
   const found: Revision[] = [];
   const range = [number];
-  const query = { path: ROOT, url: commitTarget(wc), range, limit: 1, withPaths, stopOnCopy: false };
+  const query = {
+    path: ROOT,
+    url: commitTarget(wc),
+    range,
+    limit: 1,
+    withPaths,
+    stopOnCopy: false,
+  };
   readRevisions(wc, query, (revision) => found.push(revision));
   if (found[0]?.number === number) return found[0];
   throw new FsvsError("the repository does not show it yet");

@@ -102,7 +102,9 @@ export const watchCommand: Command = {
       hasAlert: alert !== undefined,
       saveProgram: (root, folder) => saveProgram(invocation, [root, folder]),
       onWatching(folder, seesProcesses) {
-        const how = seesProcesses ? "and who changes it" : "but not who changes it, which needs root";
+        const how = seesProcesses
+          ? "and who changes it"
+          : "but not who changes it, which needs root";
         tolerantly(() => terminal.remark(`Watching ${folder}, ${how}`));
       },
       print,

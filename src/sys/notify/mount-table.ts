@@ -6,7 +6,11 @@ const TABLE = "/proc/self/mountinfo";
 
 /** Returns each mount as its id, device, source directory and mount point. */
 const readMounts = (): Set<Bytes> =>
-  new Set(textOf(TABLE).split("\n").map((line) => line.split(" ", 5).join(" ")));
+  new Set(
+    textOf(TABLE)
+      .split("\n")
+      .map((line) => line.split(" ", 5).join(" ")),
+  );
 
 const pointOf = (mount: Bytes): Bytes =>
   mount

@@ -79,7 +79,9 @@ t.test("with overlays, a touched file stays in its layer", async (t) => {
   const repository = `file://${wc.root.path}/${REPOSITORY}`;
   wc.must("svn", "mkdir", "-q", "-m", "top", `${repository}/top`);
   const base = wc.ok("urls", "dump").trim();
-  wc.ok("urls", "load", { input: `${base.replace(/prio:\d+/, "prio:9")}\nname:top,prio:1,${repository}/top\n` });
+  wc.ok("urls", "load", {
+    input: `${base.replace(/prio:\d+/, "prio:9")}\nname:top,prio:1,${repository}/top\n`,
+  });
   wc.ok("update");
   const watcher = await startWatcher(t, wc, [...PATIENT, "-ocommit_to=top", "."]);
   fs.utimesSync(`${wc.path}/hosts`, 1, 1);
@@ -116,7 +118,10 @@ t.test(
     wc.write(Object.fromEntries([..."abcdefgh"].map((name) => [`${name}/file`, "changed"])));
     const { status, stderr } = await watcher.stop();
     t.equal(status, 0);
-    t.match(stderr, /^fsvs: .*limit of watches.*\nhint: .*sysctl fs.inotify.max_user_watches=\d+.*\n$/);
+    t.match(
+      stderr,
+      /^fsvs: .*limit of watches.*\nhint: .*sysctl fs.inotify.max_user_watches=\d+.*\n$/,
+    );
     t.equal(savedPaths(wc).length, 8, "the last save also finds what was not watched");
   },
 );

@@ -1,7 +1,13 @@
 import * as fs from "node:fs";
 import t from "tap";
 import { objects, softroot } from "../../fixtures/machine.js";
-import { latest, needsFanotify, PATIENT, startWatcher, WITHOUT_FANOTIFY } from "../../fixtures/watcher.js";
+import {
+  latest,
+  needsFanotify,
+  PATIENT,
+  startWatcher,
+  WITHOUT_FANOTIFY,
+} from "../../fixtures/watcher.js";
 
 const NO_LOGIN = 4294967295;
 /** No account has this id, so it is recorded as a number. */
@@ -25,7 +31,9 @@ async function session(t, wc, program, login, script) {
 }
 
 const changersIn = ({ paths }) =>
-  Object.fromEntries(paths.flatMap(({ path, changed_by }) => (changed_by ? [[path, changed_by]] : [])));
+  Object.fromEntries(
+    paths.flatMap(({ path, changed_by }) => (changed_by ? [[path, changed_by]] : [])),
+  );
 
 t.test("the program and the login user are recorded, and no more", needsFanotify(), async (t) => {
   const wc = etc(t);

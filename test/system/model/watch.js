@@ -12,7 +12,11 @@ const SCRIPT = `exec >"$1/said" 2>"$1/errors"; "$0" ${WATCH} & echo "id $!"; wai
 /** The model never returns to Node's event loop, so the output is read through a FIFO. */
 function start({ box, transcript }, wc) {
   box.must("sh", "-c", "rm -f said; mkfifo said");
-  spawn("sh", ["-c", SCRIPT, box.program, box.path], { cwd: wc.root, env: box.env, stdio: "ignore" });
+  spawn("sh", ["-c", SCRIPT, box.program, box.path], {
+    cwd: wc.root,
+    env: box.env,
+    stdio: "ignore",
+  });
   transcript.push(`cd ${wc.root}; fsvs ${WATCH} & sleep 2`);
   const fd = fs.openSync(`${box.path}/said`, "r");
   let stdout = "";

@@ -16,7 +16,9 @@ t.test("any bytes come back, and the text is ASCII", async (t) => {
   const property = fc.property(path, field, field, (name, program, user) => {
     const text = encodeChangedBy(new Map([[name, [by(program, user)]]]));
     const [found, ...more] = changersOf(decodeChangedBy(text), `/${name}`);
-    return /^[ -~\t]*\n$/.test(text) && found.program === program && found.user === user && !more[0];
+    return (
+      /^[ -~\t]*\n$/.test(text) && found.program === program && found.user === user && !more[0]
+    );
   });
   t.doesNotThrow(() => fc.assert(property, SEEDED));
 });
@@ -43,5 +45,8 @@ t.test("a large record is summarized, and blames nobody wrongly", async (t) => {
     changersOf(record, path).some(({ user }) => user !== wanted?.user);
   t.strictSame(changed.filter(isWrong), []);
   t.strictSame(changersOf(record, "top/same/file-2999"), [by("tar", "bob")]);
-  t.strictSame(allChangers(record).map(({ user }) => user), ["ann", "bob", "eve"]);
+  t.strictSame(
+    allChangers(record).map(({ user }) => user),
+    ["ann", "bob", "eve"],
+  );
 });

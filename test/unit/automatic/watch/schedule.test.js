@@ -2,7 +2,9 @@ import t from "tap";
 import { source } from "../../../fixtures/source.js";
 
 const { Schedule, USUAL_TIMING, MOST_HINTS, SaidOnce, OwnWrites, attribute } = await source(
-  ...["schedule", "said-once", "own-writes", "attribution"].map((it) => `automatic/watch/${it}.ts`),
+  ...["schedule", "said-once", "events/own-writes", "save/attribution"].map(
+    (it) => `automatic/watch/${it}.ts`,
+  ),
 );
 
 const [SECOND, MINUTE, HOUR] = [1000, 60_000, 3_600_000];
@@ -50,10 +52,20 @@ t.test("everything is scanned at the start, and then once a day", async (t) => {
 });
 
 t.test("a save waits for 2 quiet seconds, but for 60 at most", async (t) => {
-  const changes = [[1000, "a"], [2500, "b"], [9000, "a"]];
-  t.strictSame(play(changes, MINUTE), [[4500, "a", "b"], [11_000, "a"]]);
+  const changes = [
+    [1000, "a"],
+    [2500, "b"],
+    [9000, "a"],
+  ];
+  t.strictSame(play(changes, MINUTE), [
+    [4500, "a", "b"],
+    [11_000, "a"],
+  ]);
   const busy = every(SECOND, 90 * SECOND).map(([time]) => [time, `new-${time}`]);
-  t.strictSame(play(busy, HOUR).map(([time]) => time), [MINUTE, 91 * SECOND]);
+  t.strictSame(
+    play(busy, HOUR).map(([time]) => time),
+    [MINUTE, 91 * SECOND],
+  );
 });
 
 t.test("a restless file is saved at a slowing rate, and soon after it calms down", async (t) => {
@@ -68,9 +80,19 @@ t.test("a restless file is saved at a slowing rate, and soon after it calms down
 });
 
 t.test("a restless file holds up no other, and one that was calm starts afresh", async (t) => {
-  const changes = [...every(SECOND, HOUR, "state"), [30 * MINUTE + 1, "hosts"], [2 * HOUR, "state"]];
-  const saves = play(changes.sort(([a], [b]) => a - b), 3 * HOUR);
-  t.strictSame(saves.find((save) => save.includes("hosts")), [30 * MINUTE + 2001, "hosts"]);
+  const changes = [
+    ...every(SECOND, HOUR, "state"),
+    [30 * MINUTE + 1, "hosts"],
+    [2 * HOUR, "state"],
+  ];
+  const saves = play(
+    changes.sort(([a], [b]) => a - b),
+    3 * HOUR,
+  );
+  t.strictSame(
+    saves.find((save) => save.includes("hosts")),
+    [30 * MINUTE + 2001, "hosts"],
+  );
   t.strictSame(saves.at(-1), [2 * HOUR + 2000, "state"]);
   t.equal(play(every(5 * MINUTE, 10 * HOUR, "hourly"), 11 * HOUR).length, 120);
 });
@@ -138,7 +160,8 @@ t.test("a mover changes all below a directory, and a gap adds an unknown", async
 
 t.test("a message is repeated only after it has stopped being true", async (t) => {
   const said = new SaidOnce();
-  const full = (id) => `fsvs: Can't write '/db/svn-${id}' in txn ${id.length}-a: No space\nhint: make room\n`;
+  const full = (id) =>
+    `fsvs: Can't write '/db/svn-${id}' in txn ${id.length}-a: No space\nhint: make room\n`;
   t.strictSame(said.afterFailure(full("Ab")), [full("Ab").trimEnd()]);
   t.strictSame(said.afterFailure(full("xYz")), []);
   t.strictSame(said.afterSuccess("hook\nfsvs: x\n", false), ["hook", "fsvs: x"]);

@@ -1,12 +1,12 @@
 /** Recognises what the watcher writes into a tree, which would otherwise wake save after save. */
-import type { Areas } from "../../config/areas.ts";
-import type { Location } from "../../config/location.ts";
-import { unless } from "../../model/errors.ts";
-import { type Path, relativeTo } from "../../model/path.ts";
-import { exists, realPath } from "../../sys/filesystem/files.ts";
-import { STDERR, STDOUT } from "../../sys/process/streams.ts";
+import type { Areas } from "../../../config/areas.ts";
+import type { Location } from "../../../config/location.ts";
+import { unless } from "../../../model/errors.ts";
+import { type Path, relativeTo } from "../../../model/path.ts";
+import { exists, realPath } from "../../../sys/filesystem/files.ts";
+import { STDERR, STDOUT } from "../../../sys/process/streams.ts";
 import type { Sighting } from "./directories.ts";
-import { MOST_HINTS } from "./schedule.ts";
+import { MOST_HINTS } from "../schedule.ts";
 
 /** The files in a tree that the watcher's output goes to, such as nohup.out. */
 export const logFilesIn = ({ root }: Location): Path[] =>

@@ -1,15 +1,15 @@
 /** Listens to everything that can change one tree, and notes it in the tree's schedule. */
-import type { Context } from "../../config/context.ts";
-import { type SystemError, unless } from "../../model/errors.ts";
-import { absolute, parentOf, type Path, relativeTo } from "../../model/path.ts";
-import type { Bytes } from "../../model/text/bytes.ts";
-import { Tree } from "../../sys/filesystem/tree.ts";
-import { limitHint } from "../../sys/notify/inotify.ts";
-import { releaseMemory, steadyTime } from "../../sys/notify/wait.ts";
-import type { SavePlace } from "../save.ts";
+import type { Context } from "../../../config/context.ts";
+import { type SystemError, unless } from "../../../model/errors.ts";
+import { absolute, parentOf, type Path, relativeTo } from "../../../model/path.ts";
+import type { Bytes } from "../../../model/text/bytes.ts";
+import { Tree } from "../../../sys/filesystem/tree.ts";
+import { limitHint } from "../../../sys/notify/inotify.ts";
+import { releaseMemory, steadyTime } from "../../../sys/notify/wait.ts";
+import type { SavePlace } from "../../save.ts";
 import { type Sighting, type Surroundings, WatchedDirectories } from "./directories.ts";
 import { Relevance } from "./relevance.ts";
-import type { Schedule } from "./schedule.ts";
+import type { Schedule } from "../schedule.ts";
 import { listStamp, WatchedSettings } from "./settings.ts";
 
 const UNREACHABLE = ["ENOENT", "ENOTDIR", "EACCES", "ESTALE", "EIO", "ENOTCONN"];
@@ -93,12 +93,14 @@ export class TreeMonitor {
     if (!tree) return undefined;
     const around: Surroundings = {
       tree,
-      wants: (path, isDirectory) => path === this.place.path || relevance.wants(tree, path, isDirectory),
+      wants: (path, isDirectory) =>
+        path === this.place.path || relevance.wants(tree, path, isDirectory),
       onBlind: (path, error) => this.onBlind(path, error),
       onAnonymous: (path) =>
         this.sayOnce(
           "anonymous",
-          () => `fanotify cannot watch ${absolute(root, path)}, so changes there are saved with no name`,
+          () =>
+            `fanotify cannot watch ${absolute(root, path)}, so changes there are saved with no name`,
         ),
     };
     try {

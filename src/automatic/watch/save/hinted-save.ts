@@ -1,27 +1,27 @@
 /** Makes one save for the watcher: the ordinary save, of what the watcher has seen changing. */
-import type { Context } from "../../config/context.ts";
-import type { LocalChange } from "../../model/change.ts";
-import { CHANGED_BY, encodeChangedBy } from "../../model/changed-by.ts";
-import { FsvsError } from "../../model/errors.ts";
-import type { Report } from "../../model/events.ts";
-import { absolute, join, parentOf, type Path, ROOT } from "../../model/path.ts";
-import { type Properties, RevisionProperty } from "../../model/properties.ts";
-import type { Bytes } from "../../model/text/bytes.ts";
-import { notFound } from "../../scan/scan.ts";
-import type { CommitRequest } from "../../sync/commit/commit.ts";
-import type { SelectionRequest } from "../../sync/commit/select/selection.ts";
-import { commitTarget } from "../../sync/commit/target-url.ts";
-import { systemAccounts } from "../../sys/process/accounts.ts";
-import type { Channel } from "../../sys/process/worker.ts";
-import type { WorkingCopy } from "../../working-copy/working-copy.ts";
-import { unlessPackageRun } from "../give-way.ts";
-import { type ChangersAt, changesMessage } from "../save-message.ts";
-import { save, type SavePlace } from "../save.ts";
+import type { Context } from "../../../config/context.ts";
+import type { LocalChange } from "../../../model/change.ts";
+import { CHANGED_BY, encodeChangedBy } from "../../../model/changed-by.ts";
+import { FsvsError } from "../../../model/errors.ts";
+import type { Report } from "../../../model/events.ts";
+import { absolute, join, parentOf, type Path, ROOT } from "../../../model/path.ts";
+import { type Properties, RevisionProperty } from "../../../model/properties.ts";
+import type { Bytes } from "../../../model/text/bytes.ts";
+import { notFound } from "../../../scan/scan.ts";
+import type { CommitRequest } from "../../../sync/commit/commit.ts";
+import type { SelectionRequest } from "../../../sync/commit/select/selection.ts";
+import { commitTarget } from "../../../sync/commit/target-url.ts";
+import { systemAccounts } from "../../../sys/process/accounts.ts";
+import type { Channel } from "../../../sys/process/worker.ts";
+import type { WorkingCopy } from "../../../working-copy/working-copy.ts";
+import { unlessPackageRun } from "../../give-way.ts";
+import { type ChangersAt, changesMessage } from "../../save-message.ts";
+import { save, type SavePlace } from "../../save.ts";
 import { attribute } from "./attribution.ts";
-import type { Batch } from "./hints.ts";
-import { decodeBatch, encode, type Message } from "./protocol.ts";
+import type { Batch } from "../hints.ts";
+import { decodeBatch, encode, type Message } from "../protocol.ts";
 import { scopesFor } from "./scopes.ts";
-import { listStamp } from "./settings.ts";
+import { listStamp } from "../events/settings.ts";
 
 export interface HintedSaveRequest extends Omit<SelectionRequest, "scopes"> {
   readonly watcher: Channel;
@@ -74,7 +74,9 @@ export function saveHinted(context: Context, place: SavePlace, request: HintedSa
 
   const tellRecorded = (wc: WorkingCopy): void => {
     // An absent filesystem may come back, so its place stays watched.
-    const outside = wc.boundary.exclusions.flatMap((it) => (it.reason === "unmounted" ? [] : it.top));
+    const outside = wc.boundary.exclusions.flatMap((it) =>
+      it.reason === "unmounted" ? [] : it.top,
+    );
     watcher.send(encode({ type: "recorded", listStamp: listStamp(wc.location), outside }));
   };
   // The hints are fetched this late so that they include what the pre-commit hooks have written.

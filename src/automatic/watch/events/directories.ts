@@ -1,14 +1,22 @@
 /** Keeps a watch on each directory of a tree, and turns what they report into paths. */
-import { hasCode, SystemError } from "../../model/errors.ts";
-import { MAX_DEPTH } from "../../model/limits.ts";
-import { below, isWithin, join, nameOf, namesOf, parentOf, type Path } from "../../model/path.ts";
-import type { Bytes } from "../../model/text/bytes.ts";
-import type { Directory } from "../../sys/filesystem/directory.ts";
-import type { Tree } from "../../sys/filesystem/tree.ts";
-import { Fanotify } from "../../sys/notify/fanotify.ts";
-import { Inotify } from "../../sys/notify/inotify.ts";
-import { Happened, type Notification, type Notifier } from "../../sys/notify/notifier.ts";
-import { subdirectoriesOf } from "../../sys/notify/subdirectories.ts";
+import { hasCode, SystemError } from "../../../model/errors.ts";
+import { MAX_DEPTH } from "../../../model/limits.ts";
+import {
+  below,
+  isWithin,
+  join,
+  nameOf,
+  namesOf,
+  parentOf,
+  type Path,
+} from "../../../model/path.ts";
+import type { Bytes } from "../../../model/text/bytes.ts";
+import type { Directory } from "../../../sys/filesystem/directory.ts";
+import type { Tree } from "../../../sys/filesystem/tree.ts";
+import { Fanotify } from "../../../sys/notify/fanotify.ts";
+import { Inotify } from "../../../sys/notify/inotify.ts";
+import { Happened, type Notification, type Notifier } from "../../../sys/notify/notifier.ts";
+import { subdirectoriesOf } from "../../../sys/notify/subdirectories.ts";
 
 const { movedAway, movedHere, created, deleted, selfDeleted, selfMoved, toDirectory } = Happened;
 const CAME_OR_WENT = movedAway | movedHere | created | deleted;
@@ -170,7 +178,12 @@ export class WatchedDirectories {
         // A directory that is not watched yet may just have been made readable.
         const isDeep = isDirectory && ((bits & CAME_OR_WENT) !== 0 || !isWatched);
         if (isDeep) this.follow(path, around);
-        receive({ path, isDeep, isMove: isDeep && (bits & (movedAway | movedHere)) !== 0, process });
+        receive({
+          path,
+          isDeep,
+          isMove: isDeep && (bits & (movedAway | movedHere)) !== 0,
+          process,
+        });
       }
     };
     for (const notifier of this.notifiers) if (!notifier.read(handle)) isIntact = false;

@@ -1,10 +1,10 @@
 /** Notices changes to what a working copy versions: its patterns, URLs and entry list. */
-import type { Areas } from "../../config/areas.ts";
-import type { Location } from "../../config/location.ts";
-import { unless } from "../../model/errors.ts";
-import type { Bytes } from "../../model/text/bytes.ts";
-import { Directory } from "../../sys/filesystem/directory.ts";
-import { Inotify } from "../../sys/notify/inotify.ts";
+import type { Areas } from "../../../config/areas.ts";
+import type { Location } from "../../../config/location.ts";
+import { unless } from "../../../model/errors.ts";
+import type { Bytes } from "../../../model/text/bytes.ts";
+import { Directory } from "../../../sys/filesystem/directory.ts";
+import { Inotify } from "../../../sys/notify/inotify.ts";
 
 const UNREACHABLE = ["ENOENT", "ENOTDIR", "EACCES"];
 const OWN_SETTINGS = ["Ign", "Urls", "config", "groups"];

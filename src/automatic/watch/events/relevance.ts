@@ -1,23 +1,23 @@
 /** Tells which changes are not worth a save. The save itself decides again, by the full rules. */
-import type { Context } from "../../config/context.ts";
-import type { Location } from "../../config/location.ts";
-import { Warnings } from "../../config/warnings.ts";
-import { FsvsError, SystemError } from "../../model/errors.ts";
-import { lazy } from "../../model/lazy.ts";
-import type { FileStat } from "../../model/metadata.ts";
-import { dotted, isWithin, nameOf, parentOf, type Path } from "../../model/path.ts";
-import { isStagedName } from "../../model/step.ts";
-import type { Bytes } from "../../model/text/bytes.ts";
-import { Groups } from "../../scan/patterns/groups.ts";
-import { readPatterns } from "../../scan/patterns/pattern-list.ts";
-import { readFile } from "../../sys/filesystem/files.ts";
-import type { Tree } from "../../sys/filesystem/tree.ts";
-import { EntryList } from "../../waa/list/entry-list.ts";
-import { decodeState } from "../../waa/state.ts";
-import { listFile } from "../../waa/store.ts";
-import { ownFiles } from "../../working-copy/boundary/boundary.ts";
-import { innerExclusions } from "../../working-copy/boundary/inner.ts";
-import { readableUrls } from "../../working-copy/known.ts";
+import type { Context } from "../../../config/context.ts";
+import type { Location } from "../../../config/location.ts";
+import { Warnings } from "../../../config/warnings.ts";
+import { FsvsError, SystemError } from "../../../model/errors.ts";
+import { lazy } from "../../../model/lazy.ts";
+import type { FileStat } from "../../../model/metadata.ts";
+import { dotted, isWithin, nameOf, parentOf, type Path } from "../../../model/path.ts";
+import { isStagedName } from "../../../model/step.ts";
+import type { Bytes } from "../../../model/text/bytes.ts";
+import { Groups } from "../../../scan/patterns/groups.ts";
+import { readPatterns } from "../../../scan/patterns/pattern-list.ts";
+import { readFile } from "../../../sys/filesystem/files.ts";
+import type { Tree } from "../../../sys/filesystem/tree.ts";
+import { EntryList } from "../../../waa/list/entry-list.ts";
+import { decodeState } from "../../../waa/state.ts";
+import { listFile } from "../../../waa/store.ts";
+import { ownFiles } from "../../../working-copy/boundary/boundary.ts";
+import { innerExclusions } from "../../../working-copy/boundary/inner.ts";
+import { readableUrls } from "../../../working-copy/known.ts";
 
 const MOST_REMEMBERED_BYTES = 2 << 20;
 

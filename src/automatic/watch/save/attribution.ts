@@ -1,9 +1,9 @@
 /** Works out from hints who changed a path. */
-import { type Changer, distinctChangers, UNKNOWN_CHANGER } from "../../model/changed-by.ts";
-import { ancestorsOf, type Path } from "../../model/path.ts";
-import type { Bytes } from "../../model/text/bytes.ts";
-import type { ChangersAt } from "../save-message.ts";
-import { type Actor, type Batch, type Hint, merged } from "./hints.ts";
+import { type Changer, distinctChangers, UNKNOWN_CHANGER } from "../../../model/changed-by.ts";
+import { ancestorsOf, type Path } from "../../../model/path.ts";
+import type { Bytes } from "../../../model/text/bytes.ts";
+import type { ChangersAt } from "../../save-message.ts";
+import { type Actor, type Batch, type Hint, merged } from "../hints.ts";
 
 /** Returns undefined if nobody was seen at all, as with inotify. */
 export function attribute(

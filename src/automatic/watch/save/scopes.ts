@@ -1,5 +1,5 @@
 /** Turns hints into the parts of a tree that a save scans. */
-import { unless } from "../../model/errors.ts";
+import { unless } from "../../../model/errors.ts";
 import {
   ancestorsOf,
   isWithin,
@@ -9,12 +9,12 @@ import {
   type Scope,
   WHOLE_TREE,
   withinAny,
-} from "../../model/path.ts";
-import { isIgnored } from "../../scan/new-entries.ts";
-import { Flag } from "../../waa/list/record.ts";
-import { findInnerCopies } from "../../working-copy/boundary/inner.ts";
-import type { WorkingCopy } from "../../working-copy/working-copy.ts";
-import type { Batch, Hint } from "./hints.ts";
+} from "../../../model/path.ts";
+import { isIgnored } from "../../../scan/new-entries.ts";
+import { Flag } from "../../../waa/list/record.ts";
+import { findInnerCopies } from "../../../working-copy/boundary/inner.ts";
+import type { WorkingCopy } from "../../../working-copy/working-copy.ts";
+import type { Batch, Hint } from "../hints.ts";
 
 /** With more than this, one scan of everything is quicker. */
 const MOST_SCOPES = 1000;
@@ -68,6 +68,8 @@ export function scopesFor(wc: WorkingCopy, top: Path, batch: Batch): Scope[] {
   // With several URLs, naming a file means more than scanning it: it moves to the target's layer.
   const canNarrow =
     !batch.scansEverything && batch.hints.length <= MOST_SCOPES && wc.urls.length === 1;
-  const narrow = canNarrow ? unless(["EACCES"], () => narrowScopes(wc, top, batch.hints)) : undefined;
+  const narrow = canNarrow
+    ? unless(["EACCES"], () => narrowScopes(wc, top, batch.hints))
+    : undefined;
   return narrow && narrow.length <= MOST_SCOPES ? narrow : [{ path: top, depth: Infinity }];
 }
