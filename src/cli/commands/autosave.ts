@@ -3,10 +3,11 @@ import type { Bytes } from "../../model/text/bytes.ts";
 import { FsvsError } from "../../model/errors.ts";
 import { managerNamed } from "../../automatic/packages/managers.ts";
 import type { Command, Invocation } from "../command.ts";
+import { refuseIfOnlyRootSaves } from "../arguments/sudo.ts";
 import { expectArguments, usageError } from "../arguments/usage.ts";
 
 /** The flags to pass on to each save. The password is passed in the environment instead. */
-const passedOn = ({ flags }: Invocation): Bytes[] =>
+export const passedOn = ({ flags }: Invocation): Bytes[] =>
   flags.given
     .filter(({ name }) => ["option", "warning", "checksum", "quiet"].includes(name))
     .filter(({ value }) => !/^\s*password\s*=/.test(value))
@@ -25,7 +26,8 @@ export const autosaveCommand: Command = {
   usage: ["[--time-limit SECONDS] [before|after apt|dnf|pacman]"],
   description: [
     "Saves /etc if it is a working copy, and each directory that has a line in the file autosave in the configuration folder. The line !/etc leaves /etc out. Without arguments, as the daily timer runs it, it saves nothing while packages are being installed, and exits with 2 if a save failed.",
-    "With before or after, as the hooks of a package manager run it, the log message names the packages that changed in between. Then a failure is only a warning, and a lock or a silent server is given ten seconds.",
+    "After the saves, it updates the mirrors.",
+    "With before or after, as the hooks of a package manager run it, the log message names the packages that changed in between. Then a failure is only a warning, and a lock, a silent server or a mirror is given ten seconds.",
   ],
   examples: ["echo /srv/www >> /etc/fsvs/autosave && fsvs autosave"],
   flags: [
@@ -39,7 +41,10 @@ export const autosaveCommand: Command = {
     const { context, args } = invocation;
     const [moment, name = ""] = args;
     const request = { words: passedOn(invocation), seconds: timeLimit(invocation) };
-    if (moment === undefined) return saveListed(context, request);
+    if (moment === undefined) {
+      refuseIfOnlyRootSaves(context.areas);
+      return saveListed(context, request);
+    }
     if (moment !== "before" && moment !== "after")
       throw usageError(invocation, `"${moment}" is neither before nor after`);
     expectArguments(invocation, 2, 2);
