@@ -165,13 +165,15 @@ export function save(context: Context, place: SavePlace, request: SaveRequest): 
   }
 
   setUp(context, place, preset, tell);
-  const describe = isFirst ? firstSaveMessage : changesMessage;
   const subject = absolute(location.ownRoot, path);
   const commitRequest: CommitRequest = {
     scopes,
     checks,
     filter,
-    describe: (changes) => revisionProperties(message ?? describe(subject, changes)),
+    describe: (changes, count) =>
+      revisionProperties(
+        message ?? (isFirst ? firstSaveMessage(subject, count) : changesMessage(subject, changes)),
+      ),
     avoid: "trivial",
     createBase: true,
     partial: true,
