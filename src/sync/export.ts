@@ -12,7 +12,6 @@ import { carryOut } from "./plan/carry-out.ts";
 import { inTheWay, Plan } from "./plan/plan.ts";
 import { planSpilled, spillRules } from "./plan/spilled.ts";
 import { adoptLocaleEncoding } from "./setup/create.ts";
-import { noteIfPartial } from "./snapshot/partial-revision.ts";
 import { contentAt, readSnapshot, reportHidden, type Snapshot } from "./snapshot/snapshot.ts";
 
 /**
@@ -64,7 +63,7 @@ export function exportTree(
   return withTargetTree(context, root, spec, (targetTree, url) =>
     withScratchFile(undefined, (scratch) => {
       const number = targetTree.remotes.repository(url).resolve(revision);
-      noteIfPartial(context, targetTree.remotes.repository(url), number);
+
       const spill = spillRules(targetTree, scratch);
       const snapshot = readSnapshot(targetTree, url, number, [ROOT], "export", spill);
       carryOut(targetTree, planExport(targetTree, snapshot));

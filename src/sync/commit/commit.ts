@@ -3,7 +3,7 @@ import type { Url } from "../../config/urls.ts";
 import { Change, type LocalChange, metadataChanges } from "../../model/change.ts";
 import { type EntryEdits, isNeverSeen } from "../../model/entry.ts";
 import { EntryError } from "../../model/errors.ts";
-import { comesBefore, type Path, ROOT, type Scope } from "../../model/path.ts";
+import { type Path, ROOT, type Scope } from "../../model/path.ts";
 import { isDerived, NO_PROPERTIES, type Properties, Property } from "../../model/properties.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
 import { counted } from "../../model/text/counted.ts";
@@ -21,8 +21,9 @@ import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { repairCopies } from "../marks/copies.ts";
 import { completeTakeover } from "../takeover.ts";
 import { checkBeforeSending, checkLatest, refuseMovedInner } from "./checks.ts";
+import { rememberInheritance } from "./inheritance.ts";
 import { Omissions } from "./omissions.ts";
-import { asPartial, suggestParts, takePart } from "./parts.ts";
+import { asPartial, scopesLeft, suggestParts, takePart } from "./parts.ts";
 import { type CommitItem, CommitPlanner } from "./planner.ts";
 import { recoverUnconfirmedCommit, stateAfterCommit } from "./record.ts";
 import { noteRenamedAccounts } from "./renamed-accounts.ts";
@@ -241,6 +242,7 @@ function commitPart(
 ): CommitResult | undefined {
   const omissions = new Omissions(wc.context.report, request.partial ?? false);
   const selection = selectChanges(wc, request, scratch, spillFile, omissions);
+  if (!request.dryRun) rememberInheritance(wc, selection);
   if (progress.next === undefined) reportOutside(wc, url, selection);
   if (request.withoutMoved) refuseMovedInner(wc, selection, omissions);
   const run = new Commit(wc, request, url, selection, omissions, spillFile);
@@ -258,18 +260,16 @@ function commitPart(
 export function commit(wc: LockedWorkingCopy, given: CommitRequest): CommitResult | undefined {
   const url = commitTarget(wc);
   let request = { ...given, scopes: prepare(wc, url, given) };
+  if (given.partSize !== undefined)
+    request = { ...request, scopes: scopesLeft(wc, url, request.scopes) };
   const progress: Progress = {};
   const inFolder = (scratch: Bytes): CommitResult | undefined =>
     withScratchFile(scratch, (file) => commitPart(wc, request, url, progress, scratch, file));
   let result: CommitResult | undefined;
   do {
     result = withPrivateFolder(inFolder, scratchFolder(wc.location)) ?? result;
-    // An earlier part may have deleted or unversioned a path that was named.
-    const { scopes } = request;
-    const isLeft = ({ path }: Scope): boolean =>
-      !!wc.entries.cursorOf(path) ||
-      (!comesBefore(path, progress.next ?? ROOT) && !!wc.tree.stat(path));
-    if (progress.next !== undefined) request = { ...request, scopes: scopes.filter(isLeft) };
+    if (progress.next !== undefined)
+      request = { ...request, scopes: scopesLeft(wc, url, request.scopes, progress.next) };
   } while (progress.next !== undefined);
   return result;
 }

@@ -2,10 +2,12 @@
 import type { Context } from "../../config/context.ts";
 import type { Url } from "../../config/urls.ts";
 import { identityOf } from "../../model/metadata.ts";
-import { ancestorsOf, comesBefore, type Path, ROOT } from "../../model/path.ts";
+import { ancestorsOf, comesBefore, type Path, ROOT, type Scope } from "../../model/path.ts";
 import { type Properties, RevisionProperty } from "../../model/properties.ts";
 import { counted } from "../../model/text/counted.ts";
 import { isLocalUrl } from "../../svn/url.ts";
+import type { WorkingCopy } from "../../working-copy/working-copy.ts";
+import { partialRevision } from "../snapshot/partial-revision.ts";
 import type { CommitItem } from "./planner.ts";
 import { pathOfItem, type Workload } from "./workload.ts";
 
@@ -27,26 +29,23 @@ const linkedFileOf = ({ change: { stat } }: CommitItem): string | undefined =>
  * them, and so do the directories above.
  */
 export function takePart(whole: Workload, size: number, from: Path = ROOT): Part {
-  let [count, left, spilledBytes] = [0, 0, 0];
-  let next: Path | undefined;
-  let first: Path | undefined;
-  for (const { action, change, spilled } of whole.all()) {
-    if (action === "pass" || comesBefore(change.path, from)) continue;
-    first ??= change.path;
-    if (count === size) {
-      next ??= change.path;
-      left++;
-      continue;
-    }
-    count++;
-    if (spilled && change.stat?.kind === "file") spilledBytes += Number(change.stat.size);
+  const isWaiting = ({ action, change }: CommitItem): boolean =>
+    action !== "pass" && !comesBefore(change.path, from);
+  let [count, spilledBytes] = [0, 0];
+  let [first, last] = [from, from];
+  for (const item of whole.all()) {
+    if (!isWaiting(item)) continue;
+    last = item.change.path;
+    if (count === 0) first = last;
+    if (item.spilled && item.change.stat?.kind === "file")
+      spilledBytes += Number(item.change.stat.size);
+    if (++count === size) break;
   }
-  const isInStretch = (path: Path): boolean =>
-    !comesBefore(path, from) && (next === undefined || comesBefore(path, next));
+  const isInStretch = (path: Path): boolean => !comesBefore(path, from) && !comesBefore(last, path);
   const inStretch = whole.planned.filter((item) => isInStretch(item.change.path));
   const files = new Set(inStretch.flatMap((item) => linkedFileOf(item) ?? []));
   const names = whole.planned.filter((item) => files.has(linkedFileOf(item) ?? "")).map(pathOfItem);
-  const extra = new Set([...names, first ?? ROOT].flatMap((path) => [...ancestorsOf(path), path]));
+  const extra = new Set([...names, first].flatMap((path) => [...ancestorsOf(path), path]));
   const isTaken = ({ change: { path } }: CommitItem): boolean =>
     isInStretch(path) || extra.has(path);
   const workload: Workload = {
@@ -57,7 +56,34 @@ export function takePart(whole: Workload, size: number, from: Path = ROOT): Part
       for (const item of whole.all()) if (isTaken(item)) yield item;
     },
   };
+  let left = 0;
+  let next: Path | undefined;
+  for (const item of whole.all()) {
+    if (!isWaiting(item) || isTaken(item)) continue;
+    next ??= item.change.path;
+    left++;
+  }
   return { workload, left, next };
+}
+
+/**
+ * Drops the named paths that an earlier part has deleted or unversioned. `next` is where this run
+ * has got to; without it, the earlier part is one of a run that was interrupted.
+ */
+export function scopesLeft(
+  wc: WorkingCopy,
+  url: Url,
+  scopes: readonly Scope[],
+  next?: Path,
+): readonly Scope[] {
+  const isLeft = ({ path }: Scope): boolean =>
+    wc.entries.cursorOf(path) !== undefined ||
+    (!comesBefore(path, next ?? ROOT) && wc.tree.stat(path) !== undefined);
+  const left = scopes.filter(isLeft);
+  if (next !== undefined || left.length === scopes.length) return left;
+  const { current } = wc.urlState(url);
+  const isResumed = partialRevision(wc.remotes.repository(url.id), current) !== undefined;
+  return isResumed ? left : scopes;
 }
 
 /** Marks a revision that holds only a part of its commit. */

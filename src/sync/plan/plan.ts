@@ -81,11 +81,15 @@ export class Plan {
   private readonly sidePaths = new Set<Path>();
   private readonly reported = new Set<Exclusion>();
 
-  constructor(targetTree: TargetTree, wholeDirectories: boolean) {
+  constructor(
+    targetTree: TargetTree,
+    wholeDirectories: boolean,
+    missingKey = new MissingKey(targetTree),
+  ) {
     this.targetTree = targetTree;
     this.keepsXattrs = targetTree.context.options.words("keep").includes("xattrs");
     this.isWhole = () => wholeDirectories;
-    this.missingKey = new MissingKey(targetTree);
+    this.missingKey = missingKey;
   }
 
   get isEmpty(): boolean {

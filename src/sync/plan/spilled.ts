@@ -22,7 +22,7 @@ import { knownLocations } from "../../working-copy/known.ts";
 import type { TargetTree } from "../../working-copy/target-tree.ts";
 import { contentAt } from "../snapshot/snapshot.ts";
 import { approveCommands } from "./approve-commands.ts";
-import { Plan, type SpilledWrites } from "./plan.ts";
+import { Plan } from "./plan.ts";
 import type { EntryWriter, StagedWrite } from "./write-entries.ts";
 
 /** One part, once its entries are staged. */
@@ -84,10 +84,11 @@ export function planSpilled(
 
 function planPart(
   targetTree: TargetTree,
+  whole: Plan,
   { entries, specialTexts }: RemoteEntries,
   next: Path | undefined,
 ): Plan {
-  const plan = new Plan(targetTree, true);
+  const plan = new Plan(targetTree, true, whole.missingKey);
   plan.isWhole = (directory) => next === undefined || !isWithin(next, directory);
   for (const [path, entry] of entries) {
     if (!plan.canCreate(path, entry)) continue;
@@ -106,15 +107,17 @@ function planPart(
 /** `writer` must have created the plan's own directories, and not yet have finished them. */
 export function stageSpilled(
   targetTree: TargetTree,
-  { nodes, origin, tops }: SpilledWrites,
+  whole: Plan,
   writer: EntryWriter,
   onStaged: (part: StagedPart) => void,
 ): void {
+  if (!whole.spilled) return;
+  const { nodes, origin, tops } = whole.spilled;
   const repository = targetTree.remotes.repository(origin.url);
   const unfinished: Path[] = [];
   for (const { nodes: part, next } of nodes.parts(tops)) {
     const found = toEntries(repository, { nodes: part, deleted: [], absent: [] }, origin);
-    const plan = planPart(targetTree, found, next);
+    const plan = planPart(targetTree, whole, found, next);
     approveCommands(targetTree, plan);
     const own = writer.forPart(plan);
     own.createAll();

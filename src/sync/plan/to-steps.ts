@@ -87,7 +87,7 @@ export function prepareSteps(
   const { temporary, staged } = writer;
   try {
     writer.createAll();
-    if (plan.spilled) stageSpilled(targetTree, plan.spilled, writer, onPart);
+    stageSpilled(targetTree, plan, writer, onPart);
   } finally {
     temporary.abandon();
   }

@@ -13,6 +13,7 @@ import type { SpilledNodes, SpillRules } from "../../repo/spilled-nodes.ts";
 import type { TargetTree } from "../../working-copy/target-tree.ts";
 import type { Content } from "../plan/plan.ts";
 import { incomingAccounts } from "./incoming-accounts.ts";
+import { noteIfPartial } from "./partial-revision.ts";
 
 export interface Snapshot extends RemoteEntries {
   /** The paths that the server's access rules hide. */
@@ -37,6 +38,7 @@ export function readSnapshot(
   if (!repository.require(ROOT, revision).isDirectory)
     throw new FsvsError(`${repository.url} is a file, not a directory`);
   for (const path of paths) if (path !== ROOT) repository.require(path, revision);
+  if (purpose !== "read") noteIfPartial(targetTree.context, repository, revision);
   const changes = readTree(repository, paths, revision, spill);
   const accounts =
     purpose === "export" ? incomingAccounts(targetTree, [{ url, revision, changes }]) : undefined;

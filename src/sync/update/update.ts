@@ -130,7 +130,7 @@ function updateWith(
   if (revisions.some(([url, revision]) => revision < wc.urlState(url).current))
     wc.boundary.narrow(settingsUnlessNamed(wc.context, wc.location.root, []));
   for (const [url, revision] of revisions) {
-    if (revision > 0 && wc.urlState(url).current === 0)
+    if (revision > 0 && revision !== wc.urlState(url).current)
       noteIfPartial(wc.context, wc.remotes.repository(url.id), revision);
   }
   for (const [{ id }, revision] of revisions) wc.boundary.narrow(joinedSince(wc, id, revision));

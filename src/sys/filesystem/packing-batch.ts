@@ -16,7 +16,8 @@ const start = bind<[Buffer, number, Buffer, Pointer, number], Pointer | null>(
 
 const MAX_FILES = 512;
 const MAX_BYTES = 4 << 20;
-const MAX_DIRECTORIES = 32;
+/** Each takes a descriptor, and a process may be allowed few. */
+const MAX_DIRECTORIES = 8;
 const LENGTH_BYTES = 4;
 
 /** These mirror `struct packed_file` in native/pack.c, which starts with a `struct file_stat`. */

@@ -55,6 +55,47 @@ t.test("hard links stay together, and a renamed secret keeps its pipe", async (t
   t.notMatch(wc.box.must("svnadmin", "dump", "-q", "repository"), "secret");
 });
 
+t.test("a secret keeps its pipe when its old name goes in an earlier commit", async (t) => {
+  const wc = workingCopy(
+    t,
+    { "m/key": "1 secret", one: "2 secret", two: "3 secret" },
+    { commit: false },
+  );
+  wc.ok("add", "m/key");
+  wc.ok("prop-set", "fsvs:commit-pipe", "base64", "m/key", "one", "two");
+  wc.commit();
+  wc.sh("mv m z; sed -i s/1/4/ z/key; mv one one.old; echo 5 secret >one");
+  wc.ok("commit", "--parts", "1", "-m", "x");
+  wc.sh("mv two two.old; echo 6 secret >two");
+  wc.commit("two");
+  wc.commit();
+  t.equal(pathsAt(wc, "HEAD"), "one one.old two two.old z/ z/key");
+  t.notMatch(wc.box.must("svnadmin", "dump", "-q", "repository"), "secret");
+});
+
+t.test("the last part is not partial, though it takes hard links from further on", async (t) => {
+  const wc = workingCopy(t);
+  wc.sh("echo a >a; ln a b; ln a c");
+  wc.ok("commit", "--parts", "2", "-m", "x");
+  t.equal(`${logOf(wc, "HEAD")}: ${pathsAt(wc, 3)}`, "x: a b c");
+});
+
+t.test("a refused part is named to others, and the same command goes on", async (t) => {
+  const wc = workingCopy(t, { "app/1": "1", "app/2": "2" });
+  const other = wc.box.checkout("other", wc.url);
+  wc.sh("mv app new");
+  const hook = "repository/hooks/pre-commit";
+  wc.box.sh(`printf '#!/bin/sh\\n[ $(svnlook youngest "$1") -lt 3 ]' >${hook}; chmod +x ${hook}`);
+  const words = ["commit", "--parts", "2", "-m", "x", "app", "new"];
+  wc.fails(...words);
+  t.match(other.fsvs("update").stderr, "revision 3 is partial");
+  wc.box.remove(hook);
+  wc.ok(...words);
+  t.equal(pathsAt(wc, "HEAD"), "new/ new/1 new/2");
+  t.match(wc.fails(...words), "./app is not versioned");
+  t.match(wc.fsvs("rollback", "-r", "3").stderr, "revision 3 is partial");
+});
+
 t.test("named paths may be deleted or unversioned by an early part", async (t) => {
   const wc = workingCopy(t, { a: "a", b: "b", c: "c" });
   wc.remove("a");

@@ -1,6 +1,7 @@
 // Commands that keep new directories in a scratch file must do just what they do in memory.
 import t from "tap";
 import { callsOf, runWithFault } from "../../fixtures/faults.js";
+import { transactionsBegun, unsavedTree } from "../../fixtures/first-save.js";
 import { differences } from "../../fixtures/judge.js";
 import { workingCopy } from "../../fixtures/sandbox.js";
 import { servedCopy } from "../../fixtures/servers.js";
@@ -100,6 +101,22 @@ t.test("secrets stay secret: private, renamed into a new directory, or purged", 
   wc.ok("ignore", "prepend", "take,./n/**");
   t.match(spilling(wc, 1).fails("commit", "-m", "x"), "./n/o/b is not committed: it was purged");
   t.notMatch(wc.box.must("svnadmin", "dump", "-q", "repository"), "later secret");
+});
+
+t.test("a purged file in a renamed directory stays out of later saves too", async (t) => {
+  const wc = workingCopy(t, { "m/key": "old secret", "m/other": "x" });
+  wc.ok("purge", "--yes", "m/key");
+  wc.sh("mv m z; sed -i s/old/new/ z/key");
+  for (const each of [spilling(wc, 1), wc]) t.match(each.fails("save"), "./z/key is not committed");
+  t.notMatch(wc.box.must("svnadmin", "dump", "-q", "repository"), "secret");
+});
+
+t.test("a first save in one pass needs few descriptors", async (t) => {
+  const tree = unsavedTree(t, {});
+  tree.sh("for n in $(seq 80); do mkdir d$n; echo $n >d$n/f; truncate -s 8k d$n/holes; done");
+  tree.sh(`ulimit -n 64; ${tree.program} save`);
+  t.equal(transactionsBegun(tree), 0);
+  t.match(tree.ok("log"), "with 240 entries");
 });
 
 t.test("an update that fails in its last part replaces nothing", async (t) => {

@@ -103,16 +103,17 @@ export function withInheritedGuards(
 
 /**
  * Leaves out a purged path, even if it was renamed or named on the command line. Only
- * `add` brings it back.
+ * `add` brings it back. Returns whether it was purged under another name only.
  */
 export function omitIfPurged(
   wc: WorkingCopy,
   { path, entry }: LocalChange,
   omissions: Omissions,
   names: readonly Path[] = [],
-): void {
+): boolean {
   const isErased = (name: Path): boolean => wc.secrets.isPurged(name) && !wc.entries.get(name);
-  if (entry || omissions.covers(path) || ![path, ...names].some(isErased)) return;
+  if (entry || omissions.covers(path) || ![path, ...names].some(isErased)) return false;
   const hint = `ignore or remove it; to version it again, run ${commandFor(wc.location, "add", path)}`;
   omissions.skip(new EntryError(path, `${dotted(path)} is not committed: it was purged`, hint));
+  return !isErased(path);
 }

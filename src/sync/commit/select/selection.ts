@@ -33,6 +33,8 @@ export interface Selection {
   /** Returns the state of the root, or of any directory above a change. */
   readonly directory: (path: Path) => LocalChange;
   readonly scan: ScanResult;
+  /** The paths that are left out because they were purged under another name. */
+  readonly purgedElsewhere: readonly Path[];
   /** More new entries, inside the directories that `changes` adds. */
   readonly spilled: SpilledChanges | undefined;
 }
@@ -118,7 +120,9 @@ export function selectChanges(
     ({ path }) => path,
   );
   const names = findOtherNames(wc, changed);
-  for (const change of changed) omitIfPurged(wc, change, omissions, names.get(change.path));
+  const purgedElsewhere = changed
+    .filter((change) => omitIfPurged(wc, change, omissions, names.get(change.path)))
+    .map(({ path }) => path);
   const changes = changed.map((change) => withInheritedGuards(wc, change, names.get(change.path)));
   refuseUnreadableFiles(wc, changes, omissions);
   refuseConflicts(wc, [...found, ...changes], omissions);
@@ -126,6 +130,7 @@ export function selectChanges(
   return {
     changes,
     scan,
+    purgedElsewhere,
     spilled: spill?.count ? spill : undefined,
     directory(path) {
       if (!known.has(path)) {
