@@ -7,7 +7,6 @@ import type { Bytes } from "../../model/text/bytes.ts";
 import { shellWord } from "../../model/text/shell-word.ts";
 import type { Repository } from "../../repo/repository.ts";
 import { readLog } from "../../svn/log.ts";
-import { commitTarget } from "../../sync/commit/target-url.ts";
 import { localUrl, urlsAfter } from "../../sync/setup/create.ts";
 import { reportLostRepository } from "../../sync/setup/local-repository.ts";
 import { isInLocalRepository } from "../../working-copy/identity/identity.ts";
@@ -108,7 +107,9 @@ export function chooseDestination(
     "git's history; what was stored so far stays at the old one";
   const elsewhere = 'give the tree one unused URL with "fsvs urls load", and import again';
   if (wc.urls.length > 1) throw refusal("it has several URLs", elsewhere);
-  const own = wc.urls.length === 1 ? commitTarget(wc) : undefined;
+  const [own] = wc.urls;
+  if (own?.readOnly)
+    throw refusal(`${own.url} is marked read-only`, `lift that with "fsvs urls ro:0,${own.url}"`);
   if (own) {
     const found = examine(wc, own, commits);
     if (typeof found !== "string") return found;

@@ -17,6 +17,7 @@ import { createSettings } from "../../sync/setup/create.ts";
 import { randomHex } from "../../sys/process/process.ts";
 import { excludeInnerCopies } from "../../working-copy/boundary/inner.ts";
 import { handBackRevision } from "../../working-copy/hand-back.ts";
+import { clearImportNote } from "../../working-copy/identity/unfinished-import.ts";
 import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
 import { chooseDestination, type Destination } from "./destination.ts";
 import { type GitCommit, readCommits, readTags } from "./git/commits.ts";
@@ -106,8 +107,7 @@ function sendHistory(
   // The last run may have ended between a revision and its author.
   const previous = commits[done - 1];
   const previousRevision = previous && destination.revisions.get(previous.id);
-  if (previous && previousRevision === destination.last)
-    sign(repository, previousRevision, previous);
+  if (previous && previousRevision !== undefined) sign(repository, previousRevision, previous);
 
   const { made, patterns } = sendCommits(wc, git, commits, request.source, destination);
   const revisions = [...made.values()];
@@ -156,6 +156,7 @@ export function importHistory(
     return changeWorkingCopy(quiet, location, (wc) => {
       const { result, base } = sendHistory(wc, git, commits, request);
       if (base !== undefined) moveBase(wc, base, request.source);
+      clearImportNote(location);
       return result;
     });
   });

@@ -1,12 +1,13 @@
 /** Finds the owner, group and mode that an entry had, of which git itself knows nearly nothing. */
 import { unless } from "../../model/errors.ts";
-import { cached } from "../../model/lazy.ts";
+import { cached, lazy } from "../../model/lazy.ts";
 import type { FileStat } from "../../model/metadata.ts";
 import type { Path } from "../../model/path.ts";
 import { type Bytes, toBuffer } from "../../model/text/bytes.ts";
 import { isStorable } from "../../repo/names.ts";
 import { formatOwner } from "../../repo/owners.ts";
 import { parseAccountTable } from "../../sys/process/accounts.ts";
+import { userId } from "../../sys/process/process.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import type { GitCommit, GitFile } from "./git/commits.ts";
 import type { Recorded } from "./git/etckeeper-file.ts";
@@ -32,6 +33,12 @@ const withExecutable = (mode: number, isExecutable: boolean): number => {
   return isExecutable ? mode | 0o100 | ((mode & 0o444) >> 2) : mode & ~0o6111;
 };
 
+function commonest(numbers: readonly number[]): number | undefined {
+  const counts = new Map<number, number>();
+  for (const number of numbers) counts.set(number, (counts.get(number) ?? 0) + 1);
+  return [...counts].sort(([, a], [, b]) => b - a)[0]?.[0];
+}
+
 /**
  * Its sources, from the best: the commit's .etckeeper, that of another commit, the entry on disk,
  * and the file that it was renamed to. If none knows, the entry is private.
@@ -45,6 +52,8 @@ export class PermissionSources {
   /** Each path's latest record so far, or else its first in a later commit. */
   private readonly records = new Map<Path, Recorded>();
   private readonly renamedTo = new Map<Path, Path>();
+  /** What the last commit's .etckeeper lists. */
+  private readonly latest = new Map<Path, Recorded>();
   private readonly accountFiles = new Map<Path, string>();
 
   constructor(
@@ -56,6 +65,12 @@ export class PermissionSources {
     this.wc = wc;
     this.git = git;
     for (const changes of records.toReversed()) this.learn(changes);
+    for (const changes of records) {
+      for (const [path, recorded] of changes) {
+        if (recorded) this.latest.set(path, recorded);
+        else this.latest.delete(path);
+      }
+    }
     for (const { renames } of commits)
       for (const [to, from] of renames) this.renamedTo.set(from, to);
   }
@@ -94,8 +109,25 @@ export class PermissionSources {
     return `${typeof id === "number" ? id : NOBODY} ${isStorable(given) ? given : ""}`;
   }
 
+  /**
+   * The user and group that ran etckeeper, which it leaves out of its list. In /etc that is root,
+   * whatever has happened to the tree since. Elsewhere the entries that it lists without one tell.
+   * .git comes last, as it is often given to a group of administrators.
+   */
+  private readonly unlisted = lazy((): { uid: number; gid: number } => {
+    if (this.wc.location.ownRoot === "/etc" && userId() === 0) return { uid: 0, gid: 0 };
+    const listedWithout = (field: "owner" | "group"): FileStat[] =>
+      [...this.latest].flatMap(([path, recorded]) =>
+        recorded[field] === undefined ? (this.onDisk(path) ?? []) : [],
+      );
+    return {
+      uid: commonest(listedWithout("owner").map(({ uid }) => uid)) ?? this.git.owner.uid,
+      gid: commonest(listedWithout("group").map(({ gid }) => gid)) ?? this.git.owner.gid,
+    };
+  });
+
   private permissions(mode: number, owner?: Bytes | number, group?: Bytes | number): Permissions {
-    const { uid, gid } = this.git.owner;
+    const { uid, gid } = this.unlisted();
     return {
       mode,
       owner: this.account("users", owner ?? uid),

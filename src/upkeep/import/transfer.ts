@@ -23,6 +23,7 @@ import { isLocalUrl } from "../../svn/url.ts";
 import { findBase } from "../../sync/commit/send/transaction.ts";
 import { randomHex } from "../../sys/process/process.ts";
 import { causeOf, isOwnFile } from "../../working-copy/boundary/boundary.ts";
+import { noteImport } from "../../working-copy/identity/unfinished-import.ts";
 import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
 import { encodeGuardChanges } from "../../working-copy/secrets/guard-log.ts";
 import type { Destination } from "./destination.ts";
@@ -40,6 +41,7 @@ const ROOT_SETTINGS: readonly Bytes[] = [Property.encrypt, Property.inner];
 /** An import decides these anew for each version, and leaves any others as they are. */
 const DECIDED: readonly Bytes[] = [
   ...DISK_PROPERTIES,
+  Property.xattrs,
   ...[Property.commitPipe, Property.updatePipe, Property.store],
   ...[Property.originalMd5, Property.size, Property.name],
 ];
@@ -160,8 +162,9 @@ class Transfer {
     const old = found?.kind === kind ? found : undefined;
     const before = [...(old?.properties ?? [])];
     const details =
-      this.disk.at(path, step) ??
+      this.disk.ofLastVersion(path, step) ??
       (old?.content === content ? before.filter(([name]) => DISK_PROPERTIES.includes(name)) : []);
+    const xattrs = this.disk.xattrsOf(path, node, step) ?? old?.properties.get(Property.xattrs);
     const properties = new Map<Bytes, Bytes>([
       ...before.filter(([name]) => !DECIDED.includes(name)),
       [Property.owner, owner],
@@ -171,6 +174,7 @@ class Transfer {
       ...details,
       ...(kind === "file" ? this.guardsFor(path) : []),
     ]);
+    if (xattrs) properties.set(Property.xattrs, xattrs);
     for (const [name, value] of path === ROOT ? currentProperties(this.wc.entries.root) : [])
       if (ROOT_SETTINGS.includes(name)) properties.set(name, value);
     return { kind, content, properties };
@@ -244,6 +248,7 @@ export function transferHistory(
   const transfer = new Transfer(wc, git, history, destination, stored);
   transfer.check(steps.map(({ changes }, index) => changesOf(index, changes)));
   requireSigning(repository);
+  noteImport(wc.location, destination.url, history.source);
 
   const progress = new ProgressCounter(wc.context.report, steps.length);
   let base = destination.last;

@@ -122,6 +122,40 @@ t.test("owners are kept, also of accounts that are gone", needsRoot("chown"), as
   t.equal(tree.ok("status"), "");
 });
 
+t.test("whoever owns .git is not taken for the owner of all", needsRoot("chown"), async (t) => {
+  const tree = etckeeperTree(t, { sudoers: file("x", { mode: 0o440 }) }, { name: "root/etc" });
+  tree.record("First");
+  const first = withoutTimes(tree);
+  tree.sh("chown -R 1:4 .git");
+  tree.import();
+  t.strictSame(withoutTimes(exported(tree, 1)), first);
+
+  tree.box.sh("rm -rf local waa/* conf/*; chown -R 1:1 root/etc");
+  const machine = tree.with({ env: { FSVS_SOFTROOT: `${tree.box.path}/root` } });
+  machine.ok("import", "--from", "etckeeper");
+  machine.ok("revert", "sudoers");
+  t.match(tree.stat("sudoers"), { uid: 0, gid: 0 }, "in /etc, even a chown -R of all is undone");
+});
+
+t.test("an older version keeps the ACL and the attributes that git never saw", async (t) => {
+  const tree = etckeeperTree(t, { a: secret("one") });
+  tree.record("Private");
+  if (tree.run("sh", "-c", "setfacl -m u:1:r a && setfattr -n user.note -v x a").status !== 0)
+    return t.pass("the filesystem has no ACLs or attributes", { skip: true });
+  const attributes = () => tree.must("getfattr", "-d", "-m", "-", "a");
+  const wanted = attributes();
+  tree.record("Shared");
+  tree.sh("echo two >a");
+  tree.record("Changed");
+  tree.sh("echo uncommitted >a");
+  tree.import();
+  tree.ok("revert", "-r", "2", "a");
+  t.strictSame([tree.read("a"), attributes()], ["one", wanted]);
+  tree.ok("revert", "-r", "1", "a");
+  t.equal(tree.stat("a").mode & 0o777, 0o600);
+  t.equal(attributes(), '# file: a\nuser.note="x"\n\n', "an ACL does not fit another mode");
+});
+
 t.test("a commit that bypassed etckeeper leaves no private file open", async (t) => {
   const tree = etckeeperTree(t, { hosts: "x", "was/empty": directory() });
   tree.record("First");
