@@ -11,7 +11,7 @@ import { hasSvnCode, SvnCode, SvnError } from "../svn/library.ts";
 import { isBookkeeping } from "../svn/receive/incoming-nodes.ts";
 import { type NodeInfo, Session } from "../svn/session.ts";
 import { canonicalUrl, encodeUrlPath } from "../svn/url.ts";
-import { datedRevision } from "./dated-revision.ts";
+import { datedRevision, type JoinedPart } from "./dated-revision.ts";
 import { holdRepository } from "./local/local-lock.ts";
 import { clearUnfinishedRevision } from "./local/unfinished-revision.ts";
 import type { Names } from "./names.ts";
@@ -38,6 +38,8 @@ export class Repository {
   readonly url: Bytes;
   readonly session: Session;
   readonly names: Names;
+  /** A working copy sets this, so that a date holds for the directories that it has joined too. */
+  joinedParts: () => readonly JoinedPart[] = () => [];
 
   private constructor(url: Bytes, names: Names, session: Session) {
     this.url = url;
@@ -140,8 +142,7 @@ export class Repository {
         `there is no revision ${spec} in ${this.url}: the latest is ${head}`,
       );
     }
-    if ("date" in spec)
-      return datedRevision(this.session, spec.date, (at) => this.stat(ROOT, at)?.changedIn);
+    if ("date" in spec) return datedRevision(this, spec.date, this.joinedParts());
     if ("back" in spec) {
       const commits = ownCommits(this.session, head, spec.back + 1);
       const commit = commits[spec.back];

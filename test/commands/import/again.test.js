@@ -45,6 +45,44 @@ t.test(
   },
 );
 
+t.test("nothing is saved or updated into an import that was cut short", async (t) => {
+  const tree = twoCommits(t);
+  const cutShort = () =>
+    runWithFault(tree, { calls: "rename", path: "local/db/current", at: 2 }, ...IMPORT);
+  cutShort();
+  const [finish] = hintedCommands(tree.fails("save"));
+  t.match(tree.ok(...finish), "Imported 1 more commit");
+
+  for (const text of ["three", "four"]) {
+    tree.write({ a: text });
+    tree.record(text);
+  }
+  cutShort();
+  tree.write({ other: "new" });
+  t.match(tree.fails("update"), "was cut short");
+  const [, giveUp] = hintedCommands(tree.fails("commit", "-m", "Too early", "other"));
+  tree.ok(...giveUp);
+  tree.ok("save");
+  t.strictSame(exported(tree, "HEAD").tree(), { a: "four", "d/b": "one", other: "new" });
+});
+
+t.test("after a join, a date holds for the imported part, or is refused", async (t) => {
+  const tree = twoCommits(t, { name: "outer/tree" });
+  const outer = tree.box.with({ cwd: "outer" });
+  const later = gitTree(t, { a: "later" }, { box: tree.box, name: "outer/later" });
+  for (const year of [2017, 2018, 2019]) later.record("Old", { date: `${year}-01-01T12:00:00Z` });
+  tree.import();
+  later.import();
+  outer.ok("save");
+  outer.ok("join", "tree");
+  const cat = ["cat", "-r", "{2020-01-01T13:00Z}", "tree/a"];
+  t.equal(outer.ok(...cat), "one");
+  outer.ok("join", "later");
+  t.match(outer.fails(...cat), "hint: give -r 1 for ./tree, -r 6 for ./later\n");
+  t.equal(outer.ok("cat", "-r", "1", "tree/a"), "one");
+  t.equal(outer.ok("cat", "-r", "{2020-02-01}", "tree/a"), "two", "both have that in one revision");
+});
+
 t.test("a rewritten history is refused, and the hint starts a new one", async (t) => {
   const tree = twoCommits(t);
   tree.import();
