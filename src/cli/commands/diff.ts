@@ -21,6 +21,7 @@ import { paged } from "../output/pager.ts";
 import { Level } from "../output/verbosity.ts";
 import { JSON_FLAG } from "../arguments/flags.ts";
 import { checksOf, findTargets, scopesOf } from "../arguments/targets.ts";
+import { hintingAtRevision } from "./revision-hint.ts";
 
 /** Compares the disk with the base or with one revision, or two revisions, as -r says. */
 export function findDifferences(
@@ -91,6 +92,22 @@ function noteNewEntries(
   }
 }
 
+function runDiff(invocation: Invocation): void {
+  const { location, paths } = findTargets(invocation);
+  // When it compares two revisions, FSVS 1.2 ignores how the arguments were spelled.
+  if (invocation.flags.revisionRange.length === 2 && !showsWholeChange(invocation))
+    invocation.terminal.showPathsOf(location.root, []);
+  pagedDiff(invocation, () =>
+    reading(invocation, location, (wc) =>
+      withPrivateFolder((folder) => {
+        const differences = findDifferences(invocation, wc, paths, folder);
+        showDifferences(invocation, wc, differences, folder);
+        noteNewEntries(invocation, paths, differences);
+      }),
+    ),
+  );
+}
+
 export const diffCommand: Command = {
   name: "diff",
   summary: "Show how files differ from the repository",
@@ -105,19 +122,5 @@ export const diffCommand: Command = {
     "fsvs diff -v -r 12:HEAD /etc",
   ],
   flags: [PATCH_FLAG, STAT_FLAG, JSON_FLAG],
-  run(invocation) {
-    const { location, paths } = findTargets(invocation);
-    // When it compares two revisions, FSVS 1.2 ignores how the arguments were spelled.
-    if (invocation.flags.revisionRange.length === 2 && !showsWholeChange(invocation))
-      invocation.terminal.showPathsOf(location.root, []);
-    pagedDiff(invocation, () =>
-      reading(invocation, location, (wc) =>
-        withPrivateFolder((folder) => {
-          const differences = findDifferences(invocation, wc, paths, folder);
-          showDifferences(invocation, wc, differences, folder);
-          noteNewEntries(invocation, paths, differences);
-        }),
-      ),
-    );
-  },
+  run: (invocation) => hintingAtRevision("diff", invocation, () => runDiff(invocation)),
 };

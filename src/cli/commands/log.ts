@@ -33,6 +33,7 @@ import { Color } from "../output/listings/status-line.ts";
 import { paged } from "../output/pager.ts";
 import { pathFormat, type PathFormat } from "../output/paths.ts";
 import type { Terminal } from "../output/terminal.ts";
+import { hintingAtRevision } from "./revision-hint.ts";
 
 const RULE = "-".repeat(72);
 
@@ -128,6 +129,40 @@ function printWithChanges(
   }
 }
 
+function runLog(invocation: Invocation): void {
+  const { terminal, flags } = invocation;
+  expectArguments(invocation, 0, 1);
+  if (flags.has("oneline") && flags.has("json"))
+    throw usageError(invocation, "give --oneline or --json, not both");
+  const { location, paths } = findTargetsOrRoot(invocation);
+  const chosen = chosenRevisions(invocation);
+  const [argument] = invocation.args;
+  const asGiven = pathFormat("parameter", location.root, [[paths[0], argument]]);
+  // An earlier name of the path lies outside the argument, so print it relative to the URL.
+  const spell: PathFormat = (path) =>
+    argument !== undefined && !path.startsWith("/") && isWithin(path, paths[0])
+      ? asGiven(path)
+      : path;
+  const printer = new LogPrinter(invocation, spell);
+
+  paged(invocation, () => {
+    reading(invocation, location, (wc) => {
+      const query = {
+        ...chosen,
+        path: paths[0],
+        url: chosenUrl(invocation, wc),
+        withPaths: terminal.isVerbose,
+        stopOnCopy: flags.has("stop-on-copy"),
+      };
+      if (flags.has("patch") || flags.has("stat")) printWithChanges(invocation, wc, query, printer);
+      else readRevisions(wc, query, (revision) => printer.print(revision));
+    });
+    printer.finish();
+    if (terminal.isScreen && chosen.hasUsualLimit && printer.count === chosen.limit)
+      terminal.remark(`These are the latest ${chosen.limit} revisions. With -n 0, all are shown.`);
+  });
+}
+
 export const logCommand: Command = {
   name: "log",
   summary: "Show the revisions that changed a path",
@@ -149,40 +184,5 @@ export const logCommand: Command = {
     { name: "stop-on-copy", summary: "Do not follow the path to where it was copied from." },
     JSON_FLAG,
   ],
-  run(invocation) {
-    const { terminal, flags } = invocation;
-    expectArguments(invocation, 0, 1);
-    if (flags.has("oneline") && flags.has("json"))
-      throw usageError(invocation, "give --oneline or --json, not both");
-    const { location, paths } = findTargetsOrRoot(invocation);
-    const chosen = chosenRevisions(invocation);
-    const [argument] = invocation.args;
-    const asGiven = pathFormat("parameter", location.root, [[paths[0], argument]]);
-    // An earlier name of the path lies outside the argument, so print it relative to the URL.
-    const spell: PathFormat = (path) =>
-      argument !== undefined && !path.startsWith("/") && isWithin(path, paths[0])
-        ? asGiven(path)
-        : path;
-    const printer = new LogPrinter(invocation, spell);
-
-    paged(invocation, () => {
-      reading(invocation, location, (wc) => {
-        const query = {
-          ...chosen,
-          path: paths[0],
-          url: chosenUrl(invocation, wc),
-          withPaths: terminal.isVerbose,
-          stopOnCopy: flags.has("stop-on-copy"),
-        };
-        if (flags.has("patch") || flags.has("stat"))
-          printWithChanges(invocation, wc, query, printer);
-        else readRevisions(wc, query, (revision) => printer.print(revision));
-      });
-      printer.finish();
-      if (terminal.isScreen && chosen.hasUsualLimit && printer.count === chosen.limit)
-        terminal.remark(
-          `These are the latest ${chosen.limit} revisions. With -n 0, all are shown.`,
-        );
-    });
-  },
+  run: (invocation) => hintingAtRevision("log", invocation, () => runLog(invocation)),
 };

@@ -1,4 +1,5 @@
 import t from "tap";
+import { hintedCommands } from "../../fixtures/hints.js";
 import { numbersIn } from "../../fixtures/history.js";
 import { sandbox } from "../../fixtures/sandbox.js";
 
@@ -22,7 +23,10 @@ t.test("HEAD~N counts this working copy's commits, and neither tags nor others'"
   t.strictSame(["HEAD~0", "HEAD~", "head^^", "HEAD~3"].map(named), [6, 5, 3, 1]);
   t.match(wc.fails("cat", "-r", "HEAD~4", "f"), /there is no HEAD~4: \S+ has 4 commits/);
   t.match(wc.fails("diff", "-r", "HEAD~2..HEAD"), "write a range as FROM:TO");
-  t.match(wc.ok("diff", "-r", "HEAD~3:HEAD~2"), /^-one\n.*\n\+two$/m);
+  const [hinted] = hintedCommands(wc.fails("diff", "HEAD~3", "HEAD~2", "f").replaceAll("'", ""));
+  t.strictSame(hinted, ["diff", "-r", "HEAD~3:HEAD~2", "f"]);
+  t.match(wc.ok(...hinted), /^-one\n.*\n\+two$/m);
+  t.match(wc.fails("log", "1..3"), 'as in "fsvs log -r 1:3"');
 
   wc.write({ f: "unsaved" });
   wc.ok("rollback", "-r", "HEAD~1", ".");
