@@ -69,7 +69,7 @@ export function prune(
       build: (fresh, old) => new Replay(fresh, old, revising).writeUpTo(old.head(), context.report),
       catchUp(fresh, old) {
         new Replay(fresh, old, revising).finish(context.report);
-        countRewrite(fresh, old);
+        countRewrite(fresh, old, `${top}@${firstKept}`);
         return [];
       },
     });

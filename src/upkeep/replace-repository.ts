@@ -29,6 +29,7 @@ import {
 } from "../sys/filesystem/files.ts";
 import { lockBefore } from "../sys/process/lock.ts";
 import { throwIfInterrupted } from "../sys/process/signals.ts";
+import { STAGING } from "./mirror/whole-copy.ts";
 import { forgetErased } from "./purge/update-working-copies.ts";
 import { copyLocksAndPermissions, createWithSameSettings, isPacked } from "./copy-settings.ts";
 import type { Span } from "./purge/spans.ts";
@@ -99,6 +100,8 @@ export class RepositoryReplacement {
       throw new FsvsError(`cannot rewrite ${folder}: you may not write to it`, "ask its owner");
     const obstacle = `another fsvs is rewriting the repository ${folder}`;
     return withFolderLock(folder, context, obstacle, () => {
+      // A killed "mirror restore" leaves a whole history there, with all that is to be erased.
+      removeFolder(`${folder}/${STAGING}`);
       const finishedEarlier = replacement.cleanUp();
       const message = `finished an interrupted rewrite of ${folder}`;
       if (finishedEarlier) context.report({ type: "notice", message });

@@ -1,3 +1,5 @@
+import { areasOfRoot } from "../../config/areas.ts";
+import type { Context } from "../../config/context.ts";
 import { type Mirror, parseMirror, readMirrors } from "../../config/mirrors.ts";
 import { FsvsError } from "../../model/errors.ts";
 import { MILLISECOND } from "../../model/metadata.ts";
@@ -47,7 +49,23 @@ function show({ context, terminal }: Invocation, status: MirrorStatus): void {
   context.report({ type: "skipped", message, hint: failure.hint });
 }
 
+/** An ordinary user's own list would hide root's, and a restore would land in the user's home. */
+function refuseMirrorsOfRoot({ areas, options }: Context, named?: Mirror): void {
+  const system = areasOfRoot(areas);
+  if (!system || options.isSet("conf") || options.isSet("local_repo")) return;
+  const isMeant = (mirror: Mirror): boolean => named === undefined || mirror === named;
+  const ofRoot = readMirrors(system).filter(isMeant);
+  if (ofRoot.length === 0 || readMirrors(areas).some(isMeant)) return;
+  throw new FsvsError(
+    named === undefined
+      ? `only root has mirrors here: ${ofRoot.join(", ")}`
+      : `${named} is a mirror of root's`,
+    "run the command again with sudo",
+  );
+}
+
 function update(invocation: Invocation): void {
+  refuseMirrorsOfRoot(invocation.context);
   if (updateAll(invocation.context, (status) => show(invocation, status)) > 0) return;
   invocation.terminal.remark('There are no mirrors. "fsvs mirror add DEST" starts one.');
 }
@@ -59,7 +77,8 @@ function add(invocation: Invocation, mirror: Mirror): void {
     approve: (source) =>
       askFirst(invocation, [`To be replaced by a new copy of ${source}: ${mirror}`]),
   });
-  terminal.summary(`The mirror ${mirror} is at revision ${revision}. Each save now updates it.`);
+  const updater = context.options.flag("update_mirrors") ? "Each save" : '"fsvs mirror"';
+  terminal.summary(`The mirror ${mirror} is at revision ${revision}. ${updater} now updates it.`);
 }
 
 function remove({ context, terminal }: Invocation, mirror: Mirror): void {
@@ -134,6 +153,8 @@ export const mirrorCommand: Command = {
     if (!action) throw usageError(invocation, `"${name}" is not add, remove or restore`);
     expectArguments(invocation, 2, 2);
     refuseFlags(invocation, action.flags);
-    action.run(invocation, mirrorNamed(context, given));
+    const mirror = mirrorNamed(context, given);
+    refuseMirrorsOfRoot(context, mirror);
+    action.run(invocation, mirror);
   },
 };

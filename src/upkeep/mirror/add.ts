@@ -14,11 +14,13 @@ import { relativeTo } from "../../model/path.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
 import { Directory } from "../../sys/filesystem/directory.ts";
 import { absentMountAbove } from "../../sys/filesystem/filesystem-types.ts";
+import { readState } from "../../waa/mirror-state.ts";
 import { withoutLinks } from "../../working-copy/boundary/boundary.ts";
 import { folderOfMirror } from "../../working-copy/boundary/mirrors.ts";
 import { handBack } from "../../working-copy/hand-back.ts";
 import { withFolderLock } from "../replace-repository.ts";
-import { replacementHint } from "./history.ts";
+import { mirrorCommand, replacementHint } from "./history.ts";
+import { mountOf, reportUncovered } from "./places.ts";
 import { forgetState, withMirrorLock } from "./state.ts";
 import { copyTo, requireSource, usualPatience } from "./update.ts";
 
@@ -48,6 +50,17 @@ function checkPlace({ areas }: Context, source: Bytes, folder: Bytes): void {
       `nothing is mounted at ${absent}, which /etc/fstab names`,
       "mount it first",
     );
+}
+
+/** A replacement may start from nothing, so the folder itself cannot show that its disk is away. */
+function requireFormerDisk({ areas }: Context, mirror: Mirror): void {
+  const [former, present] = [readState(areas, mirror).copied?.mount, mountOf(mirror)];
+  if (former === undefined || present === undefined) return;
+  if (relativeTo(present, former) !== undefined) return;
+  throw new FsvsError(
+    `nothing is mounted at ${former}, where its disk was`,
+    `mount it first; if it is gone for good, run ${mirrorCommand("remove", mirror)}`,
+  );
 }
 
 function deviceOf(folder: Bytes): string {
@@ -83,6 +96,7 @@ export function addMirror(context: Context, mirror: Mirror, request: AddRequest)
     if (folder !== undefined) checkPlace(context, source, folder);
     if (request.replace && !isFolder)
       throw new FsvsError("only a folder can be replaced from here", replacementHint(mirror));
+    if (request.replace && isListed) requireFormerDisk(context, mirror);
     if (request.replace) request.approve(source);
     const patience = usualPatience(context);
     const job = request.replace ? "replace" : isListed ? "resume" : "start";
@@ -94,10 +108,12 @@ export function addMirror(context: Context, mirror: Mirror, request: AddRequest)
       return copied;
     });
   });
-  if (isFolder && deviceOf(mirror) === deviceOf(source)) {
-    const message = `${mirror} is on the same filesystem as the repository, and would be lost with it`;
-    report({ type: "notice", message });
-  }
+  const say = (message: Bytes): void => report({ type: "notice", message });
+  if (isFolder && deviceOf(mirror) === deviceOf(source))
+    say(`${mirror} is on the same filesystem as the repository, and would be lost with it`);
+  if (options.isFromCommandLine("local_repo"))
+    say(`for saves to update the mirror, set local_repo=${source} in ${areas.conf}/config`);
+  reportUncovered(context, source);
   return revision;
 }
 

@@ -38,6 +38,7 @@ import {
   wouldReplace,
 } from "./revision-files.ts";
 import {
+  closeToOthers,
   flushRepository,
   isVacant,
   makePrivate,
@@ -143,6 +144,7 @@ function catchUp(source: Bytes, folder: Bytes, replace: boolean): void {
     requireAllCommits(local, copy, folder);
     if (!replace) requireSameRewrites(local, copy, folder);
   });
+  closeToOthers(folder);
   if (replace || !hasSameLayout(source, folder)) return copyWhole(source, folder);
   const hint =
     `one of the two is damaged; if "fsvs verify" finds no fault, run ` +

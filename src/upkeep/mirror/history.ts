@@ -5,6 +5,7 @@ import { type Properties, RevisionProperty } from "../../model/properties.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
 import { shellWord } from "../../model/text/shell-word.ts";
 import type { FsRepository } from "../../svn/local/fs-repository.ts";
+import { md5Of } from "../../sys/libraries/hash.ts";
 
 export interface History {
   uuid(): Bytes;
@@ -21,17 +22,21 @@ export class OtherHistory extends FsvsError {}
 export class MirrorDamaged extends FsvsError {}
 
 /**
- * A property of revision 0 that counts the purges and prunes. They keep the UUID, the dates and the
- * commit ids, so nothing else tells a server's copy of the old history from the new.
+ * A property of revision 0 with the number of purges and prunes, and a digest of what they dropped.
+ * They keep the UUID, the dates and the commit ids, so nothing else tells a server's copy of the
+ * old history from the new. After a restore, the same number may stand for other purges.
  */
 const REWRITES = "fsvs:rewrites";
 
-export const rewritesOf = (history: History): number =>
-  Number(history.revisionProperties(0).get(REWRITES)) || 0;
+export const rewritesOf = (history: History): Bytes =>
+  history.revisionProperties(0).get(REWRITES) ?? "";
 
-export function countRewrite(fresh: FsRepository, old: FsRepository): void {
-  const count = String(rewritesOf(old) + 1);
-  fresh.setRevisionProperties(0, new Map(fresh.revisionProperties(0)).set(REWRITES, count));
+export const rewriteCountOf = (history: History): number => parseInt(rewritesOf(history)) || 0;
+
+/** `dropped` describes what this rewrite leaves out. */
+export function countRewrite(fresh: FsRepository, old: FsRepository, dropped: Bytes): void {
+  const value = `${rewriteCountOf(old) + 1} ${md5Of(rewritesOf(old) + dropped)}`;
+  fresh.setRevisionProperties(0, new Map(fresh.revisionProperties(0)).set(REWRITES, value));
 }
 
 export const mirrorCommand = (words: string, mirror: Mirror): Bytes =>
@@ -53,7 +58,7 @@ export function whyLacking(whole: History, part: History): Bytes | undefined {
     return `it has revision ${head}, and the local repository ends at ${whole.head()}`;
   if (head > 0 && !isSameCommit(part.revisionProperties(head), whole.revisionProperties(head)))
     return `its revision ${head} is another commit than that of the local repository`;
-  if (rewritesOf(part) > rewritesOf(whole))
+  if (rewriteCountOf(part) > rewriteCountOf(whole))
     return "it has had a purge or a prune that the local repository has not";
   return undefined;
 }

@@ -16,15 +16,18 @@ import {
   flushFolder,
   listFolder,
   makeFolders,
+  openFile,
   renameFile,
 } from "../../sys/filesystem/files.ts";
+import { mirrorAhead, readState } from "../../waa/mirror-state.ts";
 import { withoutLinks } from "../../working-copy/boundary/boundary.ts";
 import { folderOfMirror } from "../../working-copy/boundary/mirrors.ts";
 import { handBack } from "../../working-copy/hand-back.ts";
 import { withFolderLock } from "../replace-repository.ts";
 import { overlap } from "./add.ts";
-import { whyLacking } from "./history.ts";
+import { mirrorCommand, rewriteCountOf, whyLacking } from "./history.ts";
 import { becomeOriginal, fetchFromServer } from "./server.ts";
+import { forgetState, notedRewrites } from "./state.ts";
 import {
   copyFormat,
   flushRepository,
@@ -98,6 +101,9 @@ function replaceHistory(
   while (exists(`${folder}/${KEPT_PREFIX}${number}`)) number++;
   const kept = `${folder}/${KEPT_PREFIX}${number}`;
   if (!hasNothingMore(folder, staging)) approve(folder, kept);
+  // A damaged repository may have lost these too.
+  makeFolders(`${folder}/locks`);
+  for (const name of ["db.lock", "db-logs.lock"]) openFile(`${folder}/locks/${name}`, "a").close();
   return withRepositoryAlone(folder, context, () => {
     if (hasNothingMore(folder, staging)) {
       swapDatabases(`${staging}/db`, `${folder}/db`);
@@ -123,11 +129,25 @@ function damageOf(staging: Bytes): SvnError | undefined {
   }
 }
 
+/** Says what this machine knows that the mirror's history lacks, or should not have any more. */
+function reportOutdated({ areas, report }: Context, mirror: Mirror, fresh: FsRepository): void {
+  const say = (message: Bytes): void => report({ type: "notice", message });
+  if (rewriteCountOf(fresh) < notedRewrites(areas, fresh.uuid()))
+    say(`${mirror} is from before a purge or a prune, so it brings back what that erased`);
+  const ahead = mirrorAhead(areas, fresh.uuid(), fresh.head());
+  if (!ahead || ahead.mirror === mirror) return;
+  say(
+    `${mirror} ends at revision ${fresh.head()}, and ${ahead.mirror} had ${ahead.revision}` +
+      `\nhint: before the next save, run ${mirrorCommand("restore", ahead.mirror)}`,
+  );
+}
+
 function restoreInto(context: Context, mirror: Mirror, folder: Bytes, approve: Approve): Restored {
   return withStaging(folder, (staging) => {
     fetch(context, mirror, staging);
     const revision = FsRepository.use(staging, (fresh) => fresh.head());
     if (revision === 0) throw new FsvsError("it has no revisions");
+    FsRepository.use(staging, (fresh) => reportOutdated(context, mirror, fresh));
     const damage = damageOf(staging);
     flushRepository(staging);
     if (isRepository(folder)) {
@@ -186,7 +206,11 @@ export function restoreFromMirror(context: Context, mirror: Mirror, approve: App
   const { options, areas } = context;
   const given = localRepository(options, areas);
   const prepareParent = (): void => prepareRepositoryParent(options, given);
-  return restoreTo(context, mirror, withoutLinks(given), approve, prepareParent);
+  const restored = restoreTo(context, mirror, withoutLinks(given), approve, prepareParent);
+  // Its disk was swapped for an older one, so no hint may promise more from it.
+  if ((readState(areas, mirror).copied?.revision ?? 0) > restored.revision)
+    forgetState(areas, mirror);
+  return restored;
 }
 
 /**

@@ -1,8 +1,9 @@
 /** Warns before private files leave the machine unencrypted, on their way to a mirror. */
 import type { Context } from "../../config/context.ts";
 import type { Mirror } from "../../config/mirrors.ts";
-import type { Path } from "../../model/path.ts";
-import { guardsContent, Property } from "../../model/properties.ts";
+import { cached } from "../../model/lazy.ts";
+import { parentOf, type Path, ROOT } from "../../model/path.ts";
+import { guardsContent, type Properties, Property } from "../../model/properties.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
 import { FsRepository } from "../../svn/local/fs-repository.ts";
 import type { FsTree } from "../../svn/local/fs-tree.ts";
@@ -11,35 +12,45 @@ import { throwIfInterrupted } from "../../sys/process/signals.ts";
 import { folderOfMirror } from "../../working-copy/boundary/mirrors.ts";
 
 const OTHERS_MAY_READ = 0o004;
+const OTHERS_MAY_ENTER = 0o001;
 
 function leavesMachine(mirror: Mirror): boolean {
   const folder = folderOfMirror(mirror);
   return folder === undefined || isOnNetwork(folder);
 }
 
-function isSecretInClear(tree: FsTree, path: Path): boolean {
-  throwIfInterrupted();
-  const properties = tree.propertiesOf(path);
-  const mode = parseInt(properties.get(Property.mode) ?? "0644", 8);
-  return (
-    !(mode & OTHERS_MAY_READ) &&
-    !guardsContent(properties) &&
-    !properties.has(Property.special) &&
-    tree.kindOf(path) === "file" &&
-    tree.sizeOf(path) > 0
+const modeIn = (properties: Properties): number =>
+  parseInt(properties.get(Property.mode) ?? "0755", 8);
+
+/** As for "fsvs encrypt", a file is private by its own mode or by that of a directory above it. */
+function secretIn(tree: FsTree): Path | undefined {
+  const isClosed = cached(
+    (directory: Path): boolean =>
+      !(modeIn(tree.propertiesOf(directory)) & OTHERS_MAY_ENTER) ||
+      (directory !== ROOT && isClosed(parentOf(directory))),
   );
+  const isSecretInClear = (path: Path): boolean => {
+    throwIfInterrupted();
+    const properties = tree.propertiesOf(path);
+    return (
+      (!(modeIn(properties) & OTHERS_MAY_READ) || isClosed(parentOf(path))) &&
+      !guardsContent(properties) &&
+      !properties.has(Property.special) &&
+      tree.kindOf(path) === "file" &&
+      tree.sizeOf(path) > 0
+    );
+  };
+  return tree
+    .changes()
+    .filter(({ textChanged, propertiesChanged }) => textChanged || propertiesChanged)
+    .find(({ path }) => isSecretInClear(path))?.path;
 }
 
 /** Old revisions count too: a file that is encrypted now may have been stored in clear before. */
 function firstSecret(local: FsRepository, first: number, last: number): Bytes | undefined {
   for (let revision = first; revision <= last; revision++) {
-    const found = local.at(revision, (tree) =>
-      tree
-        .changes()
-        .filter(({ textChanged, propertiesChanged }) => textChanged || propertiesChanged)
-        .find(({ path }) => isSecretInClear(tree, path)),
-    );
-    if (found) return `/${found.path} in revision ${revision}`;
+    const found = local.at(revision, secretIn);
+    if (found !== undefined) return `/${found} in revision ${revision}`;
   }
   return undefined;
 }

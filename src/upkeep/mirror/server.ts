@@ -13,6 +13,7 @@ import { SvnError } from "../../svn/library.ts";
 import type { Session } from "../../svn/session.ts";
 import { encodeUrlPath } from "../../svn/url.ts";
 import { folderOf, makeFolders, removeFile, replaceFile } from "../../sys/filesystem/files.ts";
+import { folderOfMirror } from "../../working-copy/boundary/mirrors.ts";
 import { shardSizeOf } from "./folder.ts";
 import {
   type History,
@@ -23,6 +24,7 @@ import {
 } from "./history.ts";
 import { filesBelow, revisionsIn } from "./revision-files.ts";
 import { svnsync } from "./svnsync.ts";
+import { closeToOthers } from "./whole-copy.ts";
 
 const SYNC_PREFIX = "svn:sync-";
 const FROM_UUID = `${SYNC_PREFIX}from-uuid`;
@@ -124,6 +126,8 @@ export function updateServer(
   return withServer(context, url, (session) => {
     const { start, changed } = needsOf(source, url, session, update);
     session.close();
+    const folder = folderOfMirror(url);
+    if (folder !== undefined) closeToOthers(folder);
     const [to, from] = [session.url, urlOf(source)];
     if (start) svnsync(context, "initialize", to, from, ["--allow-non-empty"]);
     svnsync(context, "synchronize", to, from);

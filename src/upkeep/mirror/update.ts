@@ -5,11 +5,14 @@ import { FsvsError } from "../../model/errors.ts";
 import { RevisionProperty } from "../../model/properties.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
 import { isRepository } from "../../repo/local/local-folder.ts";
+import { SvnError } from "../../svn/library.ts";
 import { FsRepository } from "../../svn/local/fs-repository.ts";
 import { realPath } from "../../sys/filesystem/files.ts";
+import { type MirrorState, readState } from "../../waa/mirror-state.ts";
 import { MirrorAway, mirrorCommand, OtherHistory, rewritesOf } from "./history.ts";
+import { mountOf, reportUncovered } from "./places.ts";
 import { warnOfSecrets } from "./secrets.ts";
-import { type MirrorState, readState, stampOf, withMirrorLock, writeState } from "./state.ts";
+import { stampOf, withMirrorLock, writeState } from "./state.ts";
 import {
   type Job,
   machineOptions,
@@ -43,9 +46,22 @@ export function requireSource(context: Context, mirror?: Mirror): Bytes {
   if (isRepository(source)) return realPath(source);
   throw new FsvsError(
     `there is no local repository at ${source}`,
-    `"fsvs save DIR" starts one` +
+    `"fsvs save DIR" starts one; if it is elsewhere, set local_repo in ${context.areas.conf}/config` +
       (mirror ? `; if it is lost, run ${mirrorCommand("restore", mirror)}` : ""),
   );
+}
+
+function readSource<T>(context: Context, mirror: Mirror, read: (local: FsRepository) => T): T {
+  const source = requireSource(context, mirror);
+  try {
+    return FsRepository.use(source, read);
+  } catch (error) {
+    if (!(error instanceof SvnError)) throw error;
+    throw new FsvsError(
+      `cannot read the local repository ${source}: ${error.message}`,
+      error.hint ?? `if it is damaged, run ${mirrorCommand("restore", mirror)}`,
+    );
+  }
 }
 
 /** Returns whether the mirror has now had its warning. A person who adds it may still back out. */
@@ -65,12 +81,16 @@ export function copyTo(context: Context, mirror: Mirror, job: Job, patience: Pat
   const { areas } = context;
   const source = requireSource(context, mirror);
   const [stamp, startedAt] = [stampOf(source), Date.now() - CLOCK_MARGIN_MILLISECONDS];
-  const rewrites = FsRepository.use(source, rewritesOf);
+  const history = readSource(context, mirror, (local) => ({
+    uuid: local.uuid(),
+    rewrites: rewritesOf(local),
+  }));
   let state = readState(areas, mirror);
   try {
     state = { ...state, warnedOfSecrets: checkSecrets(context, mirror, job, state) };
     const revision = runWorker(context, job, mirror, patience);
-    state = { ...state, copied: { revision, rewrites, stamp, startedAt }, missedAt: undefined };
+    const copied = { ...history, revision, stamp, startedAt, mount: mountOf(mirror) };
+    state = { ...state, copied, missedAt: undefined };
     return revision;
   } catch (error) {
     state = { ...state, missedAt: state.missedAt ?? Date.now() };
@@ -102,7 +122,7 @@ function statusOf(context: Context, mirror: Mirror, failure: FsvsError | undefin
   const status = { mirror, revision, failure };
   if (!failure || (revision !== undefined && isCurrent(context, mirror)))
     return { ...status, behind: 0, since: undefined };
-  return FsRepository.use(requireSource(context, mirror), (local) => {
+  return readSource(context, mirror, (local) => {
     const isKnown = revision !== undefined && revision <= local.head();
     const behind = isKnown ? local.head() - revision : undefined;
     const oldest = isKnown && behind ? local.revisionProperties(revision + 1) : undefined;
@@ -145,6 +165,7 @@ export function updateAll(context: Context, show: (status: MirrorStatus) => void
     show(status);
     return status;
   });
+  if (mirrors.length > 0) reportUncovered(context, requireSource(context));
   for (const status of statuses) warnIfLongBehind(context, status);
   return mirrors.length;
 }
@@ -162,7 +183,7 @@ export function updateAfterChange(context: Context, patience?: Patience, always 
   const statuses: MirrorStatus[] = [];
   for (const mirror of readMirrors(areas, (bad) => notice("a mirror is passed over", bad))) {
     const failure = failureOf(() => {
-      if (!isRepository(mirroredRepository(context))) return;
+      requireSource(context, mirror);
       if (!always && isCurrent(context, mirror)) return;
       const status = update(context, mirror, patience ?? usualPatience(context), always);
       statuses.push(status);

@@ -2,7 +2,7 @@
  * Puts a whole history into a folder. It is built in a private folder there, and only then moved
  * into place. The folder itself is never renamed, since it may be a mount point.
  */
-import { FsvsError, succeeds, unless } from "../../model/errors.ts";
+import { FsvsError, inContext, succeeds, unless } from "../../model/errors.ts";
 import { ROOT } from "../../model/path.ts";
 import { STAGED_PREFIX } from "../../model/step.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
@@ -56,6 +56,17 @@ export function makePrivate(folder: Bytes, owner = userId()): void {
     throw new FsvsError(
       `others could read ${folder}, and its mode cannot be changed`,
       "use a folder of your own, on a filesystem that has owners and modes",
+    );
+  });
+}
+
+/** For a repository that others made or copied. Its owner and its group may be meant. */
+export function closeToOthers(folder: Bytes): void {
+  openFile(folder, "r").use((opened) => {
+    const { mode } = opened.stat();
+    if ((mode & 0o007) === 0) return;
+    inContext(`others could read ${folder}`, () =>
+      attributesOf(opened, folder).chmod(mode & 0o7770),
     );
   });
 }

@@ -14,10 +14,10 @@ import { realPath } from "../../sys/filesystem/files.ts";
 import { ownProgram } from "../../sys/installation.ts";
 import { endWithParent, leaveTerminal } from "../../sys/process/background.ts";
 import { TimedOut } from "../../sys/process/child.ts";
+import { readState } from "../../waa/mirror-state.ts";
 import { requirePresent, startFolder, updateFolder, verifyFolder } from "./folder.ts";
 import { MirrorAway, MirrorDamaged, OtherHistory } from "./history.ts";
 import { updateServer } from "./server.ts";
-import { readState } from "./state.ts";
 import { runCaptured } from "./svnsync.ts";
 
 /** "resume" is "start" for a mirror that is listed already, and whose folder must be there. */

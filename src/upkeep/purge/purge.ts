@@ -39,7 +39,7 @@ function rewrite(replacement: RepositoryReplacement, planned: Erasure, head: num
     catchUp(fresh, old) {
       const erasure = planned.extended(old);
       replay(fresh, old, erasure).finish(report);
-      countRewrite(fresh, old);
+      countRewrite(fresh, old, JSON.stringify(erasure.spans.all));
       return erasure.spans.all;
     },
   });

@@ -124,7 +124,8 @@ function ignore({ location, context }: LockedWorkingCopy, paths: readonly Path[]
   writePatterns(location, [...added, ...others]);
 }
 
-function forget(wc: LockedWorkingCopy, affected: AffectedCopy): void {
+/** Returns the absolute paths of the purged files that are on disk. */
+function forget(wc: LockedWorkingCopy, affected: AffectedCopy): Bytes[] {
   const { url, isErased } = affected;
   const state = wc.urlState(url);
   const stays = (path: Path): boolean => !isErased(path, revisionOf(state, path));
@@ -150,17 +151,22 @@ function forget(wc: LockedWorkingCopy, affected: AffectedCopy): void {
   addPurged(wc.location, purged);
   const urls = new Map(wc.state.urls).set(url.id, { ...state, exceptions, aheadDirectories });
   wc.save(edits, { hidden: kept, urls });
-  for (const path of onDisk) {
-    const message = `${absolute(wc.location.root, path)} stays on disk, and is ignored from now on`;
-    wc.context.report({ type: "notice", message });
-  }
+  return onDisk.map((path) => absolute(wc.location.root, path));
 }
 
 export function forgetErased(context: Context, folder: Bytes, erased: readonly Span[]): void {
   if (erased.length === 0) return;
-  forEachAffected(context, folder, new Spans(erased), (affected) =>
-    changeWorkingCopy(context, affected.location, (wc) => forget(wc, affected)),
-  );
+  // After a split, the outer and the inner working copy both have a history of the same file.
+  const named = new Set<Bytes>();
+  forEachAffected(context, folder, new Spans(erased), (affected) => {
+    for (const file of changeWorkingCopy(context, affected.location, (wc) =>
+      forget(wc, affected),
+    )) {
+      const message = `${file} stays on disk, and is ignored from now on`;
+      if (!named.has(file)) context.report({ type: "notice", message });
+      named.add(file);
+    }
+  });
 }
 
 /** Whether a working copy on this machine still lists something of the span. */

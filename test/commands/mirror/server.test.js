@@ -6,7 +6,7 @@ import { dumpOf } from "../../fixtures/repository.js";
 import { sandbox } from "../../fixtures/sandbox.js";
 import { onTerminal } from "../../fixtures/servers-terminal.js";
 import { relay, serve } from "../../fixtures/servers.js";
-import { file } from "../../fixtures/tree.js";
+import { directory, file } from "../../fixtures/tree.js";
 
 /** The revisions from 1 on. The header and revision 0 have what svnsync keeps for itself. */
 const revisionsOf = (box, name) => dumpOf(box, name).replace(/^.*?^(?=Revision-number: 1$)/ms, "");
@@ -44,9 +44,17 @@ t.test("a server gets saves and corrected messages, and gives them back", async 
 });
 
 t.test("a server that is silent or gone fails no save, and catches up", async (t) => {
-  const wc = await withServer(t);
+  const wc = await withServer(t, {
+    a: "1",
+    closed: directory({ mode: 0o700 }),
+    "closed/open/key": file("k", { mode: 0o644 }),
+  });
   const line = await relay(t, wc.server);
-  wc.ok("mirror", "add", line.url);
+  t.match(
+    wc.fsvs("mirror", "add", line.url),
+    { status: 0, stderr: "/closed/open/key in revision 1, go unencrypted" },
+    "a file in a private directory is a secret too",
+  );
   await line.set({ silent: true });
   t.match(saveChange(wc, "2", "-o", "timeout=1"), "it did not answer for 1 seconds");
   await line.set({ cutAfter: { received: 0 } });
