@@ -31,6 +31,7 @@ import {
   requireLocalRepository,
   requireRevision,
   withHintIfMissing,
+  withMirrorHint,
 } from "./identity/identity.ts";
 import { knownLocations, readableStateAt } from "./known.ts";
 import { Remotes } from "./remotes.ts";
@@ -116,7 +117,9 @@ export class WorkingCopy implements VersionedTree {
     if (state.current === 0) return withHintIfMissing(this.context, url.url, open);
     requireLocalRepository(this.context, url.url, state.identity);
     const repository = open();
-    if (state.identity) checkIdentity(repository, state.identity);
+    const { identity } = state;
+    if (identity)
+      withMirrorHint(this.context, repository, identity, () => checkIdentity(repository, identity));
     else this.firstContact(url, repository);
     if (state.identity && state.identity.revision < state.current)
       requireRevision(repository, state.current);

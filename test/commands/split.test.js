@@ -71,7 +71,9 @@ t.test("no secret goes out in clear afterwards, and no ignored file is saved", a
 t.test("a purge reaches the history before the split", async (t) => {
   const { outer, inner } = nested(t, { "etc/leak": "PURGED\n" });
   outer.ok("split", "etc");
-  inner.ok("purge", "--yes", "leak");
+  const { status, stderr } = inner.fsvs("purge", "--yes", "leak");
+  t.equal(status, 0);
+  t.strictSame(stderr.match(/\S+(?= stays on disk)/g), [`${inner.path}/leak`]);
   t.notOk(isStored(inner, "PURGED"));
   outer.ok("verify");
 });

@@ -2,6 +2,7 @@ import { PROTOCOL_VERSION, WORKER_VARIABLE } from "../../automatic/watch/protoco
 import { USUAL_TIMING } from "../../automatic/watch/schedule.ts";
 import { watch } from "../../automatic/watch/watch.ts";
 import { checkNamedAreas } from "../../config/areas.ts";
+import { enclosingWorkingCopy, existingFolder } from "../../config/location.ts";
 import { Rank } from "../../config/options.ts";
 import { FsvsError, OutputClosed } from "../../model/errors.ts";
 import { type Bytes, toBuffer, trim } from "../../model/text/bytes.ts";
@@ -11,6 +12,7 @@ import type { Program } from "../../sys/process/child.ts";
 import { variable } from "../../sys/process/process.ts";
 import { STDERR, writeAll } from "../../sys/process/streams.ts";
 import { JSON_FLAG } from "../arguments/flags.ts";
+import { refuseIfOnlyRootSaves, refuseWorkingCopyOfRoot } from "../arguments/sudo.ts";
 import { usageError } from "../arguments/usage.ts";
 import type { Command, Invocation } from "../command.ts";
 import { saveForWatcher } from "./watch-save.ts";
@@ -89,6 +91,10 @@ export const watchCommand: Command = {
       throw usageError(invocation, "watch writes its own log messages");
     checkNamedAreas(context.areas, context.options);
     if (variable(WORKER_VARIABLE) !== undefined) return saveForWatcher(invocation);
+    if (args.length === 0) refuseIfOnlyRootSaves(context.areas);
+    for (const folder of args.map((given) => existingFolder(given)))
+      if (!enclosingWorkingCopy(context.areas, folder))
+        refuseWorkingCopyOfRoot(context.areas, folder);
 
     const quietTime = milliseconds(invocation, "quiet-time", USUAL_TIMING.quietTime);
     const maxWait = milliseconds(invocation, "max-wait", Math.max(USUAL_TIMING.maxWait, quietTime));

@@ -28,8 +28,13 @@ function mountsAbove(location: Bytes, table: Bytes): Mount[] {
 
 const MOUNTED = "/proc/self/mounts";
 
-export const isOnNetwork = (location: Bytes): boolean =>
-  NETWORK_TYPES.test(mountsAbove(location, MOUNTED).at(-1)?.type ?? "");
+/** Before an automounter has mounted, fstab says what will come. Where it does not, assume so. */
+export function isOnNetwork(location: Bytes): boolean {
+  const mount = mountsAbove(location, MOUNTED).at(-1);
+  if (mount?.type !== "autofs") return NETWORK_TYPES.test(mount?.type ?? "");
+  const planned = mountsAbove(location, "/etc/fstab").find(({ point }) => point === mount.point);
+  return !planned || NETWORK_TYPES.test(planned.type);
+}
 
 /** The mount point above the path that fstab names, if nothing is mounted there. */
 export function absentMountAbove(location: Bytes): Bytes | undefined {

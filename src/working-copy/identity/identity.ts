@@ -16,6 +16,7 @@ import type { Repository } from "../../repo/repository.ts";
 import { SvnError } from "../../svn/library.ts";
 import { encodeUrlPath, isLocalUrl } from "../../svn/url.ts";
 import { realPath, textOf } from "../../sys/filesystem/files.ts";
+import { mirrorAhead } from "../../waa/mirror-state.ts";
 import type { Identity } from "../../waa/url-state.ts";
 import { withoutLinks } from "../boundary/boundary.ts";
 
@@ -147,12 +148,36 @@ export function requireLocalRepository(
     );
   throw new RepositoryMismatch(
     `cannot open ${url}: there is no repository`,
-    missingHint(context, url),
+    missingHint(context, url, identity?.uuid),
   );
 }
 
-function missingHint(context: Context, url: Bytes): Bytes {
-  const [mirror] = readMirrors(context.areas);
+/**
+ * Runs `check`. If the local repository has lost commits that a mirror has, the usual hint would
+ * start a second history beside that one, so this names the mirror first.
+ */
+export function withMirrorHint(
+  context: Context,
+  { url, session }: Repository,
+  { uuid }: Identity,
+  check: () => void,
+): void {
+  try {
+    check();
+  } catch (error) {
+    if (!(error instanceof RepositoryMismatch) || !isInLocalRepository(context, url)) throw error;
+    const kept = session.uuid() === uuid ? session.latestRevision() : 0;
+    const ahead = mirrorAhead(context.areas, uuid, kept);
+    if (!ahead) throw error;
+    throw new RepositoryMismatch(
+      error.message,
+      `a mirror had revision ${ahead.revision}: run "fsvs mirror restore ${shellWord(ahead.mirror)}"; to do without that, ${RESYNC}`,
+    );
+  }
+}
+
+function missingHint(context: Context, url: Bytes, uuid = ""): Bytes {
+  const mirror = mirrorAhead(context.areas, uuid, 0)?.mirror ?? readMirrors(context.areas)[0];
   const restore = mirror ? `"fsvs mirror restore ${shellWord(mirror)}", or ` : "";
   const ifLost = isInLocalRepository(context, url)
     ? `run ${restore}"fsvs sync-repos" to start a new history`

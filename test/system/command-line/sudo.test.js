@@ -41,7 +41,7 @@ t.test("forgetting sudo says so", { ...needsNamespace(), ...needsMounts() }, asy
   saysSudo("fsvs save /root", "Permission denied");
 
   t.equal(asRoot("fsvs save /etc").status, 0);
-  for (const command of ["save", "status", "config conflict=stop", "forget ."])
+  for (const command of ["save", "status", "config conflict=stop", "forget .", "watch ."])
     saysSudo(`cd /etc; fsvs ${command}`, "/etc is a working copy of root's");
   saysSudo("FSVS_CONF=/etc/fsvs FSVS_WAA=/var/spool/fsvs fsvs st /etc", "Permission denied");
   t.match(asUser("cd; fsvs status").stderr, /need sudo:\n {2}\/etc\n/);
@@ -51,4 +51,8 @@ t.test("forgetting sudo says so", { ...needsNamespace(), ...needsMounts() }, asy
   t.equal(asRoot("fsvs save /home").status, 0);
   t.match(asUser("cd; fsvs save site; fsvs status site"), { status: 0, stderr: /^$/ });
   t.match(asUser("fsvs save --new /etc").stdout, "committed revision\t2", "unless it is meant");
+
+  root.write({ "etc/fsvs/mirrors": file("file:///tmp/copy\n", { mode: 0o644 }) });
+  saysSudo("fsvs mirror", "only root has mirrors here: file:///tmp/copy");
+  saysSudo("fsvs mirror restore file:///tmp/copy", "is a mirror of root's");
 });
