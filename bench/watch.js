@@ -23,7 +23,10 @@ async function startWatcher(program, through = []) {
   const child = spawn(command, args, {
     cwd,
     env: { PATH: process.env.PATH, HOME: "/nonexistent", ...env },
-    stdio: ["ignore", "pipe", "inherit"],
+    stdio: ["ignore", "pipe", "pipe"],
+  });
+  createInterface(child.stderr).on("line", (line) => {
+    if (!/changes all the time|^hint: to leave it out/.test(line)) console.error(line);
   });
   const ended = once(child, "exit");
   const lines = createInterface(child.stdout)[Symbol.asyncIterator]();

@@ -48,10 +48,15 @@ export function keepHeapSmall(): void {
   for (const flag of flags) setFlagsFromString(`--${flag}`);
 }
 
+const WORTH_RELEASING_BYTES = 1 << 20;
+let sizeAfterRelease = 0;
+
 /** Gives unused memory back to the system, which Node does only while its own event loop runs. */
 export function releaseMemory(): void {
+  if (process.memoryUsage.rss() < sizeAfterRelease + WORTH_RELEASING_BYTES) return;
   // Buffers are freed in the background after one collection, and the next one waits for that.
   collectGarbage();
   collectGarbage();
   trim(0);
+  sizeAfterRelease = process.memoryUsage.rss();
 }
