@@ -44,8 +44,6 @@ export interface Surroundings {
   readonly wants: (path: Path, isDirectory: boolean) => boolean;
   /** Called for a directory that cannot be watched. */
   readonly onBlind: (path: Path, error: SystemError) => void;
-  /** Called for a directory whose filesystem works only with inotify. */
-  readonly onAnonymous: (path: Path) => void;
 }
 
 export class WatchedDirectories {
@@ -109,6 +107,7 @@ export class WatchedDirectories {
     this.dropped.push(watched);
   }
 
+  /** fanotify refuses some filesystems, such as /proc and many of FUSE. */
   private watch(directory: Directory): [Notifier, Bytes] {
     try {
       if (this.fanotify) return [this.fanotify, this.fanotify.watch(directory)];
@@ -128,8 +127,6 @@ export class WatchedDirectories {
       this.byId.set(id, watched);
       if (parent) (parent.children ??= new Map()).set(nameOf(path), watched);
       else this.root = watched;
-      if (notifier === this.inotify && this.fanotify && parent?.notifier !== notifier)
-        around.onAnonymous(path);
       for (const name of namesOf(path).length < MAX_DEPTH ? subdirectoriesOf(directory) : [])
         if (around.wants(join(path, name), true)) this.add(join(path, name), watched, around);
     } catch (error) {

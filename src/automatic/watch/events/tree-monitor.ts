@@ -96,12 +96,6 @@ export class TreeMonitor {
       wants: (path, isDirectory) =>
         path === this.place.path || relevance.wants(tree, path, isDirectory),
       onBlind: (path, error) => this.onBlind(path, error),
-      onAnonymous: (path) =>
-        this.sayOnce(
-          "anonymous",
-          () =>
-            `fanotify cannot watch ${absolute(root, path)}, so changes there are saved with no name`,
-        ),
     };
     try {
       return work(around);
@@ -129,6 +123,13 @@ export class TreeMonitor {
 
   private note(sighting: Sighting, now: number): void {
     const { path, isDeep, isMove, process } = sighting;
+    if (!process && this.seesProcesses) {
+      const file = absolute(this.place.location.root, path);
+      this.sayOnce(
+        "anonymous",
+        () => `fanotify cannot watch the filesystem of ${file}, so changes there get no name`,
+      );
+    }
     const actors = process ? [{ program: process.program, login: process.login }] : [];
     const hint = { path, isDeep, actors, movers: isMove ? actors : [] };
     this.schedule.note(hint, now, !this.isOwnWrite(sighting));
