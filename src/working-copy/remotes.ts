@@ -62,6 +62,7 @@ export class Remotes implements ContentSources {
     const repository =
       this.open.get(id) ??
       this.gate(url, () => Repository.open(url.url, this.names(), this.context));
+    repository.joinedParts = () => this.past.placesOf(id);
     this.open.set(id, repository);
     return repository;
   }

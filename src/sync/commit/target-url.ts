@@ -1,6 +1,7 @@
 // Chooses the URL that a commit goes to.
 import { type Url, urlNamed } from "../../config/urls.ts";
 import { FsvsError } from "../../model/errors.ts";
+import { refuseUnfinishedImport } from "../../working-copy/identity/unfinished-import.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 
 function chosenUrl(wc: WorkingCopy): Url {
@@ -17,6 +18,7 @@ function chosenUrl(wc: WorkingCopy): Url {
 
 export function commitTarget(wc: WorkingCopy): Url {
   const url = chosenUrl(wc);
+  refuseUnfinishedImport(wc.location, [url]);
   if (url.readOnly)
     throw new FsvsError(
       `cannot commit to ${url.url}: it is marked read-only`,

@@ -21,6 +21,7 @@ import {
   matches,
   requireLocalRepository,
 } from "../../working-copy/identity/identity.ts";
+import { clearImportNote } from "../../working-copy/identity/unfinished-import.ts";
 import { innerExclusions } from "../../working-copy/boundary/inner.ts";
 import { absentMounts } from "../../working-copy/boundary/mounts.ts";
 import type { Transition } from "../../working-copy/layers/layers.ts";
@@ -145,6 +146,7 @@ export function syncRepos(
   });
   clearJournal(wc.location);
   clearUnconfirmed(wc.location);
+  clearImportNote(wc.location);
 
   for (const [path, entry] of contentsFirst(edits, ([key]) => key)) {
     if (!entry) continue;

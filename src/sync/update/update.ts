@@ -10,6 +10,7 @@ import type { UrlState } from "../../waa/url-state.ts";
 import { settingsUnlessNamed } from "../../working-copy/boundary/boundary.ts";
 import { commandFor } from "../../working-copy/command-hint.ts";
 import { checkIdentity } from "../../working-copy/identity/identity.ts";
+import { refuseUnfinishedImport } from "../../working-copy/identity/unfinished-import.ts";
 import { hasOneLayer, type Transition } from "../../working-copy/layers/layers.ts";
 import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
 import { learnGuardChanges, readGuardChanges } from "../../working-copy/secrets/guard-log.ts";
@@ -119,6 +120,7 @@ function updateWith(
     completeTakeover(wc);
     recoverUnconfirmedCommit(wc);
   }
+  refuseUnfinishedImport(wc.location, wc.urls);
   refuseOtherHistory(wc, targets);
   const announce = ({ url }: Url, revision: number): void => {
     if (!silent) wc.context.report({ type: "updating", url, revision });
