@@ -30,6 +30,7 @@ const env = {
   ...MEANT_FOR_NODE,
   NODE_EXTRA_CA_CERTS: `${box.path}/missing.pem`,
   NODE_PATH: "/mine",
+  v8_flags: "not for Node",
   PATH: `${box.path}/tools:/usr/bin:/bin`,
 };
 const tree = (name, literal) => box.folder(name, literal).with({ program, env });
@@ -79,7 +80,7 @@ t.test("a pipe, an editor and a tunnel get the user's own environment", async (t
     const pairs = box.read(`${name}.seen`).split("\0");
     const expected = Object.entries({ ...env, NODE_NAME: "caf\xe9" }).map((pair) => pair.join("="));
     t.strictSame(
-      pairs.filter((pair) => /^(node|openssl|path)/i.test(pair)).sort(),
+      pairs.filter((pair) => /^(node|openssl|path|v8)/i.test(pair)).sort(),
       expected.sort(),
       name,
     );
