@@ -13,7 +13,6 @@ const SYSTEM = {
   "var/lib/fsvs": directory(),
   "var/log/old": "log",
 };
-const withAge = needs("age");
 
 function system(t, literal = SYSTEM) {
   const root = softroot(t, literal);
@@ -47,7 +46,7 @@ function encrypted(t) {
   return lost;
 }
 
-t.test("one command restores every working copy from a moved repository", withAge, async (t) => {
+t.test("one command restores every working copy from a moved repository", needs("age"), async (t) => {
   const lost = system(t);
   lost.ok("save", "--encrypt", "etc");
   lost.ok("save", "--encrypt", "--ignore", "./srv/www", ".");
@@ -77,10 +76,10 @@ t.test("one command restores every working copy from a moved repository", withAg
   t.equal(disk.run("grep", "-r", "new hash", "../history").status, 1);
 });
 
-t.test("without the key all else comes back, and the key can follow", withAge, async (t) => {
+t.test("without the key all else comes back, and the key can follow", needs("age"), async (t) => {
   const lost = encrypted(t);
   const disk = lost.loseDisk();
-  const { status, stderr } = disk.restore();
+  const { status, stderr } = disk.restore("-o", "spill_entries=1");
   t.equal(status, 2);
   t.strictSame(stderr.match(/new\S+(?= is not restored)/g), ["new/etc/shadow", "new/root/token"]);
   t.match(stderr, "hint: once you have the key, repeat the command with --key FILE");
@@ -101,7 +100,7 @@ t.test("without the key all else comes back, and the key can follow", withAge, a
   t.equal(disk.ok("status", "-f", "text", "etc") + statusOf(disk, "."), "");
 });
 
-t.test("a wrong key is not kept, and a key that is there is not replaced", withAge, async (t) => {
+t.test("a wrong key is not kept, and a key that is there is not replaced", needs("age"), async (t) => {
   const lost = encrypted(t);
   const disk = lost.loseDisk();
   lost.box.must("age-keygen", "-o", "other.key");
@@ -167,6 +166,26 @@ t.test("what / once stored of /etc gives way, also in an older revision", async 
   t.strictSame(disk.fsvs("save", "."), { status: 0, signal: null, stdout: "", stderr: "" });
   disk.ok("sync-repos", "etc");
   t.match(disk.ok("save", "etc"), /hosts\n[^]*committed revision\t5/);
+});
+
+t.test("a directory that was split off, was forgotten or has survived", async (t) => {
+  const lost = system(t, { ...SYSTEM, "etc/web/outdated": "", "data/file": "saved" });
+  for (const path of ["etc", "srv/www", "data", "."]) lost.ok("save", path);
+  lost.ok("split", "etc/web");
+  lost.remove("etc/web/outdated");
+  lost.ok("forget", "srv/www");
+  for (const path of ["etc/web", "etc"]) lost.ok("save", path);
+  const disk = lost.loseDisk();
+  disk.write({ "data/file": "newer" });
+  const { status, stderr } = disk.restore();
+  t.equal(status, 2);
+  t.match(stderr, "srv/www was forgotten, and is not restored");
+  t.match(stderr, /cannot restore \S+\/data: .*\nhint: .* "fsvs sync-repos \/data"/);
+  t.strictSame(fs.readdirSync(`${disk.path}/etc/web`), []);
+  t.equal(statusOf(disk, ".", "etc", "etc/web"), "");
+  disk.boot();
+  disk.ok("sync-repos", "data");
+  t.match(disk.ok("save", "data"), / 5 +data\/file\n/);
 });
 
 t.test("an /etc that / ignores is found, and commit pipes need approval", async (t) => {

@@ -22,6 +22,7 @@ function checkoutMachine(invocation: Invocation): void {
     throw usageError(invocation, `${folder} is not the softroot, which is ${softroot}`);
   // This must come before the first use of the areas, which lie below the softroot.
   context.options.add({ name: "softroot", value: top, rank: Rank.commandLine, source: folder });
+  enter(invocation, locationOf(context.areas, top), [[ROOT, folder]]);
   terminal.outliveReader();
   restoreMachine(context, {
     backup,

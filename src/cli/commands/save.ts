@@ -10,6 +10,7 @@ import { shellWord } from "../../model/text/shell-word.ts";
 import { Groups } from "../../scan/patterns/groups.ts";
 import { checkedPattern } from "../../scan/patterns/pattern-list.ts";
 import type { Pattern } from "../../scan/patterns/pattern.ts";
+import { finishTransfersAbove } from "../../sync/nesting/recovery.ts";
 import { changeWorkingCopy } from "../../sync/recovery.ts";
 import { encryptPrivateFiles } from "../../sync/setup/encryption.ts";
 import { prependMissing } from "../../sync/setup/patterns.ts";
@@ -77,9 +78,12 @@ function saveGiven(invocation: Invocation, context: Context): void {
     if (terminal.level >= Level.normal) context.report({ type: "notice", message });
   };
   checkNamedAreas(context.areas, context.options);
-  const place = findSavePlace(context, existingFolder(args[0] ?? "."), flags.has("new"), tell);
-  enter(invocation, place.location, [[place.path, args[0]]]);
+  const folder = existingFolder(args[0] ?? ".");
   const dryRun = flags.has("dry-run");
+  // A split or join that was killed may yet change which working copy the folder is in.
+  if (!dryRun) finishTransfersAbove(context, folder);
+  const place = findSavePlace(context, folder, flags.has("new"), tell);
+  enter(invocation, place.location, [[place.path, args[0]]]);
   if (!dryRun) terminal.outliveReader();
   if (!dryRun) applyFlags(invocation, context, place);
   save(context, place, {
@@ -130,7 +134,7 @@ export const saveCommand: Command = {
     {
       name: "new",
       summary:
-        "Start a new history, although the directory seems to be a working copy that was moved.",
+        "Start a new history, although the directory seems to be a working copy that was moved or forgotten, or belongs to another user.",
     },
     {
       name: "unattended",

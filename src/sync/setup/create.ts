@@ -1,5 +1,6 @@
 /** Makes a directory a working copy, and changes its URLs. */
 import type { Context } from "../../config/context.ts";
+import { forgottenUrlsFile } from "../../config/location.ts";
 import { Rank } from "../../config/options.ts";
 import { applyUrlSpec, type Url, type UrlSpec } from "../../config/urls.ts";
 import { type Bytes, toBuffer } from "../../model/text/bytes.ts";
@@ -7,7 +8,7 @@ import { namesOf } from "../../model/path.ts";
 import { Names } from "../../repo/names.ts";
 import { encodeUrlPath } from "../../svn/url.ts";
 import { localeEncoding, UTF8 } from "../../sys/libraries/charset.ts";
-import { exists, makeFolders, readIfPresent, replaceFile } from "../../sys/filesystem/files.ts";
+import { exists, makeFolders, readIfPresent, replaceFile, textOf } from "../../sys/filesystem/files.ts";
 import { hostName } from "../../sys/process/process.ts";
 import { knownLocations, noteRoot, readableUrls } from "../../working-copy/known.ts";
 import { ensureRepository } from "./local-repository.ts";
@@ -101,8 +102,12 @@ export function localUrl(wc: LockedWorkingCopy): Bytes {
       .flatMap(readableUrls)
       .map((known) => known.url),
   );
+  // The history of a forgotten tree is not to be continued either.
+  const forgotten = textOf(forgottenUrlsFile(wc.location));
+  const isTaken = (candidate: Bytes): boolean =>
+    taken.has(candidate) || forgotten.includes(`,${candidate}\0`);
   let free = url;
-  for (let number = 2; taken.has(free); number++) free = `${url}-${number}`;
+  for (let number = 2; isTaken(free); number++) free = `${url}-${number}`;
   return free;
 }
 

@@ -54,7 +54,7 @@ export function approveEncryption({ remotes }: WorkingCopy): void {
 /** The approvals were lost with the WAA. Without them, the next save would stop at a pipe. */
 export function approveStoredCommands({ entries, remotes, context }: WorkingCopy): void {
   const seen = new Set<Bytes | undefined>([undefined]);
-  for (const [path, { properties }] of entries.walk()) {
+  for (const [path, { properties }] of entries.contentsFirst(ROOT)) {
     for (const name of COMMAND_PROPERTIES) {
       if (seen.has(properties.get(name))) continue;
       seen.add(properties.get(name));

@@ -2,6 +2,7 @@
 import { loadAreas } from "../../config/areas.ts";
 import type { Context } from "../../config/context.ts";
 import {
+  isForgotten,
   isWorkingCopy,
   loadWorkingCopyOptions,
   type Location,
@@ -24,10 +25,12 @@ import {
 } from "../../model/path.ts";
 import type { RevisionSpec } from "../../model/revision.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
+import { shellWord } from "../../model/text/shell-word.ts";
 import { writePatterns } from "../../scan/patterns/pattern-list.ts";
 import { fittingPreset, withPreset } from "../../scan/patterns/presets.ts";
 import { fillWorkingCopy } from "../../sync/checkout.ts";
 import { KEY_HINT } from "../../sync/plan/missing-key.ts";
+import { inTheWay } from "../../sync/plan/plan.ts";
 import { withLock } from "../../sync/recovery.ts";
 import type { UrlTarget } from "../../sync/update/incoming.ts";
 import { exists, makeFolders, withPrivateFolder } from "../../sys/filesystem/files.ts";
@@ -159,7 +162,9 @@ class MachineRestore {
       const used = knownLocations(areas).flatMap(readableUrls);
       // A tree that was moved is still listed at its old place.
       if (urls.every((url) => used.some((known) => known.url === url))) continue;
-      this.provideSettings(locationOf(areas, absolute(outer, path)), urlList(urls));
+      const location = locationOf(areas, absolute(outer, path));
+      if (!isForgotten(areas, location.root)) this.provideSettings(location, urlList(urls));
+      else this.say(`${location.root} was forgotten, and is not restored; ${urls.join(" and ")} has its history`);
     }
   }
 
@@ -234,7 +239,9 @@ class MachineRestore {
         this.restore({ path, urls: readUrls(location) });
       } catch (error) {
         if (!(error instanceof FsvsError)) throw error;
-        base.report(skipped(error));
+        const hasSurvived = error.hint === inTheWay(path).hint;
+        const hint = `if its files have survived, run "fsvs sync-repos ${shellWord(location.ownRoot)}" on the machine`;
+        base.report(skipped(hasSurvived ? new FsvsError(error.message, hint) : error));
       }
     }
     provideRepositories(base, backup);

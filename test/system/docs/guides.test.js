@@ -9,7 +9,7 @@ import { machine, needs, needsNamespace } from "../../fixtures/machine.js";
 const SYSTEM = {
   "srv/www/index.html": "Welcome.\n",
   "var/log/apt/history.log": "",
-  "var/games/scores": "",
+  "var/backups/old": "",
   mnt: directory(),
   "media/backup": directory(),
   "media/stick": directory(),
@@ -57,7 +57,7 @@ t.test(
     follow(t, "whole-machine", root);
     const { stdout } = root.inside("fsvs list /");
     t.match(stdout, /^\/var\/log\/apt$/m);
-    t.notMatch(stdout, /history\.log|games|^\/(proc|dev|media|srv|etc)\/|spool\/fsvs/m);
+    t.notMatch(stdout, /history\.log|backups|^\/(proc|dev|media|srv|etc)\/|spool\/fsvs/m);
 
     root.sh("cp -a etc srv ..; rm -r etc/fsvs var/lib/fsvs var/spool/fsvs srv");
     // The last script of the guide comes first where the repository is the local one.
