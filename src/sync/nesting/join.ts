@@ -41,9 +41,10 @@ import { carriedSecrets, loggedGuards } from "./carry/secrets.ts";
 import {
   checkCommands,
   overlaps,
-  requireAllThere,
+  requireMounted,
   requireSoleUrl,
   requireUpToDate,
+  requireWithinBoundary,
 } from "./checks.ts";
 import { runTransfer } from "./finish.ts";
 import type { Operation } from "./revision.ts";
@@ -190,8 +191,8 @@ function joinSides(outer: Side, inner: Side, path: Path, message: Bytes | undefi
   const { root, conf, ownRoot } = inner.wc.location;
   commitTarget(outer.wc);
   requireOneRepository(outer, inner);
-  requireAllThere(outer.wc, path);
-  requireAllThere(inner.wc, ROOT);
+  requireWithinBoundary(outer.wc, path);
+  requireMounted(inner.wc, ROOT);
   const head = repository.prepareCommit();
   refuseWorkOfOthers(outer, inner, path, head);
   requireUpToDate(outer.wc, outer.url, path, head);
@@ -205,14 +206,18 @@ function joinSides(outer: Side, inner: Side, path: Path, message: Bytes | undefi
     ...encryptionNotices(outer.wc, inner.wc),
   ];
   if (reaching.length > 0)
-    notices.push([`these patterns now ignore new entries in ${root} too:`, ...reaching].join("\n  "));
+    notices.push(
+      [`these patterns now ignore new entries in ${root} too:`, ...reaching].join("\n  "),
+    );
   if (listFolder(`${conf}/hooks`).length > 0)
     notices.push(`the hooks in ${conf}/hooks no longer run`);
 
   const [ownTags, tags] = [repository.tags(head), inner.repository.tags(head)];
   for (const [name, revision] of tags)
     if ((ownTags.get(name) ?? revision) !== revision)
-      notices.push(`${location.root} has its own tag ${name}; in ${root} that was revision ${revision}`);
+      notices.push(
+        `${location.root} has its own tag ${name}; in ${root} that was revision ${revision}`,
+      );
   const storedRoot = repository.rootProperties(head);
   const wantedRoot = withRootProperties(storedRoot, {
     encrypts: outer.wc.secrets.isEncrypting() || inner.wc.secrets.isEncrypting(),
