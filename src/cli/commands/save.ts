@@ -12,9 +12,10 @@ import { checkedPattern } from "../../scan/patterns/pattern-list.ts";
 import type { Pattern } from "../../scan/patterns/pattern.ts";
 import { finishTransfersAbove } from "../../sync/nesting/recovery.ts";
 import { changeWorkingCopy } from "../../sync/recovery.ts";
-import { encryptPrivateFiles } from "../../sync/setup/encryption.ts";
+import { encryptPrivateFiles, hideKeyFromGit } from "../../sync/setup/encryption.ts";
 import { prependMissing } from "../../sync/setup/patterns.ts";
 import { makeFolders } from "../../sys/filesystem/files.ts";
+import { warnIfGitHasKey } from "../../upkeep/import/key.ts";
 import { provideKey } from "../../working-copy/secrets/age-keys.ts";
 import type { Command, Invocation } from "../command.ts";
 import { delayAfter } from "../delay.ts";
@@ -37,7 +38,9 @@ function givenPatterns({ context, flags }: Invocation, { location }: SavePlace):
 function startEncrypting(context: Context, { location }: SavePlace): void {
   const say = (message: Bytes): void => context.report({ type: "notice", message });
   changeWorkingCopy(context, location, (wc) => {
+    hideKeyFromGit(context);
     const key = provideKey(context);
+    warnIfGitHasKey(context);
     if (key) say(`keep a copy of ${key} on another machine: it alone can decrypt the files`);
     makeFolders(location.conf);
     const known = encryptPrivateFiles(wc).filter((path) => wc.entry(path).origin !== "added");
