@@ -84,7 +84,10 @@ t.test("a pipe, an editor and a tunnel get the user's own environment", async (t
       name,
     );
   }
-  t.equal(box.must("svn", "cat", `file://${box.path}/repository/trunk/piped`), `${dist}/lib/node\n`);
+  t.equal(
+    box.must("svn", "cat", `file://${box.path}/repository/trunk/piped`),
+    `${dist}/lib/node\n`,
+  );
 });
 
 t.test("words that Node knows as its own options go to fsvs", async (t) => {
@@ -103,6 +106,7 @@ t.test("a starter without its Node says so", async (t) => {
 
 t.test("Node's licence is there", async (t) => {
   t.match(fs.readFileSync(`${dist}/licences.txt`, "utf8"), `\n== node ${PINNED_VERSION} `);
+  t.match(fs.readFileSync(`${dist}/node-licence.txt`, "utf8"), "Permission is hereby granted");
 });
 
 t.test("a download is used only if it has the pinned checksum", async (t) => {
