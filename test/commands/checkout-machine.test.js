@@ -46,35 +46,39 @@ function encrypted(t) {
   return lost;
 }
 
-t.test("one command restores every working copy from a moved repository", needs("age"), async (t) => {
-  const lost = system(t);
-  lost.ok("save", "--encrypt", "etc");
-  lost.ok("save", "--encrypt", "--ignore", "./srv/www", ".");
-  lost.ok("save", "srv/www");
-  lost.ok("save", "etc");
-  const disk = lost.loseDisk();
-  lost.box.write({
-    "saved.key": `\xef\xbb\xbf${lost.read("etc/fsvs/age-identity").replaceAll("\n", "\r\n")}`,
-  });
-  const { status, stdout, stderr } = disk.restore("--key", "../saved.key");
-  t.equal(status, 0, stderr);
-  t.strictSame(stdout.match(/(?<=^Restored \S+\/)new\S*/gm), ["new/etc", "new", "new/srv/www"]);
-  t.match(stderr, /goes on with its repository at file:\S+\/history; .* relocate/);
-  t.match(
-    differences(lost, disk),
-    /^(\S+ etc\/fsvs\/age-identity\n)?$/,
-    "only the key's time is new",
-  );
-  t.equal(disk.read("etc/fsvs/age-identity"), lost.read("etc/fsvs/age-identity"));
-  t.equal(disk.stat("etc/fsvs/age-identity").mode & 0o777, 0o600);
-  t.equal(statusOf(disk, ".", "etc", "srv/www"), "");
+t.test(
+  "one command restores every working copy from a moved repository",
+  needs("age"),
+  async (t) => {
+    const lost = system(t);
+    lost.ok("save", "--encrypt", "etc");
+    lost.ok("save", "--encrypt", "--ignore", "./srv/www", ".");
+    lost.ok("save", "srv/www");
+    lost.ok("save", "etc");
+    const disk = lost.loseDisk();
+    lost.box.write({
+      "saved.key": `\xef\xbb\xbf${lost.read("etc/fsvs/age-identity").replaceAll("\n", "\r\n")}`,
+    });
+    const { status, stdout, stderr } = disk.restore("--key", "../saved.key");
+    t.equal(status, 0, stderr);
+    t.strictSame(stdout.match(/(?<=^Restored \S+\/)new\S*/gm), ["new/etc", "new", "new/srv/www"]);
+    t.match(stderr, /goes on with its repository at file:\S+\/history; .* relocate/);
+    t.match(
+      differences(lost, disk),
+      /^(\S+ etc\/fsvs\/age-identity\n)?$/,
+      "only the key's time is new",
+    );
+    t.equal(disk.read("etc/fsvs/age-identity"), lost.read("etc/fsvs/age-identity"));
+    t.equal(disk.stat("etc/fsvs/age-identity").mode & 0o777, 0o600);
+    t.equal(statusOf(disk, ".", "etc", "srv/www"), "");
 
-  disk.boot();
-  t.equal(disk.ok("save", "."), "");
-  disk.write({ "etc/shadow": file("new hash", { mode: 0o600 }) });
-  t.match(disk.ok("save", "etc"), "committed revision\t5");
-  t.equal(disk.run("grep", "-r", "new hash", "../history").status, 1);
-});
+    disk.boot();
+    t.equal(disk.ok("save", "."), "");
+    disk.write({ "etc/shadow": file("new hash", { mode: 0o600 }) });
+    t.match(disk.ok("save", "etc"), "committed revision\t5");
+    t.equal(disk.run("grep", "-r", "new hash", "../history").status, 1);
+  },
+);
 
 t.test("without the key all else comes back, and the key can follow", needs("age"), async (t) => {
   const lost = encrypted(t);
@@ -100,17 +104,47 @@ t.test("without the key all else comes back, and the key can follow", needs("age
   t.equal(disk.ok("status", "-f", "text", "etc") + statusOf(disk, "."), "");
 });
 
-t.test("a wrong key is not kept, and a key that is there is not replaced", needs("age"), async (t) => {
-  const lost = encrypted(t);
+t.test(
+  "where the WAA has outlived the tree, what is missing comes back",
+  needs("age"),
+  async (t) => {
+    const lost = encrypted(t);
+    const disk = lost.loseDisk();
+    disk.must("cp", "-a", `${lost.path}/var`, ".");
+    disk.write({ "var/log/old": "edited" });
+    t.match(disk.restore(), { status: 2, stderr: /etc\/shadow is not restored/ });
+    t.notMatch(statusOf(disk, ".", "etc"), /^D/m);
+    t.match(disk.restore("--key", lost.key), { status: 0 });
+    t.strictSame(differences(lost, disk).match(/(?<= )(?!.*age-identity).*/g), ["var/log/old"]);
+  },
+);
+
+t.test("settings that are encrypted take the place of made-up ones", needs("age"), async (t) => {
+  const lost = system(t, { ...SYSTEM, "etc/fsvs": directory({ mode: 0o700 }) });
+  lost.ok("save", "--encrypt", "etc");
+  lost.ok("save", "--ignore", "./srv", ".");
+  lost.ok("save", "etc");
   const disk = lost.loseDisk();
-  lost.box.must("age-keygen", "-o", "other.key");
-  const recipients = `${lost.path}/etc/fsvs/age-recipients`;
-  t.match(disk.restore("--key", recipients), { status: 2, stderr: /cannot use \S+ as the key/ });
-  t.match(disk.restore("--key", "../other.key"), { status: 2, stderr: /no identity matched/ });
+  t.match(disk.restore(), { status: 2, stderr: /settings of \/ .* are encrypted/ });
   t.match(disk.restore("--key", lost.key), { status: 0 });
-  t.match(disk.restore("--key", "../other.key"), { status: 2, stderr: /holds another key/ });
-  t.equal(disk.read("etc/fsvs/age-identity"), lost.read("etc/fsvs/age-identity"));
+  t.equal(disk.ok("ignore", "dump"), lost.ok("ignore", "dump"));
 });
+
+t.test(
+  "a wrong key is not kept, and a key that is there is not replaced",
+  needs("age"),
+  async (t) => {
+    const lost = encrypted(t);
+    const disk = lost.loseDisk();
+    lost.box.must("age-keygen", "-o", "other.key");
+    const recipients = `${lost.path}/etc/fsvs/age-recipients`;
+    t.match(disk.restore("--key", recipients), { status: 2, stderr: /cannot use \S+ as the key/ });
+    t.match(disk.restore("--key", "../other.key"), { status: 2, stderr: /no identity matched/ });
+    t.match(disk.restore("--key", lost.key), { status: 0 });
+    t.match(disk.restore("--key", "../other.key"), { status: 2, stderr: /holds another key/ });
+    t.equal(disk.read("etc/fsvs/age-identity"), lost.read("etc/fsvs/age-identity"));
+  },
+);
 
 t.test("a mirror on a server serves as well, though it has another UUID", async (t) => {
   const lost = system(t);
@@ -136,7 +170,7 @@ t.test("settings that were never saved are made up, and that is said", async (t)
   const disk = lost.loseDisk();
   t.match(disk.restore(), {
     status: 0,
-    stderr: /settings of \/ were never saved, .* preset "root"/,
+    stderr: /settings of \/ were never saved .* preset "root"/,
   });
   t.equal(
     disk.ok("urls", "dump") + disk.ok("ignore", "dump"),

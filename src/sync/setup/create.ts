@@ -8,7 +8,13 @@ import { namesOf } from "../../model/path.ts";
 import { Names } from "../../repo/names.ts";
 import { encodeUrlPath } from "../../svn/url.ts";
 import { localeEncoding, UTF8 } from "../../sys/libraries/charset.ts";
-import { exists, makeFolders, readIfPresent, replaceFile, textOf } from "../../sys/filesystem/files.ts";
+import {
+  exists,
+  makeFolders,
+  readIfPresent,
+  replaceFile,
+  textOf,
+} from "../../sys/filesystem/files.ts";
 import { hostName } from "../../sys/process/process.ts";
 import { knownLocations, noteRoot, readableUrls } from "../../working-copy/known.ts";
 import { ensureRepository } from "./local-repository.ts";

@@ -1,6 +1,7 @@
 /** Puts back the repository that was lost with a machine's disk. */
 import { SYSTEM_REPOSITORY } from "../../config/areas.ts";
 import type { Context } from "../../config/context.ts";
+import { readMirrors } from "../../config/mirrors.ts";
 import { absolute, isLegalName, isWithin, namesOf, parentOf, type Path } from "../../model/path.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
 import { isRepository, locationOfUrl } from "../../repo/local/local-folder.ts";
@@ -45,6 +46,8 @@ function provideRepository(context: Context, backup: Backup, root: Bytes): void 
   provideFolder(top, path);
   keepingTime(top, parentOf(path), () => restoreRepository(context, backup.rootUrl, folder));
   say(`copied the history to ${folder}`);
+  if (readMirrors(context.areas).length === 0)
+    say('the machine has no mirror; once it runs, give it one with "fsvs mirror add DEST"');
 }
 
 export function provideRepositories(context: Context, backup: Backup): void {

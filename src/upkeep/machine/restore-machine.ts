@@ -11,7 +11,7 @@ import {
 import { type OptionName, OPTIONS } from "../../config/option-table.ts";
 import { Options, Rank } from "../../config/options.ts";
 import { readUrls, type Url, writeUrls } from "../../config/urls.ts";
-import { FsvsError, inContext } from "../../model/errors.ts";
+import { FsvsError } from "../../model/errors.ts";
 import { type Event, skipped } from "../../model/events.ts";
 import {
   absolute,
@@ -28,7 +28,7 @@ import type { Bytes } from "../../model/text/bytes.ts";
 import { shellWord } from "../../model/text/shell-word.ts";
 import { writePatterns } from "../../scan/patterns/pattern-list.ts";
 import { fittingPreset, withPreset } from "../../scan/patterns/presets.ts";
-import { fillWorkingCopy } from "../../sync/checkout.ts";
+import { fillWorkingCopy, restoreMissing } from "../../sync/checkout.ts";
 import { KEY_HINT } from "../../sync/plan/missing-key.ts";
 import { inTheWay } from "../../sync/plan/plan.ts";
 import { withLock } from "../../sync/recovery.ts";
@@ -150,7 +150,9 @@ class MachineRestore {
     noteRoot(location);
     writeUrls(location, urls);
     const patterns = preset ? `only the ignore preset "${preset}"` : "no ignore patterns";
-    this.say(`the settings of ${location.ownRoot} were never saved, so it has ${patterns}`);
+    this.say(
+      `the settings of ${location.ownRoot} were never saved or are encrypted, so it has ${patterns}`,
+    );
   }
 
   /** Provides the settings of the working copies that the one at `outer` leaves out. */
@@ -164,7 +166,10 @@ class MachineRestore {
       if (urls.every((url) => used.some((known) => known.url === url))) continue;
       const location = locationOf(areas, absolute(outer, path));
       if (!isForgotten(areas, location.root)) this.provideSettings(location, urlList(urls));
-      else this.say(`${location.root} was forgotten, and is not restored; ${urls.join(" and ")} has its history`);
+      else
+        this.say(
+          `${location.root} was forgotten, and is not restored; ${urls.join(" and ")} has its history`,
+        );
     }
   }
 
@@ -177,6 +182,7 @@ class MachineRestore {
       const uuids = this.backup.uuids();
       wc.preview(new Map(), { urls: statesFor(wc, wc.urls, uuids) });
       leaveOutInner(wc, targets);
+      restoreMissing(wc);
       const revisions = fillWorkingCopy(wc, targets);
       this.provideSettings(location, urls);
       // We have read from the backup, but the machine goes on with its own URLs.
@@ -186,10 +192,17 @@ class MachineRestore {
       this.adoptInner(location.root, innerCopiesOf(wc.entries.root));
       for (const [{ url }, revision] of revisions) this.request.onRestored(location, url, revision);
     };
-    inContext(`cannot restore ${location.root}`, () => {
+    try {
       provideFolder(this.top, path);
       withLock(context, location, work, () => targets.map(({ url }) => url));
-    });
+    } catch (error) {
+      if (!(error instanceof FsvsError)) throw error;
+      const ifSurvived =
+        `if its files have survived, run "fsvs sync-repos ${shellWord(location.ownRoot)}" on the ` +
+        'machine, after "fsvs mirror restore" if the repository is gone';
+      const hint = error.hint === inTheWay(path).hint ? ifSurvived : error.hint;
+      throw new FsvsError(`cannot restore ${location.root}: ${error.message}`, hint);
+    }
   }
 
   /** Refuses a directory that is another machine, or was checked out from somewhere else. */
@@ -239,9 +252,7 @@ class MachineRestore {
         this.restore({ path, urls: readUrls(location) });
       } catch (error) {
         if (!(error instanceof FsvsError)) throw error;
-        const hasSurvived = error.hint === inTheWay(path).hint;
-        const hint = `if its files have survived, run "fsvs sync-repos ${shellWord(location.ownRoot)}" on the machine`;
-        base.report(skipped(hasSurvived ? new FsvsError(error.message, hint) : error));
+        base.report(skipped(error));
       }
     }
     provideRepositories(base, backup);
