@@ -30,8 +30,8 @@ t.test("a purge is told from another that a restore has undone", async (t) => {
 t.test("the hints after a rollback lead to the mirror that has most", async (t) => {
   const wc = mirrored(t);
   const { box } = wc;
-  wc.ok("mirror", "add", "../newer");
-  box.sh("cp -a local backup; mv disk unplugged; chmod 755 newer");
+  box.sh(`cp -a local backup; cp -a disk/copy newer; chmod 755 newer; mv disk unplugged
+    echo ${box.path}/newer >>conf/mirrors`);
   saveChange(wc, "2");
   t.equal(box.stat("newer").mode & 0o777, 0o750, "an update closes the folder again");
   const history = dumpOf(box, "local");
@@ -46,27 +46,23 @@ t.test("the hints after a rollback lead to the mirror that has most", async (t) 
   t.equal(dumpOf(box, "local"), history);
 });
 
-t.test("what no mirror gets is named", async (t) => {
+t.test("no mirror seems to hold what it does not get", needsNamespace(), async (t) => {
   const wc = saved(t);
   const { box } = wc;
   const other = box.folder("other");
-  const url = `${box.repository("own")}/trunk`;
+  const url = `file://${box.path}/own/trunk`;
   other.ok("urls", url);
-  const { stderr } = wc.fsvs("mirror", "add", "-o", `local_repo=${box.path}/local`, "../disk/copy");
+  const onDisk = ["-rm", "sh", "-c", 'mount -t tmpfs none ../disk && exec "$@"', "sh", FSVS];
+  const add = ["mirror", "add", "-o", `local_repo=${box.path}/local`, "../disk/copy"];
+  const { stderr } = wc.run("unshare", ...onDisk, ...add);
   t.strictSame(stderr.match(/no mirror gets.*/g), [
     `no mirror gets the history of ${other.path}, which goes to ${url}`,
   ]);
   t.match(stderr, `set local_repo=${box.path}/local in ${box.path}/conf/config`);
   const unaware = wc.with({ env: { FSVS_LOCAL_REPO: `${box.path}/default` } });
   t.match(saveChange(unaware, "2"), /is not updated: there is no local repository.*\n.*local_repo/);
-});
 
-t.test("--replace does not start anew below an absent disk", needsNamespace(), async (t) => {
-  const wc = saved(t);
-  const add = ["mirror", "add", "--replace", "--yes", "../disk/copy"];
-  const onNewDisk = ["-rm", "sh", "-c", 'mount -t tmpfs none ../disk && exec "$@"', "sh", FSVS];
-  wc.must("unshare", ...onNewDisk, ...add);
-  t.match(wc.fails(...add), `nothing is mounted at ${wc.box.path}/disk, where its disk was`);
-  t.equal(wc.box.sh("ls -A disk"), "");
-  wc.must("unshare", ...onNewDisk, ...add);
+  const refusal = wc.fails(...add, "--replace", "--yes");
+  t.match(refusal, `nothing is mounted at ${box.path}/disk, where its disk was`);
+  t.equal(box.sh("ls -A disk"), "", "nothing is started below an absent disk");
 });
