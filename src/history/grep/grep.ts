@@ -176,6 +176,11 @@ class MatchTracker {
       const path = join(shownTop, repository.names.displayPath(below(stored, storedTop)));
       return this.chooses(path) ? path : undefined;
     };
+    // A file that has moved to a name that is not searched takes its lines out of the search.
+    const isWritten = withinAny([...written.keys()]);
+    for (const [key, { path }] of files)
+      if (isWritten(key) && nameOf(join(storedTop, key)) === undefined)
+        current.set(key, { path, matches: [] });
     const tops = [...written]
       .map(([key, mayHoldFiles]) => [join(storedTop, key), mayHoldFiles] as const)
       .filter(([stored, mayHoldFiles]) => mayHoldFiles || nameOf(stored) !== undefined)
