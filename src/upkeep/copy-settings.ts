@@ -1,13 +1,13 @@
 /** Gives a new repository the format, settings, locks and permissions of an old one. */
 import type { Warnings } from "../config/warnings.ts";
-import { toBuffer, type Bytes } from "../model/text/bytes.ts";
 import { FsvsError, present } from "../model/errors.ts";
 import { OWNER_MAY_WRITE } from "../model/metadata.ts";
-import { dotted, join, ROOT, type Path } from "../model/path.ts";
-import { shardSizeIn } from "../repo/local/local-folder.ts";
+import { dotted, join, type Path, ROOT } from "../model/path.ts";
+import { type Bytes, toBuffer } from "../model/text/bytes.ts";
 import { applyAttributesAt } from "../restore/attributes.ts";
 import { readXattrs } from "../scan/compare.ts";
 import { createDatabase } from "../svn/local/fs-repository.ts";
+import { shardSizeIn } from "../svn/local/shards.ts";
 import {
   isFolder,
   listFolder,

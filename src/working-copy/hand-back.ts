@@ -4,15 +4,16 @@
  */
 import type { Areas } from "../config/areas.ts";
 import type { Location } from "../config/location.ts";
-import type { Bytes } from "../model/text/bytes.ts";
 import { unless } from "../model/errors.ts";
 import { ancestorsOf, below, nameOf, type Path, ROOT } from "../model/path.ts";
-import { localPlaceOf, shardSizeIn } from "../repo/local/local-folder.ts";
+import type { Bytes } from "../model/text/bytes.ts";
+import { localPlaceOf } from "../repo/local/local-folder.ts";
+import { shardOf } from "../svn/local/shards.ts";
 import { attributesOf } from "../sys/filesystem/attributes.ts";
 import { Directory } from "../sys/filesystem/directory.ts";
-import { isFolder, textOf } from "../sys/filesystem/files.ts";
-import { userId } from "../sys/process/process.ts";
+import { isFolder } from "../sys/filesystem/files.ts";
 import { Tree } from "../sys/filesystem/tree.ts";
+import { userId } from "../sys/process/process.ts";
 
 interface Owner {
   readonly uid: number;
@@ -85,7 +86,9 @@ export function handBackState(areas: Areas, location: Location): void {
 export function handBackRevision(url: Bytes, revision: number): void {
   const folder = userId() === 0 ? localPlaceOf(url)?.folder : undefined;
   if (folder === undefined || ownerOf(`${folder}/db`)?.uid === 0) return;
-  const size = shardSizeIn(textOf(`${folder}/db/format`));
-  const shard = size === undefined ? "" : `${Math.floor(revision / Number(size))}/`;
-  handBack(`${folder}/db`, [ROOT, `revs/${shard}${revision}`, `revprops/${shard}${revision}`], 1);
+  const shard = shardOf(`${folder}/db`, revision);
+  const files = ["revs", "revprops"].map((kind) =>
+    `${kind}/${shard}/${revision}`.replace("/./", "/"),
+  );
+  handBack(`${folder}/db`, [ROOT, ...files], 1);
 }

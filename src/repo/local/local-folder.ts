@@ -14,10 +14,6 @@ export interface LocalPlace {
 export const isRepository = (folder: Bytes): boolean =>
   exists(`${folder}/format`) && exists(`${folder}/db`);
 
-/** Reads from db/format how many revisions FSFS keeps per folder. Undefined means unsharded. */
-export const shardSizeIn = (format: Bytes): string | undefined =>
-  /^layout sharded (\d+)/m.exec(format)?.[1];
-
 export const locationOfUrl = (url: Bytes): Bytes =>
   decodeUrlPath(url.replace(/^file:\/\/[^/]*/i, "")).replace(/(\/+\.?(?=\/|$))+/g, "") || "/";
 

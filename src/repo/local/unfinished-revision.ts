@@ -1,12 +1,12 @@
 import { unless } from "../../model/errors.ts";
 import { OWNER_MAY_WRITE } from "../../model/metadata.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
+import { shardOf } from "../../svn/local/shards.ts";
 import { removeAbandonedDraft } from "../../svn/one-pass/draft.ts";
 import { chmodAt } from "../../sys/filesystem/attributes.ts";
 import { Directory } from "../../sys/filesystem/directory.ts";
-import { textOf } from "../../sys/filesystem/files.ts";
 import { userId } from "../../sys/process/process.ts";
-import { localPlaceOf, shardSizeIn } from "./local-folder.ts";
+import { localPlaceOf } from "./local-folder.ts";
 
 /**
  * FSFS writes a revision's properties to a read-only file just before it publishes the revision.
@@ -14,8 +14,7 @@ import { localPlaceOf, shardSizeIn } from "./local-folder.ts";
  * make it writable instead of removing it, since another commit may be at exactly that point.
  */
 function unlockProperties(folder: Bytes, revision: number): void {
-  const shardSize = shardSizeIn(textOf(`${folder}/db/format`));
-  const shard = shardSize === undefined ? "." : Math.floor(revision / Number(shardSize));
+  const shard = shardOf(`${folder}/db`, revision);
   Directory.open(`${folder}/db/revprops/${shard}`).use((properties) => {
     const left = properties.statOf(String(revision));
     if (left?.kind === "file") chmodAt(properties, String(revision), left.mode | OWNER_MAY_WRITE);

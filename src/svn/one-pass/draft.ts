@@ -2,13 +2,12 @@
  * A new revision that only we can see. It lies in a repository of its own, which consists of links
  * to the files of the real one. There libsvn can read it back before anything real is changed.
  */
-import { symlinkSync } from "node:fs";
+
 import { unless } from "../../model/errors.ts";
 import type { Report } from "../../model/events.ts";
 import type { FileStat } from "../../model/metadata.ts";
 import { changesBetween, type Properties } from "../../model/properties.ts";
 import { type Bytes, toBuffer } from "../../model/text/bytes.ts";
-import { attempt } from "../../sys/errno.ts";
 import { attributesOf } from "../../sys/filesystem/attributes.ts";
 import type { OpenFile } from "../../sys/filesystem/file.ts";
 import {
@@ -17,6 +16,7 @@ import {
   isFolder,
   listFolder,
   makeFolders,
+  makeLink,
   openFile,
   removeFile,
   removeFolder,
@@ -27,9 +27,10 @@ import { ScratchFile } from "../../sys/filesystem/scratch-file.ts";
 import { lockBefore } from "../../sys/process/lock.ts";
 import { throwIfInterrupted } from "../../sys/process/signals.ts";
 import { FsRepository } from "../local/fs-repository.ts";
+import { shardOf } from "../local/shards.ts";
 import { asDoubt, Doubt, doubting } from "./doubt.ts";
 import { encodeTable } from "./encoding.ts";
-import { knownLayout, type Layout, locateRevision, shardOf } from "./layout.ts";
+import { knownLayout, type Layout, locateRevision } from "./layout.ts";
 import { readBack, type Totals } from "./read-back.ts";
 
 const SETTINGS = ["format", "fs-type", "fsfs.conf", "uuid", "min-unpacked-rev"];
@@ -44,10 +45,7 @@ const setMode = (file: OpenFile, mode: number): void => attributesOf(file, file.
 /** Makes the folder `to`, with a link to each of the `names` in `from`. */
 function linkAll(from: Bytes, to: Bytes, names: readonly Bytes[]): void {
   makeFolders(to, 0o700);
-  for (const name of names) {
-    const link = `${to}/${name}`;
-    attempt("create", link, () => symlinkSync(toBuffer(`${from}/${name}`), toBuffer(link)));
-  }
+  for (const name of names) makeLink(`${from}/${name}`, `${to}/${name}`);
 }
 
 const draftFolderIn = (db: Bytes): Bytes => `${db}/transactions/fsvs-draft`;
@@ -71,16 +69,16 @@ export class Draft {
   private readonly shard: string;
   private readonly folder: Bytes;
 
-  private constructor(layout: Layout, revision: number) {
+  private constructor(layout: Layout, revision: number, shard: string) {
     this.layout = layout;
     this.revision = revision;
-    this.shard = shardOf(layout, revision);
+    this.shard = shard;
     this.folder = draftFolderIn(layout.db);
   }
 
   /** A repository has one draft at a time. That of a killed run is removed first. */
   static use<T>(layout: Layout, revision: number, work: (draft: Draft) => T): T {
-    const draft = new Draft(layout, revision);
+    const draft = new Draft(layout, revision, shardOf(layout.db, revision));
     const lock = doubting(() => lockDraft(layout.db));
     if (!lock) throw new Doubt("another first save is under way");
     return lock.use(() => {

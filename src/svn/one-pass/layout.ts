@@ -1,6 +1,7 @@
 /** Where a repository keeps its revisions, and whether it is of the one kind that we can write. */
 import type { Bytes } from "../../model/text/bytes.ts";
 import { exists, listFolder, textOf } from "../../sys/filesystem/files.ts";
+import { shardOf } from "../local/shards.ts";
 
 const KNOWN_FORMAT = /^8\nlayout sharded ([1-9]\d*)\naddressing physical\n$/;
 const COMMIT_HOOKS = ["start-commit", "pre-commit", "post-commit"];
@@ -14,12 +15,9 @@ export interface Layout {
   readonly shardSize: number;
 }
 
-export const shardOf = ({ shardSize }: Layout, revision: number): string =>
-  String(Math.floor(revision / shardSize));
-
 /** Returns the file that holds a revision, and the revision's offset in it. */
 export function locateRevision(layout: Layout, revision: number): [Bytes, number] {
-  const shard = `${layout.db}/revs/${shardOf(layout, revision)}`;
+  const shard = `${layout.db}/revs/${shardOf(layout.db, revision)}`;
   if (exists(`${shard}/${revision}`)) return [`${shard}/${revision}`, 0];
   const offsets = textOf(`${shard}.pack/manifest`).split("\n");
   return [`${shard}.pack/pack`, Number(offsets[revision % layout.shardSize] ?? 0)];

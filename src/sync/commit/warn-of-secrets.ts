@@ -1,5 +1,4 @@
 import type { Url } from "../../config/urls.ts";
-import type { FileStat } from "../../model/metadata.ts";
 import { dotted } from "../../model/path.ts";
 import { guardsContent, Property, storesContent } from "../../model/properties.ts";
 import { isLocalUrl } from "../../svn/url.ts";
@@ -9,11 +8,6 @@ import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.t
 import type { CommitItem } from "./planner.ts";
 import { chosenProperties } from "./send/node-properties.ts";
 import { needsText } from "./send/text.ts";
-
-const OTHERS_MAY_READ = 0o004;
-
-const isPrivateFile = (stat: FileStat | undefined): boolean =>
-  stat?.kind === "file" && !(stat.mode & OTHERS_MAY_READ);
 
 /**
  * Points out private files that go through the user's own pipe instead of age. We don't overrule
@@ -53,8 +47,9 @@ export function warnOfSecrets(wc: LockedWorkingCopy, url: Url, items: Iterable<C
   let first: CommitItem | undefined;
   let others = 0;
   for (const item of items) {
-    const { stat, output } = item.change;
-    if (item.action === "none" || output || !isPrivateFile(stat)) continue;
+    const { path, stat, output } = item.change;
+    if (item.action === "none" || output || stat?.kind !== "file") continue;
+    if (!wc.secrets.isPrivate(path, stat)) continue;
     const properties = chosenProperties(wc, item);
     if (guardsContent(properties) || !needsText(item, properties)) continue;
     if (first) others++;

@@ -2,10 +2,11 @@
 import { FsvsError, inContext, succeeds } from "../../model/errors.ts";
 import { ROOT } from "../../model/path.ts";
 import { type Bytes, toBuffer } from "../../model/text/bytes.ts";
-import { isRepository, shardSizeIn } from "../../repo/local/local-folder.ts";
+import { isRepository } from "../../repo/local/local-folder.ts";
 import { SvnError } from "../../svn/library.ts";
 import { FsRepository } from "../../svn/local/fs-repository.ts";
 import { hotCopy } from "../../svn/local/hot-copy.ts";
+import { shardSizeIn } from "../../svn/local/shards.ts";
 import { Directory } from "../../sys/filesystem/directory.ts";
 import {
   exists,
@@ -24,8 +25,8 @@ import {
   type History,
   isSameCommit,
   MirrorAway,
-  MirrorDamaged,
   mirrorCommand,
+  MirrorDamaged,
   requireAllCommits,
   requireSameRewrites,
 } from "./history.ts";

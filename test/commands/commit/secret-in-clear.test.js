@@ -31,6 +31,12 @@ t.test("a warning comes once before private files go to a server in clear", asyn
   t.match(wc.fsvs("save", "-Wsecret-in-clear=stop"), { status: 0, stderr: /^$/ });
 });
 
+t.test("a private directory makes its files private", async (t) => {
+  const wc = served(t, { "ssh/key": "1" });
+  wc.chmod("ssh", 0o700);
+  t.match(wc.fails("save", "-Wsecret-in-clear=stop"), "./ssh/key is not world-readable");
+});
+
 t.test("there is none for a repository on this machine", async (t) => {
   const wc = workingCopy(t, { shadow: secret("1") }, { commit: false });
   t.match(wc.fsvs("save", "-Wsecret-in-clear=stop"), { status: 0, stderr: /^$/ });
