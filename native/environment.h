@@ -1,15 +1,16 @@
 /*
  * Keeps the user's variables from the private Node, but not from fsvs and the programs it starts.
  *
- * While Node starts, a hidden name has its first letter in lower case. The change is made in place,
- * so that once it is undone, `environ` and /proc/self/environ are as they were, byte for byte.
+ * While Node starts, a hidden name has a control character for its first letter, as no name of the
+ * user's does. The change is made in place, so that once it is undone, `environ` and
+ * /proc/self/environ are as they were, byte for byte.
  */
 #pragma once
 
 #include <stdbool.h>
 #include <string.h>
 
-#define LOWER_CASE ('a' - 'A')
+#define TO_CONTROL (1 - 'A')
 
 /* Whether Node or a library in it would read `pair`, if its first letter were `first`. */
 static inline bool steers_node(int first, const char *pair) {
@@ -22,10 +23,10 @@ static inline bool steers_node(int first, const char *pair) {
 
 static inline void hide_variables(char **pairs) {
   for (; pairs && *pairs; pairs++)
-    if (steers_node(**pairs, *pairs)) **pairs += LOWER_CASE;
+    if (steers_node(**pairs, *pairs)) **pairs += TO_CONTROL;
 }
 
 static inline void reveal_variables(char **pairs) {
   for (; pairs && *pairs; pairs++)
-    if (steers_node(**pairs - LOWER_CASE, *pairs)) **pairs -= LOWER_CASE;
+    if (steers_node(**pairs - TO_CONTROL, *pairs)) **pairs -= TO_CONTROL;
 }

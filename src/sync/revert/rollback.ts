@@ -44,6 +44,7 @@ import {
   readSnapshotToRestore,
   requireTree,
 } from "../snapshot/overlaid-snapshot.ts";
+import { firstPart } from "../snapshot/partial-revision.ts";
 import { reportHidden } from "../snapshot/snapshot.ts";
 import { type RollbackGoal, RollbackPlanner } from "./rollback-planner.ts";
 
@@ -63,9 +64,10 @@ interface RollbackRequest {
 
 function revisionToUndo(wc: WorkingCopy, url: Url, paths: readonly Path[]): number {
   const repository = wc.remotes.repository(url.id);
-  const latest = latestChange(repository, paths, wc.urlState(url).current);
-  if (latest === undefined)
+  const last = latestChange(repository, paths, wc.urlState(url).current);
+  if (last === undefined)
     throw new FsvsError(`there is no commit of ${paths.map(dotted).join(", ")} to undo`);
+  const latest = firstPart(repository, last);
   const before = latest - 1;
   if (repository.stat(ROOT, before) && repository.session.children(ROOT, before).size > 0)
     return latest;

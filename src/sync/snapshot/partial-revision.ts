@@ -12,6 +12,13 @@ export function partialRevision(repository: Repository, revision: number): numbe
   return isPartial ? changedIn : undefined;
 }
 
+/** Returns the revision with which a commit began, given any of its revisions. */
+export function firstPart(repository: Repository, revision: number): number {
+  let first = revision;
+  for (let part; (part = partialRevision(repository, first - 1));) first = part;
+  return first;
+}
+
 export function noteIfPartial({ report }: Context, repository: Repository, revision: number): void {
   const partial = partialRevision(repository, revision);
   if (partial === undefined) return;

@@ -61,15 +61,29 @@ function findLocks(tree: Tree, probe: Plan, transitions: readonly Transition[]):
   return { causes, frozen };
 }
 
+const listedByIncoming = (wc: WorkingCopy, incoming: Incoming): Exclusion[] =>
+  wc.urls.flatMap(({ id }) => incoming.layers.get(id, ROOT) ?? []).flatMap(innerExclusions);
+
 /**
  * The working copies on this machine that the incoming root says to leave out. The entry list may
  * not know of them yet, as after a lost WAA.
  */
 function incomingInnerCopies(wc: WorkingCopy, incoming: Incoming): Exclusion[] {
-  return wc.urls
-    .flatMap(({ id }) => incoming.layers.get(id, ROOT) ?? [])
-    .flatMap(innerExclusions)
-    .filter(({ top }) => isWorkingCopy(wc.context.areas, absolute(wc.location.root, top)));
+  return listedByIncoming(wc, incoming).filter(({ top }) =>
+    isWorkingCopy(wc.context.areas, absolute(wc.location.root, top)),
+  );
+}
+
+/**
+ * The inner working copies of which the URL still has an old state that the list lacks, as in a
+ * restore. That state is listed and not written. Held back, it would keep the tree out of date for
+ * good.
+ */
+function unlistedInnerCopies(wc: WorkingCopy, incoming: Incoming): Path[] {
+  const isFirst = wc.urls.every((url) => wc.urlState(url).current === 0);
+  return (isFirst ? listedByIncoming : incomingInnerCopies)(wc, incoming)
+    .map(({ top }) => top)
+    .filter((top) => !wc.entries.get(top));
 }
 
 /** Holds back what lies outside the boundary for now, and returns the overlay of the rest. */
@@ -79,7 +93,11 @@ function overlayWithinBoundary(wc: WorkingCopy, incoming: Incoming): Overlay {
   const changing = overlay.transitions
     .filter(({ from, to }) => entryChanges(from, to) !== 0)
     .map(({ path }) => path);
-  const outside = wc.boundary.exclusionsOf(changing).filter((exclusion) => !isOwnFile(exclusion));
+  const unlisted = unlistedInnerCopies(wc, incoming);
+  const outside = wc.boundary
+    .exclusionsOf(changing)
+    .filter((exclusion) => !isOwnFile(exclusion))
+    .filter(({ top, reason }) => reason !== "inner" || !unlisted.includes(top));
   const leaving = new Set(
     overlay.transitions.filter(({ to }) => to?.kind !== "directory").map(({ path }) => path),
   );

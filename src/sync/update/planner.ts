@@ -111,6 +111,11 @@ export class UpdatePlanner {
 
   private change(path: Path, from: Entry | undefined, to: Entry): void {
     const entry = nextEntry(this.wc.entries.get(path), from, to);
+    // What lies there on disk is the inner working copy's.
+    if (!from && this.wc.boundary.exclusionAt(path)?.reason === "inner") {
+      this.edits.set(path, entry);
+      return;
+    }
     const changes = entryChanges(from, to);
     const mayWaitForKey = this.policy.choice === "refuse" || from?.absent === true;
     const staysOffDisk =

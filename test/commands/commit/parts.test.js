@@ -43,6 +43,14 @@ t.test(
   },
 );
 
+t.test("rollback undoes all parts of a commit", async (t) => {
+  const wc = workingCopy(t, { old: "old" });
+  wc.write(TREE);
+  wc.ok("commit", "--parts", "4", "-m", "Import");
+  wc.ok("rollback");
+  t.equal(wc.must("ls"), "old\n");
+});
+
 t.test("hard links stay together, and a renamed secret keeps its pipe", async (t) => {
   const wc = workingCopy(t, { b: "secret" }, { commit: false });
   wc.ok("prop-set", "fsvs:commit-pipe", "base64", "b");
