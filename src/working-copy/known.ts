@@ -1,6 +1,6 @@
 /** Lists this machine's working copies from the configuration folder. */
 import type { Areas } from "../config/areas.ts";
-import { type Location, locationOf } from "../config/location.ts";
+import { isForgotten, type Location, locationOf } from "../config/location.ts";
 import { readUrls, type Url } from "../config/urls.ts";
 import { FsvsError, unless } from "../model/errors.ts";
 import { absolute } from "../model/path.ts";
@@ -20,14 +20,13 @@ export function noteRoot({ conf, ownRoot }: Location): void {
   replaceFile(noteFile(conf), [toBuffer(text)], 0o644);
 }
 
-/** Returns all working copies, including those whose tree is gone. */
-export function knownLocations(areas: Areas): Location[] {
+function locationsWith(areas: Areas, file: string): Location[] {
   return (unless(["EACCES"], () => listFolder(areas.conf)) ?? []).sort().flatMap((name) => {
     if (!/^[0-9a-f]{32}$/.test(name)) return [];
     const conf = `${areas.conf}/${name}`;
     const text = unless(["EACCES"], () => textOf(noteFile(conf))) ?? "";
     const root = /\n\t(\/.*)\n$/s.exec(text)?.[1];
-    if (root === undefined || !exists(`${conf}/Urls`)) return [];
+    if (root === undefined || !exists(`${conf}/${file}`)) return [];
     const location = locationOf(
       areas,
       areas.softroot ? absolute(areas.softroot, root.slice(1)) : root,
@@ -35,6 +34,12 @@ export function knownLocations(areas: Areas): Location[] {
     return location.conf === conf ? [location] : [];
   });
 }
+
+/** Returns all working copies, including those whose tree is gone. */
+export const knownLocations = (areas: Areas): Location[] => locationsWith(areas, "Urls");
+
+export const forgottenLocations = (areas: Areas): Location[] =>
+  locationsWith(areas, "Urls.forgotten").filter(({ root }) => isForgotten(areas, root));
 
 /**
  * Returns no URLs if they cannot be read, so that one broken working copy does not stop the others.

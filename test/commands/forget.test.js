@@ -51,3 +51,16 @@ t.test("a working copy around it takes no secret in clear", async (t) => {
   inner.ok("save");
   t.notOk(isStored({ box }, "SECRET"));
 });
+
+t.test("a forgotten directory is not taken for clean, nor stored in clear", async (t) => {
+  const { box, outer, inner } = nested(t, {}, { apart: true });
+  inner.write({ "ssh/key": privateFile("SECRET\n") });
+  inner.ok("save", "--encrypt");
+  outer.ok("forget", "etc");
+  t.match(inner.fails("status"), "it was forgotten");
+  t.match(outer.fails("diff", "top", "etc/hosts"), `${inner.path} was forgotten`);
+  t.match(inner.fails("save", "ssh"), "a working copy that was forgotten");
+  outer.sh("mv etc old");
+  t.match(outer.ok("save"), "old/ssh/key");
+  t.notOk(isStored({ box }, "SECRET"));
+});

@@ -1,6 +1,5 @@
 /** The error for a path that is in no working copy. */
 import type { Areas } from "../../config/areas.ts";
-import { isForgotten } from "../../config/location.ts";
 import { FsvsError } from "../../model/errors.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
 import { escapeControls } from "../../model/text/escape.ts";
@@ -23,13 +22,14 @@ function listing(title: string, roots: readonly Bytes[]): Bytes {
   return [`\n${title}`, ...lines].join("\n  ");
 }
 
-export function notInWorkingCopy(areas: Areas, place: Bytes): FsvsError {
+/** `forgotten` is the root of the forgotten working copy that holds the place. */
+export function notInWorkingCopy(areas: Areas, place: Bytes, forgotten?: Bytes): FsvsError {
   const { message, hint } =
-    sudoError(areas, place) ??
+    (forgotten === undefined ? sudoError(areas, place) : undefined) ??
     new FsvsError(
       `${place} is not in a working copy`,
-      isForgotten(areas, place)
-        ? `it was forgotten; "fsvs save ${shellWord(place)}" goes on with its history`
+      forgotten !== undefined
+        ? `${forgotten === place ? "it" : forgotten} was forgotten; "fsvs save ${shellWord(forgotten)}" goes on with its history`
         : 'start one with "fsvs save", "fsvs urls URL" or "fsvs checkout URL"',
     );
   const own = knownLocations(areas)

@@ -54,24 +54,52 @@ export function sudoError(areas: Areas, place: Bytes, alternative = ""): FsvsErr
   );
 }
 
-/**
- * Throws before a user's default folders get a working copy of a tree that is somebody else's.
- * Naming the folders shows that this is meant.
- */
-export function refuseTreeOfOthers({ areas, options }: Context, root: Bytes): void {
-  if (userId() === 0 || options.isSet("conf") || options.isSet("waa")) return;
-  if (isWorkingCopy(areas, root) || otherOwnerOf(root) === undefined) return;
+/** Naming one of the folders shows that a working copy of the user's own is meant. */
+function startsTreeOfOthers({ areas, options }: Context, root: Bytes): boolean {
+  const hasNamed = (["conf", "waa", "local_repo"] as const).some((name) => options.isSet(name));
+  if (userId() === 0 || hasNamed) return false;
+  return !isWorkingCopy(areas, root) && otherOwnerOf(root) !== undefined;
+}
+
+/** Says so if a user's default folders get a working copy of a tree that is somebody else's. */
+export function noteTreeOfOthers(context: Context, root: Bytes): void {
+  const error = startsTreeOfOthers(context, root) && sudoError(context.areas, root);
+  if (error)
+    context.report({
+      type: "notice",
+      message: `${error.message}; without sudo, this is a working copy of your own`,
+    });
+}
+
+/** Throws before such a tree is saved in a repository in the user's home. */
+export function refuseTreeOfOthers(context: Context, root: Bytes): void {
+  if (!startsTreeOfOthers(context, root)) return;
   const alternative = `; for a history of your own, of what you may read, use "fsvs save --new ${shellWord(root)}"`;
-  const error = sudoError(areas, root, alternative);
+  const error = sudoError(context.areas, root, alternative);
   if (error) throw error;
+}
+
+function errorInCopyOfRoot(areas: Areas, place: Bytes): FsvsError | undefined {
+  const system = areasOfRoot(areas);
+  const isRoots =
+    system && enclosingWorkingCopy(system, place) && otherOwnerOf(place) !== undefined;
+  return isRoots ? sudoError(areas, place) : undefined;
 }
 
 /** For a command that also works outside a working copy, and would do something else there. */
 export function refuseWorkingCopyOfRoot(areas: Areas, place: Bytes): void {
-  const system = areasOfRoot(areas);
-  if (!system || !enclosingWorkingCopy(system, place) || otherOwnerOf(place) === undefined) return;
-  const error = sudoError(areas, place);
+  const error = errorInCopyOfRoot(areas, place);
   if (error) throw error;
+}
+
+/** The same for one that only reads, which a script may do in any directory. */
+export function noteWorkingCopyOfRoot({ areas, report }: Context, place: Bytes): void {
+  const error = errorInCopyOfRoot(areas, place);
+  if (error)
+    report({
+      type: "notice",
+      message: `${error.message}; without sudo, you see your own settings`,
+    });
 }
 
 /** For a command on the whole machine, which would find nothing to do among the user's things. */

@@ -11,11 +11,13 @@ import { type Path, relativeTo, ROOT, type Scope } from "../../model/path.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
 import { folderOf } from "../../sys/filesystem/files.ts";
 import { ScanOption, type ScanOptions } from "../../sys/filesystem/scanner.ts";
+import { forgottenAround } from "../../working-copy/boundary/forgotten.ts";
 import { refuseMovedTree } from "../../working-copy/identity/moved-trees.ts";
+import { readWorkingCopy } from "../../working-copy/working-copy.ts";
 import type { Invocation } from "../command.ts";
 import type { GivenPaths } from "../output/paths.ts";
 import { notInWorkingCopy } from "./outside.ts";
-import { refuseTreeOfOthers } from "./sudo.ts";
+import { noteTreeOfOthers, refuseTreeOfOthers } from "./sudo.ts";
 
 export interface Targets {
   readonly location: Location;
@@ -23,18 +25,40 @@ export interface Targets {
   readonly paths: readonly [Path, ...Path[]];
 }
 
+/** These create no repository, and scripts use them to back up what their user can only read. */
+const NAME_THEIR_URL = ["urls", "checkout"];
+
 /**
  * Reads the working copy's own options, and tells the terminal how the user spelled the paths. A
  * command that makes a working copy must call this before it creates anything.
  */
 export function enter(
-  { context, terminal, flags }: Invocation,
+  { context, terminal, flags, command }: Invocation,
   location: Location,
   given: GivenPaths,
 ): void {
-  if (!flags.has("new")) refuseTreeOfOthers(context, location.root);
+  if (NAME_THEIR_URL.includes(command.name)) noteTreeOfOthers(context, location.root);
+  else if (!flags.has("new")) refuseTreeOfOthers(context, location.root);
   loadWorkingCopyOptions(context, location);
   terminal.showPathsOf(location.root, given);
+}
+
+/** These change what a working copy keeps of a forgotten directory inside it. */
+const REACH_FORGOTTEN = ["add", "unversion"];
+
+/** The working copy around a forgotten directory would take it for unchanged. */
+function refuseForgotten({ context, command }: Invocation, places: readonly Bytes[]): void {
+  if (REACH_FORGOTTEN.includes(command.name)) return;
+  const { areas } = context;
+  const roots = places.map((place) =>
+    forgottenAround(areas, place, (at, ask) => readWorkingCopy(context, at, ask)),
+  );
+  for (const [index, place] of places.entries()) {
+    const root = roots[index];
+    // A shell's * names the directory itself among others.
+    if (root !== undefined && (root !== place || !roots.includes(undefined)))
+      throw notInWorkingCopy(areas, place, root);
+  }
 }
 
 /** Finds the innermost working copy that holds all the paths, and throws if there is none. */
@@ -47,6 +71,7 @@ export function findTargets(
   const places = (given.length > 0 ? given : ["."]).map((argument) =>
     resolveArgument(areas, argument),
   );
+  refuseForgotten(invocation, places);
   let common = present(places[0], "path");
   while (places.some((place) => relativeTo(place, common) === undefined)) common = folderOf(common);
   const location = enclosingWorkingCopy(areas, common);

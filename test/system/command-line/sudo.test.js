@@ -29,6 +29,20 @@ function system(t) {
   return { root, asRoot: as("0:0", "/root"), asUser: as("1000:1000", "/home/me") };
 }
 
+t.test(
+  "a user's script may still back up what it can read",
+  { ...needsNamespace(), ...needsMounts() },
+  async (t) => {
+    const { asRoot, asUser } = system(t);
+    t.equal(asRoot("mkdir /srv; echo page > /srv/index; fsvs save /srv").status, 0);
+    t.match(
+      asUser(`cd /srv; fsvs config conflict; svnadmin create ~/r; fsvs urls file://$HOME/r
+      fsvs commit -m backup; FSVS_LOCAL_REPO=~/other fsvs save -q /opt/bin`),
+      { status: 0, stdout: "committed revision\t1", stderr: /^(.*root's; without sudo, .*\n){2}$/ },
+    );
+  },
+);
+
 t.test("forgetting sudo says so", { ...needsNamespace(), ...needsMounts() }, async (t) => {
   const { root, asRoot, asUser } = system(t);
   const saysSudo = (script, message) => {
@@ -36,7 +50,7 @@ t.test("forgetting sudo says so", { ...needsNamespace(), ...needsMounts() }, asy
     t.match({ status, stderr }, { status: 2, stderr: message }, script);
     t.match(stderr, /^hint: .*sudo/m);
   };
-  for (const script of ["fsvs save /etc", "fsvs log /etc/hosts", "cd /etc; fsvs urls file:///r"])
+  for (const script of ["fsvs save /etc", "fsvs log /etc/hosts"])
     saysSudo(script, "belongs to root, and is not saved yet");
   saysSudo("fsvs save /root", "Permission denied");
 
