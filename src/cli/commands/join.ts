@@ -13,6 +13,7 @@ import { enter, findTargets } from "../arguments/targets.ts";
 import { expectArguments } from "../arguments/usage.ts";
 import type { Command, Invocation } from "../command.ts";
 import { changing } from "../open.ts";
+import { noteUnsavedSettings } from "../output/unsaved-settings.ts";
 
 function joinGiven(invocation: Invocation, folder: Bytes): Landed {
   const { context } = invocation;
@@ -53,5 +54,6 @@ export const joinCommand: Command = {
     const outer = enclosingWorkingCopy(context.areas, folder)?.root;
     if (terminal.format === "json") terminal.json({ type: "join", path: folder, url, revision });
     terminal.summary(`${folder} is now a part of ${outer}, from revision ${revision}.`);
+    noteUnsavedSettings(invocation);
   },
 };

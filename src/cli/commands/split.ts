@@ -12,6 +12,7 @@ import { findTargets } from "../arguments/targets.ts";
 import { expectArguments, usageError } from "../arguments/usage.ts";
 import type { Command, Invocation } from "../command.ts";
 import { changing } from "../open.ts";
+import { noteUnsavedSettings } from "../output/unsaved-settings.ts";
 
 function splitGiven(invocation: Invocation, folder: Bytes): Landed {
   const [, given] = invocation.args;
@@ -43,5 +44,6 @@ export const splitCommand: Command = {
       finishTransfersAbove(context, folder, "split") ?? splitGiven(invocation, folder);
     if (terminal.format === "json") terminal.json({ type: "split", path: folder, url, revision });
     terminal.summary(`${folder} is now a working copy of ${url}, from revision ${revision}.`);
+    noteUnsavedSettings(invocation);
   },
 };

@@ -7,6 +7,7 @@ import { latestChange } from "../../sync/latest-change.ts";
 import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
 import { exists } from "../../sys/filesystem/files.ts";
 import { changeTag, checkTagName } from "../../sync/tags.ts";
+import { updateAfterChange } from "../../upkeep/mirror/update.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { chosenUrl, writableUrl } from "../arguments/chosen-urls.ts";
 import type { Command, Invocation } from "../command.ts";
@@ -91,7 +92,8 @@ export const tagCommand: Command = {
     // A word that is no path may be the second half of a name, or a revision as git takes it.
     if (path !== undefined && !exists(path)) throw usageError(invocation, `${path} does not exist`);
     const { location } = findTargets(invocation, path === undefined ? [] : [path]);
-    if (name === undefined) reading(invocation, location, (wc) => listTags(invocation, wc));
-    else changing(invocation, location, (wc) => setTag(invocation, wc, name));
+    if (name === undefined) return reading(invocation, location, (wc) => listTags(invocation, wc));
+    changing(invocation, location, (wc) => setTag(invocation, wc, name));
+    updateAfterChange(invocation.context);
   },
 };

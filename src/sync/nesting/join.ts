@@ -113,7 +113,10 @@ function refuseWorkOfOthers(outer: Side, inner: Side, path: Path, head: number):
   );
   const isHeldBack = [...wc.urlState(url).exceptions.keys()].some((at) => overlaps(at, path));
   const isChanged = isHeldBack && wc.urlState(url).base >= repository.require(ROOT, head).changedIn;
-  if (!node || !(split ? node.changedIn > split.until : isChanged)) return;
+  if (!node) return;
+  // A prune writes the whole tree anew in the first revision that it keeps.
+  const isRewritten = repository.stat(ROOT, node.changedIn - 1) === undefined;
+  if (!(split && !isRewritten ? node.changedIn > split.until : isChanged)) return;
   throw new FsvsError(
     `another working copy has changed it in ${url.url}, in revision ${node.changedIn}`,
     `${withoutHistory(inner.wc)}, and update`,

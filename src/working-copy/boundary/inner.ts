@@ -3,7 +3,7 @@
  * its root, so that the list survives the loss of the WAA and a restore can name them.
  */
 import type { Context } from "../../config/context.ts";
-import { isForgotten, isWorkingCopy } from "../../config/location.ts";
+import { isForgotten, isWorkingCopy, locationOf } from "../../config/location.ts";
 import { currentProperties, type Entry, NO_URL, withPending } from "../../model/entry.ts";
 import { EntryError, unless } from "../../model/errors.ts";
 import {
@@ -27,6 +27,7 @@ import { shellWord } from "../../model/text/shell-word.ts";
 import { isIgnored } from "../../scan/new-entries.ts";
 import { decodeUrlPath, encodeUrlPath } from "../../svn/url.ts";
 import { isFolder, listFolder } from "../../sys/filesystem/files.ts";
+import { formerPlacesIn, isUrlOf } from "../identity/former-places.ts";
 import { knownLocations, readableUrls } from "../known.ts";
 import type { VersionedTree } from "../versioned-tree.ts";
 import type { Exclusion } from "./boundary.ts";
@@ -86,7 +87,9 @@ function leftOutNotice(wc: VersionedTree, path: Path): Bytes {
 export function excludeInnerCopies(wc: VersionedTree, scopes: readonly Scope[]): Entry | undefined {
   const { root } = wc.entries;
   const listed = innerCopiesOf(root);
-  const found = findInnerCopies(wc, scopes);
+  const found = new Map(findInnerCopies(wc, scopes));
+  // Listing one of these again would undo the join for the machine that made it.
+  for (const { top } of joinedElsewhere(wc)) if (!listed.has(top)) found.delete(top);
   const say = (message: Bytes): void => wc.context.report({ type: "notice", message });
   for (const path of found.keys()) if (!listed.has(path)) say(leftOutNotice(wc, path));
   wc.boundary.narrow(Array.from(found.keys(), (top) => ({ top, reason: "inner" })));
@@ -135,6 +138,35 @@ export function reportInnerCopies({ report }: Context, root: Entry | undefined):
     const message = `${dotted(path)} is a working copy of its own, and is restored from ${urls.join(" and ")}`;
     report({ type: "notice", message });
   }
+}
+
+/** The directories that another machine has joined, but that still use their own URL here. */
+export function joinedElsewhere({ entries, context, location }: VersionedTree): Exclusion[] {
+  return formerPlacesIn(entries.root.properties).flatMap((former) => {
+    const inner = locationOf(context.areas, absolute(location.root, former.path));
+    const isApart =
+      former.path !== ROOT && readableUrls(inner).some(({ url }) => isUrlOf(former, url));
+    return isApart ? { top: former.path, reason: "inner" } : [];
+  });
+}
+
+/** Gives the true reason for the exclusions that end once an update has brought these `roots`. */
+export function withNewlyJoined(
+  { context, location }: VersionedTree,
+  roots: readonly Entry[],
+  exclusions: readonly Exclusion[],
+): Exclusion[] {
+  const isJoined = (top: Path): boolean =>
+    !isWorkingCopy(context.areas, absolute(location.root, top)) &&
+    roots.some(
+      (root) =>
+        !innerCopiesOf(root).has(top) &&
+        formerPlacesIn(root.properties).some(({ path }) => path === top),
+    );
+  return exclusions.map(({ top, reason }) => ({
+    top,
+    reason: reason === "inner" && isJoined(top) ? "newlyJoined" : reason,
+  }));
 }
 
 export const innerExclusions = (root: Entry): Exclusion[] =>

@@ -32,6 +32,9 @@ export const formerPlacesText = (places: readonly FormerPlace[]): Bytes =>
     .map(({ path, until, place }) => `/${encodeUrlPath(path)} ${until} /${encodeUrlPath(place)}\n`)
     .join("");
 
+export const isUrlOf = ({ place }: FormerPlace, url: Bytes): boolean =>
+  decodeUrlPath(url).endsWith(`/${place}`);
+
 /** The places that may have held a path in a revision. The first that existed then did. */
 export const candidatesFor = (
   places: readonly FormerPlace[],
