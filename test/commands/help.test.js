@@ -36,4 +36,5 @@ t.test("a word from git gets a hint to ours", async (t) => {
       box.fails(word, "--hard"),
       RegExp(`^fsvs: Action "${word}" not found\\..*\nhint: .*"fsvs ${command}\\b`),
     );
+  t.match(box.fails("log", "-5"), 'as in "fsvs log -n 5"');
 });

@@ -72,6 +72,8 @@ export class CommandTable implements CommandList {
 
     const refusal = `${command.name} has no flag ${stray.spelling}`;
     const help = `see "fsvs help ${command.name}"`;
+    if (/^-\d$/.test(stray.spelling) && own.includes("max-count"))
+      throw new FsvsError(refusal, `give the number with -n, as in "fsvs ${command.name} -n 5"`);
     const ofAnyForm = forms.flatMap((form) => this.flagNamesOf(form));
     if (ofAnyForm.includes(stray.name)) throw new FsvsError(`this form of ${refusal}`, help);
     throw new FsvsError(

@@ -52,7 +52,11 @@ export function givenMessage(invocation: Invocation): Bytes | undefined {
  * Asks for a message in an editor. On a terminal the file lists the `changes`, and leaving it
  * without a message is an error. A script's editor gets an empty file, and may leave it so.
  */
-export function editedMessage(invocation: Invocation, changes?: readonly LocalChange[]): Bytes {
+export function editedMessage(
+  invocation: Invocation,
+  changes: readonly LocalChange[] = [],
+  count = changes.length,
+): Bytes {
   const { terminal } = invocation;
   const outcome = `nothing was ${invocation.command.name === "commit" ? "committed" : "changed"}`;
   const editor =
@@ -62,7 +66,7 @@ export function editedMessage(invocation: Invocation, changes?: readonly LocalCh
       "a log message is needed, and there is no terminal for an editor",
       "give one with -m or -F",
     );
-  const template = terminal.isInteractive ? messageTemplate(terminal, changes) : "";
+  const template = terminal.isInteractive ? messageTemplate(terminal, changes, count) : "";
   const edited = withPrivateFolder((folder) => {
     const file = `${folder}/message`;
     openFile(file, "wx").use((opened) => opened.write(toBuffer(template)));

@@ -17,7 +17,12 @@ const STYLE: LineStyle = {
   unknownSize: "?",
 };
 
-export function messageTemplate(terminal: Terminal, changes: readonly LocalChange[] = []): Bytes {
+/** `count` is the number of all changes, of which a large commit has only some in memory. */
+export function messageTemplate(
+  terminal: Terminal,
+  changes: readonly LocalChange[],
+  count: number,
+): Bytes {
   const listed = changes
     .slice(0, MOST_LINES)
     .map(changeEvent)
@@ -28,7 +33,7 @@ export function messageTemplate(terminal: Terminal, changes: readonly LocalChang
     "Write the log message above. These lines are left out of it.",
     "To cancel, leave without a message.",
     ...(listed.length > 0 ? ["", ...listed] : []),
-    ...(changes.length > MOST_LINES ? [`and ${changes.length - MOST_LINES} more`] : []),
+    ...(count > listed.length ? [`and ${count - listed.length} more`] : []),
   ];
   return `\n${lines.map((line) => `${trim(`# ${line}`)}\n`).join("")}`;
 }
