@@ -10,10 +10,12 @@ import { shellWord } from "../../model/text/shell-word.ts";
 import { Groups } from "../../scan/patterns/groups.ts";
 import { checkedPattern } from "../../scan/patterns/pattern-list.ts";
 import type { Pattern } from "../../scan/patterns/pattern.ts";
+import { finishTransfersAbove } from "../../sync/nesting/recovery.ts";
 import { changeWorkingCopy } from "../../sync/recovery.ts";
-import { encryptPrivateFiles } from "../../sync/setup/encryption.ts";
+import { encryptPrivateFiles, hideKeyFromGit } from "../../sync/setup/encryption.ts";
 import { prependMissing } from "../../sync/setup/patterns.ts";
 import { makeFolders } from "../../sys/filesystem/files.ts";
+import { warnIfGitHasKey } from "../../upkeep/import/key.ts";
 import { provideKey } from "../../working-copy/secrets/age-keys.ts";
 import type { Command, Invocation } from "../command.ts";
 import { delayAfter } from "../delay.ts";
@@ -36,7 +38,9 @@ function givenPatterns({ context, flags }: Invocation, { location }: SavePlace):
 function startEncrypting(context: Context, { location }: SavePlace): void {
   const say = (message: Bytes): void => context.report({ type: "notice", message });
   changeWorkingCopy(context, location, (wc) => {
+    hideKeyFromGit(context);
     const key = provideKey(context);
+    warnIfGitHasKey(context);
     if (key) say(`keep a copy of ${key} on another machine: it alone can decrypt the files`);
     makeFolders(location.conf);
     const known = encryptPrivateFiles(wc).filter((path) => wc.entry(path).origin !== "added");
@@ -77,9 +81,12 @@ function saveGiven(invocation: Invocation, context: Context): void {
     if (terminal.level >= Level.normal) context.report({ type: "notice", message });
   };
   checkNamedAreas(context.areas, context.options);
-  const place = findSavePlace(context, existingFolder(args[0] ?? "."), flags.has("new"), tell);
-  enter(invocation, place.location, [[place.path, args[0]]]);
+  const folder = existingFolder(args[0] ?? ".");
   const dryRun = flags.has("dry-run");
+  // A split or join that was killed may yet change which working copy the folder is in.
+  if (!dryRun) finishTransfersAbove(context, folder);
+  const place = findSavePlace(context, folder, flags.has("new"), tell);
+  enter(invocation, place.location, [[place.path, args[0]]]);
   if (!dryRun) terminal.outliveReader();
   if (!dryRun) applyFlags(invocation, context, place);
   save(context, place, {
@@ -130,7 +137,7 @@ export const saveCommand: Command = {
     {
       name: "new",
       summary:
-        "Start a new history, although the directory seems to be a working copy that was moved.",
+        "Start a new history, although the directory seems to be a working copy that was moved or forgotten, or belongs to another user.",
     },
     {
       name: "unattended",
