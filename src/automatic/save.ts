@@ -14,7 +14,6 @@ import { absolute, type Path, relativeTo, ROOT } from "../model/path.ts";
 import type { Bytes } from "../model/text/bytes.ts";
 import { counted } from "../model/text/counted.ts";
 import { shellWord } from "../model/text/shell-word.ts";
-import { isIgnored } from "../scan/new-entries.ts";
 import { Groups } from "../scan/patterns/groups.ts";
 import { readPatterns } from "../scan/patterns/pattern-list.ts";
 import type { Pattern } from "../scan/patterns/pattern.ts";
@@ -32,6 +31,7 @@ import { addPreset } from "../sync/setup/patterns.ts";
 import { ScanOption } from "../sys/filesystem/scanner.ts";
 import { updateAfterChange } from "../upkeep/mirror/update.ts";
 import { Boundary, ownFiles } from "../working-copy/boundary/boundary.ts";
+import { forgottenAround, keepsOut, partOfForgotten } from "../working-copy/boundary/forgotten.ts";
 import { excludeInnerCopies } from "../working-copy/boundary/inner.ts";
 import { isSuddenlyEmpty } from "../working-copy/boundary/mounts.ts";
 import {
@@ -64,11 +64,6 @@ export interface SaveRequest extends SelectionRequest {
   readonly adjust?: Adjustment;
 }
 
-/** Whether a working copy ignores or excludes a directory, which must then be saved by itself. */
-const keepsOut = (wc: WorkingCopy, path: Path): boolean =>
-  isIgnored(wc.tree, wc.entries, wc.rules(), path) ||
-  wc.boundary.exclusionAt(path)?.reason === "inner";
-
 /**
  * Returns the working copy that holds a folder, or the folder itself if it is to become one. Unless
  * `startsAnew` is set, it throws if the folder looks like a moved working copy.
@@ -89,11 +84,14 @@ export function findSavePlace(
   if (outer && (path === ROOT || !readWorkingCopy(context, outer, (wc) => keepsOut(wc, path))))
     return { location: outer, path, isNew: false };
   if (!startsAnew && !isForgotten(areas, folder)) {
+    const around = forgottenAround(areas, folder, (at, ask) => readWorkingCopy(context, at, ask));
+    if (around !== undefined) throw partOfForgotten(folder, around);
     refuseMovedTree(areas, folder);
     refuseIfSecretsMayHaveMoved(areas, folder);
   }
 
-  if (outer) tell(`${outer.root} ignores ${folder}, so that is saved by itself`);
+  if (outer && !isForgotten(areas, folder))
+    tell(`${outer.root} ignores ${folder}, so that is saved by itself`);
   return { location: locationOf(areas, folder), path: ROOT, isNew: true };
 }
 

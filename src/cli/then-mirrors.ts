@@ -1,8 +1,8 @@
 import { updateAfterChange } from "../upkeep/mirror/update.ts";
 import type { Command } from "./command.ts";
 
-/** These can write to the local repository. `save` and `commit` update the mirrors themselves. */
-const WRITERS = ["tag", "message", "rollback", "import", "split", "join"];
+/** These write to the local repository. `save`, `commit` and `tag` see to the mirrors. */
+const WRITERS = ["message", "rollback", "import", "split", "join"];
 
 /** Has a command that writes to the local repository update the mirrors afterwards. */
 export function thenMirrors(command: Command): Command {
@@ -10,10 +10,9 @@ export function thenMirrors(command: Command): Command {
   return {
     ...command,
     run(invocation) {
-      const { context, flags, args } = invocation;
+      const { context, flags } = invocation;
       const code = command.run(invocation) ?? 0;
-      const onlyLists = command.name === "tag" && args.length === 0;
-      if (!onlyLists && !flags.has("dry-run")) updateAfterChange(context);
+      if (!flags.has("dry-run")) updateAfterChange(context);
       return code;
     },
   };

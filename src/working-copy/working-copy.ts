@@ -23,7 +23,7 @@ import type { State } from "../waa/state.ts";
 import { type LoadedState, loadState } from "../waa/store.ts";
 import { revisionOf, type UrlState, urlStateAt } from "../waa/url-state.ts";
 import { Boundary, causeOf, type Exclusion, ownFiles } from "./boundary/boundary.ts";
-import { innerExclusions } from "./boundary/inner.ts";
+import { innerExclusions, joinedElsewhere } from "./boundary/inner.ts";
 import { isMirror } from "./boundary/mirrors.ts";
 import { absentMounts } from "./boundary/mounts.ts";
 import {
@@ -82,6 +82,7 @@ export class WorkingCopy implements VersionedTree {
       () => [
         ...ownFiles(context, location.root, this.urls),
         ...innerExclusions(this.entries.root),
+        ...joinedElsewhere(this),
         ...absentMounts(this),
       ],
       (directory) => {

@@ -45,7 +45,8 @@ export const commitCommand: Command = {
       scopes: scopesOf(invocation, paths, 2),
       checks: checksOf(invocation),
       filter: changeFilter(context.options),
-      describe: (changes) => revisionProperties(message ?? editedMessage(invocation, changes)),
+      describe: (changes, count) =>
+        revisionProperties(message ?? editedMessage(invocation, changes, count)),
       avoid,
       onAvoided: (url) => {
         context.report({ type: "committing", url: url.url });

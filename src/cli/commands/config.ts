@@ -33,7 +33,7 @@ import { acquireLock } from "../../sys/process/lock.ts";
 import { hideCommandLine } from "../../sys/process/process.ts";
 import type { Command, Invocation } from "../command.ts";
 import { JSON_FLAG } from "../arguments/flags.ts";
-import { refuseWorkingCopyOfRoot } from "../arguments/sudo.ts";
+import { noteWorkingCopyOfRoot, refuseWorkingCopyOfRoot } from "../arguments/sudo.ts";
 import { expectArguments, usageError } from "../arguments/usage.ts";
 
 /** The settings that make up an option's value: the strongest, or all if they add up. */
@@ -165,7 +165,10 @@ export const configCommand: Command = {
     const badLines = changes ? context.options.collectBadLines() : [];
     checkNamedAreas(context.areas, context.options);
     const here = enclosingWorkingCopy(context.areas, existingFolder("."));
-    if (!here && !flags.has("global")) refuseWorkingCopyOfRoot(context.areas, existingFolder("."));
+    if (!here && !flags.has("global")) {
+      if (changes) refuseWorkingCopyOfRoot(context.areas, existingFolder("."));
+      else noteWorkingCopyOfRoot(context, existingFolder("."));
+    }
     const isLocal = here !== undefined && !flags.has("global");
     if (here && (isLocal || changes)) loadWorkingCopyOptions(context, here);
     if (changes) change(context, isLocal ? Rank.workingCopy : Rank.system, word, value, badLines);

@@ -7,6 +7,7 @@ import { ROOT } from "../../model/path.ts";
 import { parseRevision } from "../../model/revision.ts";
 import { Names } from "../../repo/names.ts";
 import { Repository } from "../../repo/repository.ts";
+import { foldersWithHistoryIn } from "../../working-copy/identity/borrowed-history.ts";
 import { askFirst, YES_FLAG } from "../arguments/ask-first.ts";
 import { checkedSoleUrl } from "../arguments/chosen-urls.ts";
 import type { Command } from "../command.ts";
@@ -50,7 +51,11 @@ export const pruneCommand: Command = {
     const tags = repository.tags();
     repository.session.close();
 
-    const approve = (plan: PrunePlan): void => askFirst(invocation, describe(url, tags, plan));
+    const others = foldersWithHistoryIn(context.areas, place).map(
+      (folder) => `${folder} was once stored there, and loses those revisions too.`,
+    );
+    const approve = (plan: PrunePlan): void =>
+      askFirst(invocation, [...describe(url, tags, plan), ...others]);
     const plan = prune(context, place, revision, approve);
     terminal.summary(
       plan

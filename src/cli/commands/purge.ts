@@ -5,6 +5,7 @@ import type { Bytes } from "../../model/text/bytes.ts";
 import { counted } from "../../model/text/counted.ts";
 import { FsvsError, present } from "../../model/errors.ts";
 import { dotted, join, type Path, ROOT } from "../../model/path.ts";
+import { formerPathsOf } from "../../working-copy/identity/borrowed-history.ts";
 import { askFirst, YES_FLAG } from "../arguments/ask-first.ts";
 import { checkedSoleUrl } from "../arguments/chosen-urls.ts";
 import type { Command, Invocation } from "../command.ts";
@@ -41,7 +42,10 @@ function namedByPath(invocation: Invocation): Targets {
     if (paths.includes(ROOT))
       throw new FsvsError("the root of a working copy cannot be purged", "name what is in it");
     const stored = (path: Path): Path => join(home, wc.remotes.names().storePath(path));
-    return { folder, home, paths: new Map(paths.map((path) => [stored(path), dotted(path)])) };
+    const places = paths.flatMap((path) =>
+      [stored(path), ...formerPathsOf(wc, path)].map((place) => [place, dotted(path)] as const),
+    );
+    return { folder, home, paths: new Map(places) };
   });
 }
 

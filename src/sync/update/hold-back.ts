@@ -15,7 +15,7 @@ import {
   MOUNT_HINT,
   reportLeftAlone,
 } from "../../working-copy/boundary/boundary.ts";
-import { innerExclusions } from "../../working-copy/boundary/inner.ts";
+import { innerExclusions, withNewlyJoined } from "../../working-copy/boundary/inner.ts";
 import type { Overlay, Transition } from "../../working-copy/layers/layers.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { Plan } from "../plan/plan.ts";
@@ -110,7 +110,8 @@ function overlayWithinBoundary(wc: WorkingCopy, incoming: Incoming): Overlay {
     const held = ancestorsOf(top).find((above) => above !== ROOT && leaving.has(above)) ?? top;
     for (const url of wc.urls) incoming.holdBack(url, held);
   }
-  reportLeftAlone(wc.context, outside);
+  const roots = wc.urls.flatMap(({ id }) => incoming.layers.get(id, ROOT) ?? []);
+  reportLeftAlone(wc.context, withNewlyJoined(wc, roots, outside));
   return outside.length === 0 ? overlay : incoming.layers.overlay();
 }
 

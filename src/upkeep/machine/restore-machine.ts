@@ -29,6 +29,7 @@ import { shellWord } from "../../model/text/shell-word.ts";
 import { writePatterns } from "../../scan/patterns/pattern-list.ts";
 import { fittingPreset, withPreset } from "../../scan/patterns/presets.ts";
 import { fillWorkingCopy, restoreMissing } from "../../sync/checkout.ts";
+import { repeatJoin } from "../../sync/nesting/restored.ts";
 import { KEY_HINT } from "../../sync/plan/missing-key.ts";
 import { inTheWay } from "../../sync/plan/plan.ts";
 import { withLock } from "../../sync/recovery.ts";
@@ -249,6 +250,7 @@ class MachineRestore {
       const [path, location] = next;
       this.tried.add(path);
       try {
+        if (repeatJoin(base, location, (url) => backup.sourceOf(url))) continue;
         this.restore({ path, urls: readUrls(location) });
       } catch (error) {
         if (!(error instanceof FsvsError)) throw error;

@@ -14,7 +14,7 @@ import { RepositoryReplacement } from "../replace-repository.ts";
 /** All paths are relative to the repository's root, and spelled as it stores them. */
 export interface PurgeRequest {
   readonly folder: Bytes;
-  /** The paths to erase, each with the name that the user gave for it. */
+  /** The paths to erase, each with the name that the user gave for it. Several may share one. */
   readonly paths: ReadonlyMap<Path, Bytes>;
   /** The working copy's directory in the repository, if the paths were named in a working copy. */
   readonly home: Path | undefined;
@@ -55,9 +55,10 @@ export function purge(context: Context, request: PurgeRequest): PurgePlan | unde
       const history = new HistoryIndex().readOn(repository);
       const erasure = new Erasure(repository, history, [...paths.keys()].map(wholeHistoryOf));
       const named = [...paths.keys()].filter((path) => erasure.appearances(path).length > 0);
-      for (const [path, label] of paths) {
-        if (named.includes(path) || finishedEarlier) continue;
-        if (!isListed(context, folder, wholeHistoryOf(path)))
+      for (const label of new Set(paths.values())) {
+        const places = [...paths.keys()].filter((path) => paths.get(path) === label);
+        if (places.some((path) => named.includes(path)) || finishedEarlier) continue;
+        if (!places.some((path) => isListed(context, folder, wholeHistoryOf(path))))
           throw new FsvsError(`cannot purge ${label}: no revision of the repository has it`);
       }
       if (named.length === 0) {

@@ -37,6 +37,7 @@ const CAUSES = {
   repository: "it is a repository that fsvs uses on this machine",
   inner: "it is a working copy of its own",
   joined: "it was a working copy of its own in that revision",
+  newlyJoined: "it has been joined to this working copy; update once more to get it",
   unmounted: "the filesystem that was mounted there is absent",
   mounted: "another filesystem has been mounted there since",
   settings: "it holds the settings of fsvs, which are changed only if you name them",
@@ -146,8 +147,8 @@ function repositoriesOf({ softroot }: Areas, urls: readonly Url[]): Bytes[] {
 }
 
 /**
- * Returns exclusions for the WAA, the key, the mirrors, and the repositories of `urls` and of every working
- * copy on this machine.
+ * Returns exclusions for the WAA, the key, the mirrors, and the repositories of `urls` and of
+ * every working copy on this machine.
  */
 export function ownFiles(context: Context, root: Bytes, urls: readonly Url[] = []): Exclusion[] {
   const { areas, options } = context;

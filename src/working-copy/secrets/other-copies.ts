@@ -25,6 +25,7 @@ import {
 import type { Bytes } from "../../model/text/bytes.ts";
 import { Directory } from "../../sys/filesystem/directory.ts";
 import { folderOf, realPath } from "../../sys/filesystem/files.ts";
+import { renamedForgottenFinder } from "../boundary/forgotten.ts";
 import { renamedTreeFinder } from "../identity/moved-trees.ts";
 import { knownLocations, readableStateAt } from "../known.ts";
 import type { TargetTree } from "../target-tree.ts";
@@ -59,9 +60,12 @@ export class OtherCopies<Copy extends { close(): void }> {
     };
   }
 
-  private readonly formerLocationOf = lazy(() =>
-    renamedTreeFinder(this.wc.context.areas, this.wc.tree),
-  );
+  private readonly formerLocationOf = lazy(() => {
+    const { context, tree } = this.wc;
+    const tracked = renamedTreeFinder(context.areas, tree);
+    const forgotten = renamedForgottenFinder(context.areas, tree);
+    return (path: Path) => tracked(path) ?? forgotten(path);
+  });
 
   /**
    * The known working copies by the device and inode of their root, which finds them
@@ -80,10 +84,10 @@ export class OtherCopies<Copy extends { close(): void }> {
   private locationAt(path: Path): Location | undefined {
     const { areas } = this.wc.context;
     const root = absolute(this.wc.location.root, path);
-    if (isWorkingCopy(areas, root) || isForgotten(areas, root)) return locationOf(areas, root);
     const stat = this.wc.tree.stat(path);
-    const location =
-      (stat && this.byIdentity().get(identityOf(stat))) ?? this.formerLocationOf()(path);
+    if (!stat) return undefined;
+    if (isWorkingCopy(areas, root) || isForgotten(areas, root)) return locationOf(areas, root);
+    const location = this.byIdentity().get(identityOf(stat)) ?? this.formerLocationOf()(path);
     return location && { ...location, root };
   }
 
