@@ -1,5 +1,5 @@
 /** What the watcher knows about changes that are not saved yet. */
-import type { Path } from "../../model/path.ts";
+import { ancestorsOf, type Path, withinAny } from "../../model/path.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
 
 /** A process that changed something. With neither field, it is unknown. */
@@ -47,3 +47,29 @@ export const merged = (older: Hint, newer: Hint): Hint => ({
   actors: union(older.actors, newer.actors),
   movers: union(older.movers, newer.movers),
 });
+
+/** Merges the hints that are about the same path. */
+export function byPath(hints: readonly Hint[]): Map<Path, Hint> {
+  const all = new Map<Path, Hint>();
+  for (const hint of hints) {
+    const older = all.get(hint.path);
+    all.set(hint.path, older ? merged(older, hint) : hint);
+  }
+  return all;
+}
+
+/**
+ * Returns the hints with which to try again the paths that a save has left out. They keep who has
+ * changed those, or the next person to touch one would get the blame for it all.
+ */
+export function hintsToKeep(batch: Batch, leftOut: readonly Path[], hasNames: boolean): Hint[] {
+  const known = byPath(batch.hints);
+  const tops = leftOut.map((path): Hint => {
+    const moved = ancestorsOf(path).flatMap((above) => known.get(above)?.movers ?? []);
+    const isUnseen = hasNames && !known.has(path) && moved.length === 0;
+    const actors = union(moved, isUnseen ? [UNKNOWN] : []);
+    return { path, isDeep: true, actors, movers: actors };
+  });
+  const isLeftOut = withinAny(leftOut);
+  return [...byPath([...tops, ...batch.hints.filter(({ path }) => isLeftOut(path))]).values()];
+}

@@ -2,6 +2,7 @@
 import { createAreas, type Areas } from "../../config/areas.ts";
 import type { Location } from "../../config/location.ts";
 import { FsvsError, unless } from "../../model/errors.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import type { OpenFile } from "../../sys/filesystem/file.ts";
 import { isFolder, makeFolders, openFile } from "../../sys/filesystem/files.ts";
 import { lockBefore } from "../../sys/process/lock.ts";
@@ -41,8 +42,12 @@ export class WatcherLock {
   }
 }
 
-/** Whether another command, such as update or revert, is changing the working copy. */
-export const isBeingChanged = ({ waa }: Location): boolean =>
+const isHeld = (lock: Bytes): boolean =>
   unless(["ENOENT", "EACCES"], () =>
-    openFile(`${waa}/lock`, "r").use((file) => !lockBefore(file, "shared", 0)),
+    openFile(lock, "r").use((file) => !lockBefore(file, "shared", 0)),
   ) ?? false;
+
+/** Whether another command, such as update or revert, is changing the working copy. */
+export const isBeingChanged = ({ waa }: Location): boolean => isHeld(`${waa}/lock`);
+
+export const isWatched = ({ waa }: Location): boolean => isHeld(`${waa}/watcher`);

@@ -14,15 +14,15 @@ export const PROTOCOL_VERSION = "1";
 /** The messages of a save. The first two are answered with a `Batch`. */
 export type Message =
   /** The pre-commit hooks have run and the lock is held: what is to be scanned? */
-  | { readonly type: "take"; readonly session: number }
+  | { readonly type: "take" }
   /** The scan is done: who has changed something meanwhile? */
   | { readonly type: "look" }
   /** The entry list is written, and the lock is still held. */
   | { readonly type: "recorded"; readonly listStamp: string; readonly outside: readonly Path[] }
   /** A line for standard output. */
   | { readonly type: "print"; readonly line: Bytes }
-  /** The save is complete, with all its revisions. */
-  | { readonly type: "done" }
+  /** The save is complete, with all its revisions, but could not store the entries in `leftOut`. */
+  | { readonly type: "done"; readonly leftOut: readonly Path[] }
   /** The save was not made, but nothing is wrong. */
   | { readonly type: "again" };
 

@@ -65,6 +65,11 @@ export class Schedule {
   private scannedAt = -Infinity;
   private notBefore = -Infinity;
   private failures = 0;
+  /** What the last save could not store. Each save tries it again. */
+  private leftOut: readonly Hint[] = [];
+  private leftOutRetries = 0;
+  /** When a save is due even if nothing else changes. */
+  private latest = Infinity;
 
   constructor(timing: Timing) {
     this.timing = timing;
@@ -88,6 +93,11 @@ export class Schedule {
       });
     else this.scanEverything(now);
     if (wakes && list === this.pending) this.wake(now);
+  }
+
+  /** Asks for a save after the longest wait, unless there is one earlier. */
+  saveLater(now: number): void {
+    this.latest = Math.min(this.latest, now + this.timing.maxWait);
   }
 
   scanEverything(now: number): void {
@@ -131,7 +141,7 @@ export class Schedule {
   /** When the next save is to start, if nothing else happens. */
   get dueAt(): number {
     const { burst, timing } = this;
-    let due = this.nextScanAt;
+    let due = Math.min(this.nextScanAt, this.latest);
     for (const waiting of this.held.values()) due = Math.min(due, this.turnOf(waiting));
     if (burst) due = Math.min(due, burst.last + timing.quietTime, burst.first + timing.maxWait);
     return Math.max(due, this.notBefore);
@@ -142,7 +152,8 @@ export class Schedule {
   }
 
   get hasPending(): boolean {
-    return this.scansEverything || this.isBlind || this.pending.size + this.held.size > 0;
+    const count = this.pending.size + this.held.size + this.leftOut.length;
+    return this.scansEverything || this.isBlind || count > 0;
   }
 
   /** What has changed since the last `take`, and what that left behind. */
@@ -154,7 +165,7 @@ export class Schedule {
   /** Removes the work of one save. The `last` one leaves nothing behind. */
   take(now: number, { last = false } = {}): Batch {
     const scansEverything = this.scansEverything || this.isScanDue(now) || (last && this.isBlind);
-    const taken: Hint[] = [];
+    const taken = [...this.leftOut];
     for (const list of [this.pending, this.held]) {
       for (const [path, waiting] of list) {
         const isEarly = list === this.held && now < this.turnOf(waiting);
@@ -172,6 +183,7 @@ export class Schedule {
     const batch = { hints: taken, scansEverything, hasGaps: this.hasGaps };
     if (scansEverything) this.scannedAt = now;
     this.burst = undefined;
+    this.latest = Infinity;
     this.scansEverything = this.hasGaps = false;
     return batch;
   }
@@ -187,8 +199,15 @@ export class Schedule {
     return [...this.held.keys()];
   }
 
-  succeed(): void {
+  /** A save was made. What it has `leftOut` is tried again, each time after twice as long. */
+  succeed(now: number, leftOut: readonly Hint[]): void {
+    const earlier = new Set(this.leftOut.map(({ path }) => path));
+    if (leftOut.some(({ path }) => !earlier.has(path))) this.leftOutRetries = 0;
     this.failures = 0;
+    this.leftOut = leftOut.slice(0, MOST_HINTS);
+    if (leftOut.length === 0) return;
+    const pause = Math.min(FIRST_RETRY * 2 ** this.leftOutRetries++, LONGEST_PAUSE);
+    this.latest = Math.min(this.latest, now + pause);
   }
 
   /** Takes back the work of a save that was not made. The next one scans everything. */

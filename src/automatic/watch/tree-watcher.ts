@@ -13,7 +13,7 @@ import type { Program } from "../../sys/process/child.ts";
 import { Worker } from "../../sys/process/worker.ts";
 import { isPackageRunActive } from "../packages/managers.ts";
 import type { SavePlace } from "../save.ts";
-import type { Batch } from "./hints.ts";
+import { type Batch, hintsToKeep } from "./hints.ts";
 import { isBeingChanged, type WatcherLock } from "./locks.ts";
 import { hasPostCommitHook, logFilesIn, OwnWrites } from "./events/own-writes.ts";
 import { decodeMessage, encode, type Message } from "./protocol.ts";
@@ -25,6 +25,12 @@ import { TreeMonitor } from "./events/tree-monitor.ts";
 const SLOW_MINUTES = 10;
 const SLOW_MILLISECONDS = SLOW_MINUTES * 60_000;
 const MOST_RESTLESS_NAMED = 100;
+
+/** A hint that is safe by itself is not while a watcher runs. */
+const withCaution = (message: Bytes): Bytes =>
+  /^hint: .*"fsvs sync-repos/m.test(message)
+    ? `${message}; stop the watcher first, or it saves the result before you have seen it`
+    : message;
 
 export interface WatchRequest {
   readonly timing: Timing;
@@ -43,7 +49,7 @@ interface RunningSave {
   readonly worker: Worker;
   slowAt: number;
   batch?: Batch;
-  outcome?: "done" | "again";
+  outcome?: Extract<Message, { type: "done" | "again" }>;
 }
 
 export class TreeWatcher {
@@ -91,7 +97,7 @@ export class TreeWatcher {
   ): TreeWatcher {
     const schedule = new Schedule(request.timing);
     const ownWrites = new OwnWrites(logFilesIn(place.location));
-    const monitor = TreeMonitor.open(context, place, schedule, ownWrites.includes);
+    const monitor = TreeMonitor.open(context, place, schedule, ownWrites);
     return new TreeWatcher(context, place, lock, request, { schedule, ownWrites, monitor });
   }
 
@@ -123,7 +129,7 @@ export class TreeWatcher {
 
   private repeat(messages: readonly Bytes[]): void {
     for (const message of messages) {
-      if (message.startsWith("fsvs: ")) this.notice(message.slice("fsvs: ".length));
+      if (message.startsWith("fsvs: ")) this.notice(withCaution(message.slice("fsvs: ".length)));
       else this.request.relay(message);
     }
   }
@@ -152,7 +158,7 @@ export class TreeWatcher {
     const [pattern, name] = [escapeGlob(dotted(path)), dotted(path)].map(shellWord);
     this.notice(
       `${absolute(root, path)} changes all the time, so it is saved less and less often\n` +
-        `hint: to leave it out, run "fsvs ignore ${pattern}" and "fsvs unversion ${name}" in ${root}`,
+        `hint: to leave it out, run "fsvs ignore prepend ${pattern}" and "fsvs unversion ${name}" in ${root}`,
     );
   }
 
@@ -163,6 +169,7 @@ export class TreeWatcher {
       this.monitor.refresh();
       if (isBlocked()) return;
       const worker = Worker.start(this.request.saveProgram(this.place.location.root, this.folder));
+      this.ownWrites.session = worker.session;
       this.running = { worker, slowAt: steadyTime() + SLOW_MILLISECONDS };
     } catch (error) {
       if (!(error instanceof FsvsError)) throw error;
@@ -193,7 +200,10 @@ export class TreeWatcher {
 
   private startLastSave(): void {
     this.read();
+    this.monitor.checkTop();
     this.stage = "last save";
+    // Only that can tell whether something is still unsaved.
+    if (this.hasUnsaved) this.schedule.scanEverything(steadyTime());
     if (this.schedule.hasPending) this.launch(() => false);
     if (!this.running) this.stage = "stopped";
   }
@@ -216,7 +226,6 @@ export class TreeWatcher {
   private answer(save: RunningSave, message: Message): Batch | undefined {
     switch (message.type) {
       case "take":
-        this.ownWrites.session = message.session;
         return (save.batch = this.take());
       case "look":
         this.read();
@@ -232,7 +241,7 @@ export class TreeWatcher {
         return undefined;
       case "done":
       case "again":
-        save.outcome = message.type;
+        save.outcome = message;
         return undefined;
     }
   }
@@ -258,8 +267,8 @@ export class TreeWatcher {
     this.read();
     this.running = undefined;
     this.ownWrites.endSave();
-    if (outcome === "done") this.succeed(batch, output, code);
-    else if (outcome === "again") this.postpone(batch);
+    if (outcome?.type === "done" && batch) this.succeed(batch, outcome.leftOut, output, code);
+    else if (outcome?.type === "again") this.postpone(batch);
     else {
       const isSilent = !/^fsvs: /m.test(output);
       this.fail(
@@ -277,13 +286,18 @@ export class TreeWatcher {
     this.isAnnounced = true;
   }
 
-  private succeed(batch: Batch | undefined, output: Bytes, code: number): void {
-    const isWhole = batch?.scansEverything === true;
+  private succeed(batch: Batch, leftOut: readonly Path[], output: Bytes, code: number): void {
+    const isWhole = batch.scansEverything;
     this.repeat(this.said.afterSuccess(output, isWhole));
     if (this.isFailing) this.notice(`${this.folder} is being saved again`);
     this.isFailing = false;
     this.hasUnsaved = code !== 0 || (this.hasUnsaved && !isWhole);
-    this.schedule.succeed();
+    this.schedule.succeed(steadyTime(), hintsToKeep(batch, leftOut, this.monitor.seesProcesses));
+    const [first, ...more] = leftOut;
+    if (this.stage === "last save" && first !== undefined) {
+      const others = more.length > 0 ? `and ${more.length} more are` : "is";
+      this.notice(`${absolute(this.place.location.root, first)} ${others} still not saved`);
+    }
     this.monitor.checkList();
   }
 

@@ -54,7 +54,7 @@ export const watchCommand: Command = {
   summary: "Save each change as it happens, with who made it",
   usage: ["[--alert COMMAND] [--quiet-time SECONDS] [--max-wait SECONDS] [DIR...]"],
   description: [
-    "Runs in the foreground, and saves the given working copies, or those of autosave, whenever they have changed and then been quiet for a moment. It prints a line for each revision; with -v, the whole log message. SIGTERM or Ctrl-C saves what is pending, and ends it. The exit code is 2 if something is left unsaved then.",
+    "Runs in the foreground, and saves the given working copies, or those of autosave, whenever they have changed and then been quiet for a moment. It prints a line for each revision; with -v, the whole log message. SIGTERM or Ctrl-C saves what is pending, and ends it. The exit code is 2 if something is left unsaved then, other than for a package manager that is at work.",
     "As root it records the program and the login user behind each change, also through sudo. A process that ends too soon is recorded as unknown. This is a record, and no proof against root. Without root's rights it records nobody.",
     "Each save is an ordinary one, with hooks and mirrors. It waits for package managers and for other fsvs commands. A failed save is tried again with growing pauses, and a file that changes all the time is saved less and less often. Everything is scanned at the start and once a day, as some changes raise no event.",
   ],

@@ -26,6 +26,7 @@ t.test("a failure is said once, tried again, and gives exit code 2 at the end", 
   const { status, stderr } = await watcher.stop();
   t.equal(status, 2);
   t.equal(stderr.match(/^hint: /gm).length, 1, "two saves failed");
+  t.match(stderr, /"fsvs sync-repos.*; stop the watcher first/);
   t.match(stderr, /the last changes to \S+ are not saved\n$/);
 });
 
@@ -47,6 +48,53 @@ t.test("a tree that is emptied is not saved, and one that is replaced is followe
   wc.chmod("ssh/config", 0o600);
   await watcher.until(/Change ssh\/config/);
   t.match(await watcher.stop(), { status: 0 });
+});
+
+t.test("a tree is followed when a directory above it is replaced", async (t) => {
+  const root = softroot(t, { "srv/site/hosts": "1" });
+  root.ok("save", "srv/site");
+  const watcher = await startWatcher(t, root, [...PROMPT, "srv/site"]);
+  root.must("cp", "-a", "srv", "copy");
+  root.write({ "copy/site/hosts": "22" });
+  watcher.kill("SIGSTOP");
+  root.sh("mv srv former; mv copy srv");
+  watcher.kill("SIGCONT");
+  await watcher.until(/Change hosts/);
+  t.match(await watcher.stop(), { status: 0 });
+});
+
+t.test("an entry that is left out goes with each save, and is named at the end", async (t) => {
+  const wc = site(t, { hosts: "1", key: "1", other: "1" });
+  wc.ok("prop-set", "fsvs:commit-pipe", "! test -e $FSVS_SOFTROOT/broken && cat", "key");
+  wc.ok("prop-set", "fsvs:commit-pipe", "false", "other");
+  wc.write({ "../broken": "", key: "22", other: "22" });
+  const watcher = await startWatcher(t, wc, [...PROMPT, "."]);
+  wc.root.remove("broken");
+  wc.chmod("hosts", 0o600);
+  await watcher.until(/Change .*key/);
+  t.match(await watcher.stop(), { status: 2, stderr: /site\/other is still not saved\n$/ });
+});
+
+t.test("a directory that is split off is said to be unwatched", async (t) => {
+  const wc = site(t);
+  const watcher = await startWatcher(t, wc, [...PATIENT, "."]);
+  wc.ok("split", "ssh");
+  t.match((await watcher.stop()).stderr, /ssh is not watched any more.*\nhint: .*"fsvs watch /);
+});
+
+t.test("an editor's files go through the pipe of the file that is edited", async (t) => {
+  const wc = site(t);
+  wc.write({ shadow: "private text", ".netrc": "private text" });
+  wc.ok("prop-set", "fsvs:commit-pipe", "tr a-z A-Z", "shadow", ".netrc");
+  const watcher = await startWatcher(t, wc, [...PATIENT, "."]);
+  const names = ["shadow.edit", ".shadow.swp", "#shadow#", "shadow~", "shadow+", ".netrc.swp"];
+  wc.write(Object.fromEntries(names.map((name) => [name, "private text"])));
+  wc.write({ "hosts.edit": "public text" });
+  await watcher.stop();
+  t.equal(savedPaths(wc).length, names.length + 1);
+  const dump = stored(wc);
+  t.notMatch(dump, "private text");
+  t.match(dump, "public text");
 });
 
 t.test("a new working copy inside keeps its files out of the outer one", async (t) => {

@@ -103,7 +103,9 @@ t.test("what hooks write is saved, and wakes no endless saves", async (t) => {
   const wc = site(t);
   hook(wc, "pre-commit", "echo before >>listing");
   hook(wc, "post-commit", "echo after >>journal");
-  const watcher = await startWatcher(t, wc, [...PROMPT, "."], { through: WITHOUT_FANOTIFY });
+  const watcher = await startWatcher(t, wc, [...PROMPT, "--max-wait=9999", "."], {
+    through: WITHOUT_FANOTIFY,
+  });
   await watcher.until(/^r3 .*journal/m);
   wc.chmod("hosts", 0o600);
   t.match(await watcher.until(/^r4 .*/m), "hosts (mode), journal, listing");
@@ -114,6 +116,18 @@ t.test("what hooks write is saved, and wakes no endless saves", async (t) => {
   const { revision } = latest(wc);
   await again.stop();
   t.equal(latest(wc).revision, revision, "the pre-commit hook left nothing pending");
+});
+
+t.test("an edit that twice falls into the alert is saved all the same", async (t) => {
+  const wc = site(t);
+  // With inotify, the watcher cannot tell these two writes from those of another program.
+  const alert = "--alert=n=$FSVS_TARGET_REVISION; test $n -gt 3 || echo $n >>hosts";
+  wc.write({ hosts: "22" });
+  const words = [...PROMPT, "--max-wait=0.1", alert, "."];
+  const watcher = await startWatcher(t, wc, words, { through: WITHOUT_FANOTIFY });
+  await watcher.until(/^r4 .*hosts/m);
+  t.equal(wc.ok("cat", "hosts"), "222\n3\n");
+  await watcher.stop();
 });
 
 t.test("--alert and --json give each revision as log does", async (t) => {
@@ -180,6 +194,8 @@ t.test("a rollback is saved once, and whole", async (t) => {
 
 t.test("a restless file is named once, and the hint leaves it out", async (t) => {
   const wc = site(t, { "state[1]": "" });
+  // As with encrypt, an earlier pattern takes the file.
+  wc.ok("ignore", "take,./state*");
   const watcher = await startWatcher(t, wc, [...PROMPT, "."]);
   for (let save = 1; save <= 11; save++) {
     fs.utimesSync(`${wc.path}/state[1]`, save, save);

@@ -1,10 +1,12 @@
 import * as fs from "node:fs";
 import t from "tap";
 import { objects, softroot } from "../../fixtures/machine.js";
+import { file } from "../../fixtures/tree.js";
 import {
   latest,
   needsFanotify,
   PATIENT,
+  PROMPT,
   startWatcher,
   WITHOUT_FANOTIFY,
 } from "../../fixtures/watcher.js";
@@ -86,6 +88,29 @@ t.test("a process that ended too soon is unknown", needsFanotify(), async (t) =>
   const unknown = [{ program: null, user: null }];
   t.equal(latest(wc).message, "Add new/; delete old/ (unknown)");
   t.strictSame(changersIn(latest(wc)), { new: unknown, "new/a": unknown, old: unknown });
+});
+
+t.test("a change that was left out keeps its changer", needsFanotify(), async (t) => {
+  const wc = etc(t);
+  wc.ok("prop-set", "fsvs:commit-pipe", "! test -e $FSVS_SOFTROOT/broken && cat", "hosts");
+  const watcher = await startWatcher(t, wc, [...PROMPT, "."]);
+  wc.write({ "../broken": "" });
+  await session(t, wc, "vim", STRANGER, "echo 2 >>hosts");
+  await watcher.until(/failed with exit code/, "stderr");
+  await session(t, wc, "nano", 0, "echo 3 >>hosts; echo 3 >>old/a");
+  await watcher.until(/Change old\/a/);
+  wc.remove("../broken");
+  t.match(await watcher.stop(), { status: 0 });
+  t.equal(latest(wc).message, `Change hosts (vim, by ${STRANGER}; nano, by root)`);
+});
+
+t.test("a hook is not blamed on whoever started the watcher", needsFanotify(), async (t) => {
+  const wc = etc(t);
+  wc.ok("ignore", "./fsvs");
+  wc.write({ "fsvs/hooks/pre-commit": file("echo listed >hosts", { mode: 0o755 }) });
+  const through = ["sh", "-c", `echo ${STRANGER} >/proc/self/loginuid; exec "$@"`, "sh"];
+  await (await startWatcher(t, wc, [...PATIENT, "."], { through })).stop();
+  t.strictSame(new Set(changersIn(latest(wc)).hosts.map(({ user }) => user)), new Set([null]));
 });
 
 t.test("inotify records nobody", async (t) => {

@@ -18,13 +18,16 @@ export const logFilesIn = ({ root }: Location): Path[] =>
 export const hasPostCommitHook = (areas: Areas, location: Location): boolean =>
   [areas, location].some(({ conf }) => exists(`${conf}/hooks/post-commit`));
 
+/** A "doubtful" change wakes no save at once, but is followed by one that settles the doubt. */
+export type Writer = "watcher" | "doubtful" | "other";
+
 export class OwnWrites {
   /** The session of the save that is running. */
   session: number | undefined;
   private readonly logFiles: readonly Path[];
-  /** The paths that changed while the previous revision's hook and alert ran. */
-  private earlier = new Set<Path>();
-  private current: Set<Path> | undefined;
+  /** During how many runs in a row of the hook and the alert each path changed, and only then. */
+  private earlier = new Map<Path, number>();
+  private current: Map<Path, number> | undefined;
 
   constructor(logFiles: readonly Path[]) {
     this.logFiles = logFiles;
@@ -32,7 +35,7 @@ export class OwnWrites {
 
   /** A revision is being made, and commands of the user's will run after it. */
   expectCommands(): void {
-    this.current ??= new Set();
+    this.current ??= new Map();
   }
 
   endSave(): void {
@@ -40,14 +43,28 @@ export class OwnWrites {
     this.current = this.session = undefined;
   }
 
+  /** Whether the running save or one of its commands is known to have made a change. */
+  isOfSave({ process }: Sighting): boolean {
+    return process?.session !== undefined && process.session === this.session;
+  }
+
   /**
    * If the process is not known, a path counts as written by those commands once it has changed
-   * during two of their runs in a row.
+   * during three of their runs in a row. The third is put off, since a program that writes every
+   * few seconds wakes the very saves that its next write falls into.
    */
-  readonly includes = ({ path, process }: Sighting): boolean => {
-    if (this.logFiles.includes(path)) return true;
-    if (this.current && this.current.size < MOST_HINTS) this.current.add(path);
-    if (process?.session !== undefined) return process.session === this.session;
-    return this.current !== undefined && this.earlier.has(path);
-  };
+  writerOf(sighting: Sighting): Writer {
+    const { path, process } = sighting;
+    if (this.logFiles.includes(path)) return "watcher";
+    if (!this.current) {
+      // During a save, it may be the pre-commit hook that writes the same file.
+      if (this.session === undefined) this.earlier.delete(path);
+      return this.isOfSave(sighting) ? "watcher" : "other";
+    }
+    const runs = (this.earlier.get(path) ?? 0) + 1;
+    if (this.current.size < MOST_HINTS) this.current.set(path, runs);
+    if (process?.session !== undefined) return this.isOfSave(sighting) ? "watcher" : "other";
+    if (runs === 1) return "other";
+    return runs === 2 ? "doubtful" : "watcher";
+  }
 }

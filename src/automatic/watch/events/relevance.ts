@@ -34,6 +34,8 @@ function readEntries(location: Location): EntryList {
 }
 
 export class Relevance {
+  /** The working copies inside this one. */
+  inner: readonly Path[] = [];
   private readonly location: Location;
   private readonly groups: Groups;
   private readonly outside = new Set<Path>();
@@ -57,11 +59,10 @@ export class Relevance {
       location,
       Groups.load(patterns, [location.conf, context.areas.conf]),
     );
-    const exclusions = [
-      ...ownFiles(context, location.root, readableUrls(location)),
-      ...innerExclusions(relevance.entries.root),
-    ];
-    for (const { top } of exclusions) relevance.exclude(top);
+    const inner = innerExclusions(relevance.entries.root);
+    relevance.inner = inner.map(({ top }) => top);
+    for (const { top } of [...ownFiles(context, location.root, readableUrls(location)), ...inner])
+      relevance.exclude(top);
     return relevance;
   }
 

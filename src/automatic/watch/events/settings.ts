@@ -1,10 +1,13 @@
-/** Notices changes to what a working copy versions: its patterns, URLs and entry list. */
+/** Notices changes to what a working copy versions: its patterns, URLs, entry list and place. */
 import type { Areas } from "../../../config/areas.ts";
 import type { Location } from "../../../config/location.ts";
 import { unless } from "../../../model/errors.ts";
+import { absolute, ancestorsOf } from "../../../model/path.ts";
 import type { Bytes } from "../../../model/text/bytes.ts";
 import { Directory } from "../../../sys/filesystem/directory.ts";
 import { Inotify } from "../../../sys/notify/inotify.ts";
+import { Happened } from "../../../sys/notify/notifier.ts";
+import type { SavePlace } from "../../save.ts";
 
 const UNREACHABLE = ["ENOENT", "ENOTDIR", "EACCES"];
 const OWN_SETTINGS = ["Ign", "Urls", "config", "groups"];
@@ -18,18 +21,18 @@ export function listStamp({ waa }: Location): string {
 export class WatchedSettings {
   private readonly inotify: Inotify;
   private readonly areas: Areas;
-  private readonly location: Location;
+  private readonly place: SavePlace;
   /** For each watched folder, the names in it that matter, or undefined for all. */
   private readonly folders = new Map<Bytes, readonly Bytes[] | undefined>();
 
-  private constructor(inotify: Inotify, areas: Areas, location: Location) {
+  private constructor(inotify: Inotify, areas: Areas, place: SavePlace) {
     this.inotify = inotify;
     this.areas = areas;
-    this.location = location;
+    this.place = place;
   }
 
-  static open(areas: Areas, location: Location): WatchedSettings {
-    return new WatchedSettings(Inotify.open(), areas, location);
+  static open(areas: Areas, place: SavePlace): WatchedSettings {
+    return new WatchedSettings(Inotify.open(), areas, place);
   }
 
   get fd(): number {
@@ -38,12 +41,16 @@ export class WatchedSettings {
 
   /** Watches the folders that exist now. Without a watch, a change waits for the next full scan. */
   follow(): void {
-    const { areas, location } = this;
+    const { areas } = this;
+    const { location, path: top } = this.place;
     this.folders.clear();
-    const watch = (folder: Bytes, names?: readonly Bytes[]): void =>
+    const watch = (folder: Bytes, names?: readonly Bytes[], bits?: number): void =>
       void unless([...UNREACHABLE, "ENOSPC"], () =>
-        Directory.open(folder).use((it) => this.folders.set(this.inotify.watch(it), names)),
+        Directory.open(folder).use((it) => this.folders.set(this.inotify.watch(it, bits), names)),
       );
+    // The tree's own watches would go along in silence if a directory above it were renamed.
+    for (const above of ancestorsOf(absolute(location.root, top).slice(1)).slice(1))
+      watch(`/${above}`, undefined, Happened.selfMoved);
     // This one only has to end the wait, since `listStamp` tells whether the list has changed.
     watch(location.waa, []);
     watch(location.conf, OWN_SETTINGS);

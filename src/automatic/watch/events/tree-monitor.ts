@@ -1,14 +1,18 @@
 /** Listens to everything that can change one tree, and notes it in the tree's schedule. */
 import type { Context } from "../../../config/context.ts";
+import { locationOf } from "../../../config/location.ts";
 import { type SystemError, unless } from "../../../model/errors.ts";
-import { absolute, parentOf, type Path, relativeTo } from "../../../model/path.ts";
+import { absolute, isWithin, parentOf, type Path, relativeTo } from "../../../model/path.ts";
 import type { Bytes } from "../../../model/text/bytes.ts";
+import { shellWord } from "../../../model/text/shell-word.ts";
 import { Tree } from "../../../sys/filesystem/tree.ts";
 import { limitHint } from "../../../sys/notify/inotify.ts";
 import { releaseMemory, steadyTime } from "../../../sys/notify/wait.ts";
 import type { SavePlace } from "../../save.ts";
 import { type Sighting, type Surroundings, WatchedDirectories } from "./directories.ts";
+import type { OwnWrites } from "./own-writes.ts";
 import { Relevance } from "./relevance.ts";
+import { isWatched } from "../locks.ts";
 import type { Schedule } from "../schedule.ts";
 import { listStamp, WatchedSettings } from "./settings.ts";
 
@@ -20,7 +24,7 @@ export class TreeMonitor {
   private readonly context: Context;
   private readonly place: SavePlace;
   private readonly schedule: Schedule;
-  private readonly isOwnWrite: (sighting: Sighting) => boolean;
+  private readonly ownWrites: OwnWrites;
   private readonly directories: WatchedDirectories;
   private readonly settings: WatchedSettings;
   private readonly said = new Set<string>();
@@ -32,27 +36,27 @@ export class TreeMonitor {
     context: Context,
     place: SavePlace,
     schedule: Schedule,
-    isOwnWrite: (sighting: Sighting) => boolean,
+    ownWrites: OwnWrites,
   ): TreeMonitor {
     const sources = {
       directories: WatchedDirectories.open(place.path),
-      settings: WatchedSettings.open(context.areas, place.location),
+      settings: WatchedSettings.open(context.areas, place),
       knownList: listStamp(place.location),
     };
-    return new TreeMonitor(context, place, schedule, isOwnWrite, sources);
+    return new TreeMonitor(context, place, schedule, ownWrites, sources);
   }
 
   private constructor(
     context: Context,
     place: SavePlace,
     schedule: Schedule,
-    isOwnWrite: (sighting: Sighting) => boolean,
+    ownWrites: OwnWrites,
     sources: { directories: WatchedDirectories; settings: WatchedSettings; knownList: string },
   ) {
     this.context = context;
     this.place = place;
     this.schedule = schedule;
-    this.isOwnWrite = isOwnWrite;
+    this.ownWrites = ownWrites;
     this.directories = sources.directories;
     this.settings = sources.settings;
     this.knownList = sources.knownList;
@@ -111,11 +115,27 @@ export class TreeMonitor {
     this.isStale = true;
   }
 
+  /** After a split, the user would otherwise take the directory to be still watched. */
+  private nameInner(top: Path): void {
+    const folder = absolute(this.place.location.root, top);
+    if (!isWithin(top, this.place.path) || isWatched(locationOf(this.context.areas, folder)))
+      return;
+    this.sayOnce(
+      folder,
+      () =>
+        `${folder} is not watched any more, since it is a working copy of its own\n` +
+        `hint: restart the service, or run "fsvs watch ${shellWord(folder)}" too`,
+    );
+  }
+
   /** Reads the settings again and walks the tree, if anything has made that necessary. */
   refresh(): void {
     if (!this.isStale) return;
     this.settings.follow();
+    const before = this.relevance?.inner;
     this.relevance = Relevance.read(this.context, this.place.location);
+    for (const top of this.relevance.inner)
+      if (before?.includes(top) === false) this.nameInner(top);
     this.schedule.isBlind = false;
     this.inTree((around) => this.directories.follow(this.place.path, around));
     this.isStale = !this.directories.has(this.place.path);
@@ -130,9 +150,13 @@ export class TreeMonitor {
         () => `fanotify cannot watch the filesystem of ${file}, so changes there get no name`,
       );
     }
-    const actors = process ? [{ program: process.program, login: process.login }] : [];
+    // A hook has the login user of whoever started the watcher, who did not make the change.
+    const login = this.ownWrites.isOfSave(sighting) ? undefined : process?.login;
+    const actors = process ? [{ program: process.program, login }] : [];
     const hint = { path, isDeep, actors, movers: isMove ? actors : [] };
-    this.schedule.note(hint, now, !this.isOwnWrite(sighting));
+    const writer = this.ownWrites.writerOf(sighting);
+    this.schedule.note(hint, now, writer === "other");
+    if (writer === "doubtful") this.schedule.saveLater(now);
   }
 
   /** Notes all that has happened up to now. */

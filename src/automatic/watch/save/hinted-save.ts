@@ -20,6 +20,7 @@ import { save, type SavePlace } from "../../save.ts";
 import { attribute } from "./attribution.ts";
 import type { Batch } from "../hints.ts";
 import { decodeBatch, encode, type Message } from "../protocol.ts";
+import { MOST_HINTS } from "../schedule.ts";
 import { scopesFor } from "./scopes.ts";
 import { listStamp } from "../events/settings.ts";
 
@@ -71,6 +72,7 @@ export function saveHinted(context: Context, place: SavePlace, request: HintedSa
   const { watcher, checks, filter, onRevision } = request;
   let opened: WorkingCopy | undefined;
   let named: readonly Path[] = [];
+  const leftOut: Path[] = [];
 
   const tellRecorded = (wc: WorkingCopy): void => {
     // An absent filesystem may come back, so its place stays watched.
@@ -81,7 +83,7 @@ export function saveHinted(context: Context, place: SavePlace, request: HintedSa
   };
   // The hints are fetched this late so that they include what the pre-commit hooks have written.
   const adjust = (wc: WorkingCopy, usual: CommitRequest): CommitRequest => {
-    const batch = ask(watcher, { type: "take", session: process.pid });
+    const batch = ask(watcher, { type: "take" });
     const scopes = scopesFor(wc, place.path, batch);
     opened = wc;
     named = scopes.map(({ path }) => path);
@@ -93,6 +95,8 @@ export function saveHinted(context: Context, place: SavePlace, request: HintedSa
     return { ...usual, scopes, describe, onAvoided: () => tellRecorded(wc) };
   };
   const report: Report = (event) => {
+    if (event.type === "skipped" && event.path !== undefined && leftOut.length < MOST_HINTS)
+      leftOut.push(event.path);
     if (event.type === "committed" && opened) {
       tellRecorded(opened);
       onRevision(opened, event.revision);
@@ -115,7 +119,7 @@ export function saveHinted(context: Context, place: SavePlace, request: HintedSa
   try {
     if (unlessPackageRun({ ...context, report }, work)) {
       // A tree that is suddenly empty is never opened, and has to be tried again.
-      if (opened) watcher.send(encode({ type: "done" }));
+      if (opened) watcher.send(encode({ type: "done", leftOut }));
       return;
     }
   } catch (error) {
