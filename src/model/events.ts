@@ -1,7 +1,7 @@
 import type { ChangeSet } from "./change-set.ts";
 import type { LocalChange } from "./change.ts";
 import type { Entry } from "./entry.ts";
-import { type FsvsError, present } from "./errors.ts";
+import { EntryError, type FsvsError, present } from "./errors.ts";
 import type { Kind } from "./metadata.ts";
 import type { Path } from "./path.ts";
 import type { Bytes } from "./text/bytes.ts";
@@ -47,15 +47,21 @@ export type Event =
   /** A message for the user that is not part of the command's result. */
   | { readonly type: "notice"; readonly message: Bytes }
   /** Part of the work could not be done. The command continues, and exits with 2 at the end. */
-  | { readonly type: "skipped"; readonly message: Bytes; readonly hint?: Bytes | undefined }
+  | {
+      readonly type: "skipped";
+      readonly message: Bytes;
+      readonly hint?: Bytes | undefined;
+      readonly path?: Path;
+    }
   | { readonly type: "debug"; readonly topic: string; readonly message: Bytes };
 
 export type Report = (event: Event) => void;
 
-export const skipped = ({ message, hint }: FsvsError): Event => ({
+export const skipped = (error: FsvsError): Event => ({
   type: "skipped",
-  message,
-  hint,
+  message: error.message,
+  hint: error.hint,
+  ...(error instanceof EntryError ? { path: error.path } : {}),
 });
 
 export const entryEvent = (path: Path, entry: Entry, changes: ChangeSet): EntryEvent => ({

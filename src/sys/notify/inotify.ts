@@ -56,8 +56,8 @@ export class Inotify implements Notifier {
   }
 
   /** Fails with ENOSPC at the limit of watches. */
-  watch({ fd, label }: Directory): Bytes {
-    const id = add(this.fd, cString(`/proc/self/fd/${fd}`), CHANGES | WITHOUT_UNLINKED);
+  watch({ fd, label }: Directory, bits = CHANGES): Bytes {
+    const id = add(this.fd, cString(`/proc/self/fd/${fd}`), bits | WITHOUT_UNLINKED);
     return String(checked(id, "watch", label));
   }
 

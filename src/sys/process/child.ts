@@ -63,7 +63,7 @@ export function shareStandardStreams(): void {
 const packed = (strings: readonly Bytes[]): Buffer => toBuffer(`${strings.join("\0")}\0`);
 
 export class Child {
-  private readonly id: number;
+  readonly id: number;
   private readonly program: Program;
   private readonly deadline: number;
   private readonly activity: Activity;

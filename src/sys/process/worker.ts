@@ -86,6 +86,11 @@ export class Worker {
     }
   }
 
+  /** The id of the session that the worker and its children run in. */
+  get session(): number {
+    return this.child.id;
+  }
+
   /** Call this once the channel has ended. Of a long output, only the end is returned. */
   finish(): { code: number; output: Bytes } {
     closeSync(this.channel.fd);

@@ -3,6 +3,7 @@
  * that sends content asks here, so it does not matter how the file got into the commit.
  */
 import type { Location } from "../../config/location.ts";
+import { editedFilesOf } from "../../model/editor-files.ts";
 import { currentProperties } from "../../model/entry.ts";
 import { EntryError, FsvsError } from "../../model/errors.ts";
 import { cached, lazy } from "../../model/lazy.ts";
@@ -213,6 +214,14 @@ export class Secrets {
     return groups.guardsOf(first?.pattern.group);
   }
 
+  /** Returns the guards of NAME for a new file such as NAME.edit, which holds the same text. */
+  private editorFileGuards(path: Path): Properties {
+    const guards = editedFilesOf(path)
+      .map((edited) => this.guardsAt(edited))
+      .find(({ size }) => size > 0);
+    return guards && this.wc.entries.get(path)?.origin !== "repository" ? guards : NO_PROPERTIES;
+  }
+
   /** Returns the guards that a path used to have, and should get back. */
   remembered(path: Path): Properties {
     return this.wc.memory.guardsOf(path) ?? this.sideFileGuards(path);
@@ -233,6 +242,7 @@ export class Secrets {
       () => this.outerGuards(path),
       () => this.groupGuards(path, stat),
       () => this.encryptionFor(path, stat),
+      () => this.editorFileGuards(path),
     ];
     for (const source of sources) {
       const guards = source();

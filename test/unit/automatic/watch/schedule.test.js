@@ -129,20 +129,41 @@ t.test("an own write waits for the next save, and a flood for a scan of everythi
   t.notOk(schedule.hasPending);
 });
 
-t.test("a write is the watcher's own by its session, or by coming twice with a hook", async (t) => {
-  const own = new OwnWrites(["nohup.out"]);
-  t.ok(own.includes({ path: "nohup.out" }));
-  const duringHook = (sighting) => {
-    own.session = 7;
-    own.expectCommands();
-    const isOwn = own.includes(sighting);
-    own.endSave();
-    return isOwn;
-  };
-  t.strictSame([duringHook({ path: "a" }), duringHook({ path: "a" })], [false, true]);
-  t.notOk(own.includes({ path: "a" }), "no hook is running");
-  t.notOk(duringHook({ path: "a", process: { session: 8 } }));
-  t.ok(duringHook({ path: "b", process: { session: 7 } }));
+t.test(
+  "a write is the watcher's own by its session, or by always coming with a hook",
+  async (t) => {
+    const own = new OwnWrites(["nohup.out"]);
+    t.equal(own.writerOf({ path: "nohup.out" }), "watcher");
+    const duringHook = (sighting) => {
+      own.session = 7;
+      own.expectCommands();
+      const writer = own.writerOf(sighting);
+      own.endSave();
+      return writer;
+    };
+    t.strictSame(
+      [..."aaaa"].map((path) => duringHook({ path })),
+      ["other", "doubtful", "watcher", "watcher"],
+    );
+    t.equal(own.writerOf({ path: "a" }), "other", "no hook is running");
+    t.equal(duringHook({ path: "a" }), "other", "so it is not the hook's file");
+    t.equal(duringHook({ path: "a", process: { session: 8 } }), "other");
+    t.equal(duringHook({ path: "b", process: { session: 7 } }), "watcher");
+  },
+);
+
+t.test("an entry that was left out is tried again with growing pauses", async (t) => {
+  const schedule = started();
+  const pauses = [];
+  for (let now = 0; pauses.length < 12; now = schedule.dueAt) {
+    t.strictSame(pathsOf(schedule.take(now)), now === 0 ? [] : ["key"]);
+    schedule.succeed(now, [hint("key")]);
+    pauses.push((schedule.dueAt - now) / SECOND);
+  }
+  t.strictSame(pauses, [5, 10, 20, 40, 80, 160, 320, 640, 1280, 2560, 3600, 3600]);
+  schedule.take(5 * HOUR);
+  schedule.succeed(5 * HOUR, []);
+  t.equal(schedule.dueAt, 24 * HOUR);
 });
 
 t.test("a mover changes all below a directory, and a gap adds an unknown", async (t) => {
