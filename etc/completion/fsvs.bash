@@ -3,7 +3,7 @@
 
 _fsvs_takes_value() {
   case $1 in
-    -o|--option|-W|--warning|-f|--filter|-r|--revision|-u|--url|-m|--message|-F|--file|-D|--debug-only|--to|--format|--link-dest|--against|--preset|--time-limit|--from|--id|--name|--iname|--path|--ipath|--glob|--regex|--iregex|--user|--uid|--group|--gid|--type|--perm|--lname|--ilname|--size|--logmsg|--before|--sample) return 0 ;;
+    -o|--option|-W|--warning|-f|--filter|-r|--revision|-u|--url|-m|--message|-F|--file|-D|--debug-only|--parts|--to|--key|--format|--link-dest|--against|-c|--change|-n|--max-count|--since|--until|--author|--grep|--preset|--ignore|--time-limit|--alert|--quiet-time|--max-wait|--from|--id|--glob|--name|--iname|--path|--ipath|--regex|--iregex|--user|--uid|--group|--gid|--type|--perm|--lname|--ilname|--size|--logmsg|--worker|--before|--sample) return 0 ;;
   esac
   return 1
 }
@@ -11,30 +11,39 @@ _fsvs_takes_value() {
 _fsvs_flags() {
   case $1 in
     'status') found='--json -0 --null' ;;
-    'commit'|'checkin'|'ci') found='--dry-run --json' ;;
+    'commit'|'checkin'|'ci') found='--dry-run --json --parts' ;;
     'update') found='--dry-run' ;;
     'remote-status'|'rs') found='--json' ;;
     'revert'|'undo') found='--dry-run --to' ;;
+    'checkout'|'co') found='--machine --key' ;;
     'export') found='--format --link-dest' ;;
-    'diff') found='--against -l --list -0 --null --json' ;;
-    'log') found='--stop-on-copy --json --html' ;;
+    'diff') found='-p --patch --stat --json --against -l --list -0 --null -c --change' ;;
+    'log') found='-p --patch --stat --oneline -n --max-count --since --until --author --grep -i --ignore-case --stop-on-copy --json --html' ;;
     'info') found='--json' ;;
     'ignore') found='--preset' ;;
-    'save') found='--dry-run --json --new --unattended --yield' ;;
+    'save') found='--dry-run --json --ignore --encrypt --new --unattended --yield' ;;
     'autosave') found='--time-limit' ;;
-    'list') found='--json -0 --null' ;;
+    'watch') found='--alert --quiet-time --max-wait --json' ;;
+    'list') found='--json -0 --null --working-copies' ;;
     'config') found='--global --unset --json' ;;
     'encrypt') found='--off' ;;
     'relocate') found='--from' ;;
     'trash') found='--id --dry-run --json' ;;
     'tag') found='--force --delete --json' ;;
     'rollback') found='--dry-run' ;;
+    'show') found='--stat -p --patch --json' ;;
     'history') found='--json' ;;
+    'blame') found='--json' ;;
+    'grep') found='--all-revisions -i --ignore-case --glob -l --list -0 --null --json' ;;
     'find') found='--all-revisions -l --list -0 --null --json --name --iname --path --ipath --glob --regex --iregex --user --uid --nouser --group --gid --nogroup --empty --type --perm --lname --ilname --size --logmsg' ;;
+    'mirror') found='--json --replace --yes --worker' ;;
     'archive') found='--load' ;;
     'purge') found='--yes' ;;
     'prune') found='--before --yes' ;;
-    'verify') found='--json --sample' ;;
+    'verify') found='--json --sample --all' ;;
+    'split') found='--json' ;;
+    'join') found='--json' ;;
+    'import') found='--from --new' ;;
     *) found= ;;
   esac
 }
@@ -46,18 +55,19 @@ _fsvs_keywords() {
     'rel-ignore'|'ri'|'r-i') found='prepend append' ;;
     'groups'|'groupings'|'grps') found='prepend append dump load test' ;;
     'copy'|'move'|'cp'|'mv') found='dump load' ;;
-    'help'|'?') found='urls status commit update remote-status revert checkout export diff log cat info ignore rel-ignore groups add unversion copy uncopy copyfrom-detect resolved prop-set prop-get prop-del prop-list sync-repos delay _build-new-list help save autosave list config encrypt relocate trash tag rollback history find message register archive purge prune verify' ;;
+    'help'|'?') found='urls status commit update remote-status revert checkout export diff log cat info ignore rel-ignore groups add unversion copy uncopy copyfrom-detect resolved prop-set prop-get prop-del prop-list sync-repos delay _build-new-list help save autosave watch list config encrypt relocate trash tag rollback show history blame grep find message register mirror archive purge prune verify split join forget import' ;;
     'autosave') found='before after apt dnf pacman' ;;
-    'config') found='all_removed= author= change_check= colordiff= command_timeout= commit_to= conf= config_dir= conflict= copyfrom_exp= debug_buffer= debug_output= delay= diff_extra= diff_opt= diff_prg= dir_exclude_mtime= dir_sort= empty_commit= empty_message= encoding= filter= group_stats= keep= limit= local_repo= lock_timeout= log_output= merge_opt= merge_prg= mkdir_base= one_pass_entries= owners= password= path= softroot= stat_color= stop_change= timeout= trash_days= trash_megabytes= trust_pipes= unmounted= verbose= waa= warning=' ;;
+    'config') found='all_removed= author= change_check= colordiff= command_timeout= commit_to= conf= config_dir= conflict= copyfrom_exp= debug_buffer= debug_output= delay= diff_extra= diff_opt= diff_prg= dir_exclude_mtime= dir_sort= empty_commit= empty_message= encoding= filter= group_stats= keep= limit= local_repo= lock_timeout= log_output= merge_opt= merge_prg= mkdir_base= one_pass_entries= owners= password= path= softroot= spill_entries= stat_color= stop_change= timeout= trash_days= trash_megabytes= trust_pipes= unmounted= update_mirrors= verbose= waa= warning=' ;;
     'trash') found='restore' ;;
+    'mirror') found='add remove restore' ;;
     *) found= ;;
   esac
 }
 
 _fsvs_values() {
   case $1 in
-    '-o'|'--option') found='all_removed= author= change_check= colordiff= command_timeout= commit_to= conf= config_dir= conflict= copyfrom_exp= debug_buffer= debug_output= delay= diff_extra= diff_opt= diff_prg= dir_exclude_mtime= dir_sort= empty_commit= empty_message= encoding= filter= group_stats= keep= limit= local_repo= lock_timeout= log_output= merge_opt= merge_prg= mkdir_base= one_pass_entries= owners= password= path= softroot= stat_color= stop_change= timeout= trash_days= trash_megabytes= trust_pipes= unmounted= verbose= waa= warning=' ;;
-    '-W'|'--warning') found='meta-mtime= meta-user= meta-group= meta-umask= no-urllist= charset-invalid= chmod-eperm= chmod-other= chown-eperm= chown-other= mixed-rev-wc= propname-reserved= diff-status= ignpat-wcbase= restore-xattr= restore-hardlink= restore-special= restore-locked= restore-content= command-timeout= secret-in-clear= other-url= absent-mount= trash-full=' ;;
+    '-o'|'--option') found='all_removed= author= change_check= colordiff= command_timeout= commit_to= conf= config_dir= conflict= copyfrom_exp= debug_buffer= debug_output= delay= diff_extra= diff_opt= diff_prg= dir_exclude_mtime= dir_sort= empty_commit= empty_message= encoding= filter= group_stats= keep= limit= local_repo= lock_timeout= log_output= merge_opt= merge_prg= mkdir_base= one_pass_entries= owners= password= path= softroot= spill_entries= stat_color= stop_change= timeout= trash_days= trash_megabytes= trust_pipes= unmounted= update_mirrors= verbose= waa= warning=' ;;
+    '-W'|'--warning') found='meta-mtime= meta-user= meta-group= meta-umask= no-urllist= charset-invalid= chmod-eperm= chmod-other= chown-eperm= chown-other= mixed-rev-wc= propname-reserved= diff-status= ignpat-wcbase= restore-xattr= restore-hardlink= restore-special= restore-locked= restore-content= command-timeout= secret-in-clear= other-url= absent-mount= trash-full= mirror-behind=' ;;
     '-f'|'--filter') found='any none default text new deleted removed changed meta mtime mode owner user group' ;;
     '--preset') found='etc root home' ;;
     'all_removed=') found='yes no' ;;
@@ -80,8 +90,9 @@ _fsvs_values() {
     'stop_change=') found='yes no' ;;
     'trust_pipes=') found='yes no' ;;
     'unmounted=') found='keep accept' ;;
+    'update_mirrors=') found='yes no' ;;
     'verbose=') found='none veryquiet quiet changes status size path name default meta time url urls copyfrom group stacktrace all' ;;
-    'meta-mtime='|'meta-user='|'meta-group='|'meta-umask='|'no-urllist='|'charset-invalid='|'chmod-eperm='|'chmod-other='|'chown-eperm='|'chown-other='|'mixed-rev-wc='|'propname-reserved='|'diff-status='|'ignpat-wcbase='|'restore-xattr='|'restore-hardlink='|'restore-special='|'restore-locked='|'restore-content='|'command-timeout='|'secret-in-clear='|'other-url='|'absent-mount='|'trash-full=') found='once always stop ignore count' ;;
+    'meta-mtime='|'meta-user='|'meta-group='|'meta-umask='|'no-urllist='|'charset-invalid='|'chmod-eperm='|'chmod-other='|'chown-eperm='|'chown-other='|'mixed-rev-wc='|'propname-reserved='|'diff-status='|'ignpat-wcbase='|'restore-xattr='|'restore-hardlink='|'restore-special='|'restore-locked='|'restore-content='|'command-timeout='|'secret-in-clear='|'other-url='|'absent-mount='|'trash-full='|'mirror-behind=') found='once always stop ignore count' ;;
     *) found= ;;
   esac
 }
@@ -110,12 +121,12 @@ _fsvs() {
     _fsvs_values "$previous"
   elif [[ $current == -* ]]; then
     _fsvs_flags "$command"
-    found+=' -o --option -W --warning -v --verbose -q --quiet -C --checksum -f --filter -R --recursive -N --non-recursive -r --revision -u --url -m --message -F --file -d --debug -D --debug-only -h --help -V --version'
+    found+=' -o --option -W --warning -v --verbose -q --quiet -C --checksum -f --filter -R --recursive -N --non-recursive -r --revision -u --url -m --message -F --file --no-pager -d --debug -D --debug-only -h --help -V --version'
   elif [[ $command ]]; then
     _fsvs_keywords "$command"
     [[ $command == help || $command == config ]] || files=yes
   else
-    found='urls status commit update remote-status revert checkout export diff log cat info ignore rel-ignore groups add unversion copy uncopy copyfrom-detect resolved prop-set prop-get prop-del prop-list sync-repos delay _build-new-list help save autosave list config encrypt relocate trash tag rollback history find message register archive purge prune verify'
+    found='urls status commit update remote-status revert checkout export diff log cat info ignore rel-ignore groups add unversion copy uncopy copyfrom-detect resolved prop-set prop-get prop-del prop-list sync-repos delay _build-new-list help save autosave watch list config encrypt relocate trash tag rollback show history blame grep find message register mirror archive purge prune verify split join forget import'
   fi
   mapfile -t COMPREPLY < <(compgen -W "$found" -- "$current")
   if [[ ${COMPREPLY[0]-} == *= ]]; then
