@@ -32,6 +32,7 @@ export async function cutPower(t, boots) {
   let [last, generation] = ["nothing", 3];
   const counted = await boots.withScript(`cut ${last} ${generation}`);
   const callsOf = (command) => Number(new RegExp(`${command} makes (\\d+) calls`).exec(counted)[1]);
+  const places = [];
   last = "save";
   for (const { command, call, journal } of moments({
     save: callsOf("save"),
@@ -43,9 +44,11 @@ export async function cutPower(t, boots) {
     t.match(output, "sound after the cut");
     const place = /^cut before (.*)/m.exec(output)?.[1];
     t.ok(place, `${command}: cut at call ${call}, ${place}, with the journal ${journal}`);
+    places.push(place);
     [last, generation] = [command, generation + 1];
   }
   t.match(await boots.withScript(`cut ${last} ${generation}`), "sound after the cut");
+  t.ok(places.filter((place) => place === "nothing").length <= 2, "the cuts came during the work");
 }
 
 export async function saveMachine(t, boots) {

@@ -18,6 +18,8 @@
 #define REAL(name) ((__typeof__(&name))dlsym(RTLD_NEXT, #name))
 
 static void count(const char *call, const char *name) {
+  /* Clearing away a transaction would take a third of all cuts, and they would all be alike. */
+  if (strcmp(call, "unlink") == 0 && strstr(name, "/db/transactions/")) return;
   int counter = open(getenv("CUT_COUNTER"), O_WRONLY | O_APPEND | O_CLOEXEC);
   if (write(counter, "", 1) != 1) abort();
   off_t number = lseek(counter, 0, SEEK_CUR), last = atol(getenv("CUT_AT"));

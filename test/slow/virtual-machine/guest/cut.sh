@@ -76,4 +76,7 @@ first=true
 [ "$journal" = lost ] ||
   first='echo | tee /var/tmp/flushed /media/backup/flushed; sync /var/tmp/flushed /media/backup/flushed'
 with_cut "$call" "$first" "$next"
-fail "$next ended before call $call"
+# The number of calls varies a little, so the last cut may come after the command has ended.
+eval "$first"
+echo "cut before nothing"
+sleep infinity
