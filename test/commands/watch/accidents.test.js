@@ -50,8 +50,8 @@ t.test("a tree that is emptied is not saved, and one that is replaced is followe
   t.match(await watcher.stop(), { status: 0 });
 });
 
-t.test("a tree is followed when a directory above it is replaced", async (t) => {
-  const root = softroot(t, { "srv/site/hosts": "1" });
+t.test("a tree is followed when a directory above it is replaced, but no split", async (t) => {
+  const root = softroot(t, { "srv/site/hosts": "1", "srv/site/ssh/config": "1" });
   root.ok("save", "srv/site");
   const watcher = await startWatcher(t, root, [...PROMPT, "srv/site"]);
   root.must("cp", "-a", "srv", "copy");
@@ -60,7 +60,11 @@ t.test("a tree is followed when a directory above it is replaced", async (t) => 
   root.sh("mv srv former; mv copy srv");
   watcher.kill("SIGCONT");
   await watcher.until(/Change hosts/);
-  t.match(await watcher.stop(), { status: 0 });
+  root.ok("split", "srv/site/ssh");
+  t.match(await watcher.stop(), {
+    status: 0,
+    stderr: /ssh is not watched any more.*\nhint: .*"fsvs watch /,
+  });
 });
 
 t.test("an entry that is left out goes with each save, and is named at the end", async (t) => {
@@ -75,26 +79,18 @@ t.test("an entry that is left out goes with each save, and is named at the end",
   t.match(await watcher.stop(), { status: 2, stderr: /site\/other is still not saved\n$/ });
 });
 
-t.test("a directory that is split off is said to be unwatched", async (t) => {
-  const wc = site(t);
-  const watcher = await startWatcher(t, wc, [...PATIENT, "."]);
-  wc.ok("split", "ssh");
-  t.match((await watcher.stop()).stderr, /ssh is not watched any more.*\nhint: .*"fsvs watch /);
-});
-
 t.test("an editor's files go through the pipe of the file that is edited", async (t) => {
   const wc = site(t);
   wc.write({ shadow: "private text", ".netrc": "private text" });
   wc.ok("prop-set", "fsvs:commit-pipe", "tr a-z A-Z", "shadow", ".netrc");
-  const watcher = await startWatcher(t, wc, [...PATIENT, "."]);
   const names = ["shadow.edit", ".shadow.swp", "#shadow#", "shadow~", "shadow+", ".netrc.swp"];
   wc.write(Object.fromEntries(names.map((name) => [name, "private text"])));
   wc.write({ "hosts.edit": "public text" });
-  await watcher.stop();
-  t.equal(savedPaths(wc).length, names.length + 1);
+  wc.ok("save");
   const dump = stored(wc);
   t.notMatch(dump, "private text");
   t.match(dump, "public text");
+  for (const name of names) t.match(dump, `trunk/${name}\n`);
 });
 
 t.test("a new working copy inside keeps its files out of the outer one", async (t) => {

@@ -90,10 +90,14 @@ t.test("a process that ended too soon is unknown", needsFanotify(), async (t) =>
   t.strictSame(changersIn(latest(wc)), { new: unknown, "new/a": unknown, old: unknown });
 });
 
-t.test("a change that was left out keeps its changer", needsFanotify(), async (t) => {
+t.test("a left-out change keeps its changer; a hook has no user", needsFanotify(), async (t) => {
   const wc = etc(t);
   wc.ok("prop-set", "fsvs:commit-pipe", "! test -e $FSVS_SOFTROOT/broken && cat", "hosts");
-  const watcher = await startWatcher(t, wc, [...PROMPT, "."]);
+  wc.write({ "fsvs/hooks/pre-commit": file("test -e list || echo >list", { mode: 0o755 }) });
+  const through = ["sh", "-c", `echo ${STRANGER} >/proc/self/loginuid; exec "$@"`, "sh"];
+  const watcher = await startWatcher(t, wc, [...PROMPT, "."], { through });
+  t.match(watcher.output.stdout, /^r2 /);
+  t.notMatch(watcher.output.stdout, `by ${STRANGER}`, "who only started the watcher");
   wc.write({ "../broken": "" });
   await session(t, wc, "vim", STRANGER, "echo 2 >>hosts");
   await watcher.until(/failed with exit code/, "stderr");
@@ -102,15 +106,6 @@ t.test("a change that was left out keeps its changer", needsFanotify(), async (t
   wc.remove("../broken");
   t.match(await watcher.stop(), { status: 0 });
   t.equal(latest(wc).message, `Change hosts (vim, by ${STRANGER}; nano, by root)`);
-});
-
-t.test("a hook is not blamed on whoever started the watcher", needsFanotify(), async (t) => {
-  const wc = etc(t);
-  wc.ok("ignore", "./fsvs");
-  wc.write({ "fsvs/hooks/pre-commit": file("echo listed >hosts", { mode: 0o755 }) });
-  const through = ["sh", "-c", `echo ${STRANGER} >/proc/self/loginuid; exec "$@"`, "sh"];
-  await (await startWatcher(t, wc, [...PATIENT, "."], { through })).stop();
-  t.strictSame(new Set(changersIn(latest(wc)).hosts.map(({ user }) => user)), new Set([null]));
 });
 
 t.test("inotify records nobody", async (t) => {
