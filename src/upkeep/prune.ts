@@ -1,10 +1,12 @@
 /** Drops the older history of one directory of a local repository, and of no other. */
 import type { Context } from "../config/context.ts";
-import { isWithin, type Path } from "../model/path.ts";
+import { isWithin, type Path, ROOT } from "../model/path.ts";
 import { RevisionProperty } from "../model/properties.ts";
-import type { LocalPlace } from "../repo/local/local-folder.ts";
+import { type LocalPlace, localPlaceOf } from "../repo/local/local-folder.ts";
 import { FsRepository } from "../svn/local/fs-repository.ts";
 import { throwIfInterrupted } from "../sys/process/signals.ts";
+import { commandFor } from "../working-copy/command-hint.ts";
+import { knownLocations, readableStateAt } from "../working-copy/known.ts";
 import { countRewrite } from "./mirror/history.ts";
 import { Replay, type Revising } from "./replay.ts";
 import { RepositoryReplacement } from "./replace-repository.ts";
@@ -75,4 +77,21 @@ export function prune(
     });
     return plan;
   });
+}
+
+/** Names this machine's working copies whose base was dropped, since their saves now fail. */
+export function reportDroppedBases(context: Context, pruned: LocalPlace, plan: PrunePlan): void {
+  const { areas, report } = context;
+  for (const location of knownLocations(areas)) {
+    const states = [...(readableStateAt(areas, location)?.urls.values() ?? [])];
+    const isDropped = states.some(({ url, base }) => {
+      const place = base > 0 && base < plan.firstKept ? localPlaceOf(url) : undefined;
+      return place?.folder === pruned.folder && isWithin(place.path, pruned.path);
+    });
+    if (!isDropped) continue;
+    const message =
+      `${location.root} is based on a dropped revision, and cannot be saved until it is updated` +
+      `\nhint: run ${commandFor(location, "update", ROOT)}`;
+    report({ type: "notice", message });
+  }
 }

@@ -42,6 +42,21 @@ t.test("one working copy's old history goes, and another's stays", async (t) => 
   t.equal(etc.commit(), 7);
 });
 
+t.test(
+  "a prune of the whole repository names the working copies that need an update",
+  async (t) => {
+    const box = sandbox(t);
+    const [quiet, busy] = ["quiet", "busy"].map((name) => box.folder(name, { f: "1" }));
+    quiet.ok("save");
+    busy.ok("save");
+    const { stderr } = box.fsvs("prune", "--yes", "--before", "HEAD", "local");
+    t.strictSame(stderr.match(/(?<=hint: run "fsvs update )[^"]*/g), [quiet.path]);
+    quiet.write({ f: "edited" });
+    quiet.ok("update");
+    t.match(quiet.ok("save"), "committed revision\t3");
+  },
+);
+
 t.test("copies from what is dropped keep their content", async (t) => {
   const wc = workingCopy(t, { "d/a": "old", "d/b": "b" });
   const { box } = wc;

@@ -1,5 +1,5 @@
 import { reportOldCopies } from "../../upkeep/mirror/old-copies.ts";
-import { prune, type PrunePlan } from "../../upkeep/prune.ts";
+import { prune, type PrunePlan, reportDroppedBases } from "../../upkeep/prune.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
 import { counted } from "../../model/text/counted.ts";
 import { FsvsError } from "../../model/errors.ts";
@@ -62,6 +62,7 @@ export const pruneCommand: Command = {
         ? `The history now starts with revision\t${plan.firstKept}.`
         : `There is no history before revision ${revision} to drop.`,
     );
+    if (plan) reportDroppedBases(context, place, plan);
     reportOldCopies(context, place.folder);
   },
 };

@@ -94,15 +94,13 @@ function overlayWithinBoundary(wc: WorkingCopy, incoming: Incoming): Overlay {
     .filter(({ from, to }) => entryChanges(from, to) !== 0)
     .map(({ path }) => path);
   const unlisted = unlistedInnerCopies(wc, incoming);
-  const outside = wc.boundary
-    .exclusionsOf(changing)
-    .filter((exclusion) => !isOwnFile(exclusion))
-    .filter(({ top, reason }) => reason !== "inner" || !unlisted.includes(top));
+  const outside = wc.boundary.exclusionsOf(changing).filter((exclusion) => !isOwnFile(exclusion));
   const leaving = new Set(
     overlay.transitions.filter(({ to }) => to?.kind !== "directory").map(({ path }) => path),
   );
   for (const exclusion of outside) {
-    const { top } = exclusion;
+    const { top, reason } = exclusion;
+    if (reason === "inner" && unlisted.includes(top)) continue;
     if (top === ROOT)
       throw new FsvsError(`cannot update ${wc.location.root}: ${causeOf(exclusion)}`, MOUNT_HINT);
 
