@@ -13,7 +13,7 @@
 #define CHUNK_BYTES 102400
 
 /*
- * Mirrored in src/sys/filesystem/packing-batch.ts. `name` and `data` are offsets into the bytes of
+ * Mirrored in src/sys/filesystem/threads/packing-batch.ts. `name` and `data` are offsets into the bytes of
  * the batch. Each chunk goes to `data` as its stored length in four bytes, and then its bytes.
  */
 struct packed_file {

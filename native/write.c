@@ -7,7 +7,7 @@
 #include <unistd.h>
 
 /*
- * Mirrored in src/sys/filesystem/file-batch.ts. `name` and `data` are offsets into the bytes of
+ * Mirrored in src/sys/filesystem/threads/file-batch.ts. `name` and `data` are offsets into the bytes of
  * the batch.
  */
 struct new_file {

@@ -28,7 +28,7 @@ import { withLock } from "../sync/recovery.ts";
 import { defineUrls, localUrl } from "../sync/setup/create.ts";
 import { reportLostRepository } from "../sync/setup/local-repository.ts";
 import { addPreset } from "../sync/setup/patterns.ts";
-import { ScanOption } from "../sys/filesystem/scanner.ts";
+import { ScanOption } from "../sys/filesystem/threads/scanner.ts";
 import { updateAfterChange } from "../upkeep/mirror/update.ts";
 import { Boundary, ownFiles } from "../working-copy/boundary/boundary.ts";
 import { forgottenAround, keepsOut, partOfForgotten } from "../working-copy/boundary/forgotten.ts";

@@ -2,7 +2,7 @@
 import { fromBuffer, toBuffer, type Bytes } from "../model/text/bytes.ts";
 import { inTreeOrder, type Path } from "../model/path.ts";
 import { createSha, type ShaAlgorithm } from "../sys/libraries/sha.ts";
-import { Spool, type Spooled } from "../sys/filesystem/spool.ts";
+import { Spool, type Spooled } from "../sys/filesystem/temporary/spool.ts";
 import type { Part } from "./outline.ts";
 import type { ExportSource } from "./source.ts";
 

@@ -2,8 +2,8 @@
 import { inTreeOrder, join, nameOf, parentOf, type Path, ROOT } from "../model/path.ts";
 import { Property } from "../model/properties.ts";
 import type { Bytes } from "../model/text/bytes.ts";
-import { readTree } from "../repo/remote-entries.ts";
-import { type RemoteNode, toRemoteNode } from "../repo/remote-node.ts";
+import { readTree } from "../repo/incoming/remote-entries.ts";
+import { type RemoteNode, toRemoteNode } from "../repo/incoming/remote-node.ts";
 import type { Repository } from "../repo/repository.ts";
 import type { IncomingNode } from "../svn/receive/incoming-nodes.ts";
 import { receiveDifference } from "../svn/receive/report.ts";

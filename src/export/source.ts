@@ -12,8 +12,8 @@ import {
 import type { Bytes } from "../model/text/bytes.ts";
 import { fetchClearContent } from "../repo/clear-content.ts";
 import type { TextReceiver } from "../repo/content.ts";
-import { type RemoteEntries, toEntries } from "../repo/remote-entries.ts";
-import type { RemoteNode } from "../repo/remote-node.ts";
+import { type RemoteEntries, toEntries } from "../repo/incoming/remote-entries.ts";
+import type { RemoteNode } from "../repo/incoming/remote-node.ts";
 import type { Repository } from "../repo/repository.ts";
 import type { TargetTree } from "../working-copy/target-tree.ts";
 import { Outline, type Part } from "./outline.ts";

@@ -7,7 +7,7 @@ import { Property } from "../model/properties.ts";
 import type { TextReceiver } from "../repo/content.ts";
 import { linkTarget } from "../repo/special.ts";
 import { linkKey } from "../sync/plan/links.ts";
-import { Spool } from "../sys/filesystem/spool.ts";
+import { Spool } from "../sys/filesystem/temporary/spool.ts";
 import type { Part } from "./outline.ts";
 import { END_OF_ARCHIVE, extendedHeader, memberHeader, padding } from "./pax.ts";
 import type { ExportSource, Output } from "./source.ts";

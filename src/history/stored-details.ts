@@ -4,7 +4,7 @@ import type { Entry } from "../model/entry.ts";
 import { FsvsError } from "../model/errors.ts";
 import { contentsFirst, dotted, inScopes, ROOT, type Path, type Scope } from "../model/path.ts";
 import type { RevisionSpec } from "../model/revision.ts";
-import { withSizes } from "../repo/remote-entries.ts";
+import { withSizes } from "../repo/incoming/remote-entries.ts";
 import { linkTarget } from "../repo/special.ts";
 import { readOverlaidSnapshot } from "../sync/snapshot/overlaid-snapshot.ts";
 import type { WorkingCopy } from "../working-copy/working-copy.ts";

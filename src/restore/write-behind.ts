@@ -1,7 +1,7 @@
 import type { Bytes } from "../model/text/bytes.ts";
 import type { Metadata } from "../model/metadata.ts";
 import type { Directory } from "../sys/filesystem/directory.ts";
-import { FileBatch, type BatchResult } from "../sys/filesystem/file-batch.ts";
+import { FileBatch, type BatchResult } from "../sys/filesystem/threads/file-batch.ts";
 
 interface PendingBatch {
   readonly batch: FileBatch;

@@ -6,7 +6,7 @@ import { unless } from "../model/errors.ts";
 import { type FileStat, isDevice } from "../model/metadata.ts";
 import type { Path } from "../model/path.ts";
 import { encodeXattrs, type Xattrs } from "../model/xattrs.ts";
-import type { Row } from "../sys/filesystem/scanner.ts";
+import type { Row } from "../sys/filesystem/threads/scanner.ts";
 import type { Tree } from "../sys/filesystem/tree.ts";
 import { xattrsAt } from "../sys/filesystem/xattrs.ts";
 

@@ -17,7 +17,7 @@ import {
   type Scope,
 } from "../model/path.ts";
 import { systemError } from "../sys/errno.ts";
-import { type Row, type ScanOptions, scanRecords } from "../sys/filesystem/scanner.ts";
+import { type Row, type ScanOptions, scanRecords } from "../sys/filesystem/threads/scanner.ts";
 import type { Tree } from "../sys/filesystem/tree.ts";
 import type { EntryList } from "../waa/list/entry-list.ts";
 import { entryAt } from "../waa/list/table.ts";

@@ -4,7 +4,7 @@ import { listingProgress, type Report } from "../model/events.ts";
 import type { FileStat } from "../model/metadata.ts";
 import type { Path } from "../model/path.ts";
 import type { Bytes } from "../model/text/bytes.ts";
-import type { ScratchFile } from "../sys/filesystem/scratch-file.ts";
+import type { ScratchFile } from "../sys/filesystem/temporary/scratch-file.ts";
 import { decodeStat, encodeStat, STAT_BYTES, viewOf } from "../sys/filesystem/stat.ts";
 import { SpillLog } from "../waa/spill-log.ts";
 

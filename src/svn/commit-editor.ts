@@ -5,7 +5,7 @@ import { dotted, type Path, ROOT } from "../model/path.ts";
 import type { Properties } from "../model/properties.ts";
 import type { Bytes } from "../model/text/bytes.ts";
 import { type Pointer, readCString } from "../sys/ffi.ts";
-import type { PackedFile } from "../sys/filesystem/packing-batch.ts";
+import type { PackedFile } from "../sys/filesystem/threads/packing-batch.ts";
 import { DeltaSender } from "./delta.ts";
 import { Batons, callback, checkedCall, indirectCall, type Out, withPatience } from "./library.ts";
 import {

@@ -5,7 +5,7 @@ import { type Path, ROOT } from "../model/path.ts";
 import type { RevisionSpec } from "../model/revision.ts";
 import type { Bytes } from "../model/text/bytes.ts";
 import type { Observation } from "../scan/observation.ts";
-import { withScratchFile } from "../sys/filesystem/scratch-file.ts";
+import { withScratchFile } from "../sys/filesystem/temporary/scratch-file.ts";
 import { reportInnerCopies } from "../working-copy/boundary/inner.ts";
 import { type TargetTree, withTargetTree } from "../working-copy/target-tree.ts";
 import { carryOut } from "./plan/carry-out.ts";

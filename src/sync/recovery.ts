@@ -7,7 +7,7 @@ import type { CommitResult } from "../svn/commit-editor.ts";
 import { removeFolder } from "../sys/filesystem/files.ts";
 import { clearJournal, readJournal } from "../waa/journal.ts";
 import { scratchFolder } from "../waa/store.ts";
-import { recoverInterruptedCommit } from "./commit/record.ts";
+import { recoverInterruptedCommit } from "./commit/state/record.ts";
 import type { LockedWorkingCopy } from "../working-copy/locked-working-copy.ts";
 import { acquireAfterTransfer } from "./nesting/recovery.ts";
 import { finishSteps } from "./plan/bookkeeping.ts";

@@ -16,7 +16,7 @@ import { isTagName } from "../model/revision.ts";
 import { commitEdit, type CommitResult } from "../svn/commit-editor.ts";
 import { randomHex } from "../sys/process/process.ts";
 import { handBackRevision } from "../working-copy/hand-back.ts";
-import { urlStateAfter } from "./commit/record.ts";
+import { urlStateAfter } from "./commit/state/record.ts";
 import type { LockedWorkingCopy } from "../working-copy/locked-working-copy.ts";
 
 interface TagRequest {

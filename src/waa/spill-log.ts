@@ -1,4 +1,4 @@
-import type { Extent, ScratchFile } from "../sys/filesystem/scratch-file.ts";
+import type { Extent, ScratchFile } from "../sys/filesystem/temporary/scratch-file.ts";
 import { ByteBuilder } from "./byte-builder.ts";
 
 const BLOCK_BYTES = 60_000;

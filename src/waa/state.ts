@@ -5,7 +5,7 @@ import type { Bytes } from "../model/text/bytes.ts";
 import { FsvsError } from "../model/errors.ts";
 import type { Path } from "../model/path.ts";
 import type { SafeStep } from "../model/step.ts";
-import { isValidTable } from "../sys/filesystem/scanner.ts";
+import { isValidTable } from "../sys/filesystem/threads/scanner.ts";
 import { decodeJson, encodeJson, FORMAT_VERSION, pack, unpack } from "./container.ts";
 import { DamagedList, decodeOrDamaged } from "./list/damaged-list.ts";
 import { EntryList } from "./list/entry-list.ts";

@@ -14,7 +14,7 @@ import { readPatterns } from "../scan/patterns/pattern-list.ts";
 import { scan, type ScanRequest, type ScanResult, type ScanRules } from "../scan/scan.ts";
 import { isLocalUrl } from "../svn/url.ts";
 import { textOf } from "../sys/filesystem/files.ts";
-import { ScanOption } from "../sys/filesystem/scanner.ts";
+import { ScanOption } from "../sys/filesystem/threads/scanner.ts";
 import { Tree } from "../sys/filesystem/tree.ts";
 import { md5Of } from "../sys/libraries/hash.ts";
 import type { EntryList } from "../waa/list/entry-list.ts";

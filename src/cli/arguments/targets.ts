@@ -10,7 +10,7 @@ import { FsvsError, present } from "../../model/errors.ts";
 import { type Path, relativeTo, ROOT, type Scope } from "../../model/path.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
 import { folderOf } from "../../sys/filesystem/files.ts";
-import { ScanOption, type ScanOptions } from "../../sys/filesystem/scanner.ts";
+import { ScanOption, type ScanOptions } from "../../sys/filesystem/threads/scanner.ts";
 import { forgottenAround } from "../../working-copy/boundary/forgotten.ts";
 import { refuseMovedTree } from "../../working-copy/identity/moved-trees.ts";
 import { readWorkingCopy } from "../../working-copy/working-copy.ts";

@@ -8,7 +8,7 @@ import { absolute, ancestorsOf, contentsFirst, type Path, ROOT } from "../../mod
 import { userProperties } from "../../model/properties.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
 import { formatTime } from "../../repo/metadata-properties.ts";
-import { ScanOption } from "../../sys/filesystem/scanner.ts";
+import { ScanOption } from "../../sys/filesystem/threads/scanner.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { JSON_FLAG } from "../arguments/flags.ts";
 import { checksOf, findTargets, scopesOf } from "../arguments/targets.ts";

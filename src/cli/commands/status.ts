@@ -6,7 +6,7 @@ import { changeEvent } from "../../model/events.ts";
 import { ancestorsOf, contentsFirst, parentOf, type Scope } from "../../model/path.ts";
 import { withCommandOutputs } from "../../sync/marks/registered.ts";
 import { withPrivateFolder } from "../../sys/filesystem/files.ts";
-import { ScanOption, type ScanOptions } from "../../sys/filesystem/scanner.ts";
+import { ScanOption, type ScanOptions } from "../../sys/filesystem/threads/scanner.ts";
 import { Flag } from "../../waa/list/record.ts";
 import { abandonedInnerCopies } from "../../working-copy/boundary/inner.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";

@@ -8,7 +8,7 @@ import { fetchTexts } from "../../repo/content.ts";
 import { linkText } from "../../repo/special.ts";
 import type { Sink } from "../../sys/filesystem/file.ts";
 import { openFile } from "../../sys/filesystem/files.ts";
-import { Spool, type Spooled } from "../../sys/filesystem/spool.ts";
+import { Spool, type Spooled } from "../../sys/filesystem/temporary/spool.ts";
 import type { TargetTree } from "../../working-copy/target-tree.ts";
 import type { Version } from "../diff/comparison.ts";
 import { MAX_TEXT_BYTES } from "../lines/lines.ts";

@@ -37,7 +37,7 @@ import { withCommandOutputs } from "../../sync/marks/registered.ts";
 import { readOverlaidSnapshot } from "../../sync/snapshot/overlaid-snapshot.ts";
 import { reportHidden } from "../../sync/snapshot/snapshot.ts";
 import { openFile } from "../../sys/filesystem/files.ts";
-import { ScanOption, type ScanOptions } from "../../sys/filesystem/scanner.ts";
+import { ScanOption, type ScanOptions } from "../../sys/filesystem/threads/scanner.ts";
 import { Md5 } from "../../sys/libraries/hash.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { readRange } from "../log/revision-range.ts";

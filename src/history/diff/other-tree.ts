@@ -7,7 +7,7 @@ import { NO_PROPERTIES } from "../../model/properties.ts";
 import type { TargetTree } from "../../working-copy/target-tree.ts";
 import { readSnapshot, reportHidden } from "../../sync/snapshot/snapshot.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
-import { ScanOption } from "../../sys/filesystem/scanner.ts";
+import { ScanOption } from "../../sys/filesystem/threads/scanner.ts";
 import { compareEntriesWithDisk, type Difference } from "./comparison.ts";
 
 export interface OtherTree {

@@ -1,7 +1,7 @@
 /** Keeps a map of a whole tree in step with the repository, from one revision to another. */
 import type { Bytes } from "../../model/text/bytes.ts";
 import { nameOf, parentOf, ROOT, withinAny, type Path } from "../../model/path.ts";
-import { readRemoteChanges, type RemoteChanges } from "../../repo/remote-changes.ts";
+import { readRemoteChanges, type RemoteChanges } from "../../repo/incoming/remote-changes.ts";
 import type { Repository } from "../../repo/repository.ts";
 
 /**

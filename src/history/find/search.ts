@@ -16,9 +16,9 @@ import {
 import { Property, RevisionProperty, TAG_PREFIX } from "../../model/properties.ts";
 import type { RevisionSpec } from "../../model/revision.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
-import { readSpecialTexts } from "../../repo/remote-changes.ts";
-import { readTree } from "../../repo/remote-entries.ts";
-import type { RemoteNode } from "../../repo/remote-node.ts";
+import { readSpecialTexts } from "../../repo/incoming/remote-changes.ts";
+import { readTree } from "../../repo/incoming/remote-entries.ts";
+import type { RemoteNode } from "../../repo/incoming/remote-node.ts";
 import type { Repository } from "../../repo/repository.ts";
 import { readLog } from "../../svn/log.ts";
 import type { NodeInfo } from "../../svn/session.ts";

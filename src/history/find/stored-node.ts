@@ -6,7 +6,7 @@ import { guardsContent, Property, storesContent } from "../../model/properties.t
 import { type Bytes, splitOnce } from "../../model/text/bytes.ts";
 import { parseTime } from "../../repo/metadata-properties.ts";
 import { parseOwner } from "../../repo/owners.ts";
-import type { RemoteNode } from "../../repo/remote-node.ts";
+import type { RemoteNode } from "../../repo/incoming/remote-node.ts";
 import { linkTarget, parseSpecial } from "../../repo/special.ts";
 
 /** Each lookup fetches its answer for all nodes of a revision in one request. */

@@ -6,7 +6,7 @@ import type { Repository } from "../../repo/repository.ts";
 import type { IncomingNode } from "../../svn/receive/incoming-nodes.ts";
 import { receiveDifference } from "../../svn/receive/report.ts";
 import type { Sink } from "../../sys/filesystem/file.ts";
-import { Spool, type Spooled } from "../../sys/filesystem/spool.ts";
+import { Spool, type Spooled } from "../../sys/filesystem/temporary/spool.ts";
 import { Md5 } from "../../sys/libraries/hash.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { UpdatePipes } from "../update-pipes.ts";

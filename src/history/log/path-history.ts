@@ -12,7 +12,7 @@ import { Pipe } from "../../repo/pipe.ts";
 import type { Repository } from "../../repo/repository.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 import { openFile, removeFile } from "../../sys/filesystem/files.ts";
-import { ScanOption } from "../../sys/filesystem/scanner.ts";
+import { ScanOption } from "../../sys/filesystem/threads/scanner.ts";
 import { compareBaseWithDisk, type Difference, type Version } from "../diff/comparison.ts";
 import {
   Lineage,

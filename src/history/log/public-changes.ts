@@ -5,7 +5,7 @@ import type { Entry } from "../../model/entry.ts";
 import type { Kind } from "../../model/metadata.ts";
 import { ancestorsOf, below, isWithin, join, ROOT, type Path } from "../../model/path.ts";
 import { guardsContent, Property } from "../../model/properties.ts";
-import { toEntries } from "../../repo/remote-entries.ts";
+import { toEntries } from "../../repo/incoming/remote-entries.ts";
 import { type LogEntry, readLog } from "../../svn/log.ts";
 import { readSnapshot } from "../../sync/snapshot/snapshot.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";

@@ -5,7 +5,7 @@ import { dotted, namesOf, ROOT, topmost, type Path } from "../../model/path.ts";
 import { Property, TAG_PREFIX } from "../../model/properties.ts";
 import type { RevisionSpec } from "../../model/revision.ts";
 import { Names } from "../../repo/names.ts";
-import { readTree, toEntries } from "../../repo/remote-entries.ts";
+import { readTree, toEntries } from "../../repo/incoming/remote-entries.ts";
 import type { Repository } from "../../repo/repository.ts";
 import type { IncomingNode } from "../../svn/receive/incoming-nodes.ts";
 import { receiveDifference } from "../../svn/receive/report.ts";

@@ -1,7 +1,7 @@
 /** Writes the texts, property lists and directory listings of a revision, each of them once. */
 import { type Bytes, fromBuffer } from "../../model/text/bytes.ts";
 import { CHUNK_BYTES } from "../../sys/filesystem/file.ts";
-import type { PackedFile } from "../../sys/filesystem/packing-batch.ts";
+import type { PackedFile } from "../../sys/filesystem/threads/packing-batch.ts";
 import { Md5 } from "../../sys/libraries/hash.ts";
 import { createSha } from "../../sys/libraries/sha.ts";
 import type { TextSender } from "../commit-editor.ts";

@@ -23,7 +23,7 @@ import {
   renameFile,
   textOf,
 } from "../../sys/filesystem/files.ts";
-import { ScratchFile } from "../../sys/filesystem/scratch-file.ts";
+import { ScratchFile } from "../../sys/filesystem/temporary/scratch-file.ts";
 import { lockBefore } from "../../sys/process/lock.ts";
 import { throwIfInterrupted } from "../../sys/process/signals.ts";
 import { FsRepository } from "../local/fs-repository.ts";

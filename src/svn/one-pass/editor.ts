@@ -2,8 +2,8 @@
 import { present } from "../../model/errors.ts";
 import { join, nameOf, parentOf, type Path, ROOT } from "../../model/path.ts";
 import { type Bytes, toBuffer } from "../../model/text/bytes.ts";
-import type { PackedFile } from "../../sys/filesystem/packing-batch.ts";
-import type { Extent, ScratchFile } from "../../sys/filesystem/scratch-file.ts";
+import type { PackedFile } from "../../sys/filesystem/threads/packing-batch.ts";
+import type { Extent, ScratchFile } from "../../sys/filesystem/temporary/scratch-file.ts";
 import type { CopySource, Editor, TextSender } from "../commit-editor.ts";
 import type { Ancestor } from "./ancestors.ts";
 import { checkPath, checkProperty } from "./checks.ts";

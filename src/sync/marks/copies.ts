@@ -15,7 +15,7 @@ import { FsvsError } from "../../model/errors.ts";
 import { ancestorsOf, below, dotted, isWithin, join, type Path, ROOT } from "../../model/path.ts";
 import { type Properties, userProperties } from "../../model/properties.ts";
 import type { RevisionSpec } from "../../model/revision.ts";
-import { withSizes } from "../../repo/remote-entries.ts";
+import { withSizes } from "../../repo/incoming/remote-entries.ts";
 import { Flag } from "../../waa/list/record.ts";
 import { dropEditsBelowRemovals, editedEntry, markParentsAdded } from "./entry-edits.ts";
 import { commandFor } from "../../working-copy/command-hint.ts";

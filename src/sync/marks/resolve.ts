@@ -5,7 +5,7 @@ import { EntryError } from "../../model/errors.ts";
 import { changeEvent, entryEvent, type EntryEvent } from "../../model/events.ts";
 import { contentsFirst, dotted, join, parentOf, type Path, type Scope } from "../../model/path.ts";
 import { notFound } from "../../scan/scan.ts";
-import { ScanOption } from "../../sys/filesystem/scanner.ts";
+import { ScanOption } from "../../sys/filesystem/threads/scanner.ts";
 import { commandFor } from "../../working-copy/command-hint.ts";
 import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
 import { applyPlan } from "../plan/bookkeeping.ts";

@@ -11,7 +11,7 @@ import { causeOf, type Exclusion, isOwnFile } from "../../working-copy/boundary/
 import { commandFor } from "../../working-copy/command-hint.ts";
 import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
-import { recoverUnconfirmedCommit } from "../commit/record.ts";
+import { recoverUnconfirmedCommit } from "../commit/state/record.ts";
 
 export const overlaps = (a: Path, b: Path): boolean => isWithin(a, b) || isWithin(b, a);
 

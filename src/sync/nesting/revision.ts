@@ -23,7 +23,7 @@ import { encodeUrlPath } from "../../svn/url.ts";
 import { urlStateAt } from "../../waa/url-state.ts";
 import { handBackRevision } from "../../working-copy/hand-back.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
-import { urlStateAfter } from "../commit/record.ts";
+import { urlStateAfter } from "../commit/state/record.ts";
 import type { Landed, Transfer } from "./transfer.ts";
 
 /** What happens to one directory. All paths here are stored ones, from the repository's root. */

@@ -14,7 +14,7 @@ import { flush } from "../../restore/parent-directories.ts";
 import { runSteps, type StepResults } from "../../restore/steps.ts";
 import type { TrashAction } from "../../restore/trash.ts";
 import { refreshedEntries } from "../../scan/refresh.ts";
-import { ScanOption } from "../../sys/filesystem/scanner.ts";
+import { ScanOption } from "../../sys/filesystem/threads/scanner.ts";
 import { collectGarbage } from "../../sys/memory.ts";
 import { sleep } from "../../sys/process/signals.ts";
 import { BlockSummer, dropBlockSums, LARGE_FILE_BYTES } from "../../waa/block-sums.ts";

@@ -24,8 +24,8 @@ import {
 import type { Attributes, Expectation, Step } from "../../model/step.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
 import type { Xattrs } from "../../model/xattrs.ts";
-import type { EntryOrigin } from "../../repo/remote-entries.ts";
-import type { SpilledNodes } from "../../repo/spilled-nodes.ts";
+import type { EntryOrigin } from "../../repo/incoming/remote-entries.ts";
+import type { SpilledNodes } from "../../repo/incoming/spilled-nodes.ts";
 import { sideName } from "../../restore/side-name.ts";
 import { Observation } from "../../scan/observation.ts";
 import { exists, isWritable } from "../../sys/filesystem/files.ts";

@@ -17,7 +17,7 @@ import type { Attributes, Step } from "../../model/step.ts";
 import { carryOver, type Xattrs } from "../../model/xattrs.ts";
 import { readXattrs } from "../../scan/compare.ts";
 import { Observation } from "../../scan/observation.ts";
-import type { ScratchFile } from "../../sys/filesystem/scratch-file.ts";
+import type { ScratchFile } from "../../sys/filesystem/temporary/scratch-file.ts";
 import { type Additions, SpilledEntries } from "../../waa/list/additions.ts";
 import type { LooseEntry } from "../../waa/list/loose-entries.ts";
 import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";

@@ -15,9 +15,13 @@ import {
   ROOT,
   withinAny,
 } from "../../model/path.ts";
-import { type EntryOrigin, type RemoteEntries, toEntries } from "../../repo/remote-entries.ts";
-import type { SpilledNodes, SpillRules } from "../../repo/spilled-nodes.ts";
-import type { ScratchFile } from "../../sys/filesystem/scratch-file.ts";
+import {
+  type EntryOrigin,
+  type RemoteEntries,
+  toEntries,
+} from "../../repo/incoming/remote-entries.ts";
+import type { SpilledNodes, SpillRules } from "../../repo/incoming/spilled-nodes.ts";
+import type { ScratchFile } from "../../sys/filesystem/temporary/scratch-file.ts";
 import { knownLocations } from "../../working-copy/known.ts";
 import type { TargetTree } from "../../working-copy/target-tree.ts";
 import { contentAt } from "../snapshot/snapshot.ts";

@@ -4,7 +4,7 @@ import { type Entry, UNKNOWN_SIZE } from "../../model/entry.ts";
 import { FsvsError } from "../../model/errors.ts";
 import type { EntryEvent } from "../../model/events.ts";
 import { contentsFirst, dotted, type Path, type Scope } from "../../model/path.ts";
-import type { ScanOptions } from "../../sys/filesystem/scanner.ts";
+import type { ScanOptions } from "../../sys/filesystem/threads/scanner.ts";
 import { reportNamedOutside, settingsUnlessNamed } from "../../working-copy/boundary/boundary.ts";
 import { mountedSince } from "../../working-copy/boundary/mounts.ts";
 import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";

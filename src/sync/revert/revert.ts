@@ -12,7 +12,7 @@ import {
   type Scope,
 } from "../../model/path.ts";
 import { linkTokenOf, otherNames } from "../../scan/hardlinks.ts";
-import { ScanOption } from "../../sys/filesystem/scanner.ts";
+import { ScanOption } from "../../sys/filesystem/threads/scanner.ts";
 import { userId } from "../../sys/process/process.ts";
 import { Flag } from "../../waa/list/record.ts";
 import { reportLeftAlone } from "../../working-copy/boundary/boundary.ts";

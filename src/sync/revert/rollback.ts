@@ -22,7 +22,7 @@ import type { RevisionSpec } from "../../model/revision.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
 import { isIgnored } from "../../scan/new-entries.ts";
 import type { CommitResult } from "../../svn/commit-editor.ts";
-import { ScanOption, type ScanOptions } from "../../sys/filesystem/scanner.ts";
+import { ScanOption, type ScanOptions } from "../../sys/filesystem/threads/scanner.ts";
 import {
   causeOf,
   reportLeftAlone,

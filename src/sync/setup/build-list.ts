@@ -4,7 +4,7 @@ import { blankEntry, stampOf, type EntryEdits } from "../../model/entry.ts";
 import { entryEvent } from "../../model/events.ts";
 import { contentsFirst, ROOT, WHOLE_TREE } from "../../model/path.ts";
 import { unlistedIn } from "../../scan/refresh.ts";
-import { ScanOption, scanRecords } from "../../sys/filesystem/scanner.ts";
+import { ScanOption, scanRecords } from "../../sys/filesystem/threads/scanner.ts";
 import { ROOT_CURSOR } from "../../waa/list/table.ts";
 import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
 

@@ -9,7 +9,7 @@ import { parsePattern, type Pattern } from "../../scan/patterns/pattern.ts";
 import { ENCRYPT_PATTERN, type PresetName, withPreset } from "../../scan/patterns/presets.ts";
 import { scan } from "../../scan/scan.ts";
 import { makeFolders } from "../../sys/filesystem/files.ts";
-import { ScanOption } from "../../sys/filesystem/scanner.ts";
+import { ScanOption } from "../../sys/filesystem/threads/scanner.ts";
 import { withLock } from "../recovery.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
 

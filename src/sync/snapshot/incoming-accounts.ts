@@ -9,7 +9,7 @@ import {
 } from "../../model/properties.ts";
 import { fetchClearContent } from "../../repo/clear-content.ts";
 import { ACCOUNT_FILES } from "../../repo/owners.ts";
-import type { RemoteChanges } from "../../repo/remote-changes.ts";
+import type { RemoteChanges } from "../../repo/incoming/remote-changes.ts";
 import { parseAccountTable, type Accounts, type AccountTable } from "../../sys/process/accounts.ts";
 import type { TargetTree } from "../../working-copy/target-tree.ts";
 

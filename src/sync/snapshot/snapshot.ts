@@ -8,8 +8,8 @@ import {
   readTree,
   type RemoteEntries,
   toEntries,
-} from "../../repo/remote-entries.ts";
-import type { SpilledNodes, SpillRules } from "../../repo/spilled-nodes.ts";
+} from "../../repo/incoming/remote-entries.ts";
+import type { SpilledNodes, SpillRules } from "../../repo/incoming/spilled-nodes.ts";
 import type { TargetTree } from "../../working-copy/target-tree.ts";
 import type { Content } from "../plan/plan.ts";
 import { incomingAccounts } from "./incoming-accounts.ts";

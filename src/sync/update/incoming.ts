@@ -15,11 +15,11 @@ import {
 import { changesBetween, NO_PROPERTIES } from "../../model/properties.ts";
 import type { RevisionSpec } from "../../model/revision.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
-import { readRemoteChanges, type RemoteChanges } from "../../repo/remote-changes.ts";
-import { type EntryOrigin, toEntries } from "../../repo/remote-entries.ts";
-import type { RemoteNode } from "../../repo/remote-node.ts";
+import { readRemoteChanges, type RemoteChanges } from "../../repo/incoming/remote-changes.ts";
+import { type EntryOrigin, toEntries } from "../../repo/incoming/remote-entries.ts";
+import type { RemoteNode } from "../../repo/incoming/remote-node.ts";
 import type { Repository } from "../../repo/repository.ts";
-import type { SpilledNodes, SpillRules } from "../../repo/spilled-nodes.ts";
+import type { SpilledNodes, SpillRules } from "../../repo/incoming/spilled-nodes.ts";
 import { isBookkeeping } from "../../svn/receive/incoming-nodes.ts";
 import type { State } from "../../waa/state.ts";
 import { type Identity, revisionOf, type UrlState, urlStateAt } from "../../waa/url-state.ts";

@@ -4,7 +4,7 @@ import type { Entry } from "../../model/entry.ts";
 import { entryEvent } from "../../model/events.ts";
 import { dotted, type Path, ROOT, withinAny } from "../../model/path.ts";
 import { removeFolder } from "../../sys/filesystem/files.ts";
-import { type ScratchFile, withScratchFile } from "../../sys/filesystem/scratch-file.ts";
+import { type ScratchFile, withScratchFile } from "../../sys/filesystem/temporary/scratch-file.ts";
 import { scratchFolder } from "../../waa/store.ts";
 import type { UrlState } from "../../waa/url-state.ts";
 import { settingsUnlessNamed } from "../../working-copy/boundary/boundary.ts";
@@ -15,7 +15,7 @@ import { hasOneLayer, type Transition } from "../../working-copy/layers/layers.t
 import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
 import { learnGuardChanges, readGuardChanges } from "../../working-copy/secrets/guard-log.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
-import { recoverUnconfirmedCommit } from "../commit/record.ts";
+import { recoverUnconfirmedCommit } from "../commit/state/record.ts";
 import { applyPlan } from "../plan/bookkeeping.ts";
 import { planSpilled, spillRules } from "../plan/spilled.ts";
 import { noteIfPartial } from "../snapshot/partial-revision.ts";

@@ -5,7 +5,7 @@ import { SECOND, TYPE_BITS, wholeUnits, type FileStat, type Kind } from "../../m
 import { checked, systemError } from "../errno.ts";
 import { bind, cString, koffi, libc, native } from "../ffi.ts";
 import { OpenFile } from "./file.ts";
-import { listDirectory, type Row } from "./scanner.ts";
+import { listDirectory, type Row } from "./threads/scanner.ts";
 import { statAt } from "./stat.ts";
 
 type At = [directory: number, name: Buffer];

@@ -17,7 +17,7 @@ import {
 import type { Bytes } from "../../model/text/bytes.ts";
 import { counted } from "../../model/text/counted.ts";
 import { formatMode, formatTime } from "../../repo/metadata-properties.ts";
-import { readTree } from "../../repo/remote-entries.ts";
+import { readTree } from "../../repo/incoming/remote-entries.ts";
 import { ANY_REVISION, commitEdit } from "../../svn/commit-editor.ts";
 import { isLocalUrl } from "../../svn/url.ts";
 import { findBase } from "../../sync/commit/send/transaction.ts";

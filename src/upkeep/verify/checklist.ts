@@ -2,7 +2,7 @@
 import type { Bytes } from "../../model/text/bytes.ts";
 import type { Entry } from "../../model/entry.ts";
 import { join, namesOf, ROOT, type Path } from "../../model/path.ts";
-import type { Cursor, RecordTable } from "../../sys/filesystem/scanner.ts";
+import type { Cursor, RecordTable } from "../../sys/filesystem/threads/scanner.ts";
 import { decodeLoose } from "../../waa/list/loose-entries.ts";
 import type { State } from "../../waa/state.ts";
 import { childrenAt, entryAt, nameAt, ROOT_CURSOR, stepOver } from "../../waa/list/table.ts";

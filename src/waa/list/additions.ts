@@ -1,7 +1,7 @@
 /** Many new entries for the list, of which only one is an object at a time. */
 import type { Entry } from "../../model/entry.ts";
 import type { Path } from "../../model/path.ts";
-import type { ScratchFile } from "../../sys/filesystem/scratch-file.ts";
+import type { ScratchFile } from "../../sys/filesystem/temporary/scratch-file.ts";
 import { ByteBuilder } from "../byte-builder.ts";
 import { SpillLog } from "../spill-log.ts";
 import { appendLoose, countLoose, looseEntriesIn, type LooseEntry } from "./loose-entries.ts";

@@ -1,7 +1,7 @@
 import { blankEntry, type Entry, type EntryEdits } from "../../model/entry.ts";
 import { join, nameOf, parentOf, type Path, ROOT } from "../../model/path.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
-import type { Cursor, RecordTable } from "../../sys/filesystem/scanner.ts";
+import type { Cursor, RecordTable } from "../../sys/filesystem/threads/scanner.ts";
 import type { Additions } from "./additions.ts";
 import { Field, type Flag, RECORD_BYTES } from "./record.ts";
 import { rewriteTable } from "./rewrite.ts";

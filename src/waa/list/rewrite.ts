@@ -11,7 +11,7 @@ import {
   ROOT,
 } from "../../model/path.ts";
 import type { Bytes } from "../../model/text/bytes.ts";
-import type { Cursor, RecordTable } from "../../sys/filesystem/scanner.ts";
+import type { Cursor, RecordTable } from "../../sys/filesystem/threads/scanner.ts";
 import { ByteBuilder } from "../byte-builder.ts";
 import type { Additions } from "./additions.ts";
 import { encodeRecord, encodeText, Field, RECORD_BYTES } from "./record.ts";

@@ -4,7 +4,7 @@
  */
 import type { Bytes } from "../../model/text/bytes.ts";
 import type { Entry } from "../../model/entry.ts";
-import type { Cursor, RecordTable } from "../../sys/filesystem/scanner.ts";
+import type { Cursor, RecordTable } from "../../sys/filesystem/threads/scanner.ts";
 import { decodeRecord, Field, isDirectoryRecord, RECORD_BYTES } from "./record.ts";
 
 export const ROOT_CURSOR: Cursor = { record: 0, text: 0 };

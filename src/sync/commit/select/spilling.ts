@@ -5,7 +5,7 @@ import { lazy } from "../../../model/lazy.ts";
 import type { FileStat } from "../../../model/metadata.ts";
 import { ancestorsOf, type Path, ROOT, type Scope, topmost } from "../../../model/path.ts";
 import { SpilledChanges } from "../../../scan/spilled-changes.ts";
-import type { ScratchFile } from "../../../sys/filesystem/scratch-file.ts";
+import type { ScratchFile } from "../../../sys/filesystem/temporary/scratch-file.ts";
 import { hasOneLayer } from "../../../working-copy/layers/layers.ts";
 import type { WorkingCopy } from "../../../working-copy/working-copy.ts";
 import { mayRead } from "./unreadable.ts";

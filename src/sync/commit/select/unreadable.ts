@@ -3,7 +3,7 @@ import { Change, type LocalChange } from "../../../model/change.ts";
 import { EntryError, FsvsError, hasCode } from "../../../model/errors.ts";
 import type { FileStat } from "../../../model/metadata.ts";
 import type { Path } from "../../../model/path.ts";
-import { ScanOption } from "../../../sys/filesystem/scanner.ts";
+import { ScanOption } from "../../../sys/filesystem/threads/scanner.ts";
 import { userId } from "../../../sys/process/process.ts";
 import type { WorkingCopy } from "../../../working-copy/working-copy.ts";
 import type { Omissions } from "../omissions.ts";

@@ -2,7 +2,7 @@
 import { lazy } from "../../../model/lazy.ts";
 import { ancestorsOf, type Path } from "../../../model/path.ts";
 import { Property, type PropertyChanges } from "../../../model/properties.ts";
-import { readRemoteChanges } from "../../../repo/remote-changes.ts";
+import { readRemoteChanges } from "../../../repo/incoming/remote-changes.ts";
 import type { Repository } from "../../../repo/repository.ts";
 import { ANY_REVISION } from "../../../svn/commit-editor.ts";
 import { revisionOf, type UrlState } from "../../../waa/url-state.ts";

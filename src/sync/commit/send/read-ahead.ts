@@ -1,7 +1,7 @@
 /** Has threads read, hash and compress the next files while the last ones are being written. */
 import { unless } from "../../../model/errors.ts";
 import { nameOf, parentOf } from "../../../model/path.ts";
-import { type PackedFile, PackingBatch } from "../../../sys/filesystem/packing-batch.ts";
+import { type PackedFile, PackingBatch } from "../../../sys/filesystem/threads/packing-batch.ts";
 import { LARGE_FILE_BYTES } from "../../../waa/block-sums.ts";
 import type { WorkingCopy } from "../../../working-copy/working-copy.ts";
 import type { CommitItem } from "../planner.ts";

@@ -8,8 +8,8 @@ import { dotted, isWithin, join, namesOf, parentOf, type Path, ROOT } from "../.
 import { NO_PROPERTIES, Property } from "../../../model/properties.ts";
 import type { Bytes } from "../../../model/text/bytes.ts";
 import { ANY_REVISION, type CopySource, type Editor } from "../../../svn/commit-editor.ts";
-import type { PackedFile } from "../../../sys/filesystem/packing-batch.ts";
-import type { ScratchFile } from "../../../sys/filesystem/scratch-file.ts";
+import type { PackedFile } from "../../../sys/filesystem/threads/packing-batch.ts";
+import type { ScratchFile } from "../../../sys/filesystem/temporary/scratch-file.ts";
 import { throwIfInterrupted } from "../../../sys/process/signals.ts";
 import { SpilledEntries } from "../../../waa/list/additions.ts";
 import { revisionOf, type UrlState } from "../../../waa/url-state.ts";

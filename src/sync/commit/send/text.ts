@@ -20,7 +20,7 @@ import type { Editor } from "../../../svn/commit-editor.ts";
 import { SvnError } from "../../../svn/library.ts";
 import type { OpenFile, Sink } from "../../../sys/filesystem/file.ts";
 import { openFile } from "../../../sys/filesystem/files.ts";
-import type { PackedFile } from "../../../sys/filesystem/packing-batch.ts";
+import type { PackedFile } from "../../../sys/filesystem/threads/packing-batch.ts";
 import { Md5, md5Of } from "../../../sys/libraries/hash.ts";
 import { BlockSummer, LARGE_FILE_BYTES, loadBlockSums } from "../../../waa/block-sums.ts";
 import { withCleanRecipients } from "../../../working-copy/secrets/age-keys.ts";

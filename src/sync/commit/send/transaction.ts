@@ -31,7 +31,7 @@ import { guardedBelow } from "../../../working-copy/secrets/lost-guards.ts";
 import type { WorkingCopy } from "../../../working-copy/working-copy.ts";
 import type { Omissions } from "../omissions.ts";
 import type { CommitItem } from "../planner.ts";
-import type { SpilledCounts } from "../scan-results.ts";
+import type { SpilledCounts } from "../state/scan-results.ts";
 import { type EditBase, libsvnBackEnd, onePassBackEnd } from "./back-end.ts";
 import { chosenProperties } from "./node-properties.ts";
 import { checkPreconditions } from "./preconditions.ts";

@@ -4,7 +4,7 @@ import { below, isWithin, join, type Path } from "../../../model/path.ts";
 import type { Properties } from "../../../model/properties.ts";
 import type { Bytes } from "../../../model/text/bytes.ts";
 import { scan } from "../../../scan/scan.ts";
-import { ScanOption } from "../../../sys/filesystem/scanner.ts";
+import { ScanOption } from "../../../sys/filesystem/threads/scanner.ts";
 import type { Remembered } from "../../../waa/path-memory.ts";
 import { encodeGuardChanges } from "../../../working-copy/secrets/guard-log.ts";
 import { guardedBelow } from "../../../working-copy/secrets/lost-guards.ts";

@@ -3,7 +3,7 @@ import { inProcess } from "../../../fixtures/in-process.js";
 
 const src = await inProcess(
   ...["planner", "omissions", "select/selection"].map((name) => `sync/commit/${name}.ts`),
-  "sys/filesystem/scanner.ts",
+  "sys/filesystem/threads/scanner.ts",
 );
 const { ANY_CHANGE, CommitPlanner, listedTree, Omissions, ScanOption, selectChanges } = src;
 

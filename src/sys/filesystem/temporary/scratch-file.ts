@@ -1,10 +1,10 @@
-import { unless } from "../../model/errors.ts";
-import type { Bytes } from "../../model/text/bytes.ts";
-import { checked } from "../errno.ts";
-import { bind, libc } from "../ffi.ts";
-import { randomHex } from "../process/process.ts";
-import { OpenFile } from "./file.ts";
-import { makeFolders, openFile, removeFile, withPrivateFolder } from "./files.ts";
+import { unless } from "../../../model/errors.ts";
+import type { Bytes } from "../../../model/text/bytes.ts";
+import { checked } from "../../errno.ts";
+import { bind, libc } from "../../ffi.ts";
+import { randomHex } from "../../process/process.ts";
+import { OpenFile } from "../file.ts";
+import { makeFolders, openFile, removeFile, withPrivateFolder } from "../files.ts";
 
 const createInMemory = bind<[string, number], number>(libc, "int memfd_create(const char*, int)");
 const MFD_CLOEXEC = 1;

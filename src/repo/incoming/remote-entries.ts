@@ -1,7 +1,7 @@
 /** Turns the nodes that a repository sent into entries. */
-import { EMPTY_MD5, type Entry, NO_MD5, NO_STAMP, UNKNOWN_SIZE } from "../model/entry.ts";
-import { isDevice, type Kind, type Metadata, now } from "../model/metadata.ts";
-import { type Path, ROOT, topmost } from "../model/path.ts";
+import { EMPTY_MD5, type Entry, NO_MD5, NO_STAMP, UNKNOWN_SIZE } from "../../model/entry.ts";
+import { isDevice, type Kind, type Metadata, now } from "../../model/metadata.ts";
+import { type Path, ROOT, topmost } from "../../model/path.ts";
 import {
   applyChanges,
   guardsContent,
@@ -9,19 +9,19 @@ import {
   type Properties,
   Property,
   storesContent,
-} from "../model/properties.ts";
-import type { Bytes } from "../model/text/bytes.ts";
-import { md5Of } from "../sys/libraries/hash.ts";
+} from "../../model/properties.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
+import { md5Of } from "../../sys/libraries/hash.ts";
 import {
   applyMetadata,
   fallbackMetadata,
   METADATA_PROPERTIES,
   type MetadataRules,
-} from "./metadata-properties.ts";
+} from "../metadata-properties.ts";
 import { readRemoteChanges, readSpecialTexts, type RemoteChanges } from "./remote-changes.ts";
 import type { RemoteNode } from "./remote-node.ts";
-import type { Repository } from "./repository.ts";
-import { parseSpecial } from "./special.ts";
+import type { Repository } from "../repository.ts";
+import { parseSpecial } from "../special.ts";
 import type { SpillRules } from "./spilled-nodes.ts";
 
 export interface RemoteEntries {

@@ -2,8 +2,8 @@
  * Keeps the nodes inside new directories in a scratch file, so that a large restore need not hold
  * them all in memory. Nothing on disk can be in their way, so they need no planning beforehand.
  */
-import { present } from "../model/errors.ts";
-import { listingProgress, type Report } from "../model/events.ts";
+import { present } from "../../model/errors.ts";
+import { listingProgress, type Report } from "../../model/events.ts";
 import {
   ancestorsOf,
   inTreeOrder,
@@ -13,12 +13,12 @@ import {
   type Path,
   ROOT,
   sortPaths,
-} from "../model/path.ts";
-import { Property } from "../model/properties.ts";
-import { type Bytes, fromBuffer, toBuffer } from "../model/text/bytes.ts";
-import type { IncomingNode } from "../svn/receive/incoming-nodes.ts";
-import type { Extent, ScratchFile } from "../sys/filesystem/scratch-file.ts";
-import type { Names } from "./names.ts";
+} from "../../model/path.ts";
+import { Property } from "../../model/properties.ts";
+import { type Bytes, fromBuffer, toBuffer } from "../../model/text/bytes.ts";
+import type { IncomingNode } from "../../svn/receive/incoming-nodes.ts";
+import type { Extent, ScratchFile } from "../../sys/filesystem/temporary/scratch-file.ts";
+import type { Names } from "../names.ts";
 import { type RemoteNode, toRemoteNode } from "./remote-node.ts";
 
 export interface SpillRules {

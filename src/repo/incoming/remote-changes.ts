@@ -1,15 +1,15 @@
 /** Asks a repository how its tree changed, without the content of files. */
-import { FsvsError } from "../model/errors.ts";
-import { MAX_SPECIAL_BYTES } from "../model/limits.ts";
-import { dotted, inTreeOrder, join, nameOf, parentOf, type Path, ROOT } from "../model/path.ts";
-import { Property } from "../model/properties.ts";
-import { type Bytes, fromBuffer } from "../model/text/bytes.ts";
-import type { IncomingNode } from "../svn/receive/incoming-nodes.ts";
-import { type Holdings, receiveDifference } from "../svn/receive/report.ts";
-import { fetchTexts } from "./content.ts";
+import { FsvsError } from "../../model/errors.ts";
+import { MAX_SPECIAL_BYTES } from "../../model/limits.ts";
+import { dotted, inTreeOrder, join, nameOf, parentOf, type Path, ROOT } from "../../model/path.ts";
+import { Property } from "../../model/properties.ts";
+import { type Bytes, fromBuffer } from "../../model/text/bytes.ts";
+import type { IncomingNode } from "../../svn/receive/incoming-nodes.ts";
+import { type Holdings, receiveDifference } from "../../svn/receive/report.ts";
+import { fetchTexts } from "../content.ts";
 import { type RemoteNode, toRemoteNode } from "./remote-node.ts";
-import type { Repository } from "./repository.ts";
-import { linkText } from "./special.ts";
+import type { Repository } from "../repository.ts";
+import { linkText } from "../special.ts";
 import { SpilledNodes, type SpillRules } from "./spilled-nodes.ts";
 
 export interface RemoteChanges {

@@ -1,9 +1,9 @@
-import { cached } from "../model/lazy.ts";
-import { checkPropertySize } from "../model/limits.ts";
-import type { Path } from "../model/path.ts";
-import type { PropertyChanges } from "../model/properties.ts";
-import type { IncomingNode } from "../svn/receive/incoming-nodes.ts";
-import { parseTime } from "./metadata-properties.ts";
+import { cached } from "../../model/lazy.ts";
+import { checkPropertySize } from "../../model/limits.ts";
+import type { Path } from "../../model/path.ts";
+import type { PropertyChanges } from "../../model/properties.ts";
+import type { IncomingNode } from "../../svn/receive/incoming-nodes.ts";
+import { parseTime } from "../metadata-properties.ts";
 
 /** A node that was added or changed, under its local path. */
 export interface RemoteNode {

@@ -1,13 +1,13 @@
-import { MAX_NAME_BYTES } from "../../model/limits.ts";
-import { type FileStat, now } from "../../model/metadata.ts";
-import type { Bytes } from "../../model/text/bytes.ts";
-import { bind, native, type Pointer } from "../ffi.ts";
-import { compressor } from "../libraries/lz4.ts";
-import { finishJob } from "../process/job.ts";
-import { usableCores } from "../process/process.ts";
-import type { Directory } from "./directory.ts";
-import { CHUNK_BYTES } from "./file.ts";
-import { decodeStat, viewOf } from "./stat.ts";
+import { MAX_NAME_BYTES } from "../../../model/limits.ts";
+import { type FileStat, now } from "../../../model/metadata.ts";
+import type { Bytes } from "../../../model/text/bytes.ts";
+import { bind, native, type Pointer } from "../../ffi.ts";
+import { compressor } from "../../libraries/lz4.ts";
+import { finishJob } from "../../process/job.ts";
+import { usableCores } from "../../process/process.ts";
+import type { Directory } from "../directory.ts";
+import { CHUNK_BYTES } from "../file.ts";
+import { decodeStat, viewOf } from "../stat.ts";
 
 const start = bind<[Buffer, number, Buffer, Pointer, number], Pointer | null>(
   native,

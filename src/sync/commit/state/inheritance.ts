@@ -1,7 +1,7 @@
-import type { Selection } from "./select/selection.ts";
-import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
-import { isGuarded } from "../../working-copy/secrets/lost-guards.ts";
-import { addPurged } from "../../working-copy/secrets/purged.ts";
+import type { Selection } from "../select/selection.ts";
+import type { LockedWorkingCopy } from "../../../working-copy/locked-working-copy.ts";
+import { isGuarded } from "../../../working-copy/secrets/lost-guards.ts";
+import { addPurged } from "../../../working-copy/secrets/purged.ts";
 
 /**
  * Stores what renamed files inherit from their old names. A commit that leaves such a file out may

@@ -1,24 +1,24 @@
 /** Records a successful commit in the working copy's state, in the same run or after a crash. */
-import type { Url } from "../../config/urls.ts";
-import type { EntryEdits } from "../../model/entry.ts";
-import { type Path, ROOT, withinAny } from "../../model/path.ts";
-import { RevisionProperty } from "../../model/properties.ts";
-import type { Repository } from "../../repo/repository.ts";
-import type { CommitResult } from "../../svn/commit-editor.ts";
-import { readLog } from "../../svn/log.ts";
-import { isLocalUrl } from "../../svn/url.ts";
+import type { Url } from "../../../config/urls.ts";
+import type { EntryEdits } from "../../../model/entry.ts";
+import { type Path, ROOT, withinAny } from "../../../model/path.ts";
+import { RevisionProperty } from "../../../model/properties.ts";
+import type { Repository } from "../../../repo/repository.ts";
+import type { CommitResult } from "../../../svn/commit-editor.ts";
+import { readLog } from "../../../svn/log.ts";
+import { isLocalUrl } from "../../../svn/url.ts";
 import {
   clearUnconfirmed,
   type CommitRecord,
   keepAsUnconfirmed,
   readUnconfirmed,
-} from "../../waa/journal.ts";
-import { mapAdditions } from "../../waa/list/additions.ts";
-import { type UrlState, urlStateAt } from "../../waa/url-state.ts";
-import { identityFrom } from "../../working-copy/identity/identity.ts";
-import { Layers } from "../../working-copy/layers/layers.ts";
-import type { LockedWorkingCopy, StateChanges } from "../../working-copy/locked-working-copy.ts";
-import type { WorkingCopy } from "../../working-copy/working-copy.ts";
+} from "../../../waa/journal.ts";
+import { mapAdditions } from "../../../waa/list/additions.ts";
+import { type UrlState, urlStateAt } from "../../../waa/url-state.ts";
+import { identityFrom } from "../../../working-copy/identity/identity.ts";
+import { Layers } from "../../../working-copy/layers/layers.ts";
+import type { LockedWorkingCopy, StateChanges } from "../../../working-copy/locked-working-copy.ts";
+import type { WorkingCopy } from "../../../working-copy/working-copy.ts";
 
 /** Whether the URL's tree still equalled our base just before `revision`. */
 function nobodyElseCommitted(

@@ -2,10 +2,10 @@
  * Holds content until it can be written: in memory at first, then in an unlinked temporary file.
  */
 import { readSync } from "node:fs";
-import { attempt } from "../errno.ts";
-import { CHUNK_BYTES, type OpenFile, type Sink } from "./file.ts";
-import { openFile, withPrivateFolder } from "./files.ts";
-import { throwIfInterrupted } from "../process/signals.ts";
+import { attempt } from "../../errno.ts";
+import { CHUNK_BYTES, type OpenFile, type Sink } from "../file.ts";
+import { openFile, withPrivateFolder } from "../files.ts";
+import { throwIfInterrupted } from "../../process/signals.ts";
 
 const MEMORY_BYTES = 4 << 20;
 

@@ -1,14 +1,14 @@
 // Stores what a commit's scan has learned about the entries that it does not send.
-import { Change, metadataChanges } from "../../model/change.ts";
-import { type Entry, type EntryEdits, isNeverSeen, stampOf } from "../../model/entry.ts";
-import { metadataOf } from "../../model/metadata.ts";
-import type { Path } from "../../model/path.ts";
-import { refreshedEntries, unlistedIn } from "../../scan/refresh.ts";
-import { type Additions, mapAdditions } from "../../waa/list/additions.ts";
-import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
-import { dropEditsBelowRemovals } from "../marks/entry-edits.ts";
-import type { CommitPlan } from "./planner.ts";
-import type { Selection } from "./select/selection.ts";
+import { Change, metadataChanges } from "../../../model/change.ts";
+import { type Entry, type EntryEdits, isNeverSeen, stampOf } from "../../../model/entry.ts";
+import { metadataOf } from "../../../model/metadata.ts";
+import type { Path } from "../../../model/path.ts";
+import { refreshedEntries, unlistedIn } from "../../../scan/refresh.ts";
+import { type Additions, mapAdditions } from "../../../waa/list/additions.ts";
+import type { LockedWorkingCopy } from "../../../working-copy/locked-working-copy.ts";
+import { dropEditsBelowRemovals } from "../../marks/entry-edits.ts";
+import type { CommitPlan } from "../planner.ts";
+import type { Selection } from "../select/selection.ts";
 
 /** For each directory, how many of its spilled entries were committed. */
 export type SpilledCounts = ReadonlyMap<Path, number>;

@@ -1,8 +1,8 @@
-import type { Url } from "../../config/urls.ts";
-import { Change } from "../../model/change.ts";
-import type { EntryEdits } from "../../model/entry.ts";
-import { nameOfAccount, tableOf } from "../../working-copy/account-names.ts";
-import type { LockedWorkingCopy } from "../../working-copy/locked-working-copy.ts";
+import type { Url } from "../../../config/urls.ts";
+import { Change } from "../../../model/change.ts";
+import type { EntryEdits } from "../../../model/entry.ts";
+import { nameOfAccount, tableOf } from "../../../working-copy/account-names.ts";
+import type { LockedWorkingCopy } from "../../../working-copy/locked-working-copy.ts";
 
 /**
  * Marks the entries of renamed users and groups, so that the URL's next revision

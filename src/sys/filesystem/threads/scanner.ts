@@ -1,11 +1,11 @@
 /** Calls the native scanner, and decodes the rows that it returns. */
 
-import type { Bytes } from "../../model/text/bytes.ts";
-import type { FileStat } from "../../model/metadata.ts";
-import { systemError } from "../errno.ts";
-import { bind, copyFrom, free, native, type Pointer } from "../ffi.ts";
-import { usableCores } from "../process/process.ts";
-import { decodeStat, viewOf } from "./stat.ts";
+import type { Bytes } from "../../../model/text/bytes.ts";
+import type { FileStat } from "../../../model/metadata.ts";
+import { systemError } from "../../errno.ts";
+import { bind, copyFrom, free, native, type Pointer } from "../../ffi.ts";
+import { usableCores } from "../../process/process.ts";
+import { decodeStat, viewOf } from "../stat.ts";
 
 type Output = [data: [Pointer | null], length: [number]];
 

@@ -1,10 +1,10 @@
-import { MAX_NAME_BYTES } from "../../model/limits.ts";
-import { type FileStat, type Metadata, SECOND, wholeUnits } from "../../model/metadata.ts";
-import type { Bytes } from "../../model/text/bytes.ts";
-import { bind, native, type Pointer } from "../ffi.ts";
-import { finishJob } from "../process/job.ts";
-import type { Directory } from "./directory.ts";
-import { decodeStat, viewOf } from "./stat.ts";
+import { MAX_NAME_BYTES } from "../../../model/limits.ts";
+import { type FileStat, type Metadata, SECOND, wholeUnits } from "../../../model/metadata.ts";
+import type { Bytes } from "../../../model/text/bytes.ts";
+import { bind, native, type Pointer } from "../../ffi.ts";
+import { finishJob } from "../../process/job.ts";
+import type { Directory } from "../directory.ts";
+import { decodeStat, viewOf } from "../stat.ts";
 
 const start = bind<[Buffer, number, Buffer], Pointer | null>(
   native,
