@@ -60,7 +60,7 @@ export const watchCommand: Command = {
   ],
   examples: [
     "fsvs watch /etc",
-    "fsvs watch --alert 'mail -s \"Change on $(hostname)\" root'",
+    "fsvs watch --alert 'logger -t fsvs'",
     "systemctl enable --now fsvs-watch",
   ],
   flags: [

@@ -1,6 +1,6 @@
 // A split leaves the directory's old state in the outer URL, which a restore must not write.
 import t from "tap";
-import { softroot } from "../fixtures/machine.js";
+import { softroot } from "../../fixtures/machine.js";
 
 t.test("a machine that is restored after a split is up to date", async (t) => {
   const root = softroot(t, { "etc/hosts": "hosts", "srv/www/gone": "old", "srv/www/index": "old" });

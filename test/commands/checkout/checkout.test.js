@@ -1,8 +1,8 @@
 import * as fs from "node:fs";
 import t from "tap";
-import { sandbox, workingCopy } from "../fixtures/sandbox.js";
-import { needs } from "../fixtures/machine.js";
-import { file, needsRoot } from "../fixtures/tree.js";
+import { sandbox, workingCopy } from "../../fixtures/sandbox.js";
+import { needs } from "../../fixtures/machine.js";
+import { file, needsRoot } from "../../fixtures/tree.js";
 
 t.test("checkout and export overwrite nothing", async (t) => {
   const wc = workingCopy(t, { a: "a", "d/b": "b" });

@@ -1,9 +1,9 @@
 // What purge, prune, mirrors and restores do after a split or a join.
 import t from "tap";
-import { softroot } from "../fixtures/machine.js";
-import { mirrored } from "../fixtures/mirrors.js";
-import { isStored, nested } from "../fixtures/nesting.js";
-import { directory } from "../fixtures/tree.js";
+import { softroot } from "../../fixtures/machine.js";
+import { mirrored } from "../../fixtures/mirrors.js";
+import { isStored, nested } from "../../fixtures/nesting.js";
+import { directory } from "../../fixtures/tree.js";
 
 t.test("purge and prune know of the history before a split", async (t) => {
   const { outer, inner } = nested(t, { "etc/key": "SECRET\n" });

@@ -1,9 +1,9 @@
 // Each system is a softroot. Its repository lies outside it while it is saved, and is then moved.
 import * as fs from "node:fs";
 import t from "tap";
-import { needs, softroot } from "../fixtures/machine.js";
-import { serve } from "../fixtures/servers.js";
-import { directory, file, link } from "../fixtures/tree.js";
+import { needs, softroot } from "../../fixtures/machine.js";
+import { serve } from "../../fixtures/servers.js";
+import { directory, file, link } from "../../fixtures/tree.js";
 
 const SYSTEM = {
   "etc/hosts": "hosts",
