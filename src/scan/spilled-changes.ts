@@ -6,6 +6,7 @@ import type { Path } from "../model/path.ts";
 import type { Bytes } from "../model/text/bytes.ts";
 import type { ScratchFile } from "../sys/filesystem/temporary/scratch-file.ts";
 import { decodeStat, encodeStat, STAT_BYTES, viewOf } from "../sys/filesystem/stat.ts";
+import { expectManyEntries } from "../sys/memory.ts";
 import { SpillLog } from "../waa/spill-log.ts";
 
 export interface ChangeSpillRules {
@@ -36,6 +37,7 @@ export class SpilledChanges {
   }
 
   add(path: Path, stat: FileStat, group: Bytes | undefined): void {
+    expectManyEntries();
     if (!this.groups.includes(group)) this.groups.push(group);
     encodeStat(this.view, 0, stat);
     this.view.setUint32(STAT_BYTES, this.groups.indexOf(group), true);

@@ -1,4 +1,4 @@
-/** Allocates large buffers quickly, and frees garbage early. */
+/** Allocates large buffers quickly, frees garbage early, and tunes V8 for large trees. */
 import type * as V8 from "node:v8";
 import { runInNewContext } from "node:vm";
 import { lazy } from "../model/lazy.ts";
@@ -24,10 +24,21 @@ export function bufferToFill(length: number): Buffer {
   return aligned;
 }
 
-/** --expose-gc affects only new contexts. node:v8 is loaded late, because it slows the start. */
-const collector = lazy(() => {
+/** node:v8 is loaded late, because it slows the start. */
+function setEngineFlag(flag: string): void {
   const load = require;
-  (load("node:v8") as typeof V8).setFlagsFromString("--expose-gc");
+  (load("node:v8") as typeof V8).setFlagsFromString(flag);
+}
+
+/**
+ * Call this before work on very many entries. No function of that work is hot enough to repay V8's
+ * inlining, and compiling it takes a fifth of all processor time from the threads that do the work.
+ */
+export const expectManyEntries = lazy(() => setEngineFlag("--no-turbo-inlining"));
+
+/** --expose-gc affects only new contexts. */
+const collector = lazy(() => {
+  setEngineFlag("--expose-gc");
   return runInNewContext("globalThis.gc") as (() => void) | undefined;
 });
 

@@ -18,6 +18,7 @@ import { Property } from "../../model/properties.ts";
 import { type Bytes, fromBuffer, toBuffer } from "../../model/text/bytes.ts";
 import type { IncomingNode } from "../../svn/receive/incoming-nodes.ts";
 import type { Extent, ScratchFile } from "../../sys/filesystem/temporary/scratch-file.ts";
+import { expectManyEntries } from "../../sys/memory.ts";
 import type { Names } from "../names.ts";
 import { type RemoteNode, toRemoteNode } from "./remote-node.ts";
 
@@ -112,6 +113,7 @@ export class SpilledNodes {
   }
 
   add(node: IncomingNode): void {
+    expectManyEntries();
     if (node.isDirectory) this.flush(node.path);
     const directory = parentOf(node.path);
     if (this.needsPlan(node)) {
