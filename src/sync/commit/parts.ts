@@ -88,7 +88,7 @@ export function scopesLeft(
 
 /** Marks a revision that holds only a part of its commit. */
 export function asPartial(properties: Properties, left: number): Properties {
-  const message = properties.get(RevisionProperty.log)?.trimEnd() ?? "";
+  const message = properties.get(RevisionProperty.log)?.replace(/\n+$/, "") ?? "";
   const note = `Partial: ${counted(left, "entry", "entries")} of this commit still to come.`;
   return new Map(properties)
     .set(RevisionProperty.log, message === "" ? note : `${message}\n\n${note}`)

@@ -17,7 +17,7 @@ import { hasFolder, keepingTime, provideFolder } from "./folders.ts";
 /** Whether the path is on a disk that was restored, not on one that the machine mounts later. */
 function isOnRestoredDisk(top: Bytes, path: Path): boolean {
   const listed = textOf(absolute(top, "etc/fstab")).matchAll(
-    /^[ \t]*[^#\s]\S*[ \t]+\/(\S+?)\/?\s/gm,
+    /^[ \t]*[^#\s]\S*[ \t]+\/([^ \t\n]+?)\/?[ \t\n]/gm,
   );
   const disks = Array.from(listed, ([, point = ""]) => point.replaceAll("\\040", " "));
   const isAway = (point: Path): boolean => !mountPoints()?.has(absolute(top, point));

@@ -113,6 +113,13 @@ t.test("named paths may be deleted or unversioned by an early part", async (t) =
   t.equal(pathsAt(wc, "HEAD"), "c d");
 });
 
+t.test("the note is added to the message as it was given", async (t) => {
+  const wc = workingCopy(t);
+  wc.write({ a: "a", b: "b" });
+  wc.ok("commit", "--parts", "2", "-m", "voil\xc3\xa0");
+  t.match(logOf(wc, 3), /^voil\xc3\xa0\n\nPartial/);
+});
+
 t.test("bad input", async (t) => {
   const wc = workingCopy(t);
   for (const size of ["0", "1e3", "many"])
