@@ -29,6 +29,10 @@ const mmap = bind<[null, number, number, number, number, number], Pointer | null
 
 const MISSING = ["ENOENT", "ENOTDIR"];
 const PROT_READ = 1;
+const madvise = bind<[Pointer, number, number], number>(libc, "int madvise(void*, size_t, int)");
+const MADV_DONTNEED = 4;
+/** They are read-only, and last as long as the process. */
+const mappings: [address: Pointer, length: number][] = [];
 const MAP_PRIVATE_POPULATED = 0x2 | 0x8000;
 const MAP_FAILED = 2n ** 64n - 1n;
 
@@ -73,8 +77,14 @@ export function mapIfPresent(location: Bytes): Buffer | undefined {
     if (length === 0) return Buffer.alloc(0);
     const address = mmap(null, length, PROT_READ, MAP_PRIVATE_POPULATED, file.fd, 0);
     if (address === null || address === MAP_FAILED) throw systemError(`read ${location}`);
+    mappings.push([address, length]);
     return Buffer.from(koffi().view(address, length));
   });
+}
+
+/** Gives back the memory of all mapped files. What is used again is read again. */
+export function releaseMappedFiles(): void {
+  for (const [address, length] of mappings) madvise(address, length, MADV_DONTNEED);
 }
 
 export function modifiedAt(location: Bytes): bigint | undefined {

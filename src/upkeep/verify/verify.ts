@@ -2,18 +2,18 @@
  * Checks that a restore would give what the entry list says. It takes no lock and writes nothing.
  */
 import type { Url } from "../../config/urls.ts";
-import type { Bytes } from "../../model/text/bytes.ts";
 import { FsvsError } from "../../model/errors.ts";
 import { ProgressCounter } from "../../model/events.ts";
 import { lazy } from "../../model/lazy.ts";
 import { ROOT } from "../../model/path.ts";
+import type { Bytes } from "../../model/text/bytes.ts";
 import { localPlaceOf } from "../../repo/local/local-folder.ts";
+import { openFile, releaseMappedFiles } from "../../sys/filesystem/files.ts";
 import type { WorkingCopy } from "../../working-copy/working-copy.ts";
-import { openFile } from "../../sys/filesystem/files.ts";
 import { Checklist } from "./checklist.ts";
 import { checkHistory, damageIn, reportDamage } from "./damage.ts";
 import type { Verification } from "./findings.ts";
-import { LayerCheck, type Comparison } from "./layer.ts";
+import { type Comparison, LayerCheck } from "./layer.ts";
 
 function isBehind(wc: WorkingCopy, url: Url): boolean {
   const repository = wc.remotes.repository(url.id);
@@ -84,5 +84,7 @@ export function verify(wc: WorkingCopy, run: Verification): void {
     );
   }
   compareEntries(wc, run);
+  // Subversion's check holds all changed paths of a revision, and needs the entry list's room.
+  releaseMappedFiles();
   checkLocalHistories(wc, run);
 }
