@@ -8,8 +8,8 @@ import type { Listing } from "./new-entries.ts";
 import type { ScanResult } from "./scan.ts";
 
 /**
- * `isKnown` says whether a path that the scan found new has been versioned since, and `spilledKnown`
- * how many of the spilled ones have.
+ * `isKnown` says whether a path that the scan found new has been versioned since, and
+ * `spilledKnown` how many of the spilled ones have.
  */
 export function unlistedIn(
   listing: Listing | undefined,

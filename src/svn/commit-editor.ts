@@ -97,7 +97,9 @@ export interface Editor {
   setProperty(name: Bytes, value: Bytes | null): void;
   /** Starts the current file's text. With a `base`, the sender may reuse its blocks. */
   text(base?: { readonly md5: string; readonly size: number }): TextSender;
-  /** Takes the current file's whole text instead. Only an editor that stores LZ4 blocks has this. */
+  /**
+   * Takes the current file's whole text instead. Only an editor that stores LZ4 blocks has this.
+   */
   readonly packedText?: (packed: PackedFile) => void;
   /** `md5` is the digest of a file's new text, which the repository verifies. */
   close(md5?: string): void;

@@ -19,7 +19,9 @@ export interface RemoteChanges {
   readonly deleted: readonly Path[];
   /** The paths that access rules hide from us. Nothing is known about them. */
   readonly absent: readonly Path[];
-  /** More added nodes, inside the directories that `nodes` adds. Only a caller's rules allow them. */
+  /**
+   * More added nodes, inside the directories that `nodes` adds. Only a caller's rules allow them.
+   */
   readonly spilled?: SpilledNodes | undefined;
 }
 

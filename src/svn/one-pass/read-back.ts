@@ -1,4 +1,6 @@
-/** Has libsvn read a new revision back on all cores, and compares what it finds with what we wrote. */
+/**
+ * Has libsvn read a new revision back on all cores, and compares what it finds with what we wrote.
+ */
 import type { Report } from "../../model/events.ts";
 import type { Properties } from "../../model/properties.ts";
 import type { Bytes } from "../../model/text/bytes.ts";

@@ -12,7 +12,9 @@ export class TextTable {
   private readonly revision: number;
   private readonly blocks: Buffer[] = [];
   private count = 0;
-  /** A hash table of row numbers plus one, at most half full. Collisions take the next free slot. */
+  /**
+   * A hash table of row numbers plus one, at most half full. Collisions take the next free slot.
+   */
   private slots = new Uint32Array(1024);
 
   constructor(revision: number) {
@@ -75,7 +77,9 @@ export class TextTable {
     this.enter(this.count++);
   }
 
-  /** Yields the rows by the start of their digests, the order in which SQLite takes them fastest. */
+  /**
+   * Yields the rows by the start of their digests, the order in which SQLite takes them fastest.
+   */
   *sorted(): Generator<[string, Place], void> {
     const order = new BigUint64Array(this.count);
     for (let row = 0; row < this.count; row++)

@@ -129,7 +129,9 @@ function prepare(
 
 /** Where a commit in parts has got to. */
 interface Progress {
-  /** The path that the next part starts with. It is undefined before the first and after the last. */
+  /**
+   * The path that the next part starts with. It is undefined before the first and after the last.
+   */
   next?: Path | undefined;
   /** The revision properties that all parts share. */
   properties?: Properties;

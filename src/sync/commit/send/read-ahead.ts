@@ -18,7 +18,9 @@ const MOST_ITEMS = 512;
 const isSmallNewFile = ({ action, change: { entry, stat, output } }: CommitItem): boolean =>
   action === "add" && !entry && !output && stat?.kind === "file" && stat.size < LARGE_FILE_BYTES;
 
-/** Calls `send` for each item in order. A file that could not be read ahead comes without content. */
+/**
+ * Calls `send` for each item in order. A file that could not be read ahead comes without content.
+ */
 export function readAhead(
   wc: WorkingCopy,
   items: Iterable<CommitItem>,
