@@ -65,10 +65,7 @@ function openClear(
 }
 
 /** Makes one request to the server for each URL and revision. */
-export function fetchClearContent(
-  sources: ContentSources,
-  given: readonly ContentRequest[],
-): void {
+export function fetchClearContent(sources: ContentSources, given: readonly ContentRequest[]): void {
   const requests = given.map((request) => {
     const source = sources.past?.find(request.source) ?? request.source;
     return source === request.source ? request : { ...request, source };

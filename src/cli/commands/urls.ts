@@ -1,6 +1,12 @@
 import { checkNamedAreas } from "../../config/areas.ts";
 import { existingFolder, locationOf } from "../../config/location.ts";
-import { looksLikeUrl, parseUrlSpec, salvageUrls, type Url, type UrlSpec } from "../../config/urls.ts";
+import {
+  looksLikeUrl,
+  parseUrlSpec,
+  salvageUrls,
+  type Url,
+  type UrlSpec,
+} from "../../config/urls.ts";
 import { byteFromHex, type Bytes } from "../../model/text/bytes.ts";
 import { counted } from "../../model/text/counted.ts";
 import { shellWord } from "../../model/text/shell-word.ts";

@@ -86,7 +86,9 @@ export function recordStaged(plan: Plan, { staged }: PreparedPlan, edits: EntryE
   }
 }
 
-/** Collects the entries of a plan's spilled writes. The clock must tick before they are in place. */
+/**
+ * Collects the entries of a plan's spilled writes. The clock must tick before they are in place.
+ */
 export class SpilledRecord {
   /** A directory is complete only after its contents, so it cannot be kept in tree order. */
   private readonly directories = new Map<Path, Entry>();

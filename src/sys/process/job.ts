@@ -1,4 +1,6 @@
-/** Work that the threads of native/job.c share. Its buffers must stay in use until it is finished. */
+/**
+ * Work that the threads of native/job.c share. Its buffers must stay in use until it is finished.
+ */
 import { bind, native, type Pointer } from "../ffi.ts";
 
 /** This is null for a job that is done already. */

@@ -6,13 +6,15 @@ import { PROJECT } from "../../fixtures/sandbox.js";
 import { directory, file } from "../../fixtures/tree.js";
 import { latest, PATIENT, PROMPT, savedPaths, site, startWatcher } from "../../fixtures/watcher.js";
 
-const REPOSITORY = "var/lib/fsvs/repository";
+/** Root's local repository is not where an ordinary user's is. */
+const repositoryOf = (wc) =>
+  /^file:\/\/(.*?\/fsvs\/repository)\//.exec(wc.ok("urls", "dump", "%u"))[1];
 
-const stored = (wc) => wc.root.must("svnadmin", "dump", "-q", REPOSITORY);
+const stored = (wc) => wc.root.must("svnadmin", "dump", "-q", repositoryOf(wc));
 
 t.test("a failure is said once, tried again, and gives exit code 2 at the end", async (t) => {
   const wc = site(t);
-  const [here, away] = [REPOSITORY, "away"].map((path) => `${wc.root.path}/${path}`);
+  const [here, away] = [repositoryOf(wc), `${wc.root.path}/away`];
   let watcher = await startWatcher(t, wc, [...PROMPT, "."]);
   fs.renameSync(here, away);
   wc.chmod("hosts", 0o600);
@@ -120,7 +122,7 @@ t.test("a secret keeps its pipe when it is renamed, and a purged file stays out"
 
 t.test("with overlays, a touched file stays in its layer", async (t) => {
   const wc = site(t);
-  const repository = `file://${wc.root.path}/${REPOSITORY}`;
+  const repository = `file://${repositoryOf(wc)}`;
   wc.must("svn", "mkdir", "-q", "-m", "top", `${repository}/top`);
   const base = wc.ok("urls", "dump").trim();
   wc.ok("urls", "load", {

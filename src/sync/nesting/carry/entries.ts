@@ -35,7 +35,9 @@ export const movedPath = ({ fromTop, toTop }: Move, path: Path): Path =>
 function keepsSource({ from: { entries }, fromTop }: Move, top: Path, source: Path): boolean {
   if (source === fromTop || !isWithin(source, fromTop)) return false;
   const stored = entries.walk(source).filter(([, { origin }]) => origin === "repository");
-  const copied = entries.walk(top).filter(([path, { origin }]) => path === top || origin === "copied");
+  const copied = entries
+    .walk(top)
+    .filter(([path, { origin }]) => path === top || origin === "copied");
   const isSame = ([path, entry]: [Path, Entry]): boolean =>
     entryChanges(entry, entries.get(join(top, below(path, source)))) === 0;
   return stored.length === copied.length && stored.every(isSame);
@@ -88,7 +90,11 @@ export function withoutMarks({ entries }: WorkingCopy, top: Path): EntryEdits {
     const { origin, pendingProperties, unversioned, conflict } = entry;
     if (origin === "added" || isCopied(entry)) edits.set(path, null);
     else if (pendingProperties || unversioned || conflict)
-      edits.set(path, { ...withPending(entry, new Map()), unversioned: false, conflict: undefined });
+      edits.set(path, {
+        ...withPending(entry, new Map()),
+        unversioned: false,
+        conflict: undefined,
+      });
   }
   return edits;
 }

@@ -3,7 +3,10 @@ import { blankEntry, currentProperties } from "../../../model/entry.ts";
 import { type Properties, Property, TAG_PREFIX } from "../../../model/properties.ts";
 import type { Bytes } from "../../../model/text/bytes.ts";
 import { type InnerCopies, withInnerCopies } from "../../../working-copy/boundary/inner.ts";
-import { type FormerPlace, formerPlacesText } from "../../../working-copy/identity/former-places.ts";
+import {
+  type FormerPlace,
+  formerPlacesText,
+} from "../../../working-copy/identity/former-places.ts";
 
 export interface RootProperties {
   readonly encrypts: boolean;
