@@ -151,3 +151,15 @@ t.test("a commit from a base that was pruned is told to update", async (t) => {
   behind.ok("update");
   t.equal(behind.commit(), 5);
 });
+
+t.test(
+  "a checkout of a revision that was pruned from a repository's root is refused",
+  async (t) => {
+    const wc = workingCopy(t, { a: "old" });
+    wc.write({ a: "new" });
+    wc.commit();
+    const root = wc.url.replace(/\/trunk$/, "");
+    wc.ok("prune", "--yes", "--before", "3", root);
+    t.match(wc.box.folder("copy").fails("checkout", "-r", "2", root), "it may have been pruned");
+  },
+);
